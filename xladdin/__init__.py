@@ -1,0 +1,55 @@
+"""The Academy Interest Rate Generator's scenarios, to the digit and in seconds.
+
+The names here are the public API. Each is imported when first used, so importing this is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from xladdin.core.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from xladdin.airg.parameters import Parameters
+    from xladdin.api.generator import calibration, generate, generate_files, significance
+    from xladdin.api.workbooks import new_workbook, run_workbook
+    from xladdin.core.errors import InputError, InputWarning, OutputError, XladdinError
+    from xladdin.core.names import FUNDS, TENORS
+    from xladdin.core.scenarios import ScenarioSet
+
+__all__ = [
+    "FUNDS",
+    "TENORS",
+    "InputError",
+    "InputWarning",
+    "OutputError",
+    "Parameters",
+    "ScenarioSet",
+    "XladdinError",
+    "__version__",
+    "calibration",
+    "generate",
+    "generate_files",
+    "new_workbook",
+    "run_workbook",
+    "significance",
+]
+
+_HOMES = {
+    "airg.parameters": ("Parameters",),
+    "api.generator": ("calibration", "generate", "generate_files", "significance"),
+    "api.workbooks": ("new_workbook", "run_workbook"),
+    "core.errors": ("InputError", "InputWarning", "OutputError", "XladdinError"),
+    "core.names": ("FUNDS", "TENORS"),
+    "core.scenarios": ("ScenarioSet",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"xladdin.{module}"), name)
+    raise AttributeError(f"module 'xladdin' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""The Academy Interest Rate Generator: arrays in, arrays out."""

@@ -1,0 +1,41 @@
+"""The C-3 Phase II calibration standard for US equity gross wealth ratios."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from xladdin.core.arrays import Floats
+
+STANDARD: Mapping[int, Mapping[float, float]] = {
+    1: {2.5: 0.78, 5: 0.84, 10: 0.90, 90: 1.28, 95: 1.35, 97.5: 1.42},
+    5: {2.5: 0.72, 5: 0.81, 10: 0.94, 90: 2.17, 95: 2.45, 97.5: 2.72},
+    10: {2.5: 0.79, 5: 0.94, 10: 1.16, 90: 3.63, 95: 4.36, 97.5: 5.12},
+    20: {5: 1.51, 10: 2.10, 90: 9.02, 95: 11.70},
+}
+"""The wealth ratio by horizon in years, then by percentile."""
+
+
+class CalibrationPoint(NamedTuple):
+    years: int
+    percentile: float
+    standard: float
+    value: float
+
+    @property
+    def met(self) -> bool:
+        """The left tail may not exceed the standard, and the right tail must reach it."""
+        return self.value <= self.standard if self.percentile < 50 else self.value >= self.standard
+
+    def entry(self) -> dict[str, float]:
+        """The point as JSON holds it."""
+        return self._asdict() | {"met": self.met}
+
+
+def calibration_report(wealth: Mapping[int, Floats]) -> list[CalibrationPoint]:
+    """Hold equally likely US wealth ratios, by horizon in years, against the standard."""
+    return [
+        CalibrationPoint(years, percentile, standard, float(np.percentile(ratios, percentile)))
+        for years, ratios in wealth.items()
+        for percentile, standard in STANDARD[years].items()
+    ]

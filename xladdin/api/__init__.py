@@ -1,0 +1,1 @@
+"""The functions that `import xladdin` offers: plain arguments in, a job called, a result out."""

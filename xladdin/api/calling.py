@@ -1,0 +1,23 @@
+"""What every public function does around its job."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from xladdin.core.blocks import THREADS, Progress, silent
+from xladdin.core.errors import InputWarning
+from xladdin.core.inputs import checked
+from xladdin.jobs.context import Context
+
+PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def calling(threads: int | None = None, progress: Progress | None = None) -> Iterator[Context]:
+    """A job's context. Its warnings are issued as InputWarning, from the caller's own line."""
+    raised: list[str] = []
+    threads = None if threads is None else checked("threads", THREADS, threads)
+    yield Context(progress or silent, threads, on_warning=raised.append)
+    for message in raised:
+        warnings.warn(message, InputWarning, stacklevel=4)

@@ -1,0 +1,136 @@
+"""Failures that the user can mend, and the places that they point to.
+
+Jobs blame an `Argument`. Each front end then renames it, with `renaming`, to what its user sees:
+an option on the command line, a cell in a workbook.
+"""
+
+import traceback
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+
+from xladdin.core.folders import log_folder
+from xladdin.core.version import VERSION
+
+MOST_PROBLEMS_SHOWN = 50
+
+Key = tuple[str | int, ...]
+
+
+@dataclass(frozen=True)
+class Argument:
+    """An input by name, such as ("curve", 3) or ("parameters", "us", "volatility_target")."""
+
+    key: Key
+
+    def __str__(self) -> str:
+        parts = (f"[{part}]" if isinstance(part, int) else f".{part}" for part in self.key)
+        return "".join(parts).lstrip(".")
+
+
+@dataclass(frozen=True)
+class SheetCell:
+    """A cell or range of a workbook."""
+
+    sheet: str
+    address: str
+
+    def __str__(self) -> str:
+        return f"'{self.sheet}'!{self.address}"
+
+
+Place = Argument | SheetCell | str
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What is wrong or doubtful, and where."""
+
+    place: Place
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if str(self.place) else self.message
+
+    def renamed(self, rename: "Rename") -> "Problem":
+        if isinstance(self.place, Argument):
+            return Problem(rename(self.place.key), self.message)
+        return self
+
+    def within(self, *key: str | int) -> "Problem":
+        """This problem of a part, as a problem of the whole that holds the part at `key`."""
+        return self.renamed(lambda inner: Argument(key + inner))
+
+
+Rename = Callable[[Key], Place]
+
+
+def about(name: str, message: str) -> Problem:
+    """A problem with the input of this name."""
+    return Problem(Argument((name,)), message)
+
+
+class XladdinError(Exception):
+    """A failure whose message tells the user all that they need."""
+
+
+class OutputError(XladdinError):
+    """The results could not be written. Earlier output is as it was."""
+
+
+class InputError(XladdinError, ValueError):
+    """One or more inputs were refused. `problems` lists them all."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        lines = [str(problem) for problem in self.problems[:MOST_PROBLEMS_SHOWN]]
+        if len(self.problems) > len(lines):
+            lines.append(f"... and {len(self.problems) - len(lines):,} more")
+        return "\n".join(lines)
+
+
+class InputWarning(UserWarning):
+    """An input was accepted, but looks like a mistake."""
+
+
+def refuse(problems: Iterable[Problem]) -> None:
+    """Raise one error for all of these problems, if there are any."""
+    if found := tuple(dict.fromkeys(problems)):
+        raise InputError(*found)
+
+
+@contextmanager
+def collecting(problems: list[Problem]) -> Iterator[None]:
+    """Add a refusal's problems to the list and carry on, so that all can be shown at once."""
+    try:
+        yield
+    except InputError as error:
+        problems.extend(error.problems)
+
+
+@contextmanager
+def renaming(rename: Rename) -> Iterator[None]:
+    """Make refusals name an argument as the user knows it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(problem.renamed(rename) for problem in error.problems)) from None
+
+
+def explain(error: BaseException) -> str:
+    """A failure in words for the user. An unexpected one goes to the log, which is named."""
+    if isinstance(error, XladdinError):
+        return str(error)
+    details = "".join(traceback.format_exception(error))
+    log = log_folder() / "xladdin.log"
+    try:
+        log.parent.mkdir(parents=True, exist_ok=True)
+        with log.open("a", encoding="utf-8") as file:
+            file.write(f"{datetime.now():%Y-%m-%d %H:%M:%S} xladdin {VERSION}\n{details}\n")
+    except OSError:
+        return f"Unexpected error, which could not be logged to {log}:\n{details}"
+    return f"Unexpected error: {type(error).__name__}: {error}\nThe details are in {log}"

@@ -1,0 +1,138 @@
+"""Declaring an input once.
+
+    years: Annotated[int, Input(Whole(1, 150), "Years", "How far to project.", "C19")] = 30
+
+That one line gives the Python argument, the TOML key, the command-line option, the cell with its
+label, hint and validation, and the refusal of a bad value.
+"""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self, TypeVar
+
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationError
+from pydantic_core import CoreSchema, core_schema
+
+from xladdin.core.errors import InputError, Problem, about, collecting, refuse
+from xladdin.core.kinds import Kind, problems_within
+from xladdin.core.values import is_blank, spelling
+
+First = TypeVar("First", bound="Inputs")
+Second = TypeVar("Second", bound="Inputs")
+
+
+@dataclass(frozen=True, eq=False)
+class Input:
+    """What is known of an input beyond its name, type and default.
+
+    `cell` is where a sheet keeps it. `symbol` is its name in the formulas, and works as a key too.
+    """
+
+    kind: Kind
+    label: str
+    help: str = ""
+    cell: str = ""
+    symbol: str = ""
+
+    def __get_pydantic_core_schema__(
+        self, source: Any, handler: GetCoreSchemaHandler
+    ) -> CoreSchema:
+        return core_schema.no_info_before_validator_function(self.kind.parse, handler(source))
+
+
+class Inputs(BaseModel):
+    """A group of validated inputs. A blank takes the default, and a refusal lists every problem."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    def __init__(self, /, **given: Any) -> None:
+        known, problems = self._by_field(given)
+        try:
+            super().__init__(**known)
+        except ValidationError as error:
+            for detail in error.errors():
+                problems += self._problems_from(detail)
+        refuse(problems)
+        refuse(self.conflicts())
+
+    def changed(self, **changes: Any) -> Self:
+        """A copy with these values, validated again."""
+        return type(self)(**(dict(self) | changes))
+
+    def conflicts(self) -> Iterable[Problem]:
+        """Problems between inputs that are each valid alone."""
+        return ()
+
+    @classmethod
+    def declared(cls) -> dict[str, Input]:
+        """Each input's declaration, by name. Nested groups are left out."""
+        return {
+            name: item
+            for name, field in cls.model_fields.items()
+            for item in field.metadata
+            if isinstance(item, Input)
+        }
+
+    @classmethod
+    def _by_field(cls, given: Mapping[str, Any]) -> tuple[dict[str, Any], list[Problem]]:
+        """The given values under their fields' names, and the keys that name no field."""
+        fields = {name: name for name in cls.model_fields}
+        fields |= {item.symbol: name for name, item in cls.declared().items() if item.symbol}
+        spelt = {spelling(key): key for key in fields}
+        known: dict[str, Any] = {}
+        problems = []
+        for key, value in given.items():
+            if spelling(key) not in spelt:
+                problems.append(about(key, unknown_name(key, fields)))
+            elif (name := fields[spelt[spelling(key)]]) in known:
+                problems.append(about(key, f"This repeats {name}."))
+            elif not is_blank(value):
+                default = cls.model_fields[name].default
+                if isinstance(default, Inputs) and isinstance(value, Mapping):
+                    # One changed parameter of a fund keeps that fund's other defaults.
+                    changes, unknown = default._by_field(value)
+                    problems += [found.within(name) for found in unknown]
+                    value = default.model_dump(exclude_none=True) | changes
+                known[name] = value
+        return known, problems
+
+    @classmethod
+    def _problems_from(cls, detail: Mapping[str, Any]) -> list[Problem]:
+        key = detail["loc"]
+        if "error" in detail.get("ctx", {}):
+            return problems_within(key, detail["ctx"]["error"])
+        if detail["type"] == "missing" and key[0] in cls.declared():
+            return [about(key[0], f"This is needed. Enter {cls.declared()[key[0]].kind.allowed}.")]
+        message = "This must be a group of named values." if detail["type"] == "model_type" else ""
+        return problems_within(key, ValueError(message or f"{detail['msg']}."))
+
+
+def unknown_name(name: str, known: Iterable[str]) -> str:
+    """The refusal of a misspelt name, with the likely right one."""
+    spelt = {spelling(key): key for key in known}
+    if close := difflib.get_close_matches(spelling(name), spelt, n=1):
+        return f"There is no such name. Did you mean {spelt[close[0]]}?"
+    return f"There is no such name. The names are {', '.join(spelt.values())}."
+
+
+def checked(name: str, kind: Kind, raw: object) -> Any:
+    """The clean value of a lone argument."""
+    try:
+        return kind.parse(raw)
+    except ValueError as error:
+        raise InputError(*problems_within((name,), error)) from None
+
+
+def divide(
+    given: Mapping[str, Any], first: type[First], second: type[Second]
+) -> tuple[First, Second]:
+    """Two groups from one set of names, with the problems of both in one refusal."""
+    known = [*first.model_fields, *second.model_fields]
+    problems = [about(name, unknown_name(name, known)) for name in given if name not in known]
+    with collecting(problems):
+        one = first(**{name: given[name] for name in given if name in first.model_fields})
+    with collecting(problems):
+        other = second(**{name: given[name] for name in given if name in second.model_fields})
+    refuse(problems)
+    return one, other

@@ -1,0 +1,253 @@
+"""The kinds of value that an input can be. Each parses a raw value and says what it allows."""
+
+import math
+import os
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from xladdin.core import values
+from xladdin.core.errors import Argument, InputError, Key, Problem, refuse
+
+
+class Kind(ABC):
+    @property
+    @abstractmethod
+    def allowed(self) -> str:
+        """What is allowed, to follow the word "Enter"."""
+
+    @abstractmethod
+    def convert(self, raw: Any, mark: str | None) -> Any:
+        """The clean value, or ValueError with the rest of a sentence that starts with `raw`."""
+
+    def parse(self, raw: object, mark: str | None = None) -> Any:
+        """The clean value, or ValueError with a whole message. `mark` is the decimal mark."""
+        if values.is_blank(raw):
+            raise ValueError(f"This is blank. Enter {self.allowed}.")
+        try:
+            values.check_cell(raw)
+            return self.convert(raw, mark)
+        except InputError:
+            raise
+        except ValueError as error:
+            raise ValueError(f"{values.quoted(raw)} {error}. Enter {self.allowed}.") from None
+
+
+@dataclass(frozen=True)
+class Number(Kind):
+    """A number from `low` to `high`; with `above`, one that may not equal `low`."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    above: bool = False
+
+    @property
+    def allowed(self) -> str:
+        return f"a number{self._range}"
+
+    @property
+    def _range(self) -> str:
+        low, high = f"{self.low:,.12g}", f"{self.high:,.12g}"
+        if math.isinf(self.low):
+            return "" if math.isinf(self.high) else f" up to {high}"
+        if math.isinf(self.high):
+            return f" above {low}" if self.above else f" of {low} or more"
+        return f" above {low}, up to {high}" if self.above else f" from {low} to {high}"
+
+    def holds(self, number: Any) -> Any:
+        """Whether a number, or each of an array of them, is within the limits."""
+        return (number > self.low if self.above else number >= self.low) & (number <= self.high)
+
+    def convert(self, raw: Any, mark: str | None) -> float:
+        number = values.parse_number(raw, mark)
+        if not self.holds(number):
+            raise ValueError(self._complaint(number))
+        return number
+
+    def _complaint(self, number: float) -> str:
+        return "is out of range"
+
+
+class Rate(Number):
+    """A rate as a decimal. Its refusal points out a percentage typed without its sign."""
+
+    @property
+    def allowed(self) -> str:
+        return f"a decimal rate{self._range}"
+
+    def _complaint(self, number: float) -> str:
+        if self.holds(number / 100):
+            return f"is out of range: for {number:g}%, write {number / 100:g}"
+        return super()._complaint(number)
+
+
+class Whole(Number):
+    @property
+    def allowed(self) -> str:
+        return f"a whole number{self._range}"
+
+    def convert(self, raw: Any, mark: str | None) -> int:
+        # In a whole number, the comma of 300,000 can only be grouping.
+        number = super().convert(raw, mark or values.decimal_mark([raw]) or ".")
+        if not number.is_integer():
+            raise ValueError("is not a whole number")
+        return int(number)
+
+
+@dataclass(frozen=True)
+class Month(Kind):
+    """A month as YYYYMM, from that number, from YYYY-MM, or from a date."""
+
+    first_year: int = 1954
+    last_year: int = 2200
+
+    @property
+    def allowed(self) -> str:
+        return f"a month as YYYYMM, from {self.first_year}01 to {self.last_year}12"
+
+    def convert(self, raw: Any, mark: str | None) -> int:
+        text = f"{raw:%Y%m}" if isinstance(raw, date) else values.tidy(values.as_text(raw))
+        found = re.fullmatch(r"(\d{4})(\d\d)(?:\.0*)?", text)
+        found = found or re.fullmatch(r"(\d{4})[-/](\d\d?)(?:[-/]\d\d?)?", text)
+        if not found or not 1 <= int(found[2]) <= 12:
+            raise ValueError("is not a month")
+        if not self.first_year <= int(found[1]) <= self.last_year:
+            raise ValueError("is out of range")
+        return int(found[1]) * 100 + int(found[2])
+
+
+@dataclass(frozen=True)
+class Choice(Kind):
+    """One of a few values. `labels` words each for a drop-down; either may be typed."""
+
+    labels: Mapping[Any, str]
+
+    @property
+    def allowed(self) -> str:
+        return "one of " + ", ".join(map(str, self.labels))
+
+    def convert(self, raw: Any, mark: str | None) -> Any:
+        typed = values.spelling(raw).replace(",", "")
+        for value, label in self.labels.items():
+            if typed in (values.spelling(value), values.spelling(label).replace(",", "")):
+                return value
+        raise ValueError("is not a choice here")
+
+
+class Flag(Choice):
+    def __init__(self) -> None:
+        super().__init__({True: "Yes", False: "No"})
+
+    @property
+    def allowed(self) -> str:
+        return "Yes or No"
+
+    def convert(self, raw: Any, mark: str | None) -> Any:
+        short = {"y": True, "x": True, "1": True, "n": False, "0": False}
+        return super().convert(short.get(values.spelling(raw), raw), mark)
+
+
+@dataclass(frozen=True)
+class Text(Kind):
+    """Text, kept as typed."""
+
+    longest: int = 1000
+    forbidden: str = ""
+
+    @property
+    def allowed(self) -> str:
+        without = f", without any of {' '.join(self.forbidden)}" if self.forbidden else ""
+        return f"text of up to {self.longest:,} characters{without}"
+
+    def convert(self, raw: Any, mark: str | None) -> str:
+        text = str(os.fspath(raw)) if isinstance(raw, os.PathLike) else values.as_text(raw)
+        if len(text) > self.longest:
+            raise ValueError("is too long")
+        for character in text:
+            if character in self.forbidden or character < " ":
+                raise ValueError(f"contains {character!r}")
+        return text
+
+
+@dataclass(frozen=True)
+class Several(Kind):
+    """A list of values of one kind. As text, commas or semicolons part them."""
+
+    each: Kind
+    length: int | None = None
+
+    @property
+    def allowed(self) -> str:
+        return f"{self.length or 'one or more'} values, each {self.each.allowed}"
+
+    def convert(self, raw: Any, mark: str | None) -> tuple[Any, ...]:
+        if isinstance(raw, str):
+            raw = raw.split(";" if ";" in raw else ",")
+        items = list(raw) if isinstance(raw, Iterable) else [raw]
+        if not items or len(items) != (self.length or len(items)):
+            raise ValueError(f"has {len(items)} value{'s' * (len(items) != 1)}")
+        mark = mark or values.decimal_mark(items)
+        parsed, problems = [], []
+        for position, item in enumerate(items):
+            try:
+                parsed.append(self.each.parse(item, mark))
+            except ValueError as error:
+                problems += problems_within((position,), error)
+        refuse(problems)
+        return tuple(parsed)
+
+
+@dataclass(frozen=True)
+class Ticks(Kind):
+    """Any of a few values, or none. A sheet has a Yes or No cell for each."""
+
+    labels: Mapping[str, str]
+
+    @property
+    def allowed(self) -> str:
+        return "any of " + ", ".join(self.labels)
+
+    def convert(self, raw: Any, mark: str | None) -> tuple[str, ...]:
+        items = raw.split(",") if isinstance(raw, str) else raw
+        choice = Choice(self.labels)
+        try:
+            ticked = {choice.convert(item, mark) for item in items}
+        except (TypeError, ValueError):
+            raise ValueError("is not a list of the choices here") from None
+        return tuple(value for value in self.labels if value in ticked)
+
+
+@dataclass(frozen=True)
+class LowerTriangle(Kind):
+    """A correlation matrix. What lies above the diagonal is never read."""
+
+    size: int
+
+    @property
+    def allowed(self) -> str:
+        return f"{self.size} rows of correlations, each filled in up to its diagonal"
+
+    def convert(self, raw: Any, mark: str | None) -> tuple[tuple[float, ...], ...]:
+        rows = list(raw) if isinstance(raw, Iterable) else []
+        if len(rows) != self.size or not all(isinstance(row, Iterable) for row in rows):
+            raise ValueError(f"does not have {self.size} rows")
+        parsed, problems = [], []
+        for index, row in enumerate(rows):
+            try:
+                parsed.append(Several(Number(-1, 1), index + 1).parse(list(row)[: index + 1]))
+                if parsed[-1][index] != 1:
+                    problems.append(Problem(Argument((index, index)), "The diagonal must be 1."))
+            except ValueError as error:
+                problems += problems_within((index,), error)
+        refuse(problems)
+        return tuple(parsed)
+
+
+def problems_within(key: Key, error: Exception) -> list[Problem]:
+    """The problems of a part, as problems of the whole that holds it at `key`."""
+    if isinstance(error, InputError):
+        return [found.within(*key) for found in error.problems]
+    return [Problem(Argument(key), str(error))]

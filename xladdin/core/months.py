@@ -1,0 +1,16 @@
+"""Calendar months, written YYYYMM as the AIRG writes them."""
+
+
+def month_index(month: int) -> int:
+    """Months since January of year 0."""
+    return month // 100 * 12 + month % 100 - 1
+
+
+def add_months(month: int, count: int) -> int:
+    """The month that comes `count` months later.
+
+    >>> add_months(201312, 1)
+    201401
+    """
+    year, past_january = divmod(month_index(month) + count, 12)
+    return year * 100 + past_january + 1

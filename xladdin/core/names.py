@@ -1,0 +1,15 @@
+"""The tenors and funds of every scenario set, named as the AIRG names their files."""
+
+TENORS = (0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0, 30.0)
+TENOR_LABELS = ("3m", "6m", "1y", "2y", "3y", "5y", "7y", "10y", "20y", "30y")
+TENOR_NAMES = tuple(f"UST_{label}" for label in TENOR_LABELS)
+ONE_YEAR = TENORS.index(1)
+TWENTY_YEARS = TENORS.index(20)
+
+EQUITY_FUNDS = ("US", "INT", "SMALL", "AGGR")
+BOND_FUNDS = ("MONEY", "INTGOV", "LTCORP")
+FUNDS = (*EQUITY_FUNDS, *BOND_FUNDS, "FIXED", "BALANCED")
+
+SERIES = (*TENOR_NAMES, *FUNDS)
+
+MONTHS_PER_STEP = {"monthly": 1, "quarterly": 3, "semiannual": 6, "annual": 12}

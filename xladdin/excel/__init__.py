@@ -1,0 +1,1 @@
+"""The workbook: its layout, and reading and writing it."""

@@ -1,0 +1,145 @@
+"""Sheets as plain descriptions.
+
+A `Sheet` holds the look and the inputs. Results are `Fill`s: values alone, for ranges that a sheet
+has already formatted and charted. So a saved workbook and an open one get the same results.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from xladdin.excel import styles
+from xladdin.excel.styles import Style
+from xladdin.files.grid import Cell, Rows, cells_of
+
+OWNER_MARK = "xladdin_results"
+"""A name on each sheet of results. A sheet without it is the user's, whatever it is called."""
+
+
+class Formula(NamedTuple):
+    """A formula in US syntax, and its result for readers that do not calculate."""
+
+    text: str
+    result: object = ""
+
+
+class Line(NamedTuple):
+    """A chart's series: its name, and the ranges of its points on the chart's own sheet."""
+
+    name: str
+    x: str
+    y: str
+    colour: str
+    width: float = 1.5
+    dashed: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Lines over a numeric axis. Empty cells draw nothing, so the chart follows its data."""
+
+    title: str
+    anchor: str
+    lines: Sequence[Line]
+    x_title: str
+    y_format: str
+    x_format: str = "General"
+    size: tuple[int, int] = (460, 280)
+    x_axis: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Fill:
+    """Values for the top left of `area`. The rest of it is cleared; "" is the whole sheet."""
+
+    sheet: str
+    area: str
+    rows: Rows
+
+    @property
+    def corner(self) -> Cell:
+        return Cell.at(self.area or "A1")
+
+    def items(self) -> Iterator[tuple[Cell, object]]:
+        top, left = self.corner
+        for row, values in enumerate(self.rows, top):
+            for column, value in enumerate(values, left):
+                yield Cell(row, column), value
+
+
+@dataclass
+class Sheet:
+    name: str
+    holds_results: bool = False
+    frozen_at: str = ""
+    gridlines: bool = False
+    cells: dict[Cell, tuple[object, Style]] = field(default_factory=dict)
+    columns: list[tuple[str, float, Style]] = field(default_factory=list)
+    row_heights: dict[int, float] = field(default_factory=dict)
+    merged: list[str] = field(default_factory=list)
+    validations: list[tuple[str, dict[str, Any]]] = field(default_factory=list)
+    highlights: list[tuple[str, str, Style]] = field(default_factory=list)
+    names: dict[str, str] = field(default_factory=dict)
+    charts: list[Chart] = field(default_factory=list)
+
+    def put(self, at: str | Cell, value: object, style: Style = styles.PLAIN) -> None:
+        self.cells[_cell(at)] = (value, style)
+
+    def across(self, at: str | Cell, values: Iterable[object], style: Style = styles.PLAIN) -> None:
+        for right, value in enumerate(values):
+            self.put(_cell(at).moved(0, right), value, style)
+
+    def down(self, at: str | Cell, values: Iterable[object], style: Style = styles.PLAIN) -> None:
+        for down, value in enumerate(values):
+            self.put(_cell(at).moved(down), value, style)
+
+    def paint(self, area: str, style: Style) -> None:
+        """Give every cell of a range this style, keeping its value."""
+        for cell in cells_of(area):
+            self.put(cell, self.cells.get(cell, (None,))[0], style)
+
+    def band(self, area: str, text: object, style: Style = styles.SECTION) -> None:
+        """A heading whose style runs across a range."""
+        self.paint(area, style)
+        self.put(area, text, style)
+
+    def title(self, text: str, last_column: str, subtitle: str = "", first: str = "B") -> None:
+        self.paint(f"A1:{last_column}1", styles.TITLE)
+        self.put(f"{first}1", text, styles.TITLE)
+        self.row_heights[1] = 30
+        if subtitle:
+            self.put(f"{first}2", subtitle, styles.HINT)
+
+    def width(self, columns: str, characters: float, style: Style = styles.PLAIN) -> None:
+        """Size "B" or "B:D", and give a style to their cells that have none of their own."""
+        self.columns.append(
+            (columns if ":" in columns else f"{columns}:{columns}", characters, style)
+        )
+
+    def widths(self, **characters: float) -> None:
+        for column, size in characters.items():
+            self.width(column, size)
+
+    def highlight(self, area: str, formula: str, style: Style) -> None:
+        """Style the cells of a range wherever a formula, written for its first cell, is true."""
+        self.highlights.append((area, formula, style))
+
+    def fill(self, fill: Fill) -> None:
+        for cell in cells_of(fill.area) if fill.area else ():
+            if cell in self.cells:
+                self.cells[cell] = (None, self.cells[cell][1])
+        for cell, value in fill.items():
+            self.cells[cell] = (value, self.cells.get(cell, (None, styles.PLAIN))[1])
+
+
+def area_of(corner: str | Cell, rows: int, columns: int = 1) -> str:
+    return f"{_cell(corner)}:{_cell(corner).moved(rows - 1, columns - 1)}"
+
+
+def reference(sheet: str, area: str) -> str:
+    """An absolute reference, for a formula on any sheet."""
+    return f"'{sheet}'!" + ":".join(Cell.at(end).absolute for end in area.split(":"))
+
+
+def _cell(at: str | Cell) -> Cell:
+    return Cell.at(at) if isinstance(at, str) else at

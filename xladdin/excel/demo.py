@@ -1,0 +1,26 @@
+"""Every job on the example workbook."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from xladdin.excel.jobs.generate import Generate
+from xladdin.excel.jobs.scenarios import ScenarioSheets
+from xladdin.excel.sheets.generator import SheetInputs
+from xladdin.excel.workbook import JOBS, WorkbookRun, run_jobs, save_inputs
+from xladdin.jobs.context import Context
+from xladdin.jobs.generate.inputs import FileInputs
+
+
+def run_demo(folder: Path, context: Context) -> WorkbookRun:
+    """Write example.xlsx and run it. One that is there already may be edited, so it is kept."""
+    example = folder / "example.xlsx"
+    if not example.exists():
+        # All 10,000 scenarios, but in annual steps: monthly files would take half a gigabyte.
+        chosen = replace(
+            ScenarioSheets.example(),
+            files=FileInputs(step="annual"),
+            extras=SheetInputs(series=("UST_20y",)),
+        )
+        others = (job.example() for job in JOBS.values() if job is not Generate)
+        save_inputs(example, [Generate(chosen), *others])
+    return run_jobs(example, list(JOBS), folder / "output", folder / "results.xlsx", context)

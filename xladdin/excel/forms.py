@@ -1,0 +1,168 @@
+"""Declared inputs as cells: drawing them, reading them, and naming the cell at fault."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from xladdin.core import kinds
+from xladdin.core.errors import (
+    Argument,
+    InputError,
+    Key,
+    Place,
+    Problem,
+    SheetCell,
+    refuse,
+    renaming,
+)
+from xladdin.core.inputs import Input, Inputs
+from xladdin.core.values import is_blank, spelling
+from xladdin.excel import styles
+from xladdin.excel.canvas import Sheet
+from xladdin.excel.styles import Style
+from xladdin.files.grid import Cell, Grid, cells_of
+from xladdin.files.workbooks import Book
+
+Group = TypeVar("Group", bound=Inputs)
+
+
+def find_sheet(book: Book, name: str) -> str | None:
+    """A sheet's name as the workbook spells it."""
+    if name in book.sheet_names:
+        return name
+    return next((found for found in book.sheet_names if spelling(found) == spelling(name)), None)
+
+
+def grid_of(book: Book, name: str) -> Grid:
+    if found := find_sheet(book, name):
+        return book.grid(found)
+    advice = "Give it back its name, or copy it from a new workbook."
+    raise InputError(Problem("", f"The workbook has no sheet called {name}. {advice}"))
+
+
+@dataclass(frozen=True)
+class Form(Generic[Group]):
+    """The inputs of a group that have cells, on a sheet, `shift` columns right of as declared.
+
+    `moved` gives another cell to an input that two sheets share.
+    """
+
+    sheet: str
+    group: type[Group]
+    shift: int = 0
+    moved: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def inputs(self) -> dict[str, Input]:
+        declared = self.group.declared().items()
+        return {name: item for name, item in declared if self.moved.get(name, item.cell)}
+
+    def cells(self, name: str) -> list[Cell]:
+        addresses = self.moved.get(name, self.group.declared()[name].cell)
+        return [cell.moved(0, self.shift) for cell in cells_of(addresses)]
+
+    def cell(self, name: str) -> Cell:
+        return self.cells(name)[0]
+
+    def place(self, key: Key) -> Place:
+        """The cell of an input, or of one of its values."""
+        name, *position = key
+        if not isinstance(name, str) or name not in self.inputs:
+            return Argument(key)
+        cells = self.cells(name)
+        match position:
+            case [int(row), int(column)]:
+                cells = [cells[0].moved(row, column)]
+            case [int(index)] if index < len(cells):
+                cells = [cells[index]]
+        address = str(cells[0]) if len(cells) == 1 else f"{cells[0]}:{cells[-1]}"
+        return SheetCell(self.sheet, address)
+
+    def read(self, grid: Grid) -> dict[str, Any]:
+        """The raw values, for the group to validate."""
+        return {name: self._raw(grid, name, item.kind) for name, item in self.inputs.items()}
+
+    def parse(self, grid: Grid) -> Group:
+        with renaming(self.place):
+            return self.group(**self.read(grid))
+
+    def _raw(self, grid: Grid, name: str, kind: kinds.Kind) -> Any:
+        values = [grid[cell] for cell in self.cells(name)]
+        if isinstance(kind, kinds.Ticks):
+            return self._ticked(name, kind.labels, values)
+        if isinstance(kind, kinds.LowerTriangle):
+            return [values[row * kind.size :][: kind.size] for row in range(kind.size)]
+        if isinstance(kind, kinds.Several):
+            while values and is_blank(values[-1]):
+                values.pop()
+            return values + [None] * ((kind.length or 0) - len(values)) if values else None
+        return values[0]
+
+    def _ticked(self, name: str, choices: Iterable[str], values: list[object]) -> list[str]:
+        ticked, problems = [], []
+        for index, (choice, value) in enumerate(zip(choices, values, strict=True)):
+            try:
+                ticked += [choice] * (not is_blank(value) and kinds.Flag().parse(value))
+            except ValueError as error:
+                problems.append(Problem(self.place((name, index)), str(error)))
+        refuse(problems)
+        return ticked
+
+    def draw(self, sheet: Sheet, name: str, value: Any, style: Style = styles.PLAIN) -> None:
+        """An input's boxes, filled in, with their validation."""
+        item, cells = self.inputs[name], self.cells(name)
+        kind = item.kind
+        values = [value]
+        if isinstance(kind, kinds.Ticks):
+            values, kind = [choice in value for choice in kind.labels], kinds.Flag()
+        elif isinstance(kind, kinds.Several):
+            values, kind = [*(value or ()), *[None] * len(cells)], kind.each
+        for cell, shown in zip(cells, values, strict=False):
+            put_box(sheet, cell, kind, shown, style)
+            sheet.validations.append((str(cell), validation(kind, item.label, item.help)))
+
+    def draw_row(self, sheet: Sheet, name: str, value: Any, style: Style = styles.PLAIN) -> None:
+        """An input with its label on the left and its hint on the right."""
+        item, cell = self.inputs[name], self.cell(name)
+        self.draw(sheet, name, value, style)
+        if isinstance(item.kind, kinds.Ticks):
+            for box, label in zip(self.cells(name), item.kind.labels.values(), strict=True):
+                sheet.put(box.moved(0, -1), label)
+        else:
+            sheet.put(cell.moved(0, -1), item.label)
+            sheet.put(cell.moved(0, 1), item.help, styles.HINT | styles.INDENT)
+
+
+def put_box(sheet: Sheet, cell: Cell, kind: kinds.Kind, value: Any, style: Style) -> None:
+    if isinstance(kind, kinds.Choice):
+        value = kind.labels.get(value)
+    sheet.put(
+        cell, value, (styles.TEXT_INPUT if isinstance(kind, kinds.Text) else styles.INPUT) | style
+    )
+
+
+def validation(kind: kinds.Kind, title: str = "", hint: str = "") -> dict[str, Any]:
+    """Excel's own check of what is typed. Pasting skips it, so the reader checks again."""
+    rule: dict[str, Any] = {"validate": "any"}
+    if isinstance(kind, kinds.Choice):
+        rule = {"validate": "list", "source": list(kind.labels.values())}
+    elif isinstance(kind, kinds.Month):
+        rule = _between("integer", kind.first_year * 100 + 1, kind.last_year * 100 + 12)
+    elif isinstance(kind, kinds.Number):
+        rule = _between(
+            "integer" if isinstance(kind, kinds.Whole) else "decimal", kind.low, kind.high
+        )
+    if rule["validate"] != "list":
+        rule["error_message"] = f"Enter {kind.allowed}."
+    return rule | ({"input_title": title[:32], "input_message": hint} if hint else {})
+
+
+def _between(type_: str, low: float, high: float) -> dict[str, Any]:
+    low, high = (math.copysign(1e15, end) if math.isinf(end) else end for end in (low, high))
+    return {"validate": type_, "criteria": "between", "minimum": low, "maximum": high}
+
+
+def first_place(forms: Iterable[Form[Any]], key: Key) -> Place:
+    """The cell of an input on whichever of these forms has it."""
+    return next((form.place(key) for form in forms if key[0] in form.inputs), Argument(key))

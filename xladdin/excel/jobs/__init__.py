@@ -1,0 +1,1 @@
+"""Each job as a workbook runs it: sheets in, results out."""

@@ -1,0 +1,49 @@
+"""What a job must offer to be run from a workbook."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol, Self
+
+from xladdin.core.errors import Key, Place
+from xladdin.excel.canvas import Fill, Sheet
+from xladdin.files.staging import Staging
+from xladdin.files.workbooks import Book
+from xladdin.jobs.context import Context
+
+
+@dataclass(frozen=True)
+class Results:
+    """What a run puts in the workbook.
+
+    Attributes:
+        sheets: The sheets of results, empty, with the one to show first.
+        outdated: Sheets that an earlier run of this job may have filled, and this one does not.
+        summary: The run in plain values, as --json prints it.
+    """
+
+    description: str
+    sheets: Sequence[Sheet]
+    fills: Sequence[Fill]
+    summary: Mapping[str, Any]
+    outdated: Sequence[str] = ()
+
+
+class WorkbookJob(Protocol):
+    """A job's validated inputs."""
+
+    @classmethod
+    def example(cls) -> Self:
+        """The inputs of a new workbook."""
+
+    @classmethod
+    def read(cls, book: Book, context: Context) -> Self:
+        """The workbook's inputs, or an InputError with all that is wrong in them."""
+
+    def place(self, key: Key) -> Place:
+        """The cell of an input."""
+
+    def sheets(self) -> list[Sheet]:
+        """The sheets that `read` needs, holding these inputs, and empty sheets of results."""
+
+    def run(self, staging: Staging, context: Context) -> Results:
+        """Compute, and stage the files for the caller to commit."""

@@ -1,0 +1,100 @@
+"""Generate, from a workbook."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from xladdin.core.errors import Argument, Key, Place, Problem, collecting, refuse, renaming
+from xladdin.core.names import FUNDS
+from xladdin.excel.canvas import Fill, Sheet
+from xladdin.excel.forms import find_sheet
+from xladdin.excel.jobs import scenarios
+from xladdin.excel.jobs.base import Results
+from xladdin.excel.jobs.scenarios import ScenarioSheets
+from xladdin.excel.sheets import exclusion, made_by, series, single_scenario, subsets, summary
+from xladdin.files.staging import Staging
+from xladdin.files.workbooks import Book
+from xladdin.jobs.context import Context
+from xladdin.jobs.generate.job import GeneratorRun, write_scenarios
+from xladdin.jobs.generate.keepers import FanKeeper, Keeper
+from xladdin.jobs.scenarios.audit import Working, audit_scenario
+from xladdin.jobs.scenarios.plan import Plan, plan_scenarios
+
+
+@dataclass(frozen=True)
+class Generate:
+    chosen: ScenarioSheets
+    audited: int = 1
+
+    @classmethod
+    def example(cls) -> Self:
+        return cls(ScenarioSheets.example())
+
+    @classmethod
+    def read(cls, book: Book, context: Context) -> Self:
+        problems: list[Problem] = []
+        with collecting(problems):
+            chosen = ScenarioSheets.read(book, context)
+        with collecting(problems):
+            sheet = find_sheet(book, single_scenario.NAME)
+            audited = single_scenario.FORM.parse(book.grid(sheet)).number if sheet else 1
+        refuse(problems)
+        return cls(chosen, audited)
+
+    def place(self, key: Key) -> Place:
+        return single_scenario.FORM.place(key) if key[0] == "number" else scenarios.place(key)
+
+    def working(self) -> Working:
+        with renaming(self.place):
+            return audit_scenario(self.chosen.inputs, self.chosen.market, self.audited)
+
+    def sheets(self) -> list[Sheet]:
+        first, *others = self.chosen.sheets()
+        audit = single_scenario.build(self.working(), self.chosen.inputs, self.chosen.market)
+        return [first, audit, *others, exclusion.build(), summary.build()]
+
+    def run(self, staging: Staging, context: Context) -> Results:
+        files, working = self.chosen.files, self.working()
+        plan = plan_scenarios(self.chosen.inputs, context)
+        count = len(plan.numbers)
+        charted = [name for name in summary.TITLES if files.funds or name not in FUNDS]
+        fans, shown = FanKeeper(count, plan.generator.months, charted), self._shown(plan, context)
+        run = write_scenarios(plan, files, staging, context, [fans, *shown.values()])
+        lines = made_by.scenario_lines(plan)
+        rates = "spot rates" if files.spot else "bond yields"
+        lines["Files"] = f"{len(run.files)}, {files.step}, with {rates} to {files.digits} decimals"
+        lines["Folder"] = str(run.folder)
+        fills = [
+            made_by.fill(summary.NAME, lines, context.warnings),
+            *summary.fills(fans.fans(), run.calibration, count),
+            *single_scenario.fills(working),
+            *self._picked_lists(run),
+            *(series.fill(name, kept.values, files) for name, kept in shown.items()),
+        ]
+        return Results(
+            description=lines["Scenarios"],
+            sheets=[summary.build(), *map(series.build, shown)],
+            fills=fills,
+            summary=run.summary(),
+            outdated=[name for name in series.NAMES if name not in shown],
+        )
+
+    def _shown(self, plan: Plan, context: Context) -> dict[str, Keeper]:
+        """A keeper for each ticked series that can have a sheet."""
+        files, count, shown = self.chosen.files, len(plan.numbers), {}
+        for name in self.chosen.extras.series:
+            tick = Argument(("series", series.NAMES.index(name)))
+            cells = series.cell_count(name, count, plan.generator.months, files)
+            if name in FUNDS and not files.funds:
+                context.warn(Problem(tick, f"{name} gets no sheet, because Funds is set to No."))
+            elif cells > series.MOST_CELLS:
+                size = f"{cells:,} cells, and the limit is {series.MOST_CELLS:,}"
+                context.warn(Problem(tick, f"{name} is left to the files: it has {size}."))
+            else:
+                shown[name] = series.keeper(name, count, files)
+        return shown
+
+    def _picked_lists(self, run: GeneratorRun) -> list[Fill]:
+        if self.chosen.extras.stored_lists or not run.subsets:
+            return []
+        lists = {size: numbers.tolist() for size, numbers in run.subsets.items()}
+        return subsets.fills(lists, scenarios.lists_source(self.chosen.inputs))

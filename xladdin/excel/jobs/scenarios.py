@@ -1,0 +1,144 @@
+"""The scenario set that a workbook describes, across four of its sheets."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, Self
+
+from xladdin.core.errors import InputError, Key, Place, Problem, collecting, refuse, renaming
+from xladdin.core.kinds import Kind
+from xladdin.core.values import Uncalculated, is_blank, spelling
+from xladdin.excel.canvas import Sheet
+from xladdin.excel.forms import first_place, grid_of
+from xladdin.excel.sheets import generator, history, mrp, parameters, subsets
+from xladdin.excel.sheets.generator import EXTRAS, FILES, SCENARIOS, SheetInputs
+from xladdin.files.grid import Grid
+from xladdin.files.workbooks import Book
+from xladdin.jobs.context import Context
+from xladdin.jobs.generate.inputs import FileInputs
+from xladdin.jobs.scenarios.inputs import ScenarioInputs
+from xladdin.jobs.scenarios.market import Market, starting_market
+from xladdin.jobs.scenarios.plan import full_set_significance, standard_subsets
+
+EXAMPLE_START = 202512
+
+
+def place(key: Key) -> Place:
+    if key[0] == "parameters":
+        return parameters.place(key[1:])
+    return first_place(
+        [SCENARIOS, FILES, EXTRAS], ("stored_lists",) if key[0] == "subset_list" else key
+    )
+
+
+@dataclass(frozen=True)
+class ScenarioSheets:
+    """The inputs on Scenario Generator, Parameters, Historical Curves and Scenario Subsets."""
+
+    inputs: ScenarioInputs
+    files: FileInputs
+    extras: SheetInputs
+    lists: subsets.Lists
+    lists_source: str
+
+    @classmethod
+    def example(cls) -> Self:
+        market = starting_market(ScenarioInputs(start=EXAMPLE_START))
+        inputs = ScenarioInputs(start=EXAMPLE_START, curve=tuple(market.curve))
+        picked = standard_subsets(full_set_significance(inputs, market, Context()))
+        lists = {size: numbers.tolist() for size, numbers in picked.items()}
+        return cls(inputs, FileInputs(), SheetInputs(), lists, lists_source(inputs))
+
+    @classmethod
+    def read(cls, book: Book, context: Context) -> Self:
+        grid = grid_of(book, generator.NAME)
+        given = SCENARIOS.read(grid)
+        files, extras = FileInputs(), SheetInputs()
+        problems: list[Problem] = []
+        with collecting(problems):
+            files = FILES.parse(grid)
+        with collecting(problems):
+            extras = EXTRAS.parse(grid)
+        with collecting(problems):
+            given["history"] = history.read(grid_of(book, history.NAME))
+        with collecting(problems):
+            parameter_grid = grid_of(book, parameters.NAME)
+            given["mrp"] = _mrp_in_use(grid, parameter_grid, context)
+            given["parameters"] = parameters.read(parameter_grid)
+        lists: subsets.Lists = {}
+        source = ""
+        with collecting(problems) if extras.stored_lists else suppress(InputError):
+            lists, source = subsets.read(grid_of(book, subsets.NAME))
+        with collecting(problems), renaming(place):
+            inputs = ScenarioInputs(**_for_the_set(given, lists if extras.stored_lists else None))
+            starting_market(inputs)
+        refuse(problems)
+        return cls(inputs, files, extras, lists, source)
+
+    @property
+    def market(self) -> Market:
+        return starting_market(self.inputs)
+
+    def sheets(self) -> list[Sheet]:
+        market = self.market
+        return [
+            generator.build(self.inputs, self.files, self.extras, market),
+            subsets.build(self.lists, self.lists_source),
+            parameters.build(self.inputs.parameters, market, self.inputs.start),
+            mrp.build(market.history),
+            history.build(market.history),
+        ]
+
+
+def lists_source(inputs: ScenarioInputs) -> str:
+    seeded = "" if inputs.philox_seed is None else f", seed {inputs.philox_seed}"
+    picked = f"{inputs.picked_at or inputs.start} ({inputs.soft_cap} soft cap{seeded})"
+    return f"Picked by significance from {inputs.full_count:,} scenarios at {picked}."
+
+
+def _for_the_set(given: dict[str, Any], stored: subsets.Lists | None) -> dict[str, Any]:
+    """Only the cells that the chosen set uses: a user flips that drop-down and leaves the rest."""
+    chosen = _valid(SCENARIOS.inputs["set"].kind, given["set"]) or "full"
+    if chosen == "exclusion":
+        return given | dict.fromkeys(("picked_at", "count", "seed"))
+    if chosen == "full":
+        return given | {"picked_at": None}
+    if stored is None or (size := int(chosen)) not in stored:
+        return given
+    if len(stored[size]) != size:
+        message = f"This list has {len(stored[size])} scenario numbers, and needs {size}."
+        raise InputError(Problem(subsets.place(size), message))
+    return given | {"subset_list": stored[size]}
+
+
+def _mrp_in_use(grid: Grid, parameter_grid: Grid, context: Context) -> object:
+    """Scenario Generator's MRP, unless the formula that carries it to Parameters was typed over."""
+    cell, kind = SCENARIOS.cell("mrp"), SCENARIOS.inputs["mrp"].kind
+    typed, carried = grid[cell], parameter_grid[parameters.MRP_CELL]
+    if _is_formula(typed, generator.MRP_FORMULA):
+        typed = None
+    unusable = not is_blank(typed) and _valid(kind, typed) is None
+    if unusable or is_blank(carried) or _is_formula(carried, parameters.MRP_FORMULA):
+        return typed
+    where = parameter_grid.place(parameters.MRP_CELL)
+    try:
+        in_use = kind.parse(carried)
+    except ValueError as error:
+        raise InputError(Problem(where, str(error))) from None
+    if in_use == _valid(kind, grid[generator.HISTORY_MRP_CELL] if is_blank(typed) else typed):
+        return typed
+    context.warn(
+        Problem(where, f"This MRP of {in_use:.3%} is used, not that of {grid.place(cell)}.")
+    )
+    return in_use
+
+
+def _is_formula(value: object, formula: str) -> bool:
+    return isinstance(value, Uncalculated) and spelling(value.formula) == spelling(formula)
+
+
+def _valid(kind: Kind, raw: object) -> Any:
+    """A value, or None where it is bad. The group that it belongs to reports that."""
+    try:
+        return kind.parse(raw)
+    except ValueError:
+        return None

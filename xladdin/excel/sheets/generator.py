@@ -1,0 +1,154 @@
+"""Scenario Generator: the inputs of a run, at the AIRG's addresses."""
+
+from typing import Annotated
+
+from xladdin.core.inputs import Input, Inputs
+from xladdin.core.kinds import Flag, Text, Ticks
+from xladdin.core.names import SERIES, TENOR_LABELS
+from xladdin.excel import styles
+from xladdin.excel.canvas import Formula, Sheet, area_of, reference
+from xladdin.excel.forms import Form
+from xladdin.excel.sheets import history as history_sheet
+from xladdin.excel.sheets import mrp as mrp_sheet
+from xladdin.files.grid import Cell
+from xladdin.jobs.generate.inputs import FileInputs
+from xladdin.jobs.scenarios.inputs import ScenarioInputs
+from xladdin.jobs.scenarios.market import Market
+
+NAME = "Scenario Generator"
+LAYOUT = 1
+LAYOUT_CELL = Cell.at("J1")
+LAYOUT_WORDS = "xladdin layout"
+HISTORY_MRP_CELL = Cell.at("D17")
+MRP_FORMULA = f"={HISTORY_MRP_CELL}"
+
+
+class SheetInputs(Inputs):
+    """What only a workbook is asked."""
+
+    folder: Annotated[
+        str,
+        Input(Text(), "Output folder", "Default: a folder named after this workbook.", "C21"),
+    ] = ""
+    stored_lists: Annotated[
+        bool,
+        Input(
+            Flag(), "Use stored lists", "Yes runs the lists on Scenario Subsets as they are.", "I8"
+        ),
+    ] = False
+    series: Annotated[
+        tuple[str, ...],
+        Input(
+            Ticks({"UST": "UST (all tenors)"} | {name: name for name in SERIES}),
+            "Series to show",
+            "Each gets a sheet, laid out like its file.",
+            "C33:C43,I33:I41",
+        ),
+    ] = ()
+
+
+SCENARIOS = Form(NAME, ScenarioInputs)
+FILES = Form(NAME, FileInputs)
+EXTRAS = Form(NAME, SheetInputs)
+
+
+def input_reference(name: str) -> str:
+    return reference(NAME, str(SCENARIOS.cell(name)))
+
+
+def in_use_formula(cell: Cell) -> str:
+    """The curve's or MRP's cell, or where that is blank the history's value beside it."""
+    typed, recorded = reference(NAME, str(cell)), reference(NAME, str(cell.moved(0, 1)))
+    return f'=IF({typed}="",{recorded},{typed})'
+
+
+def build(
+    scenarios: ScenarioInputs, files: FileInputs, extras: SheetInputs, market: Market
+) -> Sheet:
+    sheet = Sheet(NAME)
+    sheet.widths(A=2, B=24, C=13, D=11, E=13, F=17, G=3, H=18, I=17, J=44)
+    sheet.title("Economic scenario generator", "J")
+    sheet.put(LAYOUT_CELL, f"{LAYOUT_WORDS} {LAYOUT}", styles.TITLE_NOTE | styles.INDENT)
+    for area, heading in {
+        "H5:J5": "Scenario set",
+        "H10:J10": "Second generator",
+        "H14:J14": "Model",
+        "H18:J18": "Rounding",
+        "B25:F25": "Output files",
+        "H25:J25": "What the files hold",
+        "B32:F32": "Rates to copy into this workbook",
+        "H32:J32": "Funds to copy into this workbook",
+    }.items():
+        sheet.band(area, heading)
+    for name in sorted(SCENARIOS.inputs.keys() - {"curve", "mrp"}):
+        SCENARIOS.draw_row(sheet, name, getattr(scenarios, name))
+    for name in sorted(FILES.inputs.keys() - {"suffix"}):
+        FILES.draw_row(sheet, name, getattr(files, name))
+    for name in EXTRAS.inputs:
+        EXTRAS.draw_row(sheet, name, getattr(extras, name))
+    _market(sheet, scenarios, market)
+    _names_of_files(sheet, files.suffix)
+    _notes(sheet)
+    curve = SCENARIOS.cells("curve")
+    sheet.names = {
+        "Init_Rate_Short": str(curve[TENOR_LABELS.index("1y")]),
+        "Init_Rate_Mid": str(curve[TENOR_LABELS.index("7y")]),
+        "Init_Rate_Long": str(curve[TENOR_LABELS.index("20y")]),
+        "ProjectionYears": str(SCENARIOS.cell("years")),
+        "Precision": str(FILES.cell("digits")),
+    }
+    return sheet
+
+
+def _market(sheet: Sheet, scenarios: ScenarioInputs, market: Market) -> None:
+    """The curve and the MRP, each with the history's value beside it."""
+    start, history = SCENARIOS.cell("start").absolute, market.history
+    sheet.band("B5:F5", "Starting curve")
+    sheet.across("C5", ["Par yield", "History"], styles.SECTION | styles.RIGHT)
+    SCENARIOS.draw(sheet, "curve", scenarios.curve, styles.percent(3))
+    row = history_sheet.row_formula(f"INT({start}/100)", f"MOD({start},100)")
+    held = f"AND({row}>=1,{row}<={history_sheet.COUNT})"
+    for tenor, (cell, label) in enumerate(zip(SCENARIOS.cells("curve"), TENOR_LABELS, strict=True)):
+        count, unit = label[:-1], "month" if label.endswith("m") else "year"
+        sheet.put(cell.moved(0, -1), f"{count} {unit}{'s' * (count != '1')}")
+        lookup = f'=IFERROR(IF({held},INDEX({history_sheet.column_reference(label)},{row}),""),"")'
+        result = history.curve(scenarios.start)[tenor] if scenarios.start in history else ""
+        sheet.put(cell.moved(0, 1), Formula(lookup, result), styles.REFERENCE | styles.percent(3))
+    sheet.highlight("D6:D15", '=AND(C6<>"",ABS(C6-D6)>1E-9)', styles.WARNING | styles.BOLD)
+    hint = ["Clear all ten to use the history.", "Red: the two differ."]
+    sheet.down("E6", hint, styles.HINT | styles.INDENT)
+
+    recorded = history.mean_reversion_point(scenarios.start)
+    is_month = f"AND(ISNUMBER({start}),{start}>=195401)"
+    lookup = f'=IFERROR(IF({is_month},{mrp_sheet.lookup_formula(start)},""),"")'
+    shown = Formula(MRP_FORMULA, recorded) if market.mrp == recorded else market.mrp
+    SCENARIOS.draw_row(sheet, "mrp", shown, styles.percent(3))
+    sheet.put(HISTORY_MRP_CELL, Formula(lookup, recorded), styles.REFERENCE | styles.percent(3))
+    sheet.put("E17", "Follows the history until you type over it.", styles.HINT | styles.INDENT)
+
+
+def _names_of_files(sheet: Sheet, suffix: str) -> None:
+    folder = area_of(EXTRAS.cell("folder"), 1, 7)
+    sheet.put("D21", None)
+    sheet.paint(folder, styles.TEXT_INPUT)
+    sheet.merged.append(folder)
+    sheet.put("J21", EXTRAS.inputs["folder"].help, styles.HINT | styles.INDENT)
+    FILES.draw(sheet, "suffix", suffix)
+    sheet.put("B23", FILES.inputs["suffix"].label)
+    sheet.put("G23", FILES.inputs["suffix"].help, styles.HINT | styles.INDENT)
+
+
+def _notes(sheet: Sheet) -> None:
+    hints = [
+        "UST.csv, and a file for each fund.",
+        "UST_3m.csv to UST_30y.csv, and a file for each fund.",
+        "The correlated normal draws.",
+        "One XML file: about 4 GB for the full set.",
+        "One unrounded file, for Python, R or a database.",
+    ]
+    sheet.down("D26", hints, styles.HINT | styles.INDENT)
+    for cell in ("D33", "J33"):
+        sheet.put(cell, EXTRAS.inputs["series"].help, styles.HINT | styles.INDENT)
+    sheet.put("B45", "Change the blue cells, save, then run:  xladdin run THIS-WORKBOOK.xlsx")
+    disclaimer = "xladdin is not made or endorsed by the American Academy of Actuaries."
+    sheet.put("B46", disclaimer, styles.HINT)

@@ -1,0 +1,142 @@
+"""Parameters: the rate model on the left, and the funds on the right."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from xladdin.airg.parameters import (
+    FUND_FACTORS,
+    BondParameters,
+    EquityParameters,
+    Parameters,
+    RateParameters,
+)
+from xladdin.core.errors import Key, Place, Problem, SheetCell, collecting, refuse, renaming
+from xladdin.core.kinds import Number
+from xladdin.core.names import BOND_FUNDS, EQUITY_FUNDS
+from xladdin.core.values import is_blank
+from xladdin.excel import styles
+from xladdin.excel.canvas import Formula, Sheet
+from xladdin.excel.forms import Form, validation
+from xladdin.excel.sheets import generator
+from xladdin.files.grid import Cell, Grid
+from xladdin.jobs.scenarios.market import Market
+
+NAME = "Parameters"
+MRP_CELL = Cell.at("C4")
+MRP_FORMULA = generator.in_use_formula(generator.SCENARIOS.cell("mrp"))
+
+_CORRELATIONS = Form(NAME, Parameters)
+_GROUPS: dict[str, Form[Any]] = {
+    "rates": Form(NAME, RateParameters),
+    **{fund.lower(): Form(NAME, BondParameters, at) for at, fund in enumerate(BOND_FUNDS)},
+    **{fund.lower(): Form(NAME, EquityParameters, at) for at, fund in enumerate(EQUITY_FUNDS)},
+}
+
+
+def range_name(symbol: str) -> str:
+    """A parameter's name in formulas. In an .xlsx, Tau1 is a cell's address, so it is Tau_1."""
+    return symbol.replace("Tau", "Tau_")
+
+
+def place(key: Key) -> Place:
+    if not key:
+        return SheetCell(NAME, "A1")
+    return _GROUPS[str(key[0])].place(key[1:]) if key[0] in _GROUPS else _CORRELATIONS.place(key)
+
+
+def read(grid: Grid) -> Parameters:
+    given: dict[str, Any] = {group: form.read(grid) for group, form in _GROUPS.items()}
+    # Single Scenario would take a blank as zero, so here it may not stand for the default.
+    problems = [
+        Problem(form.place((name,)), f"This is blank. Enter {item.kind.allowed}.")
+        for group, form in _GROUPS.items()
+        for name, item in form.inputs.items()
+        if is_blank(given[group][name])
+    ]
+    with collecting(problems), renaming(place):
+        parameters = Parameters(**given, **_CORRELATIONS.read(grid))
+    refuse(problems)
+    return parameters
+
+
+def build(parameters: Parameters, market: Market, start: int) -> Sheet:
+    sheet = Sheet(NAME)
+    sheet.widths(A=10, B=44, C=11, D=11, E=2, F=2, G=9, H=31)
+    sheet.width("I:S", 9.5)
+    subtitle = "The Academy's values are the defaults. A changed value is shaded."
+    sheet.title("Parameters", "S", subtitle, first="A")
+    _rates(sheet, parameters.rates, market, start)
+    _funds(sheet, parameters, "Bond funds", BOND_FUNDS, 6)
+    _funds(sheet, parameters, "Equity funds", EQUITY_FUNDS, 17)
+    _fund_headings(sheet, "Equity funds in the exclusion test", EQUITY_FUNDS, 37)
+    _correlations(sheet, parameters.correlations)
+    return sheet
+
+
+def _shade_if_changed(sheet: Sheet, cell: Cell, default: object) -> None:
+    sheet.highlight(str(cell), f"={cell}<>{default}", {"bg_color": "#FFF2CC"})
+
+
+def _rates(sheet: Sheet, rates: RateParameters, market: Market, start: int) -> None:
+    form = _GROUPS["rates"]
+    sheet.band("A3:D3", "Interest rates, monthly")
+    sheet.across("C3", ["In use", "Default"], styles.SECTION | styles.RIGHT)
+    sheet.put("A4", "Tau1", styles.BOLD)
+    sheet.put("B4", "Long rate: the MRP, from Scenario Generator")
+    sheet.put(MRP_CELL, Formula(MRP_FORMULA, market.mrp))
+    recorded = f"='{generator.NAME}'!{generator.HISTORY_MRP_CELL}"
+    sheet.put("D4", Formula(recorded, market.history.mean_reversion_point(start)), styles.REFERENCE)
+    sheet.names[range_name("Tau1")] = str(MRP_CELL)
+    for name, item in form.inputs.items():
+        cell = form.cell(name)
+        form.draw(sheet, name, getattr(rates, name))
+        sheet.put(cell.moved(0, -2), item.symbol, styles.BOLD)
+        sheet.put(cell.moved(0, -1), item.label)
+        sheet.put(cell.moved(0, 1), RateParameters.model_fields[name].default, styles.REFERENCE)
+        _shade_if_changed(sheet, cell, cell.moved(0, 1))
+        sheet.names[range_name(item.symbol)] = str(cell)
+    note = "Each symbol is its cell's name. Excel takes Tau1 for an address, so that one is Tau_1."
+    sheet.put("A27", note, styles.HINT)
+
+
+def _fund_headings(sheet: Sheet, title: str, funds: Sequence[str], row: int) -> None:
+    sheet.band(f"G{row}:H{row}", title)
+    sheet.across(f"I{row}", funds, styles.SECTION | styles.RIGHT)
+
+
+def _funds(
+    sheet: Sheet, parameters: Parameters, title: str, funds: Sequence[str], row: int
+) -> None:
+    _fund_headings(sheet, title, funds, row)
+    for group in map(str.lower, funds):
+        form, defaults = _GROUPS[group], Parameters.model_fields[group].default
+        for name, item in form.inputs.items():
+            form.draw(sheet, name, getattr(getattr(parameters, group), name))
+            _shade_if_changed(sheet, form.cell(name), getattr(defaults, name))
+            label = Cell.at(item.cell).moved(0, -1)
+            sheet.put(label.moved(0, -1), item.symbol, styles.BOLD)
+            sheet.put(label, item.label)
+
+
+def _correlations(sheet: Sheet, triangle: Sequence[Sequence[float]]) -> None:
+    corner = _CORRELATIONS.cell("correlations")
+    sheet.band("G44:S44", "Correlations of the funds' draws")
+    sheet.across(corner.moved(-1), FUND_FACTORS, styles.HEADING)
+    sheet.down(corner.moved(0, -1), FUND_FACTORS, styles.HEADING)
+    sheet.put("H57", "Only the lower triangle is read.", styles.HINT | styles.RIGHT)
+    defaults = Parameters.model_fields["correlations"].default
+    grey = styles.REFERENCE | styles.decimals(3)
+    for row, correlations in enumerate(triangle):
+        sheet.put(corner.moved(row, row), 1, grey)
+        for column, correlation in enumerate(correlations[:-1]):
+            cell = corner.moved(row, column)
+            sheet.put(cell, correlation, styles.INPUT | styles.decimals(3))
+            sheet.validations.append((str(cell), validation(Number(-1, 1))))
+            _shade_if_changed(sheet, cell, defaults[row][column])
+            sheet.put(corner.moved(column, row), Formula(f"={cell}", correlation), grey)
+    sheet.put("G21", "rho", styles.BOLD)
+    sheet.put("H21", "From the correlations below")
+    for fund in range(len(EQUITY_FUNDS)):
+        source = corner.moved(2 * fund + 1, 2 * fund)
+        rho = Formula(f"={source}", triangle[2 * fund + 1][2 * fund])
+        sheet.put(Cell.at("I21").moved(0, fund), rho, styles.REFERENCE)

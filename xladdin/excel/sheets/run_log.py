@@ -1,0 +1,53 @@
+"""Run Log: a row for each run."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+
+from xladdin.core.values import is_blank
+from xladdin.core.version import VERSION
+from xladdin.excel import styles
+from xladdin.excel.canvas import Fill, Sheet, area_of
+from xladdin.files.grid import Cell, Grid, Rows
+
+NAME = "Run Log"
+_FIRST = Cell.at("B4")
+
+
+def build() -> Sheet:
+    sheet = Sheet(NAME, holds_results=True, frozen_at="A4")
+    sheet.width("A", 2)
+    sheet.title(
+        "Run log", "H", "Each output folder's run.json has every input, and each file's SHA-256."
+    )
+    text = styles.WRAPPED
+    for letter, (heading, width, style) in zip(
+        "BCDEFGH",
+        [
+            ("When", 17, text | {"num_format": "yyyy-mm-dd hh:mm", "align": "left"}),
+            ("Job", 11, text),
+            ("What was run", 52, text),
+            ("Seconds", 9, text | styles.decimals(1) | {"align": "left"}),
+            ("Output folder", 40, text),
+            ("Warnings", 60, text | styles.WARNING),
+            ("Version", 9, text),
+        ],
+        strict=True,
+    ):
+        sheet.width(letter, width, style)
+        sheet.put(f"{letter}3", heading, styles.TEXT_HEADING)
+    return sheet
+
+
+def entry(
+    job: str, description: str, seconds: float, folder: Path, warnings: Sequence[str]
+) -> list[object]:
+    when = datetime.now().replace(microsecond=0)
+    return [when, job, description, round(seconds, 2), str(folder), "\n".join(warnings), VERSION]
+
+
+def appended(log: Grid, entries: Rows) -> Fill:
+    """These rows, under whatever `log` holds."""
+    used = [row for row, cells in enumerate(log.rows) if not all(map(is_blank, cells))]
+    corner = Cell(max(_FIRST.row, max(used, default=0) + 1), _FIRST.column)
+    return Fill(NAME, area_of(corner, len(entries), len(entries[0])), entries)

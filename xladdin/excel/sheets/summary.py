@@ -1,0 +1,129 @@
+"""Summary: a generator run's calibration, and percentile fans of its rates and funds."""
+
+from collections.abc import Mapping, Sequence
+
+from xladdin.airg.calibration import STANDARD, CalibrationPoint
+from xladdin.core.names import FUNDS
+from xladdin.excel import styles
+from xladdin.excel.canvas import Chart, Fill, Line, Sheet, area_of
+from xladdin.excel.sheets import made_by
+from xladdin.files.grid import Cell
+from xladdin.jobs.generate.keepers import MOST_FAN_SCENARIOS, MOST_FAN_STEPS, PERCENTILES, Fan
+
+NAME = "Summary"
+TITLES = {
+    "UST_1y": "1-year Treasury yield",
+    "UST_20y": "20-year Treasury yield",
+    **{fund: f"{fund} fund, wealth from 1" for fund in FUNDS},
+}
+
+_LAST_COLUMN = "P"
+_CALIBRATION = Cell(made_by.END_ROW + 3, 1)
+_STANDARD_PERCENTILES = list(STANDARD[1])
+_CHARTS = _CALIBRATION.moved(len(_STANDARD_PERCENTILES) + 2)
+_CHART_ROWS = 14
+_TABLES = _CHARTS.moved(4 * _CHART_ROWS + 4)
+_TABLE_ROWS = MOST_FAN_STEPS + 1
+_STROKES = {99: styles.SKY, 95: styles.BLUE, 75: styles.NAVY, 50: styles.ORANGE}
+
+
+def build() -> Sheet:
+    sheet = Sheet(NAME, holds_results=True, frozen_at="A2")
+    sheet.width("A", 2)
+    sheet.width(f"B:{_LAST_COLUMN}", 10.71)
+    sheet.title("Scenario summary", _LAST_COLUMN)
+    made_by.draw(sheet, _LAST_COLUMN)
+    _draw_calibration(sheet)
+    sheet.band(area_of(_CHARTS, 1, 15), "Percentiles through time")
+    for index, (series, title) in enumerate(TITLES.items()):
+        _draw_fan(sheet, index, title, styles.decimals(4) if series in FUNDS else styles.percent(3))
+    return sheet
+
+
+def _draw_calibration(sheet: Sheet) -> None:
+    top, rows = _CALIBRATION, len(_STANDARD_PERCENTILES)
+    title = "US equity wealth against the C-3 Phase II calibration standard"
+    sheet.band(area_of(top.moved(-3), 1, 15), title)
+    sheet.put(top.moved(-2), None, styles.GROUP_HEADING)
+    sheet.put(top.moved(-1), "Percentile", styles.HEADING)
+    sheet.down(top, [value / 100 for value in _STANDARD_PERCENTILES], styles.percent(1))
+    for index, years in enumerate(STANDARD):
+        corner = top.moved(0, 1 + 3 * index)
+        horizon = f"{years} year{'s' * (years > 1)}"
+        centred = styles.GROUP_HEADING | {"align": "center_across"}
+        sheet.band(area_of(corner.moved(-2), 1, 3), horizon, centred)
+        sheet.across(corner.moved(-1), ["Standard", "This run", "Verdict"], styles.HEADING)
+        sheet.paint(area_of(corner, rows), styles.REFERENCE | styles.decimals(2))
+        sheet.paint(area_of(corner.moved(0, 1), rows), styles.decimals(3))
+        sheet.paint(area_of(corner.moved(0, 2), rows), styles.RIGHT | {"font_color": styles.GREEN})
+    first = top.moved(0, 1)
+    sheet.highlight(area_of(first, rows, 12), f'={first}="Not met"', styles.WARNING | styles.BOLD)
+    sheet.put(top.moved(rows), None, styles.HINT)
+    sheet.put(_CHARTS.moved(1), None, styles.HINT)
+    for fill in _calibration_fills([], ""):
+        sheet.fill(fill)
+
+
+def _table(index: int) -> Cell:
+    """The first value of a fan's table."""
+    return _TABLES.moved(index * (_TABLE_ROWS + 3))
+
+
+def _draw_fan(sheet: Sheet, index: int, title: str, style: styles.Style) -> None:
+    corner, columns = _table(index), 2 + len(PERCENTILES)
+    sheet.band(area_of(corner.moved(-2), 1, columns), title, styles.GROUP_HEADING)
+    headings = ["Year", "Mean", *(f"{percentile}%" for percentile in PERCENTILES)]
+    sheet.across(corner.moved(-1), headings, styles.HEADING)
+    sheet.paint(area_of(corner, _TABLE_ROWS), styles.decimals(2))
+    sheet.paint(area_of(corner.moved(0, 1), _TABLE_ROWS, columns - 1), style)
+    lines = [
+        Line(
+            "Median" if percentile == 50 else f"{percentile}%",
+            area_of(corner, _TABLE_ROWS),
+            area_of(corner.moved(0, 2 + column), _TABLE_ROWS),
+            _STROKES[max(percentile, 100 - percentile)],
+            2.25 if percentile == 50 else 1.25,
+        )
+        for column, percentile in reversed(list(enumerate(PERCENTILES)))
+    ]
+    down, right = divmod(index, 3)
+    anchor = str(_CHARTS.moved(2 + down * _CHART_ROWS, 5 * right))
+    axis = "0.0%" if "%" in style["num_format"] else "General"
+    sheet.charts.append(Chart(title, anchor, lines, "Year", axis, size=(394, 274)))
+
+
+def fills(
+    fans: Mapping[str, Fan], calibration: Sequence[CalibrationPoint], count: int
+) -> list[Fill]:
+    note = "The left tail may not exceed the standard, and the right tail must reach it. "
+    note += (
+        "The standard is meant for a full set." if calibration else "This run has no random funds."
+    )
+    scope = f"the first {MOST_FAN_SCENARIOS:,}" if count > MOST_FAN_SCENARIOS else f"all {count:,}"
+    caption = f"Over {scope} scenarios, of par yields and unrounded values. The figures are below."
+    made = [*_calibration_fills(calibration, note), Fill(NAME, str(_CHARTS.moved(1)), [[caption]])]
+    for index, series in enumerate(TITLES):
+        rows = []
+        if fan := fans.get(series):
+            points = zip(
+                fan.months.tolist(), fan.mean.tolist(), fan.percentiles.tolist(), strict=True
+            )
+            rows = [[month / 12, mean, *values] for month, mean, values in points]
+        made.append(Fill(NAME, area_of(_table(index), _TABLE_ROWS, 2 + len(PERCENTILES)), rows))
+    return made
+
+
+def _calibration_fills(points: Sequence[CalibrationPoint], note: str) -> list[Fill]:
+    found = {(point.years, point.percentile): point for point in points}
+    rows = []
+    for percentile in _STANDARD_PERCENTILES:
+        row: list[object] = []
+        for years, standard in STANDARD.items():
+            point = found.get((years, percentile))
+            row += [standard.get(percentile)]
+            row += [point.value, "Met" if point.met else "Not met"] if point else [None, None]
+        rows.append(row)
+    return [
+        Fill(NAME, area_of(_CALIBRATION.moved(0, 1), len(rows), len(rows[0])), rows),
+        Fill(NAME, str(_CALIBRATION.moved(len(rows))), [[note]]),
+    ]

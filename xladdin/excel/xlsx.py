@@ -1,0 +1,123 @@
+"""Saving sheets as a plain .xlsx, with no macros."""
+
+import io
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from xladdin.excel import styles
+from xladdin.excel.canvas import OWNER_MARK, Chart, Fill, Formula, Sheet, reference
+from xladdin.excel.styles import Style
+from xladdin.files.grid import Cell
+
+_SMALL_TEXT = {"size": 9, "color": styles.GREY, "bold": False}
+
+
+def save(path: Path, sheets: Sequence[Sheet], fills: Iterable[Fill] = (), show: str = "") -> None:
+    """Write the sheets with these results in them, to open at the sheet called `show`."""
+    by_name = {sheet.name: sheet for sheet in sheets}
+    for fill in fills:
+        by_name[fill.sheet].fill(fill)
+    content = io.BytesIO()
+    book = xlsxwriter.Workbook(content, {"in_memory": True})
+    book.set_properties({"title": "xladdin workbook", "author": "xladdin"})
+    book.set_size(2400, 1500)
+    book.set_tab_ratio(85)
+    formats = _Formats(book)
+    for sheet in sheets:
+        page = _add_sheet(book, sheet, formats)
+        if sheet.name == show:
+            page.activate()
+    book.close()
+    path.write_bytes(content.getbuffer())
+
+
+class _Formats:
+    def __init__(self, book: Any) -> None:
+        self._book = book
+        self._made: dict[frozenset[Any], Any] = {}
+
+    def __call__(self, style: Style) -> Any:
+        """None for no style, which leaves a cell with its column's."""
+        if not style:
+            return None
+        key = frozenset(style.items())
+        if key not in self._made:
+            self._made[key] = self._book.add_format(style)
+        return self._made[key]
+
+
+def _add_sheet(book: Any, sheet: Sheet, formats: _Formats) -> Any:
+    page = book.add_worksheet(sheet.name)
+    page.set_landscape()
+    page.fit_to_pages(1, 0)
+    page.set_margins(0.4, 0.4, 0.5, 0.6)
+    page.set_footer("&L&8&A&R&8&P of &N")
+    page.hide_gridlines(1 if sheet.gridlines else 2)
+    if sheet.holds_results:
+        page.set_tab_color(styles.GREEN)
+        book.define_name(f"'{sheet.name}'!{OWNER_MARK}", f"={reference(sheet.name, 'A1')}")
+    if sheet.frozen_at:
+        page.freeze_panes(*Cell.at(sheet.frozen_at))
+    for columns, width, style in sheet.columns:
+        page.set_column(columns, width, formats(style))
+    for row, height in sheet.row_heights.items():
+        page.set_row(row - 1, height)
+    for area in sheet.merged:
+        page.merge_range(area, None, formats(sheet.cells[Cell.at(area)][1]))
+    for cell, (value, style) in sheet.cells.items():
+        _write(page, cell, value, formats(style))
+    for area, rule in sheet.validations:
+        page.data_validation(area, rule)
+    for area, formula, style in sheet.highlights:
+        rule = {"type": "formula", "criteria": formula, "format": book.add_format(style)}
+        page.conditional_format(area, rule)
+    for name, area in sheet.names.items():
+        book.define_name(name, f"={reference(sheet.name, area)}")
+    for chart in sheet.charts:
+        options = {"description": chart.title, "object_position": 2}
+        page.insert_chart(chart.anchor, _chart(book, sheet.name, chart), options)
+    return page
+
+
+def _write(page: Any, cell: Cell, value: object, format_: Any) -> None:
+    """By type, so that text which looks like a formula, a number or a link stays text."""
+    if isinstance(value, bool):
+        page.write_boolean(*cell, value, format_)
+    elif isinstance(value, int | float):
+        page.write_number(*cell, value, format_)
+    elif isinstance(value, Formula):
+        page.write_formula(*cell, value.text, format_, value.result)
+    elif isinstance(value, datetime):
+        page.write_datetime(*cell, value, format_)
+    elif value is None or value == "":
+        page.write_blank(*cell, None, format_)
+    else:
+        page.write_string(*cell, str(value), format_)
+
+
+def _chart(book: Any, sheet: str, chart: Chart) -> Any:
+    drawn = book.add_chart({"type": "scatter", "subtype": "straight"})
+    for line in chart.lines:
+        stroke = {"color": line.colour, "width": line.width}
+        drawn.add_series(
+            {
+                "name": line.name,
+                "categories": f"={reference(sheet, line.x)}",
+                "values": f"={reference(sheet, line.y)}",
+                "line": stroke | ({"dash_type": "dash"} if line.dashed else {}),
+            }
+        )
+    axis = {"num_font": _SMALL_TEXT, "name_font": _SMALL_TEXT, "line": {"color": styles.RULE}}
+    axis |= {"label_position": "low"}
+    drawn.set_x_axis(axis | {"name": chart.x_title, "num_format": chart.x_format, **chart.x_axis})
+    rules = {"visible": True, "line": {"color": "#E7E7E7"}}
+    drawn.set_y_axis(axis | {"num_format": chart.y_format, "major_gridlines": rules})
+    drawn.set_title({"name": chart.title, "name_font": {"size": 11, "color": styles.NAVY}})
+    drawn.set_legend({"position": "right", "font": _SMALL_TEXT, "none": len(chart.lines) == 1})
+    drawn.set_chartarea({"border": {"color": styles.RULE}})
+    drawn.set_size({"width": chart.size[0], "height": chart.size[1]})
+    return drawn

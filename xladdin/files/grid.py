@@ -1,0 +1,80 @@
+"""Rows of raw values, from a sheet or a file, that can say where each value is."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from xladdin.core.errors import Place, SheetCell
+
+Rows = Sequence[Sequence[object]]
+
+
+def column_letters(column: int) -> str:
+    """The letters of a column that is counted from 0."""
+    before, last = divmod(column, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+class Cell(NamedTuple):
+    """A position, counted from 0.
+
+    >>> str(Cell.at("Z26").moved(1, 1))
+    'AA27'
+    """
+
+    row: int
+    column: int
+
+    @classmethod
+    def at(cls, address: str) -> "Cell":
+        """The cell of an A1 address, or the first cell of a range."""
+        found = re.match(r"([A-Z]+)(\d+)", address)
+        if not found:
+            raise ValueError(f"not a cell address: {address}")
+        column = 0
+        for letter in found[1]:
+            column = 26 * column + ord(letter) - ord("A") + 1
+        return cls(int(found[2]) - 1, column - 1)
+
+    def moved(self, down: int = 0, right: int = 0) -> "Cell":
+        return Cell(self.row + down, self.column + right)
+
+    @property
+    def absolute(self) -> str:
+        return f"${column_letters(self.column)}${self.row + 1}"
+
+    def __str__(self) -> str:
+        return f"{column_letters(self.column)}{self.row + 1}"
+
+
+def cells_of(addresses: str) -> Iterator[Cell]:
+    """The cells of a list of ranges such as "C6:C15,I6", row by row."""
+    for area in addresses.split(","):
+        first, last = Cell.at(area), Cell.at(area.rpartition(":")[2])
+        for row in range(first.row, last.row + 1):
+            for column in range(first.column, last.column + 1):
+                yield Cell(row, column)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of any lengths, from A1. `source` names a file or an argument, and `sheet` a sheet."""
+
+    rows: Rows
+    source: str = ""
+    sheet: str = ""
+
+    def __getitem__(self, cell: Cell) -> object:
+        """A cell's value, with None beyond the data."""
+        row = self.rows[cell.row] if cell.row < len(self.rows) else ()
+        return row[cell.column] if cell.column < len(row) else None
+
+    def __str__(self) -> str:
+        return ", ".join(filter(None, [self.source, self.sheet and f"sheet '{self.sheet}'"]))
+
+    def place(self, cell: Cell, heading: str = "") -> Place:
+        if self.sheet:
+            on_sheet = SheetCell(self.sheet, str(cell))
+            return f"{self.source}, {on_sheet}" if self.source else on_sheet
+        return f"{self.source}, row {cell.row + 1}, column {heading or cell.column + 1}"

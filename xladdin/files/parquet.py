@@ -1,0 +1,69 @@
+"""Scenarios as one Parquet file, unrounded, with the columns of `ScenarioSet.to_frame`."""
+
+import json
+from contextlib import suppress
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from xladdin.core.names import SERIES, TENOR_NAMES
+from xladdin.files.staging import Staging
+from xladdin.files.writers import Block
+
+FORMAT = 1
+_ROWS_PER_GROUP = 100_000
+_KEYS = {"scenario": pa.int64(), "month": pa.int64(), "weight": pa.float64()}
+
+
+class ParquetWriter:
+    """Always par yields. The schema's metadata, under "xladdin", gives the start and time step."""
+
+    def __init__(self, staging: Staging, start: int, step: int, funds: bool, suffix: str) -> None:
+        self._step = step
+        series = SERIES if funds else TENOR_NAMES
+        about = {"format": FORMAT, "start": start, "months_per_step": step}
+        self._schema = pa.schema(
+            _KEYS | dict.fromkeys(series, pa.float64()), {"xladdin": json.dumps(about)}
+        )
+        self._waiting: list[pa.RecordBatch] = []
+        # Simulated values have nothing to compress, so only the repeating keys are encoded.
+        self._file = pq.ParquetWriter(
+            staging.create(f"scenarios{suffix}.parquet"),
+            self._schema,
+            compression="none",
+            use_dictionary=list(_KEYS),
+            write_statistics=["scenario"],
+        )
+
+    def encode(self, block: Block) -> pa.RecordBatch:
+        # pa.array would import pandas, which takes longer than a small run.
+        arrays = [
+            pa.Array.from_buffers(field.type, len(column), [None, pa.py_buffer(column)])
+            for field, column in zip(
+                self._schema,
+                map(np.ascontiguousarray, block.scenarios.columns(self._step).values()),
+                strict=True,
+            )
+        ]
+        return pa.RecordBatch.from_arrays(arrays, schema=self._schema)
+
+    def write(self, encoded: pa.RecordBatch) -> None:
+        self._waiting.append(encoded)
+        if sum(map(len, self._waiting)) >= _ROWS_PER_GROUP:
+            self._flush()
+
+    def finish(self) -> None:
+        self._flush()
+        self._file.close()
+
+    def abandon(self) -> None:
+        """Let go of the file after a failure; pyarrow would otherwise write to it much later."""
+        with suppress(OSError, ValueError):
+            self._file.close()
+        self._file.is_open = False
+
+    def _flush(self) -> None:
+        if self._waiting:
+            self._file.write_table(pa.Table.from_batches(self._waiting))
+            self._waiting.clear()

@@ -1,0 +1,69 @@
+"""run.json: what made the files in an output folder."""
+
+import json
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import Any
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.core.version import VERSION
+from xladdin.files.staging import Staging
+
+NAME = "run.json"
+FORMAT = 1
+_MOST_LISTED = 10_000
+
+
+def scenarios_entry(numbers: Ints, weights: Floats) -> dict[str, Any]:
+    """The lists are null for a large set that is simply 1 to count, equally likely."""
+    count = len(numbers)
+    plain = (numbers[1:] > numbers[:-1]).all() and numbers[-1] == count
+    if count > _MOST_LISTED and plain and weights.min() == weights.max():
+        return {"count": count, "numbers": None, "weights": None}
+    return {"count": count, "numbers": numbers.tolist(), "weights": weights.tolist()}
+
+
+def earlier_runs(staging: Staging) -> list[dict[str, Any]]:
+    """The records of earlier runs, each cut down to its files that this run leaves in place."""
+    try:
+        latest = json.loads((staging.folder / NAME).read_bytes())
+        runs = [latest, *latest.pop("earlier_runs")]
+        for run in runs:
+            run["files"] = {
+                name: digest
+                for name, digest in run["files"].items()
+                if name not in staging.files and (staging.folder / name).exists()
+            }
+    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        return []  # there is no record, or it is not one of ours
+    return [run for run in runs if run["files"]]
+
+
+def write_record(
+    staging: Staging, job: str, entries: Mapping[str, Any], warnings: Sequence[str]
+) -> None:
+    """Stage run.json. Call it last, when every other file is whole."""
+    record = {
+        "format": FORMAT,
+        "version": VERSION,
+        "job": job,
+        "finished": datetime.now().astimezone().isoformat(timespec="seconds"),
+        "warnings": list(warnings),
+        "files": {name: file.sha256.hexdigest() for name, file in staging.files.items()},
+        **entries,
+        "earlier_runs": earlier_runs(staging),
+    }
+    staging.create(NAME).write(f"{_indented(record)}\n".encode())
+
+
+def _indented(value: Any, indent: str = "") -> str:
+    """JSON with a line for each key, but not for each of 10,000 numbers."""
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        lines = [
+            f"{inner}{json.dumps(key)}: {_indented(item, inner)}" for key, item in value.items()
+        ]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], dict | str):
+        return "[\n" + ",\n".join(inner + _indented(item, inner) for item in value) + f"\n{indent}]"
+    return json.dumps(value, allow_nan=False)

@@ -1,0 +1,67 @@
+"""Reading lists of scenario numbers: in columns, on one line, or in a ScenarioSubsets file."""
+
+import re
+from collections.abc import Sequence
+
+from xladdin.core.errors import InputError, Problem, refuse
+from xladdin.core.kinds import Whole
+from xladdin.core.values import as_text, is_blank, spelling, tidy
+from xladdin.files.grid import Cell, Grid
+
+Numbers = tuple[int, ...]
+
+_SIZES = ("1000", "500", "200", "50")
+
+
+def read_lists(grids: Sequence[Grid], highest: int) -> list[Numbers]:
+    """Every list in a file. Of a workbook, the sheet Scenario Subsets or else the first is read."""
+    grid = next((grid for grid in grids if spelling(grid.sheet) == "scenariosubsets"), grids[0])
+    labelled = [row + 1 for row, cells in enumerate(grid.rows[:-1]) if _is_label(cells)]
+    filled = [row for row, cells in enumerate(grid.rows) if any(map(_is_number, cells))]
+    if not filled:
+        raise InputError(Problem(str(grid), "There are no scenario numbers here."))
+    if len(filled) == 1 or (labelled and sum(map(_is_number, grid.rows[labelled[0]])) > 1):
+        lines = [[Cell(row, at) for at in range(len(grid.rows[row]))] for row in labelled or filled]
+    else:
+        columns = range(max(map(len, grid.rows)))
+        lines = [[Cell(row, at) for row in range(len(grid.rows))] for at in columns]
+    return [
+        numbers_in(grid, _under_heading(grid, line), highest)
+        for line in lines
+        if any(_is_number(grid[cell]) for cell in line)
+    ]
+
+
+def numbers_in(grid: Grid, cells: Sequence[Cell], highest: int) -> Numbers:
+    """The scenario numbers in a row or column of cells, without its blanks."""
+    numbers: dict[int, None] = {}
+    problems = []
+    for cell in cells:
+        if is_blank(grid[cell]):
+            continue
+        try:
+            number = Whole(1, highest).parse(grid[cell])
+        except ValueError as error:
+            problems.append(Problem(grid.place(cell), str(error)))
+            continue
+        if number in numbers:
+            problems.append(Problem(grid.place(cell), f"Scenario {number} is listed twice."))
+        numbers[number] = None
+    refuse(problems)
+    return tuple(numbers)
+
+
+def _is_label(cells: Sequence[object]) -> bool:
+    return bool(cells) and spelling(cells[0]).startswith("subsetof")
+
+
+def _is_number(value: object) -> bool:
+    return bool(re.fullmatch(r"[\d,. ']*\d", tidy(as_text(value))))
+
+
+def _under_heading(grid: Grid, line: list[Cell]) -> list[Cell]:
+    """A line's cells from its first number on. The AIRG's sheet heads each list with its size."""
+    first = next(index for index, cell in enumerate(line) if _is_number(grid[cell]))
+    cells = [cell for cell in line[first:] if not is_blank(grid[cell])]
+    heading = spelling(grid[cells[0]])
+    return cells[1:] if heading in _SIZES and int(heading) == len(cells) - 1 else cells

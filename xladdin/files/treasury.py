@@ -1,0 +1,120 @@
+"""Reading Treasury yields: a monthly table, or the daily file that the US Treasury publishes."""
+
+import calendar
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from xladdin.airg.history import YIELD, History
+from xladdin.core.errors import InputError, Place, Problem
+from xladdin.core.kinds import Number, Whole
+from xladdin.core.months import add_months
+from xladdin.core.names import TENOR_LABELS, TENORS
+from xladdin.data import TREASURY_HISTORY
+from xladdin.files.grid import Grid
+from xladdin.files.tables import Headings, Table
+
+Curves = Mapping[int, Sequence[float]]
+"""Ten par yields for each month, YYYYMM."""
+
+
+def _tenor_headings(label: str, years: float) -> list[object]:
+    units = ("mo", "month", "months") if label.endswith("m") else ("yr", "year", "years")
+    return [years, f"{years:g}".lstrip("0"), f"UST_{label}", *(label[:-1] + unit for unit in units)]
+
+
+_HEADINGS: Headings = {"year": [], "month": [], "date": []} | {
+    label: _tenor_headings(label, years) for label, years in zip(TENOR_LABELS, TENORS, strict=True)
+}
+
+
+@cache
+def shipped_history() -> History:
+    table = np.loadtxt(TREASURY_HISTORY, delimiter=",", skiprows=1)
+    table.flags.writeable = False
+    return History(int(table[0, 0] * 100 + table[0, 1]), table[:, 2:])
+
+
+def read_curves(grids: Sequence[Grid], after: int = 0) -> Curves:
+    """A table's monthly curves. Of a daily table, only whole months later than `after` are read."""
+    table = Table.find(grids, _HEADINGS)
+    daily = "date" in table.columns and "year" not in table.columns
+    table.require(TENOR_LABELS if daily else ["year", "month", *TENOR_LABELS])
+    if not table.rows:
+        raise InputError(Problem(str(table.grid), "There are no rows under the headings."))
+    return _month_ends(table, after) if daily else monthly_curves(table)
+
+
+def monthly_curves(table: Table) -> Curves:
+    """The curves of a table with columns for the year, the month and each tenor."""
+    years, months = table.parse("year", Whole(1900, 2200)), table.parse("month", Whole(1, 12))
+    yields = zip(*(table.parse(label, YIELD) for label in TENOR_LABELS), strict=True)
+    curves: dict[int, Sequence[float]] = {}
+    for index, (year, month, curve) in enumerate(zip(years, months, yields, strict=True)):
+        if year and month and curves.setdefault(year * 100 + month, curve) != curve:
+            table.blame(index, "month", f"{year}{month:02} is here twice, with different yields.")
+    table.check()
+    return curves
+
+
+def extend(history: History, curves: Curves, source: str) -> History:
+    """The history with these months added, or put in the place of its own."""
+    return unbroken(
+        dict(zip(history.months, history.curves.tolist(), strict=True)) | dict(curves), source
+    )
+
+
+def unbroken(curves: Curves, source: Place) -> History:
+    """These months as a history. The MRP's averages cannot span a gap, so one is refused."""
+    months = sorted(curves)
+    if not months:
+        raise InputError(Problem(source, "There are no months of history."))
+    for before, month in pairwise(months):
+        if month != add_months(before, 1):
+            gap = " to ".join(map(str, sorted({add_months(before, 1), add_months(month, -1)})))
+            raise InputError(Problem(source, f"The history lacks {gap}. Add every month."))
+    return History(months[0], np.array([curves[month] for month in months], float))
+
+
+def _month_ends(table: Table, after: int) -> Curves:
+    days = table.dates("date")
+    table.check()
+    by_day = sorted((day, row) for day, row in zip(days, table.rows, strict=True) if day)
+    latest = {day.year * 100 + day.month: (day, row) for day, row in by_day}
+    newest = by_day[-1][0]
+    whole = {
+        month: row
+        for month, (day, row) in latest.items()
+        # A holiday can close a month a few days early, but only a later day shows that it did.
+        if month > after and day >= _last_weekday(day) - timedelta(days=0 if day == newest else 3)
+    }
+    ends = replace(table, rows=list(whole.values()))
+    kind = _Percent() if _in_percent(ends) else YIELD
+    yields = list(zip(*(ends.parse(label, kind) for label in TENOR_LABELS), strict=True))
+    ends.check()
+    return dict(zip(whole, yields, strict=True))
+
+
+def _last_weekday(day: date) -> date:
+    last = day.replace(day=calendar.monthrange(day.year, day.month)[1])
+    return last - timedelta(days=max(0, last.weekday() - calendar.FRIDAY))
+
+
+def _in_percent(table: Table) -> bool:
+    """The Treasury writes 4.25 for 4.25%. No 20-year yield has been near 0.5%, or 50%."""
+    longs = replace(table, problems=[]).parse("20y", Number())
+    return any(long is not None and long > YIELD.high for long in longs)
+
+
+class _Percent(Number):
+    def __init__(self) -> None:
+        super().__init__(100 * YIELD.low, 100 * YIELD.high)
+
+    def convert(self, raw: Any, mark: str | None) -> float:
+        number = super().convert(raw, mark)
+        return number if "%" in str(raw) else round(number / 100, 12)

@@ -1,0 +1,1 @@
+"""The jobs that Python, the command line and the workbook share."""

@@ -1,0 +1,34 @@
+"""What a front end lends to a job."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from xladdin.core.blocks import Progress, silent
+from xladdin.core.errors import Argument, Problem, Rename
+
+
+@dataclass
+class Context:
+    """How a job reports to its user, and how many threads it may use.
+
+    Attributes:
+        rename: Gives an argument the name that the user knows: an option, or a cell.
+        on_warning: Told each warning as it arises. All are kept in `warnings` too.
+    """
+
+    progress: Progress = silent
+    threads: int | None = None
+    rename: Rename = Argument
+    on_warning: Callable[[str], object] | None = None
+    warnings: list[str] = field(default_factory=list)
+    started: float = field(default_factory=time.perf_counter)
+
+    def warn(self, problem: Problem) -> None:
+        self.warnings.append(str(problem.renamed(self.rename)))
+        if self.on_warning:
+            self.on_warning(self.warnings[-1])
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self.started

@@ -1,0 +1,1 @@
+"""The generator job: scenarios streamed to files, with their summary."""

@@ -1,0 +1,190 @@
+"""The inputs that choose generated scenarios. Cells are on the sheet Scenario Generator."""
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import InstanceOf, SkipValidation
+
+from xladdin.airg.history import YIELD, History
+from xladdin.airg.parameters import Parameters
+from xladdin.core.errors import Argument, Problem, about, renaming
+from xladdin.core.inputs import Input, Inputs
+from xladdin.core.kinds import Choice, Kind, Month, Rate, Several, Whole
+from xladdin.core.names import TENORS
+from xladdin.files import treasury
+from xladdin.files.grid import Cell, Grid
+from xladdin.files.subset_lists import Numbers, numbers_in, read_lists
+from xladdin.files.tables import read_grids
+from xladdin.files.text import read_toml
+
+ACADEMY_COUNT = 10_000
+MOST_SCENARIOS = 10_000_000
+DEFAULT_SEED = 1
+SUBSET_SIZES = (1000, 500, 200, 50)
+
+SETS = {
+    "full": "Full set",
+    **{str(size): f"Subset of {size}" for size in SUBSET_SIZES},
+    "exclusion": "Exclusion test",
+}
+
+
+def _is_path(raw: object) -> bool:
+    return isinstance(raw, str | os.PathLike)
+
+
+class _ParameterSource(Kind):
+    allowed = "a TOML file, a dictionary or Parameters"
+
+    def convert(self, raw: Any, mark: str | None) -> Any:
+        if not _is_path(raw):
+            return raw
+        with renaming(lambda key: f"{raw}, {Argument(key)}"):
+            return Parameters(**read_toml(Path(raw)))
+
+
+class _HistorySource(Kind):
+    allowed = "a file of Treasury yields, or its rows with their headings"
+
+    def convert(self, raw: Any, mark: str | None) -> History:
+        if isinstance(raw, History):
+            return raw
+        if hasattr(raw, "to_numpy"):
+            raw = [list(raw.columns), *raw.to_numpy().tolist()]
+        if not _is_path(raw) and not _is_nested(raw):
+            raise ValueError("is not a table")
+        grids = read_grids(Path(raw)) if _is_path(raw) else [Grid(list(map(list, raw)), "history")]
+        shipped = treasury.shipped_history()
+        return treasury.extend(shipped, treasury.read_curves(grids, shipped.last), grids[0].source)
+
+
+class _SubsetSource(Kind):
+    allowed = "a file of scenario numbers, or a list of them"
+
+    def convert(self, raw: Any, mark: str | None) -> list[Numbers]:
+        if _is_path(raw):
+            return read_lists(read_grids(Path(raw)), MOST_SCENARIOS)
+        lists = []
+        for numbers in raw if _is_nested(raw) else [raw]:
+            column = [[number] for number in numbers] if isinstance(numbers, Iterable) else []
+            cells = [Cell(row, 0) for row in range(len(column))]
+            lists.append(numbers_in(Grid(column, "subset_list"), cells, MOST_SCENARIOS))
+        if not all(lists):
+            raise ValueError("lists no scenarios")
+        return lists
+
+
+def _is_nested(raw: Any) -> bool:
+    first = next(iter(raw), None) if hasattr(raw, "__len__") else None
+    return isinstance(first, Iterable) and not isinstance(first, str)
+
+
+class ScenarioInputs(Inputs):
+    """Which scenarios to generate."""
+
+    start: Annotated[int, Input(Month(), "Start month", "Month 0, as YYYYMM.", "C3")]
+    curve: Annotated[
+        tuple[float, ...] | None,
+        Input(
+            Several(YIELD, len(TENORS)),
+            "Starting curve",
+            "Ten par yields, 3 months to 30 years. Default: the history's.",
+            "C6:C15",
+        ),
+    ] = None
+    mrp: Annotated[
+        float | None,
+        Input(
+            Rate(0, 0.25, above=True),
+            "Mean reversion point",
+            "Of the 20-year rate. Default: the history's.",
+            "C17",
+        ),
+    ] = None
+    years: Annotated[int, Input(Whole(1, 150), "Years", "Years to project, 1 to 150.", "C19")] = 30
+    soft_cap: Annotated[
+        int,
+        Input(
+            Choice({2016: "2016 and later", 2015: "2015 and before"}),
+            "Soft cap",
+            "The AIRG moved its soft cap in April 2016.",
+            "I15",
+        ),
+    ] = 2016
+    set: Annotated[
+        str, Input(Choice(SETS), "Scenarios", "All, a subset, or the 16 test scenarios.", "I6")
+    ] = "full"
+    picked_at: Annotated[
+        int | None,
+        Input(
+            Month(), "Subset picked at", "YYYYMM of an old run's lists. Default: this run.", "I7"
+        ),
+    ] = None
+    subset_list: Annotated[
+        tuple[Numbers, ...] | None,
+        Input(_SubsetSource(), "Subset list", "A file that lists the scenario numbers to run."),
+    ] = None
+    count: Annotated[
+        int | None,
+        Input(Whole(1, MOST_SCENARIOS), "Count", "Default: the Academy's 10,000.", "I11"),
+    ] = None
+    seed: Annotated[
+        int | None,
+        Input(Whole(0, 10**15), "Seed", "A seed or another count leaves the AIRG's draws.", "I12"),
+    ] = None
+    parameters: Annotated[
+        Parameters,
+        Input(_ParameterSource(), "Parameters", "A TOML file of parameters to change."),
+    ] = Parameters()
+    history: Annotated[
+        SkipValidation[InstanceOf[History]] | None,
+        Input(_HistorySource(), "History", "A file of Treasury yields to add to the history."),
+    ] = None
+
+    @property
+    def full_count(self) -> int:
+        """The size of the full set, from which any subset comes."""
+        return self.count or ACADEMY_COUNT
+
+    @property
+    def philox_seed(self) -> int | None:
+        """The second generator's seed, or None where the draws are the Academy's."""
+        if self.seed is None and self.full_count != ACADEMY_COUNT:
+            return DEFAULT_SEED
+        return self.seed
+
+    @property
+    def subset_size(self) -> int | None:
+        return int(self.set) if self.set.isdigit() else None
+
+    @property
+    def listed(self) -> Numbers | None:
+        """The given list that has the chosen set's size."""
+        lists = self.subset_list or ()
+        return next((found for found in lists if self.subset_size in (None, len(found))), None)
+
+    def conflicts(self) -> Iterator[Problem]:
+        if self.set == "exclusion":
+            for name in ("picked_at", "subset_list", "count", "seed"):
+                if getattr(self, name) is not None:
+                    yield about(name, "The exclusion test has 16 fixed scenarios. Leave this out.")
+        elif self.subset_list:
+            yield from self._list_conflicts(self.subset_list)
+        elif self.picked_at and not self.subset_size:
+            yield about("picked_at", "This applies to a subset. Choose 1000, 500, 200 or 50 too.")
+        elif (self.subset_size or 0) > self.full_count:
+            yield about("set", f"A subset of {self.set} cannot come from {self.count} scenarios.")
+
+    def _list_conflicts(self, lists: tuple[Numbers, ...]) -> Iterator[Problem]:
+        sizes = " and ".join(str(len(found)) for found in lists)
+        if self.picked_at:
+            yield about("picked_at", "The subset is listed already. Give the list or the month.")
+        if self.listed is None:
+            yield about("subset_list", f"This lists {sizes} scenarios, but the set has {self.set}.")
+        elif sum(self.subset_size in (None, len(found)) for found in lists) > 1:
+            yield about("subset_list", f"This has lists of {sizes}. The set must match just one.")
+        elif max(self.listed) > self.full_count:
+            message = f"Scenario {max(self.listed)} is not among the {self.full_count:,}."
+            yield about("subset_list", message)

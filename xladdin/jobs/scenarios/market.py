@@ -1,0 +1,81 @@
+"""The starting curve and mean reversion point of a run, and the doubts that they raise."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from xladdin.airg.history import History, december_before
+from xladdin.core.arrays import Floats
+from xladdin.core.errors import Argument, InputError, Problem, about
+from xladdin.core.names import TENOR_LABELS
+from xladdin.files.treasury import shipped_history
+from xladdin.jobs.scenarios.inputs import ScenarioInputs
+
+# No month of the history comes near this: see the test of the warning.
+_SPIKE = 0.025
+_SAME_YIELD = 1e-9
+
+
+class Market(NamedTuple):
+    curve: Floats
+    mrp: float
+    history: History
+
+
+def market_at(history: History, month: int, name: str, advice: str) -> Market:
+    """The history's curve and MRP for a month, which came from the input called `name`."""
+    if month not in history:
+        span = f"The Treasury history runs from {history.first} to {history.last}"
+        raise InputError(about(name, f"{span}, so it has no curve for {month}. {advice}"))
+    return Market(history.curve(month), history.mean_reversion_point(month), history)
+
+
+def starting_market(inputs: ScenarioInputs) -> Market:
+    """What was given, with the rest from the history."""
+    history = inputs.history or shipped_history()
+    if inputs.curve:
+        curve = np.array(inputs.curve)
+    else:
+        curve = market_at(history, inputs.start, "start", "Give the curve, or add history.").curve
+    return Market(curve, inputs.mrp or history.mean_reversion_point(inputs.start), history)
+
+
+def doubts(market: Market, start: int) -> Iterator[Problem]:
+    yield from _spikes(market.curve)
+    if start in market.history:
+        recorded = market.history.curve(start)
+        if differing := np.flatnonzero(abs(market.curve - recorded) > _SAME_YIELD).tolist():
+            tenors = ", ".join(TENOR_LABELS[tenor] for tenor in differing)
+            yield about("curve", f"The curve differs from the history's for {start} at {tenors}.")
+    if market.mrp == market.history.mean_reversion_point(start):
+        yield from mrp_doubts(market.history, start)
+
+
+def mrp_doubts(history: History, start: int) -> Iterator[Problem]:
+    averages = history.averages(history.mrp_month(start))
+    if december_before(start) not in history:
+        yield about(
+            "mrp",
+            f"The history lacks December {start // 100 - 1}, which sets the MRP for {start}. "
+            f"The nearest that it has, {averages.rounded:.2%}, is used.",
+        )
+    if averages.is_close_call:
+        yield about(
+            "mrp",
+            f"The MRP of {averages.rounded:.2%} is {averages.raw:.6%} before rounding, within "
+            "0.1 bp of rounding the other way. Check it against the published figure.",
+        )
+
+
+def _spikes(curve: Floats) -> Iterator[Problem]:
+    """Yields far from the median of the three nearest, as a slipped digit would leave them."""
+    for tenor, value in enumerate(curve):
+        first = min(max(tenor - 1, 0), len(curve) - 3)
+        usual = np.median(curve[first : first + 3])
+        if abs(value - usual) > _SPIKE:
+            yield Problem(
+                Argument(("curve", tenor)),
+                f"The {TENOR_LABELS[tenor]} yield of {value:.2%} is far from its neighbours' "
+                f"{usual:.2%}. Is it a typing slip?",
+            )
