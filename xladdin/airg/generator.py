@@ -8,7 +8,9 @@ from xladdin.airg import draws, funds
 from xladdin.airg.curves import fill_curves, starting_gap
 from xladdin.airg.parameters import Parameters
 from xladdin.airg.rates import RatePaths, project_rates, rate_model
+from xladdin.airg.rates_alone import fill_academy_rates
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.blocks import split
 from xladdin.core.correlation import cholesky
 from xladdin.core.errors import InputError, about
 from xladdin.core.names import EQUITY_FUNDS, FUNDS
@@ -56,20 +58,30 @@ class Generator:
         correlate(shocks, self._fund_factor)
         return shocks
 
-    def rate_paths(self, numbers: Ints) -> RatePaths:
-        paths = project_rates(self._model, self.rate_shocks(numbers))
-        _check_size("rates", np.maximum(paths.long.max(axis=0), np.abs(paths.spread[-1])), numbers)
+    def rate_paths(self, numbers: Ints, audit: bool = False) -> RatePaths:
+        paths = project_rates(self._model, self.rate_shocks(numbers), audit)
+        _check_size("rates", paths.long, numbers)
+        _check_size("rates", paths.short, numbers)
         return paths
 
     def fill(self, numbers: Ints, rates: Floats, wealth: Mapping[str, Floats]) -> None:
         """Fill `rates`, (scenario, month, tenor), and any funds' wealth, (scenario, month)."""
+        if not wealth and isinstance(self.source, draws.AcademyDraws):
+            seeds = numbers + draws.RATES.seed_offset
+            if fill_academy_rates(seeds, self._rate_factor, self._model, self.gap, _ABSURD, rates):
+                return
+        for block in split(len(numbers), self.block_size):
+            parts = {name: out[block] for name, out in wealth.items()}
+            self._fill_block(numbers[block], rates[block], parts)
+
+    def _fill_block(self, numbers: Ints, rates: Floats, wealth: Mapping[str, Floats]) -> None:
         paths = self.rate_paths(numbers)
         fill_curves(paths.short, paths.long, self.gap, rates)
         if wealth:
             returns = self._fund_returns(numbers, paths)
             for name, out in wealth.items():
                 funds.accumulate(returns[FUNDS.index(name)], out)
-                _check_size(f"{name} fund", np.abs(out[:, -1]), numbers)
+                _check_size(f"{name} fund", np.abs(out[None, :, -1]), numbers)
 
     def _fund_returns(self, numbers: Ints, paths: RatePaths) -> Floats:
         shocks = self.fund_shocks(numbers)
@@ -88,7 +100,7 @@ class Generator:
 
 
 def _check_size(what: str, sizes: Floats, numbers: Ints) -> None:
-    sound = sizes < _ABSURD
-    if not sound.all():
-        where = f"the {what} of scenario {numbers[sound.argmin()]}"
+    """Refuse sizes, (month, scenario), that are absurd or NaN."""
+    if not sizes.max() < _ABSURD:
+        where = f"the {what} of scenario {numbers[(sizes < _ABSURD).all(axis=0).argmin()]}"
         raise InputError(about("parameters", f"These parameters make {where} grow without bound."))

@@ -14,7 +14,7 @@ from xladdin.core.vector import clip, exp
 
 
 class RatePaths(NamedTuple):
-    """The model's state, each (month, scenario), from month 0."""
+    """The model's state, each (month, scenario), from month 0. Only an audit has the first two."""
 
     log_volatility: Floats
     spread: Floats
@@ -65,7 +65,7 @@ def rate_model(
 
 
 @kernel
-def _project(model: RateModel, shocks: Floats, paths: RatePaths) -> None:
+def fill_paths(model: RateModel, shocks: Floats, paths: RatePaths) -> None:
     months, _, lanes = shocks.shape
     # The state has arrays of its own: LLVM will not vectorise a loop from one row to the next.
     log_volatility = np.full(lanes, model.log_starting_volatility)
@@ -76,7 +76,7 @@ def _project(model: RateModel, shocks: Floats, paths: RatePaths) -> None:
     for month in range(months + 1):
         if month:
             _advance(model, shocks[month - 1], log_volatility, spread, log_long, long, volatility)
-        for lane in range(lanes):
+        for lane in range(lanes if len(paths.spread) else 0):
             paths.log_volatility[month, lane] = log_volatility[lane]
             paths.spread[month, lane] = spread[lane]
         for lane in range(lanes):
@@ -131,9 +131,10 @@ def _advance(
         long[lane] = exp(log_long[lane])
 
 
-def project_rates(model: RateModel, shocks: Floats) -> RatePaths:
+def project_rates(model: RateModel, shocks: Floats, audit: bool = False) -> RatePaths:
     """Run the model on correlated shocks, (month, factor, scenario): long, spread, volatility."""
     months, _, lanes = shocks.shape
-    paths = RatePaths(*np.empty((len(RatePaths._fields), months + 1, lanes)))
-    _project(model, shocks, paths)
+    inner, rates = np.empty((2, (months + 1) * audit, lanes)), np.empty((2, months + 1, lanes))
+    paths = RatePaths(inner[0], inner[1], rates[0], rates[1])
+    fill_paths(model, shocks, paths)
     return paths

@@ -33,9 +33,9 @@ def default_threads() -> int:
     return os.cpu_count() or 1
 
 
-def split(count: int, size: int) -> list[slice]:
-    """Blocks of at most `size` that cover `count` items."""
-    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+def split(count: int, size: int, start: int = 0) -> list[slice]:
+    """Blocks of at most `size` that cover the items from `start` up to `count`."""
+    return [slice(first, min(first + size, count)) for first in range(start, count, size)]
 
 
 def run_blocks(

@@ -1,7 +1,7 @@
 """How kernels are compiled and cached.
 
-Kernels use no fast-math and fuse no multiply with an add, so a vector lane computes the same bits
-as a scalar loop. That is what makes a scenario independent of the block that it is in.
+Kernels use no fast-math, so the compiler may not reorder or fuse their arithmetic, and a vector
+lane computes the same bits as a scalar loop. That makes a scenario independent of its block.
 """
 
 import hashlib
@@ -22,7 +22,7 @@ from xladdin.core.folders import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-COMPILING = "Compiling the engine for this computer. This happens once, and takes under a minute."
+COMPILING = "Compiling the engine for this computer, in under a minute. Later runs reuse it."
 _UNUSED_CACHE_SECONDS = 30 * 24 * 3600
 
 log = logging.getLogger("xladdin")

@@ -33,12 +33,25 @@ _bits_of = intrinsic(lambda _, number: (types.int64(types.float64), _reinterpret
 _from_bits = intrinsic(lambda _, bits: (types.float64(types.int64), _reinterpret))
 
 
+def _build_multiply_add(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    double = ir.DoubleType()
+    shape = ir.FunctionType(double, [double] * 3)
+    return builder.call(
+        builder.module.declare_intrinsic("llvm.fmuladd", [double], shape), arguments
+    )
+
+
+multiply_add = intrinsic(
+    lambda _, a, b, c: (types.float64(*[types.float64] * 3), _build_multiply_add)
+)
+
+
 @inlined
 def polynomial(coefficients: tuple[float, ...], x: float) -> float:
-    """Horner's rule, with the highest power first."""
+    """Horner's rule, highest power first. Every lane fuses alike, so the bits do not vary."""
     total = coefficients[0]
     for coefficient in coefficients[1:]:
-        total = total * x + coefficient
+        total = multiply_add(total, x, coefficient)
     return total
 
 
@@ -53,13 +66,13 @@ def clip(x: float, low: float, high: float) -> float:
 def exp(x: float) -> float:
     """e to the x, with x held within what a float can show."""
     x = clip(x, -708.0, 709.0)
-    shifted = x * (1 / math.log(2)) + _ROUNDER
+    shifted = multiply_add(x, 1 / math.log(2), _ROUNDER)
     exponent = shifted - _ROUNDER
-    rest = (x - exponent * _LN2_HIGH) - exponent * _LN2_LOW
+    rest = multiply_add(exponent, -_LN2_LOW, multiply_add(exponent, -_LN2_HIGH, x))
     square = rest * rest
-    higher = polynomial(_EXP_EVEN, square) + rest * polynomial(_EXP_ODD, square)
+    higher = multiply_add(rest, polynomial(_EXP_ODD, square), polynomial(_EXP_EVEN, square))
     power_of_two: float = _from_bits((_bits_of(shifted) + 1023) << 52)
-    return (1.0 + (rest + square * higher)) * power_of_two
+    return (1.0 + float(multiply_add(square, higher, rest))) * power_of_two
 
 
 @inlined

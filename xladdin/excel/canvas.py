@@ -73,6 +73,9 @@ class Sheet:
     holds_results: bool = False
     frozen_at: str = ""
     gridlines: bool = False
+    portrait: bool = False
+    one_page: bool = False
+    page_breaks: list[int] = field(default_factory=list)
     cells: dict[Cell, tuple[object, Style]] = field(default_factory=dict)
     columns: list[tuple[str, float, Style]] = field(default_factory=list)
     row_heights: dict[int, float] = field(default_factory=dict)

@@ -52,8 +52,10 @@ class _Formats:
 
 def _add_sheet(book: Any, sheet: Sheet, formats: _Formats) -> Any:
     page = book.add_worksheet(sheet.name)
-    page.set_landscape()
-    page.fit_to_pages(1, 0)
+    if not sheet.portrait:
+        page.set_landscape()
+    page.fit_to_pages(1, int(sheet.one_page))
+    page.set_h_pagebreaks(sheet.page_breaks)
     page.set_margins(0.4, 0.4, 0.5, 0.6)
     page.set_footer("&L&8&A&R&8&P of &N")
     page.hide_gridlines(1 if sheet.gridlines else 2)

@@ -6,6 +6,7 @@ VBA writes no leading or trailing zeros (.0001, 1.1476, 1, 0) and at most 15 sig
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xladdin.core.arrays import Bytes, Floats, Ints
 from xladdin.core.compiler import inlined, kernel
@@ -14,14 +15,12 @@ SIGNIFICANT = -1
 """In place of a number of decimals: 15 significant digits."""
 
 Position = np.uint64
+Words = NDArray[np.uint64]
 
 _ONE = Position(1)
 _ZERO, _POINT, _MINUS, _COMMA, _RETURN, _NEWLINE = b"0.-,\r\n"
 _MOST_DECIMALS = 22  # the largest power of ten that a float holds exactly
 _POWERS = np.array([float(10**power) for power in range(_MOST_DECIMALS + 1)])
-_FOUR_DIGITS = [f"{number:04}" for number in range(10_000)]
-_QUAD_TEXT = np.frombuffer("".join(_FOUR_DIGITS).encode(), "<u4").copy()
-_QUAD_LENGTH = np.array([len(text.rstrip("0")) for text in _FOUR_DIGITS], np.uint8)
 
 
 def rounded(values: Floats, digits: int) -> Floats:
@@ -39,9 +38,10 @@ def _put(out: Bytes, at: Position, character: int) -> Position:
 
 @inlined
 def _put_digits(out: Bytes, at: Position, number: int, width: int) -> Position:
+    rest, ten = np.uint64(number), np.uint64(10)
     for place in range(width - 1, -1, -1):
-        number, digit = divmod(number, 10)
-        out[at + Position(place)] = _ZERO + digit
+        out[at + Position(place)] = np.uint64(_ZERO) + rest % ten
+        rest //= ten
     return at + Position(width)
 
 
@@ -101,42 +101,79 @@ def _put_any(out: Bytes, at: Position, value: float, decimals: int) -> Position:
 
 
 @inlined
-def _put_short(out: Bytes, at: Position, whole: int, eight_decimals: np.uint32) -> Position:
-    """A number from its parts, by table. It may scribble on the eight bytes after its end."""
+def _spread(number: np.uint32) -> np.uint64:
+    """The eight digits of a number, one to a byte, with the first in the lowest.
+
+    The word is halved three times. Each multiply and shift divides all of its parts at once.
+    """
+    word = np.uint64
+    high = number // np.uint32(10_000)
+    parts = word(high) | word(number - high * np.uint32(10_000)) << word(32)
+    hundreds = (parts * word(10486) >> word(20)) & word(0x0000007F0000007F)
+    parts = hundreds | (parts - hundreds * word(100)) << word(16)
+    tens = (parts * word(103) >> word(10)) & word(0x000F000F000F000F)
+    return tens | (parts - tens * word(10)) << word(8)
+
+
+@inlined
+def _prepare(values: Floats, decimals: int, wholes: Ints, digits: Words, lengths: Words) -> None:
+    """Split everyday numbers, in vector lanes. A whole part of -1 marks any other number."""
+    if not 0 <= decimals <= 8:
+        wholes[:] = -1
+        return
+    scale, padding = _POWERS[decimals], _POWERS[8 - decimals]
+    for i in range(len(values)):
+        everyday = (values[i] >= 0) & (values[i] < 1e6)
+        scaled = np.rint(values[i] * scale) if everyday else 0.0
+        whole = np.floor(scaled / scale)
+        wholes[i] = np.int32(whole) if everyday else -1
+        digits[i] = _spread(np.uint32(np.int32((scaled - whole * scale) * padding)))
+    for i in range(len(values)):
+        length = Position(digits[i] > 0)  # for the point
+        for byte in range(8):
+            length += Position(digits[i] >> np.uint64(8 * byte) > 0)
+        lengths[i] = length
+
+
+@inlined
+def _put_prepared(
+    out: Bytes, at: Position, whole: int, digits: np.uint64, length: Position
+) -> Position:
+    """This scribbles on up to nine bytes past the number's end."""
     if whole < 10:
         out[at] = _ZERO + whole
-        at += Position(whole > 0 or eight_decimals == 0)
+        at += Position((whole > 0) | (length == 0))
     else:
         at = _put_whole(out, at, whole)
-    first, second = eight_decimals // np.uint32(10_000), eight_decimals % np.uint32(10_000)
-    text = np.uint64(_QUAD_TEXT[first]) | np.uint64(_QUAD_TEXT[second]) << np.uint64(32)
     out[at] = _POINT
+    text = digits | np.uint64(0x3030303030303030)
     for byte in range(8):
         out[at + Position(byte + 1)] = text >> np.uint64(8 * byte)
-    length = Position(_QUAD_LENGTH[second if second else first]) + Position(4 if second else 0)
-    return at + length + Position(length > 0)
+    return at + length
 
 
 @kernel
 def _lines(values: Floats, decimals: int, scenario: int, first_step: int, out: Bytes) -> Position:
-    short = 0 <= decimals <= 8
-    scale, padding = (_POWERS[decimals], _POWERS[8 - decimals]) if short else (0.0, 0.0)
+    groups, lines, columns = values.shape
+    size = lines * columns
+    wholes = np.empty(size, np.int64)
+    digits, lengths = np.empty(size, np.uint64), np.empty(size, np.uint64)
     at = Position(0)
-    for group in range(values.shape[0]):
-        for line in range(values.shape[1]):
+    for group in range(groups):
+        flat = values[group].reshape(size)
+        _prepare(flat, decimals, wholes, digits, lengths)
+        i = Position(0)
+        for line in range(lines):
             if scenario:
                 at = _put(out, _put_whole(out, at, scenario + group), _COMMA)
                 at = _put(out, _put_whole(out, at, first_step + line), _COMMA)
-            for column in range(values.shape[2]):
-                value = values[group, line, column]
-                if short and 0 <= value < 1e6:
-                    scaled = np.rint(value * scale)
-                    whole = np.floor(scaled / scale)
-                    fraction = np.uint32((scaled - whole * scale) * padding)
-                    at = _put_short(out, at, int(whole), fraction)
+            for _ in range(columns):
+                if wholes[i] >= 0:
+                    at = _put_prepared(out, at, wholes[i], digits[i], lengths[i])
                 else:
-                    at = _put_any(out, at, value, decimals)
+                    at = _put_any(out, at, flat[i], decimals)
                 at = _put(out, at, _COMMA)
+                i += _ONE
             at = _put(out, _put(out, at - _ONE, _RETURN), _NEWLINE)
     return at
 

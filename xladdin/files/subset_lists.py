@@ -10,6 +10,8 @@ from xladdin.files.grid import Cell, Grid
 
 Numbers = tuple[int, ...]
 
+_HEADING = re.compile(r"scen(ario)?(s|numbers?|no|id)?|numbers?")
+_DAMAGED = re.compile(r"#.+|n/?an?|inf")
 _SIZES = ("1000", "500", "200", "50")
 
 
@@ -56,12 +58,17 @@ def _is_label(cells: Sequence[object]) -> bool:
 
 
 def _is_number(value: object) -> bool:
-    return bool(re.fullmatch(r"[\d,. ']*\d", tidy(as_text(value))))
+    return bool(re.fullmatch(r"[-+(]?[\d,. ']*\d([eE]\+?\d+)?\)?", tidy(as_text(value))))
 
 
 def _under_heading(grid: Grid, line: list[Cell]) -> list[Cell]:
-    """A line's cells from its first number on. The AIRG's sheet heads each list with its size."""
+    """A line's cells past its titles. The AIRG's sheet heads each list with its size."""
     first = next(index for index, cell in enumerate(line) if _is_number(grid[cell]))
+    # Text under a heading, or right above the numbers with no word in it, is a damaged entry.
+    texts = [spelling(grid[cell]) for cell in line[:first]]
+    headed = [index + 1 for index, text in enumerate(texts) if _HEADING.fullmatch(text)]
+    damaged = bool(texts and _DAMAGED.fullmatch(texts[-1]))
+    first = headed[-1] if headed else first - damaged
     cells = [cell for cell in line[first:] if not is_blank(grid[cell])]
     heading = spelling(grid[cells[0]])
     return cells[1:] if heading in _SIZES and int(heading) == len(cells) - 1 else cells

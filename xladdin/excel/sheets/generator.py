@@ -65,7 +65,7 @@ def in_use_formula(cell: Cell) -> str:
 def build(
     scenarios: ScenarioInputs, files: FileInputs, extras: SheetInputs, market: Market
 ) -> Sheet:
-    sheet = Sheet(NAME)
+    sheet = Sheet(NAME, one_page=True)
     sheet.widths(A=2, B=24, C=13, D=11, E=13, F=17, G=3, H=18, I=17, J=44)
     sheet.title("Economic scenario generator", "J")
     sheet.put(LAYOUT_CELL, f"{LAYOUT_WORDS} {LAYOUT}", styles.TITLE_NOTE | styles.INDENT)

@@ -60,7 +60,7 @@ def read(grid: Grid) -> Parameters:
 
 
 def build(parameters: Parameters, market: Market, start: int) -> Sheet:
-    sheet = Sheet(NAME)
+    sheet = Sheet(NAME, one_page=True)
     sheet.widths(A=10, B=44, C=11, D=11, E=2, F=2, G=9, H=31)
     sheet.width("I:S", 9.5)
     subtitle = "The Academy's values are the defaults. A changed value is shaded."

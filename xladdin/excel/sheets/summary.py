@@ -22,13 +22,14 @@ _CALIBRATION = Cell(made_by.END_ROW + 3, 1)
 _STANDARD_PERCENTILES = list(STANDARD[1])
 _CHARTS = _CALIBRATION.moved(len(_STANDARD_PERCENTILES) + 2)
 _CHART_ROWS = 14
-_TABLES = _CHARTS.moved(4 * _CHART_ROWS + 4)
+_TABLES = _CHARTS.moved(4 * _CHART_ROWS + 5)
 _TABLE_ROWS = MOST_FAN_STEPS + 1
 _STROKES = {99: styles.SKY, 95: styles.BLUE, 75: styles.NAVY, 50: styles.ORANGE}
 
 
 def build() -> Sheet:
-    sheet = Sheet(NAME, holds_results=True, frozen_at="A2")
+    sheet = Sheet(NAME, holds_results=True, frozen_at="A2", portrait=True)
+    sheet.page_breaks = [_table(index).row - 2 for index in range(0, len(TITLES), 2)]
     sheet.width("A", 2)
     sheet.width(f"B:{_LAST_COLUMN}", 10.71)
     sheet.title("Scenario summary", _LAST_COLUMN)

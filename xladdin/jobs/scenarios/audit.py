@@ -35,7 +35,7 @@ def audit_scenario(inputs: ScenarioInputs, market: Market, number: int) -> Worki
         message = f"Scenario {number:,} is not among the {inputs.full_count:,} of the full set."
         raise InputError(about("number", message))
     generator, numbers = random_generator(inputs, market, MOST_MONTHS), np.array([number])
-    paths = generator.rate_paths(numbers)
+    paths = generator.rate_paths(numbers, audit=True)
     curves = np.empty((1, MOST_MONTHS + 1, len(TENORS)))
     fill_curves(paths.short, paths.long, generator.gap, curves)
     return Working(

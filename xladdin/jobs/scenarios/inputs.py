@@ -41,8 +41,10 @@ class _ParameterSource(Kind):
     def convert(self, raw: Any, mark: str | None) -> Any:
         if not _is_path(raw):
             return raw
+        if not (changes := read_toml(Path(raw))):
+            raise ValueError("sets no parameters")
         with renaming(lambda key: f"{raw}, {Argument(key)}"):
-            return Parameters(**read_toml(Path(raw)))
+            return Parameters(**changes)
 
 
 class _HistorySource(Kind):

@@ -70,7 +70,10 @@ class Plan:
             parts = {name: array[block] for name, array in wealth.items()}
             self.generator.fill(self.numbers[block], rates[block], parts)
 
-        fill_blocks(work, self.blocks(), GENERATING, context.progress, context.threads)
+        # The first block runs alone, so it is short. The rest are long, so that two threads seldom
+        # wait on the same fresh page of memory.
+        blocks = [slice(0, min(8, count)), *split(count, 6 * self.generator.block_size, start=8)]
+        fill_blocks(work, blocks, GENERATING, context.progress, context.threads)
         warnings = tuple(context.warnings)
         return ScenarioSet(
             self.inputs.start, self.numbers, self.weights.copy(), rates, wealth, warnings

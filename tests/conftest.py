@@ -1,0 +1,55 @@
+import os
+import shutil
+from pathlib import Path
+
+import openpyxl
+import pytest
+from hypothesis import settings
+
+import xladdin
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(autouse=True)
+def private_log(tmp_path_factory, monkeypatch):
+    monkeypatch.setenv("XLADDIN_LOG_DIR", str(tmp_path_factory.getbasetemp() / "log"))
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Real outputs that are not ours to redistribute. Digests stand in for them elsewhere."""
+    folder = os.environ.get("XLADDIN_REFERENCE")
+    if not folder:
+        pytest.skip("XLADDIN_REFERENCE does not name a folder of real outputs")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def full_set():
+    return xladdin.generate(201312, soft_cap=2015)
+
+
+@pytest.fixture(scope="session")
+def template(tmp_path_factory):
+    path = tmp_path_factory.mktemp("template") / "book.xlsx"
+    xladdin.new_workbook(path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def light_template(template, tmp_path_factory):
+    """Without the rows that no run reads, which openpyxl takes seconds to load."""
+    book = openpyxl.load_workbook(template)
+    book["Single Scenario"].delete_rows(24, 400)
+    del book["MRP"], book["TestShocks"], book["Summary"]
+    path = tmp_path_factory.mktemp("light") / "book.xlsx"
+    book.save(path)
+    return path
+
+
+@pytest.fixture
+def book(light_template, tmp_path):
+    """A new workbook of this test's own."""
+    return Path(shutil.copy(light_template, tmp_path))

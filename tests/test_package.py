@@ -1,0 +1,41 @@
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import xladdin
+from tests.support.books import Cells
+from tests.support.commands import summary_of
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_every_public_name_can_be_imported():
+    assert all(getattr(xladdin, name) for name in xladdin.__all__)
+
+
+def test_the_demo_runs_every_job(tmp_path):
+    summary = summary_of("demo", "--out", tmp_path)
+    assert summary["generate"]["scenarios"] == 10_000
+    verdicts = [
+        value for row in Cells(tmp_path / "results.xlsx").grid("Summary").rows for value in row
+    ]
+    assert (verdicts.count("Met"), verdicts.count("Not met")) == (22, 0)
+
+
+def test_the_wheel_holds_the_whole_package(tmp_path):
+    command = [
+        sys.executable,
+        "-m",
+        "build",
+        "--wheel",
+        "--no-isolation",
+        "--outdir",
+        tmp_path,
+        ROOT,
+    ]
+    subprocess.run(command, check=True, capture_output=True)
+    (wheel,) = tmp_path.glob("*.whl")
+    sources = [path for path in (ROOT / "xladdin").rglob("*.*") if path.suffix != ".pyc"]
+    names = {path.relative_to(ROOT).as_posix() for path in sources}
+    assert names <= set(zipfile.ZipFile(wheel).namelist())
