@@ -151,6 +151,14 @@ def test_refusals(book, changes, message):
     assert message in refusal_of("run", edit(book, changes))
 
 
+@pytest.mark.parametrize("sheet", [GENERATOR, "Parameters"])
+def test_an_inserted_row_never_turns_an_input_into_its_default(book, sheet):
+    loaded = openpyxl.load_workbook(book)
+    loaded[sheet].insert_rows(18)
+    loaded.save(book)
+    assert "The inputs have moved" in refusal_of("run", book)
+
+
 def test_the_input_is_never_the_output(book):
     assert "--out: This is the input workbook" in refusal_of("run", book, "--out", book)
 

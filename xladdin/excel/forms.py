@@ -24,6 +24,9 @@ from xladdin.excel.styles import Style
 from xladdin.files.grid import Cell, Grid, cells_of
 from xladdin.files.workbooks import Book
 
+MOVED = "The inputs have moved: rows or columns were inserted or deleted. Undo that."
+_MOST_ROWS = 100
+
 Group = TypeVar("Group", bound=Inputs)
 
 
@@ -81,7 +84,23 @@ class Form(Generic[Group]):
 
     def read(self, grid: Grid) -> dict[str, Any]:
         """The raw values, for the group to validate."""
+        self._check_rows(grid)
         return {name: self._raw(grid, name, item.kind) for name, item in self.inputs.items()}
+
+    def _check_rows(self, grid: Grid) -> None:
+        """An inserted row would put a blank, and so a default, in an input's place."""
+        rows: dict[object, set[int]] = {}
+        for row, values in enumerate(grid.rows[:_MOST_ROWS]):
+            for text in filter(lambda value: isinstance(value, str), values):
+                rows.setdefault(text, set()).add(row)
+        for name, item in self.inputs.items():
+            label, cell = item.label, self.cell(name)
+            if isinstance(item.kind, kinds.Ticks):
+                label, cell = list(item.kind.labels.values())[-1], self.cells(name)[-1]
+            elif len(self.cells(name)) > 1:
+                continue
+            if cell.row not in rows.get(label, {cell.row}):
+                raise InputError(Problem(grid.place(cell), f"{label} belongs here. {MOVED}"))
 
     def parse(self, grid: Grid) -> Group:
         with renaming(self.place):

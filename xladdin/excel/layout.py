@@ -4,7 +4,7 @@ import re
 
 from xladdin.core.errors import InputError, Problem, SheetCell
 from xladdin.core.values import as_text, spelling
-from xladdin.excel.forms import find_sheet
+from xladdin.excel.forms import MOVED, find_sheet
 from xladdin.excel.sheets.generator import LAYOUT, LAYOUT_CELL, LAYOUT_WORDS, NAME, SCENARIOS
 from xladdin.files.grid import Cell
 from xladdin.files.workbooks import Book
@@ -30,6 +30,5 @@ def is_ours(book: Book) -> bool:
     if marks and marks[0][1] > LAYOUT:
         raise InputError(Problem(place, "A later xladdin made this workbook. Upgrade to read it."))
     if marks and (marks[0][0] != LAYOUT_CELL or not labelled):
-        message = "The inputs have moved: rows or columns were inserted or deleted. Undo that."
-        raise InputError(Problem(place, message))
+        raise InputError(Problem(place, MOVED))
     return labelled
