@@ -7,6 +7,7 @@ import pytest
 from hypothesis import settings
 
 import xladdin
+from tests.support.ribbon import Excel
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
@@ -53,3 +54,15 @@ def light_template(template, tmp_path_factory):
 def book(light_template, tmp_path):
     """A new workbook of this test's own."""
     return Path(shutil.copy(light_template, tmp_path))
+
+
+@pytest.fixture
+def documents(tmp_path, monkeypatch):
+    monkeypatch.setenv("XLADDIN_DOCUMENTS_DIR", str(tmp_path / "Documents"))
+    return tmp_path / "Documents"
+
+
+@pytest.fixture
+def excel(template, documents):
+    """A new workbook, open in the fake Excel."""
+    return Excel(template)

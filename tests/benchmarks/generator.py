@@ -1,12 +1,19 @@
-"""The generator beside pyesg. Run: python tests/benchmarks/generator.py"""
+"""The generator beside pyesg. Run: python -m tests.benchmarks.generator"""
 
 import tempfile
 from pathlib import Path
 
 import pyesg
-from measure import process, seconds, show, show_machine, side_by_side, warm_process
 
 import xladdin
+from tests.benchmarks.measure import (
+    process,
+    seconds,
+    show,
+    show_machine,
+    side_by_side,
+    warm_process,
+)
 
 PEER_PROCESS = """
 import sys, numpy, pandas, pyesg

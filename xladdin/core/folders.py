@@ -12,6 +12,12 @@ def cache_folder() -> Path:
     return Path(chosen) if chosen else platformdirs.user_cache_path("xladdin", appauthor=False)
 
 
+def documents_folder() -> Path:
+    """The user's folder for the ribbon's workbooks and output. XLADDIN_DOCUMENTS_DIR moves it."""
+    chosen = os.environ.get("XLADDIN_DOCUMENTS_DIR")
+    return Path(chosen) if chosen else platformdirs.user_documents_path() / "xladdin"
+
+
 def log_folder() -> Path:
     """The user's folder for the log of unexpected errors. XLADDIN_LOG_DIR moves it."""
     chosen = os.environ.get("XLADDIN_LOG_DIR")

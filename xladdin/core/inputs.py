@@ -56,6 +56,11 @@ class Inputs(BaseModel):
         refuse(problems)
         refuse(self.conflicts())
 
+    @classmethod
+    def of(cls, **given: Any) -> Self:
+        """The constructor, for raw values that are not yet of their fields' types."""
+        return cls(**given)
+
     def changed(self, **changes: Any) -> Self:
         """A copy with these values, validated again."""
         return type(self)(**(dict(self) | changes))

@@ -12,6 +12,9 @@ from typing import Any
 from xladdin.core import values
 from xladdin.core.errors import Argument, InputError, Key, Problem, refuse
 
+# Excel's serial numbers for 1961 to 2200. An earlier one could be a mistyped month, such as 20251.
+_SERIALS = (22_282, 109_939)
+
 
 class Kind(ABC):
     @property
@@ -61,6 +64,10 @@ class Number(Kind):
         """Whether a number, or each of an array of them, is within the limits."""
         return (number > self.low if self.above else number >= self.low) & (number <= self.high)
 
+    def accepts(self, numbers: Any) -> Any:
+        """Which of an array of floats `parse` would return unchanged."""
+        return self.holds(numbers) & (abs(numbers) < math.inf) & ~values.is_error_code(numbers)
+
     def convert(self, raw: Any, mark: str | None) -> float:
         number = values.parse_number(raw, mark)
         if not self.holds(number):
@@ -89,6 +96,9 @@ class Whole(Number):
     def allowed(self) -> str:
         return f"a whole number{self._range}"
 
+    def accepts(self, numbers: Any) -> Any:
+        return super().accepts(numbers) & (numbers == numbers.round())
+
     def convert(self, raw: Any, mark: str | None) -> int:
         # In a whole number, the comma of 300,000 can only be grouping.
         number = super().convert(raw, mark or values.decimal_mark([raw]) or ".")
@@ -109,6 +119,8 @@ class Month(Kind):
         return f"a month as YYYYMM, from {self.first_year}01 to {self.last_year}12"
 
     def convert(self, raw: Any, mark: str | None) -> int:
+        if isinstance(raw, float) and _SERIALS[0] <= raw <= _SERIALS[1]:
+            raw = values.parse_date(raw)
         text = f"{raw:%Y%m}" if isinstance(raw, date) else values.tidy(values.as_text(raw))
         found = re.fullmatch(r"(\d{4})(\d\d)(?:\.0*)?", text)
         found = found or re.fullmatch(r"(\d{4})[-/](\d\d?)(?:[-/]\d\d?)?", text)

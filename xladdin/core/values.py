@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from numbers import Real
+from typing import Any
 
 _ERROR_TEXT = re.compile(
     r"#(N/A|NAME\?|GETTING_DATA|(DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC|FIELD|BLOCKED|BUSY|CONNECT"
@@ -78,13 +79,18 @@ def is_blank(value: object) -> bool:
     return value is None or (isinstance(value, str) and not tidy(value))
 
 
+def is_error_code(number: Any) -> Any:
+    """Whether a number, or each of an array of them, is how COM shows an error cell."""
+    return (number >= _COM_ERRORS[0]) & (number <= _COM_ERRORS[1])
+
+
 def check_cell(value: object) -> None:
     """Refuse a cell that holds no value of any kind."""
     if isinstance(value, Uncalculated):
         raise ValueError("has not been calculated: open the workbook in Excel and save it")
     if isinstance(value, str) and _ERROR_TEXT.fullmatch(value.strip()):
         raise ValueError("is an Excel error")
-    if isinstance(value, int | float) and _COM_ERRORS[0] <= value <= _COM_ERRORS[1]:
+    if isinstance(value, int | float) and is_error_code(value):
         raise ValueError("is the code of an Excel error such as #SPILL!")
 
 

@@ -21,6 +21,7 @@ class Formula(NamedTuple):
 
     text: str
     result: object = ""
+    spills_over: str = ""
 
 
 class Line(NamedTuple):

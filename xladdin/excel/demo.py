@@ -5,6 +5,7 @@ from pathlib import Path
 
 from xladdin.excel.jobs.generate import Generate
 from xladdin.excel.jobs.scenarios import ScenarioSheets
+from xladdin.excel.sheets import functions
 from xladdin.excel.sheets.generator import SheetInputs
 from xladdin.excel.workbook import JOBS, WorkbookRun, run_jobs, save_inputs
 from xladdin.jobs.context import Context
@@ -24,3 +25,8 @@ def run_demo(folder: Path, context: Context) -> WorkbookRun:
         others = (job.example() for job in JOBS.values() if job is not Generate)
         save_inputs(example, [Generate(chosen), *others])
     return run_jobs(example, list(JOBS), folder / "output", folder / "results.xlsx", context)
+
+
+def write_example(path: Path) -> None:
+    """The workbook that New workbook makes, in the place of any that is there."""
+    save_inputs(path, [job.example() for job in JOBS.values()], [functions.build()])

@@ -39,17 +39,19 @@ def open_book(path: Path, context: Context) -> Book:
     return book if is_ours(book) else OriginalBook(book, path.name, context)
 
 
-def new_workbook(path: Path, original: Path | None, context: Context) -> None:
+def new_workbook(
+    path: Path, original: Path | None, context: Context, more: Sequence[Sheet] = ()
+) -> None:
     """Write a workbook that is ready to run, with the generator's inputs of `original` if given."""
     _check_name(path, "path")
     if path.exists():
         raise InputError(about("path", f"{path} exists already. Choose another name."))
     given = {"generate": Generate.read(open_book(original, context), context)} if original else {}
-    save_inputs(path, [given.get(name) or job.example() for name, job in JOBS.items()])
+    save_inputs(path, [given.get(name) or job.example() for name, job in JOBS.items()], more)
 
 
-def save_inputs(path: Path, jobs: Iterable[WorkbookJob]) -> None:
-    sheets = _distinct([*(sheet for job in jobs for sheet in job.sheets()), run_log.build()])
+def save_inputs(path: Path, jobs: Iterable[WorkbookJob], more: Sequence[Sheet] = ()) -> None:
+    sheets = _distinct([*(sheet for job in jobs for sheet in job.sheets()), *more, run_log.build()])
     with replacing(path) as draft:
         xlsx.save(draft, sheets)
 

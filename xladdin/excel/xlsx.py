@@ -91,6 +91,8 @@ def _write(page: Any, cell: Cell, value: object, format_: Any) -> None:
         page.write_boolean(*cell, value, format_)
     elif isinstance(value, int | float):
         page.write_number(*cell, value, format_)
+    elif isinstance(value, Formula) and value.spills_over:
+        page.write_dynamic_array_formula(value.spills_over, value.text, format_, value.result)
     elif isinstance(value, Formula):
         page.write_formula(*cell, value.text, format_, value.result)
     elif isinstance(value, datetime):

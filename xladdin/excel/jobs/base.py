@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol, Self
+from typing import Any, ClassVar, Protocol, Self
 
 from xladdin.core.errors import Key, Place
 from xladdin.excel.canvas import Fill, Sheet
@@ -30,6 +30,9 @@ class Results:
 
 class WorkbookJob(Protocol):
     """A job's validated inputs."""
+
+    OWN_SHEETS: ClassVar[Sequence[str]]
+    """Input sheets that no other job has. The ribbon adds them to a workbook that lacks them."""
 
     @classmethod
     def example(cls) -> Self:

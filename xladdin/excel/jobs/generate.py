@@ -1,7 +1,8 @@
 """Generate, from a workbook."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import ClassVar, Self
 
 from xladdin.core.errors import Argument, Key, Place, Problem, collecting, refuse, renaming
 from xladdin.core.names import FUNDS
@@ -22,6 +23,8 @@ from xladdin.jobs.scenarios.plan import Plan, plan_scenarios
 
 @dataclass(frozen=True)
 class Generate:
+    OWN_SHEETS: ClassVar[Sequence[str]] = ()
+
     chosen: ScenarioSheets
     audited: int = 1
 

@@ -115,7 +115,7 @@ def _market(sheet: Sheet, scenarios: ScenarioInputs, market: Market) -> None:
         result = history.curve(scenarios.start)[tenor] if scenarios.start in history else ""
         sheet.put(cell.moved(0, 1), Formula(lookup, result), styles.REFERENCE | styles.percent(3))
     sheet.highlight("D6:D15", '=AND(C6<>"",ABS(C6-D6)>1E-9)', styles.WARNING | styles.BOLD)
-    hint = ["Clear all ten to use the history.", "Red: the two differ."]
+    hint = ["Get curve copies these across.", "Red: the two differ."]
     sheet.down("E6", hint, styles.HINT | styles.INDENT)
 
     recorded = history.mean_reversion_point(scenarios.start)
@@ -149,6 +149,6 @@ def _notes(sheet: Sheet) -> None:
     sheet.down("D26", hints, styles.HINT | styles.INDENT)
     for cell in ("D33", "J33"):
         sheet.put(cell, EXTRAS.inputs["series"].help, styles.HINT | styles.INDENT)
-    sheet.put("B45", "Change the blue cells, save, then run:  xladdin run THIS-WORKBOOK.xlsx")
+    sheet.put("B45", "Change the blue cells, then press Generate on the xladdin ribbon.")
     disclaimer = "xladdin is not made or endorsed by the American Academy of Actuaries."
     sheet.put("B46", disclaimer, styles.HINT)

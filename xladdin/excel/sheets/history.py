@@ -92,5 +92,7 @@ def read(grid: Grid) -> History:
         table.blame(len(table.rows) - 1, "month", "A month is listed twice. Keep one row for each.")
     elif skipped := [i for i, row in enumerate(table.rows) if row != FIRST.row + i]:
         table.blame(skipped[0], "year", "There is an empty row above this month. Close the gap.")
+    if len(curves) > CAPACITY:
+        table.blame(CAPACITY, "year", f"The formulas reach {CAPACITY:,} months. Drop the oldest.")
     table.check()
     return history

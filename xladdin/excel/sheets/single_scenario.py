@@ -57,7 +57,7 @@ _NOTES = (
     "The formulas share no code with the engine, so the final",
     "curve in AJ:AS checks the files of a run.",
     "",
-    "After changing the scenario number, run the workbook",
+    "After changing the scenario number, press Single scenario",
     "to fetch that scenario's draws.",
 )
 

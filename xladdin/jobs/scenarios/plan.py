@@ -1,6 +1,6 @@
 """From inputs to a plan: a generator, and the numbers of the scenarios to ask it for."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +12,7 @@ from xladdin.airg.generator import Generator
 from xladdin.airg.parameters import Parameters
 from xladdin.airg.significance import MOST_MONTHS, pick_subset, significance_of_all
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import fill_blocks, split
+from xladdin.core.blocks import fill_blocks, run_blocks, split
 from xladdin.core.memory import require_memory
 from xladdin.core.names import FUNDS, TENOR_LABELS, TENORS
 from xladdin.core.scenarios import ScenarioSet
@@ -78,6 +78,18 @@ class Plan:
         return ScenarioSet(
             self.inputs.start, self.numbers, self.weights.copy(), rates, wealth, warnings
         )
+
+    def sample(self, series: str, take: Callable[[Floats], Floats], context: Context) -> Floats:
+        """What `take` keeps of one series, (scenario, month), without holding the whole set."""
+        funds = [series] if series in FUNDS else []
+
+        def work(block: slice) -> Floats:
+            return np.array(take(self.part(block, funds).series(series)))
+
+        needed = 2 * work(slice(1)).nbytes * len(self.numbers)
+        require_memory(needed, "count", "Ask for fewer scenarios or years.")
+        parts = run_blocks(work, self.blocks(), GENERATING, context.progress, context.threads)
+        return np.concatenate(list(parts))
 
     def _arrays(self, count: int, funds: Iterable[str]) -> tuple[Floats, dict[str, Floats]]:
         shape = (count, self.generator.months + 1)

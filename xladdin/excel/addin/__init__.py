@@ -1,0 +1,1 @@
+"""Building xladdin.xlam from text: the ribbon and the VBA that calls Python."""

@@ -1,0 +1,54 @@
+"""xlwings' own VBA, taken from its package and cut down to what the add-in needs.
+
+As it comes, any open workbook can choose the interpreter, put its folder on Python's path, or call
+RunPython and SaveConfigToFile from a cell; and each workbook starts a Python of its own.
+"""
+
+import re
+from pathlib import Path
+
+import xlwings
+
+XLWINGS_FOLDER = Path(xlwings.__file__).parent
+
+_KEPT = (
+    "ExecuteMac", "CleanUp", "XLPyCommand", "XLPyLoadDLL", "XLPy", "KillPy", "GetConfigFilePath",
+    "GetConfig", "GetConfigFromFile", "WScript", "FileExists", "FileExistsOnWindows",
+    "FileOrFolderExistsOnMac", "ParentFolder", "ToMacPath", "GetMacDir", "ToPosixPath", "ShowError",
+    "ExpandEnvironmentStrings", "ReadFile", "SheetExists",
+)  # fmt: skip
+
+_PATCHES = {
+    r'Attribute VB_Name = "xlwings"\n': "Option Private Module\n",
+    r"(#Const App = \"Microsoft Excel\") '.*": r"\1",
+    r'PROJECT_NAME As String = "myaddin"': 'PROJECT_NAME As String = "xladdin"',
+    # Settings come from the user's own file alone.
+    r"(?s)' If source is provided.*?(Dim configValue As String\n).*?(    ' User Config)": r"\1\2",
+    # One command, and so one Python, whichever workbook is active.
+    r"(?s)' TODO: Doesn't automatically.*?(    ' Escaping back)": r'PYTHONPATH = "false"\n\1',
+    # A French or German Windows spells False otherwise, and then cannot read it back.
+    r'GetConfig\("DEBUG UDFS", False\)': "False",
+    r'GetConfig\("SHOW CONSOLE", False\) = True': 'GetConfig("SHOW CONSOLE") = "True"',
+    # -P keeps Excel's current folder, which may be a workbook's, off Python's path.
+    r'tail = " -B -c': 'tail = " -B -P -c',
+    r'\+ "\|" \+ PythonInterpreter': '+ "|" + """" + PythonInterpreter + """ -P"',
+    r"KillFileOnMac ToMacPath\(ToPosixPath\(LOG_FILE\)\)": "Kill LOG_FILE",
+}
+
+
+def stock_module() -> str:
+    source = (XLWINGS_FOLDER / "xlwings_custom_addin.bas").read_text(encoding="ascii")
+    # The licence and the declarations come before the first procedure.
+    parts = [source[: source.index("Public Function RunPython(")]]
+    for name in _KEPT:
+        (found,) = re.finditer(rf"(?ms)^(?:Private )?(Function|Sub) {name}\(.*?^End \1\n", source)
+        parts.append(found[0])
+    return _patched("\n".join(parts))
+
+
+def _patched(source: str) -> str:
+    for pattern, replacement in _PATCHES.items():
+        source, count = re.subn(pattern, replacement, source)
+        if count != 1:
+            raise ValueError(f"xlwings' VBA has changed: {count} matches for {pattern}")
+    return source

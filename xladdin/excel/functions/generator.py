@@ -1,0 +1,170 @@
+"""The AIRG_ functions."""
+
+from typing import Any
+
+import numpy as np
+
+from xladdin.airg import curves
+from xladdin.airg.history import YIELD, History
+from xladdin.airg.significance import significance
+from xladdin.core.arrays import Floats
+from xladdin.core.errors import InputError, about
+from xladdin.core.kinds import Choice, Number, Whole
+from xladdin.core.names import FUNDS, MONTHS_PER_STEP, SERIES, TENOR_LABELS, TENORS
+from xladdin.excel.functions.arguments import Argument, block, line, one
+from xladdin.excel.functions.declaration import Example, require_room, worksheet_function
+from xladdin.excel.functions.scenarios import HISTORY, MARKET, START, plan_from, require_december
+from xladdin.files.grid import Rows
+from xladdin.files.treasury import shipped_history
+from xladdin.jobs.context import Context
+from xladdin.jobs.scenarios.inputs import MOST_SCENARIOS, SUBSET_SIZES, ScenarioInputs
+from xladdin.jobs.scenarios.market import market_at
+from xladdin.jobs.scenarios.plan import Plan
+
+_NUMBER = Whole(1, MOST_SCENARIOS)
+_SERIES = Argument(
+    "series",
+    f'A tenor from "3m" to "30y", or a fund: {", ".join(FUNDS)}.',
+    one(Choice(dict(zip(SERIES, (*TENOR_LABELS, *FUNDS), strict=True)))),
+)
+_NUMBERS = Argument("numbers", "One scenario number, or a list of them.", line(_NUMBER)).or_else(
+    "the whole set"
+)
+_WORKBOOK = "AIRG 7.1.201406"
+_OLD_CAP = [["soft_cap", 2015]]
+_CURVE_201312 = [[0.0007, 0.001, 0.0013, 0.0038, 0.0078, 0.0175, 0.0245, 0.0304, 0.0372, 0.0396]]
+
+
+def _history(start: int, rows: Rows | None) -> History:
+    return ScenarioInputs.of(start=start, history=rows).history or shipped_history()
+
+
+def _plan(numbers: Floats | None, **given: Any) -> Plan:
+    """Where numbers are given, the plan has each once."""
+    if numbers is not None:
+        given["subset_list"] = np.unique(numbers).tolist()
+    return plan_from(**given)
+
+
+def _in_order(plan: Plan, values: Floats, numbers: Floats | None) -> Floats:
+    return values if numbers is None else values[np.searchsorted(plan.numbers, numbers)]
+
+
+@worksheet_function(START, HISTORY, example=Example((201312,), 0.0372, _WORKBOOK, row=9))
+def airg_curve(start: int, history: Rows | None = None) -> Floats:
+    """A month's ten Treasury par yields, 3 months to 30 years, as a column."""
+    return market_at(_history(start, history), start, "start", "Give more history.").curve
+
+
+@worksheet_function(START, HISTORY, example=Example((201312,), 0.0425, _WORKBOOK))
+def airg_mrp(start: int, history: Rows | None = None) -> float:
+    """The mean reversion point in force for a start month."""
+    known = _history(start, history)
+    require_december(known, start, "Give more history.")
+    return known.mean_reversion_point(start)
+
+
+@worksheet_function(
+    START,
+    Argument("number", "The scenario's number in the full set.", one(_NUMBER)),
+    *MARKET,
+    example=Example((201312, 1389, 1), 0.03906178528148135, _WORKBOOK, row=2, column=9),
+)
+def airg_scenario(number: int, **given: Any) -> Floats:
+    """One scenario's par yields: a row a month from month 0, and a column a tenor."""
+    rates: Floats = plan_from(**given, subset_list=[number]).part(slice(1), funds=()).rates[0]
+    return rates
+
+
+@worksheet_function(
+    START,
+    _SERIES,
+    _NUMBERS,
+    Argument(
+        "interval",
+        '"monthly", "quarterly", "semiannual" or "annual".',
+        one(Choice({step: step for step in MONTHS_PER_STEP})),
+    ).or_else("monthly"),
+    *MARKET,
+    example=Example((201312, "US", [[31], [67]], "quarterly", 1), 1.0761, _WORKBOOK, 1, 2, 5e-6),
+)
+def airg_series(
+    series: str, numbers: Floats | None = None, interval: str = "monthly", **given: Any
+) -> Floats:
+    """One tenor's yields or one fund's wealth, laid out like its file: a row a scenario, and a
+    column a step from 0."""
+    plan, step = _plan(numbers, **given), MONTHS_PER_STEP[interval]
+    rows = len(plan.numbers if numbers is None else numbers)
+    require_room(rows, plan.generator.months // step + 1, "Ask for fewer, or use Generate.")
+    paths = plan.sample(series, lambda values: values[:, ::step], Context())
+    return _in_order(plan, paths, numbers)
+
+
+@worksheet_function(
+    START,
+    _SERIES,
+    Argument("levels", "Percentiles as decimals, such as 0.05 and 0.95.", line(Number(0, 1))),
+    *MARKET,
+    example=Example((201312, "US", [[0.025, 0.5, 0.975]], 5), 0.779, _WORKBOOK, 2, 1, 5e-4),
+)
+def airg_percentiles(series: str, levels: Floats, **given: Any) -> Floats:
+    """Percentiles of a tenor or a fund over the scenarios: a row a year from year 0, and a column a
+    level."""
+    paths = plan_from(**given).sample(series, lambda values: values[:, ::12], Context())
+    return np.quantile(paths, levels, axis=0).T
+
+
+@worksheet_function(
+    START,
+    Argument(
+        "size", "1000, 500, 200 or 50.", one(Choice({size: str(size) for size in SUBSET_SIZES}))
+    ),
+    *MARKET,
+    example=Example((201403, 200, None, None, None, _OLD_CAP), 204, _WORKBOOK, row=3),
+)
+def airg_subset(size: int, **given: Any) -> Any:
+    """The scenario numbers that the Academy's significance method picks, as a column."""
+    return plan_from(**given, set=size).numbers
+
+
+@worksheet_function(
+    START, _NUMBERS, *MARKET, example=Example((201312, 1389), 12.3159887, _WORKBOOK, tolerance=1e-7)
+)
+def airg_significance(numbers: Floats | None = None, **given: Any) -> Floats:
+    """Each scenario's significance, as a column."""
+    plan = _plan(numbers, **given)
+    require_room(len(plan.numbers), 1, "Ask for fewer scenarios.")
+    return _in_order(plan, plan.sample("UST_20y", significance, Context()), numbers)
+
+
+@worksheet_function(
+    Argument(
+        "curve", "Ten par yields, or just the 1-year and 20-year to fit the rest.", line(YIELD)
+    ),
+    Argument("maturities", "Maturities in years.", block(Number(0, 1000))),
+    example=Example(([[0.05, 0.04]], [[2, 4, 15]]), 0.0480570228122703, _WORKBOOK),
+)
+def airg_interpolate(curve: Floats, maturities: Floats) -> Floats:
+    """Par yields at any maturities: linear between the ten tenors, and flat outside them."""
+    if len(curve) == 2:
+        curve = np.maximum(curves.fit(curve[0], curve[1]), curves.FLOOR)
+    if len(curve) != len(TENORS):
+        raise InputError(about("curve", f"This has {len(curve)} yields. Give ten, or two."))
+    return curves.interpolate(curve, maturities)
+
+
+@worksheet_function(
+    Argument(
+        "curve",
+        "Ten par yields in a row or a column, or a row of ten for each curve.",
+        block(YIELD),
+    ),
+    example=Example((_CURVE_201312,), (1 + 0.001 / 2) ** 2 - 1, "Closed form", column=2),
+)
+def airg_spot(curve: Floats) -> Floats:
+    """Annual effective spot rates at the ten tenors, in the shape of the par yields."""
+    if curve.shape == (len(TENORS), 1):
+        return curves.spot_rates(curve.T).T
+    if curve.shape[1] != len(TENORS):
+        raise InputError(about("curve", f"A curve has ten yields, and this has {curve.shape[1]}."))
+    return curves.spot_rates(curve)

@@ -1,0 +1,68 @@
+"""The arguments that choose scenarios, which many functions share."""
+
+from typing import Any
+
+from xladdin.airg.history import YIELD, History, december_before
+from xladdin.airg.parameters import Parameters
+from xladdin.core.errors import InputError, about, refuse
+from xladdin.core.kinds import Month
+from xladdin.core.values import spelling
+from xladdin.excel.functions.arguments import Argument, line, one, pairs, raw
+from xladdin.files.treasury import shipped_history
+from xladdin.jobs.context import Context
+from xladdin.jobs.scenarios.inputs import ScenarioInputs
+from xladdin.jobs.scenarios.plan import Plan, plan_scenarios
+
+_DECLARED = ScenarioInputs.declared()
+_SETTINGS = ("soft_cap", "set", "picked_at", "count", "seed")
+
+START = Argument("start", "Month 0, as YYYYMM or a date.", one(Month()))
+HISTORY = Argument("history", "More months: a table headed year, month, 3m ... 30y.", raw).or_else(
+    "the shipped history"
+)
+MARKET = (
+    Argument("years", "Years to project, 1 to 150.", one(_DECLARED["years"].kind)).or_else("30"),
+    Argument("curve", "Ten starting par yields.", line(YIELD)).or_else("the history's"),
+    Argument("mrp", "The mean reversion point.", one(_DECLARED["mrp"].kind)).or_else(
+        "the history's"
+    ),
+    Argument(
+        "settings",
+        f"Two columns of names and values: {', '.join(_SETTINGS)}, or a parameter such as Beta1 or "
+        "us.tau.",
+        pairs,
+        optional=True,
+    ),
+)
+
+
+def inputs_from(settings: dict[str, Any] | None = None, **given: Any) -> ScenarioInputs:
+    """A function's inputs. None names a file: opening a workbook must not read one."""
+    known = {spelling(name): name for name in _SETTINGS}
+    parameters: dict[str, dict[str, Any]] = {}
+    chosen = {}
+    for key, value in (settings or {}).items():
+        group, _, name = key.rpartition(".")
+        if spelling(key) in known:
+            chosen[known[spelling(key)]] = value
+        else:
+            parameters.setdefault(group or "rates", {})[name] = value
+    clashes = chosen.keys() & given.keys()
+    refuse(about("settings", f"This function sets {name} itself.") for name in sorted(clashes))
+    if parameters:
+        given["parameters"] = Parameters.of(**parameters)
+    inputs = ScenarioInputs(**chosen, **given)
+    if inputs.mrp is None and inputs.curve:
+        require_december(shipped_history(), inputs.start, "Give the MRP too.")
+    return inputs
+
+
+def plan_from(**given: Any) -> Plan:
+    return plan_scenarios(inputs_from(**given), Context())
+
+
+def require_december(history: History, start: int, advice: str) -> None:
+    """A cell cannot show a warning, so it never falls back on an older MRP."""
+    if december_before(start) not in history:
+        message = f"The history lacks December {start // 100 - 1}, which sets the MRP. {advice}"
+        raise InputError(about("start", message))

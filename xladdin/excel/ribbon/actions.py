@@ -1,0 +1,132 @@
+"""What the buttons do."""
+
+import itertools
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from xladdin.airg.history import History
+from xladdin.core.errors import SheetCell, XladdinError, renaming
+from xladdin.core.folders import cache_folder, documents_folder
+from xladdin.core.inputs import checked
+from xladdin.core.version import VERSION
+from xladdin.excel import workbook, xlsx
+from xladdin.excel.canvas import Fill, Sheet, area_of
+from xladdin.excel.forms import find_sheet, grid_of
+from xladdin.excel.jobs.generate import Generate
+from xladdin.excel.ribbon import live
+from xladdin.excel.ribbon.session import Session
+from xladdin.excel.sheets import functions, generator, history, run_log, single_scenario
+from xladdin.excel.sheets import help as help_sheet
+from xladdin.files import treasury
+from xladdin.files.grid import Grid
+from xladdin.files.staging import Staging, replacing
+from xladdin.files.tables import read_grids
+from xladdin.jobs.scenarios.market import market_at
+
+
+def unused_path(stem: str) -> Path:
+    """A name for a new workbook in the user's documents."""
+    names = itertools.chain([stem], (f"{stem} {number}" for number in itertools.count(2)))
+    paths = (documents_folder() / f"{name}.xlsx" for name in names)
+    return next(path for path in paths if not path.exists())
+
+
+def _function_examples() -> list[Sheet]:
+    return [] if live.ON_MAC else [functions.build()]
+
+
+def new_workbook(session: Session) -> None:
+    _make(session, "Scenarios", None)
+
+
+def import_airg(session: Session) -> None:
+    _make(session, f"{session.chosen.stem} xladdin", session.chosen)
+
+
+def _make(session: Session, stem: str, original: Path | None) -> None:
+    path = unused_path(stem)
+    workbook.new_workbook(path, original, session.context, _function_examples())
+    session.app.books.open(path)
+
+
+def run(job_name: str, session: Session) -> None:
+    """Read and check, compute, and only then write. The sheets and the files change together."""
+    book, kind = session.workbook(), workbook.JOBS[job_name]
+    if missing := [name for name in kind.OWN_SHEETS if not find_sheet(book, name)]:
+        with book.writing(
+            [], [sheet for sheet in kind.example().sheets() if sheet.name in missing]
+        ):
+            session.notes.append(
+                f"Added {', '.join(missing)}. Fill in the blue cells, and press again."
+            )
+        book.show(SheetCell(missing[0], "A1"))
+        return
+    job = kind.read(book, session.context)
+    with Staging.open(session.folder()) as staging:
+        results, entry = workbook.run_job(job_name, job, staging, session.context)
+        log = find_sheet(book, run_log.NAME)
+        logged = run_log.appended(book.grid(log) if log else Grid([]), [entry])
+        session.status.say("Writing the results")
+        sheets = [*results.sheets, run_log.build()]
+        with book.writing([*results.fills, logged], sheets, results.outdated):
+            staging.commit()
+    book.show(SheetCell(results.sheets[0].name, "A1"))
+
+
+def get_curve(session: Session) -> None:
+    book, form = session.workbook(), generator.SCENARIOS
+    known = history.read(grid_of(book, history.NAME))
+    with renaming(form.place):
+        typed = form.read(grid_of(book, generator.NAME))["start"]
+        start = checked("start", form.inputs["start"].kind, typed)
+        curve = market_at(known, start, "start", "Press Update history, or type the curve.").curve
+    area = area_of(form.cell("curve"), len(curve))
+    with book.writing([Fill(generator.NAME, area, curve[:, None].tolist())]):
+        book.show(SheetCell(generator.NAME, area))
+
+
+def update_history(session: Session) -> None:
+    book = session.workbook()
+    held = history.read(grid_of(book, history.NAME))
+    shipped = treasury.shipped_history()
+    # A later release may ship months that this workbook lacks, and the file may start after them.
+    offered = dict(zip(shipped.months, shipped.curves.tolist(), strict=True))
+    offered |= treasury.read_curves(read_grids(session.chosen), held.last)
+    later = {month: curve for month, curve in offered.items() if month > held.last}
+    if not later:
+        session.notes.append(f"{session.chosen.name} has no whole month after {held.last}.")
+        return
+    longer: History = treasury.extend(held, later, str(session.chosen))
+    first = len(held.curves)
+    added = history.months_from(longer, first, history.FIRST.row + first)
+    with book.writing([added]):
+        session.notes.append(f"Added {len(later)} to the history, which now ends at {longer.last}.")
+    book.show(SheetCell(history.NAME, added.area))
+
+
+def show_single_scenario(session: Session) -> None:
+    book = session.workbook()
+    grid_of(book, single_scenario.NAME)
+    with book.writing(single_scenario.fills(Generate.read(book, session.context).working())):
+        book.show(SheetCell(single_scenario.NAME, str(single_scenario.FORM.cell("number"))))
+
+
+def open_folder(session: Session) -> None:
+    folder = session.folder()
+    if not folder.is_dir():
+        raise XladdinError(f"{folder} does not exist yet. A run will make it.")
+    if sys.platform == "win32":
+        os.startfile(folder, "explore")
+    else:
+        subprocess.run(["open", "-a", "Finder", folder], check=True)
+
+
+def show_help(buttons: dict[str, str], session: Session) -> None:
+    path = cache_folder() / f"xladdin {VERSION} help.xlsx"
+    if not path.exists():
+        with replacing(path) as draft:
+            xlsx.save(draft, [help_sheet.build(buttons), *_function_examples()])
+    book = session.app.books.open(path, read_only=True)
+    live.LiveBook(book).show(SheetCell(help_sheet.NAME, "A1"))

@@ -1,0 +1,112 @@
+"""The buttons. Each is declared once here; the ribbon's XML, its VBA and its help follow."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import xlwings as xw
+
+from xladdin.excel.ribbon import actions
+from xladdin.excel.ribbon.self_test import self_test
+from xladdin.excel.ribbon.session import Session
+
+
+@dataclass(frozen=True)
+class Button:
+    """A button.
+
+    Attributes:
+        icon: The name of one of Office's own images.
+        action: The Python to run; or the name of a VBA callback, for what Python cannot do.
+        asks_for: The filter of a file dialog to show first.
+    """
+
+    label: str
+    icon: str
+    tip: str
+    action: Callable[[Session], None] | str
+    asks_for: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.label.lower().replace(" ", "_").replace("-", "_")
+
+
+def _help(session: Session) -> None:
+    actions.show_help({button.label: button.tip for button in BUTTONS.values()}, session)
+
+
+GROUPS = {
+    "Workbook": [
+        Button(
+            "New workbook",
+            "FileNew",
+            "Make a workbook that is filled in and ready to run, in Documents\\xladdin.",
+            actions.new_workbook,
+        ),
+        Button(
+            "Import AIRG",
+            "ImportExcel",
+            "Make a workbook with the inputs of an original AIRG, which is left as it is.",
+            actions.import_airg,
+            asks_for="Excel workbooks (*.xls*),*.xls*",
+        ),
+    ],
+    "Generator": [
+        Button(
+            "Get curve",
+            "ChartTypeLineInsertGallery",
+            "Fill in the starting curve from the history, for the start month.",
+            actions.get_curve,
+        ),
+        Button(
+            "Update history",
+            "ImportTextFile",
+            "Add whole months from the US Treasury's file of daily par yield curve rates.",
+            actions.update_history,
+            asks_for="Treasury yields (*.csv;*.txt;*.xls*),*.csv;*.txt;*.xls*",
+        ),
+        Button(
+            "Generate",
+            "MacroPlay",
+            "Write the scenario files, the sheet Summary, and the series that are set to Yes.",
+            partial(actions.run, "generate"),
+        ),
+        Button(
+            "Single scenario",
+            "FormulaEvaluate",
+            "Fetch the draws of the scenario numbered on the sheet Single Scenario.",
+            actions.show_single_scenario,
+        ),
+    ],
+    "Support": [
+        Button(
+            "Open folder", "FileOpen", "Open this workbook's output folder.", actions.open_folder
+        ),
+        Button(
+            "Self-test",
+            "AcceptInvitation",
+            "Check this installation against known answers, and save a sheet of the results.",
+            self_test,
+        ),
+        Button(
+            "Restart",
+            "Refresh",
+            "Stop Python. The next button or function starts it afresh.",
+            "OnRestart",
+        ),
+        Button("Help", "Help", "Show the buttons and functions, with examples.", _help),
+    ],
+}
+
+BUTTONS = {button.name: button for buttons in GROUPS.values() for button in buttons}
+
+
+def press(name: str, path: str = "") -> None:
+    """What VBA calls. A chosen file's path is UTF-16 in hexadecimal, which no shell can misread."""
+    button = BUTTONS[name]
+    session = Session(xw.Book.caller(), Path(bytes.fromhex(path).decode("utf-16-be")))
+    with session.running(button.label):
+        if callable(button.action):
+            button.action(session)

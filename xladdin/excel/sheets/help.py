@@ -1,0 +1,49 @@
+"""Help: the buttons, the functions' arguments, and what to do when something fails."""
+
+from collections.abc import Iterable, Mapping
+
+from xladdin.core.folders import log_folder
+from xladdin.core.version import VERSION
+from xladdin.excel import styles
+from xladdin.excel.canvas import Sheet
+from xladdin.excel.functions import FUNCTIONS
+
+NAME = "Help"
+_CHARACTERS_A_LINE = 115
+
+
+def build(buttons: Mapping[str, str]) -> Sheet:
+    sheet = Sheet(NAME, frozen_at="A2", portrait=True)
+    sheet.widths(A=2, B=24, C=105)
+    sheet.title(f"xladdin {VERSION}", "C")
+    sections: dict[str, Iterable[tuple[str, str]]] = {
+        "Start here": [
+            ("1", "Press New workbook, or Import AIRG to carry over an old workbook's inputs."),
+            ("2", "On Scenario Generator, type the start month and press Get curve."),
+            ("3", "Press Generate. The sheet Summary shows the run, and Open folder its files."),
+        ],
+        "Buttons": buttons.items(),
+        "When something fails": [
+            ("#VALUE!", "In another cell, =XLADDIN_WHY(the failed cell) gives the reason."),
+            ("#NAME?", "The add-in is not loaded. Open the workbook with the xladdin tab showing."),
+            ("Nothing answers", "Press Restart. A first run also takes up to a minute to compile."),
+            ("Unexpected error", f"The details are in {log_folder()}."),
+        ],
+        **{
+            function.signature: [
+                ("", function.help),
+                *((a.name, a.help) for a in function.arguments),
+            ]
+            for function in FUNCTIONS.values()
+        },
+    }
+    row = 3
+    for heading, lines in sections.items():
+        sheet.band(f"B{row}:C{row}", heading)
+        for label, text in lines:
+            row += 1
+            sheet.put(f"B{row}", label, styles.BOLD | styles.WRAPPED)
+            sheet.put(f"C{row}", text, styles.WRAPPED)
+            sheet.row_heights[row] = 15 * (1 + len(text) // _CHARACTERS_A_LINE)
+        row += 2
+    return sheet
