@@ -11,14 +11,17 @@ from xladdin.core.version import VERSION as __version__
 if TYPE_CHECKING:
     from xladdin.airg.parameters import Parameters
     from xladdin.api.generator import calibration, generate, generate_files, significance
+    from xladdin.api.reserves import estimate, reserve
     from xladdin.api.workbooks import new_workbook, run_workbook
     from xladdin.core.errors import InputError, InputWarning, OutputError, XladdinError
     from xladdin.core.names import FUNDS, TENORS
     from xladdin.core.scenarios import ScenarioSet
+    from xladdin.jobs.reserve.basis import Basis
 
 __all__ = [
     "FUNDS",
     "TENORS",
+    "Basis",
     "InputError",
     "InputWarning",
     "OutputError",
@@ -27,9 +30,11 @@ __all__ = [
     "XladdinError",
     "__version__",
     "calibration",
+    "estimate",
     "generate",
     "generate_files",
     "new_workbook",
+    "reserve",
     "run_workbook",
     "significance",
 ]
@@ -37,6 +42,8 @@ __all__ = [
 _HOMES = {
     "airg.parameters": ("Parameters",),
     "api.generator": ("calibration", "generate", "generate_files", "significance"),
+    "api.reserves": ("estimate", "reserve"),
+    "jobs.reserve.basis": ("Basis",),
     "api.workbooks": ("new_workbook", "run_workbook"),
     "core.errors": ("InputError", "InputWarning", "OutputError", "XladdinError"),
     "core.names": ("FUNDS", "TENORS"),

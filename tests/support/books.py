@@ -1,5 +1,7 @@
 """Editing and reading workbooks as a user's other programs would."""
 
+from pathlib import Path
+
 import openpyxl
 
 from xladdin.files.grid import Cell, cells_of
@@ -26,7 +28,7 @@ class Cells:
     """cells["Sheet", "A1"] is a value, and cells["Sheet", "A1:B2"] a flat list of them."""
 
     def __init__(self, path):
-        self.book, self.grids = SavedBook(path), {}
+        self.book, self.grids = SavedBook(Path(path)), {}
 
     def grid(self, sheet):
         if sheet not in self.grids:

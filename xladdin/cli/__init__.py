@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from xladdin.cli import summaries
+from xladdin.cli import reserves, summaries
 from xladdin.cli.console import report, running
 from xladdin.cli.options import Json, OutFolder, Threads, option_place, options_of
 from xladdin.core.inputs import divide
@@ -109,11 +109,16 @@ def generate(out: OutFolder, threads: Threads = None, as_json: Json = False, **g
     report(summary, summaries.generate(summary), as_json)
 
 
+app.command()(reserves.reserve)
+app.command()(reserves.estimate)
+
+
 def _report_workbook(done: "WorkbookRun", summary: dict[str, Any], as_json: bool) -> None:
-    lines: dict[str, str] = {}
-    for job, results in done.summaries.items():
-        lines |= summaries.BY_JOB[job](results)
-    report(summary, lines | {"Workbook": str(done.workbook)}, as_json)
+    if not as_json:
+        for job, results in done.summaries.items():
+            report(results, summaries.BY_JOB[job](results), as_json)
+            typer.echo()
+    report(summary, {"Workbook": str(done.workbook)}, as_json)
 
 
 def main() -> None:

@@ -54,7 +54,7 @@ def running(threads: int | None = None, rename: Rename = option_place) -> Iterat
     try:
         try:
             with renaming(rename):
-                yield Context(terminal.advance, threads, rename, terminal.warn)
+                yield Context(terminal.advance, threads, rename, on_warning=terminal.warn)
         finally:
             terminal.finish()
             log.removeHandler(terminal)

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from xladdin.jobs.estimate.inputs import METHODS
+
 Summary = Mapping[str, Any]
 
 
@@ -18,4 +20,36 @@ def generate(summary: Summary) -> dict[str, str]:
     return lines
 
 
-BY_JOB: Mapping[str, Callable[[Summary], dict[str, str]]] = {"generate": generate}
+def _with_error(value: float, error: float | None, form: str) -> str:
+    return f"{value:{form}}" + ("" if error is None else f" (standard error {error:{form}})")
+
+
+def reserve(summary: Summary) -> dict[str, str]:
+    lines = {"Reserved": summary["description"], "Cash value": f"{summary['cash_value']:,.0f}"}
+    for name in ("cte70", "cte90", "cte98"):
+        above = summary[f"{name}_above_cash_value"], summary[f"{name}_standard_error"]
+        lines[name.upper()] = (
+            f"{summary[name]:,.0f}; above cash value {_with_error(*above, ',.0f')}"
+        )
+    for case in summary["sensitivities"][1:]:
+        lines[case["case"]] = f"{case['change']:+,.0f} in CTE70 above cash value"
+    return lines | {"Files": summary["folder"]}
+
+
+def estimate(summary: Summary) -> dict[str, str]:
+    level = f"{summary['level'] * 100:g}"
+    return {
+        METHODS[
+            name
+        ]: f"VaR{level} {_with_error(found['var'], found['var_standard_error'], ',.5g')}, "
+        f"CTE{level} {_with_error(found['cte'], found['cte_standard_error'], ',.5g')}, "
+        f"in {found['seconds'] * 1000:,.1f} ms"
+        for name, found in summary["methods"].items()
+    }
+
+
+BY_JOB: Mapping[str, Callable[[Summary], dict[str, str]]] = {
+    "generate": generate,
+    "reserve": reserve,
+    "estimate": estimate,
+}

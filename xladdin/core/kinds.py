@@ -131,6 +131,13 @@ class Month(Kind):
         return int(found[1]) * 100 + int(found[2])
 
 
+class Date(Kind):
+    allowed = "a date, such as 2025-12-31"
+
+    def convert(self, raw: Any, mark: str | None) -> date:
+        return values.parse_date(raw)
+
+
 @dataclass(frozen=True)
 class Choice(Kind):
     """One of a few values. `labels` words each for a drop-down; either may be typed."""
@@ -190,16 +197,17 @@ class Several(Kind):
 
     each: Kind
     length: int | None = None
+    most: int = 1000
 
     @property
     def allowed(self) -> str:
-        return f"{self.length or 'one or more'} values, each {self.each.allowed}"
+        return f"{self.length or f'up to {self.most:,}'} values, each {self.each.allowed}"
 
     def convert(self, raw: Any, mark: str | None) -> tuple[Any, ...]:
         if isinstance(raw, str):
             raw = raw.split(";" if ";" in raw else ",")
         items = list(raw) if isinstance(raw, Iterable) else [raw]
-        if not items or len(items) != (self.length or len(items)):
+        if len(items) != (self.length or min(len(items), self.most)):
             raise ValueError(f"has {len(items)} value{'s' * (len(items) != 1)}")
         mark = mark or values.decimal_mark(items)
         parsed, problems = [], []

@@ -48,8 +48,8 @@ class Distribution:
         """The mean of the worst 1 - level of probability."""
         return float((self.tail_weights(level) * self.values).sum())
 
-    def cte_error(self, level: float) -> float:
-        """The CTE's standard error, were the outcomes equally likely random draws."""
-        cte, count = self.cte(level), len(self.values)
+    def cte_error(self, level: float, draws: int | None = None) -> float:
+        """The CTE's standard error, were the outcomes this many equally likely random draws."""
+        cte, count = self.cte(level), draws or len(self.values)
         spread = float((self.tail_weights(level) * (self.values - cte) ** 2).sum())
         return math.sqrt((spread + level * (cte - self.var(level)) ** 2) / (count * (1 - level)))

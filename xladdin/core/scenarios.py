@@ -1,21 +1,34 @@
 """A set of economic scenarios."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.errors import InputError, about
 from xladdin.core.names import TENOR_NAMES
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+def scaled_weights(weights: ArrayLike, count: int) -> Floats:
+    """Weights for `count` scenarios, scaled to sum to 1."""
+    array = np.asarray(weights, dtype=float)
+    if array.shape != (count,) or not ((array >= 0).all() and 0 < array.sum() < np.inf):
+        message = f"These must be {count:,} numbers, with none negative and not all zero."
+        raise InputError(about("weights", message))
+    scaled: Floats = array / math.fsum(array)
+    return scaled
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class ScenarioSet:
-    """Monthly scenarios, unrounded, with month 0 first.
+    """Scenarios, unrounded, with month 0 first.
 
     Attributes:
         start: Month 0, as YYYYMM.
@@ -24,6 +37,7 @@ class ScenarioSet:
         rates: Bond-equivalent par yields, (scenario, month, tenor), at `xladdin.TENORS`.
         funds: Each fund's wealth factor from 1, (scenario, month). Empty for rates alone.
         warnings: What looked doubtful in the inputs.
+        months_per_step: The months between points of a path. Generated scenarios are monthly.
     """
 
     start: int
@@ -32,6 +46,9 @@ class ScenarioSet:
     rates: Floats
     funds: Mapping[str, Floats]
     warnings: tuple[str, ...] = ()
+    months_per_step: int = 1
+    # What generated the set. A copy with changed arrays does not inherit it.
+    origin: object = field(default=None, init=False)
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -43,7 +60,31 @@ class ScenarioSet:
     @property
     def months(self) -> int:
         """The number of months after month 0."""
-        return int(self.rates.shape[1]) - 1
+        return (int(self.rates.shape[1]) - 1) * self.months_per_step
+
+    def made_by(self, origin: object) -> "ScenarioSet":
+        object.__setattr__(self, "origin", origin)
+        return self
+
+    def take(self, numbers: ArrayLike, weights: ArrayLike | None = None) -> "ScenarioSet":
+        """The scenarios of these numbers, equally likely or with weights, which are scaled to 1."""
+        wanted, order = np.atleast_1d(np.asarray(numbers)), np.argsort(self.numbers)
+        if not len(wanted) or not np.isin(wanted, self.numbers).all():
+            lacking = wanted[~np.isin(wanted, self.numbers)][:5].tolist()
+            raise InputError(about("numbers", f"These must be of this set's scenarios: {lacking}."))
+        rows = order[np.searchsorted(self.numbers, wanted, sorter=order)]
+        weights = scaled_weights(np.ones(len(rows)) if weights is None else weights, len(rows))
+        return replace(self.rows(rows), weights=weights).made_by(self.origin)
+
+    def rows(self, rows: slice | Ints) -> "ScenarioSet":
+        """The scenarios at these positions, with their weights in the whole set."""
+        return replace(
+            self,
+            numbers=self.numbers[rows],
+            weights=self.weights[rows],
+            rates=self.rates[rows],
+            funds={name: wealth[rows] for name, wealth in self.funds.items()},
+        )
 
     def series(self, name: str) -> Floats:
         """One tenor's yields, such as "UST_20y", or one fund's wealth: (scenario, month)."""
@@ -52,8 +93,8 @@ class ScenarioSet:
         return self.funds[name]
 
     def columns(self, step: int = 1) -> dict[str, Ints | Floats]:
-        """Flat columns, with a row for each scenario and every `step`-th month."""
-        months = np.arange(0, self.months + 1, step)
+        """Flat columns, with a row for each scenario and every `step`-th point."""
+        months = np.arange(0, self.months + 1, step * self.months_per_step)
         return {
             "scenario": np.repeat(self.numbers, len(months)),
             "month": np.tile(months, len(self)),

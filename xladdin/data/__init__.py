@@ -3,3 +3,5 @@
 from pathlib import Path
 
 TREASURY_HISTORY = Path(__file__).with_name("treasury.csv")
+MORTALITY_TABLES = Path(__file__).with_name("mortality.csv")
+EXAMPLE_INFORCE = Path(__file__).with_name("example_inforce.csv")

@@ -19,7 +19,7 @@ from xladdin.core.errors import (
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.values import is_blank, spelling
 from xladdin.excel import styles
-from xladdin.excel.canvas import Sheet
+from xladdin.excel.canvas import Sheet, area_of
 from xladdin.excel.styles import Style
 from xladdin.files.grid import Cell, Grid, cells_of
 from xladdin.files.workbooks import Book
@@ -151,6 +151,14 @@ class Form(Generic[Group]):
         else:
             sheet.put(cell.moved(0, -1), item.label)
             sheet.put(cell.moved(0, 1), item.help, styles.HINT | styles.INDENT)
+
+    def draw_wide(self, sheet: Sheet, name: str, text: str, columns: int) -> None:
+        """As `draw_row`, in a box that spans several columns, for a path."""
+        cell = self.cell(name)
+        self.draw_row(sheet, name, text)
+        sheet.put(cell.moved(0, columns), *sheet.cells.pop(cell.moved(0, 1)))
+        sheet.paint(area_of(cell, 1, columns), styles.TEXT_INPUT)
+        sheet.merged.append(area_of(cell, 1, columns))
 
 
 def put_box(sheet: Sheet, cell: Cell, kind: kinds.Kind, value: Any, style: Style) -> None:

@@ -44,7 +44,11 @@ RIGHT: Style = {"align": "right"}
 INDENT: Style = {"indent": 1}
 WRAPPED: Style = {"text_wrap": True, "valign": "top"}
 WHOLE: Style = {"num_format": "0"}
-THOUSANDS: Style = {"num_format": "#,##0"}
+BLACK: Style = {"font_color": "#000000"}
+MONEY: Style = {"num_format": "#,##0"}
+CENTS: Style = {"num_format": "#,##0.00"}
+AMOUNT: Style = {"num_format": "[>=1000]#,##0;General"}
+DATE: Style = {"num_format": "yyyy-mm-dd"}
 
 
 def decimals(places: int) -> Style:

@@ -2,27 +2,36 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
+from time import perf_counter
 from typing import Any
 
 from xladdin.core.errors import InputError, Problem, about, renaming
 from xladdin.core.inputs import checked
 from xladdin.core.kinds import Choice
 from xladdin.excel import xlsx
-from xladdin.excel.canvas import Fill, Sheet
+from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import grid_of
 from xladdin.excel.jobs.base import Results, WorkbookJob
+from xladdin.excel.jobs.estimate import Estimate
 from xladdin.excel.jobs.generate import Generate
+from xladdin.excel.jobs.reserve import Reserve
+from xladdin.excel.jobs.scenarios import ScenarioSheets
 from xladdin.excel.layout import is_ours
 from xladdin.excel.original import OriginalBook
-from xladdin.excel.sheets import generator, run_log
+from xladdin.excel.sheets import generator, run_log, single_scenario
 from xladdin.files.grid import Grid
 from xladdin.files.staging import Staging, draft_of, plain_failures, replacing
 from xladdin.files.workbooks import Book, SavedBook
 from xladdin.jobs.context import Context
 
-JOBS: Mapping[str, type[WorkbookJob]] = {"generate": Generate}
+JOBS: Mapping[str, type[WorkbookJob]] = {
+    "generate": Generate,
+    "reserve": Reserve,
+    "estimate": Estimate,
+}
 
 
 @dataclass(frozen=True)
@@ -51,7 +60,7 @@ def new_workbook(
 
 
 def save_inputs(path: Path, jobs: Iterable[WorkbookJob], more: Sequence[Sheet] = ()) -> None:
-    sheets = _distinct([*(sheet for job in jobs for sheet in job.sheets()), *more, run_log.build()])
+    sheets = _sheets_of(list(jobs), more)
     with replacing(path) as draft:
         xlsx.save(draft, sheets)
 
@@ -69,28 +78,35 @@ def run_jobs(
 ) -> WorkbookRun:
     out = out or path.with_name(f"{path.stem} results.xlsx")
     _check_name(out, "out")
+    context.base = path.parent
     book = open_book(path, context)
     if out.exists() and out.samefile(path):
         raise InputError(about("out", "This is the input workbook, which a run never changes."))
     jobs = {name: JOBS[name].read(book, context) for name in names}
     folder = (folder or output_folder(book, path.parent, f"{path.stem} output")).absolute()
-    sheets: list[Sheet] = []
-    fills: list[Fill] = []
-    log: list[Sequence[object]] = []
     done: dict[str, Results] = {}
-    with draft_of(out) as draft, Staging.open(folder) as staging:
+    log, stagings = [], []
+    with draft_of(out) as draft, ExitStack() as held:
         for name, job in jobs.items():
-            done[name], entry = run_job(name, job, staging, context)
-            sheets += [*job.sheets(), *done[name].sheets]
-            fills += done[name].fills
+            # A folder records one run at a time, so each of several jobs gets its own.
+            stagings.append(
+                held.enter_context(Staging.open(folder / name if len(jobs) > 1 else folder))
+            )
+            done[name], entry = run_job(name, job, stagings[-1], context)
             log.append(entry)
         context.progress("Writing the workbook", 0, 1)
-        fills.append(run_log.appended(Grid([]), log))
+        sheets = _sheets_of(list(jobs.values()), [s for each in done.values() for s in each.sheets])
+        fills = [fill for each in done.values() for fill in each.fills]
         with plain_failures(out):
-            first = done[names[0]].sheets[0].name
-            xlsx.save(draft, _distinct([*sheets, run_log.build()]), fills, show=first)
+            xlsx.save(
+                draft,
+                sheets,
+                [*fills, run_log.appended(Grid([]), log)],
+                done[names[0]].sheets[0].name,
+            )
         context.progress("Writing the workbook", 1, 1)
-        staging.commit(also=(draft, out))
+        for staging in stagings:
+            staging.commit(also=(draft, out) if staging is stagings[-1] else None)
     return WorkbookRun(out, folder, {name: results.summary for name, results in done.items()})
 
 
@@ -98,7 +114,9 @@ def run_job(
     name: str, job: WorkbookJob, staging: Staging, context: Context
 ) -> tuple[Results, Sequence[object]]:
     """A job's results and its row for the run log. Its problems are named by their cells."""
-    context = replace(context, rename=job.place, warnings=list(context.warnings))
+    context = replace(
+        context, rename=job.place, warnings=list(context.warnings), started=perf_counter()
+    )
     with renaming(job.place):
         results = job.run(staging, context)
     entry = run_log.entry(
@@ -122,6 +140,13 @@ def _check_name(path: Path, argument: str) -> None:
         raise InputError(about(argument, f"{path} must end in .xlsx."))
 
 
-def _distinct(sheets: Iterable[Sheet]) -> list[Sheet]:
-    """Jobs share some sheets. Each keeps its first place."""
-    return list({sheet.name: sheet for sheet in sheets}.values())
+def _sheets_of(jobs: Sequence[WorkbookJob], more: Sequence[Sheet]) -> list[Sheet]:
+    """The AIRG's sheets in the AIRG's order, then each job's own.
+
+    The first job has the scenarios.
+    """
+    chosen = next(filter(None, (job.chosen for job in jobs)), ScenarioSheets.example())
+    sheets = [*chosen.sheets(), *(sheet for job in jobs for sheet in job.sheets()), *more]
+    distinct = {sheet.name: sheet for sheet in (*sheets, run_log.build())}
+    leading = (generator.NAME, single_scenario.NAME)
+    return sorted(distinct.values(), key=lambda sheet: sheet.name not in leading)

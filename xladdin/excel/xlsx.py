@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -95,7 +95,7 @@ def _write(page: Any, cell: Cell, value: object, format_: Any) -> None:
         page.write_dynamic_array_formula(value.spills_over, value.text, format_, value.result)
     elif isinstance(value, Formula):
         page.write_formula(*cell, value.text, format_, value.result)
-    elif isinstance(value, datetime):
+    elif isinstance(value, date):
         page.write_datetime(*cell, value, format_)
     elif value is None or value == "":
         page.write_blank(*cell, None, format_)

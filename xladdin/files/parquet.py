@@ -1,12 +1,15 @@
-"""Scenarios as one Parquet file, unrounded, with the columns of `ScenarioSet.to_frame`."""
+"""Parquet: reading any table, and writing scenarios with the columns of `ScenarioSet.to_frame`."""
 
 import json
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from xladdin.core.errors import InputError, Problem
 from xladdin.core.names import SERIES, TENOR_NAMES
 from xladdin.files.staging import Staging
 from xladdin.files.writers import Block
@@ -14,6 +17,26 @@ from xladdin.files.writers import Block
 FORMAT = 1
 _ROWS_PER_GROUP = 100_000
 _KEYS = {"scenario": pa.int64(), "month": pa.int64(), "weight": pa.float64()}
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[pq.ParquetFile]:
+    try:
+        with pq.ParquetFile(path) as file:
+            yield file
+    except (pa.ArrowException, OSError) as error:
+        message = f"This Parquet file is damaged or cut off: {error}"
+        raise InputError(Problem(str(path), message)) from None
+
+
+def read_rows(path: Path) -> list[Sequence[object]]:
+    """Any table, with its headings first. Programs write a missing number as null or as NaN."""
+    with opened(path) as file:
+        table = file.read()
+    # pandas stores its index as a column of this name.
+    names = [name for name in table.column_names if not name.startswith("__index_level_")]
+    columns = ([None if x != x else x for x in table[name].to_pylist()] for name in names)
+    return [names, *zip(*columns, strict=True)]
 
 
 class ParquetWriter:

@@ -1,28 +1,61 @@
 """The one reader of tables, from cells or files, as people really save them."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import os
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
+from itertools import chain
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
+
+import numpy as np
 
 from xladdin.core import values
+from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, Problem, refuse
-from xladdin.core.kinds import Kind
+from xladdin.core.kinds import Kind, Number
 from xladdin.files.grid import Cell, Grid
-from xladdin.files.text import read_delimited
+from xladdin.files.text import read_bytes, read_delimited
 from xladdin.files.workbooks import SavedBook, is_workbook
-
-Value = TypeVar("Value")
 
 Headings = Mapping[str, Iterable[object]]
 """Each column's name, and the other headings that it may go by."""
 
+NEEDED: Any = object()
+"""In the place of a default: a blank is refused."""
+
 _MOST_TITLE_ROWS = 50
+_SAMPLE_ROWS = 200
+_PLAIN_TYPES = {str, float, int, type(None)}
+_EMPTY = (None, "")
+
+
+def grids_from(source: Any, name: str) -> list[Grid]:
+    """The rows of a file, of a DataFrame, or of a list of rows that was passed as `name`."""
+    if isinstance(source, Grid):
+        return [source]
+    if isinstance(source, str | os.PathLike):
+        return read_grids(Path(source))
+    if hasattr(source, "to_numpy") and hasattr(source, "columns"):
+        # pandas shows a blank as NaN.
+        cells = source.astype(object).where(source.notna(), None).to_numpy().tolist()
+        return [Grid([list(source.columns), *cells], name)]
+    try:
+        return [Grid([list(row) for row in source], name)]
+    except TypeError:
+        raise InputError(
+            Problem(name, "This is not a file, a DataFrame or a list of rows.")
+        ) from None
 
 
 def read_grids(path: Path) -> list[Grid]:
-    """A delimited text file's rows, or those of each sheet of a workbook."""
+    """The rows of a delimited text file or a Parquet file, or those of each sheet of a workbook."""
+    if read_bytes(path, 4) == b"PAR1":
+        from xladdin.files.parquet import read_rows
+
+        return [Grid(read_rows(path), str(path))]
     if not is_workbook(path):
         return [Grid(read_delimited(path), str(path))]
     book = SavedBook(path)
@@ -37,14 +70,16 @@ class Table:
     columns: Mapping[str, int]
     rows: Sequence[int]
     problems: list[tuple[Cell, Problem]] = field(default_factory=list)
+    headings: Sequence[object] = ()
 
     @classmethod
     def below(cls, grid: Grid, columns: Mapping[str, int], first_row: int) -> "Table":
         """The rows from `first_row` down that have anything in these columns."""
+        places = sorted(columns.values())
         rows = [
             row
-            for row in range(first_row, len(grid.rows))
-            if any(not values.is_blank(grid[Cell(row, column)]) for column in columns.values())
+            for row, cells in enumerate(grid.rows[first_row:], first_row)
+            if any(column < len(cells) and not values.is_blank(cells[column]) for column in places)
         ]
         return cls(grid, columns, rows)
 
@@ -73,25 +108,74 @@ class Table:
         table = cls.below(grid, columns, row + 1)
         # Reports that were printed in pages, or files that were joined, repeat their headings.
         table.rows = [index for index in table.rows if grid.rows[index] != grid.rows[row]]
+        table.headings = grid.rows[row] if found else ()
+        table._check_widths()
         return table
+
+    def _check_widths(self) -> None:
+        """In a text file, a stray delimiter or a cut-off end would put values in the wrong
+        place."""
+        if self.grid.sheet or not self.rows:
+            return
+        width, rows = len(self.headings), self.grid.rows
+        for row in self.rows:
+            if len(rows[row]) > width and not all(map(values.is_blank, rows[row][width:])):
+                cell, advice = Cell(row, width), "Put quotes around a value with a comma in it."
+                self._note(cell, "", f"This row has more values than there are headings. {advice}")
+        *others, last = (len(rows[row]) for row in self.rows)
+        if last <= max(self.columns.values()) < min(others, default=width):
+            self._note(
+                Cell(self.rows[-1], last), "", "The last row stops here. Is the file cut off?"
+            )
+
+    @property
+    def unused_headings(self) -> list[str]:
+        used = set(self.columns.values())
+        texts = (values.tidy(values.as_text(heading)) for heading in self.headings)
+        return [text for column, text in enumerate(texts) if text and column not in used]
+
+    def require_rows(self) -> None:
+        if not self.rows:
+            raise InputError(Problem(str(self.grid), "There are no rows under the headings."))
 
     def require(self, names: Iterable[str]) -> None:
         if missing := [name for name in names if name not in self.columns]:
             message = f"No column is headed {', '.join(missing)}."
             raise InputError(Problem(str(self.grid), message))
 
-    def raw(self, name: str) -> list[object]:
-        column = self.columns[name]
-        return [self.grid[Cell(row, column)] for row in self.rows]
+    def raw(self, name: str) -> list[Any]:
+        """A column's values. A column that the table lacks is all blank."""
+        column, rows = self.columns.get(name), self.grid.rows
+        if column is None:
+            return [None] * len(self.rows)
+        return [rows[row][column] if column < len(rows[row]) else None for row in self.rows]
 
-    def parse(self, name: str, kind: Kind) -> list[Any]:
-        """A column's clean values, with None for each bad one. The column decides what 1,234 is."""
-        mark = values.decimal_mark(self.raw(name))
-        return self._each(name, lambda raw: kind.parse(raw, mark))
+    def parse(self, name: str, kind: Kind, blank: Any = NEEDED) -> list[Any]:
+        """A column's clean values, with None for each bad one, and `blank` for each blank one."""
+        mark = self._mark(self.raw(name)) if isinstance(kind, Number) else None
+        return self._each(name, lambda raw: kind.parse(raw, mark), blank)
 
-    def dates(self, name: str) -> list[date | None]:
-        """A column's dates. The column decides what 03/04/1960 is."""
-        day_first = values.day_comes_first(self.raw(name))
+    def numbers(self, name: str, kind: Number, blank: float = NEEDED) -> Floats:
+        """As `parse`, with NaN for each bad value, and fast enough for a million rows."""
+        raw = self.raw(name)
+        types = set(map(type, raw))
+        text = "".join(value for value in raw if type(value) is str) if str in types else ""
+        numbers = np.full(len(raw), np.nan)
+        if types <= _PLAIN_TYPES and "_" not in text and self._mark(raw) != ",":
+            with suppress(ValueError):
+                numbers = np.array([np.nan if value in _EMPTY else float(value) for value in raw])
+        # Nearly all are plain and within their limits by now. The rest take the slow way.
+        others = np.flatnonzero(~kind.accepts(numbers)).tolist()
+        rest = replace(self, rows=[self.rows[index] for index in others])
+        mark = self._mark(raw) if len(others) else None
+        numbers[others] = np.array(
+            rest._each(name, lambda one: kind.parse(one, mark), blank), float
+        )
+        return numbers
+
+    def dates(self, name: str, blank: Any = NEEDED) -> list[date | None]:
+        """A column's dates. The column, or else the table, decides what 03/04/1960 is."""
+        day_first = values.day_comes_first(chain(self.raw(name), self._sample))
 
         def parse(raw: object) -> date:
             try:
@@ -99,23 +183,47 @@ class Table:
             except ValueError as error:
                 raise ValueError(f"{values.quoted(raw) or 'A blank'} {error}.") from None
 
-        return self._each(name, parse)
+        return self._each(name, parse, blank)
 
     def blame(self, index: int, name: str, message: str) -> None:
         """Note a problem with a column's value in the table's `index`-th row."""
-        cell = Cell(self.rows[index], self.columns[name])
-        self.problems.append((cell, Problem(self.grid.place(cell, name), message)))
+        column = self.columns.get(name)
+        if column is None:
+            self._note(Cell(self.rows[index], min(self.columns.values())), name, message)
+        else:
+            heading = values.tidy(values.as_text(self.headings[column])) if self.headings else name
+            self._note(Cell(self.rows[index], column), heading, message)
 
     def check(self) -> None:
         """Refuse the table if any problem has been noted, listing them in reading order."""
         refuse(problem for _, problem in sorted(self.problems, key=lambda noted: noted[0]))
 
-    def _each(self, name: str, parse: Callable[[object], Value]) -> list[Value | None]:
-        parsed: list[Value | None] = []
+    def _note(self, cell: Cell, heading: str, message: str) -> None:
+        self.problems.append((cell, Problem(self.grid.place(cell, heading), message)))
+
+    @cached_property
+    def _sample(self) -> list[object]:
+        rows = self.rows[:_SAMPLE_ROWS]
+        return [self.grid[Cell(row, column)] for row in rows for column in self.columns.values()]
+
+    def _mark(self, column: Sequence[object]) -> str | None:
+        """The column, or else the table, decides what 1,234 is."""
+        marked = (text for text in column if type(text) is str and ("." in text or "," in text))
+        return values.decimal_mark(chain(marked, self._sample))
+
+    def _each(self, name: str, parse: Callable[[object], Any], blank: Any) -> list[Any]:
+        """Columns of codes and dates repeat themselves, so each distinct value is parsed once."""
+        parsed, known = [], {}
         for index, raw in enumerate(self.raw(name)):
-            try:
-                parsed.append(parse(raw))
-            except ValueError as error:
-                self.blame(index, name, str(error))
-                parsed.append(None)
+            key = (type(raw), raw if isinstance(raw, Hashable) else index)
+            if key not in known:
+                try:
+                    known[key] = (
+                        blank if blank is not NEEDED and values.is_blank(raw) else parse(raw)
+                    )
+                except ValueError as error:
+                    known[key] = error.with_traceback(None)
+            if failed := isinstance(known[key], ValueError):
+                self.blame(index, name, str(known[key]))
+            parsed.append(None if failed else known[key])
         return parsed

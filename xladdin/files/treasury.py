@@ -45,8 +45,7 @@ def read_curves(grids: Sequence[Grid], after: int = 0) -> Curves:
     table = Table.find(grids, _HEADINGS)
     daily = "date" in table.columns and "year" not in table.columns
     table.require(TENOR_LABELS if daily else ["year", "month", *TENOR_LABELS])
-    if not table.rows:
-        raise InputError(Problem(str(table.grid), "There are no rows under the headings."))
+    table.require_rows()
     return _month_ends(table, after) if daily else monthly_curves(table)
 
 

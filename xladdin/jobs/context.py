@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from xladdin.core.blocks import Progress, silent
 from xladdin.core.errors import Argument, Problem, Rename
@@ -14,12 +15,14 @@ class Context:
 
     Attributes:
         rename: Gives an argument the name that the user knows: an option, or a cell.
+        base: The folder from which a workbook's relative paths are taken.
         on_warning: Told each warning as it arises. All are kept in `warnings` too.
     """
 
     progress: Progress = silent
     threads: int | None = None
     rename: Rename = Argument
+    base: Path = Path()
     on_warning: Callable[[str], object] | None = None
     warnings: list[str] = field(default_factory=list)
     started: float = field(default_factory=time.perf_counter)

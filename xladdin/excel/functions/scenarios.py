@@ -4,10 +4,14 @@ from typing import Any
 
 from xladdin.airg.history import YIELD, History, december_before
 from xladdin.airg.parameters import Parameters
-from xladdin.core.errors import InputError, about, refuse
-from xladdin.core.kinds import Month
+from xladdin.core.errors import Argument as Named
+from xladdin.core.errors import InputError, about, refuse, renaming
+from xladdin.core.inputs import checked
+from xladdin.core.kinds import Choice, Month
 from xladdin.core.values import spelling
 from xladdin.excel.functions.arguments import Argument, line, one, pairs, raw
+from xladdin.files.grid import Rows
+from xladdin.files.mortality import SHIPPED_TABLES
 from xladdin.files.treasury import shipped_history
 from xladdin.jobs.context import Context
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
@@ -59,6 +63,15 @@ def inputs_from(settings: dict[str, Any] | None = None, **given: Any) -> Scenari
 
 def plan_from(**given: Any) -> Plan:
     return plan_scenarios(inputs_from(**given), Context())
+
+
+def with_mortality(name: str, given: dict[str, Any], table: Rows | None) -> dict[str, Any]:
+    """Named values, with the table if there is one. They may name a shipped table, but no file."""
+    for key in given:
+        if spelling(key) == "mortality":
+            with renaming(lambda inner: Named((name, *inner))):
+                checked(key, Choice({table: table for table in SHIPPED_TABLES}), given[key])
+    return given | ({"mortality": table} if table else {})
 
 
 def require_december(history: History, start: int, advice: str) -> None:

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Protocol, Self
 
 from xladdin.core.errors import Key, Place
 from xladdin.excel.canvas import Fill, Sheet
+from xladdin.excel.jobs.scenarios import ScenarioSheets
 from xladdin.files.staging import Staging
 from xladdin.files.workbooks import Book
 from xladdin.jobs.context import Context
@@ -34,6 +35,10 @@ class WorkbookJob(Protocol):
     OWN_SHEETS: ClassVar[Sequence[str]]
     """Input sheets that no other job has. The ribbon adds them to a workbook that lacks them."""
 
+    @property
+    def chosen(self) -> ScenarioSheets | None:
+        """The scenario set, for a job that has one. Jobs share its sheets."""
+
     @classmethod
     def example(cls) -> Self:
         """The inputs of a new workbook."""
@@ -46,7 +51,7 @@ class WorkbookJob(Protocol):
         """The cell of an input."""
 
     def sheets(self) -> list[Sheet]:
-        """The sheets that `read` needs, holding these inputs, and empty sheets of results."""
+        """This job's own sheets of inputs, filled in, and its sheets of results, empty."""
 
     def run(self, staging: Staging, context: Context) -> Results:
         """Compute, and stage the files for the caller to commit."""

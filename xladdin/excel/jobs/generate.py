@@ -51,9 +51,8 @@ class Generate:
             return audit_scenario(self.chosen.inputs, self.chosen.market, self.audited)
 
     def sheets(self) -> list[Sheet]:
-        first, *others = self.chosen.sheets()
         audit = single_scenario.build(self.working(), self.chosen.inputs, self.chosen.market)
-        return [first, audit, *others, exclusion.build(), summary.build()]
+        return [audit, exclusion.build(), summary.build()]
 
     def run(self, staging: Staging, context: Context) -> Results:
         files, working = self.chosen.files, self.working()

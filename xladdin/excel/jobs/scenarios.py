@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Self
 
 from xladdin.core.errors import InputError, Key, Place, Problem, collecting, refuse, renaming
@@ -41,6 +42,7 @@ class ScenarioSheets:
     lists_source: str
 
     @classmethod
+    @cache
     def example(cls) -> Self:
         market = starting_market(ScenarioInputs(start=EXAMPLE_START))
         inputs = ScenarioInputs(start=EXAMPLE_START, curve=tuple(market.curve))

@@ -55,9 +55,8 @@ def run(job_name: str, session: Session) -> None:
     """Read and check, compute, and only then write. The sheets and the files change together."""
     book, kind = session.workbook(), workbook.JOBS[job_name]
     if missing := [name for name in kind.OWN_SHEETS if not find_sheet(book, name)]:
-        with book.writing(
-            [], [sheet for sheet in kind.example().sheets() if sheet.name in missing]
-        ):
+        added = [sheet for sheet in kind.example().sheets() if not find_sheet(book, sheet.name)]
+        with book.writing([], added):
             session.notes.append(
                 f"Added {', '.join(missing)}. Fill in the blue cells, and press again."
             )

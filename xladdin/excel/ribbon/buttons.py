@@ -80,6 +80,20 @@ GROUPS = {
             actions.show_single_scenario,
         ),
     ],
+    "Reserves": [
+        Button(
+            "Reserve",
+            "AccountingFormat",
+            "Project the contracts on the scenarios, and report the CTE70 reserve.",
+            partial(actions.run, "reserve"),
+        ),
+        Button(
+            "Quick estimate",
+            "CalculateNow",
+            "Estimate the VaR and CTE of one GMDB, by simulation and by two faster methods.",
+            partial(actions.run, "estimate"),
+        ),
+    ],
     "Support": [
         Button(
             "Open folder", "FileOpen", "Open this workbook's output folder.", actions.open_folder

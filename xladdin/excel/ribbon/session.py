@@ -52,7 +52,7 @@ class Session:
         self.chosen = chosen
         self.status = _StatusBar(self.app)
         self.notes: list[str] = []
-        self.context = Context(self.status.progress, on_warning=self._warn)
+        self.context = Context(self.status.progress, base=documents_folder(), on_warning=self._warn)
 
     def _warn(self, warning: str) -> None:
         self.notes.append(f"Warning: {warning}")

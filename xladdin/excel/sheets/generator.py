@@ -6,7 +6,7 @@ from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import Flag, Text, Ticks
 from xladdin.core.names import SERIES, TENOR_LABELS
 from xladdin.excel import styles
-from xladdin.excel.canvas import Formula, Sheet, area_of, reference
+from xladdin.excel.canvas import Formula, Sheet, reference
 from xladdin.excel.forms import Form
 from xladdin.excel.sheets import history as history_sheet
 from xladdin.excel.sheets import mrp as mrp_sheet
@@ -84,10 +84,11 @@ def build(
         SCENARIOS.draw_row(sheet, name, getattr(scenarios, name))
     for name in sorted(FILES.inputs.keys() - {"suffix"}):
         FILES.draw_row(sheet, name, getattr(files, name))
-    for name in EXTRAS.inputs:
+    for name in ("stored_lists", "series"):
         EXTRAS.draw_row(sheet, name, getattr(extras, name))
+    EXTRAS.draw_wide(sheet, "folder", extras.folder, 7)
     _market(sheet, scenarios, market)
-    _names_of_files(sheet, files.suffix)
+    _suffix(sheet, files.suffix)
     _notes(sheet)
     curve = SCENARIOS.cells("curve")
     sheet.names = {
@@ -127,12 +128,7 @@ def _market(sheet: Sheet, scenarios: ScenarioInputs, market: Market) -> None:
     sheet.put("E17", "Follows the history until you type over it.", styles.HINT | styles.INDENT)
 
 
-def _names_of_files(sheet: Sheet, suffix: str) -> None:
-    folder = area_of(EXTRAS.cell("folder"), 1, 7)
-    sheet.put("D21", None)
-    sheet.paint(folder, styles.TEXT_INPUT)
-    sheet.merged.append(folder)
-    sheet.put("J21", EXTRAS.inputs["folder"].help, styles.HINT | styles.INDENT)
+def _suffix(sheet: Sheet, suffix: str) -> None:
     FILES.draw(sheet, "suffix", suffix)
     sheet.put("B23", FILES.inputs["suffix"].label)
     sheet.put("G23", FILES.inputs["suffix"].help, styles.HINT | styles.INDENT)

@@ -1,9 +1,10 @@
 """The lines at the top of every sheet of results, which say what made them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import Any
 
 from xladdin.airg.parameters import Parameters
+from xladdin.core.inputs import Inputs
 from xladdin.core.names import TENOR_LABELS
 from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Sheet, area_of
@@ -43,6 +44,17 @@ def scenario_lines(plan: Plan) -> dict[str, str]:
         "Model": f"MRP {market.mrp * 100:.6g}% ({source}); {inputs.soft_cap} soft cap; "
         + (f"changed: {changed}" if changed else "the Academy's parameters"),
     }
+
+
+def changed_from_default(inputs: Inputs, names: Container[str]) -> str:
+    def shown(value: object) -> str:
+        if isinstance(value, tuple):
+            return "/".join(map(shown, value))
+        return f"{value:g}" if isinstance(value, float) else str(value)
+
+    defaults = {name: field.default for name, field in type(inputs).model_fields.items()}
+    changed = ((name, value) for name, value in inputs if name in names and value != defaults[name])
+    return ", ".join(f"{name} {shown(value)}" for name, value in changed)
 
 
 def _changes(

@@ -1,6 +1,5 @@
 """The inputs that choose generated scenarios. Cells are on the sheet Scenario Generator."""
 
-import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,8 +15,8 @@ from xladdin.core.names import TENORS
 from xladdin.files import treasury
 from xladdin.files.grid import Cell, Grid
 from xladdin.files.subset_lists import Numbers, numbers_in, read_lists
-from xladdin.files.tables import read_grids
-from xladdin.files.text import read_toml
+from xladdin.files.tables import grids_from, read_grids
+from xladdin.jobs.sources import group_from, is_path
 
 ACADEMY_COUNT = 10_000
 MOST_SCENARIOS = 10_000_000
@@ -31,20 +30,12 @@ SETS = {
 }
 
 
-def _is_path(raw: object) -> bool:
-    return isinstance(raw, str | os.PathLike)
-
-
 class _ParameterSource(Kind):
     allowed = "a TOML file, a dictionary or Parameters"
 
     def convert(self, raw: Any, mark: str | None) -> Any:
-        if not _is_path(raw):
-            return raw
-        if not (changes := read_toml(Path(raw))):
-            raise ValueError("sets no parameters")
-        with renaming(lambda key: f"{raw}, {Argument(key)}"):
-            return Parameters(**changes)
+        with renaming(lambda key: Argument(key[1:])):
+            return group_from(Parameters, raw, "parameters")
 
 
 class _HistorySource(Kind):
@@ -53,11 +44,7 @@ class _HistorySource(Kind):
     def convert(self, raw: Any, mark: str | None) -> History:
         if isinstance(raw, History):
             return raw
-        if hasattr(raw, "to_numpy"):
-            raw = [list(raw.columns), *raw.to_numpy().tolist()]
-        if not _is_path(raw) and not _is_nested(raw):
-            raise ValueError("is not a table")
-        grids = read_grids(Path(raw)) if _is_path(raw) else [Grid(list(map(list, raw)), "history")]
+        grids = grids_from(raw, "history")
         shipped = treasury.shipped_history()
         return treasury.extend(shipped, treasury.read_curves(grids, shipped.last), grids[0].source)
 
@@ -66,7 +53,7 @@ class _SubsetSource(Kind):
     allowed = "a file of scenario numbers, or a list of them"
 
     def convert(self, raw: Any, mark: str | None) -> list[Numbers]:
-        if _is_path(raw):
+        if is_path(raw):
             return read_lists(read_grids(Path(raw)), MOST_SCENARIOS)
         lists = []
         for numbers in raw if _is_nested(raw) else [raw]:

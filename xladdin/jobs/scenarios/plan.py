@@ -1,7 +1,7 @@
 """From inputs to a plan: a generator, and the numbers of the scenarios to ask it for."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,7 @@ GENERATING = "Generating scenarios"
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A set of equally likely scenarios that have not been generated yet.
+    """A set of scenarios that have not been generated yet.
 
     Attributes:
         subsets: The four standard lists, where they were picked on the way.
@@ -37,16 +37,34 @@ class Plan:
     generator: Generator
     numbers: Ints
     subsets: dict[int, Ints]
+    given_weights: Floats | None = None
 
     @property
     def weights(self) -> Floats:
+        if self.given_weights is not None:
+            return self.given_weights
         return np.broadcast_to(1 / len(self.numbers), len(self.numbers))
+
+    @property
+    def start(self) -> int:
+        return self.inputs.start
+
+    @property
+    def months(self) -> int:
+        return self.generator.months
 
     @property
     def seed(self) -> int | None:
         """The second generator's seed, where the draws are its own."""
         source = self.generator.source
         return source.seed if isinstance(source, SeededDraws) else None
+
+    def with_curve_shifted(self, shift: float) -> "Plan":
+        """The same scenarios, on the same draws and MRP, from a curve moved in parallel."""
+        market = self.market._replace(curve=self.market.curve + shift)
+        inputs, old = self.inputs, self.generator
+        arguments = (market.curve, market.mrp, old.months, inputs.soft_cap, inputs.parameters)
+        return replace(self, market=market, generator=type(old)(*arguments, old.source))
 
     def blocks(self) -> list[slice]:
         return split(len(self.numbers), self.generator.block_size)
@@ -77,7 +95,7 @@ class Plan:
         warnings = tuple(context.warnings)
         return ScenarioSet(
             self.inputs.start, self.numbers, self.weights.copy(), rates, wealth, warnings
-        )
+        ).made_by(self)
 
     def sample(self, series: str, take: Callable[[Floats], Floats], context: Context) -> Floats:
         """What `take` keeps of one series, (scenario, month), without holding the whole set."""

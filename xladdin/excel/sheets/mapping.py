@@ -1,0 +1,135 @@
+"""Mapping: the in-force columns, and how an insurer's extract gives them."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from xladdin.core.errors import Key, Place, Problem, refuse, renaming
+from xladdin.core.kinds import Choice, Date
+from xladdin.core.names import FUNDS
+from xladdin.core.values import as_text, is_blank
+from xladdin.excel import styles
+from xladdin.excel.canvas import Sheet, area_of
+from xladdin.excel.forms import Form, validation
+from xladdin.files.grid import Cell, Grid
+from xladdin.jobs.reserve.mapping import CODED, COLUMNS, ExtractMapping
+
+NAME = "Mapping"
+FORM = Form(NAME, ExtractMapping)
+
+_COLUMNS, _CODES, _SUBACCOUNTS = Cell.at("B8"), Cell.at("G8"), Cell.at("K8")
+_MEANINGS = {
+    "id": "Any text.",
+    "count": "Contracts that the row stands for. Default: 1.",
+    "sex": "M or F.",
+    "age": "At valuation; may be fractional.",
+    "birth_date": "In place of age.",
+    "duration_months": "Whole months since issue. Default: 0.",
+    "issue_date": "In place of duration_months.",
+    "valuation_date": "For the dates of this row. Default: the basis's.",
+    "benefit": "rop, rollup, ratchet, or greater of the last two.",
+    "guarantee": "Today's benefit base.",
+    "ratchet_base": "Today's ratchet base. Default: the guarantee.",
+    "rollup_rate": "Effective. Needed where the benefit rolls up.",
+    "rollup_cap": "The amount at which it stops. Default: none.",
+    "freeze_age": "The bases stop growing. Default: 80.",
+    "maturity_age": "The contract ends. Default: 95.",
+    "maturity_date": "In place of maturity_age.",
+    "base_fee": "A year, of the account; the company's. Default: 0.",
+    "rider_fee": "Likewise.",
+    "fund_fee": "Likewise, but the fund manager's.",
+    "withdrawal_rate": "A year, of the account. Default: 0.",
+    "withdrawal_adjustment": "prorata or dollar. Default: prorata.",
+    **dict.fromkeys(FUNDS, "Account value in this fund. Default: 0."),
+}
+
+
+def _rows(grid: Grid, corner: Cell, width: int) -> Iterator[tuple[Cell, list[object]]]:
+    for down in range(len(grid.rows) - corner.row):
+        values = [grid[corner.moved(down, right)] for right in range(width)]
+        if not all(map(is_blank, values)):
+            yield corner.moved(down), values
+
+
+def read(grid: Grid) -> ExtractMapping:
+    given: dict[str, Any] = {"columns": {}, "values": {}, "codes": {}, "subaccounts": {}}
+    cells: dict[Key, Cell] = {}
+    problems = []
+
+    def enter(key: tuple[str, ...], value: object, cell: Cell) -> None:
+        if key in cells or not all(key):
+            fault = "This is here twice." if all(key) else "A name on this row is blank."
+            problems.append(Problem(grid.place(cell), fault))
+        group = given
+        for length, part in enumerate(key[:-1], 1):
+            group = group.setdefault(part, {})
+            cells.setdefault(key[:length], cell)
+        group[key[-1]], cells[key] = value, cell
+
+    for at, (name, heading, value) in _rows(grid, _COLUMNS, 3):
+        for right, (table, entry) in enumerate((("columns", heading), ("values", value)), 1):
+            if not is_blank(entry):
+                enter((table, as_text(name)), entry, at.moved(0, right))
+    for at, (column, code, meaning) in _rows(grid, _CODES, 3):
+        enter(("codes", as_text(column), as_text(code)), meaning, at.moved(0, 2))
+    for at, (heading, *shares) in _rows(grid, _SUBACCOUNTS, 1 + len(FUNDS)):
+        held = {
+            fund: share for fund, share in zip(FUNDS, shares, strict=True) if not is_blank(share)
+        }
+        enter(("subaccounts", as_text(heading)), held, at)
+        for right, fund in enumerate(FUNDS, 1):
+            cells["subaccounts", as_text(heading), fund] = at.moved(0, right)
+    refuse(problems)
+
+    def place(key: Key) -> Place:
+        return grid.place(cells[key]) if key in cells else FORM.place(key)
+
+    with renaming(place):
+        return ExtractMapping(**given, **FORM.read(grid))
+
+
+def build(mapping: ExtractMapping) -> Sheet:
+    sheet = Sheet(NAME, one_page=True)
+    sheet.widths(A=2, B=23, C=20, D=14, E=42, F=2, G=22, H=12, I=12, J=2, K=20)
+    sheet.width("L:T", 10)
+    sheet.title(
+        "Mapping", "T", "Leave this sheet blank if your contracts have our headings and codes."
+    )
+    FORM.draw_row(sheet, "leave_out_others", mapping.leave_out_others)
+    _table(sheet, _COLUMNS, "Columns", ["Our name", "Your heading", "Or one value", "Meaning"], [])
+    for down, (name, kind) in enumerate(COLUMNS.items()):
+        at, dated = _COLUMNS.moved(down), styles.DATE if isinstance(kind, Date) else styles.PLAIN
+        sheet.put(at, name)
+        sheet.put(at.moved(0, 1), mapping.columns.get(name), styles.TEXT_INPUT)
+        sheet.put(at.moved(0, 2), mapping.values.get(name), styles.INPUT | dated)
+        sheet.put(at.moved(0, 3), _MEANINGS[name], styles.HINT | styles.INDENT)
+    codes = [[name, *pair] for name, pairs in mapping.codes.items() for pair in pairs.items()]
+    _table(sheet, _CODES, "Codes", ["Column", "Your code", "Means"], codes, [styles.TEXT_INPUT] * 3)
+    names = validation(Choice({name: name for name in CODED}))
+    sheet.validations.append((area_of(_CODES, len(COLUMNS)), names))
+    shares = [[name, *map(held.get, FUNDS)] for name, held in mapping.subaccounts.items()]
+    looks = [styles.TEXT_INPUT, *[styles.INPUT | styles.percent(1)] * len(FUNDS)]
+    _table(
+        sheet,
+        _SUBACCOUNTS,
+        "Subaccounts, as shares of the funds",
+        ["Your heading", *FUNDS],
+        shares,
+        looks,
+    )
+    return sheet
+
+
+def _table(
+    sheet: Sheet,
+    corner: Cell,
+    title: str,
+    headings: Sequence[str],
+    rows: Sequence[Sequence[object]],
+    looks: Sequence[styles.Style] = (),
+) -> None:
+    sheet.band(area_of(corner.moved(-2), 1, len(headings)), title)
+    sheet.across(corner.moved(-1), headings, styles.TEXT_HEADING)
+    for down, row in enumerate(rows):
+        sheet.across(corner.moved(down), row)
+    for right, look in enumerate(looks):
+        sheet.paint(area_of(corner.moved(0, right), max(len(rows), len(COLUMNS))), look)

@@ -1,0 +1,106 @@
+"""Reserve Basis: where the contracts are, the assumptions, and what else to report."""
+
+from dataclasses import replace
+from typing import Annotated, Any
+
+from xladdin.core.errors import Problem, collecting, refuse, renaming
+from xladdin.core.inputs import Input, Inputs
+from xladdin.core.kinds import Text
+from xladdin.core.values import spelling
+from xladdin.excel import styles
+from xladdin.excel.canvas import Sheet, area_of
+from xladdin.excel.forms import Form
+from xladdin.files.grid import Cell, Grid
+from xladdin.files.mortality import mortality_from
+from xladdin.jobs.reserve.basis import Basis, ReportInputs
+from xladdin.jobs.reserve.mapping import ExtractMapping
+from xladdin.jobs.sources import OWN_TABLE, is_shipped, mortality_rows
+
+NAME = "Reserve Basis"
+_OWN = Cell.at("J15")
+
+
+class Source(Inputs):
+    file: Annotated[
+        str, Input(Text(), "In-force file", "CSV or a workbook. Default: the sheet In-force.", "C5")
+    ] = ""
+
+
+SOURCE, BASIS, REPORT = Form(NAME, Source), Form(NAME, Basis), Form(NAME, ReportInputs)
+
+_FORMATS = {
+    "valuation_date": styles.DATE,
+    "expense_per_contract": styles.decimals(2),
+    **dict.fromkeys(
+        ("discount_spread", "discount_rate", "expense_inflation", "expense_rate"), styles.percent()
+    ),
+    **dict.fromkeys(("equity_shocks", "curve_shifts"), styles.percent(1)),
+}
+
+
+def read(grid: Grid, mapping: ExtractMapping) -> Basis:
+    given = BASIS.read(grid)
+    problems: list[Problem] = []
+    if spelling(given["mortality"]) in (OWN_TABLE, "owntable"):
+        with collecting(problems):
+            given["mortality"] = mortality_from([_own_table(grid)], "Own table")
+        refuse(problems)
+    with renaming(BASIS.place):
+        return Basis(**given, mapping=mapping)
+
+
+def _own_table(grid: Grid) -> Grid:
+    """The sheet with all but that table blanked, so that its cells keep their addresses."""
+    rows = [
+        [*[None] * _OWN.column, *row[_OWN.column : _OWN.column + 3]] if index >= _OWN.row else []
+        for index, row in enumerate(grid.rows)
+    ]
+    return replace(grid, rows=rows)
+
+
+def build(source: Source, basis: Basis, report: ReportInputs) -> Sheet:
+    sheet = Sheet(NAME, one_page=True)
+    sheet.widths(A=2, B=21, C=15, D=44, E=2, F=11, G=11, H=16, I=3)
+    sheet.width("J", 20, styles.LISTED_INPUT)
+    sheet.width("K:O", 9.5, styles.LISTED_INPUT)
+    subtitle = (
+        "The scenarios are those on Scenario Generator. Change the blue cells, then press Reserve."
+    )
+    sheet.title("GMDB reserve: basis", "O", subtitle)
+    for area, heading in {
+        "B4:O4": "Contracts",
+        "B7:D7": "Projection",
+        "B14:D14": "Mortality",
+        "B19:D19": "Lapses that respond to the guarantee",
+        "B26:D26": "Expenses",
+        "B31:D31": "Audit trail",
+        "J7:O7": "Sensitivities: each value is one more projection",
+        "J14:O14": "Your own mortality table",
+    }.items():
+        sheet.band(area, heading)
+    SOURCE.draw_wide(sheet, "file", source.file, 6)
+    shown: dict[str, Any] = dict(basis) | dict(report)
+    shown["mortality"] = basis.mortality.name if is_shipped(basis.mortality) else OWN_TABLE
+    for form in (BASIS, REPORT):
+        for name, item in form.inputs.items():
+            style = _FORMATS.get(name, styles.PLAIN)
+            if len(form.cells(name)) == 1:
+                form.draw_row(sheet, name, shown[name], style)
+            elif form is REPORT:
+                form.draw(sheet, name, shown[name], style)
+                sheet.put(form.cell(name).moved(0, -1), item.label, styles.BLACK)
+            else:
+                form.draw(sheet, name, shown[name], styles.percent(1))
+                sheet.put(form.cell(name).moved(-1), item.label, styles.SECTION | styles.RIGHT)
+    sheet.put("F7", "Policy year", styles.SECTION | styles.RIGHT)
+    sheet.down("F8", range(1, len(BASIS.cells("lapse")) + 1), styles.REFERENCE)
+    sheet.put("F48", "The last value of each column repeats.", styles.HINT)
+    sheet.across(_OWN, ["age", "male", "female"], styles.HEADING)
+    sheet.put(_OWN.moved(0, 3), "Read when C15 is Own table.", styles.HINT | styles.INDENT)
+    if not is_shipped(basis.mortality):
+        headings, *rows = mortality_rows(basis.mortality)
+        sheet.across(_OWN, [*headings, None][:3], styles.HEADING)
+        for down, row in enumerate(rows, 1):
+            sheet.across(_OWN.moved(down), row)
+    sheet.paint(area_of(_OWN.moved(1), 4, 3), styles.INPUT)
+    return sheet

@@ -1,0 +1,185 @@
+"""Reserve, Reserve Contracts and Reserve Audit: a reserve and its explanation."""
+
+import numpy as np
+
+from xladdin.excel import styles
+from xladdin.excel.canvas import Chart, Fill, Sheet
+from xladdin.excel.sheets import made_by
+from xladdin.excel.tables import TEXT, ResultTable
+from xladdin.files.result_tables import rows_of
+from xladdin.jobs.reserve.basis import MOST_SHOCKS
+from xladdin.jobs.reserve.report import LEVELS, Reserve
+
+NAME, CONTRACTS, AUDIT = "Reserve", "Reserve Contracts", "Reserve Audit"
+
+_MONEY = styles.MONEY
+_ABOVE = "Above cash value"
+_PERCENTILES = (*range(0, 70, 10), *range(70, 95, 5), 92.5, 95, 97, 98, 99, 99.5, 100)
+_FLOWS = dict.fromkeys(("Claims", "Fees", "Surrender charges", "Expenses"), _MONEY)
+
+_HEADLINE = ResultTable(
+    NAME,
+    "B15",
+    "The reserve",
+    {"Measure": TEXT, "Amount": _MONEY, _ABOVE: _MONEY, "Sampling error": _MONEY, "VaR": _MONEY},
+    5,
+)
+_WORST = ResultTable(
+    NAME,
+    "B41",
+    "The worst scenarios, with their present values",
+    {
+        "Scenario": TEXT,
+        "Weight": styles.percent(3),
+        "Reserve": _MONEY,
+        **_FLOWS,
+        "Binding year": {},
+    },
+    10,
+)
+_SENSITIVITIES = ResultTable(
+    NAME,
+    "B54",
+    "Sensitivities, on the same scenarios",
+    {"Case": TEXT, **dict.fromkeys(("Cash value", "CTE70", "CTE90", "CTE98"), _MONEY)}
+    | {"CTE70 above cash value": _MONEY, "Change": _MONEY},
+    1 + 4 * MOST_SHOCKS,
+)
+_DISTRIBUTION = ResultTable(
+    NAME,
+    "K15",
+    "Distribution",
+    {"Percentile": styles.percent(1), "Reserve": _MONEY, _ABOVE: _MONEY},
+    len(_PERCENTILES),
+)
+_TAIL = ResultTable(
+    NAME,
+    "K41",
+    "Mean cash flows over the CTE70's scenarios, not discounted",
+    {"Year": {}, **_FLOWS, "Net": _MONEY, "Account value": _MONEY},
+    150,
+)
+_SHARES = ResultTable(
+    CONTRACTS,
+    "B4",
+    "",
+    {"Contract": TEXT, "In-force row": {}, "Count": {}}
+    | dict.fromkeys(("Account value", "Cash value", "Share of CTE70", _ABOVE), _MONEY),
+    10_000,
+)
+_CENTS = styles.CENTS
+_TRAIL = ResultTable(
+    AUDIT,
+    "B4",
+    "",
+    {"Month": {}, "Age": {}, "Policy year": {}, "Growth": styles.decimals(6)}
+    | dict.fromkeys(("Account", "Withdrawal", "Roll-up base", "Ratchet base", "Guarantee"), _CENTS)
+    | dict.fromkeys(("Death rate", "Lapse rate", "In force at the end"), styles.decimals(6))
+    | dict.fromkeys(("Fees", "Claims", "Expenses", "Surrender charges", "Net cash flow"), _CENTS)
+    | {"Discount": styles.decimals(6), "Account value": _CENTS, "Cash value": _CENTS},
+    1800,
+)
+_LIMITS = (
+    "A stochastic reserve on a simple asset yield. It has no standard projection amount, hedging, "
+    "reinsurance, tax or living benefits, and is not a filing by itself."
+)
+
+
+def build() -> list[Sheet]:
+    sheet = Sheet(NAME, holds_results=True, frozen_at="A2")
+    sheet.widths(A=2, B=22, J=3)
+    sheet.width("C:I", 13)
+    sheet.width("K:Q", 13)
+    sheet.title("GMDB reserve", "Q", _LIMITS)
+    made_by.draw(sheet, "Q")
+    for table in (_HEADLINE, _WORST, _SENSITIVITIES, _DISTRIBUTION, _TAIL):
+        table.draw(sheet)
+    reserve = styles.BOLD | {"bg_color": "#FFF2CC"}
+    sheet.put("B18", None, TEXT | reserve)
+    sheet.paint("C18:F18", _MONEY | reserve)
+    sheet.put("B21", None, styles.HINT)
+    tail = [_DISTRIBUTION.line("Percentile", _ABOVE, styles.NAVY, 2.25)]
+    colours = {
+        "Claims": styles.RED,
+        "Fees": styles.GREEN,
+        "Expenses": styles.GREY,
+        "Net": styles.NAVY,
+    }
+    flows = [_TAIL.line("Year", name, colour) for name, colour in colours.items()]
+    axis = {"max": 1, "major_unit": 0.1}
+    sheet.charts += [
+        Chart(
+            "Scenario reserve above cash value",
+            "B23",
+            tail,
+            "Percentile",
+            "#,##0",
+            "0%",
+            (435, 320),
+            axis,
+        ),
+        Chart("Cash flows in the tail", "F23", flows, "Year", "#,##0", size=(400, 320)),
+    ]
+    return [
+        sheet,
+        _listing(_SHARES, "Each contract's share", "H"),
+        _listing(_TRAIL, "Audit trail", "U"),
+    ]
+
+
+def _listing(table: ResultTable, title: str, last_column: str) -> Sheet:
+    sheet = Sheet(table.sheet, holds_results=True, frozen_at="C5", gridlines=True)
+    sheet.width("A", 2)
+    sheet.title(title, last_column, "Nothing has been run yet.")
+    table.draw(sheet, 16 if table is _SHARES else 12)
+    return sheet
+
+
+def fills(report: Reserve) -> list[Fill]:
+    cash, tables = report.cash_value, report.tables
+    headline: list[list[object]] = [["Account value", report.account_value], ["Cash value", cash]]
+    for name, level in LEVELS.items():
+        cte = report.cte(level)
+        headline.append(
+            [name.upper(), cte, cte - cash, report.standard_error(level), report.var(level)]
+        )
+    note = "The reserve is CTE70. The errors are those of as many equally likely random scenarios."
+    if report.standard_error() is None:
+        note = (
+            "The reserve is CTE70. The sampling error's formula does not hold for unequal weights."
+        )
+    worst = np.argsort(-report.outcome.unfloored, kind="stable")[: _WORST.most_rows]
+    by_scenario = {**tables["scenarios"], "year": report.outcome.binding_years}
+    levels = [percentile / 100 for percentile in _PERCENTILES]
+    amounts = map(report.distribution.var, levels)
+    return [
+        _HEADLINE.fill(headline),
+        Fill(NAME, "B21", [[note]]),
+        _WORST.fill(
+            rows_of({name: np.asarray(values)[worst] for name, values in by_scenario.items()})
+        ),
+        _SENSITIVITIES.fill(rows_of(tables["sensitivities"])),
+        _DISTRIBUTION.fill(
+            [level, amount, amount - cash] for level, amount in zip(levels, amounts, strict=True)
+        ),
+        _TAIL.fill(rows_of(tables["tail_cash_flows"])),
+        *_contract_fills(report),
+        *_audit_fills(report),
+    ]
+
+
+def _contract_fills(report: Reserve) -> list[Fill]:
+    rows = sorted(rows_of(report.tables["contracts"]), key=lambda row: -row[-1])
+    note = "Largest first. The shares add up to the CTE70."
+    if len(rows) > _SHARES.most_rows:
+        note = f"The largest {_SHARES.most_rows:,} of {len(rows):,}. contracts.csv has them all."
+    return [_SHARES.fill(rows), Fill(CONTRACTS, "B2", [[note]])]
+
+
+def _audit_fills(report: Reserve) -> list[Fill]:
+    rows = list(rows_of(report.tables["audit"]))
+    note = (
+        f"Contract {rows[0][0]} on scenario {rows[0][1]}. The account and the bases are of one "
+        "contract; cash flows and the last two columns are of all that are in force."
+    )
+    return [_TRAIL.fill(row[2:] for row in rows), Fill(AUDIT, "B2", [[note]])]

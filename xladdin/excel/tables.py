@@ -1,0 +1,54 @@
+"""A table of results: where it sits, how it looks, and its values as a fill."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from xladdin.excel import styles
+from xladdin.excel.canvas import Fill, Line, Sheet, area_of
+from xladdin.excel.styles import Style
+from xladdin.files.grid import Cell, column_letters
+
+TEXT: Style = {"align": "left"}
+
+
+@dataclass(frozen=True)
+class ResultTable:
+    """`at` is the first heading's cell, with any title above it.
+
+    Rows past `most_rows` are left off.
+    """
+
+    sheet: str
+    at: str
+    title: str
+    columns: Mapping[str, Style]
+    most_rows: int
+
+    @property
+    def first(self) -> Cell:
+        return Cell.at(self.at).moved(1)
+
+    def draw(self, sheet: Sheet, width: float = 0) -> None:
+        """With a `width`, the table has its columns to itself, and styles them whole."""
+        if self.title:
+            sheet.band(area_of(self.first.moved(-2), 1, len(self.columns)), self.title)
+        for right, (heading, style) in enumerate(self.columns.items()):
+            look = styles.TEXT_HEADING if style is TEXT else styles.HEADING
+            sheet.put(self.first.moved(-1, right), heading, look)
+            if width:
+                sheet.width(column_letters(self.first.column + right), width, style)
+            else:
+                sheet.paint(self.area(heading), style)
+        if max(map(len, self.columns)) > (width or 14):
+            sheet.row_heights[self.first.row] = 30
+
+    def area(self, heading: str) -> str:
+        return area_of(self.first.moved(0, list(self.columns).index(heading)), self.most_rows)
+
+    def line(self, x: str, y: str, colour: str, width: float = 1.75) -> Line:
+        return Line(y, self.area(x), self.area(y), colour, width)
+
+    def fill(self, rows: Iterable[Sequence[object]]) -> Fill:
+        area = area_of(self.first, self.most_rows, len(self.columns))
+        return Fill(self.sheet, area, list(islice(rows, self.most_rows)))

@@ -1,0 +1,39 @@
+"""Tables of results: named columns, written as CSV with every digit."""
+
+import csv
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from xladdin.files.staging import Staging
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Columns = Mapping[str, Sequence[Any] | np.ndarray[Any, Any]]
+
+_ROWS_AT_ONCE = 10_000
+
+
+def rows_of(columns: Columns) -> Iterator[tuple[Any, ...]]:
+    plain = (item.tolist() if isinstance(item, np.ndarray) else item for item in columns.values())
+    return zip(*plain, strict=True)
+
+
+def write_table(staging: Staging, name: str, columns: Columns) -> None:
+    """Text is quoted and otherwise as it was typed."""
+    file, rows = staging.create(name), rows_of(columns)
+    file.write((",".join(columns) + "\r\n").encode())
+    while some := list(islice(rows, _ROWS_AT_ONCE)):
+        text = io.StringIO()
+        csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(some)
+        file.write(text.getvalue().encode())
+
+
+def frame_of(columns: Columns) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(dict(columns))

@@ -1,0 +1,94 @@
+"""The inputs of a quick estimate. Cells are on the sheet Quick Estimate."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+import numpy as np
+from pydantic import InstanceOf, SkipValidation
+
+from xladdin.core.arrays import Floats
+from xladdin.core.errors import Problem, about
+from xladdin.core.inputs import Input, Inputs
+from xladdin.core.kinds import Choice, Number, Rate, Several, Whole
+from xladdin.core.mortality import SEX, SEXES, MortalityTable
+from xladdin.core.risk import LEVEL
+from xladdin.jobs.sources import MortalitySource
+
+METHODS = {
+    "simulation": "Simulation",
+    "comonotonic": "Comonotonic bound",
+    "comonotonic-50": "Bound, 50% reduced",
+    "comonotonic-75": "Bound, 75% reduced",
+    "pde": "Differential equation",
+}
+MOST_YEARS = 60
+
+_AMOUNT = Number(0, 1e15, above=True)
+
+
+# fmt: off
+class EstimateContract(Inputs):
+    """One GMDB on a lognormal fund. Its rates are annual, and continuously compounded."""
+
+    years: Annotated[int, Input(
+        Whole(1, MOST_YEARS), "Years", "To maturity.", "C5")]
+    periods_per_year: Annotated[int, Input(
+        Whole(1, 12), "Periods a year", "Deaths and fees fall on these dates.", "C6")] = 4
+    account: Annotated[float, Input(
+        _AMOUNT, "Account", "Today.", "C7")]
+    guarantee: Annotated[float, Input(
+        _AMOUNT, "Guarantee", "Today.", "C8")]
+    rollup: Annotated[float, Input(
+        Rate(0, 0.25), "Roll-up rate", "The guarantee's growth.", "C9")] = 0.0
+    total_fee: Annotated[float, Input(
+        Rate(0, 0.2), "Total fee", "All that is charged to the account.", "C10")] = 0.0
+    rider_fee: Annotated[float, Input(
+        Rate(0, 0.2), "Rider fee", "The part that pays for the guarantee.", "C11")] = 0.0
+    drift: Annotated[float, Input(
+        Rate(-0.5, 0.5), "Drift", "Of the log of the fund, before fees.", "C14")]
+    volatility: Annotated[float, Input(
+        Rate(0, 1, above=True), "Volatility", "Of the fund.", "C15")]
+    rate: Annotated[float, Input(
+        Rate(-0.1, 0.5), "Discount rate", "Fixed.", "C16")]
+    qx: Annotated[tuple[float, ...], Input(
+        Several(Number(0, 1)), "Death rate", "For each year, in place of a table.", "G5:G64")] = ()
+    age: Annotated[int | None, Input(
+        Whole(0, 150), "Age", "Clear these three to give death rates by year.", "C19")] = None
+    sex: Annotated[str | None, Input(
+        SEX, "Sex", "For the table.", "C20")] = None
+    mortality: Annotated[SkipValidation[InstanceOf[MortalityTable]] | None, Input(
+        MortalitySource(own=False), "Mortality table", "A shipped table.", "C21")] = None
+    # fmt: on
+
+    @property
+    def death_rates(self) -> Floats:
+        if self.mortality and self.sex and self.age is not None:
+            rates: Floats = self.mortality.rates[SEXES.index(self.sex), self.age :][: self.years]
+            return rates
+        return np.array(self.qx[: self.years])
+
+    def conflicts(self) -> Iterator[Problem]:
+        by_table = [getattr(self, name) is not None for name in ("age", "sex", "mortality")]
+        rates = self.death_rates
+        if any(by_table) if self.qx else not all(by_table):
+            yield about("qx", "Give either the death rates, or all of age, sex and mortality.")
+        elif self.qx and len(rates) < self.years:
+            yield about("qx", f"There are {len(rates)} rates for {self.years} years.")
+        elif self.mortality and self.sex and (len(rates) < self.years or np.isnan(rates).any()):
+            held = self.mortality.describe_ages(SEXES.index(self.sex))
+            yield about("age", f"The contract needs ages that the table lacks: {held}.")
+        if self.rider_fee > self.total_fee:
+            yield about("rider_fee", f"This is part of the total fee, which is {self.total_fee:g}.")
+
+
+# fmt: off
+class EstimateOptions(Inputs):
+    method: Annotated[str, Input(
+        Choice({"all": "All"} | METHODS), "Method", "All sets them side by side.", "C24")] = "all"
+    level: Annotated[float, Input(
+        LEVEL, "Level", "Of the VaR and the CTE.", "C25")] = 0.9
+    paths: Annotated[int, Input(
+        Whole(100, 100_000_000), "Paths", "To simulate.", "C26")] = 1_000_000
+    seed: Annotated[int, Input(
+        Whole(0, 10**15), "Seed", "Of the simulation.", "C27")] = 1
+    # fmt: on

@@ -1,0 +1,83 @@
+"""The tail of one contract's loss, by any or all of the methods."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from xladdin.core.memory import require_memory
+from xladdin.jobs.context import Context
+from xladdin.jobs.estimate.inputs import METHODS, EstimateContract, EstimateOptions
+from xladdin.reserves.estimates import comonotonic, pde, simulation
+from xladdin.reserves.estimates.model import Model, Tail, lognormal_model
+
+_EVERY = {"comonotonic": 1, "comonotonic-50": 2, "comonotonic-75": 4}
+
+
+class Figures(NamedTuple):
+    var: float
+    cte: float
+    var_standard_error: float | None
+    cte_standard_error: float | None
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Each method's figures. Of several, `var` and `cte` are the differential equation's."""
+
+    level: float
+    methods: Mapping[str, Figures]
+
+    @property
+    def method(self) -> str:
+        return list(self.methods)[-1]
+
+    @property
+    def var(self) -> float:
+        return self.methods[self.method].var
+
+    @property
+    def cte(self) -> float:
+        return self.methods[self.method].cte
+
+    def summary(self) -> dict[str, Any]:
+        each = {name: figures._asdict() for name, figures in self.methods.items()}
+        return {"method": self.method, "level": self.level, **each[self.method], "methods": each}
+
+
+def model_of(contract: EstimateContract) -> Model:
+    return lognormal_model(
+        contract.death_rates,
+        contract.periods_per_year,
+        contract.account,
+        contract.drift - contract.total_fee - contract.rate,
+        contract.volatility,
+        contract.guarantee,
+        contract.rollup - contract.rate,
+        contract.rider_fee,
+    )
+
+
+def estimate(contract: EstimateContract, options: EstimateOptions, context: Context) -> Estimate:
+    model, methods = model_of(contract), {}
+    tiny = lognormal_model(np.array([0.5]), 1, 1.0, 0.0, 0.1, 1.0, 0.0, 0.0)
+    for name in METHODS if options.method == "all" else [options.method]:
+        # A method's time should not include loading its compiled code.
+        _tail(name, tiny, EstimateOptions(paths=100), Context())
+        started = time.perf_counter()
+        tail = _tail(name, model, options, context)
+        methods[name] = Figures(*tail, time.perf_counter() - started)
+    return Estimate(options.level, methods)
+
+
+def _tail(method: str, model: Model, options: EstimateOptions, context: Context) -> Tail:
+    if method == "simulation":
+        require_memory(int(options.paths * (8 + 80 * (1 - options.level))), "paths", "Use fewer.")
+        sampling = (options.paths, options.seed, context.progress, context.threads)
+        return simulation.simulate(model, options.level, *sampling)
+    if method == "pde":
+        return pde.solve(model, options.level)
+    return comonotonic.comonotonic_bound(model, options.level, _EVERY[method])

@@ -1,0 +1,1 @@
+"""The reserve job: in-force and a basis in, a report out."""

@@ -1,0 +1,139 @@
+"""How an insurer's own extract is read: its headings, its codes and its subaccounts."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any
+
+from xladdin.core.errors import Argument, Problem, refuse
+from xladdin.core.inputs import Input, Inputs, unknown_name
+from xladdin.core.kinds import Choice, Date, Flag, Kind, Number, Rate, Text, Whole, problems_within
+from xladdin.core.mortality import SEX
+from xladdin.core.names import FUNDS
+from xladdin.core.values import as_text, spelling
+
+_AMOUNT = Number(0, 1e15)
+_AGE = Number(0, 150)
+_FEE = Rate(0, 0.2)
+
+COLUMNS: Mapping[str, Kind] = {
+    "id": Text(),
+    "count": Number(0, 1e9),
+    "sex": SEX,
+    "age": _AGE,
+    "birth_date": Date(),
+    "duration_months": Whole(0, 1200),
+    "issue_date": Date(),
+    "valuation_date": Date(),
+    "benefit": Choice(
+        {
+            "rop": "Return of premium",
+            "rollup": "Roll-up",
+            "ratchet": "Ratchet",
+            "greater": "Greater of",
+        }
+    ),
+    "guarantee": _AMOUNT,
+    "ratchet_base": _AMOUNT,
+    "rollup_rate": Rate(0, 0.25),
+    "rollup_cap": Number(0, 1e15, above=True),
+    "freeze_age": _AGE,
+    "maturity_age": _AGE,
+    "maturity_date": Date(),
+    "base_fee": _FEE,
+    "rider_fee": _FEE,
+    "fund_fee": _FEE,
+    "withdrawal_rate": Rate(0, 1),
+    "withdrawal_adjustment": Choice({"prorata": "Pro rata", "dollar": "Dollar for dollar"}),
+    **dict.fromkeys(FUNDS, _AMOUNT),
+}
+"""The columns of an in-force table."""
+
+CODED = {name: kind for name, kind in COLUMNS.items() if isinstance(kind, Choice)}
+
+
+class _Named(Kind):
+    """Values by name. `kinds` gives each allowed name its kind, or is the one kind of any name."""
+
+    allowed = "names, each with a value"
+
+    def __init__(self, kinds: Mapping[str, Kind] | Kind) -> None:
+        self._kinds = kinds
+
+    def convert(self, raw: Any, mark: str | None) -> dict[str, Any]:
+        if not isinstance(raw, Mapping):
+            raise ValueError("is not a group of named values")
+        kinds = (
+            dict.fromkeys(map(as_text, raw), self._kinds)
+            if isinstance(self._kinds, Kind)
+            else self._kinds
+        )
+        known = {spelling(name): name for name in kinds}
+        parsed, problems = {}, []
+        for key, value in raw.items():
+            try:
+                if spelling(key) not in known:
+                    raise ValueError(unknown_name(key, kinds))
+                if (name := known[spelling(key)]) in parsed:
+                    raise ValueError("This is here twice.")
+                parsed[name] = kinds[name].parse(value)
+            except ValueError as error:
+                problems += problems_within((as_text(key),), error)
+        refuse(problems)
+        return parsed
+
+
+class ExtractMapping(Inputs):
+    columns: Annotated[
+        dict[str, str],
+        Input(
+            _Named(dict.fromkeys(COLUMNS, Text())),
+            "Columns",
+            "Our name, and the extract's heading.",
+        ),
+    ] = {}  # noqa: RUF012
+    values: Annotated[
+        dict[str, Any],
+        Input(_Named(COLUMNS), "Values", "One value for a column that the extract lacks."),
+    ] = {}  # noqa: RUF012
+    codes: Annotated[
+        dict[str, dict[str, str]],
+        Input(
+            _Named({name: _Named(kind) for name, kind in CODED.items()}),
+            "Codes",
+            "What each of the extract's codes means.",
+        ),
+    ] = {}  # noqa: RUF012
+    subaccounts: Annotated[
+        dict[str, dict[str, float]],
+        Input(
+            _Named(_Named(dict.fromkeys(FUNDS, Rate(0, 1)))),
+            "Subaccounts",
+            "Each subaccount's heading, and its shares in the nine funds.",
+        ),
+    ] = {}  # noqa: RUF012
+    leave_out_others: Annotated[
+        bool,
+        Input(
+            Flag(),
+            "Leave out other benefits",
+            "Yes lists rows that are not GMDBs. No refuses them.",
+            "C4",
+        ),
+    ] = False
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.columns or self.values or self.codes or self.subaccounts)
+
+    def conflicts(self) -> Iterator[Problem]:
+        for heading, shares in self.subaccounts.items():
+            if abs((total := sum(shares.values())) - 1) > 1e-6:
+                message = f"The shares add up to {total * 100:.6g}%, and must make 100%."
+                yield Problem(Argument(("subaccounts", heading)), message)
+        for name in self.values.keys() & self.columns.keys():
+            yield Problem(
+                Argument(("values", name)), "This has a column too. Give one or the other."
+            )
+        headings = [*self.columns.values(), *self.subaccounts]
+        for name, heading in self.columns.items():
+            if list(map(spelling, headings)).count(spelling(heading)) > 1:
+                yield Problem(Argument(("columns", name)), f"{heading} is mapped more than once.")

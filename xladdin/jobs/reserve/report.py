@@ -1,0 +1,152 @@
+"""A reserve and its explanation."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.core.errors import InputError, about
+from xladdin.core.inputs import checked
+from xladdin.core.risk import LEVEL, Distribution
+from xladdin.files.result_tables import Columns, frame_of, rows_of
+from xladdin.jobs.reserve.inforce import InForce
+from xladdin.jobs.reserve.valuation import Valuation
+from xladdin.reserves.audit import Month, audit_trail
+from xladdin.reserves.measures import ScenarioReserves
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+LEVELS = {"cte70": 0.7, "cte90": 0.9, "cte98": 0.98}
+CASH_FLOWS = ("claims", "fees", "surrender_charges", "expenses")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reserve:
+    """The stochastic reserve of a block. The reserve itself is `cte(0.7)`.
+
+    Its tables are DataFrames: `scenarios`, `contracts`, `tail_cash_flows`, `sensitivities`,
+    `left_out`, and `audit(contract, scenario)`.
+    """
+
+    description: str
+    numbers: Ints
+    weights: Floats
+    inforce: InForce
+    valuation: Valuation
+    outcome: ScenarioReserves
+    tables: dict[str, Columns] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        return f"<Reserve: CTE70 {self.cte(0.7):,.0f} on a cash value of {self.cash_value:,.0f}>"
+
+    @property
+    def reserves(self) -> Floats:
+        """Each scenario's reserve."""
+        return self.outcome.reserves
+
+    @property
+    def account_value(self) -> float:
+        return float(self.valuation.contracts.account_values.sum())
+
+    @property
+    def cash_value(self) -> float:
+        return float(self.valuation.cash_values.sum())
+
+    @cached_property
+    def distribution(self) -> Distribution:
+        return Distribution(self.reserves, self.weights)
+
+    def cte(self, level: float = 0.7) -> float:
+        return self.distribution.cte(checked("level", LEVEL, level))
+
+    def var(self, level: float) -> float:
+        return self.distribution.var(checked("level", LEVEL, level))
+
+    def standard_error(self, level: float = 0.7) -> float | None:
+        """The CTE's sampling error. With unequal weights its formula fails, and this is None."""
+        if self.weights.min() != self.weights.max():
+            return None
+        return self.distribution.cte_error(checked("level", LEVEL, level))
+
+    @property
+    def scenarios(self) -> "pd.DataFrame":
+        """Each scenario's weight, reserve and present values."""
+        return frame_of(self.tables["scenarios"])
+
+    @property
+    def contracts(self) -> "pd.DataFrame":
+        """Each contract's share of the CTE70. The shares add up to it."""
+        return frame_of(self.tables["contracts"])
+
+    @property
+    def tail_cash_flows(self) -> "pd.DataFrame":
+        """The mean cash flows of each year, undiscounted, over the CTE70's scenarios."""
+        return frame_of(self.tables["tail_cash_flows"])
+
+    @property
+    def sensitivities(self) -> "pd.DataFrame":
+        return frame_of(self.tables["sensitivities"])
+
+    @property
+    def left_out(self) -> "pd.DataFrame":
+        """The rows that were not GMDBs."""
+        return frame_of(self.inforce.left_out)
+
+    def audit(self, contract: str, scenario: int) -> "pd.DataFrame":
+        """A contract, by id, on a scenario, by number, month by month."""
+        row = contract_row(self.inforce, contract, "contract")
+        return frame_of(self.trail(row, scenario_row(self.numbers, scenario, "scenario")))
+
+    def trail(self, contract: int, scenario: int) -> Columns:
+        """The audit trail of the contract and the scenario at these positions."""
+        path = self.valuation.paths.of(np.array([scenario]))[0]
+        months = list(
+            audit_trail(self.valuation.contracts, contract, self.valuation.assumptions, path)
+        )
+        return {
+            "id": [self.inforce.ids[contract]] * len(months),
+            "scenario": [int(self.numbers[scenario])] * len(months),
+            **dict(zip(Month._fields, zip(*months, strict=True), strict=True)),
+        }
+
+    def summary(self) -> dict[str, Any]:
+        """The reserve in plain values, as --json prints it."""
+        sensitivities = self.tables["sensitivities"]
+        return {
+            "description": self.description,
+            "measure": self.valuation.basis.measure,
+            "contracts": len(self.inforce.ids),
+            "left_out": len(self.inforce.left_out["id"]),
+            "scenarios": len(self.numbers),
+            "account_value": self.account_value,
+            "cash_value": self.cash_value,
+            **self._at_each_level("", self.cte),
+            **self._at_each_level(
+                "_above_cash_value", lambda level: self.cte(level) - self.cash_value
+            ),
+            **self._at_each_level("_standard_error", self.standard_error),
+            "sensitivities": [
+                dict(zip(sensitivities, row, strict=True)) for row in rows_of(sensitivities)
+            ],
+            "warnings": self.warnings,
+        }
+
+    def _at_each_level(self, ending: str, figure: Any) -> Mapping[str, float | None]:
+        return {name + ending: figure(level) for name, level in LEVELS.items()}
+
+
+def contract_row(inforce: InForce, contract: object, name: str) -> int:
+    if str(contract) not in inforce.ids:
+        raise InputError(about(name, f"No contract has the id {contract}."))
+    return inforce.ids.index(str(contract))
+
+
+def scenario_row(numbers: Ints, scenario: int, name: str) -> int:
+    if scenario not in numbers:
+        raise InputError(about(name, f"Scenario {scenario} is not in this set."))
+    return int(np.argmax(numbers == scenario))

@@ -1,0 +1,114 @@
+"""Inputs that may be given as a file or as the thing itself."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from xladdin.core.errors import Argument, InputError, about, renaming
+from xladdin.core.inputs import Inputs, unknown_name
+from xladdin.core.kinds import Choice
+from xladdin.core.mortality import SEXES, MortalityTable
+from xladdin.core.values import spelling
+from xladdin.files import mortality
+from xladdin.files.tables import grids_from
+from xladdin.files.text import read_toml
+
+Group = TypeVar("Group", bound=Inputs)
+
+OWN_TABLE = "own"
+
+
+def is_path(raw: object) -> bool:
+    return isinstance(raw, str | os.PathLike)
+
+
+def group_from(group: type[Group], source: Any, name: str) -> Group:
+    """A group of inputs, from itself, a dictionary or a TOML file. `name` is the argument's."""
+    if isinstance(source, group):
+        return source
+    if isinstance(source, Mapping):
+        with renaming(lambda key: Argument((name, *key))):
+            return group(**source)
+    if not is_path(source):
+        raise InputError(about(name, f"Give a TOML file, a dictionary or a {group.__name__}."))
+    given = read_toml(Path(source))
+    if not given:
+        raise InputError(about(name, f"{source} is empty."))
+    for key in given:
+        if spelling(key) == "mortality":
+            given[key] = _beside(Path(source).parent, given[key])
+    with renaming(lambda key: f"{source}, {Argument(key)}"):
+        return group(**given)
+
+
+def _beside(folder: Path, named: Any) -> Any:
+    """A file that another file names is looked for beside it."""
+    if isinstance(named, Mapping):
+        return {key: _beside(folder, value) for key, value in named.items()}
+    return folder / named if isinstance(named, str) and Path(named).suffix else named
+
+
+class MortalitySource(Choice):
+    """A shipped table's name; a file, a DataFrame or rows; or {male = ..., female = ...} of
+    those."""
+
+    def __init__(self, own: bool = True) -> None:
+        """`own` is whether the drop-down's sheet has room for the user's own table."""
+        shipped = {name: name for name in mortality.SHIPPED_TABLES}
+        super().__init__(shipped | ({OWN_TABLE: "Own table"} if own else {}))
+
+    @property
+    def allowed(self) -> str:
+        return f"one of {', '.join(mortality.SHIPPED_TABLES)}, or a table of your own"
+
+    def convert(self, raw: Any, mark: str | None) -> MortalityTable:
+        if isinstance(raw, MortalityTable):
+            return raw
+        if isinstance(raw, Mapping):
+            return self._by_sex(raw)
+        if isinstance(raw, str) and not Path(raw).suffix:
+            if (name := super().convert(raw, mark)) == OWN_TABLE:
+                raise ValueError("names no table")
+            return mortality.shipped_table(name)
+        if is_path(raw):
+            return mortality.read_mortality(Path(raw))
+        if isinstance(raw, int | float):
+            raise ValueError("is not a table")
+        return mortality.mortality_from(grids_from(raw, "mortality"), "Own table")
+
+    def _by_sex(self, given: Mapping[str, Any]) -> MortalityTable:
+        keys = ("male", "female")
+        for key in given.keys() - keys:
+            raise InputError(about(key, unknown_name(key, keys)))
+        tables = [self.parse(given.get(key)) for key in keys]
+        return MortalityTable(
+            " and ".join(table.name for table in tables),
+            "; ".join(table.source for table in tables),
+            np.array([table.rates[sex] for sex, table in enumerate(tables)]),
+        )
+
+
+def is_shipped(table: MortalityTable) -> bool:
+    return table.name in mortality.SHIPPED_TABLES and table is mortality.shipped_table(table.name)
+
+
+def mortality_rows(table: MortalityTable) -> list[list[Any]]:
+    """A table with its headings, as it can be read back."""
+    held: Iterable[int] = np.flatnonzero(~np.isnan(table.rates).all(axis=0)).tolist()
+    sexes = [sex for sex in range(len(SEXES)) if table.ages(sex)]
+    rows = [
+        [age, *(None if np.isnan(q) else q for q in table.rates[sexes, age].tolist())]
+        for age in held
+    ]
+    return [["age", *(("male", "female")[sex] for sex in sexes)], *rows]
+
+
+def recorded(inputs: Inputs) -> dict[str, Any]:
+    """A group in plain values, with any table of the user's own written out."""
+    record = inputs.model_dump(mode="json", exclude={"mortality"})
+    if isinstance(table := getattr(inputs, "mortality", None), MortalityTable):
+        record["mortality"] = table.name if is_shipped(table) else mortality_rows(table)
+    return record

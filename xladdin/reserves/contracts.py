@@ -1,0 +1,96 @@
+"""A block of contracts, and the assumptions that they are projected on, as arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.core.names import EQUITY_FUNDS, FUNDS
+
+BENEFITS = ("rop", "rollup", "ratchet", "greater")
+ADJUSTMENTS = ("prorata", "dollar")
+# An age typed as 65.583333 is 66 five months later.
+AGE_SLACK = 1e-6
+
+
+class Contracts(NamedTuple):
+    """A value for each contract. A base that the benefit does not have is 0, and stays so."""
+
+    lives: Floats
+    sex: Ints
+    age: Floats
+    duration: Ints
+    rollup_base: Floats
+    rollup_rate: Floats
+    rollup_cap: Floats
+    ratchet_base: Floats
+    ratchets: Ints
+    freeze_age: Floats
+    maturity_age: Floats
+    company_fee: Floats
+    fund_fee: Floats
+    withdrawal_rate: Floats
+    dollar_for_dollar: Ints
+    accounts: Floats
+    """(contract, fund)"""
+
+    @property
+    def size(self) -> int:
+        return len(self.age)
+
+    def part(self, rows: slice | Ints) -> "Contracts":
+        return Contracts._make(column[rows] for column in self)
+
+    def months(self, years: int) -> Ints:
+        """How long each is projected for."""
+        to_maturity = np.rint(12 * (self.maturity_age - self.age))
+        return np.minimum(12 * years, to_maturity).astype(np.int64)
+
+    @property
+    def account_values(self) -> Floats:
+        total: Floats = self.lives * self.accounts.sum(axis=1)
+        return total
+
+    def shocked(self, equity_return: float) -> "Contracts":
+        """After an immediate return on equities, which are 60% of BALANCED."""
+        exposure = np.array([(name in EQUITY_FUNDS) + 0.6 * (name == "BALANCED") for name in FUNDS])
+        return self._replace(accounts=self.accounts * (1 + equity_return * exposure))
+
+
+class DynamicLapse(NamedTuple):
+    """The lapse rate's multiple: min(ceiling, max(floor, 1 - slope (guarantee/account -
+    trigger)))."""
+
+    ceiling: float = 1.0
+    floor: float = 1.0
+    slope: float = 0.0
+    trigger: float = 0.0
+
+
+class Assumptions(NamedTuple):
+    """What every contract shares. Lists by policy year repeat their last value.
+
+    Attributes:
+        deaths: Monthly rates, (calendar year from that of month 1, sex, age).
+        months_past: How many months of its calendar year lie before month 1.
+        lapses: Monthly rates by policy year.
+        contract_expenses: The monthly expense of a contract, by projection year.
+    """
+
+    years: int
+    deaths: Floats
+    months_past: int
+    lapses: Floats
+    dynamic_lapse: DynamicLapse
+    surrender_charges: Floats
+    contract_expenses: Floats
+    expense_rate: float
+
+    def cash_values(self, contracts: Contracts) -> Floats:
+        year = np.minimum(contracts.duration // 12, len(self.surrender_charges) - 1)
+        return contracts.account_values * (1 - self.surrender_charges[year])
+
+
+def monthly_rate(annual: Floats) -> Floats:
+    monthly: Floats = 1 - (1 - np.minimum(1, annual)) ** (1 / 12)
+    return monthly

@@ -1,0 +1,1 @@
+"""Quick estimates of the tail of one GMDB's loss, after Feng, Jing and Dhaene."""

@@ -1,0 +1,55 @@
+"""The tail by plain simulation."""
+
+import math
+
+import numpy as np
+
+from xladdin.core.arrays import Floats
+from xladdin.core.blocks import Progress, fill_blocks, silent, split
+from xladdin.core.compiler import kernel
+from xladdin.core.philox import philox_normals
+from xladdin.core.risk import Distribution
+from xladdin.core.vector import exp
+from xladdin.reserves.estimates.model import Model, Tail
+
+_STREAM = 2
+_DRAWS_A_BLOCK = 80_000
+
+
+@kernel
+def _losses(model: Model, draws: Floats, out: Floats) -> None:
+    wander = np.zeros(len(out))
+    out[:] = -model.first_fee
+    step = model.volatility * math.sqrt(model.times[0])
+    for date in range(len(draws)):
+        median, guarantee = model.log_medians[date], model.guarantees[date]
+        deaths, fees = model.deaths[date], model.fees[date]
+        for path in range(len(out)):
+            wander[path] += step * draws[date, path]
+            account = exp(median + wander[path])
+            out[path] += deaths * max(guarantee - account, 0.0) - fees * account
+
+
+def simulate(
+    model: Model,
+    level: float,
+    paths: int,
+    seed: int,
+    progress: Progress = silent,
+    threads: int | None = None,
+) -> Tail:
+    losses, dates = np.empty(paths), len(model.times)
+
+    def work(block: slice) -> None:
+        numbers = np.arange(block.start, block.stop) + 1
+        _losses(model, philox_normals(seed, _STREAM, numbers, dates), losses[block])
+
+    blocks = split(paths, max(64, _DRAWS_A_BLOCK // dates))
+    fill_blocks(work, blocks, "Simulating", progress, threads)
+    losses.sort()
+    # Only the tail, and a margin for the VaR's error, is worth weighing.
+    margin = math.sqrt(level * (1 - level) / paths)
+    first = max(0, int((level - margin) * paths) - 2)
+    tail = Distribution(losses[first:], np.append(first + 1, np.ones(paths - first - 1)))
+    var_error = (tail.var(min(level + margin, 1)) - tail.var(level - margin)) / 2
+    return Tail(tail.var(level), tail.cte(level), var_error, tail.cte_error(level, paths))

@@ -1,0 +1,60 @@
+"""From a block's yearly totals to each scenario's reserve, and from those back to the contracts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.reserves import kernel
+
+MEASURES = ("vm21", "ag43", "total")
+
+
+@dataclass(frozen=True, eq=False)
+class ScenarioReserves:
+    """Each scenario's reserve, and how it came about.
+
+    Attributes:
+        unfloored: The reserve before any floor at the cash value.
+        binding_years: The year end that sets the reserve, or 0 where today's cash value does.
+        present_values: Claims, fees, surrender charges and expenses: (cash flow, scenario).
+    """
+
+    reserves: Floats
+    unfloored: Floats
+    binding_years: Ints
+    present_values: Floats
+
+
+def _balance_weights(measure: str) -> tuple[float, float]:
+    """How much of the account value and the cash value, at a year end, the reserve must provide."""
+    return {"vm21": (-1, 0), "ag43": (-1, 1), "total": (0, 0)}[measure]
+
+
+def scenario_reserves(
+    measure: str, totals: Floats, discounts: Floats, account_value: float, cash_value: float
+) -> ScenarioReserves:
+    """`totals` has discounted cash flows, and `discounts` is (year, scenario)."""
+    claims, fees, charges, expenses, accounts, cash = totals.swapaxes(0, 1)
+    of_account, of_cash = _balance_weights(measure)
+    needs = account_value + np.cumsum(claims + expenses - fees - charges, axis=0)
+    needs += discounts * (of_account * accounts + of_cash * cash)
+    present_values = totals[:, : kernel.ACCOUNT_VALUE].sum(axis=0)
+    if measure == "total":
+        horizon = np.full(needs.shape[1], len(needs))
+        return ScenarioReserves(needs[-1], needs[-1], horizon, present_values)
+    # For ag43, the floor is what its formula gives at year 0.
+    greatest = needs.max(axis=0)
+    years = np.where(greatest > cash_value, needs.argmax(axis=0) + 1, 0)
+    return ScenarioReserves(np.maximum(greatest, cash_value), greatest, years, present_values)
+
+
+def share_weights(measure: str, binding_years: Ints, weights: Floats, discounts: Floats) -> Floats:
+    """For the kernel: what turns each contract's own figures into its part of a weighted reserve.
+
+    Once a scenario's binding year is known, its reserve is a plain sum over the contracts.
+    """
+    years = np.arange(1, len(discounts) + 1)[:, None]
+    at_the_end = weights * discounts * (years == binding_years)
+    balances = (at_the_end * weight for weight in _balance_weights(measure))
+    return np.stack([weights * (years <= binding_years), *balances], axis=1)

@@ -1,0 +1,84 @@
+"""Scenarios as the projection reads them: fund wealth and discount factors, in tiles of lanes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.core.lanes import WIDTH
+from xladdin.core.names import FUNDS, ONE_YEAR
+from xladdin.core.scenarios import ScenarioSet
+
+DISCOUNT = len(FUNDS)
+COLUMNS = len(FUNDS) + 1
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """`tiles` is (tile, month from 1, fund or DISCOUNT, lane).
+
+    Spare lanes of the last tile are 1.
+    """
+
+    tiles: Floats
+    count: int
+
+    @classmethod
+    def empty(cls, count: int, months: int) -> "Paths":
+        tiles = np.empty((-(-count // WIDTH), months, COLUMNS, WIDTH))
+        tiles[-1] = 1
+        return cls(tiles, count)
+
+    @staticmethod
+    def bytes_for(count: int, months: int) -> int:
+        return 8 * count * months * COLUMNS
+
+    @property
+    def months(self) -> int:
+        return int(self.tiles.shape[1])
+
+    def put(self, first: int, some: ScenarioSet, spread: float, rate: float | None) -> None:
+        """Take in some scenarios, as those from `first` on.
+
+        Money earns the fixed annual `rate`, or else last month's 1-year yield plus the spread.
+        """
+        months = self.months
+        if rate is None:
+            growth = (1 + (some.rates[:, :months, ONE_YEAR] + spread) / 2) ** (1 / 6)
+        else:
+            growth = np.full((len(some), months), (1 + rate) ** (1 / 12))
+        tile, lane = np.divmod(first + np.arange(len(growth)), WIDTH)
+        self.tiles[tile, :, DISCOUNT, lane] = 1 / np.cumprod(growth, axis=1)
+        for column, name in enumerate(FUNDS):
+            wealth = some.funds[name]
+            self.tiles[tile, :, column, lane] = wealth[:, 1 : months + 1] / wealth[:, :1]
+
+    def of(self, rows: Ints) -> Floats:
+        """Some scenarios: (scenario, month, column)."""
+        tile, lane = np.divmod(rows, WIDTH)
+        found: Floats = self.tiles[tile, :, :, lane]
+        return found
+
+    def part(self, rows: Ints) -> "Paths":
+        taken = self.empty(len(rows), self.months)
+        for tile, first in enumerate(range(0, len(rows), WIDTH)):
+            some = self.of(rows[first : first + WIDTH])
+            taken.tiles[tile, :, :, : len(some)] = some.transpose(1, 2, 0)
+        return taken
+
+    @property
+    def year_end_discounts(self) -> Floats:
+        """(year from 1, scenario)"""
+        return untiled(self.tiles[:, 11::12, DISCOUNT], self.count)
+
+
+def untiled(tiles: Floats, count: int) -> Floats:
+    """(tile, ..., lane) as (..., scenario)."""
+    moved = np.moveaxis(tiles, 0, -2)
+    return moved.reshape(*moved.shape[:-2], -1)[..., :count]
+
+
+def tiled(values: Floats) -> Floats:
+    """(..., scenario) as (tile, ..., lane), with 0 in the spare lanes."""
+    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, -values.shape[-1] % WIDTH)])
+    return np.ascontiguousarray(np.moveaxis(padded.reshape(*values.shape[:-1], -1, WIDTH), -2, 0))
