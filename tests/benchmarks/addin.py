@@ -17,7 +17,7 @@ def calls_to_excel(folder):
     xladdin.new_workbook(folder / "book.xlsx")
     for count in (2, 20, 200):
         excel = Excel(folder / "book.xlsx")
-        excel[GENERATOR]._type(I11=count, C33="Yes")
+        excel[GENERATOR]._type(I12=count, C33="Yes")
         excel.press("generate")
         progress = len(excel.calls("set status_bar"))
         moves = len(excel.calls("raw_value") + excel.calls("set raw_value"))

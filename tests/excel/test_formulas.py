@@ -34,7 +34,7 @@ def assert_equals_engine(cells, scenario):
 
 
 def test_every_stored_result_is_what_its_formula_gives(book, tmp_path):
-    inputs = {"C3": 201312, "I6": "Subset of 50", "I15": 2015, **down("C6", [None] * 10)}
+    inputs = {"C3": 201312, "I6": "Subset of 50", "I16": 2015, **down("C6", [None] * 10)}
     edit(book, {GENERATOR: inputs, SINGLE: {"F16": 1389}})
     results = xladdin.run_workbook(book).workbook
     stored, live = Cells(results), recalculated(results)
@@ -55,7 +55,7 @@ def test_the_sheet_follows_changed_inputs_without_a_run(book, soft_cap):
         item.cell: getattr(CHANGED.rates, name) for name, item in RateParameters.declared().items()
     }
     curve = [-0.001, 0, 0.0005, 0.01, 0.02, 0.025, 0.03, 0.035, 0.05, 0.049]
-    inputs = {"C3": 202612, "C17": 0.06, "I15": soft_cap, **down("C6", curve)}
+    inputs = {"C3": 202612, "C17": 0.06, "I16": soft_cap, **down("C6", curve)}
     live = recalculated(edit(book, {GENERATOR: inputs, "Parameters": cells}))
     arguments = {"curve": curve, "mrp": 0.06, "soft_cap": soft_cap, "parameters": CHANGED}
     assert_equals_engine(live, xladdin.generate(202612, **arguments, subset_list=[1]))

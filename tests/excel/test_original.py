@@ -35,7 +35,7 @@ def test_an_original_runs_as_it_is(tmp_path, template):
 def test_the_soft_cap_follows_the_release(tmp_path, template, title, form):
     original = write_original(tmp_path / "airg.xls", template, B1=title)
     summary_of("new", tmp_path / "new.xlsx", "--from", original)
-    assert Cells(tmp_path / "new.xlsx")[GENERATOR, "I15"] == form
+    assert Cells(tmp_path / "new.xlsx")[GENERATOR, "I16"] == form
 
 
 def test_an_error_cell_is_not_taken_for_a_blank(tmp_path, template):

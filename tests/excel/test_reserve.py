@@ -11,7 +11,7 @@ from xladdin.data import EXAMPLE_INFORCE
 from xladdin.excel.jobs.reserve import Reserve
 from xladdin.files.grid import Cell
 
-BASIS, SMALL = "Reserve Basis", {"I11": 40}
+BASIS, SMALL = "Reserve Basis", {"I12": 40}
 RESULTS = ["Reserve", "Reserve Contracts", "Reserve Audit"]
 
 
@@ -87,7 +87,7 @@ def test_every_bad_cell_is_named(book, bad):
 
 
 def test_the_reserve_button_leaves_what_a_run_leaves(excel, book, documents):
-    excel[GENERATOR]._type(I11=100)
+    excel[GENERATOR]._type(I12=100)
     excel.press("reserve")
     # Then a smaller run, which must leave nothing of that one.
     changes = {GENERATOR: SMALL, BASIS: {"C9": 5, "K8": None, "L8": None}}

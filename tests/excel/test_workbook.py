@@ -11,7 +11,7 @@ from tests.support.books import GENERATOR, Cells, down, edit
 from tests.support.commands import contents, refusal_of, summary_of
 from xladdin.excel import xlsx
 
-SMALL = {"I11": 20, "C19": 2}
+SMALL = {"I12": 20, "C19": 2}
 AIRG_SHEETS = [GENERATOR, "Single Scenario", "Scenario Subsets", "Parameters", "MRP",
                "Historical Curves", "TestShocks"]  # fmt: skip
 
@@ -37,7 +37,7 @@ def test_new_never_overwrites(book):
 
 
 def test_a_run_gives_the_real_files_and_leaves_its_workbook(book, tmp_path):
-    inputs = {"C3": 201312, "I6": 200, "I7": 201403, "I15": "2015 and before", "I33": "yes"}
+    inputs = {"C3": 201312, "I6": 200, "I7": 201403, "I16": "2015 and before", "I33": "yes"}
     edit(book, {GENERATOR: inputs | down("C6", real_run.CURVE) | {"C36": "Yes"}})
     before = book.read_bytes()
     summary = summary_of("run", book)
@@ -59,7 +59,7 @@ def test_a_run_gives_the_real_files_and_leaves_its_workbook(book, tmp_path):
 
 
 def test_a_results_workbook_runs_again_to_the_same_files(book, tmp_path):
-    inputs = SMALL | {"C17": 0.05, "I12": 7, "I26": "Quarterly", "I27": "Yes", "C33": "Yes"}
+    inputs = SMALL | {"C17": 0.05, "I13": 7, "I26": "Quarterly", "I27": "Yes", "C33": "Yes"}
     edit(book, {GENERATOR: inputs, "Parameters": {"C6": 0.02, "K9": 0.01, "I47": -0.2, "P46": "x"}})
     first = xladdin.run_workbook(book)
     second = xladdin.run_workbook(first.workbook)
@@ -165,7 +165,7 @@ def test_the_input_is_never_the_output(book):
 
 def test_files_and_workbook_appear_together_or_not_at_all(book, tmp_path, monkeypatch):
     xladdin.run_workbook(edit(book, {GENERATOR: SMALL}))
-    edit(book, {GENERATOR: {"I12": 3}})
+    edit(book, {GENERATOR: {"I13": 3}})
     before = contents(tmp_path)
 
     def refuse(*arguments, **options):

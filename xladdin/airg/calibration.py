@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import numpy as np
-
 from xladdin.core.arrays import Floats
+from xladdin.core.risk import percentiles
 
 STANDARD: Mapping[int, Mapping[float, float]] = {
     1: {2.5: 0.78, 5: 0.84, 10: 0.90, 90: 1.28, 95: 1.35, 97.5: 1.42},
@@ -32,10 +31,12 @@ class CalibrationPoint(NamedTuple):
         return self._asdict() | {"met": self.met}
 
 
-def calibration_report(wealth: Mapping[int, Floats]) -> list[CalibrationPoint]:
-    """Hold equally likely US wealth ratios, by horizon in years, against the standard."""
+def calibration_report(wealth: Mapping[int, Floats], weights: Floats) -> list[CalibrationPoint]:
+    """Hold US wealth ratios, by horizon in years, against the standard."""
     return [
-        CalibrationPoint(years, percentile, standard, float(np.percentile(ratios, percentile)))
+        CalibrationPoint(
+            years, percentile, standard, float(percentiles(ratios, percentile, weights))
+        )
         for years, ratios in wealth.items()
         for percentile, standard in STANDARD[years].items()
     ]

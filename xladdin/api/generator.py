@@ -32,6 +32,7 @@ def generate(
     set: str | int | None = None,
     picked_at: int | str | None = None,
     subset_list: PathLike | Sequence[int] | None = None,
+    picks: Any = None,
     count: int | None = None,
     seed: int | None = None,
     parameters: Parameters | Mapping[str, Any] | PathLike | None = None,
@@ -53,6 +54,7 @@ def generate(
         set: "full" (default), 1000, 500, 200, 50 or "exclusion".
         picked_at: The month whose scenarios pick the subset, to match an old release's lists.
         subset_list: The scenario numbers to generate, or a file of them.
+        picks: Scenario numbers with weights: what `reduce` gave, or its picks.csv.
         count, seed: A seed, or a count other than 10,000, draws from the second generator.
         parameters: Changes to the Academy's parameters, or a TOML file of them.
         history: A file or DataFrame of Treasury yields to add to the shipped history.
@@ -109,5 +111,5 @@ def calibration(scenarios: ScenarioSet) -> list[standard.CalibrationPoint]:
         raise InputError(about("scenarios", "These have no US fund."))
     reached = [years for years in standard.STANDARD if 12 * years <= scenarios.months]
     return standard.calibration_report(
-        {years: scenarios.funds["US"][:, 12 * years] for years in reached}
+        {years: scenarios.funds["US"][:, 12 * years] for years in reached}, scenarios.weights
     )

@@ -48,8 +48,21 @@ def estimate(summary: Summary) -> dict[str, str]:
     }
 
 
+def reduce(summary: Summary) -> dict[str, str]:
+    lines = {"Picked": summary["description"]}
+    if summary["report"]:
+        lines["Errors in"] = summary["outcome"]
+    for row in summary["report"]:
+        error = "n/a" if row["error"] is None else f"{row['error']:+.1%}"
+        lines[f"  {row['method']}"] = (
+            f"{lines.get('  ' + row['method'], '')}{row['measure']} {error:<8}"
+        )
+    return lines | {"Files": summary["folder"]}
+
+
 BY_JOB: Mapping[str, Callable[[Summary], dict[str, str]]] = {
     "generate": generate,
     "reserve": reserve,
     "estimate": estimate,
+    "reduce": reduce,
 }

@@ -2,16 +2,19 @@
 
 A loop over arrays has to load and store its state at every step. Written on `Lanes`, the same
 arithmetic reads like scalar code, and LLVM maps it to whatever vector registers the machine has.
-These names work inside kernels only.
+All but `tiled` and `untiled`, which lay arrays out for them, work inside kernels only.
 """
 
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
+
+from xladdin.core.arrays import Floats
 
 WIDTH = 16
 Lanes = Any
@@ -56,12 +59,16 @@ def _binary(build: Callable[..., Any]) -> Any:
     return intrinsic(lambda _, a, b: _lane_by_lane(build)(a, b))
 
 
-def _fuse(builder: Any, *vectors: Any) -> Any:
-    name = f"llvm.fmuladd.v{WIDTH}f64"
-    found = builder.module.globals.get(name)
-    return builder.call(
-        found or ir.Function(builder.module, ir.FunctionType(_VECTOR, [_VECTOR] * 3), name), vectors
-    )
+def _llvm(function: str) -> Callable[..., Any]:
+    def build(builder: Any, *vectors: Any) -> Any:
+        name, shape = (
+            f"llvm.{function}.v{WIDTH}f64",
+            ir.FunctionType(_VECTOR, [_VECTOR] * len(vectors)),
+        )
+        declared = builder.module.globals.get(name) or ir.Function(builder.module, shape, name)
+        return builder.call(declared, vectors)
+
+    return build
 
 
 def _pick(comparison: str) -> Any:
@@ -73,10 +80,28 @@ def _pick(comparison: str) -> Any:
 every = intrinsic(lambda _, number: _lane_by_lane(lambda _, vector: vector)(number))
 """A number in every lane."""
 
-times_plus = intrinsic(lambda _, a, b, c: _lane_by_lane(_fuse)(a, b, c))
+times_plus = intrinsic(lambda _, a, b, c: _lane_by_lane(_llvm("fmuladd"))(a, b, c))
 """a * b + c, rounded once."""
 
 greater, lesser = _pick(">"), _pick("<")
+
+
+def _choose(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", a, b), then, otherwise)
+
+
+def _any_below(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    mask = builder.bitcast(builder.fcmp_ordered("<", *arguments), ir.IntType(WIDTH))
+    return builder.icmp_unsigned("!=", mask, mask.type(0))
+
+
+where_below = intrinsic(
+    lambda _, a, b, then, otherwise: _lane_by_lane(_choose)(a, b, then, otherwise)
+)
+"""`then` in the lanes where a < b, and `otherwise` in the rest."""
+
+any_below = intrinsic(lambda _, a, b: (types.boolean(_LANES, _LANES), _any_below))
+root = intrinsic(lambda _, a: _lane_by_lane(_llvm("sqrt"))(a))
 
 
 def _define(symbols: tuple[Any, ...], instruction: str) -> None:
@@ -113,3 +138,15 @@ axes."""
 
 store = intrinsic(lambda _, array, row, lanes: (types.void(array, types.int64, _LANES), _store))
 """The reverse of `load`. Neither checks its bounds."""
+
+
+def untiled(tiles: Floats, count: int) -> Floats:
+    """(tile, ..., lane) as (..., scenario)."""
+    moved = np.moveaxis(tiles, 0, -2)
+    return moved.reshape(*moved.shape[:-2], -1)[..., :count]
+
+
+def tiled(values: Floats) -> Floats:
+    """(..., scenario) as (tile, ..., lane), with 0 in the spare lanes."""
+    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, -values.shape[-1] % WIDTH)])
+    return np.ascontiguousarray(np.moveaxis(padded.reshape(*values.shape[:-1], -1, WIDTH), -2, 0))

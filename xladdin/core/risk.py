@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xladdin.core.arrays import Floats
 from xladdin.core.kinds import Rate
@@ -53,3 +54,11 @@ class Distribution:
         cte, count = self.cte(level), draws or len(self.values)
         spread = float((self.tail_weights(level) * (self.values - cte) ** 2).sum())
         return math.sqrt((spread + level * (cte - self.var(level)) ** 2) / (count * (1 - level)))
+
+
+def percentiles(values: Floats, levels: ArrayLike, weights: Floats | None = None) -> Floats:
+    """Along the first axis: as Excel's PERCENTILE.INC, or with unequal weights as the VaR."""
+    at = np.asarray(levels, float)
+    if weights is None or np.ptp(weights) == 0:
+        return np.asarray(np.percentile(values, at, axis=0))
+    return np.asarray(np.percentile(values, at, axis=0, weights=weights, method="inverted_cdf"))

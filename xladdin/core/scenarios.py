@@ -22,7 +22,9 @@ def scaled_weights(weights: ArrayLike, count: int) -> Floats:
     if array.shape != (count,) or not ((array >= 0).all() and 0 < array.sum() < np.inf):
         message = f"These must be {count:,} numbers, with none negative and not all zero."
         raise InputError(about("weights", message))
-    scaled: Floats = array / math.fsum(array)
+    total = math.fsum(array)
+    # Weights that have been scaled once stay as they are, to the last bit.
+    scaled: Floats = array / (1 if abs(total - 1) < 1e-14 else total)
     return scaled
 
 

@@ -32,12 +32,14 @@ class Line(NamedTuple):
     y: str
     colour: str
     width: float = 1.5
-    dashed: bool = False
 
 
 @dataclass(frozen=True)
 class Chart:
-    """Lines over a numeric axis. Empty cells draw nothing, so the chart follows its data."""
+    """Lines over a numeric axis, or bars.
+
+    Empty cells draw nothing, so the chart follows its data.
+    """
 
     title: str
     anchor: str
@@ -47,6 +49,7 @@ class Chart:
     x_format: str = "General"
     size: tuple[int, int] = (460, 280)
     x_axis: Mapping[str, Any] = field(default_factory=dict)
+    bars: bool = False
 
 
 @dataclass(frozen=True)

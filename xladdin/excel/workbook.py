@@ -17,6 +17,7 @@ from xladdin.excel.forms import grid_of
 from xladdin.excel.jobs.base import Results, WorkbookJob
 from xladdin.excel.jobs.estimate import Estimate
 from xladdin.excel.jobs.generate import Generate
+from xladdin.excel.jobs.reduce import Reduce
 from xladdin.excel.jobs.reserve import Reserve
 from xladdin.excel.jobs.scenarios import ScenarioSheets
 from xladdin.excel.layout import is_ours
@@ -31,6 +32,7 @@ JOBS: Mapping[str, type[WorkbookJob]] = {
     "generate": Generate,
     "reserve": Reserve,
     "estimate": Estimate,
+    "reduce": Reduce,
 }
 
 
@@ -147,6 +149,8 @@ def _sheets_of(jobs: Sequence[WorkbookJob], more: Sequence[Sheet]) -> list[Sheet
     """
     chosen = next(filter(None, (job.chosen for job in jobs)), ScenarioSheets.example())
     sheets = [*chosen.sheets(), *(sheet for job in jobs for sheet in job.sheets()), *more]
-    distinct = {sheet.name: sheet for sheet in (*sheets, run_log.build())}
+    distinct: dict[str, Sheet] = {}
+    for sheet in (*sheets, run_log.build()):
+        distinct.setdefault(sheet.name, sheet)
     leading = (generator.NAME, single_scenario.NAME)
     return sorted(distinct.values(), key=lambda sheet: sheet.name not in leading)

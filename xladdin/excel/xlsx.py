@@ -104,15 +104,18 @@ def _write(page: Any, cell: Cell, value: object, format_: Any) -> None:
 
 
 def _chart(book: Any, sheet: str, chart: Chart) -> Any:
-    drawn = book.add_chart({"type": "scatter", "subtype": "straight"})
+    drawn = book.add_chart(
+        {"type": "column"} if chart.bars else {"type": "scatter", "subtype": "straight"}
+    )
     for line in chart.lines:
         stroke = {"color": line.colour, "width": line.width}
+        look = {"fill": {"color": line.colour}, "gap": 120} if chart.bars else {"line": stroke}
         drawn.add_series(
             {
                 "name": line.name,
                 "categories": f"={reference(sheet, line.x)}",
                 "values": f"={reference(sheet, line.y)}",
-                "line": stroke | ({"dash_type": "dash"} if line.dashed else {}),
+                **look,
             }
         )
     axis = {"num_font": _SMALL_TEXT, "name_font": _SMALL_TEXT, "line": {"color": styles.RULE}}

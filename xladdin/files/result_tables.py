@@ -37,3 +37,11 @@ def frame_of(columns: Columns) -> "pd.DataFrame":
     import pandas as pd
 
     return pd.DataFrame(dict(columns))
+
+
+def columns_of(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> Columns:
+    return {name: [row[index] for row in rows] for index, name in enumerate(names)}
+
+
+def records_of(columns: Columns) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in rows_of(columns)]

@@ -1,9 +1,12 @@
 """run.json: what made the files in an output folder."""
 
+import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
+
+import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.version import VERSION
@@ -61,9 +64,18 @@ def _indented(value: Any, indent: str = "") -> str:
     inner = indent + "  "
     if isinstance(value, dict) and value:
         lines = [
-            f"{inner}{json.dumps(key)}: {_indented(item, inner)}" for key, item in value.items()
+            f"{inner}{json.dumps(str(key))}: {_indented(item, inner)}"
+            for key, item in value.items()
         ]
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(value, list) and value and isinstance(value[0], dict | str):
         return "[\n" + ",\n".join(inner + _indented(item, inner) for item in value) + f"\n{indent}]"
     return json.dumps(value, allow_nan=False)
+
+
+def array_digest(*arrays: np.ndarray[Any, Any]) -> str:
+    """The SHA-256 of some arrays' values, to identify inputs that are too large to record."""
+    digest = hashlib.sha256()
+    for array in arrays:
+        digest.update(np.ascontiguousarray(array).data)
+    return digest.hexdigest()

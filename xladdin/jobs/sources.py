@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from xladdin.core.errors import Argument, InputError, about, renaming
+from xladdin.core.errors import Argument, InputError, Problem, about, refuse, renaming
 from xladdin.core.inputs import Inputs, unknown_name
 from xladdin.core.kinds import Choice
 from xladdin.core.mortality import SEXES, MortalityTable
@@ -37,6 +37,8 @@ def group_from(group: type[Group], source: Any, name: str) -> Group:
     given = read_toml(Path(source))
     if not given:
         raise InputError(about(name, f"{source} is empty."))
+    blanks = [f"{source}, {key}" for key, value in given.items() if value == ""]
+    refuse(Problem(place, "This is empty. Give a value, or remove the line.") for place in blanks)
     for key in given:
         if spelling(key) == "mortality":
             given[key] = _beside(Path(source).parent, given[key])

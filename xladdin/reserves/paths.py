@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.lanes import WIDTH
+from xladdin.core.lanes import WIDTH, untiled
 from xladdin.core.names import FUNDS, ONE_YEAR
 from xladdin.core.scenarios import ScenarioSet
 
@@ -70,15 +70,3 @@ class Paths:
     def year_end_discounts(self) -> Floats:
         """(year from 1, scenario)"""
         return untiled(self.tiles[:, 11::12, DISCOUNT], self.count)
-
-
-def untiled(tiles: Floats, count: int) -> Floats:
-    """(tile, ..., lane) as (..., scenario)."""
-    moved = np.moveaxis(tiles, 0, -2)
-    return moved.reshape(*moved.shape[:-2], -1)[..., :count]
-
-
-def tiled(values: Floats) -> Floats:
-    """(..., scenario) as (tile, ..., lane), with 0 in the spare lanes."""
-    padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, -values.shape[-1] % WIDTH)])
-    return np.ascontiguousarray(np.moveaxis(padded.reshape(*values.shape[:-1], -1, WIDTH), -2, 0))

@@ -7,10 +7,10 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.blocks import Progress, run_blocks, silent, split
-from xladdin.core.lanes import WIDTH
+from xladdin.core.lanes import WIDTH, tiled, untiled
 from xladdin.reserves.contracts import Assumptions, Contracts
 from xladdin.reserves.kernel import TOTALS, project_tiles
-from xladdin.reserves.paths import Paths, tiled, untiled
+from xladdin.reserves.paths import Paths
 from xladdin.reserves.schedule import schedule
 
 # A piece takes a few hundredths of a second, and its schedule fits in the processor's cache.

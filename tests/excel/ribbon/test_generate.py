@@ -70,7 +70,7 @@ def test_progress_shows_in_the_status_bar_and_settings_come_back(excel):
 def test_calls_to_excel_do_not_grow_with_the_rows(template, documents):
     def calls(count):
         excel = Excel(template)
-        excel[GENERATOR]._type(I11=count, C19=1, C33="Yes", I33="Yes")
+        excel[GENERATOR]._type(I12=count, C19=1, C33="Yes", I33="Yes")
         excel.press("generate")
         return len(excel.app._calls)
 
@@ -80,9 +80,9 @@ def test_calls_to_excel_do_not_grow_with_the_rows(template, documents):
 @pytest.fixture
 def after_a_run(excel, documents):
     """The sheets and the files must be the same after the test's failure."""
-    excel[GENERATOR]._type(I11=3, C19=1, C36="Yes")
+    excel[GENERATOR]._type(I12=3, C19=1, C36="Yes")
     excel.press("generate")
-    excel[GENERATOR]._type(I11=5, C19=2, I33="Yes")
+    excel[GENERATOR]._type(I12=5, C19=2, I33="Yes")
     files = contents(documents)
     yield excel
     assert contents(documents) == files
@@ -96,9 +96,9 @@ def fails(excel, message):
 
 
 def test_bad_input_selects_the_first_bad_cell(after_a_run):
-    after_a_run[GENERATOR]._type(C8=4.5, C19=fake_excel.ERRORS["#N/A"], I12=-2146826243)
+    after_a_run[GENERATOR]._type(C8=4.5, C19=fake_excel.ERRORS["#N/A"], I13=-2146826243)
     message = after_a_run.press("generate")
-    assert [line.split(":")[0][-3:] for line in message.splitlines()] == ["!C8", "C19", "I12"]
+    assert [line.split(":")[0][-3:] for line in message.splitlines()] == ["!C8", "C19", "I13"]
     assert "#SPILL!" in message
     assert after_a_run.app._selection == f"'{GENERATOR}'!C8"
 
@@ -154,7 +154,7 @@ def test_a_users_sheet_named_like_an_unticked_series_is_not_emptied(excel):
     own = fake_excel.Sheet(excel.book, "INT")
     own._type(A1="mine")
     excel.book._sheets.append(own)
-    excel[GENERATOR]._type(I11=2, C19=1)
+    excel[GENERATOR]._type(I12=2, C19=1)
     assert excel.press("generate") is None
     assert own._value("A1") == "mine"
 
@@ -162,14 +162,14 @@ def test_a_users_sheet_named_like_an_unticked_series_is_not_emptied(excel):
 def test_deleted_result_sheets_come_back_and_warnings_are_shown(excel):
     for name in ("Summary", "Run Log", "Single Scenario"):
         excel[name].delete()
-    excel[GENERATOR]._type(I11=2, C19=1, C15=0.05)
+    excel[GENERATOR]._type(I12=2, C19=1, C15=0.05)
     assert excel.press("generate").startswith(f"Warning: '{GENERATOR}'!C6:C15: The curve differs")
     assert excel["Summary"]._value("B4") == "Scenarios"
     assert "The curve differs" in excel["Run Log"]._value("G4")
 
 
 def test_the_workbooks_own_path_is_never_asked_for(excel, documents):
-    excel[GENERATOR]._type(I11=2, C19=1, C21="Q4")
+    excel[GENERATOR]._type(I12=2, C19=1, C21="Q4")
     excel.press("generate")
     assert (documents / "Q4/UST.csv").exists()
     assert not excel.calls("fullname")

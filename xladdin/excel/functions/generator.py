@@ -20,6 +20,7 @@ from xladdin.jobs.context import Context
 from xladdin.jobs.scenarios.inputs import MOST_SCENARIOS, SUBSET_SIZES, ScenarioInputs
 from xladdin.jobs.scenarios.market import market_at
 from xladdin.jobs.scenarios.plan import Plan
+from xladdin.jobs.scenarios.sets import gather
 
 _NUMBER = Whole(1, MOST_SCENARIOS)
 _SERIES = Argument(
@@ -44,6 +45,11 @@ def _plan(numbers: Floats | None, **given: Any) -> Plan:
     if numbers is not None:
         given["subset_list"] = np.unique(numbers).tolist()
     return plan_from(**given)
+
+
+def _paths(plan: Plan, series: str, step: int) -> Floats:
+    funds = [series] * (series in FUNDS)
+    return gather(plan, lambda some: some.series(series)[:, ::step], Context(), funds)
 
 
 def _in_order(plan: Plan, values: Floats, numbers: Floats | None) -> Floats:
@@ -96,7 +102,7 @@ def airg_series(
     plan, step = _plan(numbers, **given), MONTHS_PER_STEP[interval]
     rows = len(plan.numbers if numbers is None else numbers)
     require_room(rows, plan.generator.months // step + 1, "Ask for fewer, or use Generate.")
-    paths = plan.sample(series, lambda values: values[:, ::step], Context())
+    paths = _paths(plan, series, step)
     return _in_order(plan, paths, numbers)
 
 
@@ -110,7 +116,7 @@ def airg_series(
 def airg_percentiles(series: str, levels: Floats, **given: Any) -> Floats:
     """Percentiles of a tenor or a fund over the scenarios: a row a year from year 0, and a column a
     level."""
-    paths = plan_from(**given).sample(series, lambda values: values[:, ::12], Context())
+    paths = _paths(plan_from(**given), series, 12)
     return np.quantile(paths, levels, axis=0).T
 
 
@@ -134,7 +140,9 @@ def airg_significance(numbers: Floats | None = None, **given: Any) -> Floats:
     """Each scenario's significance, as a column."""
     plan = _plan(numbers, **given)
     require_room(len(plan.numbers), 1, "Ask for fewer scenarios.")
-    return _in_order(plan, plan.sample("UST_20y", significance, Context()), numbers)
+    return _in_order(
+        plan, gather(plan, lambda some: significance(some.series("UST_20y")), Context()), numbers
+    )
 
 
 @worksheet_function(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, ClassVar, Protocol, Self
 
 from xladdin.core.errors import Key, Place
@@ -55,3 +56,9 @@ class WorkbookJob(Protocol):
 
     def run(self, staging: Staging, context: Context) -> Results:
         """Compute, and stage the files for the caller to commit."""
+
+
+def path_from(typed: str, context: Context) -> str:
+    """A cell's path in full, so that it still holds in a results workbook elsewhere."""
+    typed = typed.strip().strip('"')
+    return str((context.base / Path(typed).expanduser()).absolute()) if typed else ""

@@ -67,7 +67,7 @@ class Generate:
         lines["Folder"] = str(run.folder)
         fills = [
             made_by.fill(summary.NAME, lines, context.warnings),
-            *summary.fills(fans.fans(), run.calibration, count),
+            *summary.fills(fans.fans(plan.weights), run.calibration, count),
             *single_scenario.fills(working),
             *self._picked_lists(run),
             *(series.fill(name, kept.values, files) for name, kept in shown.items()),

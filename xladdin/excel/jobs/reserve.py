@@ -9,7 +9,7 @@ from xladdin.core.errors import Key, Place, Problem, collecting, refuse
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import find_sheet, grid_of
 from xladdin.excel.jobs import scenarios
-from xladdin.excel.jobs.base import Results
+from xladdin.excel.jobs.base import Results, path_from
 from xladdin.excel.jobs.scenarios import ScenarioSheets
 from xladdin.excel.sheets import inforce, made_by, mapping, reserve_basis, reserve_report
 from xladdin.excel.sheets.reserve_basis import REPORT, SOURCE, Source
@@ -57,11 +57,11 @@ class Reserve:
         return cls(ScenarioSheets.example(), Source(), basis, asked, inforce.example())
 
     @classmethod
-    def read(cls, book: Book, context: Context) -> Self:
+    def read(cls, book: Book, context: Context, with_picks: bool = True) -> Self:
         grid, mapped = grid_of(book, reserve_basis.NAME), ExtractMapping()
         problems: list[Problem] = []
         with collecting(problems):
-            chosen = ScenarioSheets.read(book, context)
+            chosen = ScenarioSheets.read(book, context, with_picks)
         with collecting(problems):
             source = SOURCE.parse(grid)
         with collecting(problems):
@@ -72,8 +72,7 @@ class Reserve:
         with collecting(problems):
             basis = reserve_basis.read(grid, mapped)
         refuse(problems)
-        if typed := source.file.strip().strip('"'):
-            file = str((context.base / Path(typed).expanduser()).absolute())
+        if file := path_from(source.file, context):
             return cls(chosen, Source(file=file), basis, asked, inforce.without_contracts())
         return cls(chosen, source, basis, asked, grid_of(book, inforce.NAME))
 

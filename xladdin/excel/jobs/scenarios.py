@@ -10,7 +10,7 @@ from xladdin.core.kinds import Kind
 from xladdin.core.values import Uncalculated, is_blank, spelling
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import first_place, grid_of
-from xladdin.excel.sheets import generator, history, mrp, parameters, subsets
+from xladdin.excel.sheets import generator, history, mrp, parameters, picks, subsets
 from xladdin.excel.sheets.generator import EXTRAS, FILES, SCENARIOS, SheetInputs
 from xladdin.files.grid import Grid
 from xladdin.files.workbooks import Book
@@ -26,6 +26,8 @@ EXAMPLE_START = 202512
 def place(key: Key) -> Place:
     if key[0] == "parameters":
         return parameters.place(key[1:])
+    if key[0] == "picks":
+        return EXTRAS.place(("use_picks",))
     return first_place(
         [SCENARIOS, FILES, EXTRAS], ("stored_lists",) if key[0] == "subset_list" else key
     )
@@ -51,7 +53,7 @@ class ScenarioSheets:
         return cls(inputs, FileInputs(), SheetInputs(), lists, lists_source(inputs))
 
     @classmethod
-    def read(cls, book: Book, context: Context) -> Self:
+    def read(cls, book: Book, context: Context, with_picks: bool = True) -> Self:
         grid = grid_of(book, generator.NAME)
         given = SCENARIOS.read(grid)
         files, extras = FileInputs(), SheetInputs()
@@ -70,10 +72,17 @@ class ScenarioSheets:
         source = ""
         with collecting(problems) if extras.stored_lists else suppress(InputError):
             lists, source = subsets.read(grid_of(book, subsets.NAME))
+        if extras.use_picks and with_picks:
+            with collecting(problems):
+                picked = grid_of(book, picks.NAME)
+                given["picks"] = ScenarioInputs.declared()["picks"].kind.parse(picked)
         with collecting(problems), renaming(place):
             inputs = ScenarioInputs(**_for_the_set(given, lists if extras.stored_lists else None))
             starting_market(inputs)
         refuse(problems)
+        if inputs.picks and picks.source(picked) not in ("", picks.key_of(inputs)):
+            stale = "These picks are of other scenarios than Scenario Generator's. Reduce again."
+            context.warn(Problem(picks.SOURCE, stale))
         return cls(inputs, files, extras, lists, source)
 
     @property
@@ -88,6 +97,7 @@ class ScenarioSheets:
             parameters.build(self.inputs.parameters, market, self.inputs.start),
             mrp.build(market.history),
             history.build(market.history),
+            *([picks.build(self.inputs)] if self.inputs.picks else []),
         ]
 
 
@@ -104,7 +114,7 @@ def _for_the_set(given: dict[str, Any], stored: subsets.Lists | None) -> dict[st
         return given | dict.fromkeys(("picked_at", "count", "seed"))
     if chosen == "full":
         return given | {"picked_at": None}
-    if stored is None or (size := int(chosen)) not in stored:
+    if stored is None or given.get("picks") or (size := int(chosen)) not in stored:
         return given
     if len(stored[size]) != size:
         message = f"This list has {len(stored[size])} scenario numbers, and needs {size}."

@@ -94,6 +94,14 @@ GROUPS = {
             partial(actions.run, "estimate"),
         ),
     ],
+    "Reduction": [
+        Button(
+            "Reduce",
+            "Filter",
+            "Pick some scenarios with weights, and show that they give the same answer as all.",
+            partial(actions.run, "reduce"),
+        ),
+    ],
     "Support": [
         Button(
             "Open folder", "FileOpen", "Open this workbook's output folder.", actions.open_folder

@@ -36,6 +36,9 @@ class SheetInputs(Inputs):
             Flag(), "Use stored lists", "Yes runs the lists on Scenario Subsets as they are.", "I8"
         ),
     ] = False
+    use_picks: Annotated[
+        bool, Input(Flag(), "Use picks", "Yes runs the scenarios and weights on Picks.", "I9")
+    ] = False
     series: Annotated[
         tuple[str, ...],
         Input(
@@ -71,8 +74,8 @@ def build(
     sheet.put(LAYOUT_CELL, f"{LAYOUT_WORDS} {LAYOUT}", styles.TITLE_NOTE | styles.INDENT)
     for area, heading in {
         "H5:J5": "Scenario set",
-        "H10:J10": "Second generator",
-        "H14:J14": "Model",
+        "H11:J11": "Second generator",
+        "H15:J15": "Model",
         "H18:J18": "Rounding",
         "B25:F25": "Output files",
         "H25:J25": "What the files hold",
@@ -84,7 +87,7 @@ def build(
         SCENARIOS.draw_row(sheet, name, getattr(scenarios, name))
     for name in sorted(FILES.inputs.keys() - {"suffix"}):
         FILES.draw_row(sheet, name, getattr(files, name))
-    for name in ("stored_lists", "series"):
+    for name in ("stored_lists", "use_picks", "series"):
         EXTRAS.draw_row(sheet, name, getattr(extras, name))
     EXTRAS.draw_wide(sheet, "folder", extras.folder, 7)
     _market(sheet, scenarios, market)

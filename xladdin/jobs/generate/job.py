@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from xladdin.airg.calibration import CalibrationPoint
 from xladdin.airg.curves import spot_rates
 from xladdin.airg.draws import RATES, GivenDraws
@@ -16,6 +18,7 @@ from xladdin.core.errors import Problem
 from xladdin.core.names import FUNDS
 from xladdin.files import run_record
 from xladdin.files.airg_csv import CsvWriter, write_subsets
+from xladdin.files.result_tables import write_table
 from xladdin.files.staging import Staging
 from xladdin.files.writers import Block, Writer
 from xladdin.jobs.context import Context
@@ -92,8 +95,15 @@ def write_scenarios(
         subsets = standard_subsets(measures.values)
         order = ranks(measures.values)
         write_subsets(staging, inputs.start, options.suffix, subsets, order, measures.values)
+    if plan.given_weights is not None:
+        listed = {
+            "position": np.arange(1, count + 1),
+            "scenario": plan.numbers,
+            "weight": plan.weights,
+        }
+        write_table(staging, f"weights{options.suffix}.csv", listed)
     files = {name: file.sha256.hexdigest() for name, file in staging.files.items()}
-    report = calibration.report() if calibrates else []
+    report = calibration.report(plan.weights) if calibrates else []
     _record(plan, options, report, staging, context)
     return GeneratorRun(
         folder=staging.folder,

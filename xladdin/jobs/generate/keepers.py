@@ -7,6 +7,7 @@ import numpy as np
 
 from xladdin.airg.calibration import STANDARD, CalibrationPoint, calibration_report
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.risk import percentiles
 from xladdin.files.writers import Block
 
 PERCENTILES = (1, 5, 25, 50, 75, 95, 99)
@@ -45,8 +46,8 @@ class CalibrationKeeper(Keeper):
         months = [12 * horizon for horizon in self._years]
         super().__init__(count, lambda block: block.scenarios.funds["US"][:, months])
 
-    def report(self) -> list[CalibrationPoint]:
-        return calibration_report(dict(zip(self._years, self.values.T, strict=True)))
+    def report(self, weights: Floats) -> list[CalibrationPoint]:
+        return calibration_report(dict(zip(self._years, self.values.T, strict=True)), weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +72,13 @@ class FanKeeper(Keeper):
         sampled = [block.scenarios.series(name)[:, self._months] for name in self._series]
         return np.stack(sampled, axis=1)
 
-    def fans(self) -> dict[str, Fan]:
+    def fans(self, weights: Floats) -> dict[str, Fan]:
+        weights = weights[: len(self.values)]
         return {
-            name: Fan(self._months, paths.mean(axis=0), np.percentile(paths, PERCENTILES, axis=0).T)
+            name: Fan(
+                self._months,
+                np.average(paths, 0, weights),
+                percentiles(paths, PERCENTILES, weights).T,
+            )
             for name, paths in zip(self._series, self.values.swapaxes(0, 1), strict=True)
         }

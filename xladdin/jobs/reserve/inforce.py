@@ -17,6 +17,7 @@ from xladdin.core.mortality import SEXES
 from xladdin.core.names import FUNDS
 from xladdin.core.values import as_text, check_cell, is_blank, spelling
 from xladdin.files.grid import Grid
+from xladdin.files.run_record import array_digest
 from xladdin.files.tables import NEEDED, Table
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.basis import Basis
@@ -40,6 +41,9 @@ class InForce:
     rows: Sequence[int]
     contracts: Contracts
     left_out: dict[str, list[Any]]
+
+    def record(self) -> dict[str, str]:
+        return {"source": self.source, "contracts_sha256": array_digest(*self.contracts)}
 
 
 class _Coded(Kind):

@@ -1,6 +1,5 @@
 """Computing a reserve with its report, and writing that to files."""
 
-import hashlib
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,7 +9,7 @@ from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem
 from xladdin.core.risk import Distribution
 from xladdin.files import run_record
-from xladdin.files.result_tables import Columns, write_table
+from xladdin.files.result_tables import Columns, columns_of, write_table
 from xladdin.files.staging import Staging
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve import sensitivities
@@ -94,7 +93,7 @@ def _sensitivities(report: Reserve, varied: Iterable[tuple[str, Floats, Floats]]
         tails = [distribution.cte(level) for level in LEVELS.values()]
         rows.append((name, cash, *tails, tails[0] - cash, tails[0] - cash - base))
     names = ("case", "cash_value", *LEVELS, "cte70_above_cash_value", "change")
-    return dict(zip(names, zip(*rows, strict=True), strict=True))
+    return columns_of(names, rows)
 
 
 def write_reserve(
@@ -107,11 +106,8 @@ def write_reserve(
     if any(id_.startswith(("=", "+", "-", "@")) for id_ in (*inforce.ids, *inforce.left_out["id"])):
         advice = "Excel may take some ids for formulas. Open the files with Data > From Text/CSV."
         context.warn(Problem(str(staging.folder), advice))
-    digest = hashlib.sha256()
-    for column in inforce.contracts:
-        digest.update(np.ascontiguousarray(column).data)
     inputs = {
-        "inforce": {"source": inforce.source, "contracts_sha256": digest.hexdigest()},
+        "inforce": inforce.record(),
         "basis": recorded(report.valuation.basis),
         "report": recorded(asked),
         "scenarios": sets.recorded_inputs(scenarios),

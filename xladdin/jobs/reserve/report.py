@@ -11,7 +11,7 @@ from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, about
 from xladdin.core.inputs import checked
 from xladdin.core.risk import LEVEL, Distribution
-from xladdin.files.result_tables import Columns, frame_of, rows_of
+from xladdin.files.result_tables import Columns, columns_of, frame_of, records_of
 from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.valuation import Valuation
 from xladdin.reserves.audit import Month, audit_trail
@@ -111,12 +111,11 @@ class Reserve:
         return {
             "id": [self.inforce.ids[contract]] * len(months),
             "scenario": [int(self.numbers[scenario])] * len(months),
-            **dict(zip(Month._fields, zip(*months, strict=True), strict=True)),
+            **columns_of(Month._fields, months),
         }
 
     def summary(self) -> dict[str, Any]:
         """The reserve in plain values, as --json prints it."""
-        sensitivities = self.tables["sensitivities"]
         return {
             "description": self.description,
             "measure": self.valuation.basis.measure,
@@ -130,9 +129,7 @@ class Reserve:
                 "_above_cash_value", lambda level: self.cte(level) - self.cash_value
             ),
             **self._at_each_level("_standard_error", self.standard_error),
-            "sensitivities": [
-                dict(zip(sensitivities, row, strict=True)) for row in rows_of(sensitivities)
-            ],
+            "sensitivities": records_of(self.tables["sensitivities"]),
             "warnings": self.warnings,
         }
 

@@ -1,6 +1,6 @@
 """The inputs that choose generated scenarios. Cells are on the sheet Scenario Generator."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,6 +14,7 @@ from xladdin.core.kinds import Choice, Kind, Month, Rate, Several, Whole
 from xladdin.core.names import TENORS
 from xladdin.files import treasury
 from xladdin.files.grid import Cell, Grid
+from xladdin.files.matrices import read_picks
 from xladdin.files.subset_lists import Numbers, numbers_in, read_lists
 from xladdin.files.tables import grids_from, read_grids
 from xladdin.jobs.sources import group_from, is_path
@@ -70,6 +71,17 @@ def _is_nested(raw: Any) -> bool:
     return isinstance(first, Iterable) and not isinstance(first, str)
 
 
+class _PicksSource(Kind):
+    allowed = "a file or a table with the columns scenario and weight"
+
+    def convert(self, raw: Any, mark: str | None) -> dict[int, float]:
+        if isinstance(raw, Mapping):
+            raw = [("scenario", "weight"), *raw.items()]
+        grids = grids_from(raw.to_frame() if hasattr(raw, "to_frame") else raw, "picks")
+        numbers, weights = read_picks(grids, MOST_SCENARIOS)
+        return dict(zip(numbers.tolist(), weights.tolist(), strict=True))
+
+
 class ScenarioInputs(Inputs):
     """Which scenarios to generate."""
 
@@ -99,7 +111,7 @@ class ScenarioInputs(Inputs):
             Choice({2016: "2016 and later", 2015: "2015 and before"}),
             "Soft cap",
             "The AIRG moved its soft cap in April 2016.",
-            "I15",
+            "I16",
         ),
     ] = 2016
     set: Annotated[
@@ -115,13 +127,17 @@ class ScenarioInputs(Inputs):
         tuple[Numbers, ...] | None,
         Input(_SubsetSource(), "Subset list", "A file that lists the scenario numbers to run."),
     ] = None
+    picks: Annotated[
+        dict[int, float] | None,
+        Input(_PicksSource(), "Picks", "The picks.csv of a reduction: scenarios with weights."),
+    ] = None
     count: Annotated[
         int | None,
-        Input(Whole(1, MOST_SCENARIOS), "Count", "Default: the Academy's 10,000.", "I11"),
+        Input(Whole(1, MOST_SCENARIOS), "Count", "Default: the Academy's 10,000.", "I12"),
     ] = None
     seed: Annotated[
         int | None,
-        Input(Whole(0, 10**15), "Seed", "A seed or another count leaves the AIRG's draws.", "I12"),
+        Input(Whole(0, 10**15), "Seed", "A seed or another count leaves the AIRG's draws.", "I13"),
     ] = None
     parameters: Annotated[
         Parameters,
@@ -151,12 +167,19 @@ class ScenarioInputs(Inputs):
     @property
     def listed(self) -> Numbers | None:
         """The given list that has the chosen set's size."""
-        lists = self.subset_list or ()
-        return next((found for found in lists if self.subset_size in (None, len(found))), None)
+        lists = (tuple(self.picks),) if self.picks else self.subset_list or ()
+        size = None if self.picks else self.subset_size
+        return next((found for found in lists if size in (None, len(found))), None)
 
     def conflicts(self) -> Iterator[Problem]:
-        if self.set == "exclusion":
-            for name in ("picked_at", "subset_list", "count", "seed"):
+        if self.picks and max(self.picks) > self.full_count:
+            yield about(
+                "picks", f"Scenario {max(self.picks)} is not among the {self.full_count:,}."
+            )
+        if self.picks and self.subset_list:
+            yield about("picks", "Give these or a subset list, but not both.")
+        elif self.set == "exclusion":
+            for name in ("picked_at", "subset_list", "picks", "count", "seed"):
                 if getattr(self, name) is not None:
                     yield about(name, "The exclusion test has 16 fixed scenarios. Leave this out.")
         elif self.subset_list:

@@ -1,13 +1,12 @@
 """Checking the normal draws that a caller supplies."""
 
-import hashlib
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from xladdin.airg import draws
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, about, refuse
+from xladdin.files.run_record import array_digest
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
 
 
@@ -41,11 +40,7 @@ def check_draws(
 def digests(given: draws.GivenDraws) -> dict[str, str]:
     """The SHA-256 of each array's float64 values, for the record of a run."""
     arrays = {"rate_draws": given.rates, "fund_draws": given.funds}
-    return {
-        name: hashlib.sha256(np.ascontiguousarray(array).data).hexdigest()
-        for name, array in arrays.items()
-        if array is not None
-    }
+    return {name: array_digest(array) for name, array in arrays.items() if array is not None}
 
 
 def _checked(name: str, given: ArrayLike | None, months: int, factors: int) -> Floats:

@@ -1,6 +1,6 @@
 """From inputs to a plan: a generator, and the numbers of the scenarios to ask it for."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from xladdin.airg.generator import Generator
 from xladdin.airg.parameters import Parameters
 from xladdin.airg.significance import MOST_MONTHS, pick_subset, significance_of_all
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import fill_blocks, run_blocks, split
+from xladdin.core.blocks import fill_blocks, split
 from xladdin.core.memory import require_memory
 from xladdin.core.names import FUNDS, TENOR_LABELS, TENORS
 from xladdin.core.scenarios import ScenarioSet
@@ -97,18 +97,6 @@ class Plan:
             self.inputs.start, self.numbers, self.weights.copy(), rates, wealth, warnings
         ).made_by(self)
 
-    def sample(self, series: str, take: Callable[[Floats], Floats], context: Context) -> Floats:
-        """What `take` keeps of one series, (scenario, month), without holding the whole set."""
-        funds = [series] if series in FUNDS else []
-
-        def work(block: slice) -> Floats:
-            return np.array(take(self.part(block, funds).series(series)))
-
-        needed = 2 * work(slice(1)).nbytes * len(self.numbers)
-        require_memory(needed, "count", "Ask for fewer scenarios or years.")
-        parts = run_blocks(work, self.blocks(), GENERATING, context.progress, context.threads)
-        return np.concatenate(list(parts))
-
     def _arrays(self, count: int, funds: Iterable[str]) -> tuple[Floats, dict[str, Floats]]:
         shape = (count, self.generator.months + 1)
         return np.empty((*shape, len(TENORS))), {name: np.empty(shape) for name in funds}
@@ -124,7 +112,7 @@ class Plan:
         elif self.seed is not None:
             full = f"{inputs.full_count:,} scenarios with seed {self.seed}"
         if inputs.listed:
-            return f"{count:,} of {full}, as listed"
+            return f"{count:,} of {full}, " + ("with weights" if inputs.picks else "as listed")
         if inputs.subset_size:
             return f"{count:,} of {full}, picked at {inputs.picked_at or inputs.start}"
         return full
@@ -141,7 +129,7 @@ class Plan:
             "curve": self.market.curve.tolist(),
             "mrp": self.market.mrp,
             "seed": self.seed,
-            "subset_list": self.inputs.listed,
+            "subset_list": None if self.inputs.picks else self.inputs.listed,
             "history": [["year", "month", *TENOR_LABELS], *added] if added else None,
         }
 
@@ -174,7 +162,8 @@ def plan_scenarios(
         return Plan(inputs, market, tests, np.arange(1, len(DESCRIPTIONS) + 1), {})
     generator = random_generator(inputs, market, months, given)
     if inputs.listed:
-        return Plan(inputs, market, generator, np.array(inputs.listed), {})
+        weights = np.array(list(inputs.picks.values())) if inputs.picks else None
+        return Plan(inputs, market, generator, np.array(inputs.listed), {}, weights)
     if inputs.subset_size:
         subsets = standard_subsets(full_set_significance(inputs, market, context, given))
         return Plan(inputs, market, generator, subsets[inputs.subset_size], subsets)

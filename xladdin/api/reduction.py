@@ -1,0 +1,81 @@
+"""Scenario reduction."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from xladdin.api.calling import PathLike, calling
+from xladdin.core.blocks import Progress
+from xladdin.core.errors import about, refuse
+from xladdin.core.scenarios import ScenarioSet
+from xladdin.files.matrices import matrix_from
+from xladdin.files.staging import Staging
+from xladdin.jobs.reduce import job
+from xladdin.jobs.reduce.inputs import ReduceInputs
+from xladdin.jobs.reduce.picking import Picks
+from xladdin.jobs.reduce.subjects import MatrixSubject, Subject, scenario_subject
+from xladdin.jobs.reserve.basis import Basis
+
+
+def reduce(
+    source: Any,
+    size: int | None = None,
+    method: str | None = None,
+    *,
+    alpha: float | None = None,
+    seed: int | None = None,
+    sample: int | None = None,
+    features: str | None = None,
+    horizon: int | None = None,
+    feature_funds: Sequence[str] | None = None,
+    inforce: Any = None,
+    basis: Basis | Mapping[str, Any] | PathLike | None = None,
+    balance: Mapping[str, Any] | PathLike | None = None,
+    report: str | None = None,
+    column: str | int | None = None,
+    tolerance: float | None = None,
+    out: PathLike | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Picks:
+    """Pick some scenarios, with weights, to stand for all.
+
+    Args:
+        source: A ScenarioSet; or a matrix with a row a scenario, as an array, a DataFrame or a
+            file.
+        size: How many to keep. For pivot, give this or `alpha`.
+        method: "significance", "pivot", "farthest", "forward" or "guided". Default: guided for a
+            reserve; otherwise forward, or farthest where that is too large.
+        seed, sample: Of pivot's random sample.
+        features, horizon, feature_funds: What distances between scenarios are measured on.
+        inforce, basis: The block whose reserve the picks must keep.
+        balance: The assets and liabilities whose surplus they must keep.
+        report: "none", "method" or "all": what to compare with the full set, in `.report`.
+        column: The matrix column that is the outcome. Default: the last.
+        tolerance: An understatement beyond this is flagged. Default: 0.01.
+        out: A folder to write picks.csv and the report to.
+
+    >>> picks = reduce([[0], [1], [2], [10], [11], [12]], size=2, method="forward")
+    >>> picks.numbers.tolist(), picks.weights.tolist()
+    ([3, 5], [0.5, 0.5])
+    """
+    arguments = locals() | {"pivot_seed": seed}
+    inputs = ReduceInputs.of(**{name: arguments[name] for name in ReduceInputs.model_fields})
+    with calling(threads, progress) as context:
+        subject: Subject
+        if isinstance(source, ScenarioSet):
+            subject = scenario_subject(inputs, context, source, inforce, basis, balance)
+        else:
+            others = ("inforce", "basis", "balance", "features", "horizon")
+            refuse(
+                about(n, "This is for scenarios, not a matrix.")
+                for n in others
+                if arguments[n] is not None
+            )
+            subject = MatrixSubject(inputs, context, matrix_from(source, "matrix"))
+        picks = job.reduce(subject)
+        if out is not None:
+            with Staging.open(Path(out)) as staging:
+                job.write_picks(subject, picks, staging)
+                staging.commit()
+        return picks

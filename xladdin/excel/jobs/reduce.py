@@ -1,0 +1,135 @@
+"""Reduce, from a workbook."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+from xladdin.core.errors import InputError, Key, Place, Problem, collecting, refuse
+from xladdin.excel.canvas import Sheet
+from xladdin.excel.forms import first_place, grid_of
+from xladdin.excel.jobs import scenarios
+from xladdin.excel.jobs.base import Results, path_from
+from xladdin.excel.jobs.reserve import Reserve
+from xladdin.excel.jobs.scenarios import ScenarioSheets
+from xladdin.excel.sheets import demonstration, made_by, picks, reduction
+from xladdin.excel.sheets.reduction import BALANCE, INPUTS, PURPOSE, Purpose
+from xladdin.files.grid import Grid
+from xladdin.files.matrices import matrix_from
+from xladdin.files.result_tables import rows_of
+from xladdin.files.staging import Staging
+from xladdin.files.workbooks import Book
+from xladdin.jobs.context import Context
+from xladdin.jobs.reduce import job, subjects
+from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
+from xladdin.jobs.scenarios.inputs import ScenarioInputs
+from xladdin.jobs.scenarios.plan import Plan, plan_scenarios
+
+
+@dataclass(frozen=True)
+class Reduce:
+    OWN_SHEETS: ClassVar[Sequence[str]] = (reduction.NAME,)
+
+    chosen: ScenarioSheets
+    purpose: Purpose
+    inputs: ReduceInputs
+    balance: Balance | None
+    reserve: Reserve | None = None
+    pasted: Grid = Grid([])  # noqa: RUF009
+
+    @classmethod
+    def example(cls) -> Self:
+        balance = Balance(
+            assets=1_100_000_000,
+            asset_duration=7,
+            asset_convexity=70,
+            liabilities=1_000_000_000,
+            liability_duration=10,
+            liability_convexity=150,
+        )
+        return cls(
+            ScenarioSheets.example(), Purpose(), ReduceInputs(size=200, report="all"), balance
+        )
+
+    @classmethod
+    def read(cls, book: Book, context: Context) -> Self:
+        grid = grid_of(book, reduction.NAME)
+        purpose, balance, reserve, pasted = PURPOSE.parse(grid), None, None, Grid([])
+        problems: list[Problem] = []
+        with collecting(problems):
+            inputs = INPUTS.parse(grid)
+        with collecting(problems) if purpose.purpose == "surplus" else suppress(InputError):
+            balance = BALANCE.parse(grid)
+        with collecting(problems):
+            if purpose.purpose == "reserve":
+                reserve = Reserve.read(book, context, with_picks=False)
+            chosen = (
+                reserve.chosen if reserve else ScenarioSheets.read(book, context, with_picks=False)
+            )
+        refuse(problems)
+        purpose = purpose.changed(file=path_from(purpose.file, context))
+        if purpose.purpose == "matrix" and not purpose.file:
+            pasted = grid_of(book, reduction.MATRIX)
+        return cls(chosen, purpose, inputs, balance, reserve, pasted)
+
+    def place(self, key: Key) -> Place:
+        own = any(key[0] in form.inputs for form in (INPUTS, BALANCE))
+        return first_place([INPUTS, BALANCE], key) if own else scenarios.place(key)
+
+    def sheets(self) -> list[Sheet]:
+        return [
+            *(
+                sheet
+                for sheet in (self.reserve.sheets() if self.reserve else [])
+                if not sheet.holds_results
+            ),
+            reduction.build(self.purpose, self.inputs, self.balance),
+            reduction.build_matrix(self.pasted),
+            demonstration.build(),
+            picks.build(),
+        ]
+
+    def _scenario_inputs(self) -> ScenarioInputs:
+        if self.purpose.purpose != "surplus":
+            return self.chosen.inputs
+        years = -(-(self.inputs.horizon or 12) // 12)
+        whole_set = {"set": "full", "picked_at": None, "subset_list": None}
+        return self.chosen.inputs.changed(**whole_set, count=self.purpose.curves, years=years)
+
+    def _subject(self, plan: Plan | None, context: Context) -> subjects.Subject:
+        if plan is None:
+            matrix = matrix_from(self.purpose.file or self.pasted, "matrix")
+            return subjects.MatrixSubject(self.inputs, context, matrix)
+        if self.reserve:
+            block = self.reserve.contracts(context)
+            return subjects.ReserveSubject(self.inputs, context, plan, block, self.reserve.basis)
+        balance = self.balance if self.purpose.purpose == "surplus" else None
+        return subjects.scenario_subject(self.inputs, context, plan, None, None, balance)
+
+    def run(self, staging: Staging, context: Context) -> Results:
+        plan = (
+            None
+            if self.purpose.purpose == "matrix"
+            else plan_scenarios(self._scenario_inputs(), context)
+        )
+        subject = self._subject(plan, context)
+        picked = job.reduce(subject)
+        summary = job.write_picks(subject, picked, staging)
+        lines = made_by.scenario_lines(plan) if plan else {"Matrix": subject.describe()}
+        details = [f"{name} {value:.4g}" for name, value in picked.details.items()]
+        if isinstance(subject, subjects.ScenarioSubject):
+            details.append(f"distances on {subject.feature_kind}, to month {subject.horizon}")
+        compared = "report" in picked.tables
+        lines |= {
+            "Picks": "; ".join([f"{len(picked):,} by {picked.method}", *details]),
+            "Outcome": subject.outcome_name if compared else "Not compared with the full set",
+            "Folder": str(staging.folder),
+        }
+        fills = [
+            made_by.fill(demonstration.NAME, lines, context.warnings),
+            *demonstration.fills(picked),
+            *picks.fills(rows_of(picked.columns), picks.key_of(plan.inputs) if plan else ""),
+        ]
+        return Results(
+            summary["description"], [demonstration.build(), picks.build()], fills, summary
+        )

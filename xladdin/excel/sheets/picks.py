@@ -1,0 +1,52 @@
+"""Picks: a reduction's scenarios and weights, which Generate and Reserve can then run."""
+
+import hashlib
+from collections.abc import Iterable
+
+from xladdin.core.errors import SheetCell
+from xladdin.core.values import as_text
+from xladdin.excel import styles
+from xladdin.excel.canvas import Fill, Sheet
+from xladdin.excel.tables import ResultTable
+from xladdin.files.grid import Cell, Grid
+from xladdin.jobs.reduce.inputs import MOST_PICKS
+from xladdin.jobs.scenarios.inputs import ScenarioInputs
+from xladdin.jobs.scenarios.market import starting_market
+
+NAME = "Picks"
+SOURCE = SheetCell(NAME, "E5")
+_TABLE = ResultTable(NAME, "B4", "", {"Scenario": {}, "Weight": styles.percent(5)}, MOST_PICKS)
+
+
+def key_of(inputs: ScenarioInputs) -> str:
+    """Words that change whenever the numbered scenarios do."""
+    market = starting_market(inputs)
+    model = (
+        market.curve.round(12).tolist(),
+        market.mrp,
+        inputs.soft_cap,
+        inputs.parameters.model_dump(),
+    )
+    draws = "the Academy's draws" if inputs.philox_seed is None else f"seed {inputs.philox_seed}"
+    digest = hashlib.sha256(repr(model).encode()).hexdigest()[:8]
+    return f"{inputs.full_count:,} scenarios from {inputs.start}, on {draws} and model {digest}"
+
+
+def source(grid: Grid) -> str:
+    return as_text(grid[Cell.at(SOURCE.address)])
+
+
+def build(in_use: ScenarioInputs | None = None) -> Sheet:
+    sheet = Sheet(NAME, holds_results=True, frozen_at="A5", portrait=True)
+    sheet.widths(A=2, D=2, E=72)
+    sheet.title("Picks", "E", "To run these, set Use picks to Yes on Scenario Generator.")
+    _TABLE.draw(sheet, 12)
+    sheet.put("E4", "Picked from", styles.TEXT_HEADING)
+    if in_use and in_use.picks:
+        for fill in fills(in_use.picks.items(), key_of(in_use)):
+            sheet.fill(fill)
+    return sheet
+
+
+def fills(rows: Iterable[tuple[int, float]], picked_from: str) -> list[Fill]:
+    return [_TABLE.fill(rows), Fill(NAME, SOURCE.address, [[picked_from]])]

@@ -1,0 +1,79 @@
+"""Reduction and Matrix: what to reduce, and how."""
+
+from typing import Annotated
+
+from xladdin.core.inputs import Input, Inputs
+from xladdin.core.kinds import Choice, Text, Whole
+from xladdin.core.names import TENOR_LABELS
+from xladdin.core.values import is_blank
+from xladdin.excel import styles
+from xladdin.excel.canvas import Sheet
+from xladdin.excel.forms import Form
+from xladdin.files.grid import Cell, Grid
+from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
+from xladdin.jobs.scenarios.inputs import MOST_SCENARIOS
+
+NAME, MATRIX = "Reduction", "Matrix"
+
+_PURPOSES = {
+    "reserve": "The reserve",
+    "surplus": "One-year surplus",
+    "scenarios": "Any purpose",
+    "matrix": "A matrix",
+}
+
+
+class Purpose(Inputs):
+    purpose: Annotated[
+        str, Input(Choice(_PURPOSES), "Reduce for", "The reserve is that of Reserve Basis.", "C5")
+    ] = "reserve"
+    file: Annotated[str, Input(Text(), "Matrix file", "Default: the sheet Matrix.", "C6")] = ""
+    curves: Annotated[
+        int, Input(Whole(1, MOST_SCENARIOS), "Curves", "In place of the generator's count.", "G5")
+    ] = 300_000
+
+
+PURPOSE, INPUTS, BALANCE = Form(NAME, Purpose), Form(NAME, ReduceInputs), Form(NAME, Balance)
+
+
+def build(purpose: Purpose, inputs: ReduceInputs, balance: Balance | None) -> Sheet:
+    sheet = Sheet(NAME, one_page=True)
+    sheet.widths(A=2, B=25, C=22, D=50, E=2, F=19, G=14, H=14, I=20)
+    sheet.title(
+        "Scenario reduction", "I", "The scenarios are those on Scenario Generator. Press Reduce."
+    )
+    for area, heading in {
+        "B4:D4": "Purpose",
+        "B8:D8": "Picking",
+        "B15:D15": "Distances, and the funds that they use",
+        "B28:D28": "Demonstration",
+        "F4:I4": "One-year surplus",
+        "F14:I14": "Key-rate durations, in place of a duration",
+    }.items():
+        sheet.band(area, heading)
+    for form, group in ((PURPOSE, purpose), (INPUTS, inputs), (BALANCE, balance)):
+        for name, item in form.inputs.items():
+            value = getattr(group, name, None)
+            if name.endswith("_key_rates"):
+                form.draw(sheet, name, value)
+                sheet.put(form.cell(name).moved(-1), item.label, styles.HEADING)
+            else:
+                form.draw_row(
+                    sheet, name, value, styles.percent(1) if name == "tolerance" else styles.AMOUNT
+                )
+    sheet.put("F15", "Tenor", styles.TEXT_HEADING)
+    sheet.down("F16", TENOR_LABELS)
+    return sheet
+
+
+def build_matrix(grid: Grid) -> Sheet:
+    sheet = Sheet(MATRIX, frozen_at="A3", gridlines=True)
+    sheet.width("A:Z", 11, styles.LISTED_INPUT)
+    sheet.title(
+        "Matrix", "Z", "To reduce your own data, paste it from A3: a row a scenario.", first="A"
+    )
+    for row, values in enumerate(grid.rows[2:], 2):
+        for column, value in enumerate(values):
+            if not is_blank(value):
+                sheet.put(Cell(row, column), value)
+    return sheet

@@ -1,0 +1,92 @@
+"""The inputs of a reduction. Cells are on the sheet Reduction."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from xladdin.core.errors import Problem, about
+from xladdin.core.inputs import Input, Inputs
+from xladdin.core.kinds import Choice, Number, Rate, Several, Text, Ticks, Whole
+from xladdin.core.names import BOND_FUNDS, EQUITY_FUNDS, FUNDS, TENOR_LABELS, TENORS
+from xladdin.reduction.features import FEATURES
+
+METHODS = {
+    name: name.capitalize() for name in ("significance", "pivot", "farthest", "forward", "guided")
+}
+MOST_PICKS = 20_000
+
+_REPORTS = {"none": "None", "method": "This method", "all": "All methods"}
+_AMOUNT = Number(0, 1e15)
+_DURATION = Number(-100, 100)
+_CONVEXITY = Number(-10_000, 10_000)
+_BY_TENOR = Several(_DURATION, len(TENORS))
+
+
+# fmt: off
+class ReduceInputs(Inputs):
+    method: Annotated[str | None, Input(
+        Choice(METHODS), "Method", "Default: guided for a reserve, else forward or farthest.",
+        "C9",
+    )] = None
+    size: Annotated[int | None, Input(
+        Whole(1, MOST_PICKS), "Size", "How many scenarios to keep.", "C10")] = None
+    alpha: Annotated[float | None, Input(
+        Number(0, 1, above=True), "Alpha", "For pivot, in place of a size: radius over D.", "C11",
+    )] = None
+    sample: Annotated[int, Input(
+        Whole(2, 50_000), "Sample", "For pivot: the scenarios drawn to find D.", "C12")] = 2000
+    pivot_seed: Annotated[int, Input(
+        Whole(0, 10**15), "Seed of the sample", "The same seed repeats the pivots.", "C13")] = 1
+    features: Annotated[str | None, Input(
+        Choice(FEATURES), "Features", "Default: blend; for surplus, the curve.", "C16",
+    )] = None
+    horizon: Annotated[int | None, Input(
+        Whole(1, 1800), "Horizon", "In months. Default: all; for surplus, 12.", "C17")] = None
+    feature_funds: Annotated[tuple[str, ...], Input(
+        Ticks({fund: fund for fund in FUNDS}), "Funds", "The funds that features use.", "C18:C26",
+    )] = (*EQUITY_FUNDS, *BOND_FUNDS)
+    report: Annotated[str | None, Input(
+        Choice(_REPORTS), "Compare with the full set",
+        "Default: this method; none for a reserve, as it needs a full run.", "C29")] = None
+    column: Annotated[str | None, Input(
+        Text(), "Matrix column", "The heading or number of the outcome. Default: the last.", "C30",
+    )] = None
+    tolerance: Annotated[float, Input(
+        Rate(0, 1), "Tolerance", "An understatement beyond this is flagged.", "C31")] = 0.01
+    # fmt: on
+
+    def conflicts(self) -> Iterator[Problem]:
+        if (self.size is None) == (self.alpha is None):
+            yield about("size", "Give a size, or for pivot an alpha, but not both.")
+        elif self.alpha and self.method not in (None, "pivot"):
+            yield about("alpha", f"This is for pivot. Give {self.method} a size.")
+        elif self.alpha == 1:
+            yield about("alpha", "This must be below 1.")
+        if not self.feature_funds:
+            yield about("feature_funds", "Choose at least one fund.")
+
+
+# fmt: off
+class Balance(Inputs):
+    """Assets and liabilities, each with a duration or with ten key-rate durations."""
+
+    assets: Annotated[float, Input(_AMOUNT, "Assets", "Market value.", "G6")]
+    asset_duration: Annotated[float | None, Input(_DURATION, "Asset duration", "", "G7")] = None
+    asset_convexity: Annotated[float, Input(_CONVEXITY, "Asset convexity", "", "G8")] = 0.0
+    liabilities: Annotated[float, Input(_AMOUNT, "Liabilities", "Market value.", "G9")]
+    liability_duration: Annotated[float | None, Input(
+        _DURATION, "Liability duration", "", "G10")] = None
+    liability_convexity: Annotated[float, Input(_CONVEXITY, "Liability convexity", "", "G11")] = 0.0
+    tenor: Annotated[str, Input(
+        Choice({label: label for label in TENOR_LABELS}), "Tenor",
+        "Duration and convexity act on its move.", "G12")] = "10y"
+    asset_key_rates: Annotated[tuple[float, ...] | None, Input(
+        _BY_TENOR, "Assets", "In place of their duration.", "G16:G25")] = None
+    liability_key_rates: Annotated[tuple[float, ...] | None, Input(
+        _BY_TENOR, "Liabilities", "In place of their duration.", "H16:H25")] = None
+    # fmt: on
+
+    def conflicts(self) -> Iterator[Problem]:
+        for side in ("asset", "liability"):
+            names = f"{side}_duration", f"{side}_key_rates"
+            if [getattr(self, name) for name in names].count(None) != 1:
+                yield about(names[0], "Give this or the ten key-rate durations, but not both.")

@@ -1,0 +1,123 @@
+"""A reduction, with the demonstration that it does not understate the result."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from xladdin.core.errors import InputError, Problem, about
+from xladdin.core.risk import Distribution, percentiles
+from xladdin.files import run_record
+from xladdin.files.result_tables import Columns, columns_of, records_of, write_table
+from xladdin.files.staging import Staging
+from xladdin.jobs.reduce.inputs import METHODS
+from xladdin.jobs.reduce.picking import Picks, default_method, pick
+from xladdin.jobs.reduce.subjects import ReserveSubject, Subject
+from xladdin.jobs.sources import recorded
+
+MEASURES = (
+    *(("CTE", level) for level in (0.7, 0.9, 0.98)),
+    *(("VaR", level) for level in (0.95, 0.99, 0.999, 0.9999)),
+)
+FAN_PERCENTILES = (5, 50, 95)
+
+
+def measure_name(kind: str, level: float) -> str:
+    return f"{kind}{level * 100:g}"
+
+
+def reduce(subject: Subject) -> Picks:
+    inputs, context = subject.inputs, subject.context
+    picks = pick(subject, inputs.method or default_method(subject), inputs.size)
+    if picks.method != "pivot" and len(picks) < (inputs.size or 0):
+        context.warn(
+            about("size", f"Only {len(picks):,} of the scenarios differ, so those are kept.")
+        )
+    wanted = inputs.report or ("none" if isinstance(subject, ReserveSubject) else "method")
+    if wanted != "none":
+        compared = [picks]
+        for method in METHODS if wanted == "all" else ():
+            # A method that does not suit this data is left out of the comparison.
+            with suppress(InputError):
+                if method != picks.method:
+                    compared.append(pick(subject, method, inputs.size or len(picks)))
+        picks.tables.update(report=_report(subject, compared), fans=_fans(subject, picks))
+    return picks
+
+
+def _report(subject: Subject, compared: Sequence[Picks]) -> Columns:
+    full, rows = Distribution(subject.outcomes, subject.weights), []
+    true = [getattr(full, kind.lower())(level) for kind, level in MEASURES]
+    for picks in compared:
+        reduced = Distribution(subject.outcomes[picks.rows], picks.weights)
+        for (kind, level), exact in zip(MEASURES, true, strict=True):
+            found = getattr(reduced, kind.lower())(level)
+            error = (found - exact) / abs(exact) if exact else None
+            understated = found < exact - subject.inputs.tolerance * abs(exact) - 1e-12 * abs(exact)
+            rows.append(
+                (
+                    picks.method,
+                    len(picks),
+                    measure_name(kind, level),
+                    exact,
+                    found,
+                    error,
+                    understated,
+                )
+            )
+    return columns_of(
+        ("method", "size", "measure", "full", "reduced", "error", "understated"), rows
+    )
+
+
+def _fans(subject: Subject, picks: Picks) -> Columns:
+    times, series = subject.fan_paths()
+    rows = []
+    for name, paths in series.items():
+        full = percentiles(paths, FAN_PERCENTILES, subject.weights)
+        reduced = percentiles(paths[picks.rows], FAN_PERCENTILES, picks.weights)
+        rows += [(name, *values) for values in np.vstack([times, full, reduced]).T.tolist()]
+    levels = [
+        f"{which}_{percentile}" for which in ("full", "reduced") for percentile in FAN_PERCENTILES
+    ]
+    return columns_of(("series", "time", *levels), rows)
+
+
+def understatement(subject: Subject, picks: Picks) -> Problem | None:
+    rows = records_of(picks.tables.get("report", {}))
+    low = [row["measure"] for row in rows if row["method"] == picks.method and row["understated"]]
+    by = f"by more than {subject.inputs.tolerance * 100:g}%"
+    return (
+        Problem("", f"The picks understate the {subject.outcome_name} {by} at {', '.join(low)}.")
+        if low
+        else None
+    )
+
+
+def write_picks(subject: Subject, picks: Picks, staging: Staging) -> dict[str, Any]:
+    """Stage the picks, any report and run.json, for the caller to commit, and give the summary."""
+    context = subject.context
+    if problem := understatement(subject, picks):
+        context.warn(problem)
+    # These are written even when empty, so that an earlier run's cannot pass for this one's.
+    write_table(staging, "picks.csv", picks.columns)
+    write_table(staging, "reduction_report.csv", picks.tables.get("report", {}))
+    write_table(staging, "reduction_fans.csv", picks.tables.get("fans", {}))
+    summary = {
+        "description": f"{len(picks):,} by {picks.method}, of {subject.describe()}",
+        "method": picks.method,
+        "size": len(picks),
+        "scenarios": len(subject.numbers),
+        **picks.details,
+        "outcome": subject.outcome_name,
+        "report": records_of(picks.tables.get("report", {})),
+        "warnings": context.warnings,
+    }
+    entries = {
+        "inputs": subject.recorded_inputs() | {"reduction": recorded(subject.inputs)},
+        "scenarios": run_record.scenarios_entry(picks.numbers, picks.weights),
+        "summary": summary,
+    }
+    run_record.write_record(staging, "reduce", entries, context.warnings)
+    return summary | {"folder": str(staging.folder), "seconds": round(context.seconds, 3)}

@@ -1,0 +1,138 @@
+"""Running one method on a subject."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from xladdin.airg.significance import pick_subset
+from xladdin.core.arrays import Floats, Ints
+from xladdin.core.errors import InputError, about
+from xladdin.core.memory import require_memory
+from xladdin.core.scenarios import ScenarioSet, scaled_weights
+from xladdin.files.result_tables import Columns, frame_of
+from xladdin.jobs.reduce.inputs import MOST_PICKS
+from xladdin.jobs.reduce.subjects import ReserveSubject, Subject
+from xladdin.reduction import forward, pivot
+from xladdin.reduction.distances import Points
+from xladdin.reduction.farthest import farthest
+from xladdin.reduction.guided import guided
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Picks:
+    """A reduced set.
+
+    Attributes:
+        numbers: Scenario numbers, or a matrix's rows counted from 1. Those of pivot, farthest and
+            forward are in the order picked.
+        weights: These sum to 1.
+        details: For pivot, its `alpha` and `radius`, which is alpha x D.
+        report: The full and the reduced set side by side, where that was asked for.
+    """
+
+    method: str
+    rows: Ints
+    numbers: Ints
+    weights: Floats
+    seconds: float
+    details: dict[str, float]
+    tables: dict[str, Columns] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __repr__(self) -> str:
+        return f"<Picks: {len(self):,} by {self.method}>"
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        return {"scenario": self.numbers, "weight": self.weights}
+
+    @property
+    def report(self) -> "pd.DataFrame | None":
+        return frame_of(self.tables["report"]) if "report" in self.tables else None
+
+    def to_frame(self) -> "pd.DataFrame":
+        return frame_of(self.columns)
+
+    def of(self, scenarios: ScenarioSet) -> ScenarioSet:
+        """The reduced set, with its weights, from the set that was reduced."""
+        return scenarios.take(self.numbers, self.weights)
+
+
+def default_method(subject: Subject) -> str:
+    if subject.inputs.alpha:
+        return "pivot"
+    if isinstance(subject, ReserveSubject):
+        return "guided"
+    return "forward" if forward.fits(*subject.features.shape) else "farthest"
+
+
+def pick(subject: Subject, method: str, size: int | None) -> Picks:
+    """With no `size`, the method is pivot, at the subject's alpha."""
+    count, started = len(subject.numbers), subject.context.seconds
+    if size and size > count:
+        raise InputError(
+            about("size", f"{size:,} is more than the {count:,} scenarios that there are.")
+        )
+    details: dict[str, float] = {}
+    if size and method in ("significance", "guided"):
+        rows, weights = _by_strata(subject, method, size)
+    else:
+        if method == "forward":
+            _check_forward_fits(subject)
+        require_memory(3 * subject.features.nbytes, "features", "Use fewer scenarios or features.")
+        points, progress = (
+            Points(subject.features, subject.context.threads),
+            subject.context.progress,
+        )
+        if not size or method == "pivot":
+            rows, details = _pivots(subject, points, size)
+        elif method == "forward":
+            rows = forward.forward(points, subject.weights, size, progress)
+        else:
+            rows = farthest(points, size, progress)
+        weights = points.gathered(rows, subject.weights)
+        weights = scaled_weights(weights, len(weights))
+    return Picks(
+        method, rows, subject.numbers[rows], weights, subject.context.seconds - started, details
+    )
+
+
+def _check_forward_fits(subject: Subject) -> None:
+    count = len(subject.numbers)
+    if not (forward.fits(count, 1) and forward.fits(*subject.features.shape)):
+        message = (
+            f"{count:,} scenarios with these features are too many for forward, which compares "
+            "every pair. Use farthest or pivot, which take any number."
+        )
+        raise InputError(about("method", message))
+
+
+def _by_strata(subject: Subject, method: str, size: int) -> tuple[Ints, Floats]:
+    if np.ptp(subject.weights) > 0:
+        message = f"{method} needs equally likely scenarios. Use forward, farthest or pivot."
+        raise InputError(about("method", message))
+    if method == "significance":
+        return pick_subset(subject.significance, size) - 1, np.full(size, 1 / size)
+    guide, floor = subject.guide()
+    rows, weights = guided(guide, size, floor)
+    return np.sort(rows), weights[np.argsort(rows)]
+
+
+def _pivots(subject: Subject, points: Points, size: int | None) -> tuple[Ints, dict[str, float]]:
+    inputs = subject.inputs
+    centre = pivot.centre_of(points, inputs.sample, inputs.pivot_seed)
+    if size:
+        rows, alpha = pivot.pivots_of_size(points, centre, size)
+    else:
+        alpha = inputs.alpha or 1
+        found = pivot.pivots(points, centre, alpha, min(len(points), MOST_PICKS))
+        if found is None:
+            raise InputError(about("alpha", f"This gives over {MOST_PICKS:,} pivots. Raise it."))
+        rows = found
+    return rows, {"alpha": alpha, "radius": alpha * centre.reach * points.unit}

@@ -1,0 +1,321 @@
+"""What is being reduced, and the outcome that the reduction must keep."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from xladdin.airg.significance import significance
+from xladdin.core.arrays import Floats, Ints
+from xladdin.core.errors import InputError, about
+from xladdin.core.names import TENOR_LABELS, TENORS
+from xladdin.core.scenarios import ScenarioSet
+from xladdin.core.values import spelling
+from xladdin.files.matrices import Matrix
+from xladdin.files.run_record import array_digest
+from xladdin.files.tables import grids_from
+from xladdin.jobs.context import Context
+from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
+from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.reserve.inforce import InForce, read_inforce
+from xladdin.jobs.reserve.valuation import Valuation
+from xladdin.jobs.scenarios import sets
+from xladdin.jobs.scenarios.sets import Scenarios
+from xladdin.jobs.sources import group_from, recorded
+from xladdin.reduction import features
+from xladdin.reduction.surplus import Side, surplus_loss
+from xladdin.reserves.model_points import model_points
+
+_MODEL_POINTS = 600
+_MOST_FAN_STEPS = 30
+
+
+@dataclass(eq=False)
+class Subject(ABC):
+    """Each array has a value or a row for each scenario, and is worked out when first needed."""
+
+    inputs: ReduceInputs
+    context: Context
+
+    @property
+    @abstractmethod
+    def numbers(self) -> Ints: ...
+
+    @property
+    @abstractmethod
+    def weights(self) -> Floats: ...
+
+    @property
+    @abstractmethod
+    def features(self) -> Floats: ...
+
+    @property
+    @abstractmethod
+    def significance(self) -> Floats: ...
+
+    @property
+    @abstractmethod
+    def outcomes(self) -> Floats:
+        """Larger is worse."""
+
+    @property
+    @abstractmethod
+    def outcome_name(self) -> str: ...
+
+    @abstractmethod
+    def describe(self) -> str: ...
+
+    @abstractmethod
+    def recorded_inputs(self) -> dict[str, Any]: ...
+
+    def guide(self) -> tuple[Floats, float]:
+        """What `guided` sorts by, and its floor."""
+        return self.outcomes, -np.inf
+
+    def fan_paths(self) -> tuple[Floats, dict[str, Floats]]:
+        """Some times, and paths at them by name, to draw with and without the reduction."""
+        return np.empty(0), {}
+
+
+@dataclass(eq=False)
+class MatrixSubject(Subject):
+    matrix: Matrix
+
+    @property
+    def numbers(self) -> Ints:
+        return np.arange(1, len(self.features) + 1)
+
+    @property
+    def weights(self) -> Floats:
+        return np.full(len(self.features), 1 / len(self.features))
+
+    @property
+    def features(self) -> Floats:
+        return self.matrix.values
+
+    @property
+    def significance(self) -> Floats:
+        """A lone column is the measure itself. Several are monthly 20-year yields, from month 0."""
+        if self.features.shape[1] == 1:
+            return self.features[:, 0]
+        if not self.holds_yields:
+            message = (
+                "For significance, rows must be 20-year yields by month. Try forward or guided."
+            )
+            raise InputError(about("method", message))
+        return significance(self.features)
+
+    @property
+    def holds_yields(self) -> bool:
+        """Such paths all start from today's yield."""
+        return bool(abs(self.features).max() <= 1 and np.ptp(self.features[:, 0]) == 0)
+
+    @cached_property
+    def _column(self) -> int:
+        headings, asked = list(map(spelling, self.matrix.headings)), spelling(self.inputs.column)
+        if asked in headings:
+            return headings.index(asked)
+        if not asked or (asked.isdecimal() and 1 <= int(asked) <= len(headings)):
+            return int(asked or len(headings)) - 1
+        message = f"The matrix has no such heading, and its columns are 1 to {len(headings)}."
+        raise InputError(about("column", message))
+
+    @property
+    def outcomes(self) -> Floats:
+        return self.features[:, self._column]
+
+    @property
+    def outcome_name(self) -> str:
+        return self.matrix.headings[self._column]
+
+    def describe(self) -> str:
+        rows, columns = self.features.shape
+        return f"{rows:,} rows of {columns:,} columns, from {self.matrix.source}"
+
+    def recorded_inputs(self) -> dict[str, Any]:
+        return {"matrix": {"source": self.matrix.source, "sha256": array_digest(self.features)}}
+
+    def fan_paths(self) -> tuple[Floats, dict[str, Floats]]:
+        columns = np.unique(
+            np.linspace(0, self.features.shape[1] - 1, _MOST_FAN_STEPS + 1).astype(int)
+        )
+        return columns + 1.0, {"Each column": self.features[:, columns]}
+
+
+@dataclass(eq=False)
+class ScenarioSubject(Subject):
+    """Scenarios for no purpose in particular. Their outcome is the Academy's own measure."""
+
+    scenarios: Scenarios
+
+    default_features = "blend"
+
+    @property
+    def numbers(self) -> Ints:
+        return self.scenarios.numbers
+
+    @cached_property
+    def weights(self) -> Floats:
+        return sets.weights_of(self.scenarios)
+
+    @property
+    def horizon(self) -> int:
+        return self._within(self.inputs.horizon or self.scenarios.months)
+
+    def _within(self, horizon: int) -> int:
+        if horizon > self.scenarios.months:
+            raise InputError(
+                about("horizon", f"The scenarios have {self.scenarios.months} months.")
+            )
+        return horizon
+
+    @property
+    def _has_funds(self) -> bool:
+        return not isinstance(self.scenarios, ScenarioSet) or bool(self.scenarios.funds)
+
+    @property
+    def feature_kind(self) -> str:
+        usual = self.default_features
+        return self.inputs.features or (
+            "rates" if usual == "blend" and not self._has_funds else usual
+        )
+
+    def _gather(self, take: Callable[[ScenarioSet], Floats], funds: Iterable[str] = ()) -> Floats:
+        return sets.gather(self.scenarios, take, self.context, tuple(funds))
+
+    @cached_property
+    def features(self) -> Floats:
+        kind, horizon = self.feature_kind, self.horizon
+        funds = self.inputs.feature_funds if kind in features.OF_FUNDS else ()
+        matrix = self._gather(lambda some: features.features_of(some, kind, horizon, funds), funds)
+        if kind == "blend":
+            features.scale_blend(matrix, len(funds))
+        return matrix
+
+    @cached_property
+    def significance(self) -> Floats:
+        return self._gather(lambda some: significance(some.series("UST_20y")))
+
+    @property
+    def outcomes(self) -> Floats:
+        return self.significance
+
+    @property
+    def outcome_name(self) -> str:
+        return "significance"
+
+    def describe(self) -> str:
+        return sets.describe(self.scenarios)
+
+    def recorded_inputs(self) -> dict[str, Any]:
+        return {"scenarios": sets.recorded_inputs(self.scenarios)}
+
+    def fan_paths(self) -> tuple[Floats, dict[str, Floats]]:
+        step = -(-self.horizon // _MOST_FAN_STEPS)
+        months, funds = np.arange(0, self.horizon + 1, step), ["US"] * self._has_funds
+        names = ["UST_1y", "UST_20y", *funds]
+        paths = self._gather(
+            lambda some: np.stack([some.series(n)[:, months] for n in names], 1), funds
+        )
+        return months / 12, dict(zip(names, paths.swapaxes(0, 1), strict=True))
+
+
+@dataclass(eq=False)
+class SurplusSubject(ScenarioSubject):
+    balance: Balance
+
+    default_features = "curve"
+
+    @property
+    def horizon(self) -> int:
+        return self._within(self.inputs.horizon or 12)
+
+    @cached_property
+    def outcomes(self) -> Floats:
+        balance, horizon = self.balance, self.horizon
+        tenor = TENOR_LABELS.index(balance.tenor)
+
+        def side(value: float, name: str) -> Side:
+            durations = getattr(balance, f"{name}_key_rates")
+            durations = (
+                durations or getattr(balance, f"{name}_duration") * np.eye(len(TENORS))[tenor]
+            )
+            return Side(value, np.asarray(durations), getattr(balance, f"{name}_convexity"))
+
+        sides = side(balance.assets, "asset"), side(balance.liabilities, "liability")
+        return self._gather(
+            lambda s: surplus_loss(*sides, s.rates[:, horizon] - s.rates[:, 0], tenor)
+        )
+
+    @property
+    def outcome_name(self) -> str:
+        return "fall in surplus"
+
+    def recorded_inputs(self) -> dict[str, Any]:
+        return super().recorded_inputs() | {"balance": recorded(self.balance)}
+
+
+@dataclass(eq=False)
+class ReserveSubject(ScenarioSubject):
+    inforce: InForce
+    basis: Basis
+
+    @cached_property
+    def _valuation(self) -> Valuation:
+        return Valuation.of(self.inforce.contracts, self.basis, self.scenarios, self.context)
+
+    def guide(self) -> tuple[Floats, float]:
+        sample = replace(
+            self._valuation, contracts=model_points(self.inforce.contracts, _MODEL_POINTS)
+        )
+        floor = -np.inf if self.basis.measure == "total" else float(sample.cash_values.sum())
+        return sample.reserves("Projecting model points", self.context).unfloored, floor
+
+    @cached_property
+    def outcomes(self) -> Floats:
+        reserves = self._valuation.reserves("Projecting the full set", self.context).reserves
+        return reserves - float(self._valuation.cash_values.sum())
+
+    @property
+    def outcome_name(self) -> str:
+        return "reserve above cash value"
+
+    def recorded_inputs(self) -> dict[str, Any]:
+        return super().recorded_inputs() | {
+            "inforce": self.inforce.record(),
+            "basis": recorded(self.basis),
+        }
+
+
+def scenario_subject(
+    inputs: ReduceInputs,
+    context: Context,
+    scenarios: Scenarios,
+    inforce: Any,
+    basis: Any,
+    balance: Any,
+) -> ScenarioSubject:
+    """With in-force and a basis, a reserve; with a balance sheet, its surplus.
+
+    Each may be a file.
+    """
+    if (inforce is None) != (basis is None):
+        name = "basis" if basis is None else "inforce"
+        raise InputError(about(name, "A reserve needs both the in-force and the basis."))
+    if isinstance(scenarios, ScenarioSet) and scenarios.months_per_step != 1:
+        raise InputError(about("scenarios", "These are not monthly. Reduce them as a matrix."))
+    if inforce is not None:
+        if balance is not None:
+            raise InputError(about("balance", "Give this or a block of contracts, but not both."))
+        basis = group_from(Basis, basis, "basis")
+        block = read_inforce(grids_from(inforce, "inforce"), basis, scenarios.start, context)
+        return ReserveSubject(inputs, context, scenarios, block, basis)
+    if balance is not None:
+        return SurplusSubject(inputs, context, scenarios, group_from(Balance, balance, "balance"))
+    if inputs.method == "guided":
+        message = "guided needs a result to keep: the in-force and a basis, or a balance sheet."
+        raise InputError(about("method", message))
+    return ScenarioSubject(inputs, context, scenarios)
