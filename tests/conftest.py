@@ -44,7 +44,7 @@ def light_template(template, tmp_path_factory):
     """Without the rows that no run reads, which openpyxl takes seconds to load."""
     book = openpyxl.load_workbook(template)
     book["Single Scenario"].delete_rows(24, 400)
-    del book["MRP"], book["TestShocks"], book["Summary"], book["Reserve"]
+    del book["MRP"], book["TestShocks"], book["Summary"], book["Reserve"], book["Price"]
     path = tmp_path_factory.mktemp("light") / "book.xlsx"
     book.save(path)
     return path

@@ -11,6 +11,7 @@ from xladdin.core.version import VERSION as __version__
 if TYPE_CHECKING:
     from xladdin.airg.parameters import Parameters
     from xladdin.api.generator import calibration, generate, generate_files, significance
+    from xladdin.api.pricing import price
     from xladdin.api.reduction import reduce
     from xladdin.api.reserves import estimate, reserve
     from xladdin.api.workbooks import new_workbook, run_workbook
@@ -35,6 +36,7 @@ __all__ = [
     "generate",
     "generate_files",
     "new_workbook",
+    "price",
     "reduce",
     "reserve",
     "run_workbook",
@@ -47,6 +49,7 @@ _HOMES = {
     "api.reserves": ("estimate", "reserve"),
     "jobs.reserve.basis": ("Basis",),
     "api.reduction": ("reduce",),
+    "api.pricing": ("price",),
     "api.workbooks": ("new_workbook", "run_workbook"),
     "core.errors": ("InputError", "InputWarning", "OutputError", "XladdinError"),
     "core.names": ("FUNDS", "TENORS"),

@@ -60,9 +60,20 @@ def reduce(summary: Summary) -> dict[str, str]:
     return lines | {"Files": summary["folder"]}
 
 
+def price(summary: Summary) -> dict[str, str]:
+    lines = {
+        f"Value, {name}": _with_error(found["value"], found["standard_error"] or None, ",.4f")
+        for name, found in summary["values"].items()
+    }
+    forms = {"fair_fee": ".4%", "delta": ",.4f", "vega": ",.4f", "rho": ",.4f"}
+    asked = {name: f"{summary[name]:{form}}" for name, form in forms.items() if name in summary}
+    return lines | {name.replace("_", " ").capitalize(): text for name, text in asked.items()}
+
+
 BY_JOB: Mapping[str, Callable[[Summary], dict[str, str]]] = {
     "generate": generate,
     "reserve": reserve,
     "estimate": estimate,
     "reduce": reduce,
+    "price": price,
 }

@@ -6,7 +6,6 @@ That one line gives the Python argument, the TOML key, the command-line option, 
 label, hint and validation, and the refusal of a bad value.
 """
 
-import difflib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Self, TypeVar
@@ -15,7 +14,7 @@ from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationErro
 from pydantic_core import CoreSchema, core_schema
 
 from xladdin.core.errors import InputError, Problem, about, collecting, refuse
-from xladdin.core.kinds import Kind, problems_within
+from xladdin.core.kinds import Kind, problems_within, unknown_name
 from xladdin.core.values import is_blank, spelling
 
 First = TypeVar("First", bound="Inputs")
@@ -109,16 +108,12 @@ class Inputs(BaseModel):
             return problems_within(key, detail["ctx"]["error"])
         if detail["type"] == "missing" and key[0] in cls.declared():
             return [about(key[0], f"This is needed. Enter {cls.declared()[key[0]].kind.allowed}.")]
-        message = "This must be a group of named values." if detail["type"] == "model_type" else ""
+        known = {
+            "model_type": "This must be a group of named values.",
+            "missing": "This is needed.",
+        }
+        message = known.get(detail["type"])
         return problems_within(key, ValueError(message or f"{detail['msg']}."))
-
-
-def unknown_name(name: str, known: Iterable[str]) -> str:
-    """The refusal of a misspelt name, with the likely right one."""
-    spelt = {spelling(key): key for key in known}
-    if close := difflib.get_close_matches(spelling(name), spelt, n=1):
-        return f"There is no such name. Did you mean {spelt[close[0]]}?"
-    return f"There is no such name. The names are {', '.join(spelt.values())}."
 
 
 def checked(name: str, kind: Kind, raw: object) -> Any:

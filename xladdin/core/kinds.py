@@ -1,10 +1,11 @@
 """The kinds of value that an input can be. Each parses a raw value and says what it allows."""
 
+import difflib
 import math
 import os
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -264,6 +265,47 @@ class LowerTriangle(Kind):
                 problems += problems_within((index,), error)
         refuse(problems)
         return tuple(parsed)
+
+
+class Named(Kind):
+    """Values by name. `kinds` gives each allowed name its kind, or is the one kind of any name."""
+
+    allowed = "names, each with a value"
+
+    def __init__(self, kinds: Mapping[str, Kind] | Kind, exact: bool = False) -> None:
+        """With `exact`, names that differ only in case or spacing are different names."""
+        self._kinds = kinds
+        self._key: Callable[[object], str] = values.as_text if exact else values.spelling
+
+    def convert(self, raw: Any, mark: str | None) -> dict[str, Any]:
+        if not isinstance(raw, Mapping):
+            raise ValueError("is not a group of named values")
+        kinds = (
+            dict.fromkeys(map(values.as_text, raw), self._kinds)
+            if isinstance(self._kinds, Kind)
+            else self._kinds
+        )
+        known = {self._key(name): name for name in kinds}
+        parsed, problems = {}, []
+        for key, value in raw.items():
+            try:
+                if self._key(key) not in known:
+                    raise ValueError(unknown_name(key, kinds))
+                if (name := known[self._key(key)]) in parsed:
+                    raise ValueError("This is here twice.")
+                parsed[name] = kinds[name].parse(value)
+            except ValueError as error:
+                problems += problems_within((values.as_text(key),), error)
+        refuse(problems)
+        return parsed
+
+
+def unknown_name(name: str, known: Iterable[str]) -> str:
+    """The refusal of a misspelt name, with the likely right one."""
+    spelt = {values.spelling(key): key for key in known}
+    if close := difflib.get_close_matches(values.spelling(name), spelt, n=1):
+        return f"There is no such name. Did you mean {spelt[close[0]]}?"
+    return f"There is no such name. The names are {', '.join(spelt.values())}."
 
 
 def problems_within(key: Key, error: Exception) -> list[Problem]:

@@ -29,28 +29,29 @@ def scramble(a: Word, b: Word, c: Word, d: Word, seed: Word) -> tuple[Word, Word
 
 
 @inlined
-def _uniform(word: Word) -> float:
+def as_uniform(word: Word) -> float:
     return (float(np.int64(word)) + 0.5) * 2.0**-32
 
 
 @kernel
-def _fill_uniform(seed: int, stream: int, numbers: Ints, first: int, out: Floats) -> None:
+def fill_uniform(seed: int, stream: int, numbers: Ints, first: int, out: Floats) -> None:
+    """Fill (group of four, draw, scenario), from the `first` group of each scenario on."""
     for group in range(len(out)):
         for lane in range(len(numbers)):
             a, b, c, d = scramble(
                 Word(first + group), Word(numbers[lane]), Word(stream), Word(0), Word(seed)
             )
-            out[group, 0, lane] = _uniform(a)
-            out[group, 1, lane] = _uniform(b)
-            out[group, 2, lane] = _uniform(c)
-            out[group, 3, lane] = _uniform(d)
+            out[group, 0, lane] = as_uniform(a)
+            out[group, 1, lane] = as_uniform(b)
+            out[group, 2, lane] = as_uniform(c)
+            out[group, 3, lane] = as_uniform(d)
 
 
 def philox_normals(seed: int, stream: int, numbers: Ints, count: int, skip: int = 0) -> Floats:
     """`count` normal draws of each numbered scenario, after its first `skip`: (draw, scenario)."""
     first, unused = divmod(skip, 4)
     groups = np.empty((-(-(unused + count) // 4), 4, len(numbers)))
-    _fill_uniform(seed, stream, numbers, first, groups)
+    fill_uniform(seed, stream, numbers, first, groups)
     draws = groups.reshape(-1, len(numbers))[unused : unused + count]
     to_normal(draws.reshape(-1))
     return draws

@@ -17,6 +17,7 @@ from xladdin.excel.forms import grid_of
 from xladdin.excel.jobs.base import Results, WorkbookJob
 from xladdin.excel.jobs.estimate import Estimate
 from xladdin.excel.jobs.generate import Generate
+from xladdin.excel.jobs.price import Price
 from xladdin.excel.jobs.reduce import Reduce
 from xladdin.excel.jobs.reserve import Reserve
 from xladdin.excel.jobs.scenarios import ScenarioSheets
@@ -33,6 +34,7 @@ JOBS: Mapping[str, type[WorkbookJob]] = {
     "reserve": Reserve,
     "estimate": Estimate,
     "reduce": Reduce,
+    "price": Price,
 }
 
 

@@ -1,7 +1,7 @@
 """Rows of raw values, from a sheet or a file, that can say where each value is."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -64,6 +64,11 @@ class Grid:
     rows: Rows
     source: str = ""
     sheet: str = ""
+
+    @classmethod
+    def holding(cls, values: Mapping[Cell, object]) -> "Grid":
+        rows, columns = (range(1 + max(ends)) for ends in zip(*values, strict=True))
+        return cls([[values.get(Cell(row, column)) for column in columns] for row in rows])
 
     def __getitem__(self, cell: Cell) -> object:
         """A cell's value, with None beyond the data."""

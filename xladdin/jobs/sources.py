@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from xladdin.core.errors import Argument, InputError, Problem, about, refuse, renaming
-from xladdin.core.inputs import Inputs, unknown_name
-from xladdin.core.kinds import Choice
+from xladdin.core.inputs import Inputs
+from xladdin.core.kinds import Choice, unknown_name
 from xladdin.core.mortality import SEXES, MortalityTable
 from xladdin.core.values import spelling
 from xladdin.files import mortality
@@ -49,7 +49,8 @@ def group_from(group: type[Group], source: Any, name: str) -> Group:
 def _beside(folder: Path, named: Any) -> Any:
     """A file that another file names is looked for beside it."""
     if isinstance(named, Mapping):
-        return {key: _beside(folder, value) for key, value in named.items()}
+        files = ("male", "female", "table")
+        return {key: _beside(folder, item) if key in files else item for key, item in named.items()}
     return folder / named if isinstance(named, str) and Path(named).suffix else named
 
 
@@ -110,7 +111,11 @@ def mortality_rows(table: MortalityTable) -> list[list[Any]]:
 
 def recorded(inputs: Inputs) -> dict[str, Any]:
     """A group in plain values, with any table of the user's own written out."""
-    record = inputs.model_dump(mode="json", exclude={"mortality"})
-    if isinstance(table := getattr(inputs, "mortality", None), MortalityTable):
-        record["mortality"] = table.name if is_shipped(table) else mortality_rows(table)
+    apart = {name: value for name, value in inputs if isinstance(value, MortalityTable | Inputs)}
+    record = inputs.model_dump(mode="json", exclude=set(apart))
+    for name, value in apart.items():
+        if isinstance(value, Inputs):
+            record[name] = recorded(value)
+        else:
+            record[name] = value.name if is_shipped(value) else mortality_rows(value)
     return record

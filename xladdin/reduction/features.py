@@ -43,7 +43,7 @@ def features_of(some: ScenarioSet, kind: str, horizon: int, funds: Sequence[str]
             np.hstack([some.funds[name][:, dates] for name in funds]), _LEAST_WEALTH
         )
         if kind == "log-funds":
-            return np.log(wealth)
+            return np.asarray(np.log(wealth), np.float64)
         if kind == "reciprocal-funds":
             return np.asarray(1 / wealth, np.float64)
         return np.hstack([rates[:, dates, ONE_YEAR], rates[:, dates, TWENTY_YEARS], 1 / wealth])
@@ -52,7 +52,7 @@ def features_of(some: ScenarioSet, kind: str, horizon: int, funds: Sequence[str]
         return path
     discounts = np.cumprod((1 + rates[:, :-1, ONE_YEAR] / 2) ** (-1 / 6), axis=1)[:, dates - 1]
     if kind == "present-value":
-        return discounts
+        return np.asarray(discounts, np.float64)
     # Each squared difference is weighted by a discount factor that all scenarios share.
     fixed = (1 + rates[0, 0, TWENTY_YEARS] / 2) ** (-dates / 6)
     weighted: Floats = path * np.sqrt(np.tile(fixed, 2))

@@ -65,13 +65,15 @@ def plan_from(**given: Any) -> Plan:
     return plan_scenarios(inputs_from(**given), Context())
 
 
-def with_mortality(name: str, given: dict[str, Any], table: Rows | None) -> dict[str, Any]:
+def with_mortality(
+    name: str, given: dict[str, Any], table: Rows | None, field: str = "mortality"
+) -> dict[str, Any]:
     """Named values, with the table if there is one. They may name a shipped table, but no file."""
     for key in given:
-        if spelling(key) == "mortality":
+        if spelling(key) == field:
             with renaming(lambda inner: Named((name, *inner))):
                 checked(key, Choice({table: table for table in SHIPPED_TABLES}), given[key])
-    return given | ({"mortality": table} if table else {})
+    return given | ({field: table} if table else {})
 
 
 def require_december(history: History, start: int, advice: str) -> None:

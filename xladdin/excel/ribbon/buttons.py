@@ -102,6 +102,14 @@ GROUPS = {
             partial(actions.run, "reduce"),
         ),
     ],
+    "Pricing": [
+        Button(
+            "Price",
+            "ChartInsert",
+            "Value a variable annuity, with its fair fee and greeks if they are asked for.",
+            partial(actions.run, "price"),
+        ),
+    ],
     "Support": [
         Button(
             "Open folder", "FileOpen", "Open this workbook's output folder.", actions.open_folder

@@ -3,12 +3,22 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
 
-from xladdin.core.errors import Argument, Problem, refuse
-from xladdin.core.inputs import Input, Inputs, unknown_name
-from xladdin.core.kinds import Choice, Date, Flag, Kind, Number, Rate, Text, Whole, problems_within
+from xladdin.core.errors import Argument, Problem
+from xladdin.core.inputs import Input, Inputs
+from xladdin.core.kinds import (
+    Choice,
+    Date,
+    Flag,
+    Kind,
+    Named,
+    Number,
+    Rate,
+    Text,
+    Whole,
+)
 from xladdin.core.mortality import SEX
 from xladdin.core.names import FUNDS
-from xladdin.core.values import as_text, spelling
+from xladdin.core.values import spelling
 
 _AMOUNT = Number(0, 1e15)
 _AGE = Number(0, 150)
@@ -50,54 +60,23 @@ COLUMNS: Mapping[str, Kind] = {
 CODED = {name: kind for name, kind in COLUMNS.items() if isinstance(kind, Choice)}
 
 
-class _Named(Kind):
-    """Values by name. `kinds` gives each allowed name its kind, or is the one kind of any name."""
-
-    allowed = "names, each with a value"
-
-    def __init__(self, kinds: Mapping[str, Kind] | Kind) -> None:
-        self._kinds = kinds
-
-    def convert(self, raw: Any, mark: str | None) -> dict[str, Any]:
-        if not isinstance(raw, Mapping):
-            raise ValueError("is not a group of named values")
-        kinds = (
-            dict.fromkeys(map(as_text, raw), self._kinds)
-            if isinstance(self._kinds, Kind)
-            else self._kinds
-        )
-        known = {spelling(name): name for name in kinds}
-        parsed, problems = {}, []
-        for key, value in raw.items():
-            try:
-                if spelling(key) not in known:
-                    raise ValueError(unknown_name(key, kinds))
-                if (name := known[spelling(key)]) in parsed:
-                    raise ValueError("This is here twice.")
-                parsed[name] = kinds[name].parse(value)
-            except ValueError as error:
-                problems += problems_within((as_text(key),), error)
-        refuse(problems)
-        return parsed
-
-
 class ExtractMapping(Inputs):
     columns: Annotated[
         dict[str, str],
         Input(
-            _Named(dict.fromkeys(COLUMNS, Text())),
+            Named(dict.fromkeys(COLUMNS, Text())),
             "Columns",
             "Our name, and the extract's heading.",
         ),
     ] = {}  # noqa: RUF012
     values: Annotated[
         dict[str, Any],
-        Input(_Named(COLUMNS), "Values", "One value for a column that the extract lacks."),
+        Input(Named(COLUMNS), "Values", "One value for a column that the extract lacks."),
     ] = {}  # noqa: RUF012
     codes: Annotated[
         dict[str, dict[str, str]],
         Input(
-            _Named({name: _Named(kind) for name, kind in CODED.items()}),
+            Named({name: Named(kind) for name, kind in CODED.items()}),
             "Codes",
             "What each of the extract's codes means.",
         ),
@@ -105,7 +84,7 @@ class ExtractMapping(Inputs):
     subaccounts: Annotated[
         dict[str, dict[str, float]],
         Input(
-            _Named(_Named(dict.fromkeys(FUNDS, Rate(0, 1)))),
+            Named(Named(dict.fromkeys(FUNDS, Rate(0, 1)))),
             "Subaccounts",
             "Each subaccount's heading, and its shares in the nine funds.",
         ),

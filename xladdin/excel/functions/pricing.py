@@ -1,0 +1,96 @@
+"""The VA_ functions."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from xladdin.core.errors import InputError, about
+from xladdin.core.mortality import MortalityTable
+from xladdin.excel.functions.arguments import Argument, one, pairs
+from xladdin.excel.functions.declaration import Example, worksheet_function
+from xladdin.excel.functions.scenarios import with_mortality
+from xladdin.files.grid import Grid, Rows
+from xladdin.files.mortality import mortality_from
+from xladdin.jobs.context import Context
+from xladdin.jobs.price import job
+from xladdin.jobs.price.inputs import Policy, PriceOptions
+from xladdin.jobs.price.valuer import Valuer
+
+
+def _grouped(name: str, cells: Rows) -> Any:
+    """Pairs in which gmab.rate is the rate of a group, and diffusion.2 the second of a list."""
+
+    def nested(flat: Mapping[str, Any]) -> Any:
+        groups: dict[str, dict[str, Any]] = {}
+        for key, value in flat.items():
+            head, _, rest = key.partition(".")
+            groups.setdefault(head, {})[rest] = value
+        for head, group in groups.items():
+            if "" in group and len(group) > 1:
+                raise InputError(about(name, f"{head} has both a value and parts."))
+        found = {
+            head: group[""] if "" in group else nested(group) for head, group in groups.items()
+        }
+        numbers = [str(number) for number in range(1, len(found) + 1)]
+        return [found[key] for key in numbers] if found and set(found) == set(numbers) else found
+
+    return nested(pairs(name, cells))
+
+
+def _table(name: str, cells: Rows) -> MortalityTable:
+    return mortality_from([Grid(cells, name)], "Own table")
+
+
+def _option(name: str, help: str, default: str) -> Argument:
+    return Argument(name, help, one(PriceOptions.declared()[name].kind)).or_else(default)
+
+
+_ARGUMENTS = (
+    Argument(
+        "contract",
+        "Names down the first column, such as premium and gmab.rate, with values to their right.",
+        _grouped,
+    ),
+    Argument("market", "Likewise, such as rate and volatility, or model.", _grouped),
+    Argument("mortality", "Likewise, such as model and table.", _grouped).or_else("Weibull"),
+    _option("method", "One of static, mixed, pde.", "static"),
+    _option("paths", "How many to simulate.", "100,000"),
+    _option("seed", "A whole number, which repeats the paths.", "1"),
+    _option("steps_per_year", "Time steps in a year.", "daily, and fewer past 10 years"),
+    _option("surrenders_per_year", "Dates in a year on which the holder may leave.", "4"),
+    Argument("own_table", "A mortality table, headed age, male and female.", _table, optional=True),
+)
+_MARKET = [["rate", 0.03], ["volatility", 0.2]]
+
+
+def _contract(**changes: float) -> list[list[object]]:
+    terms = {"premium": 100, "age": 50, "years": 5, "gmab.base": "rollup"}
+    return [[name.replace("_", "."), value] for name, value in (terms | changes).items()]
+
+
+def _inputs(
+    contract: Any, market: Any, mortality: Any = None, own_table: Any = None, **options: Any
+) -> tuple[Policy, PriceOptions]:
+    if isinstance(mortality := mortality or ({} if own_table else None), dict):
+        mortality = with_mortality("mortality", mortality, own_table, "table")
+    return Policy.of(contract=contract, market=market, mortality=mortality), PriceOptions(**options)
+
+
+@worksheet_function(
+    *_ARGUMENTS,
+    example=Example(
+        (_contract(fee=0.03, gmab_rate=0.02), _MARKET), 106.964, "Black-Scholes", tolerance=0.03
+    ),
+)
+def va_price(**given: Any) -> list[list[float]]:
+    """A variable annuity's value and its standard error, side by side."""
+    found = job.price(*_inputs(**given), Context())
+    return [[found.value, found.standard_error]]
+
+
+@worksheet_function(
+    *_ARGUMENTS,
+    example=Example((_contract(), _MARKET), 0.03516, "Black-Scholes", tolerance=2e-4),
+)
+def va_fair_fee(**given: Any) -> float:
+    """The yearly fee at which a variable annuity is worth its premium."""
+    return job.fair_fee(Valuer(*_inputs(**given), Context()))

@@ -1,0 +1,119 @@
+"""Price, from a workbook."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar, Self
+
+from xladdin.core.errors import Key, Place, Problem, collecting, refuse, renaming
+from xladdin.core.inputs import Inputs, checked
+from xladdin.excel.canvas import Sheet
+from xladdin.excel.forms import grid_of
+from xladdin.excel.jobs.base import Results
+from xladdin.excel.sheets import equations, made_by, pricing
+from xladdin.excel.sheets import price as results
+from xladdin.files import run_record
+from xladdin.files.grid import Cell, Grid
+from xladdin.files.staging import Staging
+from xladdin.files.workbooks import Book
+from xladdin.jobs.context import Context
+from xladdin.jobs.price import job
+from xladdin.jobs.price.inputs import METHODS, Policy, PriceOptions
+from xladdin.jobs.sources import recorded
+
+
+@dataclass(frozen=True)
+class Price:
+    """The boxes are kept as typed, so that a workbook of results has those that were not read."""
+
+    OWN_SHEETS: ClassVar[Sequence[str]] = (pricing.NAME, equations.NAME)
+    chosen: ClassVar[None] = None
+
+    policy: Policy
+    options: PriceOptions
+    typed: Mapping[Cell, object]
+    typed_equations: Mapping[Cell, object]
+
+    @classmethod
+    def example(cls) -> Self:
+        return cls._from(Grid.holding(pricing.example()), Grid.holding(equations.example()))
+
+    @classmethod
+    def read(cls, book: Book, context: Context) -> Self:
+        return cls._from(grid_of(book, pricing.NAME), grid_of(book, equations.NAME))
+
+    @classmethod
+    def _from(cls, grid: Grid, systems: Grid) -> Self:
+        typed_equations = equations.typed(systems)
+        problems: list[Problem] = []
+        with collecting(problems), renaming(partial(_place, typed_equations)):
+            models = {part: _read_model(part, grid, systems) for part in pricing.MODELS}
+            policy = Policy.of(contract=pricing.read_contract(grid), **models)
+        with collecting(problems):
+            options = pricing.OPTIONS.parse(grid)
+        refuse(problems)
+        return cls(policy, options, pricing.typed(grid), typed_equations)
+
+    def place(self, key: Key) -> Place:
+        return _place(self.typed_equations, key)
+
+    def sheets(self) -> list[Sheet]:
+        return [pricing.build(self.typed), equations.build(self.typed_equations), results.build()]
+
+    def run(self, staging: Staging, context: Context) -> Results:
+        policy, options = self.policy, self.options
+        found = job.price(policy, options, context, check_by_pde=True)
+        record = {"inputs": recorded(policy) | recorded(options), "summary": found.summary()}
+        run_record.write_record(staging, "price", record, ())
+        contract = policy.contract
+        riders = [
+            f"{name}: {_described(part)}" for name, part in contract if isinstance(part, Inputs)
+        ]
+        lines = {
+            "Contract": _described(contract),
+            "Riders": "; ".join(riders) or "None",
+            "Market": _described(policy.market, "market"),
+            "Mortality": _described(policy.lives, "mortality"),
+            "Method": f"{METHODS[options.method]}, with {found.steps_per_year} steps "
+            f"and {options.surrenders_per_year} surrender dates a year",
+        }
+        if options.method != "pde":
+            lines["Simulation"] = f"{options.paths:,} paths, seed {options.seed}"
+        fills = [made_by.fill(results.NAME, lines, context.warnings), *results.fills(found)]
+        return Results(lines["Contract"], [results.build()], fills, found.summary())
+
+
+def _place(typed_equations: Mapping[Cell, object], key: Key) -> Place:
+    match key:
+        case (str(part), str(name), *_) if (
+            part in pricing.MODELS and name not in pricing.MODELS[part].inputs
+        ):
+            return equations.SYSTEMS[part].place(key[1:], typed_equations)
+    return pricing.place(key)
+
+
+def _read_model(part: str, grid: Grid, systems: Grid) -> dict[str, Any]:
+    """A model's name, and only the boxes that it reads."""
+    form = pricing.MODELS[part]
+    raw = form.read(grid)
+    with renaming(form.place):
+        model = checked("model", form.inputs["model"].kind, raw["model"])
+    if model == "equations":
+        raw |= equations.SYSTEMS[part].read(systems)
+    return {"model": model} | {name: raw.get(name) for name in pricing.MODEL_INPUTS[part][model]}
+
+
+def _described(inputs: Inputs, part: str = "") -> str:
+    """The plain values of a group; or, for a model, its name and those that it reads."""
+    values: dict[str, Any] = {name: getattr(value, "name", value) for name, value in inputs}
+    if part:
+        values = {
+            name: values[name] for name in ("model", *pricing.MODEL_INPUTS[part][values["model"]])
+        }
+    if values.get("base") == "rollup":
+        del values["ratchets_per_year"]
+    return ", ".join(
+        f"{name.replace('_', ' ')} {value if isinstance(value, str) else format(value, ',.10g')}"
+        for name, value in values.items()
+        if isinstance(value, str | int | float) and value
+    )

@@ -1,0 +1,99 @@
+"""A single-premium variable annuity. Cells are on the sheet Pricing."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+from xladdin.core.errors import Problem, about
+from xladdin.core.inputs import Input, Inputs
+from xladdin.core.kinds import Choice, Number, Rate, Whole
+from xladdin.pricing.models import LAST_AGE
+
+MOST_FEE = 0.5
+
+_YEARS = Number(0, LAST_AGE, above=True)
+_BASES = Choice({"rollup": "Roll-up", "ratchet": "Ratchet"})
+_INCOMES = Choice({"life": "Life", "term": "Term", "term-and-life": "Term and life"})
+_WITHDRAWALS = Choice({"term-certain": "Term certain", "term": "Term", "life": "Life"})
+_SHAPES = Choice({name: name.capitalize() for name in ("constant", "cubic", "exponential")})
+
+
+# fmt: off
+class Guarantee(Inputs):
+    """Cells are the GMDB's. The GMAB's and the GMIB's are to their right."""
+
+    base: Annotated[str, Input(_BASES, "Base", "Blank for no such rider.", "C13")]
+    rate: Annotated[float, Input(Rate(-0.25, 0.25), "Roll-up rate", "Continuous.", "C14")] = 0.0
+    ratchets_per_year: Annotated[int, Input(Whole(1, 365), "Ratchets a year", "", "C15")] = 1
+    # fmt: on
+
+    def conflicts(self) -> Iterator[Problem]:
+        if self.base == "ratchet" and self.rate:
+            yield about("rate", "A ratchet does not roll up. Leave this out.")
+
+
+# fmt: off
+class Income(Guarantee):
+    kind: Annotated[str, Input(_INCOMES, "Income for", "A term is commuted on death.", "C16")]
+    income_rate: Annotated[float, Input(
+        Rate(0, 1, above=True), "Income rate", "Yearly, of the guarantee.", "C17", "eta")]
+    term: Annotated[int | None, Input(Whole(1, 100), "Income term", "In years.", "C18")] = None
+    # fmt: on
+
+    def conflicts(self) -> Iterator[Problem]:
+        yield from super().conflicts()
+        if (self.term is None) != (self.kind == "life"):
+            yield about("term", "Give this for an income with a term, and for no other.")
+
+
+# fmt: off
+class Withdrawals(Inputs):
+    kind: Annotated[str, Input(
+        _WITHDRAWALS, "Paid for", "Blank for no GMWB. Certain is paid out on death.", "C21")]
+    share: Annotated[float, Input(
+        Rate(0, 1, above=True), "Share", "Of the premium, at the start of each period.", "C22")]
+    per_year: Annotated[int, Input(Whole(1, 12), "Periods a year", "", "C23")] = 1
+
+
+class Penalty(Inputs):
+    shape: Annotated[str, Input(_SHAPES, "Shape", "Blank for no penalty.", "C26")]
+    rate: Annotated[float, Input(Rate(0, 1), "Penalty rate", "At issue.", "C27")]
+    years: Annotated[float | None, Input(
+        _YEARS, "Runs off over", "Years. Default: the contract's.", "C28")] = None
+
+
+class Contract(Inputs):
+    premium: Annotated[float, Input(Number(0, 1e15, above=True), "Premium", "Single.", "C5")]
+    age: Annotated[float, Input(Number(0, LAST_AGE - 1), "Age", "At issue.", "C6")]
+    years: Annotated[float | None, Input(
+        _YEARS, "Years", "To maturity. A GMWB for life runs to 120.", "C7")] = None
+    fee: Annotated[float, Input(Rate(0, MOST_FEE), "Fee", "A year, of the account.", "C8")] = 0.0
+    barrier: Annotated[float | None, Input(
+        Number(0, 1e18, above=True), "Barrier", "No fee while the account is above it.", "C9",
+    )] = None
+    # fmt: on
+    gmdb: Guarantee | None = None
+    gmab: Guarantee | None = None
+    gmib: Income | None = None
+    gmwb: Withdrawals | None = None
+    penalty: Penalty | None = None
+
+    @property
+    def lifelong(self) -> bool:
+        return self.gmwb is not None and self.gmwb.kind == "life"
+
+    @property
+    def term(self) -> float:
+        """How long the account lasts."""
+        return LAST_AGE - self.age if self.lifelong or self.years is None else self.years
+
+    def conflicts(self) -> Iterator[Problem]:
+        if self.years is None and not self.lifelong:
+            yield about("years", f"This is needed. Enter {_YEARS.allowed}.")
+        elif self.age + self.term > LAST_AGE + 1e-9:
+            yield about("years", f"The contract would run past age {LAST_AGE}.")
+        elif self.term < 1 / 365:
+            yield about("years", "This is less than a day.")
+        if self.gmib and self.gmab:
+            yield about("gmib", "This and a GMAB would both take the account at maturity.")
+        if self.lifelong and (self.gmib or self.gmab):
+            yield about("gmwb", "A GMWB for life has no maturity for a GMAB or a GMIB.")

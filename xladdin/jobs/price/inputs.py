@@ -1,0 +1,132 @@
+"""The market, the mortality, and how to value. Cells are on the sheet Pricing."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated
+
+from pydantic import InstanceOf, SkipValidation
+
+from xladdin.core.errors import Argument, Problem, about
+from xladdin.core.inputs import Input, Inputs
+from xladdin.core.kinds import Choice, Flag, Number, Rate, Whole, unknown_name
+from xladdin.core.mortality import SEX, SEXES, MortalityTable
+from xladdin.jobs.price.contract import Contract
+from xladdin.jobs.price.equations import FORMULA, NAME, Equations, Formula
+from xladdin.jobs.sources import MortalitySource
+
+PRESETS = ("bmop2011", "bbm2010", "stochastic-rate", "stochastic-volatility")
+METHODS = {"static": "Static", "mixed": "Mixed", "pde": "PDE"}
+
+_SYSTEM = tuple(Equations.model_fields)
+# The inputs that each model reads.
+MARKET_INPUTS: Mapping[str, tuple[str, ...]] = {
+    "black-scholes": ("rate", "volatility", "dividend"),
+    **dict.fromkeys(PRESETS, ()),
+    "equations": (*_SYSTEM, "short_rate", "log_price"),
+}
+MORTALITY_INPUTS: Mapping[str, tuple[str, ...]] = {
+    "weibull": ("c1", "c2"),
+    "makeham": ("a", "b", "c"),
+    "table": ("table", "sex"),
+    **dict.fromkeys(PRESETS[:2], ()),
+    "equations": (*_SYSTEM, "force"),
+}
+
+
+def _misplaced(
+    inputs: "Market | Mortality", read: Mapping[str, tuple[str, ...]]
+) -> Iterator[Problem]:
+    """What the model needs and lacks, and what it was given and would ignore."""
+    for name, field in type(inputs).model_fields.items():
+        if name in read[inputs.model] and getattr(inputs, name) is None:
+            yield about(name, f"This is needed for the model {inputs.model}.")
+        elif name not in ("model", *read[inputs.model]) and getattr(inputs, name) != field.default:
+            yield about(name, f"The model {inputs.model} does not read this.")
+
+
+def _models(read: Mapping[str, object]) -> Choice:
+    return Choice({name: name for name in read})
+
+
+# fmt: off
+class Market(Equations):
+    model: Annotated[str, Input(
+        _models(MARKET_INPUTS), "Market model", "Equations are on their own sheet.", "I5",
+    )] = "black-scholes"
+    rate: Annotated[float | None, Input(
+        Rate(-0.1, 0.5), "Interest rate", "For black-scholes; continuous.", "I6")] = None
+    volatility: Annotated[float | None, Input(Rate(0, 2), "Volatility", "", "I7")] = None
+    dividend: Annotated[float, Input(Rate(-0.1, 0.5), "Dividend yield", "", "I8")] = 0.0
+    short_rate: Annotated[Formula | None, Input(FORMULA, "Short rate")] = None
+    log_price: Annotated[str | None, Input(NAME, "Log price")] = None
+    # fmt: on
+
+    def conflicts(self) -> Iterator[Problem]:
+        yield from _misplaced(self, MARKET_INPUTS)
+        if self.model == "equations":
+            yield from self.equation_problems("short_rate")
+            if self.log_price and self.log_price not in self.variables:
+                yield about("log_price", unknown_name(self.log_price, self.variables))
+
+
+# fmt: off
+class Mortality(Equations):
+    model: Annotated[str, Input(
+        _models(MORTALITY_INPUTS), "Mortality model", "Independent of the market.", "I11",
+    )] = "weibull"
+    c1: Annotated[float, Input(Number(10, 1000), "c1", "Weibull scale.", "I12")] = 90.43
+    c2: Annotated[float, Input(Number(1, 50), "c2", "Weibull shape.", "I13")] = 10.36
+    a: Annotated[float | None, Input(Number(0, 1), "A", "Makeham: A + B c^age.", "I14")] = None
+    b: Annotated[float | None, Input(Number(0, 1), "B", "", "I15")] = None
+    c: Annotated[float | None, Input(Number(1, 2, above=True), "c", "", "I16")] = None
+    table: Annotated[SkipValidation[InstanceOf[MortalityTable]] | None, Input(
+        MortalitySource(own=False), "Table", "For the model table.", "I17")] = None
+    sex: Annotated[str | None, Input(SEX, "Sex", "", "I18")] = None
+    force: Annotated[Formula | None, Input(FORMULA, "Force of mortality")] = None
+    # fmt: on
+
+    def conflicts(self) -> Iterator[Problem]:
+        yield from _misplaced(self, MORTALITY_INPUTS)
+        if self.model == "equations":
+            yield from self.equation_problems("force")
+
+
+class Policy(Inputs):
+    """A contract file: three things that combine freely."""
+
+    contract: Contract
+    market: Market
+    mortality: Mortality | None = None
+
+    @property
+    def lives(self) -> Mortality:
+        """Left out, it is that of the market's preset, or else Weibull."""
+        preset = self.market.model if self.market.model in MORTALITY_INPUTS else "weibull"
+        return self.mortality or Mortality(model=preset.replace("equations", "weibull"))
+
+    def conflicts(self) -> Iterator[Problem]:
+        table, sex = self.lives.table, SEXES.index(self.lives.sex or SEXES[0])
+        if table and int(self.contract.age) not in table.ages(sex):
+            yield Problem(Argument(("contract", "age")), f"{table.describe_ages(sex)}.")
+        elif table and not self.contract.lifelong:
+            last, end = table.ages(sex)[-1], self.contract.age + self.contract.term
+            if end > last + 1 and table.rates[sex, last] < 1:
+                yield Problem(Argument(("contract", "years")), f"{table.describe_ages(sex)}.")
+
+
+# fmt: off
+class PriceOptions(Inputs):
+    method: Annotated[str, Input(
+        Choice(METHODS), "Method", "Mixed and PDE allow optimal surrender.", "I21")] = "static"
+    paths: Annotated[int, Input(
+        Whole(100, 100_000_000), "Paths", "In antithetic pairs.", "I22")] = 100_000
+    seed: Annotated[int, Input(Whole(0, 10**15), "Seed", "Repeats the paths.", "I23")] = 1
+    steps_per_year: Annotated[int | None, Input(
+        Whole(1, 3650), "Steps a year", "Default: daily; fewer past 10 years.", "I24")] = None
+    surrenders_per_year: Annotated[int, Input(
+        Whole(0, 365), "Surrenders a year", "Dates on which the holder may leave.", "I25")] = 4
+    degree: Annotated[int | None, Input(
+        Whole(1, 12), "Degree", "Of the regression. Default: 2 to 8.", "I26")] = None
+    fair_fee: Annotated[bool, Input(
+        Flag(), "Fair fee", "Find the fee that makes the value the premium.", "I27")] = False
+    greeks: Annotated[bool, Input(Flag(), "Greeks", "Find delta, vega and rho.", "I28")] = False
+    # fmt: on

@@ -1,0 +1,141 @@
+"""A policy's value, with its fair fee, its greeks and its convergence."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from xladdin.core.errors import InputError, about
+from xladdin.files.result_tables import Columns, columns_of, frame_of, records_of
+from xladdin.jobs.context import Context
+from xladdin.jobs.price.contract import MOST_FEE
+from xladdin.jobs.price.inputs import Policy, PriceOptions
+from xladdin.jobs.price.valuer import Valuer
+from xladdin.pricing import surrender
+from xladdin.pricing.monte_carlo import Estimate, Sample
+from xladdin.pricing.roots import root_between
+from xladdin.pricing.systems import Bump
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CONVERGENCE_ROWS = 8
+
+_ACCOUNT_BUMP = 0.01
+_VOLATILITY_BUMP = 0.005
+_RATE_BUMP = 0.001
+_TRIAL_FEES = (0.01, 0.03, 0.08, 0.2, MOST_FEE)
+# As a share of the premium. The mixed value moves in small jumps as the fee changes its rule.
+_FAIR_ENOUGH = {"static": 1e-8, "pde": 1e-8, "mixed": 2e-5}
+
+
+class Greeks(NamedTuple):
+    """Derivatives by the account, the volatility and the interest rate.
+
+    Vega needs some volatility.
+    """
+
+    delta: float | None = None
+    vega: float | None = None
+    rho: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Price:
+    """`values` has the chosen method's, at the contract's own fee, and others found on the way."""
+
+    method: str
+    values: Mapping[str, Estimate]
+    steps_per_year: int
+    table: Columns
+    fair_fee: float | None
+    greeks: Greeks
+
+    @property
+    def value(self) -> float:
+        return self.values[self.method].value
+
+    @property
+    def standard_error(self) -> float:
+        return self.values[self.method].standard_error
+
+    @property
+    def convergence(self) -> "pd.DataFrame":
+        """The value and its standard error on ever more of the paths."""
+        return frame_of(self.table)
+
+    def summary(self) -> dict[str, Any]:
+        asked = {"fair_fee": self.fair_fee, **self.greeks._asdict()}
+        return {
+            "method": self.method,
+            **self.values[self.method]._asdict(),
+            **{name: figure for name, figure in asked.items() if figure is not None},
+            "values": {name: found._asdict() for name, found in self.values.items()},
+            "steps_per_year": self.steps_per_year,
+            "convergence": records_of(self.table),
+        }
+
+
+def price(
+    policy: Policy, options: PriceOptions, context: Context, check_by_pde: bool = False
+) -> Price:
+    valuer, values, rule, rows = Valuer(policy, options, context), {}, None, []
+    if options.method != "pde":
+        static, mixed, rule = valuer.samples()
+        values = {"static": static.estimate()} | ({"mixed": mixed.estimate()} if mixed else {})
+        rows = _convergence(mixed or static)
+    if options.method == "pde" or (check_by_pde and not valuer.beyond_the_pde):
+        values |= {
+            "static pde": Estimate(valuer.pde(False), 0.0),
+            "pde": Estimate(valuer.pde(True), 0.0),
+        }
+    return Price(
+        options.method,
+        values,
+        valuer.steps_per_year,
+        columns_of(("paths", "value", "standard_error"), rows),
+        fair_fee(valuer) if options.fair_fee else None,
+        _greeks(valuer, rule) if options.greeks else Greeks(),
+    )
+
+
+def _convergence(sample: Sample) -> list[tuple[int, float, float]]:
+    counts = (len(sample.cash) >> halvings for halvings in reversed(range(CONVERGENCE_ROWS)))
+    return [(2 * pairs, *sample.estimate(pairs)) for pairs in counts if pairs >= 50]
+
+
+def fair_fee(valuer: Valuer) -> float:
+    premium, at = valuer.terms.premium, cache(lambda fee: valuer.value(fee=fee))
+    tolerance = _FAIR_ENOUGH[valuer.options.method] * premium
+    if at(0.0).value <= premium + tolerance:
+        if at(0.0).value >= premium * (1 - 1e-5) - 3 * at(0.0).standard_error:
+            return 0.0
+        worth = f"With no fee at all, the contract is worth {at(0.0).value:,.6g}"
+        raise InputError(about("fair_fee", f"No fee is fair. {worth}, which is below the premium."))
+    for low, high in zip((0.0, *_TRIAL_FEES), _TRIAL_FEES, strict=False):
+        if at(high).value <= premium:
+            return root_between(lambda fee: at(fee).value - premium, low, high, tolerance)
+    worth = f"Even at {MOST_FEE:.0%} a year, the contract is worth {at(MOST_FEE).value:,.6g}"
+    raise InputError(about("fair_fee", f"No fee is fair. {worth}, which is above the premium."))
+
+
+def _greeks(valuer: Valuer, rule: surrender.Policy | None) -> Greeks:
+    """Central differences. The surrender rule is kept: at its best, changing it has no effect."""
+
+    def slope(size: float, account: float = 0, **bump: float) -> float:
+        up, down = (
+            valuer.value(
+                Bump(**dict.fromkeys(bump, sign * size)),
+                rule,
+                account=valuer.terms.account + sign * size * account,
+            ).value
+            for sign in (1, -1)
+        )
+        return (up - down) / (2 * size)
+
+    volatile = valuer.model().starting_volatility > _VOLATILITY_BUMP
+    return Greeks(
+        slope(_ACCOUNT_BUMP * valuer.terms.account, account=1),
+        slope(_VOLATILITY_BUMP, volatility=1) if volatile else None,
+        slope(_RATE_BUMP, rate=1),
+    )

@@ -1,0 +1,113 @@
+"""Valuing one policy by one method, at any fee and under any bump, always on the same paths."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from xladdin.core.errors import InputError, about
+from xladdin.core.mortality import SEXES
+from xladdin.jobs.context import Context
+from xladdin.jobs.price.inputs import Market, Mortality, Policy, PriceOptions
+from xladdin.jobs.price.timetable import default_steps_per_year, terms_of
+from xladdin.pricing import models, monte_carlo, pde, surrender
+from xladdin.pricing.euler import Model, euler_model
+from xladdin.pricing.monte_carlo import Estimate, Samples, Sampling
+from xladdin.pricing.systems import Bump, Hazard, System
+from xladdin.pricing.terms import Terms
+
+_LEAST_PDE_VOLATILITY = 0.02
+_LEAST_PDE_STEPS_A_YEAR = 200
+UNBUMPED = Bump()
+
+
+def market_system(market: Market) -> System:
+    if market.short_rate and market.log_price:
+        return market.system_with(market.short_rate, market.log_price)
+    if market.rate is not None and market.volatility is not None:
+        return models.black_scholes(market.rate, market.volatility, market.dividend)
+    return models.MARKETS[market.model]
+
+
+def mortality_model(lives: Mortality, age: float) -> System | Hazard:
+    if lives.force:
+        return lives.system_with(lives.force)
+    if lives.table and lives.sex:
+        return models.tabular(age, lives.table.rates[SEXES.index(lives.sex)])
+    if lives.a is not None and lives.b is not None and lives.c:
+        return models.makeham(age, lives.a, lives.b, lives.c)
+    return models.MORTALITIES.get(lives.model) or models.weibull(age, lives.c1, lives.c2)
+
+
+@dataclass(frozen=True)
+class Valuer:
+    policy: Policy
+    options: PriceOptions
+    context: Context
+
+    @cached_property
+    def steps_per_year(self) -> int:
+        return self.options.steps_per_year or default_steps_per_year(self.policy.contract)
+
+    @cached_property
+    def terms(self) -> Terms:
+        """Surrender dates shape the grid for every method, so that all have the same paths."""
+        return terms_of(self.policy.contract, self.steps_per_year, self.options.surrenders_per_year)
+
+    @cached_property
+    def _mortality(self) -> System | Hazard:
+        return mortality_model(self.policy.lives, self.policy.contract.age)
+
+    def model(self, bump: Bump = UNBUMPED) -> Model:
+        market, age = market_system(self.policy.market), self.policy.contract.age
+        return euler_model(market, self._mortality, age, self.terms.times, bump)
+
+    def samples(
+        self, bump: Bump = UNBUMPED, rule: surrender.Policy | None = None, **changes: float
+    ) -> Samples:
+        options, context = self.options, self.context
+        how = Sampling(
+            options.paths, options.seed, options.degree, context.progress, context.threads
+        )
+        terms = self.terms._replace(**changes)  # type: ignore[arg-type]
+        return monte_carlo.sample(terms, self.model(bump), how, options.method == "mixed", rule)
+
+    def value(
+        self, bump: Bump = UNBUMPED, rule: surrender.Policy | None = None, **changes: float
+    ) -> Estimate:
+        if self.options.method == "pde":
+            return Estimate(self.pde(True, bump, **changes), 0.0)
+        samples = self.samples(bump, rule, **changes)
+        return (samples.mixed or samples.static).estimate()
+
+    @property
+    def beyond_the_pde(self) -> str:
+        """What this policy has that the PDE lacks, if anything."""
+        contract, market = self.policy.contract, self.policy.market
+        features = {
+            "a market other than black-scholes": market.model != "black-scholes",
+            f"a volatility below {_LEAST_PDE_VOLATILITY:.0%}": (market.volatility or 0)
+            < _LEAST_PDE_VOLATILITY,
+            "stochastic mortality": isinstance(self._mortality, System),
+            "a GMIB or a GMWB": bool(contract.gmib or contract.gmwb),
+            "a ratchet": any(
+                rider and rider.base == "ratchet" for rider in (contract.gmab, contract.gmdb)
+            ),
+        }
+        return next((feature for feature, present in features.items() if present), "")
+
+    def pde(self, may_leave: bool, bump: Bump = UNBUMPED, **changes: float) -> float:
+        market, hazard = self.policy.market, self._mortality
+        if self.beyond_the_pde or isinstance(hazard, System):
+            raise InputError(
+                about("method", f"The PDE cannot value {self.beyond_the_pde}. Use mixed.")
+            )
+        steps = max(self.steps_per_year, _LEAST_PDE_STEPS_A_YEAR)
+        terms = terms_of(self.policy.contract, steps, self.options.surrenders_per_year)
+        rate, volatility = (
+            (market.rate or 0) + bump.rate,
+            (market.volatility or 0) + bump.volatility,
+        )
+        survival = np.exp(-np.diff(hazard(terms.times)))
+        terms = terms._replace(**changes)  # type: ignore[arg-type]
+        return pde.pde_value(terms, rate, volatility, market.dividend, survival, may_leave)

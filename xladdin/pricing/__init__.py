@@ -1,0 +1,1 @@
+"""Market-consistent values of variable annuities, after Bacinello and others (2011)."""

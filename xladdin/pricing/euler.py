@@ -1,0 +1,139 @@
+"""A market and a mortality turned into one Euler step, for the simulation's kernel."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.pricing.program import Builder, Program, Value
+from xladdin.pricing.systems import Bump, Hazard, Jump, System
+
+# The columns of `Economy.jumps`.
+INTENSITY, IS_EXPONENTIAL, MEAN, DEVIATION = range(4)
+
+
+class Economy(NamedTuple):
+    """One step of both systems. Apart from the program, these name rows of its registers.
+
+    Attributes:
+        noise: The part of the fund's log return that has mean zero.
+    """
+
+    program: Program
+    states: Ints
+    next_states: Ints
+    starts: Floats
+    draws: Ints
+    jump_rows: Ints
+    jumps: Floats
+    growth: int
+    noise: int
+    rate: int
+    discount: int
+    survival: int
+
+
+class _Stepper:
+    def __init__(self, times: Floats, age: float) -> None:
+        self.builder, self.times, self.age = Builder(len(times) - 1), times, age
+        self.names: list[str] = []
+        self.states: list[tuple[int, int, float]] = []
+        self.draws: list[int] = []
+        self.jumps: list[tuple[int, Jump]] = []
+        self.starting_volatility = 0.0
+
+    def add(self, system: System, bump: Bump) -> tuple[Value, Value, Value]:
+        """Add a system's equations, and give its rate, and its log price's change and noise."""
+        make, dt = self.builder, np.diff(self.times)
+        fixed: dict[str, Value] = {**system.parameters, "age": self.age, "t": 0.0}
+        starts = {
+            n: make.evaluate(e.tree, fixed)
+            for n, e in zip(system.variables, system.start, strict=True)
+        }
+        rows = {name: make.new() for name in system.variables}
+        names: dict[str, Value] = {**fixed, **rows, "t": self.times[:-1]}
+        draws = [make.new() for _ in system.diffusion[0]]
+        self.draws += [draw.row for draw in draws]
+        formulas = [
+            system.rate,
+            *system.drift,
+            *(entry for row in system.diffusion for entry in row),
+        ]
+        used = set().union(*(formula.names for formula in formulas))
+        price: tuple[Value, Value] = (0.0, 0.0)
+        for name, formula, entries in zip(
+            system.variables, system.drift, system.diffusion, strict=True
+        ):
+            drift = make.evaluate(formula.tree, names)
+            loadings = [make.evaluate(entry.tree, names) for entry in entries]
+            scale = 1.0
+            if name == system.log_price:
+                first = np.array([make.evaluate(entry.tree, fixed | starts) for entry in entries])
+                self.starting_volatility = float(np.sqrt((first**2).sum()))
+                scale += bump.volatility / (self.starting_volatility or 1)
+                variance = make.total(*(make.times(loading, loading) for loading in loadings))
+                drift = make.total(drift, bump.rate, make.times(variance, (1 - scale**2) / 2))
+            shocks = (make.times(loading, z) for loading, z in zip(loadings, draws, strict=True))
+            noise = make.times(make.total(*shocks), scale * np.sqrt(dt))
+            change = make.total(make.times(drift, dt), noise, *self._jumps(system, name))
+            if name == system.log_price:
+                price = (change, noise)
+            # The log price itself matters only where a formula reads it.
+            if name in used:
+                self.names.append(name)
+                after = make.row(make.apply("add", rows[name], change))
+                self.states.append((rows[name].row, after, float(np.asarray(starts[name]))))
+        return make.total(make.evaluate(system.rate.tree, names), bump.rate), *price
+
+    def _jumps(self, system: System, name: str) -> list[Value]:
+        parts: list[Value] = []
+        for jump in system.jumps:
+            if jump.variable == name and jump.intensity:
+                register = self.builder.new()
+                self.jumps.append((register.row, jump))
+                effect = jump.mean_effect(name == system.log_price) if jump.compensated else 0
+                parts += [register, -jump.intensity * effect * np.diff(self.times)]
+        return parts
+
+
+class Model(NamedTuple):
+    economy: Economy
+    state_names: list[str]
+    starting_volatility: float
+
+
+def euler_model(
+    market: System, mortality: System | Hazard, age: float, times: Floats, bump: Bump
+) -> Model:
+    """The rate at the start of a step discounts it, which keeps the discounted fund a
+    martingale."""
+    stepper, dt = _Stepper(times, age), np.diff(times)
+    make = stepper.builder
+    rate, change, noise = stepper.add(market, bump)
+    if isinstance(mortality, System):
+        force = make.apply("max", stepper.add(mortality, Bump())[0], 0.0)
+        survival = make.apply("exp", make.times(force, -dt))
+    else:
+        survival = np.exp(-np.diff(mortality(times)))
+    outputs = (
+        make.apply("exp", change),
+        noise,
+        rate,
+        make.apply("exp", make.times(rate, -dt)),
+        survival,
+    )
+    rows = [make.row(output) for output in outputs]
+    states = np.array(stepper.states, float).reshape(-1, 3)
+    now, after = states[:, 0].astype(np.int64), states[:, 1].astype(np.int64)
+    jumps = [(j.intensity, j.size == "exponential", j.mean, j.deviation) for _, j in stepper.jumps]
+    economy = Economy(
+        make.program(np.append(after, rows)),
+        now,
+        after,
+        states[:, 2].copy(),
+        np.array(stepper.draws, np.int64),
+        np.array([row for row, _ in stepper.jumps], np.int64),
+        np.array(jumps, float).reshape(-1, 4),
+        *rows,
+    )
+    return Model(economy, stepper.names, stepper.starting_volatility)

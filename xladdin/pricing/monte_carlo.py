@@ -1,0 +1,142 @@
+"""Static and mixed values by simulation, with their standard errors."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.core.blocks import Progress, fill_blocks, silent, split
+from xladdin.core.errors import InputError, Problem, about
+from xladdin.core.memory import require_memory
+from xladdin.pricing import simulation, surrender
+from xladdin.pricing.euler import Model
+from xladdin.pricing.simulation import CASH, FIELDS, HEDGE, LANES, PAIRS
+from xladdin.pricing.surrender import Policy
+from xladdin.pricing.terms import Terms
+
+# The rule is fitted to the first paths, and applied to the rest as they are made.
+_MOST_FITTED_PATHS = 100_000
+_MOST_FITTED_BYTES = 300e6
+_STEPS_A_BLOCK = 4_000_000
+
+
+class Estimate(NamedTuple):
+    value: float
+    standard_error: float
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The mean cash of each antithetic pair, and (hedge, pair) for hedges whose mean is zero."""
+
+    cash: Floats
+    hedges: Floats
+
+    def estimate(self, pairs: int | None = None) -> Estimate:
+        """From the first `pairs`, with the hedges as control variates."""
+        cash, hedges = self.cash[:pairs], self.hedges[:, :pairs]
+        hedges = hedges[hedges.var(axis=1) > 1e-20 * cash.mean() ** 2]
+        gaps = hedges - hedges.mean(axis=1, keepdims=True)
+        slopes = np.linalg.pinv(gaps @ gaps.T, 1e-10) @ (gaps @ cash)
+        adjusted = cash - slopes @ hedges
+        spread = float(adjusted.std(ddof=1 + len(hedges)))
+        return Estimate(float(adjusted.mean()), spread / math.sqrt(len(cash)))
+
+
+@dataclass(frozen=True)
+class Sampling:
+    paths: int
+    seed: int
+    degree: int | None = None
+    progress: Progress = silent
+    threads: int | None = None
+
+
+class Samples(NamedTuple):
+    static: Sample
+    mixed: Sample | None = None
+    policy: Policy | None = None
+
+
+def _fields(terms: Terms, model: Model) -> tuple[Ints, int]:
+    """What a surrender date records, and how many of its state variables are money."""
+    bases = [simulation.DEATH_BASE + which for which in range(2) if terms.ratchets[:, which].any()]
+    states = range(FIELDS, FIELDS + len(model.state_names))
+    return np.array([*range(simulation.DEATH_BASE), *bases, *states]), 1 + len(bases)
+
+
+def _new_policy(terms: Terms, model: Model, degree: int | None) -> Policy:
+    fields, amounts = _fields(terms, model)
+    variables = len(fields) - simulation.ACCOUNT
+    degree = degree or surrender.default_degree(variables)
+    if (count := math.comb(variables + degree, degree)) > surrender.MOST_TERMS:
+        size = f"With {variables} state variables, this gives {count:,} terms"
+        raise InputError(about("degree", f"{size}. The limit is {surrender.MOST_TERMS}."))
+    return Policy(terms, amounts, surrender.exponents(variables, degree))
+
+
+def _records(
+    terms: Terms, model: Model, seed: int, tiles: slice, out: Floats, fields: Ints
+) -> None:
+    """Fill (date, field, path) for some tiles of lanes."""
+    one = np.empty((*out.shape[:2], LANES))
+    for index, tile in enumerate(range(tiles.start, tiles.stop)):
+        step, state = simulation.simulate(terms, model.economy, seed, tile * PAIRS, one, fields)
+        if step >= 0:
+            what = [*model.state_names, "the fund, the short rate or the force of mortality"][state]
+            when = f"by t = {terms.times[step + 1]:.3g}"
+            advice = "Check its equation, or take more steps a year."
+            raise InputError(
+                Problem("", f"On some paths {what} blows up or is undefined {when}. {advice}")
+            )
+        out[:, :, index * LANES : (index + 1) * LANES] = one
+
+
+def sample(
+    terms: Terms, model: Model, how: Sampling, mixed: bool, policy: Policy | None = None
+) -> Samples:
+    """With `mixed`, also under `policy`, or under the best one for these paths."""
+    pairs = -(-how.paths // 2)
+    tiles, steps = -(-pairs // PAIRS), len(terms.times)
+    fields = _fields(terms, model)[0] if mixed else np.array([CASH, HEDGE])
+    shape = (len(terms.surrender_steps) * mixed + 1, len(fields))
+    require_memory(40 * tiles * LANES, "paths", "Use fewer.")
+    results = np.empty((2 + 2 * mixed, tiles, PAIRS))
+    tile_bytes = 8 * LANES * math.prod(shape)
+    size = max(1, min(_STEPS_A_BLOCK // (steps * LANES), int(1e7 // tile_bytes)))
+
+    def keep(block: slice, records: Floats) -> None:
+        paths = [*records[-1, :2], *(policy.stop(records) if policy and mixed else ())]
+        results[:, block] = np.reshape(paths, (len(paths), -1, 2, PAIRS)).mean(axis=2)
+
+    def simulate_and_keep(block: slice) -> None:
+        records = np.empty((*shape, (block.stop - block.start) * LANES))
+        _records(terms, model, how.seed, block, records, fields)
+        keep(block, records)
+
+    fitted = 0
+    if mixed and policy is None:
+        policy = _new_policy(terms, model, how.degree)
+        fitted = min(
+            tiles, -(-_MOST_FITTED_PATHS // LANES), max(8, int(_MOST_FITTED_BYTES // tile_bytes))
+        )
+        require_memory(fitted * tile_bytes, "surrenders_per_year", "Allow fewer surrender dates.")
+        held = np.empty((*shape, fitted * LANES))
+
+        def simulate_and_hold(block: slice) -> None:
+            _records(terms, model, how.seed, block, held[:, :, block.start * LANES :], fields)
+
+        fill_blocks(
+            simulate_and_hold, split(fitted, size), "Fitting the rule", how.progress, how.threads
+        )
+        keep(slice(fitted), held)
+    if fitted < tiles:
+        fill_blocks(
+            simulate_and_keep, split(tiles, size, fitted), "Simulating", how.progress, how.threads
+        )
+    flat = results.reshape(len(results), -1)[:, :pairs]
+    # The mixed value has two hedges: one held to the end, and one closed on surrender.
+    surrendering = Sample(flat[2], flat[1::2]) if mixed else None
+    return Samples(Sample(flat[0], flat[1:2]), surrendering, policy)
