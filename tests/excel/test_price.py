@@ -28,7 +28,7 @@ def test_a_new_workbook_prices_the_example_and_checks_it_by_the_pde(book):
     assert cells["Price", "C17:D17"] == pytest.approx([found.value, found.standard_error])
     assert cells["Price", "C19"] == pytest.approx(python(method="pde").value)
     assert cells["Price", "B27:C27"] == pytest.approx([2000, found.value])
-    record = json.loads((Path(summary["folder"]) / "run.json").read_text())
+    record = json.loads((book.with_name("book output") / "run.json").read_text())
     assert record["inputs"]["contract"]["gmab"]["rate"] == 0.02
 
 

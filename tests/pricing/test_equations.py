@@ -157,3 +157,19 @@ def test_bad_contracts(changes, method, words):
     with pytest.raises(xladdin.InputError) as caught:
         price(VIGNETTE | changes, method, MARKET)
     assert words in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "riders",
+    [
+        {"gmdb": {"base": "ratchet", "ratchets_per_year": 12}, "gmab": {"base": "ratchet"}},
+        {"gmwb": {"kind": "term", "share": 0.06, "per_year": 4}, "gmdb": {"base": "rollup"}},
+        {"gmwb": {"kind": "term-certain", "share": 0.2}},
+        {"gmab": None, "gmib": {"base": "rollup", "kind": "life", "eta": 0.05}},
+    ],
+)
+def test_the_lognormal_shortcut_gives_what_the_general_step_does(riders):
+    """A formula that reads the log price makes it a state, which rules the shortcut out."""
+    general = BLACK_SCHOLES | {"short_rate": "r + 0 * Y"}
+    fast, slow = (price(VIGNETTE | riders, market=each, paths=500) for each in (MARKET, general))
+    assert fast.value == pytest.approx(slow.value, rel=1e-11)

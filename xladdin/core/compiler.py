@@ -46,6 +46,11 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, error_model="numpy")(function))
 
 
+def uncounted(function: Function) -> Function:
+    """Compile a helper that allocates nothing, so that its slices need no reference counts."""
+    return cast(Function, numba.njit(_nrt=False, error_model="numpy")(function))
+
+
 def _sources_digest() -> str:
     """numba notices a change to a kernel's own file, but not to a helper or constant in another."""
     digest = hashlib.sha256(numba.__version__.encode())

@@ -10,6 +10,8 @@ from xladdin.pricing.systems import Bump, Hazard, Jump, System
 
 # The columns of `Economy.jumps`.
 INTENSITY, IS_EXPONENTIAL, MEAN, DEVIATION = range(4)
+# The most that a step's noise may be for `Economy.lognormal`, and the largest draw that there is.
+SMALL, _LARGEST_DRAW = 0.2, 6.4
 
 
 class Economy(NamedTuple):
@@ -17,6 +19,8 @@ class Economy(NamedTuple):
 
     Attributes:
         noise: The part of the fund's log return that has mean zero.
+        lognormal: (step, [growth at no noise, noise of a draw of 1, discount, survival]), where one
+            motion is all that is random and its steps are small. Otherwise it is empty.
     """
 
     program: Program
@@ -26,6 +30,7 @@ class Economy(NamedTuple):
     draws: Ints
     jump_rows: Ints
     jumps: Floats
+    lognormal: Floats
     growth: int
     noise: int
     rate: int
@@ -41,6 +46,7 @@ class _Stepper:
         self.draws: list[int] = []
         self.jumps: list[tuple[int, Jump]] = []
         self.starting_volatility = 0.0
+        self.trend_and_spread: tuple[Value, Value] = (0.0, 0.0)
 
     def add(self, system: System, bump: Bump) -> tuple[Value, Value, Value]:
         """Add a system's equations, and give its rate, and its log price's change and noise."""
@@ -78,6 +84,8 @@ class _Stepper:
             change = make.total(make.times(drift, dt), noise, *self._jumps(system, name))
             if name == system.log_price:
                 price = (change, noise)
+                trend = make.apply("exp", make.times(drift, dt))
+                self.trend_and_spread = trend, make.times(loadings[0], scale * np.sqrt(dt))
             # The log price itself matters only where a formula reads it.
             if name in used:
                 self.names.append(name)
@@ -94,6 +102,15 @@ class _Stepper:
                 effect = jump.mean_effect(name == system.log_price) if jump.compensated else 0
                 parts += [register, -jump.intensity * effect * np.diff(self.times)]
         return parts
+
+    def lognormal(self, discount: Value, survival: Value) -> Floats:
+        columns = (*self.trend_and_spread, discount, survival)
+        if len(self.draws) == 1 and not self.states and not self.jumps:
+            steps = len(self.times) - 1
+            table = np.column_stack([np.broadcast_to(column, steps) for column in columns])
+            if abs(table[:, 1]).max() * _LARGEST_DRAW <= SMALL:
+                return np.ascontiguousarray(table, float)
+        return np.empty((0, len(columns)))
 
 
 class Model(NamedTuple):
@@ -115,14 +132,8 @@ def euler_model(
         survival = make.apply("exp", make.times(force, -dt))
     else:
         survival = np.exp(-np.diff(mortality(times)))
-    outputs = (
-        make.apply("exp", change),
-        noise,
-        rate,
-        make.apply("exp", make.times(rate, -dt)),
-        survival,
-    )
-    rows = [make.row(output) for output in outputs]
+    discount = make.apply("exp", make.times(rate, -dt))
+    rows = list(map(make.row, (make.apply("exp", change), noise, rate, discount, survival)))
     states = np.array(stepper.states, float).reshape(-1, 3)
     now, after = states[:, 0].astype(np.int64), states[:, 1].astype(np.int64)
     jumps = [(j.intensity, j.size == "exponential", j.mean, j.deviation) for _, j in stepper.jumps]
@@ -134,6 +145,7 @@ def euler_model(
         np.array(stepper.draws, np.int64),
         np.array([row for row, _ in stepper.jumps], np.int64),
         np.array(jumps, float).reshape(-1, 4),
+        stepper.lognormal(discount, survival),
         *rows,
     )
     return Model(economy, stepper.names, stepper.starting_volatility)

@@ -11,12 +11,14 @@ from xladdin.core.blocks import Progress, fill_blocks, silent, split
 from xladdin.core.errors import InputError, Problem, about
 from xladdin.core.memory import require_memory
 from xladdin.pricing import simulation, surrender
+from xladdin.pricing.account import ACCOUNT, CASH, DEATH_BASE, FIELDS, HEDGE, PAIRS
 from xladdin.pricing.euler import Model
-from xladdin.pricing.simulation import CASH, FIELDS, HEDGE, LANES, PAIRS
+from xladdin.pricing.program import LANES
 from xladdin.pricing.surrender import Policy
 from xladdin.pricing.terms import Terms
 
 # The rule is fitted to the first paths, and applied to the rest as they are made.
+_FITTED_PATHS_A_TERM = 3000
 _MOST_FITTED_PATHS = 100_000
 _MOST_FITTED_BYTES = 300e6
 _STEPS_A_BLOCK = 4_000_000
@@ -62,14 +64,14 @@ class Samples(NamedTuple):
 
 def _fields(terms: Terms, model: Model) -> tuple[Ints, int]:
     """What a surrender date records, and how many of its state variables are money."""
-    bases = [simulation.DEATH_BASE + which for which in range(2) if terms.ratchets[:, which].any()]
+    bases = [DEATH_BASE + which for which in range(2) if terms.ratchets[:, which].any()]
     states = range(FIELDS, FIELDS + len(model.state_names))
-    return np.array([*range(simulation.DEATH_BASE), *bases, *states]), 1 + len(bases)
+    return np.array([*range(DEATH_BASE), *bases, *states]), 1 + len(bases)
 
 
 def _new_policy(terms: Terms, model: Model, degree: int | None) -> Policy:
     fields, amounts = _fields(terms, model)
-    variables = len(fields) - simulation.ACCOUNT
+    variables = len(fields) - ACCOUNT
     degree = degree or surrender.default_degree(variables)
     if (count := math.comb(variables + degree, degree)) > surrender.MOST_TERMS:
         size = f"With {variables} state variables, this gives {count:,} terms"
@@ -78,20 +80,19 @@ def _new_policy(terms: Terms, model: Model, degree: int | None) -> Policy:
 
 
 def _records(
-    terms: Terms, model: Model, seed: int, tiles: slice, out: Floats, fields: Ints
+    terms: Terms, model: Model, seed: int, tiles: slice, out: Floats, first: int, fields: Ints
 ) -> None:
-    """Fill (date, field, path) for some tiles of lanes."""
-    one = np.empty((*out.shape[:2], LANES))
-    for index, tile in enumerate(range(tiles.start, tiles.stop)):
-        step, state = simulation.simulate(terms, model.economy, seed, tile * PAIRS, one, fields)
-        if step >= 0:
-            what = [*model.state_names, "the fund, the short rate or the force of mortality"][state]
-            when = f"by t = {terms.times[step + 1]:.3g}"
-            advice = "Check its equation, or take more steps a year."
-            raise InputError(
-                Problem("", f"On some paths {what} blows up or is undefined {when}. {advice}")
-            )
-        out[:, :, index * LANES : (index + 1) * LANES] = one
+    """Fill (date, field, path) from path `first` on, with some tiles of lanes."""
+    step, state = simulation.simulate(
+        terms, model.economy, seed, tiles.start, tiles.stop, out, first, fields
+    )
+    if step >= 0:
+        what = [*model.state_names, "the fund, the short rate or the force of mortality"][state]
+        when = f"by t = {terms.times[step + 1]:.3g}"
+        advice = "Check its equation, or take more steps a year."
+        raise InputError(
+            Problem("", f"On some paths {what} blows up or is undefined {when}. {advice}")
+        )
 
 
 def sample(
@@ -113,20 +114,19 @@ def sample(
 
     def simulate_and_keep(block: slice) -> None:
         records = np.empty((*shape, (block.stop - block.start) * LANES))
-        _records(terms, model, how.seed, block, records, fields)
+        _records(terms, model, how.seed, block, records, 0, fields)
         keep(block, records)
 
     fitted = 0
     if mixed and policy is None:
         policy = _new_policy(terms, model, how.degree)
-        fitted = min(
-            tiles, -(-_MOST_FITTED_PATHS // LANES), max(8, int(_MOST_FITTED_BYTES // tile_bytes))
-        )
+        wanted = min(_FITTED_PATHS_A_TERM * len(policy.powers), _MOST_FITTED_PATHS)
+        fitted = min(tiles, -(-wanted // LANES), max(8, int(_MOST_FITTED_BYTES // tile_bytes)))
         require_memory(fitted * tile_bytes, "surrenders_per_year", "Allow fewer surrender dates.")
         held = np.empty((*shape, fitted * LANES))
 
         def simulate_and_hold(block: slice) -> None:
-            _records(terms, model, how.seed, block, held[:, :, block.start * LANES :], fields)
+            _records(terms, model, how.seed, block, held, block.start * LANES, fields)
 
         fill_blocks(
             simulate_and_hold, split(fitted, size), "Fitting the rule", how.progress, how.threads

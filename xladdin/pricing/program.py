@@ -12,8 +12,12 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.compiler import inlined
+from xladdin.core.lanes import WIDTH, every, load, store
 from xladdin.core.vector import exp, log
 from xladdin.pricing.expressions import Tree
+
+LANES = 128
+"""The paths in a register."""
 
 _IN_NUMPY: Mapping[str, Callable[..., Any]] = {
     "add": np.add,
@@ -154,43 +158,50 @@ def _log_or_nan(x: float) -> float:
 
 
 @inlined
+def set_shared(program: Program, step: int, count: int, registers: Floats) -> None:
+    for index in range(count):
+        row, value = registers[program.shared[index]], every(program.shared_values[step, index])
+        for part in range(LANES // WIDTH):
+            store(row, part, value)
+
+
+@inlined
 def run_step(program: Program, step: int, registers: Floats) -> None:
-    lanes = registers.shape[1]
-    for index in range(program.varying if step else len(program.shared)):
-        registers[program.shared[index]] = program.shared_values[step, index]
+    """The constants must have been set already."""
+    set_shared(program, step, program.varying, registers)
     for line in range(len(program.code)):
         operation, out = program.code[line, 0], registers[program.code[line, 1]]
         a, b = registers[program.code[line, 2]], registers[program.code[line, 3]]
         if operation == _MULTIPLY:
-            for lane in range(lanes):
-                out[lane] = a[lane] * b[lane]
+            for part in range(LANES // WIDTH):
+                store(out, part, load(a, part) * load(b, part))
         elif operation == _ADD:
-            for lane in range(lanes):
-                out[lane] = a[lane] + b[lane]
+            for part in range(LANES // WIDTH):
+                store(out, part, load(a, part) + load(b, part))
         elif operation == _SUBTRACT:
-            for lane in range(lanes):
-                out[lane] = a[lane] - b[lane]
+            for part in range(LANES // WIDTH):
+                store(out, part, load(a, part) - load(b, part))
         elif operation == _EXP:
-            for lane in range(lanes):
+            for lane in range(LANES):
                 out[lane] = exp(a[lane])
         elif operation == _SQRT:
-            for lane in range(lanes):
+            for lane in range(LANES):
                 out[lane] = math.sqrt(0.0 if a[lane] < 0 else a[lane])
         elif operation == _MAX:
-            for lane in range(lanes):
+            for lane in range(LANES):
                 out[lane] = b[lane] if a[lane] < b[lane] else a[lane]
         elif operation == _MIN:
-            for lane in range(lanes):
+            for lane in range(LANES):
                 out[lane] = b[lane] if a[lane] > b[lane] else a[lane]
         elif operation == _DIVIDE:
-            for lane in range(lanes):
+            for lane in range(LANES):
                 out[lane] = a[lane] / b[lane]
         elif operation == _ABS:
-            for lane in range(lanes):
+            for lane in range(LANES):
                 out[lane] = abs(a[lane])
         elif operation == _LOG:
-            for lane in range(lanes):
+            for lane in range(LANES):
                 out[lane] = _log_or_nan(a[lane])
         else:
-            for lane in range(lanes):
+            for lane in range(LANES):
                 out[lane] = exp(b[lane] * _log_or_nan(a[lane])) if b[lane] else 1.0

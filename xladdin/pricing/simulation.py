@@ -1,30 +1,32 @@
-"""Simulating a block of paths, in antithetic pairs, with deaths weighted and not drawn."""
+"""Simulating a block of paths, in antithetic pairs."""
 
 import math
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.compiler import inlined, kernel
+from xladdin.core.compiler import inlined, kernel, uncounted
+from xladdin.core.lanes import WIDTH, load, store
 from xladdin.core.normal import to_normal
 from xladdin.core.philox import Word, as_uniform, fill_uniform, scramble
-from xladdin.core.vector import exp
-from xladdin.pricing import euler
+from xladdin.pricing import account, euler
+from xladdin.pricing.account import (
+    ACCOUNT,
+    CASH,
+    DEATH_BASE,
+    FIELDS,
+    HEDGE,
+    LIVING_BASE,
+    PAIRS,
+    WEIGHT,
+)
 from xladdin.pricing.euler import Economy
-from xladdin.pricing.program import run_step
+from xladdin.pricing.program import LANES, run_step, set_shared
 from xladdin.pricing.terms import Terms
 
-PAIRS = 64
-LANES = 2 * PAIRS
-
-# A path's own state. A record holds these, and then the economy's states.
-# CASH is the present value paid so far, and WEIGHT is discount times survival. HEDGE is the gain
-# from holding the fund's noise in the amount of the account: its mean is zero, whatever the model.
-CASH, HEDGE, WEIGHT, ACCOUNT, DEATH_BASE, LIVING_BASE = range(6)
-FIELDS = 6
-
 _MOTIONS, _JUMPS = 3, 4
-_STEPS_A_CHECK = 16
+# Steps between one making of draws, and one check for a blow-up, and the next.
+_BATCH = 32
 _ABSURD = 1e30
 
 
@@ -62,74 +64,11 @@ def _take_jumps(
 
 
 @inlined
-def _owed_on_death(terms: Terms, step: int, rates: Floats, out: Floats) -> None:
-    """The GMDB's roll-up, or the GMWB's remaining payments at the short rate if they are more."""
-    floor, left = terms.death_floors[step], terms.payments_left[step]
-    for lane in range(len(out)):
-        out[lane] = floor
-    if left:
-        wait, gap = terms.next_payment[step], terms.payment_gap
-        for lane in range(len(out)):
-            force = rates[lane] * gap
-            annuity = left if abs(force) < 1e-9 else (1 - exp(-force * left)) / (1 - exp(-force))
-            out[lane] = max(floor, terms.payment * exp(-rates[lane] * wait) * annuity)
-
-
-@inlined
-def _account_step(
-    terms: Terms, step: int, economy: Economy, registers: Floats, own: Floats
-) -> None:
-    growth, noise = registers[economy.growth], registers[economy.noise]
-    discount, survival = registers[economy.discount], registers[economy.survival]
-    cash, hedge, weight, account, owed = (
-        own[CASH],
-        own[HEDGE],
-        own[WEIGHT],
-        own[ACCOUNT],
-        own[FIELDS],
-    )
-    death_base, lanes = own[DEATH_BASE], own.shape[1]
-    drawn, fee = terms.withdrawals[step], terms.fee * (terms.times[step + 1] - terms.times[step])
-    if drawn:
-        for lane in range(lanes):
-            cash[lane] += weight[lane] * drawn
-            account[lane] = max(account[lane] - drawn, 0.0)
-    barrier = terms.barrier
-    for lane in range(lanes):
-        hedge[lane] += weight[lane] * account[lane] * noise[lane]
-        account[lane] *= max(growth[lane] - (fee if account[lane] <= barrier else 0.0), 0.0)
-    _owed_on_death(terms, step, registers[economy.rate], owed)
-    for lane in range(lanes):
-        discounted = weight[lane] * discount[lane]
-        weight[lane] = discounted * survival[lane]
-        benefit = max(account[lane], max(owed[lane], death_base[lane]))
-        cash[lane] += (discounted - weight[lane]) * benefit
-    for which in range(2):
-        if terms.ratchets[step, which]:
-            base = own[DEATH_BASE + which]
-            for lane in range(lanes):
-                base[lane] = max(base[lane], account[lane])
-
-
-@inlined
-def _pay_income(terms: Terms, time: int, own: Floats) -> None:
-    """Once income starts, ACCOUNT holds it, and the spare row the weight of its certain part."""
-    for lane in range(LANES):
-        share = (
-            terms.certain_income[time] * own[FIELDS, lane]
-            + terms.life_income[time] * own[WEIGHT, lane]
-        )
-        own[CASH, lane] += own[ACCOUNT, lane] * share
-
-
-@inlined
-def _mature(terms: Terms, own: Floats) -> None:
-    for lane in range(LANES):
-        due = max(own[ACCOUNT, lane], own[LIVING_BASE, lane])
-        if terms.income_rate:
-            own[ACCOUNT, lane], own[FIELDS, lane] = terms.income_rate * due, own[WEIGHT, lane]
-        else:
-            own[CASH, lane] += own[WEIGHT, lane] * due
+def _aligned(rows: int) -> Floats:
+    """Rows of zeros that start on a cache line, so that no vector straddles two."""
+    room = np.zeros(rows * LANES + 8)
+    first = -(np.int64(room.ctypes.data) // 8) % 8
+    return room[first : first + rows * LANES].reshape(rows, LANES)
 
 
 @inlined
@@ -140,59 +79,75 @@ def _unsound(row: Floats) -> bool:
     return sound < len(row)
 
 
-@kernel
-def simulate(
-    terms: Terms, economy: Economy, seed: int, first_pair: int, records: Floats, fields: Ints
-) -> tuple[int, int]:
-    """Fill (date, field, lane) at each surrender date, if it has room for them, and at the end.
+@uncounted
+def _step(
+    terms: Terms, economy: Economy, step: int, draws: Floats, registers: Floats, own: Floats
+) -> None:
+    """`draws` is (step and motion, pair), for the batch of steps that this one is in."""
+    motions = len(economy.draws)
+    for motion in range(motions):
+        drawn, row = draws[step % _BATCH * motions + motion], registers[economy.draws[motion]]
+        for part in range(PAIRS // WIDTH):
+            store(row, part, load(drawn, part))
+            store(row, part + PAIRS // WIDTH, load(drawn, part) * -1.0)
+    run_step(economy.program, step, registers)
+    if step < terms.account_steps:
+        account.account_step(terms, step, economy, registers, own)
+    else:
+        for lane in range(LANES):
+            own[FIELDS, lane] *= registers[economy.discount, lane]
+            own[WEIGHT, lane] *= (
+                registers[economy.discount, lane] * registers[economy.survival, lane]
+            )
+    for state in range(len(economy.states)):
+        now, after = registers[economy.states[state]], registers[economy.next_states[state]]
+        for part in range(LANES // WIDTH):
+            store(now, part, load(after, part))
+    if step + 1 == terms.account_steps:
+        account.mature(terms, own)
+    if terms.certain_income[step + 1] or terms.life_income[step + 1]:
+        account.pay_income(terms, step + 1, own)
 
-    Lanes i and i + PAIRS are a pair. Give (-1, -1); or, where a path blows up, the step and which
-    of the economy's states did, with one past the last for the contract's own values.
-    """
-    registers, own = np.zeros((economy.program.registers, LANES)), np.zeros((FIELDS + 1, LANES))
+
+@inlined
+def _tile(
+    terms: Terms,
+    economy: Economy,
+    seed: int,
+    first_pair: int,
+    records: Floats,
+    first: int,
+    fields: Ints,
+) -> tuple[int, int]:
+    """Lanes i and i + PAIRS are a pair."""
+    registers, own = _aligned(economy.program.registers), _aligned(FIELDS + 1)
     own[WEIGHT], own[ACCOUNT] = 1.0, terms.account
     own[DEATH_BASE], own[LIVING_BASE] = terms.death_base, terms.living_base
     states, motions, steps = len(economy.states), len(economy.draws), len(terms.times) - 1
+    set_shared(economy.program, 0, len(economy.program.shared), registers)
     for state in range(states):
         registers[economy.states[state]] = economy.starts[state]
-    pairs, groups = (
-        first_pair + np.arange(PAIRS),
-        np.empty((_STEPS_A_CHECK // 4 * motions, 4, PAIRS)),
-    )
+    pairs, groups = first_pair + np.arange(PAIRS), np.empty((_BATCH // 4 * motions, 4, PAIRS))
     draws, due = groups.reshape(-1, PAIRS), np.zeros((len(economy.jumps), 3, LANES))
-    date = 0
+    date = done = 0
     for step in range(steps):
-        if step % _STEPS_A_CHECK == 0:
+        if step < done:
+            continue
+        if step % _BATCH == 0:
             fill_uniform(seed, _MOTIONS, pairs, step // 4 * motions, groups)
             to_normal(groups.reshape(-1))
-        for motion in range(motions):
-            drawn, row = (
-                draws[step % _STEPS_A_CHECK * motions + motion],
-                registers[economy.draws[motion]],
+        if len(economy.lognormal) and terms.next_event[step] > step:
+            at = step % _BATCH
+            done = min(terms.next_event[step], step - at + _BATCH)
+            account.lognormal_steps(
+                terms, economy.lognormal, step, draws[at : at + done - step], own
             )
-            first, second = row[:PAIRS], row[PAIRS:]
-            for pair in range(len(drawn)):
-                first[pair], second[pair] = drawn[pair], -drawn[pair]
-        _take_jumps(economy, seed, 2 * first_pair, terms.times[step + 1], due, registers)
-        run_step(economy.program, step, registers)
-        if step < terms.account_steps:
-            _account_step(terms, step, economy, registers, own)
-        else:
-            for lane in range(LANES):
-                own[FIELDS, lane] *= registers[economy.discount, lane]
-                own[WEIGHT, lane] *= (
-                    registers[economy.discount, lane] * registers[economy.survival, lane]
-                )
-        for state in range(states):
-            now, after = registers[economy.states[state]], registers[economy.next_states[state]]
-            for lane in range(len(now)):
-                now[lane] = after[lane]
-        if step + 1 == terms.account_steps:
-            _mature(terms, own)
-        if terms.certain_income[step + 1] or terms.life_income[step + 1]:
-            _pay_income(terms, step + 1, own)
+            continue
+        if len(due):
+            _take_jumps(economy, seed, 2 * first_pair, terms.times[step + 1], due, registers)
+        _step(terms, economy, step, draws, registers, own)
         last = step + 1 == steps
-        if last or step % _STEPS_A_CHECK == 0:
+        if last or step % _BATCH == 0:
             for state in range(states):
                 if _unsound(registers[economy.states[state]]):
                     return step, state
@@ -202,6 +157,31 @@ def simulate(
             for index, field in enumerate(fields):
                 source = own[field] if field < FIELDS else registers[economy.states[field - FIELDS]]
                 for lane in range(LANES):
-                    records[date, index, lane] = source[lane]
+                    records[date, index, first + lane] = source[lane]
             date += 1
+    return -1, -1
+
+
+@kernel
+def simulate(
+    terms: Terms,
+    economy: Economy,
+    seed: int,
+    start: int,
+    stop: int,
+    records: Floats,
+    first: int,
+    fields: Ints,
+) -> tuple[int, int]:
+    """Run tiles `start` to `stop` into `records`, (date, field, path), from path `first` on.
+
+    It gets each surrender date, if it has room for them, and the end. Give (-1, -1); or, where a
+    path blows up, the step and which of the economy's states did, with one past the last for the
+    contract's own values.
+    """
+    for tile in range(start, stop):
+        at = first + (tile - start) * LANES
+        failure = _tile(terms, economy, seed, tile * PAIRS, records, at, fields)
+        if failure[0] >= 0:
+            return failure
     return -1, -1

@@ -5,21 +5,22 @@ The gain is taken net of the hedge, whose mean is zero, which removes most of it
 """
 
 import itertools
-from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import split
 from xladdin.core.compiler import kernel
-from xladdin.pricing.simulation import ACCOUNT, CASH, HEDGE, WEIGHT
+from xladdin.pricing.account import ACCOUNT, CASH, HEDGE, WEIGHT
 from xladdin.pricing.terms import Terms
 
 MOST_TERMS = 300
 # The variables are mapped to 0..this, where the polynomials differ most from each other.
 _SPAN = 10.0
 _LEAST_PATHS_A_TERM = 5
+_LEAST_WEIGHT = 1e-9
+_CHUNK = 512
 
 
 def default_degree(variables: int) -> int:
@@ -55,63 +56,82 @@ def _basis(states: Floats, low: Floats, high: Floats, powers: Ints) -> Floats:
     return out
 
 
-@dataclass(frozen=True, eq=False)
-class _Fit:
+class _Rule(NamedTuple):
+    """One date's. `amounts` of the state variables, from the account on, are money."""
+
+    premium: float
+    share: float
+    amounts: int
+    powers: Ints
     low: Floats
     high: Floats
     coefficients: Floats
 
 
-class Policy:
-    """A rule for each surrender date.
+@kernel
+def _states(now: Floats, start: int, stop: int, amounts: int, premium: float) -> Floats:
+    """Polynomials follow a bounded measure of money far better than money itself."""
+    states = np.empty((len(now) - ACCOUNT, stop - start))
+    for variable in range(len(states)):
+        values, out = now[ACCOUNT + variable, start:stop], states[variable]
+        for path in range(len(out)):
+            out[path] = values[path] / (values[path] + premium if variable < amounts else 1.0)
+    return states
 
-    `amounts` of the variables, from the account on, are money.
-    """
+
+@kernel
+def _follow(rule: _Rule, now: Floats, cash: Floats, hedge: Floats) -> None:
+    """End the paths on which staying is expected to lose."""
+    for start in range(0, len(cash), _CHUNK):
+        stop = min(start + _CHUNK, len(cash))
+        states = _states(now, start, stop, rule.amounts, rule.premium)
+        basis, gain = _basis(states, rule.low, rule.high, rule.powers), np.zeros(stop - start)
+        for term, coefficient in enumerate(rule.coefficients):
+            for path in range(len(gain)):
+                gain[path] += coefficient * basis[term, path]
+        for path in range(start, stop):
+            weight, account = now[WEIGHT, path], now[ACCOUNT, path]
+            leaves = (gain[path - start] < 0) & (account > 0) & (weight > _LEAST_WEIGHT)
+            cash[path] = now[CASH, path] + weight * account * rule.share if leaves else cash[path]
+            hedge[path] = now[HEDGE, path] if leaves else hedge[path]
+
+
+class Policy:
+    """A rule for each surrender date."""
 
     def __init__(self, terms: Terms, amounts: int, powers: Ints) -> None:
         self._premium, self._shares = terms.premium, terms.surrender_shares
-        self._amounts, self._powers = amounts, powers
-        self._fits: dict[int, _Fit | None] = {}
+        self._amounts, self.powers = amounts, powers
+        self._rules: dict[int, _Rule | None] = {}
 
     def stop(self, records: Floats) -> tuple[Floats, Floats]:
         """Each path's cash and hedge under the rule, which the first call fits to its paths."""
         cash, hedge = records[-1, CASH].copy(), records[-1, HEDGE].copy()
         for date in reversed(range(len(records) - 1)):
-            now = records[date]
-            # There is nothing to decide where the account is empty, or nobody is alive.
-            live = np.flatnonzero((now[ACCOUNT] > 0) & (now[WEIGHT] > 1e-9))
-            now = now if len(live) == len(cash) else now[:, live]
-            leaving = now[CASH] + now[WEIGHT] * now[ACCOUNT] * self._shares[date]
-            states = np.array(now[ACCOUNT:], order="C")
-            # Polynomials follow a bounded measure of money far better than money itself.
-            states[: self._amounts] /= states[: self._amounts] + self._premium
-            if date not in self._fits:
-                gain = (cash[live] - leaving) - (hedge[live] - now[HEDGE])
-                self._fits[date] = self._fit(
-                    states, gain / now[WEIGHT] / (now[ACCOUNT] + self._premium)
-                )
-            if fit := self._fits[date]:
-                leaves = self._expected(fit, states) < 0
-                cash[live[leaves]], hedge[live[leaves]] = leaving[leaves], now[HEDGE, leaves]
+            if date not in self._rules:
+                self._rules[date] = self._fit(records[date], self._shares[date], cash - hedge)
+            if rule := self._rules[date]:
+                _follow(rule, records[date], cash, hedge)
         return cash, hedge
 
-    def _parts(self, states: Floats, low: Floats, high: Floats) -> Iterator[tuple[slice, Floats]]:
-        for part in split(states.shape[1], 2048):
-            yield part, _basis(np.ascontiguousarray(states[:, part]), low, high, self._powers)
-
-    def _fit(self, states: Floats, gain: Floats) -> _Fit | None:
-        terms = len(self._powers)
-        if len(gain) < _LEAST_PATHS_A_TERM * terms:
+    def _fit(self, now: Floats, share: float, staying: Floats) -> _Rule | None:
+        # There is nothing to decide where the account is empty, or nobody is alive.
+        live = (now[ACCOUNT] > 0) & (now[WEIGHT] > _LEAST_WEIGHT)
+        if not live.all():
+            now, staying = np.ascontiguousarray(now[:, live]), staying[live]
+        terms = len(self.powers)
+        if len(staying) < _LEAST_PATHS_A_TERM * terms:
             return None
-        low, high = np.quantile(states[:, :10_000], [0.001, 0.999], axis=1)
+        leaving = now[CASH] + now[WEIGHT] * now[ACCOUNT] * share - now[HEDGE]
+        gain = (staying - leaving) / (now[WEIGHT] * (now[ACCOUNT] + self._premium))
+        states = _states(now, 0, len(gain), self._amounts, self._premium)
+        ranked = np.sort(states[:, :10_000]).T
+        low, high = ranked[[len(ranked) // 1000, -1 - len(ranked) // 1000]].copy()
         gram, moments = np.zeros((terms, terms)), np.zeros(terms)
-        for part, basis in self._parts(states, low, high):
+        for part in split(len(gain), 4 * _CHUNK):
+            basis = _basis(np.ascontiguousarray(states[:, part]), low, high, self.powers)
             gram += basis @ basis.T
             moments += basis @ gain[part]
         sizes = np.sqrt(np.maximum(gram.diagonal(), 1e-300))
         solved = np.linalg.lstsq(gram / np.outer(sizes, sizes), moments / sizes, rcond=1e-12)[0]
-        return _Fit(low, high, solved / sizes)
-
-    def _expected(self, fit: _Fit, states: Floats) -> Floats:
-        parts = (fit.coefficients @ basis for _, basis in self._parts(states, fit.low, fit.high))
-        return np.concatenate([np.empty(0), *parts])
+        return _Rule(self._premium, share, self._amounts, self.powers, low, high, solved / sizes)

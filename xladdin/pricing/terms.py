@@ -21,6 +21,7 @@ class Terms(NamedTuple):
         certain_income, life_income: 1 at each time that pays the income to all, or to the living.
         surrender_steps: The steps at whose end the holder may surrender.
         surrender_shares: What is paid then, as a share of the account.
+        next_event: From each step on, the first that has more in it than growth, fees and deaths.
     """
 
     times: Floats
@@ -43,3 +44,4 @@ class Terms(NamedTuple):
     life_income: Floats
     surrender_steps: Ints
     surrender_shares: Floats
+    next_event: Ints

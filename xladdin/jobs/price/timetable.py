@@ -84,6 +84,9 @@ def terms_of(contract: Contract, steps_per_year: int, surrenders_per_year: int) 
 
     payment, gap = (premium * gmwb.share, 1 / gmwb.per_year) if gmwb else (0.0, 1.0)
     made = np.cumsum(marks(payments))[:-1]
+    left = (len(payments) - made) * bool(gmwb and gmwb.kind == "term-certain")
+    ends = np.concatenate([*ratchets, surrenders, times[at(term) :]])
+    events = np.unique([*(at(ends) - 1), *at(payments), *np.flatnonzero(left)])
     return Terms(
         times=times,
         account_steps=int(at(term)),
@@ -98,11 +101,12 @@ def terms_of(contract: Contract, steps_per_year: int, surrenders_per_year: int) 
         living_base=float(rolled_up(living, np.array(term))),
         payment=payment,
         payment_gap=gap,
-        payments_left=(len(payments) - made) * bool(gmwb and gmwb.kind == "term-certain"),
+        payments_left=left,
         next_payment=made * gap - times[1:],
         income_rate=contract.gmib.income_rate if contract.gmib else 0.0,
         certain_income=marks(incomes[0]),
         life_income=marks(incomes[1]),
         surrender_steps=at(surrenders) - 1,
         surrender_shares=1 - penalty_rates(contract.penalty, surrenders, term),
+        next_event=events[np.searchsorted(events, np.arange(len(times) - 1))],
     )
