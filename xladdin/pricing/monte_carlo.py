@@ -41,8 +41,9 @@ class Sample:
         cash, hedges = self.cash[:pairs], self.hedges[:, :pairs]
         hedges = hedges[hedges.var(axis=1) > 1e-20 * cash.mean() ** 2]
         gaps = hedges - hedges.mean(axis=1, keepdims=True)
-        slopes = np.linalg.pinv(gaps @ gaps.T, 1e-10) @ (gaps @ cash)
-        adjusted = cash - slopes @ hedges
+        # Long products with @ would wake the BLAS threads, which then spin on our cores.
+        inverse = np.linalg.pinv(np.einsum("ip,jp", gaps, gaps), 1e-10)
+        adjusted = cash - np.einsum("i,ip", inverse @ np.einsum("ip,p", gaps, cash), hedges)
         spread = float(adjusted.std(ddof=1 + len(hedges)))
         return Estimate(float(adjusted.mean()), spread / math.sqrt(len(cash)))
 

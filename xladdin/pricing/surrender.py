@@ -128,10 +128,10 @@ class Policy:
         ranked = np.sort(states[:, :10_000]).T
         low, high = ranked[[len(ranked) // 1000, -1 - len(ranked) // 1000]].copy()
         gram, moments = np.zeros((terms, terms)), np.zeros(terms)
-        for part in split(len(gain), 4 * _CHUNK):
+        for part in split(len(gain), 2 * _CHUNK):
             basis = _basis(np.ascontiguousarray(states[:, part]), low, high, self.powers)
             gram += basis @ basis.T
-            moments += basis @ gain[part]
+            moments += np.einsum("tp,p", basis, gain[part])
         sizes = np.sqrt(np.maximum(gram.diagonal(), 1e-300))
         solved = np.linalg.lstsq(gram / np.outer(sizes, sizes), moments / sizes, rcond=1e-12)[0]
         return _Rule(self._premium, share, self._amounts, self.powers, low, high, solved / sizes)
