@@ -15,7 +15,7 @@ NAME = "Demonstration"
 
 _NAMES = [measure_name(*measure) for measure in MEASURES]
 _ERROR = {"num_format": "+0.00%;-0.00%;0.00%"}
-_FIGURE = {"num_format": "[<-1000]-#,##0;[<1000]0.0000;#,##0"}
+_FIGURE = {"num_format": "[>=1000]#,##0;#,##0.0000"}
 _COLOURS = (styles.GREY, styles.ORANGE, styles.SKY, styles.GREEN, styles.NAVY)
 
 _SIDE_BY_SIDE = ResultTable(

@@ -12,7 +12,7 @@ INPUTS, RESULTS = "Quick Estimate", "Estimate"
 CONTRACT, OPTIONS = Form(INPUTS, EstimateContract), Form(INPUTS, EstimateOptions)
 
 _PERCENTS = ("rollup", "total_fee", "rider_fee", "drift", "volatility", "rate", "level")
-_FIGURE = {"num_format": "[<-100]-#,##0.00;[<100]0.00000;#,##0.00"}
+_FIGURE = {"num_format": "[>=100]#,##0.00;#,##0.00000"}
 _METHODS = ResultTable(
     RESULTS,
     "B15",

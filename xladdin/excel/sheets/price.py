@@ -9,7 +9,7 @@ from xladdin.jobs.price.job import CONVERGENCE_ROWS, Price
 
 NAME = "Price"
 
-_FIGURE = {"num_format": "[<=-1000]-#,##0.00;[<1000]0.0000;#,##0.00"}
+_FIGURE = {"num_format": "[>=1000]#,##0.00;#,##0.0000"}
 _LABELS = {
     "static": "Static: no surrender",
     "mixed": "Mixed: optimal surrender",

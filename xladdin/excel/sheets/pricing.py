@@ -41,7 +41,7 @@ _EXAMPLE: Mapping[str, Mapping[str, object]] = {
     "market": {"model": "black-scholes", "rate": 0.03, "volatility": 0.2},
     "mortality": {"model": "weibull", "c1": 90.43, "c2": 10.36},
     "options": {"method": "Mixed", "paths": 100_000, "seed": 1, "surrenders_per_year": 4}
-    | {"fair_fee": False, "greeks": True},
+    | {"fair_fee": "No", "greeks": "Yes"},
 }
 _SECTIONS = {
     "B4:F4": "Contract",
