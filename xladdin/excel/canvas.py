@@ -131,6 +131,10 @@ class Sheet:
         """Style the cells of a range wherever a formula, written for its first cell, is true."""
         self.highlights.append((area, formula, style))
 
+    def round_large(self, area: str) -> None:
+        """Show thousands whole. A number format with conditions would lose the minus sign."""
+        self.highlight(area, f"=ABS(N({Cell.at(area)}))>=1000", styles.MONEY)
+
     def fill(self, fill: Fill) -> None:
         for cell in cells_of(fill.area) if fill.area else ():
             if cell in self.cells:

@@ -15,7 +15,7 @@ NAME = "Demonstration"
 
 _NAMES = [measure_name(*measure) for measure in MEASURES]
 _ERROR = {"num_format": "+0.00%;-0.00%;0.00%"}
-_FIGURE = {"num_format": "[>=1000]#,##0;#,##0.0000"}
+_FIGURE = styles.decimals(4)
 _COLOURS = (styles.GREY, styles.ORANGE, styles.SKY, styles.GREEN, styles.NAVY)
 
 _SIDE_BY_SIDE = ResultTable(
@@ -56,6 +56,8 @@ def build() -> Sheet:
     made_by.draw(sheet, "P")
     for table in (_SIDE_BY_SIDE, _ERRORS, *_FANS):
         table.draw(sheet)
+    for area in ("C16:D22", "C61:H160"):
+        sheet.round_large(area)
     verdicts = _SIDE_BY_SIDE.area("Verdict")
     sheet.highlight(
         verdicts, f'={verdicts.partition(":")[0]}="Understates"', styles.WARNING | styles.BOLD

@@ -12,7 +12,7 @@ INPUTS, RESULTS = "Quick Estimate", "Estimate"
 CONTRACT, OPTIONS = Form(INPUTS, EstimateContract), Form(INPUTS, EstimateOptions)
 
 _PERCENTS = ("rollup", "total_fee", "rider_fee", "drift", "volatility", "rate", "level")
-_FIGURE = {"num_format": "[>=100]#,##0.00;#,##0.00000"}
+_FIGURE = styles.decimals(5)
 _METHODS = ResultTable(
     RESULTS,
     "B15",
@@ -51,6 +51,7 @@ def build_results() -> Sheet:
     sheet.title("Quick estimate: results", "H")
     made_by.draw(sheet, "H")
     _METHODS.draw(sheet)
+    sheet.round_large("C16:F20")
     notes = [
         "The bound's CTE is never above the true one. It is closest at high levels.",
         "The errors are the simulation's standard errors.",

@@ -9,7 +9,7 @@ from xladdin.jobs.price.job import CONVERGENCE_ROWS, Price
 
 NAME = "Price"
 
-_FIGURE = {"num_format": "[>=1000]#,##0.00;#,##0.0000"}
+_FIGURE = styles.decimals(4)
 _LABELS = {
     "static": "Static: no surrender",
     "mixed": "Mixed: optimal surrender",
@@ -44,6 +44,7 @@ def build() -> Sheet:
     made_by.draw(sheet, "I")
     for table in (_VALUES, _FIGURES, _CONVERGENCE):
         table.draw(sheet)
+    sheet.round_large("C16:I30")
     sheet.row_heights.pop(_CONVERGENCE.first.row, None)
     sheet.put(
         "F17", "Vega and rho are for a change of 1, so divide by 100 for a point.", styles.HINT
