@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from xladdin.cli import pricing, reduction, reserves, summaries
+from xladdin.cli import pricing, reduction, reserves, setup, summaries
 from xladdin.cli.console import report, running
 from xladdin.cli.options import Json, OutFolder, Threads, option_place, options_of
 from xladdin.core.inputs import divide
@@ -113,6 +113,9 @@ app.command()(reserves.reserve)
 app.command()(reserves.estimate)
 app.command()(reduction.reduce)
 app.command()(pricing.price)
+app.command()(setup.install)
+app.command()(setup.uninstall)
+app.command()(setup.doctor)
 
 
 def _report_workbook(done: "WorkbookRun", summary: dict[str, Any], as_json: bool) -> None:

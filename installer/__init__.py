@@ -1,0 +1,1 @@
+"""The Windows installer. Build it with: python -m installer"""

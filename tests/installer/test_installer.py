@@ -1,0 +1,240 @@
+"""The installer's life on one Windows, in order: install, use, fail, upgrade, uninstall."""
+
+import importlib.metadata
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pefile
+import pytest
+from packaging.requirements import Requirement
+
+from tests.installer.windows import Windows
+from tests.support import real_run
+from tests.support.com_server import as_com, call
+from tests.support.tools import require
+from tests.support.vba import Thing, Vba
+from xladdin.excel.addin.package import build_addin
+from xladdin.excel.functions import FUNCTIONS
+
+ROOT = Path(__file__).parents[2]
+# Wine has look-alikes of Visual C++'s DLLs too, so its own folder cannot serve as this list.
+PART_OF_WINDOWS = """
+    advapi32 bcrypt bcryptprimitives cabinet comctl32 comdlg32 credui crypt32 dbghelp gdi32
+    iphlpapi kernel32 ktmw32 loadperf lz32 mpr msi msimg32 mswsock ncrypt netapi32 ntdll ntdsapi
+    odbc32 ole32 oleacc oleaut32 pdh powrprof psapi rasapi32 rpcrt4 secur32 sfc shell32 urlmon
+    user32 userenv uxtheme version webservices wevtapi winhttp wininet winmm winspool ws2_32
+    wtsapi32
+"""
+
+
+class Installed:
+    def __init__(self, windows, setup):
+        self.windows, self.setup = windows, setup
+        self.folder = windows.c / "Zoë's tools" / "x laddin"
+        self.addin = windows.home / "AppData/Roaming/Microsoft/Excel/XLSTART/xladdin.xlam"
+        self.conf = windows.home / ".xladdin/xladdin.conf"
+        (self.folder / "runtime-1").mkdir(parents=True)
+        self.theirs = [self.folder / "notes.txt", self.folder / "runtime-1/model.py"]
+        for path in self.theirs:
+            path.write_text("mine")
+
+    def install(self, *flags, folder=None, code=0):
+        """NSIS wants /D last and unquoted, which separate words give."""
+        where = f"/D={self.windows.path(folder)}".split() if folder else []
+        self.windows.run_setup(self.setup, "/S", *flags, *where, code=code)
+
+    @property
+    def python(self):
+        (found,) = self.folder.glob("*/python.exe")
+        return found
+
+    def xladdin(self, *arguments):
+        command = ("cmd", "/c", "call", self.folder / "xladdin.cmd", *arguments, "--json")
+        return json.loads(self.windows.run(*command))
+
+    def faults(self, code=0):
+        """Wine's cmd loses a batch file's exit code, so this asks Python itself."""
+        report = self.windows.run(self.python, "-m", "xladdin", "doctor", "--json", code=code)
+        checks = json.loads(report)["checks"]
+        return {each["check"]: each["found"] for each in checks if each["cure"]}
+
+    def state(self):
+        files = [path for path in self.folder.rglob("*") if "__pycache__" not in path.parts]
+        return sorted(files), self.conf.read_bytes(), self.addin.read_bytes()
+
+
+@pytest.fixture(scope="module")
+def setup(tmp_path_factory):
+    require("makensis")
+    out = tmp_path_factory.mktemp("dist")
+    command = [sys.executable, "-m", "installer", "--for-tests", "--out", out]
+    subprocess.run(command, cwd=ROOT, check=True)
+    return next(out.glob("*.exe"))
+
+
+@pytest.fixture(scope="module")
+def installed(setup, tmp_path_factory):
+    windows = Windows(tmp_path_factory.mktemp("wine") / "prefix")
+    try:
+        made = Installed(windows, setup)
+        made.install(folder=made.folder)
+        yield made
+    finally:
+        windows.stop()
+
+
+def test_the_installer_is_under_200_mb(setup):
+    assert setup.stat().st_size < 200e6
+
+
+def test_the_installed_copy_reproduces_the_real_run_and_runs_the_demo_without_compiling(installed):
+    kernels = set(installed.windows.home.rglob("*.nbc"))
+    out = installed.windows.c / "out"
+    installed.xladdin("generate", *real_run.OPTIONS, "--out", out)
+    assert real_run.digests_in(out) == real_run.DIGESTS
+    demo = installed.xladdin("demo", "--out", out / "demo")
+    assert demo["price"]["value"] == pytest.approx(108.46, abs=0.06)
+    assert (out / "demo/results.xlsx").exists()
+    assert kernels == set(installed.windows.home.rglob("*.nbc")) != set()
+    installed.xladdin("generate", *real_run.OPTIONS, "--files", "parquet", "--out", out)
+    assert (out / "scenarios.parquet").exists()
+    assert installed.faults() == {}
+
+
+def test_the_addin_is_the_one_that_is_tested_here(installed, tmp_path):
+    build_addin(tmp_path / "xladdin.xlam")
+    assert installed.addin.read_bytes() == (tmp_path / "xladdin.xlam").read_bytes()
+
+
+def test_every_function_through_the_dll_and_one_server_for_two_workbooks(installed):
+    vba = Vba(installed.addin)
+    vba.settings["INTERPRETER_WIN"] = installed.conf.read_text("cp1252").split('"')[3]
+    for book in ("C:\\a\\one.xlsx", "D:\\two.xlsx"):
+        vba.globals["activeworkbook"] = Thing(FullName=book)
+        vba.run("XLPy")
+    calls = {name: function.example.arguments for name, function in FUNCTIONS.items()}
+    asked = {
+        "commands": [command for command, _ in vba.started],
+        "calls": {name: list(map(as_com, arguments)) for name, arguments in calls.items()},
+    }
+    script = Path(__file__).with_name("as_vba.py")
+    answer = json.loads(installed.windows.run(installed.python, script, given=json.dumps(asked)))
+    first, second = answer["processes"]
+    assert first == second
+    for name, arguments in calls.items():
+        there, here = (
+            np.array(x, object) for x in (answer["results"][name], call(name, *arguments))
+        )
+        assert there.shape == here.shape, name
+        assert list(there.flat) == pytest.approx(list(here.flat), rel=1e-9), name
+
+
+def test_every_imported_dll_is_in_the_bundle_or_part_of_windows(installed):
+    files = installed.python.parent.rglob("*")
+    binaries = [path for path in files if path.suffix.lower() in (".dll", ".pyd", ".exe")]
+    tables = ("DIRECTORY_ENTRY_IMPORT", "DIRECTORY_ENTRY_DELAY_IMPORT")
+    imported = set()
+    for path in binaries:
+        with pefile.PE(path, fast_load=True) as binary:
+            wanted = [pefile.DIRECTORY_ENTRY[f"IMAGE_{table}"] for table in tables]
+            binary.parse_data_directories(wanted, import_dllnames_only=True)
+            entries = (entry for table in tables for entry in getattr(binary, table, ()))
+            imported |= {Path(entry.dll.decode().lower()).stem for entry in entries}
+    assert "msvcp140" in imported
+    known = {path.stem.lower() for path in binaries} | set(PART_OF_WINDOWS.split())
+    assert {name for name in imported - known if not name.startswith("api-ms-win-")} == set()
+
+
+def test_the_pinned_wheels_meet_every_requirement_and_each_has_its_notice(installed):
+    site = installed.python.parent / "Lib/site-packages"
+    packages = list(importlib.metadata.distributions(path=[str(site)]))
+    versions = {each.name.lower().replace("_", "-"): each.version for each in packages}
+    windows = {"sys_platform": "win32", "platform_system": "Windows", "os_name": "nt", "extra": ""}
+    notices = installed.python.with_name("NOTICES.txt").read_text("utf-8")
+    for package in packages:
+        assert f" {package.name} {package.version} " in notices
+        for need in map(Requirement, package.requires or ()):
+            if not need.marker or need.marker.evaluate(windows | {"python_version": "3.11"}):
+                assert versions[need.name.lower().replace("_", "-")] in need.specifier
+    assert not list(site.glob("xlwings/pro")) + list(site.glob("xlwings/xlwingslib*"))
+
+
+def test_doctor_names_each_fault_and_mends_the_com_cache(installed):
+    dll = next(installed.python.parent.glob("xlwings32*"))
+    (cache,) = installed.windows.home.rglob("gen_py/3.11")
+    (damaged := cache / "00020813-0000-0000-C000-000000000046x0x1x9").mkdir()
+    for path in (dll, installed.conf):
+        path.rename(path.with_suffix(".away"))
+    faults = installed.faults(code=2)
+    for path in (dll, installed.conf):
+        path.with_suffix(".away").rename(path)
+    assert set(faults) == {"DLLs", "Settings"}
+    assert dll.name in faults["DLLs"]
+    assert not damaged.exists()
+
+
+def test_an_addin_that_excel_holds_open_stops_the_installer(installed):
+    before = installed.state()
+    hold = (
+        "import sys, win32file as w;"
+        "held = w.CreateFile(sys.argv[1], w.GENERIC_READ, w.FILE_SHARE_READ, None, 3, 0, None);"
+        "print('held', flush=True); input()"
+    )
+    excel = installed.windows.start(installed.python, "-c", hold, installed.addin)
+    assert excel.stdout.readline() == "held\n"
+    try:
+        installed.install(code=2)
+    finally:
+        excel.communicate("\n")
+    assert "xladdin.xlam is in use. Close Excel" in installed.windows.setup_log()
+    assert installed.state() == before
+
+
+@pytest.mark.parametrize(
+    ("folder", "words"),
+    [("out/UST.csv/xladdin", "cannot be written"), ("\u7cbe\u7b97", "Install in another folder")],
+)
+def test_a_folder_that_will_not_do_stops_the_installer(installed, folder, words):
+    before, folder = installed.state(), installed.windows.c / folder
+    installed.install("/NOCOMPILE", folder=folder, code=2)
+    assert words in installed.windows.setup_log()
+    assert installed.state() == before
+    assert not folder.exists()
+    assert installed.faults() == {}
+
+
+def test_an_upgrade_keeps_the_users_settings_and_files(installed):
+    old = installed.python
+    installed.theirs.append(old.with_name("example results.xlsx"))
+    installed.theirs[-1].write_text("mine")
+    installed.conf.write_bytes(installed.conf.read_bytes() + b'"SHOW CONSOLE","True"\r\n')
+    installed.addin.write_bytes(b"an older add-in")
+    installed.install("/NOCOMPILE")
+    assert list(old.parent.iterdir()) == installed.theirs[-1:]
+    assert b'"SHOW CONSOLE","True"' in installed.conf.read_bytes()
+    assert installed.faults() == {}
+    assert installed.xladdin("doctor")["healthy"]
+
+
+def test_uninstalling_removes_what_was_written_and_nothing_else(installed):
+    windows, key = installed.windows, r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall"
+    installed.addin.with_name("PERSONAL.XLSB").write_text("mine")
+    listed = ("reg", "query", key + r"\xladdin")
+    windows.run(*listed)
+    windows.run_setup(installed.folder / "Uninstall xladdin.exe", "/S")
+    # The uninstaller hands over to a copy of itself, which removes the key last.
+    for _ in range(300):
+        if (query := windows.start(*listed)).communicate() and query.returncode:
+            break
+        time.sleep(1)
+    windows.run(*listed, code=1)
+    left = set(installed.folder.rglob("*"))
+    assert left == {*installed.theirs, *(path.parent for path in installed.theirs[1:])}
+    assert [path.read_text() for path in installed.theirs] == ["mine"] * 3
+    assert [path.name for path in installed.addin.parent.iterdir()] == ["PERSONAL.XLSB"]
+    assert installed.conf.read_bytes() == b'"SHOW CONSOLE","True"\r\n'
+    assert not [*windows.home.rglob("*.nbc"), *windows.home.rglob("*.lnk")]

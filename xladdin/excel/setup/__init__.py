@@ -1,0 +1,1 @@
+"""Connecting this Python to Excel, and checking the connection."""

@@ -1,0 +1,71 @@
+"""Putting the add-in in Excel's start folder, and taking it out."""
+
+import shutil
+import sys
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+from xladdin.core.errors import XladdinError
+from xladdin.core.folders import cache_folder
+from xladdin.excel.addin.package import build_addin
+from xladdin.excel.addin.stock import XLWINGS_FOLDER
+from xladdin.excel.demo import run_demo
+from xladdin.excel.functions import FUNCTIONS
+from xladdin.excel.setup.places import Places
+from xladdin.files.staging import plain_failures
+from xladdin.jobs.context import Context
+from xladdin.jobs.generate import known_run
+
+
+def install(places: Places, compile_engine: bool) -> None:
+    """Excel is pointed at this Python last, so a failure leaves any earlier one in use."""
+    if unusable := places.unusable_in(sys.executable):
+        raise XladdinError(
+            f"Excel cannot start {sys.executable}, because its path has {unusable}. "
+            "Install in another folder, with a plainer name."
+        )
+    if compile_engine:
+        _run_everything_once()
+    for folder in filter(None, (places.addin.parent, places.conf.parent, places.scripts)):
+        with plain_failures(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+    for script in XLWINGS_FOLDER.glob("*.applescript"):
+        if places.scripts:
+            with plain_failures(places.scripts):
+                shutil.copy(script, places.scripts)
+    build_addin(places.addin)
+    places.save(places.settings() | {places.setting: sys.executable})
+
+
+def _run_everything_once() -> None:
+    if known_run.our_digests(Context()) != known_run.DIGESTS:
+        raise XladdinError(f"This computer does not reproduce the run of {known_run.SOURCE}.")
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        run_demo(Path(folder), Context())
+    for function in FUNCTIONS.values():
+        function.example_result()
+
+
+def uninstall(places: Places) -> bool:
+    """Remove the add-in, unless another Python serves it. The user's other settings stay."""
+    settings = places.settings()
+    named = settings.pop(places.setting, "")
+    if named and Path(named).exists() and not places.names_this_python():
+        return False
+    with plain_failures(places.addin):
+        places.addin.unlink(missing_ok=True)
+    if settings:
+        places.save(settings)
+    else:
+        with plain_failures(places.conf):
+            places.conf.unlink(missing_ok=True)
+    shutil.rmtree(cache_folder() / "kernels", ignore_errors=True)
+    with suppress(OSError):
+        for help_book in cache_folder().glob("xladdin * help.xlsx"):
+            help_book.unlink()
+    # A Mac's settings are in a folder of Excel's own.
+    for folder in (cache_folder(), *([] if places.scripts else [places.conf.parent])):
+        with suppress(OSError):
+            folder.rmdir()
+    return True
