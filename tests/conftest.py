@@ -8,6 +8,7 @@ from hypothesis import settings
 
 import xladdin
 from tests.support.ribbon import Excel
+from xladdin.excel.functions.declaration import CACHE
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
@@ -16,6 +17,12 @@ settings.load_profile("quick")
 @pytest.fixture(autouse=True)
 def private_log(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("XLADDIN_LOG_DIR", str(tmp_path_factory.getbasetemp() / "log"))
+
+
+@pytest.fixture(autouse=True)
+def empty_function_cache():
+    """A test that breaks a function on purpose must not leave its results for the next."""
+    CACHE.clear()
 
 
 @pytest.fixture(scope="session")
