@@ -98,10 +98,9 @@ def _cache() -> str:
 
 
 def _known_answer() -> str:
-    from xladdin.jobs.context import Context
     from xladdin.jobs.generate import known_run
 
-    if known_run.our_digests(Context()) != known_run.DIGESTS:
+    if not known_run.is_reproduced():
         raise XladdinError(f"The files differ from those of {known_run.SOURCE}.")
     return f"The files equal those of {known_run.SOURCE}"
 

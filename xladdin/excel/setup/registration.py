@@ -30,16 +30,16 @@ def install(places: Places, compile_engine: bool) -> None:
     for folder in filter(None, (places.addin.parent, places.conf.parent, places.scripts)):
         with plain_failures(folder):
             folder.mkdir(parents=True, exist_ok=True)
-    for script in XLWINGS_FOLDER.glob("*.applescript"):
-        if places.scripts:
-            with plain_failures(places.scripts):
+    if places.scripts:
+        with plain_failures(places.scripts):
+            for script in XLWINGS_FOLDER.glob("*.applescript"):
                 shutil.copy(script, places.scripts)
     build_addin(places.addin)
     places.save(places.settings() | {places.setting: sys.executable})
 
 
 def _run_everything_once() -> None:
-    if known_run.our_digests(Context()) != known_run.DIGESTS:
+    if not known_run.is_reproduced():
         raise XladdinError(f"This computer does not reproduce the run of {known_run.SOURCE}.")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         run_demo(Path(folder), Context())

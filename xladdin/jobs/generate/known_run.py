@@ -35,3 +35,7 @@ def our_digests(context: Context) -> dict[str, str]:
     with tempfile.TemporaryDirectory() as folder:
         generate_files(plan_scenarios(inputs, context), FileInputs(), Path(folder), context)
         return digests_in(Path(folder))
+
+
+def is_reproduced() -> bool:
+    return our_digests(Context()) == DIGESTS
