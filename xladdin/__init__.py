@@ -10,7 +10,14 @@ from xladdin.core.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from xladdin.airg.parameters import Parameters
-    from xladdin.api.generator import calibration, generate, generate_files, significance
+    from xladdin.api.generator import (
+        calibration,
+        generate,
+        generate_files,
+        read_scenarios,
+        significance,
+        summarise,
+    )
     from xladdin.api.pricing import price
     from xladdin.api.reduction import reduce
     from xladdin.api.reserves import estimate, reserve
@@ -37,15 +44,24 @@ __all__ = [
     "generate_files",
     "new_workbook",
     "price",
+    "read_scenarios",
     "reduce",
     "reserve",
     "run_workbook",
     "significance",
+    "summarise",
 ]
 
 _HOMES = {
     "airg.parameters": ("Parameters",),
-    "api.generator": ("calibration", "generate", "generate_files", "significance"),
+    "api.generator": (
+        "calibration",
+        "generate",
+        "generate_files",
+        "read_scenarios",
+        "significance",
+        "summarise",
+    ),
     "api.reserves": ("estimate", "reserve"),
     "jobs.reserve.basis": ("Basis",),
     "api.reduction": ("reduce",),

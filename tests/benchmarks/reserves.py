@@ -28,7 +28,7 @@ def projection():
     )
     peer, ours = side_by_side(
         lambda: plain.project(records(block[:few]), terms, scenarios, wealth),
-        lambda: valuation.reserves("", Context()),
+        lambda: valuation.reserves(""),
         rounds=5,
         ours_per_round=1,
     )

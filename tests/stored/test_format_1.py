@@ -44,3 +44,11 @@ def test_contract_files():
     assert xladdin.price(STORED / "contract.toml").value == close_to(107.39664883295394)
     found = xladdin.estimate(STORED / "estimate.toml", "comonotonic")
     assert found.cte == close_to(0.06126385608334215)
+
+
+@pytest.mark.parametrize(("name", "within"), [("UST.csv", 1e-6), ("scenarios.parquet", 1e-9)])
+def test_the_output_folder_with_the_basis(tmp_path, name, within):
+    (tmp_path / "b.toml").write_text((STORED / "basis.toml").read_text().replace("= 30", "= 2"))
+    found = xladdin.reserve(STORED / "inforce.csv", STORED / "output" / name, tmp_path / "b.toml")
+    assert (found.numbers.tolist(), found.weights.tolist()) == ([7, 1389], [0.25, 0.75])
+    assert found.cte() == pytest.approx(2049755.8067936974, rel=within)

@@ -6,11 +6,22 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from xladdin.core.blocks import THREADS, Progress, silent
-from xladdin.core.errors import InputWarning
+from xladdin.core.errors import InputError, InputWarning, about
 from xladdin.core.inputs import checked
+from xladdin.core.scenarios import ScenarioSet
 from xladdin.jobs.context import Context
+from xladdin.jobs.scenarios.choice import OutsideInputs
+from xladdin.jobs.sources import is_path
 
 PathLike = str | os.PathLike[str]
+
+
+def set_or_files(given: object, name: str) -> ScenarioSet | OutsideInputs:
+    if isinstance(given, ScenarioSet):
+        return given
+    if not is_path(given):
+        raise InputError(about(name, "Give a ScenarioSet, or the path of scenario files."))
+    return OutsideInputs.of(scenarios=given)
 
 
 @contextmanager

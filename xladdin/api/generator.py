@@ -1,25 +1,34 @@
-"""Generating scenarios."""
+"""Generating, reading and summarising scenarios."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from xladdin.airg import calibration as standard
 from xladdin.airg import significance as measure
 from xladdin.airg.parameters import Parameters
-from xladdin.api.calling import PathLike, calling
+from xladdin.api.calling import PathLike, calling, set_or_files
 from xladdin.core.arrays import Floats
 from xladdin.core.blocks import Progress
 from xladdin.core.errors import InputError, about
-from xladdin.core.inputs import divide
+from xladdin.core.inputs import checked, divide
+from xladdin.core.kinds import Ticks
+from xladdin.core.names import SERIES
 from xladdin.core.scenarios import ScenarioSet
 from xladdin.jobs.generate import job
 from xladdin.jobs.generate.inputs import FileInputs
+from xladdin.jobs.scenarios.choice import OutsideInputs
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
+from xladdin.jobs.scenarios.outside import Outside
 from xladdin.jobs.scenarios.own_draws import check_draws
 from xladdin.jobs.scenarios.plan import plan_scenarios
+from xladdin.jobs.scenarios.sets import require_monthly
+from xladdin.jobs.summary import job as summary_job
+from xladdin.jobs.summary.job import Summary
 
 
 def generate(
@@ -100,8 +109,60 @@ def generate_files(
         return job.generate_files(plan_scenarios(chosen, context, given), files, Path(out), context)
 
 
+def read_scenarios(
+    path: PathLike,
+    *,
+    start: int | str | None = None,
+    years: int | None = None,
+    series: Sequence[str] | None = None,
+    goes_funds: Mapping[str, str] | PathLike | None = None,
+    picks: Any = None,
+    subset_list: PathLike | Sequence[int] | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> ScenarioSet:
+    """Read scenarios that were made elsewhere.
+
+    Args:
+        path: A folder of the AIRG's files, or one of them; a GOES file, zipped or not; or Parquet.
+        start: Month 0, where the files do not say.
+        years: Read no more than this many. Default: all.
+        series: The tenors and funds to read, such as "UST_1y" and "US". Default: all that there
+            are. The rates of other tenors are NaN.
+        goes_funds: Other names of the funds in a GOES file, such as {"US": "Large Cap"}.
+        picks, subset_list: Keep these scenarios alone, as in `generate`.
+    """
+    arguments = locals() | {"scenarios": path}
+    inputs = OutsideInputs.of(**{name: arguments[name] for name in OutsideInputs.model_fields})
+    named = () if series is None else checked("series", Ticks({n: n for n in SERIES}), series)
+    with calling(threads, progress) as context:
+        kept = Outside(inputs, context).read(context, named, () if named else SERIES, None)
+        return replace(kept.into_set(), warnings=tuple(context.warnings)).made_by(kept.origin)
+
+
+def summarise(
+    scenarios: ScenarioSet | PathLike,
+    *,
+    out: PathLike | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Summary:
+    """The calibration and percentiles of a set, or of the files at a path.
+
+    With a folder as `out`, it writes what `xladdin summary` does.
+    """
+    chosen = set_or_files(scenarios, "scenarios")
+    with calling(threads, progress) as context:
+        if out is None:
+            return summary_job.summarise(chosen, context)
+        from xladdin.excel.jobs.summary import summarise_into
+
+        return summarise_into(Path(out), chosen, context)[0]
+
+
 def significance(scenarios: ScenarioSet) -> Floats:
     """Each scenario's value of the Academy's significance measure."""
+    require_monthly(scenarios, "The measure")
     return measure.significance(scenarios.series("UST_20y"))
 
 
@@ -110,6 +171,5 @@ def calibration(scenarios: ScenarioSet) -> list[standard.CalibrationPoint]:
     if "US" not in scenarios.funds:
         raise InputError(about("scenarios", "These have no US fund."))
     reached = [years for years in standard.STANDARD if 12 * years <= scenarios.months]
-    return standard.calibration_report(
-        {years: scenarios.funds["US"][:, 12 * years] for years in reached}, scenarios.weights
-    )
+    wealth = scenarios.at("US", 12 * np.array(reached, np.int64))
+    return standard.calibration_report(dict(zip(reached, wealth.T, strict=True)), scenarios.weights)

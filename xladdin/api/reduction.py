@@ -6,14 +6,12 @@ from typing import Any
 
 from xladdin.api.calling import PathLike, calling
 from xladdin.core.blocks import Progress
-from xladdin.core.errors import about, refuse
 from xladdin.core.scenarios import ScenarioSet
-from xladdin.files.matrices import matrix_from
-from xladdin.files.staging import Staging
 from xladdin.jobs.reduce import job
+from xladdin.jobs.reduce.choosing import matrix_subject, scenario_subject
 from xladdin.jobs.reduce.inputs import ReduceInputs
 from xladdin.jobs.reduce.picking import Picks
-from xladdin.jobs.reduce.subjects import MatrixSubject, Subject, scenario_subject
+from xladdin.jobs.reduce.subjects import Subject
 from xladdin.jobs.reserve.basis import Basis
 
 
@@ -41,8 +39,8 @@ def reduce(
     """Pick some scenarios, with weights, to stand for all.
 
     Args:
-        source: A ScenarioSet; or a matrix with a row a scenario, as an array, a DataFrame or a
-            file.
+        source: A ScenarioSet, from `generate` or `read_scenarios`; or a matrix with a row a
+            scenario, as an array, a DataFrame or a file.
         size: How many to keep. For pivot, give this or `alpha`.
         method: "significance", "pivot", "farthest", "forward" or "guided". Default: guided for a
             reserve; otherwise forward, or farthest where that is too large.
@@ -66,16 +64,6 @@ def reduce(
         if isinstance(source, ScenarioSet):
             subject = scenario_subject(inputs, context, source, inforce, basis, balance)
         else:
-            others = ("inforce", "basis", "balance", "features", "horizon")
-            refuse(
-                about(n, "This is for scenarios, not a matrix.")
-                for n in others
-                if arguments[n] is not None
-            )
-            subject = MatrixSubject(inputs, context, matrix_from(source, "matrix"))
-        picks = job.reduce(subject)
-        if out is not None:
-            with Staging.open(Path(out)) as staging:
-                job.write_picks(subject, picks, staging)
-                staging.commit()
-        return picks
+            others = {"inforce": inforce, "basis": basis, "balance": balance}
+            subject = matrix_subject(inputs, context, source, others)
+        return job.reduce(subject) if out is None else job.reduce_into(Path(out), subject)[0]

@@ -4,24 +4,21 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from xladdin.api.calling import PathLike, calling
+from xladdin.api.calling import PathLike, calling, set_or_files
 from xladdin.core.blocks import Progress
-from xladdin.core.errors import InputError, about
 from xladdin.core.scenarios import ScenarioSet
-from xladdin.files.staging import Staging
-from xladdin.files.tables import grids_from
+from xladdin.jobs.cluster import ClusterInputs
 from xladdin.jobs.estimate import job as estimates
 from xladdin.jobs.estimate.inputs import EstimateContract, EstimateOptions
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
-from xladdin.jobs.reserve.inforce import read_inforce
-from xladdin.jobs.reserve.job import compute_reserve, write_reserve
+from xladdin.jobs.reserve.job import ReserveInputs, compute_reserve, reserve_into
 from xladdin.jobs.reserve.report import Reserve
 from xladdin.jobs.sources import group_from
 
 
 def reserve(
     inforce: Any,
-    scenarios: ScenarioSet,
+    scenarios: ScenarioSet | PathLike,
     basis: Basis | Mapping[str, Any] | PathLike,
     *,
     equity_shocks: Sequence[float] = (),
@@ -30,6 +27,8 @@ def reserve(
     lapse_multiples: Sequence[float] = (),
     audit_contract: str | None = None,
     audit_scenario: int | None = None,
+    compare_with: ScenarioSet | PathLike | None = None,
+    scheduler: str | None = None,
     out: PathLike | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -38,12 +37,14 @@ def reserve(
 
     Args:
         inforce: A file or a DataFrame, with a row for each contract.
-        scenarios: Monthly, with the nine funds, and as long as the projection. Weights are
-            honoured.
+        scenarios: A set, or the path of scenario files. They must be monthly, have the funds that
+            the block holds, and be as long as the projection. Weights are honoured.
         basis: A Basis, a dictionary or a TOML file.
         equity_shocks, curve_shifts, mortality_multiples, lapse_multiples: Sensitivities. Each value
             is one more projection.
         audit_contract, audit_scenario: The subject of audit.csv.
+        compare_with: A second set or path, to show beside the first in `.comparison`.
+        scheduler: The address of a Dask scheduler to project on. Default: this computer.
         out: A folder to write the report's files to.
 
     >>> import xladdin
@@ -54,19 +55,16 @@ def reserve(
     (100.0, True)
     """
     arguments = locals()
-    if not isinstance(scenarios, ScenarioSet):
-        raise InputError(about("scenarios", "Give a ScenarioSet, as xladdin.generate makes."))
+    chosen = set_or_files(scenarios, "scenarios")
+    compared = None if compare_with is None else set_or_files(compare_with, "compare_with")
+    scheduler = ClusterInputs(scheduler=scheduler).scheduler
     asked = ReportInputs(**{name: arguments[name] for name in ReportInputs.model_fields})
     assumed = group_from(Basis, basis, "basis")
+    inputs = ReserveInputs(inforce, assumed, asked, chosen, compared, scheduler)
     with calling(threads, progress) as context:
-        block = read_inforce(grids_from(inforce, "inforce"), assumed, scenarios.start, context)
         if out is None:
-            return compute_reserve(block, assumed, asked, scenarios, context)
-        with Staging.open(Path(out)) as staging:
-            report = compute_reserve(block, assumed, asked, scenarios, context)
-            write_reserve(report, asked, scenarios, staging, context)
-            staging.commit()
-        return report
+            return compute_reserve(inputs, context)
+        return reserve_into(Path(out), inputs, context)[0]
 
 
 def estimate(

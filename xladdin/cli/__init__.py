@@ -10,13 +10,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from xladdin.cli import pricing, reduction, reserves, setup, summaries
+from xladdin.cli import pricing, reduction, reserves, scenarios, setup, summaries
 from xladdin.cli.console import report, running
-from xladdin.cli.options import Json, OutFolder, Threads, option_place, options_of
-from xladdin.core.inputs import divide
+from xladdin.cli.options import Json, OutFolder, Threads, option_place
 from xladdin.core.version import VERSION
-from xladdin.jobs.generate.inputs import FileInputs
-from xladdin.jobs.scenarios.inputs import ScenarioInputs
 
 if TYPE_CHECKING:
     from xladdin.excel.workbook import WorkbookRun
@@ -95,20 +92,8 @@ def run(
     _report_workbook(done, {**summary, "workbook": str(done.workbook)}, as_json)
 
 
-@app.command()
-@options_of(FileInputs, "Files")
-@options_of(ScenarioInputs, "Scenarios")
-def generate(out: OutFolder, threads: Threads = None, as_json: Json = False, **given: Any) -> None:
-    """Generate scenarios, and write them as the AIRG does."""
-    with running(threads) as context:
-        inputs, files = divide(given, ScenarioInputs, FileInputs)
-        from xladdin.jobs.generate.job import generate_files
-        from xladdin.jobs.scenarios.plan import plan_scenarios
-
-        summary = generate_files(plan_scenarios(inputs, context), files, out, context).summary()
-    report(summary, summaries.generate(summary), as_json)
-
-
+app.command()(scenarios.generate)
+app.command()(scenarios.summary)
 app.command()(reserves.reserve)
 app.command()(reserves.estimate)
 app.command()(reduction.reduce)

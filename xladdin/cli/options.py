@@ -10,6 +10,9 @@ import typer
 from xladdin.core import kinds
 from xladdin.core.errors import Argument, Key, Place
 from xladdin.core.inputs import Input, Inputs
+from xladdin.jobs.cluster import Address
+from xladdin.jobs.scenarios.choice import Location, OutsideChoice
+from xladdin.jobs.scenarios.inputs import ScenarioInputs
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -52,6 +55,12 @@ def options_of(group: type[Inputs], panel: str) -> Callable[[Command], Command]:
     return add
 
 
+def scenario_options(command: Command) -> Command:
+    """The options that choose scenarios, to generate or to read."""
+    generated = options_of(ScenarioInputs, "Scenarios")
+    return options_of(OutsideChoice, "Outside scenarios")(generated(command))
+
+
 def _option(name: str, item: Input, default: object, panel: str) -> inspect.Parameter:
     kind, text = item.kind, item.help
     if isinstance(kind, kinds.Flag):
@@ -71,6 +80,9 @@ def _option(name: str, item: Input, default: object, panel: str) -> inspect.Para
 
 def _metavar(kind: kinds.Kind) -> str:
     words = {
+        Location: "PATH",
+        Address: "ADDRESS",
+        kinds.Named: "NAME=X;...",
         kinds.Month: "YYYYMM",
         kinds.Whole: "N",
         kinds.Number: "X",

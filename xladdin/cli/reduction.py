@@ -7,18 +7,16 @@ import typer
 
 from xladdin.cli import summaries
 from xladdin.cli.console import report, running
-from xladdin.cli.options import Json, OutFolder, Threads, options_of
-from xladdin.core.errors import about, refuse
-from xladdin.core.inputs import divide
+from xladdin.cli.options import Json, OutFolder, Threads, options_of, scenario_options
 from xladdin.jobs.reduce.inputs import ReduceInputs
-from xladdin.jobs.scenarios.inputs import ScenarioInputs
+from xladdin.jobs.scenarios.choice import chosen_and
 
 
 def _file(text: str) -> Any:
     return typer.Option(metavar="FILE", help=text)
 
 
-@options_of(ScenarioInputs, "Scenarios")
+@scenario_options
 @options_of(ReduceInputs, "Reduction")
 def reduce(
     out: OutFolder,
@@ -32,33 +30,18 @@ def reduce(
 ) -> None:
     """Pick some scenarios, with weights, that give the same answer as all."""
     with running(threads) as context:
-        from xladdin.files.matrices import matrix_from
-        from xladdin.files.staging import Staging
-        from xladdin.jobs.reduce import job, subjects
-        from xladdin.jobs.scenarios.plan import plan_scenarios
+        from xladdin.jobs.reduce import choosing, job, subjects
 
         subject: subjects.Subject
         if matrix:
             # A matrix has no seed of its own, so --seed can only mean the sample's.
-            given["pivot_seed"] = given["pivot_seed"] or given["seed"]
-            own = {
-                name: given.pop(name)
-                for name in ReduceInputs.model_fields.keys() - {"features", "horizon"}
-            }
-            others = given | {"seed": None, "inforce": inforce, "basis": basis, "balance": balance}
-            refuse(
-                about(name, "This is for scenarios, not a matrix.")
-                for name in others
-                if others[name]
-            )
-            subject = subjects.MatrixSubject(
-                ReduceInputs(**own), context, matrix_from(matrix, "matrix")
-            )
+            seed = given.pop("seed")
+            given["pivot_seed"] = given["pivot_seed"] or seed
+            inputs = ReduceInputs(**{name: given.pop(name) for name in ReduceInputs.model_fields})
+            others = given | {"inforce": inforce, "basis": basis, "balance": balance}
+            subject = choosing.matrix_subject(inputs, context, matrix, others)
         else:
-            chosen, inputs = divide(given, ScenarioInputs, ReduceInputs)
-            plan = plan_scenarios(chosen, context)
-            subject = subjects.scenario_subject(inputs, context, plan, inforce, basis, balance)
-        with Staging.open(out) as staging:
-            summary = job.write_picks(subject, job.reduce(subject), staging)
-            staging.commit()
+            chosen, inputs = chosen_and(ReduceInputs, given)
+            subject = choosing.scenario_subject(inputs, context, chosen, inforce, basis, balance)
+        _, summary = job.reduce_into(out, subject)
     report(summary, summaries.reduce(summary), as_json)

@@ -7,19 +7,20 @@ import typer
 
 from xladdin.cli import summaries
 from xladdin.cli.console import report, running
-from xladdin.cli.options import Json, OutFolder, Threads, options_of
-from xladdin.core.inputs import divide
-from xladdin.files.tables import read_grids
+from xladdin.cli.options import Json, OutFolder, Threads, options_of, scenario_options
+from xladdin.jobs.cluster import ClusterInputs
 from xladdin.jobs.estimate.inputs import EstimateContract, EstimateOptions
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
-from xladdin.jobs.scenarios.inputs import ScenarioInputs
+from xladdin.jobs.scenarios.choice import Comparison, OutsideInputs, chosen_and
 from xladdin.jobs.sources import group_from
 
 
+@options_of(ClusterInputs, "Cluster")
 @options_of(ReportInputs, "Sensitivities and audit trail")
-@options_of(ScenarioInputs, "Scenarios")
+@options_of(Comparison, "Outside scenarios")
+@scenario_options
 def reserve(
-    inforce: Annotated[Path, typer.Argument(help="The contracts: CSV or a workbook.")],
+    inforce: Annotated[Path, typer.Argument(help="The contracts: CSV, Parquet or a workbook.")],
     basis: Annotated[Path, typer.Option(metavar="BASIS.toml", help="The assumptions.")],
     out: OutFolder,
     threads: Threads = None,
@@ -28,19 +29,15 @@ def reserve(
 ) -> None:
     """Compute the CTE70 reserve of a block of GMDB contracts."""
     with running(threads) as context:
-        inputs, asked = divide(given, ScenarioInputs, ReportInputs)
+        scheduler = ClusterInputs(scheduler=given.pop("scheduler")).scheduler
+        second, funds = given.pop("compare_with"), given["goes_funds"]
+        compared = None if second is None else OutsideInputs(scenarios=second, goes_funds=funds)
+        chosen, asked = chosen_and(ReportInputs, given)
         assumed = group_from(Basis, basis, "basis")
-        from xladdin.files.staging import Staging
-        from xladdin.jobs.reserve.inforce import read_inforce
-        from xladdin.jobs.reserve.job import compute_reserve, write_reserve
-        from xladdin.jobs.scenarios.plan import plan_scenarios
+        from xladdin.jobs.reserve.job import ReserveInputs, reserve_into
 
-        block = read_inforce(read_grids(inforce), assumed, inputs.start, context)
-        with Staging.open(out) as staging:
-            plan = plan_scenarios(inputs, context)
-            result = compute_reserve(block, assumed, asked, plan, context)
-            summary = write_reserve(result, asked, plan, staging, context)
-            staging.commit()
+        inputs = ReserveInputs(inforce, assumed, asked, chosen, compared, scheduler)
+        _, summary = reserve_into(out, inputs, context)
     report(summary, summaries.reserve(summary), as_json)
 
 

@@ -4,20 +4,32 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from xladdin.jobs.estimate.inputs import METHODS
+from xladdin.jobs.scenarios.returns import in_words
 
 Summary = Mapping[str, Any]
 
 
 def generate(summary: Summary) -> dict[str, str]:
-    lines = {
-        "Generated": summary["description"],
-        "Projection": f"{summary['years']} years from {summary['start']}, MRP {summary['mrp']:.2%}",
-    }
+    """Of a run that wrote its scenarios, or of one that only summarised them."""
+    if "files" in summary:
+        years = f"{summary['years']} years from {summary['start']}, MRP {summary['mrp']:.2%}"
+        lines = {"Generated": summary["description"], "Projection": years}
+        files = f"{len(summary['files'])} and run.json, in {summary['folder']}"
+    else:
+        lines, files = (
+            {"Summarised": summary["description"], **_outside(summary)},
+            summary["folder"],
+        )
     if points := summary["calibration"]:
         met = sum(point["met"] for point in points)
         lines["Calibration"] = f"US equity meets {met} of {len(points)} C-3 Phase II points"
-    lines["Files"] = f"{len(summary['files'])} and run.json, in {summary['folder']}"
-    return lines
+    return lines | {"Files": files}
+
+
+def _outside(summary: Summary, whose: str = "") -> dict[str, str]:
+    if "outside" not in summary:
+        return {}
+    return {f"{whose}annual returns".capitalize(): in_words(summary["outside"]["annual_returns"])}
 
 
 def _with_error(value: float, error: float | None, form: str) -> str:
@@ -25,7 +37,8 @@ def _with_error(value: float, error: float | None, form: str) -> str:
 
 
 def reserve(summary: Summary) -> dict[str, str]:
-    lines = {"Reserved": summary["description"], "Cash value": f"{summary['cash_value']:,.0f}"}
+    lines = {"Reserved": summary["description"], **_outside(summary)}
+    lines["Cash value"] = f"{summary['cash_value']:,.0f}"
     for name in ("cte70", "cte90", "cte98"):
         above = summary[f"{name}_above_cash_value"], summary[f"{name}_standard_error"]
         lines[name.upper()] = (
@@ -33,6 +46,13 @@ def reserve(summary: Summary) -> dict[str, str]:
         )
     for case in summary["sensitivities"][1:]:
         lines[case["case"]] = f"{case['change']:+,.0f} in CTE70 above cash value"
+    if second := summary.get("second"):
+        lines |= {"Second set": second["description"], **_outside(second, "its ")}
+        lines[""] = f"{'First set':>16}{'Second set':>16}{'Change':>16}"
+        for row in summary["comparison"]:
+            if row["figure"] in ("cte70", "cte90", "cte98"):
+                amounts = f"{row['first']:>16,.0f}{row['second']:>16,.0f}{row['change']:>+16,.0f}"
+                lines[f"  {row['figure'].upper()}"] = amounts
     return lines | {"Files": summary["folder"]}
 
 
@@ -49,7 +69,7 @@ def estimate(summary: Summary) -> dict[str, str]:
 
 
 def reduce(summary: Summary) -> dict[str, str]:
-    lines = {"Picked": summary["description"]}
+    lines = {"Picked": summary["description"], **_outside(summary)}
     if summary["report"]:
         lines["Errors in"] = summary["outcome"]
     for row in summary["report"]:

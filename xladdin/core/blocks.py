@@ -2,13 +2,16 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
+from itertools import islice
 from typing import TypeVar
 
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.kinds import Whole
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 Progress = Callable[[str, int, int], None]
@@ -38,6 +41,26 @@ def split(count: int, size: int, start: int = 0) -> list[slice]:
     return [slice(first, min(first + size, count)) for first in range(start, count, size)]
 
 
+def run_each(
+    work: Callable[[Item], Result], items: Iterable[Item], threads: int | None = None
+) -> Generator[Result, None, None]:
+    """Yield each item's result in order. Only a few run ahead, which bounds the memory."""
+    threads, items = threads or default_threads(), iter(items)
+    # The first runs here and alone: any compiling is done once, and can be stopped.
+    yield from map(work, items if threads == 1 else islice(items, 1))
+    pool = ThreadPoolExecutor(threads, thread_name_prefix="xladdin")
+    running: deque[Future[Result]] = deque()
+    try:
+        for item in items:
+            running.append(pool.submit(work, item))
+            if len(running) == 2 * threads:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 def run_blocks(
     work: Callable[[slice], Result],
     blocks: Sequence[slice],
@@ -45,24 +68,13 @@ def run_blocks(
     progress: Progress = silent,
     threads: int | None = None,
 ) -> Generator[Result, None, None]:
-    """Yield each block's result in order. Only a few blocks run ahead, which bounds the memory."""
-    threads = threads or default_threads()
+    """Yield each block's result in order, and tell the progress."""
     total = blocks[-1].stop
     progress(stage, 0, total)
-    pool = ThreadPoolExecutor(threads, thread_name_prefix="xladdin")
-    running: deque[Future[Result]] = deque()
-    try:
-        for index, block in enumerate(blocks):
-            # The first block runs here and alone: any compiling is done once, and can be stopped.
-            if index == 0 or threads == 1:
-                yield work(block)
-            else:
-                for ahead in blocks[index + len(running) : index + 2 * threads]:
-                    running.append(pool.submit(work, ahead))
-                yield running.popleft().result()
+    with closing(run_each(work, blocks, threads)) as results:
+        for block, result in zip(blocks, results, strict=True):
+            yield result
             progress(stage, block.stop, total)
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def fill_blocks(

@@ -1,13 +1,36 @@
 """Refusing work that cannot fit in memory, before it starts."""
 
+import sys
+from contextlib import suppress
+from pathlib import Path
+
 import psutil
 
-from xladdin.core.errors import InputError, about
+from xladdin.core.errors import Argument, InputError, Place, Problem
+
+_CONTAINER = Path("/sys/fs/cgroup")
 
 
-def require_memory(needed: int, name: str, advice: str) -> None:
-    """Refuse the input of this name if `needed` bytes are more than the computer has free."""
+def free_memory() -> int:
+    """What the computer has free, or less where this process or its container has a cap."""
     free = psutil.virtual_memory().available
-    if needed > free:
+    if sys.platform == "linux":
+        process = psutil.Process()
+        held = process.memory_info()
+        if (cap := process.rlimit(psutil.RLIMIT_AS)[0]) != psutil.RLIM_INFINITY:
+            free = min(free, cap - held.vms)
+        with suppress(OSError, ValueError):
+            free = min(free, int((_CONTAINER / "memory.max").read_text()) - held.rss)
+    return max(free, 0)
+
+
+def require_room(needed: float, place: Place, advice: str) -> None:
+    """Refuse the input at this place if `needed` bytes are more than is free."""
+    if needed > (free := free_memory()):
         sizes = f"{needed / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB is free"
-        raise InputError(about(name, f"This needs {sizes}. {advice}"))
+        raise InputError(Problem(place, f"This needs {sizes}. {advice}"))
+
+
+def require_memory(needed: float, name: str, advice: str) -> None:
+    """As `require_room`, for the input of this name."""
+    require_room(needed, Argument((name,)), advice)

@@ -1,4 +1,7 @@
-"""The tenors and funds of every scenario set, named as the AIRG names their files."""
+"""The tenors, funds and limits of every scenario set. Names are those of the AIRG's files."""
+
+MOST_SCENARIOS = 10_000_000
+MOST_YEARS = 150
 
 TENORS = (0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0, 30.0)
 TENOR_LABELS = ("3m", "6m", "1y", "2y", "3y", "5y", "7y", "10y", "20y", "30y")
@@ -9,6 +12,18 @@ TWENTY_YEARS = TENORS.index(20)
 EQUITY_FUNDS = ("US", "INT", "SMALL", "AGGR")
 BOND_FUNDS = ("MONEY", "INTGOV", "LTCORP")
 FUNDS = (*EQUITY_FUNDS, *BOND_FUNDS, "FIXED", "BALANCED")
+
+GOES_FUNDS = {
+    "US": "Large Cap",
+    "INT": "International Diversified Equity",
+    "SMALL": "Small Cap",
+    "AGGR": "Aggressive Equity",
+    "MONEY": "Money Market",
+    "INTGOV": "Int Govt Bonds",
+    "LTCORP": "Long Inv Corp Bonds",
+    "FIXED": "Diversified Fixed Income",
+    "BALANCED": "Diversified Balanced Allocation",
+}
 
 SERIES = (*TENOR_NAMES, *FUNDS)
 

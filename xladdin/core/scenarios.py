@@ -28,12 +28,21 @@ def scaled_weights(weights: ArrayLike, count: int) -> Floats:
     return scaled
 
 
+def rows_numbered(numbers: Ints, wanted: ArrayLike, name: str) -> Ints:
+    """Where each of the `wanted` scenarios is among `numbers`. `name` is the argument's."""
+    wanted, order = np.atleast_1d(np.asarray(wanted)), np.argsort(numbers)
+    if not len(wanted) or not np.isin(wanted, numbers).all():
+        lacking = wanted[~np.isin(wanted, numbers)][:5].tolist()
+        raise InputError(about(name, f"These must be of this set's scenarios: {lacking}."))
+    return order[np.searchsorted(numbers, wanted, sorter=order)]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class ScenarioSet:
     """Scenarios, unrounded, with month 0 first.
 
     Attributes:
-        start: Month 0, as YYYYMM.
+        start: Month 0, as YYYYMM. None for scenarios from files that do not say.
         numbers: Each scenario's number in the full set that it comes from.
         weights: Each scenario's probability. They sum to 1.
         rates: Bond-equivalent par yields, (scenario, month, tenor), at `xladdin.TENORS`.
@@ -42,14 +51,14 @@ class ScenarioSet:
         months_per_step: The months between points of a path. Generated scenarios are monthly.
     """
 
-    start: int
+    start: int | None
     numbers: Ints
     weights: Floats
     rates: Floats
     funds: Mapping[str, Floats]
     warnings: tuple[str, ...] = ()
     months_per_step: int = 1
-    # What generated the set. A copy with changed arrays does not inherit it.
+    # What generated or read the set. A copy with changed arrays does not inherit it.
     origin: object = field(default=None, init=False)
 
     def __len__(self) -> int:
@@ -57,7 +66,8 @@ class ScenarioSet:
 
     def __repr__(self) -> str:
         size = f"{len(self):,} scenarios x {self.months} months"
-        return f"<ScenarioSet: {size} from {self.start}, {len(self.funds)} funds>"
+        start = f" from {self.start}" if self.start else ""
+        return f"<ScenarioSet: {size}{start}, {len(self.funds)} funds>"
 
     @property
     def months(self) -> int:
@@ -70,11 +80,7 @@ class ScenarioSet:
 
     def take(self, numbers: ArrayLike, weights: ArrayLike | None = None) -> "ScenarioSet":
         """The scenarios of these numbers, equally likely or with weights, which are scaled to 1."""
-        wanted, order = np.atleast_1d(np.asarray(numbers)), np.argsort(self.numbers)
-        if not len(wanted) or not np.isin(wanted, self.numbers).all():
-            lacking = wanted[~np.isin(wanted, self.numbers)][:5].tolist()
-            raise InputError(about("numbers", f"These must be of this set's scenarios: {lacking}."))
-        rows = order[np.searchsorted(self.numbers, wanted, sorter=order)]
+        rows = rows_numbered(self.numbers, numbers, "numbers")
         weights = scaled_weights(np.ones(len(rows)) if weights is None else weights, len(rows))
         return replace(self.rows(rows), weights=weights).made_by(self.origin)
 
@@ -93,6 +99,10 @@ class ScenarioSet:
         if name in TENOR_NAMES:
             return self.rates[:, :, TENOR_NAMES.index(name)]
         return self.funds[name]
+
+    def at(self, name: str, months: Ints) -> Floats:
+        """A series at some of its months."""
+        return self.series(name)[:, months // self.months_per_step]
 
     def columns(self, step: int = 1) -> dict[str, Ints | Floats]:
         """Flat columns, with a row for each scenario and every `step`-th point."""

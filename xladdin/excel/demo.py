@@ -7,9 +7,14 @@ from xladdin.excel.jobs.generate import Generate
 from xladdin.excel.jobs.scenarios import ScenarioSheets
 from xladdin.excel.sheets import functions
 from xladdin.excel.sheets.generator import SheetInputs
+from xladdin.excel.sheets.outside import OutsideSheet
 from xladdin.excel.workbook import JOBS, WorkbookRun, run_jobs, save_inputs
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.inputs import FileInputs
+from xladdin.jobs.generate.job import generate_files
+from xladdin.jobs.scenarios.plan import plan_scenarios
+
+_SECOND_SET = "subset of 200"
 
 
 def run_demo(folder: Path, context: Context) -> WorkbookRun:
@@ -21,8 +26,12 @@ def run_demo(folder: Path, context: Context) -> WorkbookRun:
             ScenarioSheets.example(),
             files=FileInputs(step="annual"),
             extras=SheetInputs(series=("UST_20y",)),
+            elsewhere=OutsideSheet(compare_with=_SECOND_SET),
         )
         others = (job.example() for job in JOBS.values() if job is not Generate)
+        # Some scenario files, for the reserve to be compared on.
+        subset = plan_scenarios(chosen.inputs.changed(set="200"), context)
+        generate_files(subset, FileInputs(), folder / _SECOND_SET, context)
         save_inputs(example, [Generate(chosen), *others])
     return run_jobs(example, list(JOBS), folder / "output", folder / "results.xlsx", context)
 

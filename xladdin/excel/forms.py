@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from xladdin.core import kinds
@@ -23,6 +24,7 @@ from xladdin.excel.canvas import Sheet, area_of
 from xladdin.excel.styles import Style
 from xladdin.files.grid import Cell, Grid, cells_of
 from xladdin.files.workbooks import Book
+from xladdin.jobs.context import Context
 
 MOVED = "The inputs have moved: rows or columns were inserted or deleted. Undo that."
 _MOST_ROWS = 100
@@ -188,6 +190,12 @@ def validation(kind: kinds.Kind, title: str = "", hint: str = "") -> dict[str, A
 def _between(type_: str, low: float, high: float) -> dict[str, Any]:
     low, high = (math.copysign(1e15, end) if math.isinf(end) else end for end in (low, high))
     return {"validate": type_, "criteria": "between", "minimum": low, "maximum": high}
+
+
+def path_from(typed: str, context: Context) -> str:
+    """A cell's path in full, so that it still holds in a results workbook elsewhere."""
+    typed = typed.strip().strip('"')
+    return str((context.base / Path(typed).expanduser()).absolute()) if typed else ""
 
 
 def first_place(forms: Iterable[Form[Any]], key: Key) -> Place:

@@ -18,6 +18,7 @@ TITLE: Style = {
 TITLE_NOTE: Style = TITLE | {"bold": False, "font_size": 9, "font_color": RULE, "align": "right"}
 SECTION: Style = {"bold": True, "font_color": NAVY, "bottom": 1, "bottom_color": NAVY}
 BOLD: Style = {"bold": True}
+HEADLINE: Style = BOLD | {"bg_color": "#FFF2CC"}
 HINT: Style = {"font_color": GREY, "font_size": 9, "italic": True}
 WARNING: Style = {"font_color": RED}
 INPUT: Style = {

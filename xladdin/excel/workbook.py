@@ -100,7 +100,7 @@ def run_jobs(
             log.append(entry)
         context.progress("Writing the workbook", 0, 1)
         sheets = _sheets_of(list(jobs.values()), [s for each in done.values() for s in each.sheets])
-        fills = [fill for each in done.values() for fill in each.fills]
+        fills = [fill for each in done.values() for fill in (*each.fills, *each.emptied)]
         with plain_failures(out):
             xlsx.save(
                 draft,
@@ -150,7 +150,8 @@ def _sheets_of(jobs: Sequence[WorkbookJob], more: Sequence[Sheet]) -> list[Sheet
     The first job has the scenarios.
     """
     chosen = next(filter(None, (job.chosen for job in jobs)), ScenarioSheets.example())
-    sheets = [*chosen.sheets(), *(sheet for job in jobs for sheet in job.sheets()), *more]
+    own = [sheet for job in jobs for sheet in job.sheets()]
+    sheets = [*chosen.sheets(), *own, chosen.outside_sheet(), *more]
     distinct: dict[str, Sheet] = {}
     for sheet in (*sheets, run_log.build()):
         distinct.setdefault(sheet.name, sheet)

@@ -17,12 +17,16 @@ _SMALL_TEXT = {"size": 9, "color": styles.GREY, "bold": False}
 
 
 def save(path: Path, sheets: Sequence[Sheet], fills: Iterable[Fill] = (), show: str = "") -> None:
-    """Write the sheets with these results in them, to open at the sheet called `show`."""
+    path.write_bytes(content(sheets, fills, show))
+
+
+def content(sheets: Sequence[Sheet], fills: Iterable[Fill] = (), show: str = "") -> memoryview:
+    """A workbook of the sheets with these results in them, that opens at the sheet `show`."""
     by_name = {sheet.name: sheet for sheet in sheets}
     for fill in fills:
         by_name[fill.sheet].fill(fill)
-    content = io.BytesIO()
-    book = xlsxwriter.Workbook(content, {"in_memory": True})
+    file = io.BytesIO()
+    book = xlsxwriter.Workbook(file, {"in_memory": True})
     book.set_properties({"title": "xladdin workbook", "author": "xladdin"})
     book.set_size(2400, 1500)
     book.set_tab_ratio(85)
@@ -32,7 +36,7 @@ def save(path: Path, sheets: Sequence[Sheet], fills: Iterable[Fill] = (), show: 
         if sheet.name == show:
             page.activate()
     book.close()
-    path.write_bytes(content.getbuffer())
+    return file.getbuffer()
 
 
 class _Formats:

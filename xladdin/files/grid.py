@@ -59,11 +59,15 @@ def cells_of(addresses: str) -> Iterator[Cell]:
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows of any lengths, from A1. `source` names a file or an argument, and `sheet` a sheet."""
+    """Rows of any lengths, from A1. `source` names a file or an argument, and `sheet` a sheet.
+
+    For a piece of a long text file, `rows_before` is how many rows lie above it.
+    """
 
     rows: Rows
     source: str = ""
     sheet: str = ""
+    rows_before: int = 0
 
     @classmethod
     def holding(cls, values: Mapping[Cell, object]) -> "Grid":
@@ -82,4 +86,5 @@ class Grid:
         if self.sheet:
             on_sheet = SheetCell(self.sheet, str(cell))
             return f"{self.source}, {on_sheet}" if self.source else on_sheet
-        return f"{self.source}, row {cell.row + 1}, column {heading or cell.column + 1}"
+        row = self.rows_before + cell.row + 1
+        return f"{self.source}, row {row}, column {heading or cell.column + 1}"

@@ -56,13 +56,15 @@ def _is_heading(cells: Sequence[object]) -> bool:
     return not filled or all(map(_is_word, filled)) or spelling(filled[0]) in _LABELS
 
 
+def first_numbers(grid: Grid) -> int:
+    """The first row that is not a title or a heading."""
+    data = (row for row, cells in enumerate(grid.rows) if not _is_heading(cells))
+    return next(data, len(grid.rows))
+
+
 def read_matrix(grid: Grid, headings_row: int | None = None) -> Matrix:
     """Titles and headings may stand above the numbers. Any other text, or a blank, is refused."""
-    if headings_row is None:
-        data = (row for row, cells in enumerate(grid.rows) if not _is_heading(cells))
-        first = next(data, len(grid.rows))
-    else:
-        first = headings_row + 1
+    first = first_numbers(grid) if headings_row is None else headings_row + 1
     width = max(map(len, grid.rows[first:]), default=0)
     table = Table.below(grid, {f"{column + 1}": column for column in range(width)}, first)
     if not table.rows:

@@ -2,8 +2,9 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -26,20 +27,25 @@ def scenarios_entry(numbers: Ints, weights: Floats) -> dict[str, Any]:
     return {"count": count, "numbers": numbers.tolist(), "weights": weights.tolist()}
 
 
-def earlier_runs(staging: Staging) -> list[dict[str, Any]]:
-    """The records of earlier runs, each cut down to its files that this run leaves in place."""
+def runs_in(folder: Path, replaced: Container[str] = ()) -> list[dict[str, Any]]:
+    """A folder's records, newest first, each cut down to its files that are still there."""
     try:
-        latest = json.loads((staging.folder / NAME).read_bytes())
+        latest = json.loads((folder / NAME).read_bytes())
         runs = [latest, *latest.pop("earlier_runs")]
         for run in runs:
             run["files"] = {
                 name: digest
                 for name, digest in run["files"].items()
-                if name not in staging.files and (staging.folder / name).exists()
+                if name not in replaced and (folder / name).exists()
             }
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         return []  # there is no record, or it is not one of ours
     return [run for run in runs if run["files"]]
+
+
+def earlier_runs(staging: Staging) -> list[dict[str, Any]]:
+    """The records of the runs whose files this one leaves in place."""
+    return runs_in(staging.folder, staging.files)
 
 
 def write_record(

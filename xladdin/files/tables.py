@@ -71,6 +71,7 @@ class Table:
     rows: Sequence[int]
     problems: list[tuple[Cell, Problem]] = field(default_factory=list)
     headings: Sequence[object] = ()
+    first_row: int = 0
 
     @classmethod
     def below(cls, grid: Grid, columns: Mapping[str, int], first_row: int) -> "Table":
@@ -81,7 +82,7 @@ class Table:
             for row, cells in enumerate(grid.rows[first_row:], first_row)
             if any(column < len(cells) and not values.is_blank(cells[column]) for column in places)
         ]
-        return cls(grid, columns, rows)
+        return cls(grid, columns, rows, first_row=first_row)
 
     @classmethod
     def find(cls, grids: Sequence[Grid], headings: Headings) -> "Table":

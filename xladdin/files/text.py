@@ -6,6 +6,8 @@ import io
 import re
 import tomllib
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -19,48 +21,72 @@ _MARKS = (
 )
 # On a tie the earlier wins: where semicolons part the fields, commas are decimal marks.
 _DELIMITERS = "\t;|,"
+_DECLARED = re.compile(r'\A"?sep=(.)"?\n')
+UTF8 = "utf-8-sig"
 
 
-def read_bytes(path: Path, most: int = -1) -> bytes:
+@contextmanager
+def readable(path: Path) -> Iterator[None]:
+    """Say in plain words why reading `path` failed."""
     try:
-        with path.open("rb") as file:
-            return file.read(most)
+        yield
     except FileNotFoundError:
         raise InputError(Problem(str(path), "There is no such file.")) from None
     except OSError as error:
-        raise InputError(Problem(str(path), f"This cannot be read: {error.strerror}.")) from None
+        reason = error.strerror or error
+        raise InputError(Problem(str(path), f"This cannot be read: {reason}.")) from None
 
 
-def read_text(path: Path) -> str:
+def read_bytes(path: Path, most: int = -1) -> bytes:
+    with readable(path), path.open("rb") as file:
+        return file.read(most)
+
+
+def encoding_of(data: bytes) -> str:
+    """What a file's first bytes show. UTF-8 may yet turn out to be cp1252."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), UTF8)
+    if encoding == UTF8 and 0 in data[:2]:
+        return "utf-16-le" if data[0] else "utf-16-be"
+    return encoding
+
+
+def decoded(data: bytes, source: str) -> str:
     """A file's text, with every line ending in a newline alone."""
-    data = read_bytes(path)
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and 0 in data[:2]:
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding_of(data))
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:
-        raise InputError(Problem(str(path), "This is not a text file, or it is damaged."))
+        raise InputError(Problem(source, "This is not a text file, or it is damaged."))
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
-def read_delimited(path: Path) -> list[list[str]]:
-    """The rows of a file whose fields are parted by commas, semicolons, tabs or bars."""
-    text = read_text(path)
-    if declared := re.match(r'"?sep=(.)"?\n', text):
-        delimiter, text = declared[1], text[declared.end() - 1 :]
-    else:
-        sample = re.sub(r'"[^"\n]*"', "", text[:100_000]).splitlines()[:200]
-        delimiter = max(_DELIMITERS, key=lambda mark: _lines_that_agree(sample, mark))
-        delimiter = delimiter if any(delimiter in line for line in sample) else ","
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+def read_text(path: Path) -> str:
+    return decoded(read_bytes(path), str(path))
+
+
+def delimiter_of(text: str) -> str:
+    """Whichever of commas, semicolons, tabs and bars parts the fields."""
+    if declared := _DECLARED.match(text):
+        return declared[1]
+    sample = re.sub(r'"[^"\n]*"', "", text[:100_000]).splitlines()[:200]
+    delimiter = max(_DELIMITERS, key=lambda mark: _lines_that_agree(sample, mark))
+    return delimiter if any(delimiter in line for line in sample) else ","
+
+
+def split_rows(text: str, delimiter: str, source: str) -> list[list[str]]:
+    lines = io.StringIO(_DECLARED.sub("\n", text, count=1))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         return list(reader)
     except csv.Error as error:
-        place = f"{path}, row {reader.line_num}"
+        place = f"{source}, row {reader.line_num}"
         raise InputError(Problem(place, f"This cannot be read: {error}.")) from None
+
+
+def read_delimited(path: Path) -> list[list[str]]:
+    text = read_text(path)
+    return split_rows(text, delimiter_of(text), str(path))
 
 
 def _lines_that_agree(lines: list[str], delimiter: str) -> int:

@@ -25,12 +25,16 @@ Curves = Mapping[int, Sequence[float]]
 
 def _tenor_headings(label: str, years: float) -> list[object]:
     units = ("mo", "month", "months") if label.endswith("m") else ("yr", "year", "years")
-    return [years, f"{years:g}".lstrip("0"), f"UST_{label}", *(label[:-1] + unit for unit in units)]
+    numbers = [f"{years:g}", f"{years:g}".lstrip("0"), f"{years:.1f}", f"{years:.2f}"]
+    numbers = [number for number in numbers if float(number) == years]
+    commas = (number.replace(".", ",") for number in numbers)
+    return [*numbers, *commas, f"UST_{label}", *(label[:-1] + unit for unit in units)]
 
 
-_HEADINGS: Headings = {"year": [], "month": [], "date": []} | {
+TENOR_HEADINGS = {
     label: _tenor_headings(label, years) for label, years in zip(TENOR_LABELS, TENORS, strict=True)
 }
+_HEADINGS: Headings = {"year": [], "month": [], "date": [], **TENOR_HEADINGS}
 
 
 @cache

@@ -33,5 +33,10 @@ class Context:
             self.on_warning(self.warnings[-1])
 
     @property
+    def lent(self) -> tuple[Progress, int | None]:
+        """What an engine takes: the progress and the threads."""
+        return self.progress, self.threads
+
+    @property
     def seconds(self) -> float:
         return time.perf_counter() - self.started

@@ -51,6 +51,10 @@ class Contracts(NamedTuple):
         total: Floats = self.lives * self.accounts.sum(axis=1)
         return total
 
+    @property
+    def funds_held(self) -> list[str]:
+        return [FUNDS[column] for column in np.flatnonzero(self.accounts.any(axis=0))]
+
     def shocked(self, equity_return: float) -> "Contracts":
         """After an immediate return on equities, which are 60% of BALANCED."""
         exposure = np.array([(name in EQUITY_FUNDS) + 0.6 * (name == "BALANCED") for name in FUNDS])

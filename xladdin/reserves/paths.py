@@ -1,6 +1,8 @@
 """Scenarios as the projection reads them: fund wealth and discount factors, in tiles of lanes."""
 
-from dataclasses import dataclass
+from collections.abc import Container
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -17,11 +19,13 @@ COLUMNS = len(FUNDS) + 1
 class Paths:
     """`tiles` is (tile, month from 1, fund or DISCOUNT, lane).
 
-    Spare lanes of the last tile are 1.
+    Spare lanes of the last tile are 1, and so are funds that no contract holds. `taken_from` has
+    the paths that these are a part of, and their rows there.
     """
 
     tiles: Floats
     count: int
+    taken_from: "tuple[Paths, Ints] | None" = None
 
     @classmethod
     def empty(cls, count: int, months: int) -> "Paths":
@@ -37,8 +41,15 @@ class Paths:
     def months(self) -> int:
         return int(self.tiles.shape[1])
 
-    def put(self, first: int, some: ScenarioSet, spread: float, rate: float | None) -> None:
-        """Take in some scenarios, as those from `first` on.
+    def put(
+        self,
+        first: int,
+        some: ScenarioSet,
+        funds: Container[str],
+        spread: float,
+        rate: float | None,
+    ) -> Any:
+        """Take in some scenarios, as those from `first` on, and say which of them are sound.
 
         Money earns the fixed annual `rate`, or else last month's 1-year yield plus the spread.
         """
@@ -48,10 +59,17 @@ class Paths:
         else:
             growth = np.full((len(some), months), (1 + rate) ** (1 / 12))
         tile, lane = np.divmod(first + np.arange(len(growth)), WIDTH)
-        self.tiles[tile, :, DISCOUNT, lane] = 1 / np.cumprod(growth, axis=1)
+        values = np.ones((COLUMNS, len(some), months))
+        np.divide(1, np.cumprod(growth, axis=1), out=values[DISCOUNT])
         for column, name in enumerate(FUNDS):
-            wealth = some.funds[name]
-            self.tiles[tile, :, column, lane] = wealth[:, 1 : months + 1] / wealth[:, :1]
+            if name in funds:
+                wealth = some.funds[name]
+                np.divide(wealth[:, 1 : months + 1], wealth[:, :1], out=values[column])
+        for each in range(tile[0], tile[-1] + 1):
+            rows = np.flatnonzero(tile == each)
+            lanes = slice(lane[rows[0]], lane[rows[-1]] + 1)
+            self.tiles[each, :, :, lanes] = values[:, rows[0] : rows[-1] + 1].transpose(2, 0, 1)
+        return (values.min(axis=(0, 2)) >= 0) & (values.max(axis=(0, 2)) < np.inf)
 
     def of(self, rows: Ints) -> Floats:
         """Some scenarios: (scenario, month, column)."""
@@ -64,7 +82,7 @@ class Paths:
         for tile, first in enumerate(range(0, len(rows), WIDTH)):
             some = self.of(rows[first : first + WIDTH])
             taken.tiles[tile, :, :, : len(some)] = some.transpose(1, 2, 0)
-        return taken
+        return replace(taken, taken_from=(self, rows))
 
     @property
     def year_end_discounts(self) -> Floats:

@@ -1,11 +1,17 @@
-"""Projecting a whole block on all its scenarios, in pieces that are summed in a fixed order."""
+"""Projecting a whole block on all its scenarios.
 
+The work is cut into batches, which a cluster shares out, and those into pieces, which threads do.
+Pieces and batches are summed in a fixed order, so the result is the same wherever they ran.
+"""
+
+from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from xladdin.core.arrays import Floats
+from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import Progress, run_blocks, silent, split
 from xladdin.core.lanes import WIDTH, tiled, untiled
 from xladdin.reserves.contracts import Assumptions, Contracts
@@ -15,11 +21,13 @@ from xladdin.reserves.schedule import schedule
 
 # A piece takes a few hundredths of a second, and its schedule fits in the processor's cache.
 _CONTRACTS_A_PIECE = 64
-_TILES_A_PIECE = 64
+TILES_A_STRETCH = 64
+# A batch takes a second or two, which is long beside the sending of its sums.
+_CONTRACTS_A_BATCH = 64 * _CONTRACTS_A_PIECE
 
 
 class Projection(NamedTuple):
-    """`totals` is (year, total, scenario); see the kernel.
+    """`totals` is (year, total, scenario), or for a batch or a piece as the kernel has them.
 
     `shares` has a value for each contract.
     """
@@ -28,17 +36,37 @@ class Projection(NamedTuple):
     shares: Floats
 
 
+class Work(NamedTuple):
+    """All but the scenarios of a projection. `weights` are the kernel's share weights."""
+
+    contracts: Contracts
+    basis: Assumptions
+    weights: Floats
+
+    def part(self, rows: slice | Ints, stretch: slice = slice(None)) -> "Work":
+        return Work(self.contracts.part(rows), self.basis, self.weights[stretch])
+
+
+class Batch(NamedTuple):
+    """Some contracts, by row, on a stretch of the scenarios' tiles."""
+
+    rows: Ints
+    stretch: slice
+
+
+Runner = Callable[[Work, Paths, Sequence[Batch], str], Generator[Projection, None, None]]
+"""Yields each batch's projection, in order. It is told the name of the stage."""
+
+
 def project(
     contracts: Contracts,
     basis: Assumptions,
     paths: Paths,
-    share_weights: Floats | None = None,
-    stage: str = "Projecting",
-    progress: Progress = silent,
-    threads: int | None = None,
+    share_weights: Floats | None,
+    stage: str,
+    runner: Runner,
 ) -> Projection:
-    months = contracts.months(basis.years)
-    if paths.months % 12 or months.max() > paths.months:
+    if paths.months % 12 or contracts.months(basis.years).max() > paths.months:
         raise ValueError("the paths must cover whole years, to the end of every contract")
     years = paths.months // 12
     weights = np.empty((0, years, 3, WIDTH)) if share_weights is None else tiled(share_weights)
@@ -46,25 +74,58 @@ def project(
     funds_held = np.count_nonzero(contracts.accounts, axis=1)
     by_dollar = contracts.dollar_for_dollar * contracts.withdrawal_rate > 0
     order = np.lexsort((contracts.ratchets, by_dollar, funds_held))
-    groups, stretches = (
-        split(contracts.size, _CONTRACTS_A_PIECE),
-        split(len(paths.tiles), _TILES_A_PIECE),
-    )
-    pieces = [(order[group], stretch) for stretch in stretches for group in groups]
-
-    def work(block: slice) -> tuple[Floats, Floats]:
-        rows, stretch = pieces[block.start]
-        some, tiles = contracts.part(rows), paths.tiles[stretch]
-        sums, shares = np.zeros((len(tiles), years, TOTALS, WIDTH)), np.zeros((len(rows), WIDTH))
-        terms = schedule(some, months[rows], basis)
-        project_tiles(
-            some, months[rows], terms, basis.dynamic_lapse, tiles, weights[stretch], sums, shares
-        )
-        return sums, shares.sum(axis=1)
-
+    batches = [
+        Batch(order[group], stretch)
+        for stretch in split(len(paths.tiles), TILES_A_STRETCH)
+        for group in split(contracts.size, _CONTRACTS_A_BATCH)
+    ]
     totals, shares = np.zeros((len(paths.tiles), years, TOTALS, WIDTH)), np.zeros(contracts.size)
-    with closing(run_blocks(work, split(len(pieces), 1), stage, progress, threads)) as results:
-        for (sums, parts), (rows, stretch) in zip(results, pieces, strict=True):
-            totals[stretch] += sums
-            shares[rows] += parts
+    with closing(runner(Work(contracts, basis, weights), paths, batches, stage)) as results:
+        for batch, found in zip(batches, results, strict=True):
+            totals[batch.stretch] += found.totals
+            shares[batch.rows] += found.shares
     return Projection(untiled(totals, paths.count), shares)
+
+
+def project_batch(work: Work, tiles: Floats) -> Projection:
+    """On this thread alone, as a cluster's worker does it."""
+    groups = split(work.contracts.size, _CONTRACTS_A_PIECE)
+    return _joined(_project_piece(work.part(group), tiles) for group in groups)
+
+
+def on_threads(progress: Progress = silent, threads: int | None = None) -> Runner:
+    def run(
+        work: Work, paths: Paths, batches: Sequence[Batch], stage: str
+    ) -> Generator[Projection, None, None]:
+        counts = [-(-len(batch.rows) // _CONTRACTS_A_PIECE) for batch in batches]
+        firsts = np.cumsum([0, *counts])
+
+        def piece(block: slice) -> Projection:
+            index = int(np.searchsorted(firsts, block.start, "right")) - 1
+            rows, stretch = batches[index]
+            rows = rows[(block.start - firsts[index]) * _CONTRACTS_A_PIECE :][:_CONTRACTS_A_PIECE]
+            return _project_piece(work.part(rows, stretch), paths.tiles[stretch])
+
+        with closing(run_blocks(piece, split(sum(counts), 1), stage, progress, threads)) as pieces:
+            for count in counts:
+                yield _joined(islice(pieces, count))
+            next(pieces, None)  # which tells the progress that all is done
+
+    return run
+
+
+def _project_piece(work: Work, tiles: Floats) -> Projection:
+    contracts, basis, weights = work
+    months = contracts.months(basis.years)
+    sums = np.zeros((len(tiles), tiles.shape[1] // 12, TOTALS, WIDTH))
+    shares, terms = np.zeros((contracts.size, WIDTH)), schedule(contracts, months, basis)
+    project_tiles(contracts, months, terms, basis.dynamic_lapse, tiles, weights, sums, shares)
+    return Projection(sums, shares.sum(axis=1))
+
+
+def _joined(pieces: Iterable[Projection]) -> Projection:
+    (totals, first), shares = next(pieces := iter(pieces)), []
+    for piece in pieces:
+        totals += piece.totals
+        shares.append(piece.shares)
+    return Projection(totals, np.concatenate([first, *shares]))

@@ -10,14 +10,14 @@ from xladdin.airg.significance import significance
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, about
 from xladdin.core.kinds import Choice, Number, Whole
-from xladdin.core.names import FUNDS, MONTHS_PER_STEP, SERIES, TENOR_LABELS, TENORS
+from xladdin.core.names import FUNDS, MONTHS_PER_STEP, MOST_SCENARIOS, SERIES, TENOR_LABELS, TENORS
 from xladdin.excel.functions.arguments import Argument, block, line, one
 from xladdin.excel.functions.declaration import Example, require_room, worksheet_function
 from xladdin.excel.functions.scenarios import HISTORY, MARKET, START, plan_from, require_december
 from xladdin.files.grid import Rows
 from xladdin.files.treasury import shipped_history
 from xladdin.jobs.context import Context
-from xladdin.jobs.scenarios.inputs import MOST_SCENARIOS, SUBSET_SIZES, ScenarioInputs
+from xladdin.jobs.scenarios.inputs import SUBSET_SIZES, ScenarioInputs
 from xladdin.jobs.scenarios.market import market_at
 from xladdin.jobs.scenarios.plan import Plan
 from xladdin.jobs.scenarios.sets import gather

@@ -78,7 +78,7 @@ def gmdb_reserve(
     )
     contracts = read_inforce([Grid(inforce, "inforce")], assumed, given["start"], context).contracts
     plan = plan_from(**given)
-    reserves = Valuation.of(contracts, assumed, plan, context).reserves("", context).reserves
+    reserves = Valuation.of(contracts, assumed, plan, context).reserves("").reserves
     levels = np.array([[0.7]]) if level is None else level
     distribution = Distribution(reserves, plan.weights)
     return np.reshape([distribution.cte(each) for each in levels.flat], levels.shape)

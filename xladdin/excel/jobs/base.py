@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, ClassVar, Protocol, Self
 
 from xladdin.core.errors import Key, Place
@@ -20,6 +19,7 @@ class Results:
     Attributes:
         sheets: The sheets of results, empty, with the one to show first.
         outdated: Sheets that an earlier run of this job may have filled, and this one does not.
+        emptied: Likewise, as fills, for such a sheet whose headings must stay.
         summary: The run in plain values, as --json prints it.
     """
 
@@ -28,6 +28,7 @@ class Results:
     fills: Sequence[Fill]
     summary: Mapping[str, Any]
     outdated: Sequence[str] = ()
+    emptied: Sequence[Fill] = ()
 
 
 class WorkbookJob(Protocol):
@@ -56,9 +57,3 @@ class WorkbookJob(Protocol):
 
     def run(self, staging: Staging, context: Context) -> Results:
         """Compute, and stage the files for the caller to commit."""
-
-
-def path_from(typed: str, context: Context) -> str:
-    """A cell's path in full, so that it still holds in a results workbook elsewhere."""
-    typed = typed.strip().strip('"')
-    return str((context.base / Path(typed).expanduser()).absolute()) if typed else ""

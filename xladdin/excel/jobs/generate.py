@@ -9,6 +9,7 @@ from xladdin.core.names import FUNDS
 from xladdin.excel.canvas import Fill, Sheet
 from xladdin.excel.forms import find_sheet
 from xladdin.excel.jobs import scenarios
+from xladdin.excel.jobs import summary as outside_summary
 from xladdin.excel.jobs.base import Results
 from xladdin.excel.jobs.scenarios import ScenarioSheets
 from xladdin.excel.sheets import exclusion, made_by, series, single_scenario, subsets, summary
@@ -19,6 +20,7 @@ from xladdin.jobs.generate.job import GeneratorRun, write_scenarios
 from xladdin.jobs.generate.keepers import FanKeeper, Keeper
 from xladdin.jobs.scenarios.audit import Working, audit_scenario
 from xladdin.jobs.scenarios.plan import Plan, plan_scenarios
+from xladdin.jobs.summary.job import summarise, write_summary
 
 
 @dataclass(frozen=True)
@@ -52,9 +54,14 @@ class Generate:
 
     def sheets(self) -> list[Sheet]:
         audit = single_scenario.build(self.working(), self.chosen.inputs, self.chosen.market)
-        return [audit, exclusion.build(), summary.build()]
+        return [audit, exclusion.build(), self.chosen.outside_sheet(), summary.build()]
 
     def run(self, staging: Staging, context: Context) -> Results:
+        if self.chosen.read_instead:
+            found = summarise(self.chosen.read_instead, context)
+            entries = write_summary(found, staging, context)
+            sheets, fills = [summary.build()], outside_summary.fills(found)
+            return Results(found.used.description, sheets, fills, entries, series.NAMES)
         files, working = self.chosen.files, self.working()
         plan = plan_scenarios(self.chosen.inputs, context)
         count = len(plan.numbers)
@@ -74,7 +81,7 @@ class Generate:
         ]
         return Results(
             description=lines["Scenarios"],
-            sheets=[summary.build(), *map(series.build, shown)],
+            sheets=[summary.build(), *map(series.build, shown), self.chosen.outside_sheet()],
             fills=fills,
             summary=run.summary(),
             outdated=[name for name in series.NAMES if name not in shown],

@@ -7,9 +7,9 @@ from typing import ClassVar, Self
 
 from xladdin.core.errors import InputError, Key, Place, Problem, collecting, refuse
 from xladdin.excel.canvas import Sheet
-from xladdin.excel.forms import first_place, grid_of
+from xladdin.excel.forms import first_place, grid_of, path_from
 from xladdin.excel.jobs import scenarios
-from xladdin.excel.jobs.base import Results, path_from
+from xladdin.excel.jobs.base import Results
 from xladdin.excel.jobs.reserve import Reserve
 from xladdin.excel.jobs.scenarios import ScenarioSheets
 from xladdin.excel.sheets import demonstration, made_by, picks, reduction
@@ -21,9 +21,10 @@ from xladdin.files.staging import Staging
 from xladdin.files.workbooks import Book
 from xladdin.jobs.context import Context
 from xladdin.jobs.reduce import job, subjects
+from xladdin.jobs.reduce.choosing import scenario_subject
 from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
-from xladdin.jobs.scenarios.inputs import ScenarioInputs
-from xladdin.jobs.scenarios.plan import Plan, plan_scenarios
+from xladdin.jobs.scenarios.choice import Chosen
+from xladdin.jobs.scenarios.sets import SetInUse
 
 
 @dataclass(frozen=True)
@@ -89,35 +90,34 @@ class Reduce:
             picks.build(),
         ]
 
-    def _scenario_inputs(self) -> ScenarioInputs:
-        if self.purpose.purpose != "surplus":
-            return self.chosen.inputs
+    def _scenario_inputs(self) -> Chosen:
+        if self.purpose.purpose != "surplus" or self.chosen.read_instead:
+            return self.chosen.in_use
         years = -(-(self.inputs.horizon or 12) // 12)
         whole_set = {"set": "full", "picked_at": None, "subset_list": None}
         return self.chosen.inputs.changed(**whole_set, count=self.purpose.curves, years=years)
 
-    def _subject(self, plan: Plan | None, context: Context) -> subjects.Subject:
-        if plan is None:
+    def _subject(self, context: Context) -> subjects.Subject:
+        if self.purpose.purpose == "matrix":
             matrix = matrix_from(self.purpose.file or self.pasted, "matrix")
             return subjects.MatrixSubject(self.inputs, context, matrix)
+        chosen = self._scenario_inputs()
         if self.reserve:
-            block = self.reserve.contracts(context)
-            return subjects.ReserveSubject(self.inputs, context, plan, block, self.reserve.basis)
+            block = self.reserve.contracts, self.reserve.basis
+            return scenario_subject(self.inputs, context, chosen, *block)
         balance = self.balance if self.purpose.purpose == "surplus" else None
-        return subjects.scenario_subject(self.inputs, context, plan, None, None, balance)
+        return scenario_subject(self.inputs, context, chosen, balance=balance)
 
     def run(self, staging: Staging, context: Context) -> Results:
-        plan = (
-            None
-            if self.purpose.purpose == "matrix"
-            else plan_scenarios(self._scenario_inputs(), context)
-        )
-        subject = self._subject(plan, context)
+        subject = self._subject(context)
         picked = job.reduce(subject)
         summary = job.write_picks(subject, picked, staging)
-        lines = made_by.scenario_lines(plan) if plan else {"Matrix": subject.describe()}
+        lines = {"Matrix": subject.describe()}
+        source = ""
         details = [f"{name} {value:.4g}" for name, value in picked.details.items()]
         if isinstance(subject, subjects.ScenarioSubject):
+            lines = made_by.set_lines(SetInUse.of(subject.scenarios))
+            source = picks.key_of(self._scenario_inputs())
             details.append(f"distances on {subject.feature_kind}, to month {subject.horizon}")
         compared = "report" in picked.tables
         lines |= {
@@ -128,7 +128,7 @@ class Reduce:
         fills = [
             made_by.fill(demonstration.NAME, lines, context.warnings),
             *demonstration.fills(picked),
-            *picks.fills(rows_of(picked.columns), picks.key_of(plan.inputs) if plan else ""),
+            *picks.fills(rows_of(picked.columns), source),
         ]
         return Results(
             summary["description"], [demonstration.build(), picks.build()], fills, summary

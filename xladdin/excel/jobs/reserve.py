@@ -1,28 +1,32 @@
 """Reserve, from a workbook."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
 from typing import ClassVar, Self
 
-from xladdin.core.errors import Key, Place, Problem, collecting, refuse
+from xladdin.core.errors import Key, Place, Problem, about, collecting, refuse
 from xladdin.excel.canvas import Sheet
-from xladdin.excel.forms import find_sheet, grid_of
+from xladdin.excel.forms import find_sheet, first_place, grid_of, path_from
 from xladdin.excel.jobs import scenarios
-from xladdin.excel.jobs.base import Results, path_from
+from xladdin.excel.jobs.base import Results
 from xladdin.excel.jobs.scenarios import ScenarioSheets
-from xladdin.excel.sheets import inforce, made_by, mapping, reserve_basis, reserve_report
-from xladdin.excel.sheets.reserve_basis import REPORT, SOURCE, Source
+from xladdin.excel.sheets import (
+    comparison,
+    inforce,
+    made_by,
+    mapping,
+    reserve_basis,
+    reserve_report,
+)
+from xladdin.excel.sheets.reserve_basis import CLUSTER, REPORT, SOURCE, Source
 from xladdin.files.grid import Grid
 from xladdin.files.staging import Staging
-from xladdin.files.tables import read_grids
 from xladdin.files.workbooks import Book
+from xladdin.jobs.cluster import ClusterInputs
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
-from xladdin.jobs.reserve.inforce import InForce, read_inforce
-from xladdin.jobs.reserve.job import compute_reserve, write_reserve
+from xladdin.jobs.reserve.job import ReserveInputs, compute_reserve, write_reserve
 from xladdin.jobs.reserve.mapping import ExtractMapping
-from xladdin.jobs.scenarios.plan import plan_scenarios
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,7 @@ class Reserve:
     basis: Basis
     asked: ReportInputs
     pasted: Grid
+    cluster: ClusterInputs = field(default_factory=ClusterInputs)
 
     @classmethod
     def example(cls) -> Self:
@@ -67,48 +72,64 @@ class Reserve:
         with collecting(problems):
             asked = REPORT.parse(grid)
         with collecting(problems):
+            cluster = reserve_basis.read_cluster(grid)
+        with collecting(problems):
             if sheet := find_sheet(book, mapping.NAME):
                 mapped = mapping.read(book.grid(sheet))
         with collecting(problems):
             basis = reserve_basis.read(grid, mapped)
         refuse(problems)
         if file := path_from(source.file, context):
-            return cls(chosen, Source(file=file), basis, asked, inforce.without_contracts())
-        return cls(chosen, source, basis, asked, grid_of(book, inforce.NAME))
+            return cls(
+                chosen, Source(file=file), basis, asked, inforce.without_contracts(), cluster
+            )
+        return cls(chosen, source, basis, asked, grid_of(book, inforce.NAME), cluster)
 
     def place(self, key: Key) -> Place:
-        return REPORT.place(key) if key[0] in REPORT.inputs else scenarios.place(key)
+        own = any(key[0] in form.inputs for form in (REPORT, CLUSTER))
+        return first_place([REPORT, CLUSTER], key) if own else scenarios.place(key)
 
     def sheets(self) -> list[Sheet]:
         return [
-            reserve_basis.build(self.source, self.basis, self.asked),
+            reserve_basis.build(self.source, self.basis, self.asked, self.cluster),
             inforce.build(self.pasted),
             mapping.build(self.basis.mapping),
             *reserve_report.build(),
+            comparison.build(),
         ]
 
-    def contracts(self, context: Context) -> InForce:
-        grids = read_grids(Path(self.source.file)) if self.source.file else [self.pasted]
-        return read_inforce(grids, self.basis, self.chosen.inputs.start, context)
+    @property
+    def contracts(self) -> str | Grid:
+        return self.source.file or self.pasted
 
     def run(self, staging: Staging, context: Context) -> Results:
-        block, basis = self.contracts(context), self.basis
-        plan = plan_scenarios(self.chosen.inputs, context)
-        report = compute_reserve(block, basis, self.asked, plan, context)
-        summary = write_reserve(report, self.asked, plan, staging, context)
+        basis, asked, chosen = self.basis, self.asked, self.chosen
+        if chosen.read_instead and asked.curve_shifts:
+            context.warn(
+                about("curve_shifts", "These are left out, as the scenarios are from files.")
+            )
+            asked = asked.changed(curve_shifts=())
+        where = chosen.in_use, chosen.compared, self.cluster.scheduler
+        report = compute_reserve(ReserveInputs(self.contracts, basis, asked, *where), context)
+        summary, block = write_reserve(report, asked, staging, context), report.inforce
         lapses = [name for name in Basis.model_fields if "lapse" in name or "surrender" in name]
         others = Basis.model_fields.keys() - {*lapses, "mortality", "mapping", "measure"}
-        lines = made_by.scenario_lines(plan) | {
+        lines = {
             "Contracts": f"{len(block.ids):,} rows, from {block.source}",
             "Basis": f"{basis.measure}; {basis.mortality.name}; "
             + made_by.changed_from_default(basis, others),
             "Lapses": made_by.changed_from_default(basis, lapses) or "None",
             "Folder": str(staging.folder),
         }
-        fills = [made_by.fill(reserve_report.NAME, lines, context.warnings)]
-        return Results(
-            report.description,
-            reserve_report.build(),
-            fills + reserve_report.fills(report),
-            summary,
-        )
+        fills = [
+            made_by.fill(
+                reserve_report.NAME, made_by.set_lines(report.used) | lines, context.warnings
+            ),
+            *reserve_report.fills(report),
+        ]
+        sheets = [*reserve_report.build(), chosen.outside_sheet()]
+        if not report.second:
+            return Results(report.description, sheets, fills, summary, emptied=comparison.emptied())
+        del lines["Lapses"], lines["Folder"]
+        fills += comparison.fills(report, report.second, lines, context.warnings)
+        return Results(report.description, [comparison.build(), *sheets], fills, summary)

@@ -1,7 +1,7 @@
-"""The scenario set that a workbook describes, across four of its sheets."""
+"""The scenario set that a workbook describes, across its sheets."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Self
 
@@ -9,13 +9,15 @@ from xladdin.core.errors import InputError, Key, Place, Problem, collecting, ref
 from xladdin.core.kinds import Kind
 from xladdin.core.values import Uncalculated, is_blank, spelling
 from xladdin.excel.canvas import Sheet
-from xladdin.excel.forms import first_place, grid_of
-from xladdin.excel.sheets import generator, history, mrp, parameters, picks, subsets
+from xladdin.excel.forms import find_sheet, first_place, grid_of, path_from
+from xladdin.excel.sheets import generator, history, mrp, outside, parameters, picks, subsets
 from xladdin.excel.sheets.generator import EXTRAS, FILES, SCENARIOS, SheetInputs
+from xladdin.excel.sheets.outside import OutsideSheet
 from xladdin.files.grid import Grid
 from xladdin.files.workbooks import Book
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.inputs import FileInputs
+from xladdin.jobs.scenarios.choice import Chosen, OutsideInputs
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
 from xladdin.jobs.scenarios.market import Market, starting_market
 from xladdin.jobs.scenarios.plan import full_set_significance, standard_subsets
@@ -26,6 +28,8 @@ EXAMPLE_START = 202512
 def place(key: Key) -> Place:
     if key[0] == "parameters":
         return parameters.place(key[1:])
+    if key[0] in outside.OutsideSheet.model_fields:
+        return outside.place(key)
     if key[0] == "picks":
         return EXTRAS.place(("use_picks",))
     return first_place(
@@ -35,13 +39,27 @@ def place(key: Key) -> Place:
 
 @dataclass(frozen=True)
 class ScenarioSheets:
-    """The inputs on Scenario Generator, Parameters, Historical Curves and Scenario Subsets."""
+    """The inputs on Scenario Generator and the sheets that support it.
+
+    `inputs` are the generator's, and `read_instead` those of any files to use in its place.
+    """
 
     inputs: ScenarioInputs
     files: FileInputs
     extras: SheetInputs
     lists: subsets.Lists
     lists_source: str
+    elsewhere: OutsideSheet = field(default_factory=OutsideSheet)
+    read_instead: OutsideInputs | None = None
+
+    @property
+    def in_use(self) -> Chosen:
+        return self.read_instead or self.inputs
+
+    @property
+    def compared(self) -> OutsideInputs | None:
+        path, funds = self.elsewhere.compare_with, self.elsewhere.goes_funds
+        return OutsideInputs(scenarios=path, goes_funds=funds) if path else None
 
     @classmethod
     @cache
@@ -72,18 +90,26 @@ class ScenarioSheets:
         source = ""
         with collecting(problems) if extras.stored_lists else suppress(InputError):
             lists, source = subsets.read(grid_of(book, subsets.NAME))
+        elsewhere, kept = OutsideSheet(), None
+        with collecting(problems):
+            elsewhere = _elsewhere(book, context)
         if extras.use_picks and with_picks:
             with collecting(problems):
                 picked = grid_of(book, picks.NAME)
-                given["picks"] = ScenarioInputs.declared()["picks"].kind.parse(picked)
+                kept = ScenarioInputs.declared()["picks"].kind.parse(picked)
+        given["picks"] = None if elsewhere.scenarios else kept
         with collecting(problems), renaming(place):
             inputs = ScenarioInputs(**_for_the_set(given, lists if extras.stored_lists else None))
             starting_market(inputs)
         refuse(problems)
-        if inputs.picks and picks.source(picked) not in ("", picks.key_of(inputs)):
-            stale = "These picks are of other scenarios than Scenario Generator's. Reduce again."
+        instead = None
+        if elsewhere.scenarios:
+            shared = {"start": inputs.start, "years": inputs.years, "picks": kept}
+            instead = OutsideInputs.of(**elsewhere.model_dump(exclude={"compare_with"}), **shared)
+        if kept and picks.source(picked) not in ("", picks.key_of(instead or inputs)):
+            stale = "These picks are of other scenarios than those in use. Reduce again."
             context.warn(Problem(picks.SOURCE, stale))
-        return cls(inputs, files, extras, lists, source)
+        return cls(inputs, files, extras, lists, source, elsewhere, instead)
 
     @property
     def market(self) -> Market:
@@ -97,8 +123,21 @@ class ScenarioSheets:
             parameters.build(self.inputs.parameters, market, self.inputs.start),
             mrp.build(market.history),
             history.build(market.history),
-            *([picks.build(self.inputs)] if self.inputs.picks else []),
+            *([picks.build(self.in_use)] if self.in_use.picks else []),
         ]
+
+    def outside_sheet(self) -> Sheet:
+        return outside.build(self.elsewhere)
+
+
+def _elsewhere(book: Book, context: Context) -> OutsideSheet:
+    """Layout 1 has no such sheet, but its user may have given one of their own that name."""
+    sheet = find_sheet(book, outside.NAME)
+    if not sheet or not outside.is_ours(book.grid(sheet)):
+        return OutsideSheet()
+    typed = outside.read(book.grid(sheet))
+    paths = {name: path_from(getattr(typed, name) or "", context) for name in outside.FORM.inputs}
+    return typed.changed(**paths)
 
 
 def lists_source(inputs: ScenarioInputs) -> str:

@@ -69,7 +69,8 @@ def run(job_name: str, session: Session) -> None:
         logged = run_log.appended(book.grid(log) if log else Grid([]), [entry])
         session.status.say("Writing the results")
         sheets = [*results.sheets, run_log.build()]
-        with book.writing([*results.fills, logged], sheets, results.outdated):
+        emptied = (fill for fill in results.emptied if book.owns(fill.sheet))
+        with book.writing([*results.fills, *emptied, logged], sheets, results.outdated):
             staging.commit()
     book.show(SheetCell(results.sheets[0].name, "A1"))
 

@@ -70,7 +70,7 @@ GROUPS = {
         Button(
             "Generate",
             "MacroPlay",
-            "Write the scenario files, the sheet Summary, and the series that are set to Yes.",
+            "Write the scenario files, Summary and the chosen series; or summarise outside files.",
             partial(actions.run, "generate"),
         ),
         Button(

@@ -40,7 +40,8 @@ class LiveBook:
         return self._grids[sheet]
 
     def owns(self, sheet: str) -> bool:
-        names = self.book.sheets[sheet].names
+        """Whether there is such a sheet, and it is one of our sheets of results."""
+        names = self.book.sheets[found].names if (found := find_sheet(self, sheet)) else ()
         return any(name.name.rpartition("!")[2] == OWNER_MARK for name in names)
 
     def show(self, place: SheetCell) -> None:
@@ -69,8 +70,7 @@ class LiveBook:
                     f"Results go on a sheet called {sheet.name}, and this one is yours. Rename it."
                 )
                 raise InputError(Problem(SheetCell(name, "A1"), advice))
-        left = (find_sheet(self, name) for name in outdated)
-        emptied = [Fill(name, "", ()) for name in left if name and self.owns(name)]
+        emptied = [Fill(name, "", ()) for name in outdated if self.owns(name)]
         with _held(self.book.app), ExitStack() as undo:
             self._add([sheet for sheet in sheets if not find_sheet(self, sheet.name)], undo)
             for fill in (*emptied, *fills):

@@ -10,6 +10,8 @@ from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Sheet, area_of
 from xladdin.files.grid import Cell
 from xladdin.jobs.scenarios.plan import Plan
+from xladdin.jobs.scenarios.returns import in_words
+from xladdin.jobs.scenarios.sets import SetInUse
 
 _FIRST = Cell.at("B4")
 _LINES = 9
@@ -29,6 +31,20 @@ def fill(sheet: str, lines: Mapping[str, str], warnings: Sequence[str]) -> Fill:
     if len(rows) > _LINES:
         rows[_LINES - 1 :] = [["Warning", f"{len(rows) - _LINES + 1} more are on Run Log."]]
     return Fill(sheet, area_of(_FIRST, _LINES, 2), rows)
+
+
+def set_lines(used: SetInUse) -> dict[str, str]:
+    origin = used.origin
+    if isinstance(origin, Plan):
+        return scenario_lines(origin)
+    if origin is None:
+        return {"Scenarios": used.description}
+    start = f" from {origin.start}" if origin.start else ""
+    return {
+        "Scenarios": f"{origin.describe()}: {origin.months / 12:g} years{start}",
+        "Read from": origin.inputs.scenarios,
+        "Annual returns": in_words(origin.returns),
+    }
 
 
 def scenario_lines(plan: Plan) -> dict[str, str]:

@@ -10,7 +10,7 @@ from xladdin.excel.canvas import Fill, Sheet
 from xladdin.excel.tables import ResultTable
 from xladdin.files.grid import Cell, Grid
 from xladdin.jobs.reduce.inputs import MOST_PICKS
-from xladdin.jobs.scenarios.inputs import ScenarioInputs
+from xladdin.jobs.scenarios.choice import Chosen, OutsideInputs
 from xladdin.jobs.scenarios.market import starting_market
 
 NAME = "Picks"
@@ -18,8 +18,10 @@ SOURCE = SheetCell(NAME, "E5")
 _TABLE = ResultTable(NAME, "B4", "", {"Scenario": {}, "Weight": styles.percent(5)}, MOST_PICKS)
 
 
-def key_of(inputs: ScenarioInputs) -> str:
-    """Words that change whenever the numbered scenarios do."""
+def key_of(inputs: Chosen) -> str:
+    """Words that change whenever the numbered scenarios do, or the files' path."""
+    if isinstance(inputs, OutsideInputs):
+        return f"The scenarios in {inputs.scenarios}"
     market = starting_market(inputs)
     model = (
         market.curve.round(12).tolist(),
@@ -36,7 +38,7 @@ def source(grid: Grid) -> str:
     return as_text(grid[Cell.at(SOURCE.address)])
 
 
-def build(in_use: ScenarioInputs | None = None) -> Sheet:
+def build(in_use: Chosen | None = None) -> Sheet:
     sheet = Sheet(NAME, holds_results=True, frozen_at="A5", portrait=True)
     sheet.widths(A=2, D=2, E=72)
     sheet.title("Picks", "E", "To run these, set Use picks to Yes on Scenario Generator.")

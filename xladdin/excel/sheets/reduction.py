@@ -4,14 +4,13 @@ from typing import Annotated
 
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import Choice, Text, Whole
-from xladdin.core.names import TENOR_LABELS
+from xladdin.core.names import MOST_SCENARIOS, TENOR_LABELS
 from xladdin.core.values import is_blank
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import Form
 from xladdin.files.grid import Cell, Grid
 from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
-from xladdin.jobs.scenarios.inputs import MOST_SCENARIOS
 
 NAME, MATRIX = "Reduction", "Matrix"
 
@@ -40,7 +39,9 @@ def build(purpose: Purpose, inputs: ReduceInputs, balance: Balance | None) -> Sh
     sheet = Sheet(NAME, one_page=True)
     sheet.widths(A=2, B=25, C=22, D=50, E=2, F=19, G=14, H=14, I=20)
     sheet.title(
-        "Scenario reduction", "I", "The scenarios are those on Scenario Generator. Press Reduce."
+        "Scenario reduction",
+        "I",
+        "Scenario Generator or Outside Scenarios gives the scenarios. Press Reduce.",
     )
     for area, heading in {
         "B4:D4": "Purpose",

@@ -12,6 +12,7 @@ from xladdin.excel.canvas import Sheet, area_of
 from xladdin.excel.forms import Form
 from xladdin.files.grid import Cell, Grid
 from xladdin.files.mortality import mortality_from
+from xladdin.jobs.cluster import ClusterInputs
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
 from xladdin.jobs.reserve.mapping import ExtractMapping
 from xladdin.jobs.sources import OWN_TABLE, is_shipped, mortality_rows
@@ -22,11 +23,19 @@ _OWN = Cell.at("J15")
 
 class Source(Inputs):
     file: Annotated[
-        str, Input(Text(), "In-force file", "CSV or a workbook. Default: the sheet In-force.", "C5")
+        str,
+        Input(
+            Text(),
+            "In-force file",
+            "CSV, Parquet or a workbook. Default: the sheet In-force.",
+            "C5",
+        ),
     ] = ""
 
 
 SOURCE, BASIS, REPORT = Form(NAME, Source), Form(NAME, Basis), Form(NAME, ReportInputs)
+
+CLUSTER = Form(NAME, ClusterInputs)
 
 _FORMATS = {
     "valuation_date": styles.DATE,
@@ -49,6 +58,12 @@ def read(grid: Grid, mapping: ExtractMapping) -> Basis:
         return Basis(**given, mapping=mapping)
 
 
+def read_cluster(grid: Grid) -> ClusterInputs:
+    """Layout 1 has no such cell, and its user may have typed anything there."""
+    label = grid[CLUSTER.cell("scheduler").moved(0, -1)]
+    return CLUSTER.parse(grid) if label == CLUSTER.inputs["scheduler"].label else ClusterInputs()
+
+
 def _own_table(grid: Grid) -> Grid:
     """The sheet with all but that table blanked, so that its cells keep their addresses."""
     rows = [
@@ -58,13 +73,14 @@ def _own_table(grid: Grid) -> Grid:
     return replace(grid, rows=rows)
 
 
-def build(source: Source, basis: Basis, report: ReportInputs) -> Sheet:
+def build(source: Source, basis: Basis, report: ReportInputs, cluster: ClusterInputs) -> Sheet:
     sheet = Sheet(NAME, one_page=True)
-    sheet.widths(A=2, B=21, C=15, D=44, E=2, F=11, G=11, H=16, I=3)
+    sheet.widths(A=2, B=21, C=19, D=44, E=2, F=11, G=11, H=16, I=3)
     sheet.width("J", 20, styles.LISTED_INPUT)
     sheet.width("K:O", 9.5, styles.LISTED_INPUT)
     subtitle = (
-        "The scenarios are those on Scenario Generator. Change the blue cells, then press Reserve."
+        "Scenario Generator or Outside Scenarios gives the scenarios. "
+        "Change the blue cells, then press Reserve."
     )
     sheet.title("GMDB reserve: basis", "O", subtitle)
     for area, heading in {
@@ -74,11 +90,13 @@ def build(source: Source, basis: Basis, report: ReportInputs) -> Sheet:
         "B19:D19": "Lapses that respond to the guarantee",
         "B26:D26": "Expenses",
         "B31:D31": "Audit trail",
+        "B35:D35": "A cluster, for a large block",
         "J7:O7": "Sensitivities: each value is one more projection",
         "J14:O14": "Your own mortality table",
     }.items():
         sheet.band(area, heading)
     SOURCE.draw_wide(sheet, "file", source.file, 6)
+    CLUSTER.draw_row(sheet, "scheduler", cluster.scheduler)
     shown: dict[str, Any] = dict(basis) | dict(report)
     shown["mortality"] = basis.mortality.name if is_shipped(basis.mortality) else OWN_TABLE
     for form in (BASIS, REPORT):

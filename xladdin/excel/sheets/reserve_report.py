@@ -1,5 +1,7 @@
 """Reserve, Reserve Contracts and Reserve Audit: a reserve and its explanation."""
 
+from typing import Any
+
 import numpy as np
 
 from xladdin.excel import styles
@@ -14,7 +16,7 @@ NAME, CONTRACTS, AUDIT = "Reserve", "Reserve Contracts", "Reserve Audit"
 
 _MONEY = styles.MONEY
 _ABOVE = "Above cash value"
-_PERCENTILES = (*range(0, 70, 10), *range(70, 95, 5), 92.5, 95, 97, 98, 99, 99.5, 100)
+PERCENTILES = (*range(0, 70, 10), *range(70, 95, 5), 92.5, 95, 97, 98, 99, 99.5, 100)
 _FLOWS = dict.fromkeys(("Claims", "Fees", "Surrender charges", "Expenses"), _MONEY)
 
 _HEADLINE = ResultTable(
@@ -50,7 +52,7 @@ _DISTRIBUTION = ResultTable(
     "K15",
     "Distribution",
     {"Percentile": styles.percent(1), "Reserve": _MONEY, _ABOVE: _MONEY},
-    len(_PERCENTILES),
+    len(PERCENTILES),
 )
 _TAIL = ResultTable(
     NAME,
@@ -94,9 +96,8 @@ def build() -> list[Sheet]:
     made_by.draw(sheet, "Q")
     for table in (_HEADLINE, _WORST, _SENSITIVITIES, _DISTRIBUTION, _TAIL):
         table.draw(sheet)
-    reserve = styles.BOLD | {"bg_color": "#FFF2CC"}
-    sheet.put("B18", None, TEXT | reserve)
-    sheet.paint("C18:F18", _MONEY | reserve)
+    sheet.put("B18", None, TEXT | styles.HEADLINE)
+    sheet.paint("C18:F18", _MONEY | styles.HEADLINE)
     sheet.put("B21", None, styles.HINT)
     tail = [_DISTRIBUTION.line("Percentile", _ABOVE, styles.NAVY, 2.25)]
     colours = {
@@ -150,7 +151,7 @@ def fills(report: Reserve) -> list[Fill]:
         )
     worst = np.argsort(-report.outcome.unfloored, kind="stable")[: _WORST.most_rows]
     by_scenario = {**tables["scenarios"], "year": report.outcome.binding_years}
-    levels = [percentile / 100 for percentile in _PERCENTILES]
+    levels = [percentile / 100 for percentile in PERCENTILES]
     amounts = map(report.distribution.var, levels)
     return [
         _HEADLINE.fill(headline),
@@ -169,11 +170,18 @@ def fills(report: Reserve) -> list[Fill]:
 
 
 def _contract_fills(report: Reserve) -> list[Fill]:
-    rows = sorted(rows_of(report.tables["contracts"]), key=lambda row: -row[-1])
+    table, count = report.tables["contracts"], len(report.inforce.ids)
+    order = np.argsort(-np.asarray(table["cte70_above_cash_value"]), kind="stable")
+    largest = order[: _SHARES.most_rows].tolist()
+    rows = rows_of({name: _at(column, largest) for name, column in table.items()})
     note = "Largest first. The shares add up to the CTE70."
-    if len(rows) > _SHARES.most_rows:
-        note = f"The largest {_SHARES.most_rows:,} of {len(rows):,}. contracts.csv has them all."
+    if count > _SHARES.most_rows:
+        note = f"The largest {_SHARES.most_rows:,} of {count:,}. contracts.csv has them all."
     return [_SHARES.fill(rows), Fill(CONTRACTS, "B2", [[note]])]
+
+
+def _at(column: Any, rows: list[int]) -> Any:
+    return column[rows] if isinstance(column, np.ndarray) else [column[row] for row in rows]
 
 
 def _audit_fills(report: Reserve) -> list[Fill]:

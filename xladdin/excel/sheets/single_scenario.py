@@ -15,7 +15,7 @@ from xladdin.core.arrays import Floats
 from xladdin.core.correlation import cholesky
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import Whole
-from xladdin.core.names import ONE_YEAR, TENOR_LABELS, TENORS, TWENTY_YEARS
+from xladdin.core.names import MOST_SCENARIOS, ONE_YEAR, TENOR_LABELS, TENORS, TWENTY_YEARS
 from xladdin.excel import styles
 from xladdin.excel.canvas import Chart, Fill, Formula, Line, Sheet
 from xladdin.excel.forms import Form
@@ -25,7 +25,6 @@ from xladdin.jobs.scenarios.audit import Working
 from xladdin.jobs.scenarios.inputs import (
     ACADEMY_COUNT,
     DEFAULT_SEED,
-    MOST_SCENARIOS,
     ScenarioInputs,
 )
 from xladdin.jobs.scenarios.market import Market

@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 
 from xladdin.core.errors import Problem, SheetCell, collecting, refuse
+from xladdin.core.names import MOST_SCENARIOS
 from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Sheet, area_of
 from xladdin.files.grid import Cell, Grid, cells_of
 from xladdin.files.subset_lists import numbers_in
-from xladdin.jobs.scenarios.inputs import MOST_SCENARIOS, SUBSET_SIZES
+from xladdin.jobs.scenarios.inputs import SUBSET_SIZES
 
 NAME = "Scenario Subsets"
 Lists = Mapping[int, Sequence[int]]

@@ -1,4 +1,4 @@
-"""Summary: a generator run's calibration, and percentile fans of its rates and funds."""
+"""Summary: a set's calibration, and percentile fans of its rates and funds."""
 
 from collections.abc import Mapping, Sequence
 
@@ -98,18 +98,13 @@ def fills(
 ) -> list[Fill]:
     note = "The left tail may not exceed the standard, and the right tail must reach it. "
     note += (
-        "The standard is meant for a full set." if calibration else "This run has no random funds."
+        "The standard is meant for a full set." if calibration else "These have no random US fund."
     )
     scope = f"the first {MOST_FAN_SCENARIOS:,}" if count > MOST_FAN_SCENARIOS else f"all {count:,}"
-    caption = f"Over {scope} scenarios, of par yields and unrounded values. The figures are below."
+    caption = f"Over {scope} scenarios, with par yields. The figures are below."
     made = [*_calibration_fills(calibration, note), Fill(NAME, str(_CHARTS.moved(1)), [[caption]])]
     for index, series in enumerate(TITLES):
-        rows = []
-        if fan := fans.get(series):
-            points = zip(
-                fan.months.tolist(), fan.mean.tolist(), fan.percentiles.tolist(), strict=True
-            )
-            rows = [[month / 12, mean, *values] for month, mean, values in points]
+        rows = fans[series].rows() if series in fans else []
         made.append(Fill(NAME, area_of(_table(index), _TABLE_ROWS, 2 + len(PERCENTILES)), rows))
     return made
 

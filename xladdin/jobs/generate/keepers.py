@@ -11,6 +11,7 @@ from xladdin.core.risk import percentiles
 from xladdin.files.writers import Block
 
 PERCENTILES = (1, 5, 25, 50, 75, 95, 99)
+FAN_TENORS = ("UST_1y", "UST_20y")
 MOST_FAN_STEPS = 30
 # This bounds a run's memory, and leaves a percentile's sampling error below what a chart shows.
 MOST_FAN_SCENARIOS = 25_000
@@ -43,8 +44,8 @@ class CalibrationKeeper(Keeper):
 
     def __init__(self, count: int, years: int) -> None:
         self._years = [horizon for horizon in STANDARD if horizon <= years]
-        months = [12 * horizon for horizon in self._years]
-        super().__init__(count, lambda block: block.scenarios.funds["US"][:, months])
+        months = 12 * np.array(self._years, np.int64)
+        super().__init__(count, lambda block: block.scenarios.at("US", months))
 
     def report(self, weights: Floats) -> list[CalibrationPoint]:
         return calibration_report(dict(zip(self._years, self.values.T, strict=True)), weights)
@@ -58,18 +59,24 @@ class Fan:
     mean: Floats
     percentiles: Floats
 
+    def rows(self) -> list[list[float]]:
+        """The year, the mean and the percentiles."""
+        rows: list[list[float]] = np.c_[self.months / 12, self.mean, self.percentiles].tolist()
+        return rows
+
 
 class FanKeeper(Keeper):
-    """Some series at evenly spaced months."""
+    """Some series at evenly spaced months, which are at `least` so many apart."""
 
-    def __init__(self, count: int, months: int, series: Iterable[str]) -> None:
-        step = next(step for step in (1, 3, 6, 12, 24, 60) if months <= step * MOST_FAN_STEPS)
+    def __init__(self, count: int, months: int, series: Iterable[str], least: int = 1) -> None:
+        steps = (step for step in (1, 3, 6, 12, 24, 60) if step >= least)
+        step = next(step for step in steps if months <= step * MOST_FAN_STEPS)
         self._months = np.append(np.arange(0, months, step), months)
         self._series = tuple(series)
         super().__init__(min(count, MOST_FAN_SCENARIOS), self._sample)
 
     def _sample(self, block: Block) -> Floats:
-        sampled = [block.scenarios.series(name)[:, self._months] for name in self._series]
+        sampled = [block.scenarios.at(name, self._months) for name in self._series]
         return np.stack(sampled, axis=1)
 
     def fans(self, weights: Floats) -> dict[str, Fan]:

@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from xladdin.core.errors import InputError, Problem, about
 from xladdin.core.risk import Distribution, percentiles
-from xladdin.files import run_record
 from xladdin.files.result_tables import Columns, columns_of, records_of, write_table
 from xladdin.files.staging import Staging
+from xladdin.jobs.records import record_run
 from xladdin.jobs.reduce.inputs import METHODS
 from xladdin.jobs.reduce.picking import Picks, default_method, pick
 from xladdin.jobs.reduce.subjects import ReserveSubject, Subject
+from xladdin.jobs.scenarios.sets import read_entry
 from xladdin.jobs.sources import recorded
 
 MEASURES = (
@@ -95,6 +97,15 @@ def understatement(subject: Subject, picks: Picks) -> Problem | None:
     )
 
 
+def reduce_into(folder: Path, subject: Subject) -> tuple[Picks, dict[str, Any]]:
+    """Pick, and put the files in place. The picks come with their summary."""
+    with Staging.open(folder) as staging:
+        picks = reduce(subject)
+        summary = write_picks(subject, picks, staging)
+        staging.commit()
+    return picks, summary
+
+
 def write_picks(subject: Subject, picks: Picks, staging: Staging) -> dict[str, Any]:
     """Stage the picks, any report and run.json, for the caller to commit, and give the summary."""
     context = subject.context
@@ -109,15 +120,11 @@ def write_picks(subject: Subject, picks: Picks, staging: Staging) -> dict[str, A
         "method": picks.method,
         "size": len(picks),
         "scenarios": len(subject.numbers),
+        **read_entry(subject.origin),
         **picks.details,
         "outcome": subject.outcome_name,
         "report": records_of(picks.tables.get("report", {})),
         "warnings": context.warnings,
     }
-    entries = {
-        "inputs": subject.recorded_inputs() | {"reduction": recorded(subject.inputs)},
-        "scenarios": run_record.scenarios_entry(picks.numbers, picks.weights),
-        "summary": summary,
-    }
-    run_record.write_record(staging, "reduce", entries, context.warnings)
-    return summary | {"folder": str(staging.folder), "seconds": round(context.seconds, 3)}
+    inputs = subject.recorded_inputs() | {"reduction": recorded(subject.inputs)}
+    return record_run("reduce", inputs, picks.numbers, picks.weights, summary, staging, context)

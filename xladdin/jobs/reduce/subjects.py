@@ -10,21 +10,20 @@ import numpy as np
 
 from xladdin.airg.significance import significance
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.errors import InputError, about
+from xladdin.core.errors import InputError, Problem, about
 from xladdin.core.names import TENOR_LABELS, TENORS
 from xladdin.core.scenarios import ScenarioSet
 from xladdin.core.values import spelling
 from xladdin.files.matrices import Matrix
 from xladdin.files.run_record import array_digest
-from xladdin.files.tables import grids_from
 from xladdin.jobs.context import Context
 from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
 from xladdin.jobs.reserve.basis import Basis
-from xladdin.jobs.reserve.inforce import InForce, read_inforce
+from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.valuation import Valuation
 from xladdin.jobs.scenarios import sets
 from xladdin.jobs.scenarios.sets import Scenarios
-from xladdin.jobs.sources import group_from, recorded
+from xladdin.jobs.sources import recorded
 from xladdin.reduction import features
 from xladdin.reduction.surplus import Side, surplus_loss
 from xladdin.reserves.model_points import model_points
@@ -70,6 +69,10 @@ class Subject(ABC):
 
     @abstractmethod
     def recorded_inputs(self) -> dict[str, Any]: ...
+
+    @property
+    def origin(self) -> sets.Origin:
+        return None
 
     def guide(self) -> tuple[Floats, float]:
         """What `guided` sorts by, and its floor."""
@@ -173,14 +176,18 @@ class ScenarioSubject(Subject):
         return horizon
 
     @property
-    def _has_funds(self) -> bool:
-        return not isinstance(self.scenarios, ScenarioSet) or bool(self.scenarios.funds)
+    def origin(self) -> sets.Origin:
+        return sets.origin_of(self.scenarios)
+
+    @property
+    def _feature_funds(self) -> list[str]:
+        return [name for name in self.inputs.feature_funds if name in sets.funds_of(self.scenarios)]
 
     @property
     def feature_kind(self) -> str:
         usual = self.default_features
         return self.inputs.features or (
-            "rates" if usual == "blend" and not self._has_funds else usual
+            "rates" if usual == "blend" and not self._feature_funds else usual
         )
 
     def _gather(self, take: Callable[[ScenarioSet], Floats], funds: Iterable[str] = ()) -> Floats:
@@ -189,7 +196,11 @@ class ScenarioSubject(Subject):
     @cached_property
     def features(self) -> Floats:
         kind, horizon = self.feature_kind, self.horizon
-        funds = self.inputs.feature_funds if kind in features.OF_FUNDS else ()
+        asked = self.inputs.feature_funds if kind in features.OF_FUNDS else ()
+        funds = (asked and self._feature_funds) or asked
+        if lacking := [name for name in asked if name not in funds]:
+            message = f"These lack {', '.join(lacking)}, so distances use the other funds."
+            self.context.warn(Problem(sets.place_of(self.scenarios), message))
         matrix = self._gather(lambda some: features.features_of(some, kind, horizon, funds), funds)
         if kind == "blend":
             features.scale_blend(matrix, len(funds))
@@ -211,11 +222,12 @@ class ScenarioSubject(Subject):
         return sets.describe(self.scenarios)
 
     def recorded_inputs(self) -> dict[str, Any]:
-        return {"scenarios": sets.recorded_inputs(self.scenarios)}
+        return {"scenarios": sets.recorded_inputs(self.origin)}
 
     def fan_paths(self) -> tuple[Floats, dict[str, Floats]]:
         step = -(-self.horizon // _MOST_FAN_STEPS)
-        months, funds = np.arange(0, self.horizon + 1, step), ["US"] * self._has_funds
+        months = np.arange(0, self.horizon + 1, step)
+        funds = ["US"] * ("US" in sets.funds_of(self.scenarios))
         names = ["UST_1y", "UST_20y", *funds]
         paths = self._gather(
             lambda some: np.stack([some.series(n)[:, months] for n in names], 1), funds
@@ -272,11 +284,11 @@ class ReserveSubject(ScenarioSubject):
             self._valuation, contracts=model_points(self.inforce.contracts, _MODEL_POINTS)
         )
         floor = -np.inf if self.basis.measure == "total" else float(sample.cash_values.sum())
-        return sample.reserves("Projecting model points", self.context).unfloored, floor
+        return sample.reserves("Projecting model points").unfloored, floor
 
     @cached_property
     def outcomes(self) -> Floats:
-        reserves = self._valuation.reserves("Projecting the full set", self.context).reserves
+        reserves = self._valuation.reserves("Projecting the full set").reserves
         return reserves - float(self._valuation.cash_values.sum())
 
     @property
@@ -288,34 +300,3 @@ class ReserveSubject(ScenarioSubject):
             "inforce": self.inforce.record(),
             "basis": recorded(self.basis),
         }
-
-
-def scenario_subject(
-    inputs: ReduceInputs,
-    context: Context,
-    scenarios: Scenarios,
-    inforce: Any,
-    basis: Any,
-    balance: Any,
-) -> ScenarioSubject:
-    """With in-force and a basis, a reserve; with a balance sheet, its surplus.
-
-    Each may be a file.
-    """
-    if (inforce is None) != (basis is None):
-        name = "basis" if basis is None else "inforce"
-        raise InputError(about(name, "A reserve needs both the in-force and the basis."))
-    if isinstance(scenarios, ScenarioSet) and scenarios.months_per_step != 1:
-        raise InputError(about("scenarios", "These are not monthly. Reduce them as a matrix."))
-    if inforce is not None:
-        if balance is not None:
-            raise InputError(about("balance", "Give this or a block of contracts, but not both."))
-        basis = group_from(Basis, basis, "basis")
-        block = read_inforce(grids_from(inforce, "inforce"), basis, scenarios.start, context)
-        return ReserveSubject(inputs, context, scenarios, block, basis)
-    if balance is not None:
-        return SurplusSubject(inputs, context, scenarios, group_from(Balance, balance, "balance"))
-    if inputs.method == "guided":
-        message = "guided needs a result to keep: the in-force and a basis, or a balance sheet."
-        raise InputError(about("method", message))
-    return ScenarioSubject(inputs, context, scenarios)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from xladdin.core.errors import InputError, about
 from xladdin.core.months import add_months
 from xladdin.files.mortality import shipped_table
 from xladdin.jobs.reserve.basis import Basis
@@ -10,10 +11,19 @@ from xladdin.reserves.contracts import Assumptions, DynamicLapse, monthly_rate
 _IMPROVED_FROM = 2012
 
 
+def no_start(use: str) -> InputError:
+    message = f"The scenario files do not say when they start, which is needed for {use}."
+    return InputError(about("start", f"{message} Give this, or the basis's valuation date."))
+
+
 def assumptions_from(
-    basis: Basis, start: int, mortality_multiple: float = 1, lapse_multiple: float = 1
+    basis: Basis, start: int | None, mortality_multiple: float = 1, lapse_multiple: float = 1
 ) -> Assumptions:
-    first_year, first_month = divmod(add_months(start, 1), 100)
+    if start is None and basis.valuation_date:
+        start = 100 * basis.valuation_date.year + basis.valuation_date.month
+    if start is None and basis.improvement != "none":
+        raise no_start("mortality improvement")
+    first_year, first_month = divmod(add_months(start or 100 * _IMPROVED_FROM + 12, 1), 100)
     elapsed = first_year + np.arange(basis.years + 1) - _IMPROVED_FROM
     improvement = np.nan_to_num(shipped_table("g2").rates) * (basis.improvement == "g2")
     annual = basis.mortality.rates * (1 - improvement) ** elapsed[:, None, None]

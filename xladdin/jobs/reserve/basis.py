@@ -10,8 +10,8 @@ from xladdin.core.errors import Problem, about
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import Choice, Date, Flag, Number, Rate, Several, Text, Whole
 from xladdin.core.mortality import MortalityTable
+from xladdin.core.names import MOST_SCENARIOS, MOST_YEARS
 from xladdin.jobs.reserve.mapping import ExtractMapping
-from xladdin.jobs.scenarios.inputs import MOST_SCENARIOS
 from xladdin.jobs.sources import MortalitySource
 
 MOST_SHOCKS = 5
@@ -37,7 +37,7 @@ class Basis(Inputs):
     measure: Annotated[str, _at(
         "C8", _MEASURE, "Measure", "How a scenario's cash flows make its reserve.")] = "vm21"
     years: Annotated[int, _at(
-        "C9", Whole(1, 150), "Projection years", "Every contract ends by then.")] = 30
+        "C9", Whole(1, MOST_YEARS), "Projection years", "Every contract ends by then.")] = 30
     valuation_date: Annotated[date | None, _at(
         "C10", Date(), "Valuation date", "Default: the last day of the start month.")] = None
     discount_spread: Annotated[float, _at(

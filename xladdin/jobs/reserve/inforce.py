@@ -20,6 +20,7 @@ from xladdin.files.grid import Grid
 from xladdin.files.run_record import array_digest
 from xladdin.files.tables import NEEDED, Table
 from xladdin.jobs.context import Context
+from xladdin.jobs.reserve.assumptions import no_start
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.mapping import COLUMNS, ExtractMapping
 from xladdin.reserves.contracts import AGE_SLACK, Contracts
@@ -93,16 +94,16 @@ class _Reader:
                 self.table.blame(index, name, message)
 
 
-def read_inforce(grids: Sequence[Grid], basis: Basis, start: int, context: Context) -> InForce:
+def read_inforce(
+    grids: Sequence[Grid], basis: Basis, start: int | None, context: Context
+) -> InForce:
     mapping = basis.mapping
     reader = _Reader(_find(grids, mapping), mapping)
     _check_headings(reader, context)
     left_out = _leave_out(reader) if mapping.leave_out_others else _left_out([], [], [])
     table = reader.table
     ids = reader.values("id")
-    year, month = divmod(start, 100)
-    today = basis.valuation_date or date(year, month, calendar.monthrange(year, month)[1])
-    contracts = _contracts(reader, reader.values("valuation_date", today))
+    contracts = _contracts(reader, _valuation_dates(reader, basis, start))
     _check_ages(reader, contracts, basis)
     table.check()
     source = str(table.grid)
@@ -113,6 +114,18 @@ def read_inforce(grids: Sequence[Grid], basis: Basis, start: int, context: Conte
         left = f"{len(left_out['id']):,} rows are not GMDBs, and are left out"
         context.warn(Problem(source, f"{left}. left_out.csv lists them."))
     return InForce(source, ids, [row + 1 for row in table.rows], contracts, left_out)
+
+
+def _valuation_dates(reader: _Reader, basis: Basis, start: int | None) -> list[date | None]:
+    today = basis.valuation_date
+    if start and not today:
+        year, month = divmod(start, 100)
+        today = date(year, month, calendar.monthrange(year, month)[1])
+    if not today and reader.has("birth_date", "issue_date", "maturity_date"):
+        if not reader.has("valuation_date"):
+            raise no_start("the contracts' dates")
+        return reader.values("valuation_date")
+    return reader.values("valuation_date", today)
 
 
 def _find(grids: Sequence[Grid], mapping: ExtractMapping) -> Table:

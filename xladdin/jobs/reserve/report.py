@@ -14,6 +14,7 @@ from xladdin.core.risk import LEVEL, Distribution
 from xladdin.files.result_tables import Columns, columns_of, frame_of, records_of
 from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.valuation import Valuation
+from xladdin.jobs.scenarios.sets import SetInUse, read_entry
 from xladdin.reserves.audit import Month, audit_trail
 from xladdin.reserves.measures import ScenarioReserves
 
@@ -25,37 +26,32 @@ CASH_FLOWS = ("claims", "fees", "surrender_charges", "expenses")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Reserve:
-    """The stochastic reserve of a block. The reserve itself is `cte(0.7)`.
+class OnScenarios:
+    """A block's reserve on one set of scenarios."""
 
-    Its tables are DataFrames: `scenarios`, `contracts`, `tail_cash_flows`, `sensitivities`,
-    `left_out`, and `audit(contract, scenario)`.
-    """
-
-    description: str
-    numbers: Ints
-    weights: Floats
-    inforce: InForce
-    valuation: Valuation
+    used: SetInUse
     outcome: ScenarioReserves
-    tables: dict[str, Columns] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    cash_value: float
+
+    @staticmethod
+    def of(valuation: Valuation, used: SetInUse, stage: str) -> "OnScenarios":
+        return OnScenarios(used, valuation.reserves(stage), float(valuation.cash_values.sum()))
 
     def __repr__(self) -> str:
         return f"<Reserve: CTE70 {self.cte(0.7):,.0f} on a cash value of {self.cash_value:,.0f}>"
 
     @property
+    def numbers(self) -> Ints:
+        return self.used.numbers
+
+    @property
+    def weights(self) -> Floats:
+        return self.used.weights
+
+    @property
     def reserves(self) -> Floats:
         """Each scenario's reserve."""
         return self.outcome.reserves
-
-    @property
-    def account_value(self) -> float:
-        return float(self.valuation.contracts.account_values.sum())
-
-    @property
-    def cash_value(self) -> float:
-        return float(self.valuation.cash_values.sum())
 
     @cached_property
     def distribution(self) -> Distribution:
@@ -72,6 +68,45 @@ class Reserve:
         if self.weights.min() != self.weights.max():
             return None
         return self.distribution.cte_error(checked("level", LEVEL, level))
+
+    @cached_property
+    def tail(self) -> Floats:
+        """Each scenario's weight in the CTE70."""
+        # Scenarios at the floor tie. Those nearest to rising above it belong in the tail.
+        return Distribution(self.outcome.unfloored, self.weights).tail_weights(LEVELS["cte70"])
+
+    def by_scenario(self) -> Columns:
+        present = zip(CASH_FLOWS, self.outcome.present_values, strict=True)
+        keys = {"scenario": self.numbers, "weight": self.weights, "reserve": self.reserves}
+        return keys | {f"pv_{name}": values for name, values in present}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reserve(OnScenarios):
+    """The stochastic reserve of a block. The reserve itself is `cte(0.7)`.
+
+    Its tables are DataFrames: `scenarios`, `contracts`, `tail_cash_flows`, `sensitivities`,
+    `left_out`, and `audit(contract, scenario)`. Where it was compared with a second set of
+    scenarios, `second` is the reserve on those, and `comparison` has the two side by side.
+    """
+
+    inforce: InForce
+    valuation: Valuation
+    second: OnScenarios | None = None
+    tables: dict[str, Columns] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def description(self) -> str:
+        return f"{len(self.inforce.ids):,} contracts on {self.used.description}"
+
+    @property
+    def account_value(self) -> float:
+        return float(self.valuation.contracts.account_values.sum())
+
+    @property
+    def comparison(self) -> "pd.DataFrame | None":
+        return frame_of(self.tables["comparison"]) if self.second else None
 
     @property
     def scenarios(self) -> "pd.DataFrame":
@@ -130,7 +165,19 @@ class Reserve:
             ),
             **self._at_each_level("_standard_error", self.standard_error),
             "sensitivities": records_of(self.tables["sensitivities"]),
+            **read_entry(self.used.origin),
+            **self._second_entry(),
             "warnings": self.warnings,
+        }
+
+    def _second_entry(self) -> dict[str, Any]:
+        if not self.second:
+            return {}
+        used = self.second.used
+        about = {"description": used.description, "scenarios": len(used.numbers)}
+        return {
+            "second": about | read_entry(used.origin),
+            "comparison": records_of(self.tables["comparison"]),
         }
 
     def _at_each_level(self, ending: str, figure: Any) -> Mapping[str, float | None]:

@@ -11,7 +11,7 @@ from xladdin.airg.parameters import Parameters
 from xladdin.core.errors import Argument, Problem, about, renaming
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import Choice, Kind, Month, Rate, Several, Whole
-from xladdin.core.names import TENORS
+from xladdin.core.names import MOST_SCENARIOS, MOST_YEARS, TENORS
 from xladdin.files import treasury
 from xladdin.files.grid import Cell, Grid
 from xladdin.files.matrices import read_picks
@@ -20,7 +20,7 @@ from xladdin.files.tables import grids_from, read_grids
 from xladdin.jobs.sources import group_from, is_path
 
 ACADEMY_COUNT = 10_000
-MOST_SCENARIOS = 10_000_000
+
 DEFAULT_SEED = 1
 SUBSET_SIZES = (1000, 500, 200, 50)
 
@@ -104,7 +104,9 @@ class ScenarioInputs(Inputs):
             "C17",
         ),
     ] = None
-    years: Annotated[int, Input(Whole(1, 150), "Years", "Years to project, 1 to 150.", "C19")] = 30
+    years: Annotated[
+        int, Input(Whole(1, MOST_YEARS), "Years", "Years to project, 1 to 150.", "C19")
+    ] = 30
     soft_cap: Annotated[
         int,
         Input(

@@ -1,0 +1,47 @@
+"""The commands generate and summary."""
+
+from pathlib import Path
+from typing import Any
+
+from xladdin.cli import summaries
+from xladdin.cli.console import report, running
+from xladdin.cli.options import Json, OutFolder, Threads, options_of, scenario_options
+from xladdin.core.errors import about, refuse
+from xladdin.core.inputs import Inputs
+from xladdin.jobs.context import Context
+from xladdin.jobs.generate.inputs import FileInputs
+from xladdin.jobs.scenarios.choice import Chosen, OutsideInputs, chosen_and
+
+
+@options_of(FileInputs, "Files")
+@scenario_options
+def generate(out: OutFolder, threads: Threads = None, as_json: Json = False, **given: Any) -> None:
+    """Generate scenarios, and write them as the AIRG does. With --scenarios, as summary."""
+    with running(threads) as context:
+        chosen, files = chosen_and(FileInputs, given)
+        if isinstance(chosen, OutsideInputs):
+            changed = (name for name, value in files if value != getattr(FileInputs(), name))
+            refuse(
+                about(name, "Outside scenarios are summarised, not written.") for name in changed
+            )
+            found = _summarised(chosen, out, context)
+        else:
+            from xladdin.jobs.generate.job import generate_files
+            from xladdin.jobs.scenarios.plan import plan_scenarios
+
+            found = generate_files(plan_scenarios(chosen, context), files, out, context).summary()
+    report(found, summaries.generate(found), as_json)
+
+
+@scenario_options
+def summary(out: OutFolder, threads: Threads = None, as_json: Json = False, **given: Any) -> None:
+    """Report any scenarios' calibration and percentiles, with charts."""
+    with running(threads) as context:
+        found = _summarised(chosen_and(Inputs, given)[0], out, context)
+    report(found, summaries.generate(found), as_json)
+
+
+def _summarised(chosen: Chosen, out: Path, context: Context) -> dict[str, Any]:
+    from xladdin.excel.jobs.summary import summarise_into
+
+    return summarise_into(out, chosen, context)[1]

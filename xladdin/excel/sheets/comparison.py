@@ -1,0 +1,80 @@
+"""Reserve Comparison: a block's reserve on two sets of scenarios, side by side."""
+
+from collections.abc import Mapping, Sequence
+
+from xladdin.excel import styles
+from xladdin.excel.canvas import Chart, Fill, Sheet
+from xladdin.excel.sheets import made_by, outside
+from xladdin.excel.sheets.reserve_report import PERCENTILES
+from xladdin.excel.tables import TEXT, ResultTable
+from xladdin.files.result_tables import rows_of
+from xladdin.jobs.reserve.comparison import FIGURES
+from xladdin.jobs.reserve.report import OnScenarios, Reserve
+
+NAME = "Reserve Comparison"
+
+_SETS = dict.fromkeys(("First set", "Second set"), styles.MONEY)
+_CHANGES = {
+    "Change": {"num_format": "+#,##0;-#,##0;0"},
+    "Change, %": {"num_format": "+0.0%;-0.0%;0.0%"},
+}
+_FIGURES = ResultTable(
+    NAME, "B15", "The reserve", {"Figure": TEXT} | _SETS | _CHANGES, len(FIGURES)
+)
+_DISTRIBUTION = ResultTable(
+    NAME,
+    "H15",
+    "Scenario reserve above cash value",
+    {"Percentile": styles.percent(1)} | _SETS,
+    len(PERCENTILES),
+)
+
+
+def build() -> Sheet:
+    sheet = Sheet(NAME, holds_results=True, one_page=True)
+    sheet.widths(A=2, B=36, G=3, K=14)
+    sheet.width("C:F", 13)
+    sheet.width("H:J", 13)
+    sheet.title(
+        "The reserve on two sets of scenarios", "K", "The contracts and the basis are the same."
+    )
+    made_by.draw(sheet, "K")
+    for table in (_FIGURES, _DISTRIBUTION):
+        table.draw(sheet)
+    for cell, style in zip("BCDEF", _FIGURES.columns.values(), strict=True):
+        sheet.put(f"{cell}17", None, style | styles.HEADLINE)
+    lines = [
+        _DISTRIBUTION.line("Percentile", name, colour, 2.25)
+        for name, colour in zip(_SETS, (styles.NAVY, styles.ORANGE), strict=True)
+    ]
+    axis = {"max": 1, "major_unit": 0.1}
+    title = _DISTRIBUTION.title
+    sheet.charts.append(Chart(title, "B31", lines, "Percentile", "#,##0", "0%", (640, 320), axis))
+    return sheet
+
+
+def emptied() -> list[Fill]:
+    advice = f"To compare two sets of scenarios, name the second on {outside.NAME}."
+    said = made_by.fill(NAME, {"No second set": advice}, ())
+    return [said, _FIGURES.fill([]), _DISTRIBUTION.fill([])]
+
+
+def fills(
+    report: Reserve, second: OnScenarios, lines: Mapping[str, str], warnings: Sequence[str]
+) -> list[Fill]:
+    """`lines` describe the contracts and the basis."""
+    both, described = (report, second), {}
+    for name, found in zip(_SETS, both, strict=True):
+        about = made_by.set_lines(found.used)
+        described[name] = about["Scenarios"]
+        detail = "Annual returns" if "Annual returns" in about else "Model"
+        described[f"{name}: {detail.lower()}"] = about[detail]
+    levels = (percentile / 100 for percentile in PERCENTILES)
+    return [
+        made_by.fill(NAME, described | dict(lines), warnings),
+        _FIGURES.fill((FIGURES[name], *row) for name, *row in rows_of(report.tables["comparison"])),
+        _DISTRIBUTION.fill(
+            [level, *(found.distribution.var(level) - found.cash_value for found in both)]
+            for level in levels
+        ),
+    ]

@@ -1,0 +1,215 @@
+"""The AIRG's CSV files, from the original or from us."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.core.errors import InputError, Problem
+from xladdin.core.kinds import Number
+from xladdin.core.memory import require_room
+from xladdin.core.names import FUNDS, MONTHS_PER_STEP, MOST_SCENARIOS, TENOR_NAMES, TENORS
+from xladdin.core.values import parse_number, spelling
+from xladdin.files import run_record
+from xladdin.files.airg_csv import SCENARIO_HEADING, STEP_WORDS
+from xladdin.files.grid import Cell
+from xladdin.files.matrices import first_numbers, read_picks
+from xladdin.files.scenario_sets.airg_folder import SINGLE, RunFiles
+from xladdin.files.scenario_sets.base import WEALTH, YIELD, ScenarioFiles, Series
+from xladdin.files.scenario_sets.gathering import (
+    MONTH,
+    SCENARIO,
+    SMALLER,
+    Gatherer,
+    listed,
+    require_unbroken,
+)
+from xladdin.files.stream import NumberStream, Reading, filled_width
+from xladdin.files.tables import Table, read_grids
+from xladdin.files.treasury import TENOR_HEADINGS, shipped_history
+
+_HEADINGS = {"Scenario": [SCENARIO_HEADING], "Month": STEP_WORDS.values(), **TENOR_HEADINGS}
+_LABELS = dict(zip(TENOR_NAMES, TENOR_HEADINGS, strict=True))
+# Half of the last of five decimals, and a little more.
+_SAME_YIELD = 0.6e-5
+
+
+class _One(Number):
+    allowed = "1, as a fund's file has wealth factors from month 0"
+
+
+class AirgFiles(ScenarioFiles):
+    """The files hold no start month, scenario numbers or weights. Our run.json beside them does."""
+
+    kind = "the AIRG's files"
+
+    def __init__(self, run: RunFiles, warn: Callable[[Problem], object]) -> None:
+        super().__init__(run.folder)
+        self._suffix, self._paths = run.suffix, dict(run.paths)
+        self._stream = cache(lambda base: NumberStream.of(self._paths[base]))
+        self._records = run_record.runs_in(run.folder)
+        rates = [base for base in (*TENOR_NAMES, SINGLE) if base in self._paths]
+        # Where both layouts are here, the funds go with the one that was written last.
+        self._anchor = min(rates, key=self._age)
+        self._is_single = self._anchor == SINGLE
+        self._record = self._own_record(warn)
+        if self._is_single:
+            table = self._single
+            rates = [name for name in TENOR_NAMES if _LABELS[name] in table.columns]
+            word = spelling(table.headings[table.columns["Month"]])
+            step = next(step for step, its in STEP_WORDS.items() if spelling(its) == word)
+        else:
+            rates = [name for name in rates if name != SINGLE]
+            step = self._record["inputs"]["step"] if self._record else "monthly"
+        self.series = [*rates, *(fund for fund in FUNDS if fund in self._paths)]
+        self.months_per_step = MONTHS_PER_STEP[step]
+        self.start = self._record["inputs"]["start"] if self._record else self._start_by_curve()
+
+    def _listing(self, path: Path) -> dict[str, Any] | None:
+        return next((run for run in self._records if path.name in run["files"]), None)
+
+    def _age(self, base: str) -> float:
+        path = self._paths[base]
+        run = self._listing(path)
+        return self._records.index(run) if run else -path.stat().st_mtime
+
+    def _own_record(self, warn: Callable[[Problem], object]) -> dict[str, Any] | None:
+        path = self._paths[self._anchor]
+        if not (run := self._listing(path)):
+            return None
+        if run["files"][path.name] != self.digest(path):
+            warn(
+                Problem(str(path), "This has changed since run.json, which is therefore not used.")
+            )
+            return None
+        if run["inputs"]["spot"]:
+            message = "This holds spot rates, and bond yields are needed. Generate it with those."
+            raise InputError(Problem(str(path), message))
+        return run
+
+    @cached_property
+    def _single(self) -> Table:
+        table = Table.find([self._stream(SINGLE).head], _HEADINGS)
+        table.require(["Scenario", "Month"])
+        return table
+
+    def _start_by_curve(self) -> int | None:
+        """The one month of the Treasury history that has the files' starting curve."""
+        history = shipped_history()
+        with suppress(ValueError, LookupError):
+            curve = [parse_number(self._first_value(name)) for name in TENOR_NAMES]
+            (row,) = np.flatnonzero((abs(history.curves - curve) < _SAME_YIELD).all(axis=1))
+            return int(list(history.months)[row])
+        return None
+
+    def _first_value(self, name: str) -> object:
+        if self._is_single:
+            table = self._single
+            return table.grid[Cell(table.rows[0], table.columns[_LABELS[name]])]
+        head = self._stream(name).head
+        return head[Cell(first_numbers(head), 0)]
+
+    def _base_of(self, name: str) -> str:
+        return SINGLE if self._is_single and name in TENOR_NAMES else name
+
+    def home_of(self, name: str) -> str:
+        file = f"{self._base_of(name)}{self._suffix}.csv"
+        if self._base_of(name) == SINGLE:
+            return f"the column {TENORS[TENOR_NAMES.index(name)]:g} of {file}"
+        return f"the file {file}"
+
+    def paths_of(self, names: Sequence[str]) -> list[Path]:
+        return list(dict.fromkeys(self._paths[self._base_of(name)] for name in names))
+
+    def read(self, names: Sequence[str], last_step: int, reading: Reading) -> Series:
+        for path in self.paths_of(names):
+            if self._record and self._listing(path) not in (self._record, None):
+                other = self._paths[self._anchor].name
+                raise InputError(Problem(str(path), f"This is from another run than {other}."))
+        together = [name for name in names if self._base_of(name) == SINGLE]
+        found = {SINGLE: self._read_single(together, last_step, reading)} if together else {}
+        apart = [name for name in names if name not in together]
+        for done, name in enumerate(apart):
+            found[name] = self._read_wide(name, last_step, len(apart) - done, reading)
+        self._check_alike(found)
+        values = {name: array for part in found.values() for name, array in part.values.items()}
+        first = next(iter(found.values()))
+        numbers, weights = self._numbers_and_weights(len(first.numbers))
+        return Series(numbers, values, first.last_step, weights)
+
+    def _read_single(self, names: Sequence[str], last_step: int, reading: Reading) -> Series:
+        stream, table = self._stream(SINGLE), self._single
+        gatherer = Gatherer(stream.source, names, last_step, self.months_per_step)
+        headings = ["Scenario", "Month", *(_LABELS[name] for name in names)]
+        columns = {heading: table.columns[heading] for heading in headings}
+        width = filled_width(table.headings)
+        with closing(stream.batches(columns, table.first_row, width, reading)) as batches:
+            for batch in batches:
+                numbers, steps = batch.checked("Scenario", SCENARIO), batch.checked("Month", MONTH)
+                values = {name: batch.checked(_LABELS[name], YIELD) for name in names}
+                gatherer.add(numbers, steps, values, batch.share_of_file)
+        found = gatherer.finish()
+        require_unbroken(stream.source, found.numbers, 1)
+        return found
+
+    def _read_wide(self, name: str, last_step: int, files: int, reading: Reading) -> Series:
+        """A file with a row a scenario, which is the first of so many `files` still to read."""
+        stream, parts = self._stream(name), []
+        first_row = first_numbers(stream.head)
+        if first_row == len(stream.head.rows):
+            raise InputError(Problem(stream.source, "There are no numbers here."))
+        width = filled_width(stream.head.rows[first_row])
+        columns = {str(column + 1): column for column in range(min(width, last_step + 1))}
+        kind = YIELD if name in TENOR_NAMES else WEALTH
+        with closing(stream.batches(columns, first_row, width, reading)) as batches:
+            for batch in batches:
+                if name in FUNDS:
+                    batch.checked("1", _One(1, 1))
+                parts.append(np.column_stack(list(batch.values.values())))
+                for column in np.flatnonzero(~kind.accepts(parts[-1]).all(axis=0)):
+                    batch.checked(str(column + 1), kind)
+                if len(parts) == 1:
+                    # Joining the parts takes as much again as one file.
+                    needed = (files + 1) * parts[0].nbytes / batch.share_of_file
+                    require_room(needed, stream.source, SMALLER)
+        values = np.concatenate(parts)
+        return Series(np.arange(1, len(values) + 1), {name: values}, width - 1)
+
+    def _check_alike(self, found: dict[str, Series]) -> None:
+        """Nothing in a file says how long it should be, but the files beside it do."""
+        most = max(found, key=lambda base: len(found[base].numbers))
+        longest = max(found, key=lambda base: found[base].last_step)
+        count, last = len(found[most].numbers), found[longest].last_step
+        for base, series in found.items():
+            if len(series.numbers) < count:
+                lacking, other = (
+                    listed("scenario", found[most].numbers[len(series.numbers) :]),
+                    most,
+                )
+            elif series.last_step < last:
+                step = self.months_per_step
+                months = step * np.arange(series.last_step + 1, last + 1)
+                lacking, other = listed("month", months, step), longest
+            else:
+                continue
+            message = f"This lacks {lacking}, which {self._paths[other].name} has."
+            cause = "Is it cut off, or from another run?"
+            raise InputError(Problem(str(self._paths[base]), f"{message} {cause}"))
+
+    def _numbers_and_weights(self, count: int) -> tuple[Ints, Floats | None]:
+        numbers, weights, source = None, None, self.path / run_record.NAME
+        if self._record:
+            numbers, weights = (self._record["scenarios"][key] for key in ("numbers", "weights"))
+        elif "weights" in self._paths:
+            source = self._paths["weights"]
+            numbers, weights = read_picks(read_grids(source), MOST_SCENARIOS)
+        if numbers is None:
+            return np.arange(1, count + 1), None
+        if len(numbers) != count:
+            message = f"This lists {len(numbers):,} scenarios, and the files have {count:,}."
+            raise InputError(Problem(str(source), message))
+        return np.array(numbers), np.array(weights)

@@ -1,0 +1,86 @@
+"""What every kind of scenario file offers."""
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.core.kinds import Number, Rate
+from xladdin.files.stream import Reading
+from xladdin.files.text import readable
+
+# Wider than any model's, but narrow enough to catch percentages.
+YIELD = Rate(-0.25, 1)
+WEALTH = Number(0, 1e100)
+
+
+class Series(NamedTuple):
+    """What was kept of some files.
+
+    Attributes:
+        values: Par yields and wealth factors by name, each (scenario, step from 0).
+        last_step: How far the files run, which may be further than was kept.
+        weights: None where the scenarios are equally likely.
+    """
+
+    numbers: Ints
+    values: dict[str, Floats]
+    last_step: int
+    weights: Floats | None = None
+
+
+class ScenarioFiles(ABC):
+    """Scenario files of which only the headings have been read.
+
+    Attributes:
+        kind: What they are, for a description.
+        series: The tenors and funds that they hold.
+        start: Month 0 as YYYYMM, where the files say.
+    """
+
+    kind: str
+    series: Sequence[str]
+    start: int | None = None
+    months_per_step = 1
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._digests: dict[Path, str] = {}
+        self._abandoned = False
+
+    @abstractmethod
+    def read(self, names: Sequence[str], last_step: int, reading: Reading) -> Series:
+        """These series, up to this step."""
+
+    @abstractmethod
+    def home_of(self, name: str) -> str:
+        """Where a series would be, such as "the file US.csv"."""
+
+    def paths_of(self, names: Sequence[str]) -> list[Path]:
+        return [self.path]
+
+    def digest(self, path: Path) -> str:
+        if path not in self._digests:
+            digest = hashlib.sha256()
+            with readable(path), path.open("rb") as file:
+                while not self._abandoned and (piece := file.read(1 << 20)):
+                    digest.update(piece)
+            self._digests[path] = digest.hexdigest()
+        return self._digests[path]
+
+    @contextmanager
+    def digesting(self, names: Sequence[str]) -> Iterator[dict[str, str]]:
+        """The SHA-256 of these series' files, found while they are read and ready after."""
+        digests: dict[str, str] = {}
+        with ThreadPoolExecutor(1) as aside:
+            found = aside.map(self.digest, paths := self.paths_of(names))
+            try:
+                yield digests
+                digests.update(zip((path.name for path in paths), found, strict=True))
+            except BaseException:
+                self._abandoned = True
+                raise

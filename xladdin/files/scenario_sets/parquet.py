@@ -1,0 +1,72 @@
+"""Our own Parquet file, or any with the columns of `ScenarioSet.to_frame`."""
+
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from xladdin.core.errors import InputError, Problem
+from xladdin.core.kinds import Number
+from xladdin.core.names import SERIES, TENOR_NAMES
+from xladdin.files.parquet import FORMAT, opened
+from xladdin.files.scenario_sets.base import WEALTH, YIELD, ScenarioFiles, Series
+from xladdin.files.scenario_sets.gathering import MONTH, SCENARIO, Gatherer
+from xladdin.files.stream import Batch, Reading, floats_of
+
+_ROWS_AT_ONCE = 50_000
+
+
+class ParquetScenarios(ScenarioFiles):
+    kind = "a Parquet file"
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        with opened(path) as file:
+            schema = file.schema_arrow
+        if not {"scenario", "month"} <= set(schema.names):
+            message = "A Parquet file of scenarios has columns named scenario and month."
+            raise InputError(Problem(str(path), message))
+        about = json.loads((schema.metadata or {}).get(b"xladdin", "{}"))
+        if about.get("format", FORMAT) > FORMAT:
+            raise InputError(Problem(str(path), "A later xladdin made this. Upgrade to read it."))
+        self.start, self.months_per_step = about.get("start"), about.get("months_per_step", 1)
+        self.series = [name for name in SERIES if name in schema.names]
+        for field in schema:
+            is_number = pa.types.is_floating(field.type) or pa.types.is_integer(field.type)
+            if field.name in ("scenario", "month", "weight", *SERIES) and not is_number:
+                message = f"Here the column {field.name} does not hold numbers."
+                raise InputError(Problem(str(path), message))
+        self._is_weighted = "weight" in schema.names
+
+    def home_of(self, name: str) -> str:
+        return f"the column {name}"
+
+    def read(self, names: Sequence[str], last_step: int, reading: Reading) -> Series:
+        gatherer = Gatherer(str(self.path), names, last_step, self.months_per_step)
+        weights: dict[float, float] = {}
+        columns = ["scenario", "month", *["weight"] * self._is_weighted, *names]
+        for batch in self._batches(columns, reading):
+            numbers, months = batch.checked("scenario", SCENARIO), batch.checked("month", MONTH)
+            values = {n: batch.checked(n, YIELD if n in TENOR_NAMES else WEALTH) for n in names}
+            gatherer.add(numbers, months // self.months_per_step, values, batch.share_of_file)
+            if self._is_weighted:
+                first = months == 0
+                given = batch.checked("weight", Number(0), first)[first]
+                weights.update(zip(numbers[first].tolist(), given.tolist(), strict=True))
+        found = gatherer.finish(in_number_order=False)
+        if not weights:
+            return found
+        return found._replace(weights=np.array([weights[n] for n in found.numbers.tolist()]))
+
+    def _batches(self, columns: Sequence[str], reading: Reading) -> Iterator[Batch]:
+        with opened(self.path) as file:
+            done, total = 0, file.metadata.num_rows
+            # pyarrow's own iteration over a whole file holds on to all that it has read.
+            for group in range(file.num_row_groups):
+                for some in file.iter_batches(_ROWS_AT_ONCE, [group], columns):
+                    values = {name: floats_of(some.column(name)) for name in columns}
+                    rows = np.arange(done, done := done + len(some)) + 1
+                    yield Batch(str(self.path), rows, values, len(some) / total)
+                    reading.progress(f"Reading {self.path.name}", done, total)

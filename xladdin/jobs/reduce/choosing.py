@@ -1,0 +1,79 @@
+"""From what a user gave to the subject of a reduction, reading no more than it needs."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from xladdin.airg.significance import MOST_MONTHS
+from xladdin.core.errors import InputError, about, refuse
+from xladdin.core.names import TENOR_NAMES
+from xladdin.core.scenarios import ScenarioSet
+from xladdin.files.matrices import matrix_from
+from xladdin.files.tables import grids_from
+from xladdin.jobs.context import Context
+from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
+from xladdin.jobs.reduce.subjects import (
+    MatrixSubject,
+    ReserveSubject,
+    ScenarioSubject,
+    SurplusSubject,
+)
+from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.reserve.inforce import read_inforce
+from xladdin.jobs.reserve.valuation import months_needed, series_needed
+from xladdin.jobs.scenarios import sets
+from xladdin.jobs.scenarios.choice import Chosen
+from xladdin.jobs.sources import group_from
+from xladdin.reduction.features import OF_FUNDS
+
+
+def matrix_subject(
+    inputs: ReduceInputs, context: Context, matrix: Any, others: Mapping[str, Any]
+) -> MatrixSubject:
+    """`others` are the arguments that only scenarios can use."""
+    others = {**others, "features": inputs.features, "horizon": inputs.horizon}
+    given = (name for name, value in others.items() if value is not None)
+    refuse(about(name, "This is for scenarios, not a matrix.") for name in given)
+    return MatrixSubject(inputs, context, matrix_from(matrix, "matrix"))
+
+
+def scenario_subject(
+    inputs: ReduceInputs,
+    context: Context,
+    chosen: Chosen | ScenarioSet,
+    inforce: Any = None,
+    basis: Any = None,
+    balance: Any = None,
+) -> ScenarioSubject:
+    """With in-force and a basis, a reserve; with a balance sheet, its surplus.
+
+    Each may be a file.
+    """
+    if (inforce is None) != (basis is None):
+        name = "basis" if basis is None else "inforce"
+        raise InputError(about(name, "A reserve needs both the in-force and the basis."))
+    if inforce is not None and balance is not None:
+        raise InputError(about("balance", "Give this or a block of contracts, but not both."))
+    if inforce is None and balance is None and inputs.method == "guided":
+        message = "guided needs a result to keep: the in-force and a basis, or a balance sheet."
+        raise InputError(about("method", message))
+    source = sets.opened(chosen, context)
+    sets.require_monthly(source, "Reducing them, other than as a matrix,")
+
+    def prepared(kind: type[ScenarioSubject], more: list[str], months: int | None) -> Any:
+        features = inputs.features or kind.default_features
+        needed = [*(TENOR_NAMES if features == "curve" else ("UST_1y", "UST_20y")), *more]
+        wanted = ["US", *(inputs.feature_funds if features in OF_FUNDS else ())]
+        months = months and max(months, inputs.horizon or 0)
+        return sets.prepared(source, context, needed, wanted, months)
+
+    if inforce is not None:
+        basis = group_from(Basis, basis, "basis")
+        block = read_inforce(grids_from(inforce, "inforce"), basis, source.start, context)
+        needs = series_needed(block.contracts, basis), months_needed(block.contracts, basis)
+        return ReserveSubject(inputs, context, prepared(ReserveSubject, *needs), block, basis)
+    if balance is not None:
+        balance = group_from(Balance, balance, "balance")
+        scenarios = prepared(SurplusSubject, list(TENOR_NAMES), MOST_MONTHS)
+        return SurplusSubject(inputs, context, scenarios, balance)
+    months = MOST_MONTHS if inputs.horizon else None
+    return ScenarioSubject(inputs, context, prepared(ScenarioSubject, [], months))

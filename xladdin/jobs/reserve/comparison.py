@@ -1,0 +1,59 @@
+"""The same block and basis on a second set of scenarios."""
+
+from xladdin.core.errors import Argument, Key, Problem, renaming
+from xladdin.core.scenarios import ScenarioSet
+from xladdin.files.result_tables import Columns, columns_of
+from xladdin.jobs.context import Context
+from xladdin.jobs.reserve.report import CASH_FLOWS, LEVELS, OnScenarios
+from xladdin.jobs.scenarios import sets
+from xladdin.jobs.scenarios.choice import OutsideInputs
+
+_CTES = {name: name.upper() for name in LEVELS}
+FIGURES = {
+    "cash_value": "Cash value",
+    **_CTES,
+    **{f"{name}_above_cash_value": f"{cte} above cash value" for name, cte in _CTES.items()},
+    **{f"{name}_standard_error": f"Sampling error of {cte}" for name, cte in _CTES.items()},
+    **{f"tail_pv_{flow}": f"PV of {flow.replace('_', ' ')} in the tail" for flow in CASH_FLOWS},
+}
+"""The report's rows, with their labels. The tail is each set's own for CTE70."""
+
+
+def opened(other: OutsideInputs | ScenarioSet, start: int | None, context: Context) -> sets.Source:
+    """Both sets are used from one start, so that the contracts and their mortality are the same."""
+    if isinstance(other, OutsideInputs):
+        other = other.changed(start=start)
+    elif start and other.start not in (None, start):
+        message = f"These scenarios start at {other.start}, and are used from {start}."
+        context.warn(Problem(Argument(("compare_with",)), message))
+    source = sets.opened(other, context)
+    with renaming(place):
+        sets.require_monthly(source, "A reserve")
+    return source
+
+
+def place(key: Key) -> Argument:
+    """What is blamed on the scenarios is the second set's fault."""
+    return Argument(("compare_with",) if key == ("scenarios",) else key)
+
+
+def side_by_side(first: OnScenarios, second: OnScenarios) -> Columns:
+    """Each figure on both sets, and its change in amount and as a share of the first."""
+    rows = []
+    for name, one, other in zip(FIGURES, _figures(first), _figures(second), strict=True):
+        change = None if one is None or other is None or "error" in name else other - one
+        rows.append(
+            (name, one, other, change, change / abs(one) if change is not None and one else None)
+        )
+    return columns_of(("figure", "first", "second", "change", "relative_change"), rows)
+
+
+def _figures(found: OnScenarios) -> list[float | None]:
+    ctes = [found.cte(level) for level in LEVELS.values()]
+    return [
+        found.cash_value,
+        *ctes,
+        *(cte - found.cash_value for cte in ctes),
+        *map(found.standard_error, LEVELS.values()),
+        *(found.outcome.present_values * found.tail).sum(axis=1).tolist(),
+    ]

@@ -1,0 +1,1 @@
+"""The summary job: calibration and percentile fans of any scenarios."""
