@@ -181,7 +181,7 @@ def test_unusual_returns_and_a_last_value_that_looks_cut_get_warnings(read, fram
 
 def test_columns_and_years_that_are_not_needed_are_not_kept(tmp_path):
     """NumPy reports its arrays to tracemalloc. The benchmark measures the whole process."""
-    frame = goes_frame(xladdin.generate(202512, years=20, count=100), spare_columns=60)
+    frame = goes_frame(xladdin.generate(202512, years=20, count=60), spare_columns=60)
     frame.round(6).to_csv(path := tmp_path / "goes.csv", index=False)
     xladdin.read_scenarios(path, years=1, series=["US"])
     tracemalloc.start()

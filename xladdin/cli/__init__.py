@@ -3,6 +3,7 @@
 Commands import their jobs when they run, so that --help loads no numba.
 """
 
+import gc
 import io
 import sys
 from pathlib import Path
@@ -116,4 +117,10 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A Windows console may be unable to show a folder's name. That is no reason to fail.
             stream.reconfigure(errors="replace")
-    app(prog_name="xladdin")
+    # Importing numba makes so many objects that looking through them for garbage, as they are
+    # made and again at the exit, would take a third of a short run.
+    gc.set_threshold(100_000, 20, 100)
+    try:
+        app(prog_name="xladdin")
+    finally:
+        gc.freeze()

@@ -63,7 +63,8 @@ def running(threads: int | None = None, rename: Rename = option_place) -> Iterat
         raise typer.Exit(CANCELLED) from None
     except Exception as error:
         terminal.console.print(explain(error), style="red")
-        raise typer.Exit(REFUSED if isinstance(error, XladdinError) else UNEXPECTED) from None
+        expected = isinstance(error, XladdinError | MemoryError)
+        raise typer.Exit(REFUSED if expected else UNEXPECTED) from None
 
 
 def report(summary: Mapping[str, Any], lines: Mapping[str, str], as_json: bool) -> None:

@@ -125,6 +125,8 @@ def explain(error: BaseException) -> str:
     """A failure in words for the user. An unexpected one goes to the log, which is named."""
     if isinstance(error, XladdinError):
         return str(error)
+    if isinstance(error, MemoryError):
+        return "The memory ran out. Ask for less, or close other programs. Nothing was changed."
     details = "".join(traceback.format_exception(error))
     log = log_folder() / "xladdin.log"
     try:

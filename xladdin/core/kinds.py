@@ -186,7 +186,7 @@ class Text(Kind):
         text = str(os.fspath(raw)) if isinstance(raw, os.PathLike) else values.as_text(raw)
         if len(text) > self.longest:
             raise ValueError("is too long")
-        for character in text:
+        for character in text if self.forbidden or not text.isprintable() else ():
             if character in self.forbidden or character < " ":
                 raise ValueError(f"contains {character!r}")
         return text

@@ -1,13 +1,28 @@
 """Rows of raw values, from a sheet or a file, that can say where each value is."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from xladdin.core.errors import Place, SheetCell
+import numpy as np
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.core.errors import InputError, Place, Problem, SheetCell
+from xladdin.core.memory import require_room
+from xladdin.core.values import is_blank
+
+MOST_ROWS = 10_000_000
+MOST_TITLE_ROWS = 50
 
 Rows = Sequence[Sequence[object]]
+
+
+def require_table_fits(source: str, rows: int, bytes_needed: float) -> None:
+    if rows > MOST_ROWS + MOST_TITLE_ROWS:
+        raise InputError(Problem(source, f"This has {rows:,} rows. The limit is {MOST_ROWS:,}."))
+    require_room(bytes_needed, source, "Take out the rows or columns that are not needed.")
 
 
 def column_letters(column: int) -> str:
@@ -78,6 +93,45 @@ class Grid:
         """A cell's value, with None beyond the data."""
         row = self.rows[cell.row] if cell.row < len(self.rows) else ()
         return row[cell.column] if cell.column < len(row) else None
+
+    @property
+    def width(self) -> int:
+        return max(map(len, self.rows), default=0)
+
+    def lengths(self, rows: Sequence[int]) -> Ints:
+        return np.array([len(self.rows[row]) for row in rows], np.int64)
+
+    def column(self, column: int, rows: Sequence[int]) -> list[Any]:
+        lines = map(self.rows.__getitem__, rows)
+        return [cells[column] if column < len(cells) else None for cells in lines]
+
+    def plain_numbers(self, column: int, rows: Sequence[int]) -> Floats | None:
+        """With NaN for an empty cell; or None where any value needs more than `float`."""
+        raw = self.column(column, rows)
+        types = set(map(type, raw))
+        text = "".join(value for value in raw if type(value) is str) if str in types else ""
+        if types <= {str, float, int, type(None)} and "_" not in text:
+            with suppress(ValueError):
+                return np.array([np.nan if value in (None, "") else float(value) for value in raw])
+        return None
+
+    def marked(self, column: int, rows: Sequence[int]) -> Iterator[str]:
+        """A column's texts that have a point or a comma in them."""
+        texts = (value for value in self.column(column, rows) if type(value) is str)
+        return (text for text in texts if "." in text or "," in text)
+
+    def filled_rows(self, columns: Iterable[int], first_row: int) -> Sequence[int]:
+        """The rows from `first_row` down that have anything in these columns."""
+        places = sorted(columns)
+        return [
+            row
+            for row, cells in enumerate(self.rows[first_row:], first_row)
+            if any(column < len(cells) and not is_blank(cells[column]) for column in places)
+        ]
+
+    def rows_like(self, row: int) -> set[int]:
+        model = self.rows[row]
+        return {index for index, cells in enumerate(self.rows) if cells == model}
 
     def __str__(self) -> str:
         return ", ".join(filter(None, [self.source, self.sheet and f"sheet '{self.sheet}'"]))

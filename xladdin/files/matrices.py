@@ -1,6 +1,7 @@
 """Reading a matrix of numbers, with a row a scenario; and a table of picks."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,7 +36,7 @@ def matrix_from(source: Any, name: str) -> Matrix:
     grids = grids_from(source, name)
     if hasattr(source, "columns"):
         return read_matrix(grids[0], headings_row=0)
-    return read_matrix(max(grids, key=lambda grid: sum(map(len, grid.rows))))
+    return read_matrix(max(grids, key=lambda grid: len(grid.rows) * grid.width))
 
 
 def _is_word(value: object) -> bool:
@@ -65,14 +66,19 @@ def first_numbers(grid: Grid) -> int:
 def read_matrix(grid: Grid, headings_row: int | None = None) -> Matrix:
     """Titles and headings may stand above the numbers. Any other text, or a blank, is refused."""
     first = first_numbers(grid) if headings_row is None else headings_row + 1
-    width = max(map(len, grid.rows[first:]), default=0)
+    width = grid.width
     table = Table.below(grid, {f"{column + 1}": column for column in range(width)}, first)
     if not table.rows:
         raise InputError(Problem(str(grid), "There are no numbers here."))
     above = (cells for cells in reversed(grid.rows[:first]) if not all(map(is_blank, cells)))
     words = [tidy(as_text(value)) for value in next(above, ())]
     words += [""] * (width - len(words))
-    used = [int(name) - 1 for name in table.columns if not all(map(is_blank, table.raw(name)))]
+    top = replace(table, rows=table.rows[:1])
+    used = [
+        column
+        for name, column in table.columns.items()
+        if not all(map(is_blank, top.raw(name))) or not all(map(is_blank, table.raw(name)))
+    ]
     if not all(words[column] for column in used[1:]):
         words = [""] * width  # that was a title
     if len(used) > 1 and (
@@ -82,7 +88,9 @@ def read_matrix(grid: Grid, headings_row: int | None = None) -> Matrix:
     if len(used) == 1:
         # In a lone column, a skipped row is a missing value, and would renumber those below it.
         table.rows = range(table.rows[0], table.rows[-1] + 1)
-    values = np.column_stack([table.numbers(f"{column + 1}", _VALUE) for column in used])
+    values = np.empty((len(table.rows), len(used)))
+    for position, column in enumerate(used):
+        values[:, position] = table.numbers(f"{column + 1}", _VALUE)
     table.check()
     return Matrix(str(grid), values, [words[column] or f"column {column + 1}" for column in used])
 

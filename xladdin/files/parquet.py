@@ -1,7 +1,7 @@
 """Parquet: reading any table, and writing scenarios with the columns of `ScenarioSet.to_frame`."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.names import SERIES, TENOR_NAMES
+from xladdin.files.grid import Grid, require_table_fits
 from xladdin.files.staging import Staging
 from xladdin.files.writers import Block
 
@@ -29,14 +30,13 @@ def opened(path: Path) -> Iterator[pq.ParquetFile]:
         raise InputError(Problem(str(path), message)) from None
 
 
-def read_rows(path: Path) -> list[Sequence[object]]:
-    """Any table, with its headings first. Programs write a missing number as null or as NaN."""
+def read_table(path: Path) -> Grid:
+    from xladdin.files.columnar import grid_of_table
+
     with opened(path) as file:
-        table = file.read()
-    # pandas stores its index as a column of this name.
-    names = [name for name in table.column_names if not name.startswith("__index_level_")]
-    columns = ([None if x != x else x for x in table[name].to_pylist()] for name in names)
-    return [names, *zip(*columns, strict=True)]
+        rows, columns = file.metadata.num_rows, file.metadata.num_columns
+        require_table_fits(str(path), rows, 24 * rows * columns)
+        return grid_of_table(file.read(), str(path))
 
 
 class ParquetWriter:

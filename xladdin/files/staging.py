@@ -49,7 +49,9 @@ def draft_of(path: Path) -> Iterator[Path]:
     with plain_failures(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         draft = path.with_name(f".xladdin-{secrets.token_hex(4)}{path.suffix}")
+        # This finds a folder that cannot be written, and leaves nothing for a kill to strand.
         draft.touch()
+        draft.unlink()
     try:
         yield draft
     finally:

@@ -7,7 +7,7 @@ people type and names what is wrong.
 import io
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -21,13 +21,15 @@ from xladdin.core.errors import InputError, Problem, refuse
 from xladdin.core.kinds import Number
 from xladdin.core.values import decimal_mark, is_blank
 from xladdin.files import text
+from xladdin.files.columnar import floats_of
 from xladdin.files.grid import Cell, Grid
+from xladdin.files.narrowing import Passing, narrowed
 from xladdin.files.tables import Table
 
-_PIECE_BYTES = 2 << 20
+_PIECE_BYTES = 4 << 20
 _HEAD_BYTES = 1 << 18
 # One thread reads the file, and this many keep it busy. More would only hold more pieces.
-_MOST_THREADS = 6
+_MOST_THREADS = 4
 _MOST_BLAMED = 10
 
 
@@ -39,14 +41,32 @@ class Reading(NamedTuple):
     warn: Callable[[Problem], object] = lambda problem: None
 
 
+class Layout(NamedTuple):
+    """The columns to read, by heading, of the rows from `first_row`, which have `width` values."""
+
+    columns: Mapping[str, int]
+    first_row: int
+    width: int
+    passing: Passing | None = None
+
+    @classmethod
+    def of(cls, table: Table, headings: Sequence[str], passing: Passing | None = None) -> "Layout":
+        columns = {heading: table.columns[heading] for heading in headings}
+        return cls(columns, table.first_row, filled_width(table.headings), passing)
+
+
 @dataclass(frozen=True)
 class Batch:
-    """Some rows' values by heading, with NaN for a blank. `rows` count from 1 in the file."""
+    """Some rows' values by heading, with NaN for a blank. `rows` count from 1 in the file.
+
+    `passed` has the rows that were passed over, as `Narrowed` does.
+    """
 
     source: str
     rows: Ints
     values: Mapping[str, Floats]
-    share_of_file: float
+    share_of_file: float = 1
+    passed: Ints = field(default_factory=lambda: np.empty((0, 2), np.int64))
 
     def checked(self, heading: str, kind: Number, where: object = True) -> Floats:
         """A column, whose values must be of this kind in the rows that `where` marks."""
@@ -61,27 +81,13 @@ class Batch:
         return values
 
 
-def floats_of(column: pa.Array | pa.ChunkedArray) -> Floats:
-    """With NaN for a null. pyarrow's own conversion would import pandas."""
-    parts = []
-    for chunk in getattr(column, "chunks", [column]):
-        valid, data = chunk.cast(pa.float64()).buffers()
-        span = slice(chunk.offset, chunk.offset + len(chunk))
-        part = np.frombuffer(data or b"", float)[span]
-        if chunk.null_count:
-            bits = np.unpackbits(np.frombuffer(valid, np.uint8), bitorder="little")
-            part = np.where(bits[span], part, np.nan)
-        parts.append(part)
-    return np.concatenate(parts)
-
-
 class NumberStream:
     """A delimited file. `head` has its first rows, in which to look for headings."""
 
     def __init__(
         self, source: str, size: int, opened: Callable[[], AbstractContextManager[IO[bytes]]]
     ) -> None:
-        self.source, self._size, self._opened = source, size, opened
+        self.source, self._size, self._opened = source, max(size, 1), opened
         with opened() as file:
             data = file.read(_HEAD_BYTES)
         self._encoding = text.encoding_of(data)
@@ -98,51 +104,39 @@ class NumberStream:
         with text.readable(path):
             return cls(str(path), path.stat().st_size, lambda: path.open("rb"))
 
-    def batches(
-        self, columns: Mapping[str, int], first_row: int, width: int, reading: Reading
-    ) -> Generator[Batch, None, None]:
-        """These columns of the rows from `first_row`, each of which must have `width` values."""
-        parse = self._parser(columns, first_row, width)
+    def batches(self, layout: Layout, reading: Reading) -> Generator[Batch, None, None]:
+        parser = _Parser(self.head, self._delimiter, layout)
         threads = min(reading.threads or default_threads(), _MOST_THREADS)
-        stage, row, done = f"Reading {Path(self.source).name}", first_row, 0
-        reading.progress(stage, 0, self._size or 1)
-        pieces = self._pieces(first_row, width - 1 in columns.values(), reading)
-        with closing(pieces), closing(run_each(parse, pieces, threads)) as results:
-            for piece, position, values in results:
-                if values is None:
-                    rows, values, count = self._slowly(piece, row, columns, first_row, width)
-                else:
-                    count = len(next(iter(values.values())))
-                    rows = np.arange(count)
-                if len(rows):
-                    yield Batch(self.source, rows + row + 1, values, (position - done) / self._size)
-                row, done = row + count, position
+        stage, row, done = f"Reading {Path(self.source).name}", layout.first_row, 0
+        reading.progress(stage, 0, self._size)
+        pieces = self._pieces(layout, reading)
+        results = run_each(lambda item: (*item, parser.quickly(item[0])), pieces, threads)
+        with closing(pieces), closing(results):
+            for piece, position, parsed in results:
+                batch, lines = parsed or parser.slowly(piece, row)
+                if len(batch.rows):
+                    share = max(position - done, 1) / self._size
+                    yield replace(batch, rows=batch.rows + row + 1, share_of_file=share)
+                row, done = row + lines, position
                 reading.progress(stage, done, self._size)
 
-    def _pieces(
-        self, first_row: int, reads_to_end: bool, reading: Reading
-    ) -> Generator[tuple[bytes, int], None, None]:
+    def _pieces(self, layout: Layout, reading: Reading) -> Generator[tuple[bytes, int], None, None]:
         """Whole lines, each time with how much of the file has been read."""
+        piece = b""
         with text.readable(Path(self.source)), self._opened() as file:
-            piece = b""
-            for piece in self._lines(file, first_row):
+            for piece in self._lines(file, layout.first_row):
                 yield piece, min(file.tell(), self._size)
-        if reads_to_end and self._stops_short(piece):
+        if layout.width - 1 in layout.columns.values() and self._stops_short(piece):
             doubt = "The last value is short, and no line end follows it. Is the file cut off?"
             reading.warn(Problem(self.source, doubt))
 
     def _lines(self, file: IO[bytes], first_row: int) -> Iterator[bytes]:
-        if self._is_plain:
-            for _ in range(first_row):
-                file.readline()
-            while piece := file.read(_PIECE_BYTES):
-                yield piece + file.readline(_PIECE_BYTES)
-        else:
-            recoded = io.TextIOWrapper(file, self._encoding, "replace")
-            for _ in range(first_row):
-                recoded.readline()
-            while lines := recoded.read(_PIECE_BYTES):
-                yield (lines + recoded.readline(_PIECE_BYTES)).encode()
+        lines = file if self._is_plain else io.TextIOWrapper(file, self._encoding, "replace")
+        for _ in range(first_row):
+            lines.readline()
+        while start := lines.read(_PIECE_BYTES):
+            piece = start + lines.readline(_PIECE_BYTES)  # type: ignore[operator]
+            yield piece.encode() if isinstance(piece, str) else piece
 
     def _stops_short(self, piece: bytes) -> bool:
         *others, last = (
@@ -151,63 +145,76 @@ class NumberStream:
         )
         return 0 < last < min(others, default=0)
 
-    def _parser(
-        self, columns: Mapping[str, int], first_row: int, width: int
-    ) -> Callable[[tuple[bytes, int]], tuple[bytes, int, dict[str, Floats] | None]]:
-        sample = self.head.rows[first_row : first_row + 20]
-        # A delimiter at the end of each line makes one more field.
-        spare = bool(sample) and len(sample[0]) == width + 1 and is_blank(sample[0][-1])
-        wanted = [str(column) for column in columns.values()] + [str(width)] * spare
-        options = (
+
+class _Parser:
+    """Each method gives a piece's batch, with rows from 0, and its number of lines."""
+
+    def __init__(self, head: Grid, delimiter: str, layout: Layout) -> None:
+        self._head, self._delimiter, self._layout = head, delimiter, layout
+        sample, width = head.rows[layout.first_row :][:20], layout.width
+        # A delimiter at the end of each line makes one more field, which must be blank.
+        self._spare = bool(sample) and len(sample[0]) == width + 1 and is_blank(sample[0][-1])
+        wanted = [*layout.columns.values(), *[width] * self._spare]
+        fields, names = range(width + self._spare), list(map(str, wanted))
+        self._wanted = np.isin(fields, wanted)
+        self._whole, self._narrow = (
             csv.ReadOptions(
-                column_names=list(map(str, range(width + spare))),
-                use_threads=False,
-                block_size=4 * _PIECE_BYTES,
-            ),
-            csv.ParseOptions(delimiter=self._delimiter, ignore_empty_lines=False),
+                column_names=list(map(str, held)), use_threads=False, block_size=4 * _PIECE_BYTES
+            )
+            for held in (fields, sorted(wanted))
+        )
+        self._options = (
+            csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
             csv.ConvertOptions(
-                include_columns=wanted,
-                column_types=dict.fromkeys(wanted, pa.float64()),
+                include_columns=names,
+                column_types=dict.fromkeys(names, pa.float64()),
                 null_values=[""],
                 decimal_point=decimal_mark(cell for row in sample for cell in row) or ".",
             ),
+            # pyarrow's own pool is slow to give back what it has finished with.
+            pa.system_memory_pool(),
         )
 
-        def parse(item: tuple[bytes, int]) -> tuple[bytes, int, dict[str, Floats] | None]:
-            try:
-                table = csv.read_csv(pa.py_buffer(item[0]), *options, pa.system_memory_pool())
-            except pa.ArrowInvalid:
-                return *item, None
-            values = np.array([floats_of(column) for column in table.columns])
-            blank = ~np.isfinite(values)
-            plain = (
-                blank.sum() == sum(column.null_count for column in table.columns)
-                and not blank.all(axis=0).any()
-                and (not spare or blank[-1].all())
-            )
-            return *item, dict(zip(columns, values, strict=False)) if plain else None
+    def quickly(self, piece: bytes) -> tuple[Batch, int] | None:
+        """None unless every line has its fields, and every value is a plain number or empty."""
+        passing = self._layout.passing
+        less = narrowed(piece, self._delimiter, self._wanted, passing) if passing else None
+        data, fields = (less.text, self._narrow) if less else (piece, self._whole)
+        try:
+            table = csv.read_csv(pa.py_buffer(data), fields, *self._options)
+        except pa.ArrowInvalid:
+            return None
+        values = np.array([floats_of(column) for column in table.columns])
+        blank = ~np.isfinite(values)
+        if (
+            np.count_nonzero(blank) != sum(column.null_count for column in table.columns)
+            or blank.all(axis=0).any()
+            or (self._spare and not blank[-1].all())
+        ):
+            return None
+        named = dict(zip(self._layout.columns, values, strict=False))
+        if less:
+            batch = Batch(self._head.source, less.rows, named, passed=less.passed)
+            return batch, len(less.rows) + len(less.passed)
+        return Batch(self._head.source, np.arange(len(table)), named), len(table)
 
-        return parse
-
-    def _slowly(
-        self, piece: bytes, before: int, columns: Mapping[str, int], first_row: int, width: int
-    ) -> tuple[Ints, dict[str, Floats], int]:
-        """A piece's filled rows, their values, and its number of lines."""
-        rows = text.split_rows(text.decoded(piece, self.source), self._delimiter, self.source)
+    def slowly(self, piece: bytes, rows_before: int) -> tuple[Batch, int]:
+        source, (columns, first_row, width, _) = self._head.source, self._layout
+        rows = text.split_rows(text.decoded(piece, source), self._delimiter, source)
         # Files that were joined repeat their titles and headings.
-        above = self.head.rows[:first_row]
+        above = self._head.rows[:first_row]
         filled = [
             index
             for index, cells in enumerate(rows)
             if not all(map(is_blank, cells)) and cells not in above
         ]
-        grid = Grid(rows, self.source, rows_before=before)
+        grid = Grid(rows, source, rows_before=rows_before)
         for index in filled:
             _check_width(grid, index, width)
         table = Table(grid, columns, filled)
         values = {name: table.numbers(name, Number(), np.nan) for name in columns}
         table.check()
-        return np.array(filled, np.int64), values, len(rows)
+        return Batch(source, np.array(filled, np.int64), values), len(rows)
 
 
 def _check_width(grid: Grid, row: int, width: int) -> None:
@@ -215,7 +222,7 @@ def _check_width(grid: Grid, row: int, width: int) -> None:
     if len(cells) < width:
         message = f"This row stops after {len(cells):,} of {width:,} values. Is the file cut off?"
         raise InputError(Problem(grid.place(Cell(row, len(cells))), message))
-    if filled_width(cells) > width:
+    if len(cells) > width and filled_width(cells) > width:
         message = f"This row has {filled_width(cells):,} values, and the first has {width:,}."
         raise InputError(Problem(grid.place(Cell(row, width)), message))
 

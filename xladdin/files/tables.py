@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -16,8 +15,9 @@ from xladdin.core import values
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, Problem, refuse
 from xladdin.core.kinds import Kind, Number
-from xladdin.files.grid import Cell, Grid
-from xladdin.files.text import read_bytes, read_delimited
+from xladdin.files.delimited import read_delimited
+from xladdin.files.grid import MOST_TITLE_ROWS, Cell, Grid
+from xladdin.files.text import read_bytes
 from xladdin.files.workbooks import SavedBook, is_workbook
 
 Headings = Mapping[str, Iterable[object]]
@@ -26,10 +26,7 @@ Headings = Mapping[str, Iterable[object]]
 NEEDED: Any = object()
 """In the place of a default: a blank is refused."""
 
-_MOST_TITLE_ROWS = 50
 _SAMPLE_ROWS = 200
-_PLAIN_TYPES = {str, float, int, type(None)}
-_EMPTY = (None, "")
 
 
 def grids_from(source: Any, name: str) -> list[Grid]:
@@ -53,11 +50,11 @@ def grids_from(source: Any, name: str) -> list[Grid]:
 def read_grids(path: Path) -> list[Grid]:
     """The rows of a delimited text file or a Parquet file, or those of each sheet of a workbook."""
     if read_bytes(path, 4) == b"PAR1":
-        from xladdin.files.parquet import read_rows
+        from xladdin.files.parquet import read_table
 
-        return [Grid(read_rows(path), str(path))]
+        return [read_table(path)]
     if not is_workbook(path):
-        return [Grid(read_delimited(path), str(path))]
+        return [read_delimited(path)]
     book = SavedBook(path)
     return [replace(book.grid(sheet), source=str(path)) for sheet in book.sheet_names]
 
@@ -76,12 +73,7 @@ class Table:
     @classmethod
     def below(cls, grid: Grid, columns: Mapping[str, int], first_row: int) -> "Table":
         """The rows from `first_row` down that have anything in these columns."""
-        places = sorted(columns.values())
-        rows = [
-            row
-            for row, cells in enumerate(grid.rows[first_row:], first_row)
-            if any(column < len(cells) and not values.is_blank(cells[column]) for column in places)
-        ]
+        rows = grid.filled_rows(columns.values(), first_row)
         return cls(grid, columns, rows, first_row=first_row)
 
     @classmethod
@@ -94,7 +86,7 @@ class Table:
         }
         best: tuple[Grid, int, list[tuple[str, int]]] = (grids[0], 0, [])
         for grid in grids:
-            for row, cells in enumerate(grid.rows[:_MOST_TITLE_ROWS]):
+            for row, cells in enumerate(grid.rows[:MOST_TITLE_ROWS]):
                 spelt = enumerate(map(values.spelling, cells))
                 found = [(names[text], column) for column, text in spelt if text in names]
                 if len(dict(found)) > len(dict(best[2])):
@@ -108,7 +100,8 @@ class Table:
         )
         table = cls.below(grid, columns, row + 1)
         # Reports that were printed in pages, or files that were joined, repeat their headings.
-        table.rows = [index for index in table.rows if grid.rows[index] != grid.rows[row]]
+        if table.rows and len(repeats := grid.rows_like(row)) > 1:
+            table.rows = [index for index in table.rows if index not in repeats]
         table.headings = grid.rows[row] if found else ()
         table._check_widths()
         return table
@@ -118,13 +111,14 @@ class Table:
         place."""
         if self.grid.sheet or not self.rows:
             return
-        width, rows = len(self.headings), self.grid.rows
-        for row in self.rows:
-            if len(rows[row]) > width and not all(map(values.is_blank, rows[row][width:])):
-                cell, advice = Cell(row, width), "Put quotes around a value with a comma in it."
-                self._note(cell, "", f"This row has more values than there are headings. {advice}")
-        *others, last = (len(rows[row]) for row in self.rows)
-        if last <= max(self.columns.values()) < min(others, default=width):
+        width, lengths = len(self.headings), self.grid.lengths(self.rows)
+        beyond = range(width, int(lengths.max()))
+        overfull = set(self.grid.filled_rows(beyond, self.first_row) if beyond else ())
+        for row in overfull.intersection(self.rows) if overfull else ():
+            cell, advice = Cell(row, width), "Put quotes around a value with a comma in it."
+            self._note(cell, "", f"This row has more values than there are headings. {advice}")
+        last, least = int(lengths[-1]), lengths[:-1].min() if len(lengths) > 1 else width
+        if last <= max(self.columns.values()) < least:
             self._note(
                 Cell(self.rows[-1], last), "", "The last row stops here. Is the file cut off?"
             )
@@ -146,29 +140,26 @@ class Table:
 
     def raw(self, name: str) -> list[Any]:
         """A column's values. A column that the table lacks is all blank."""
-        column, rows = self.columns.get(name), self.grid.rows
-        if column is None:
+        if name not in self.columns:
             return [None] * len(self.rows)
-        return [rows[row][column] if column < len(rows[row]) else None for row in self.rows]
+        return self.grid.column(self.columns[name], self.rows)
 
     def parse(self, name: str, kind: Kind, blank: Any = NEEDED) -> list[Any]:
         """A column's clean values, with None for each bad one, and `blank` for each blank one."""
-        mark = self._mark(self.raw(name)) if isinstance(kind, Number) else None
+        mark = self._mark(name) if isinstance(kind, Number) else None
         return self._each(name, lambda raw: kind.parse(raw, mark), blank)
 
     def numbers(self, name: str, kind: Number, blank: float = NEEDED) -> Floats:
         """As `parse`, with NaN for each bad value, and fast enough for a million rows."""
-        raw = self.raw(name)
-        types = set(map(type, raw))
-        text = "".join(value for value in raw if type(value) is str) if str in types else ""
-        numbers = np.full(len(raw), np.nan)
-        if types <= _PLAIN_TYPES and "_" not in text and self._mark(raw) != ",":
-            with suppress(ValueError):
-                numbers = np.array([np.nan if value in _EMPTY else float(value) for value in raw])
+        mark, numbers = self._mark(name), None
+        if name in self.columns and mark != ",":
+            numbers = self.grid.plain_numbers(self.columns[name], self.rows)
+        if numbers is None:
+            numbers = np.full(len(self.rows), np.nan)
         # Nearly all are plain and within their limits by now. The rest take the slow way.
         others = np.flatnonzero(~kind.accepts(numbers)).tolist()
         rest = replace(self, rows=[self.rows[index] for index in others])
-        mark = self._mark(raw) if len(others) else None
+
         numbers[others] = np.array(
             rest._each(name, lambda one: kind.parse(one, mark), blank), float
         )
@@ -207,16 +198,21 @@ class Table:
         rows = self.rows[:_SAMPLE_ROWS]
         return [self.grid[Cell(row, column)] for row in rows for column in self.columns.values()]
 
-    def _mark(self, column: Sequence[object]) -> str | None:
+    def _mark(self, name: str) -> str | None:
         """The column, or else the table, decides what 1,234 is."""
-        marked = (text for text in column if type(text) is str and ("." in text or "," in text))
+        marked = self.grid.marked(self.columns[name], self.rows) if name in self.columns else ()
         return values.decimal_mark(chain(marked, self._sample))
 
     def _each(self, name: str, parse: Callable[[object], Any], blank: Any) -> list[Any]:
         """Columns of codes and dates repeat themselves, so each distinct value is parsed once."""
-        parsed, known = [], {}
+        parsed: list[Any] = []
+        known: dict[object, Any] = {}
         for index, raw in enumerate(self.raw(name)):
-            key = (type(raw), raw if isinstance(raw, Hashable) else index)
+            key = (
+                raw
+                if type(raw) is str
+                else (type(raw), raw if isinstance(raw, Hashable) else index)
+            )
             if key not in known:
                 try:
                     known[key] = (

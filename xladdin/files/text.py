@@ -4,14 +4,13 @@ import codecs
 import csv
 import io
 import re
-import tomllib
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from xladdin.core.errors import InputError, Problem
+from xladdin.core.memory import require_room
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,6 +22,8 @@ _MARKS = (
 _DELIMITERS = "\t;|,"
 _DECLARED = re.compile(r'\A"?sep=(.)"?\n')
 UTF8 = "utf-8-sig"
+# The bytes, their text, and that with other line ends.
+_COPIES = 3
 
 
 @contextmanager
@@ -62,6 +63,8 @@ def decoded(data: bytes, source: str) -> str:
 
 
 def read_text(path: Path) -> str:
+    with readable(path):
+        require_room(_COPIES * path.stat().st_size, str(path), "Is this the right file?")
     return decoded(read_bytes(path), str(path))
 
 
@@ -84,18 +87,6 @@ def split_rows(text: str, delimiter: str, source: str) -> list[list[str]]:
         raise InputError(Problem(place, f"This cannot be read: {error}.")) from None
 
 
-def read_delimited(path: Path) -> list[list[str]]:
-    text = read_text(path)
-    return split_rows(text, delimiter_of(text), str(path))
-
-
 def _lines_that_agree(lines: list[str], delimiter: str) -> int:
     counts = Counter(line.count(delimiter) for line in lines if delimiter in line)
     return max(counts.values(), default=0)
-
-
-def read_toml(path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(read_text(path).replace("\u00a0", " "))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(Problem(str(path), f"This is not valid TOML: {error}.")) from None

@@ -96,6 +96,7 @@ def _month_ends(table: Table, after: int) -> Curves:
         # A holiday can close a month a few days early, but only a later day shows that it did.
         if month > after and day >= _last_weekday(day) - timedelta(days=0 if day == newest else 3)
     }
+    whole = dict(sorted(whole.items(), key=lambda item: item[1]))
     ends = replace(table, rows=list(whole.values()))
     kind = _Percent() if _in_percent(ends) else YIELD
     yields = list(zip(*(ends.parse(label, kind) for label in TENOR_LABELS), strict=True))

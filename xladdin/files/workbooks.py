@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 import python_calamine
 
 from xladdin.core.errors import InputError, Problem
+from xladdin.core.memory import require_room
 from xladdin.core.values import Uncalculated
 from xladdin.files.grid import Cell, Grid
 from xladdin.files.text import read_bytes
@@ -21,6 +22,9 @@ _ERROR_OR_FORMULA = re.compile(
     rb"<(?:\w+:)?c( [^>]*?\bt=\"e\"[^>]*?|( [^>]*?)(?=>\s*<(?:\w+:)?f\b))(?<!/)>(.*?)</(?:\w+:)?c>",
     re.DOTALL,
 )
+
+_FILLED = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>(?!</)')
+_USUAL_CELLS, _BYTES_A_CELL = 5_000_000, 60
 
 
 class Book(Protocol):
@@ -50,9 +54,11 @@ class SavedBook:
 
     def grid(self, sheet: str) -> Grid:
         try:
+            xml = b"" if self._is_xls else self._sheet_xml(sheet)
+            self._check_extent(sheet, xml)
             found = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
             # calamine gives error cells as blanks, and a blank would quietly take the default.
-            hidden = list(self._xls_errors(sheet) if self._is_xls else self._xlsx_errors(sheet))
+            hidden = list(self._xls_errors(sheet) if self._is_xls else self._xlsx_errors(xml))
         except (python_calamine.CalamineError, zipfile.BadZipFile) as error:
             raise self._unreadable(error) from None
         rows: list[list[object]] = [list(row) for row in found]
@@ -88,9 +94,25 @@ class SavedBook:
                         code = sheet.cell_value(row, column)
                         yield Cell(row, column), xlrd.error_text_from_code.get(code, "#N/A")
 
-    def _xlsx_errors(self, name: str) -> Iterator[tuple[Cell, object]]:
+    def _check_extent(self, sheet: str, xml: bytes) -> None:
+        """A sheet is read from A1 to its last cell, so one stray value can ask for billions."""
+        declared = re.search(rb'dimension ref="\w+:([A-Z]+\d+)"', xml[:5000])
+        corner = Cell.at(declared[1].decode()) if declared else Cell(0, 0)
+        if corner.row * corner.column > _USUAL_CELLS:
+            # The declared range takes in cells that have only a format.
+            filled = _FILLED.findall(xml)
+            row = max((int(digits) for _, digits in filled), default=1)
+            letters = max(
+                (letters for letters, _ in filled), key=lambda x: (len(x), x), default=b"A"
+            )
+            corner = Cell.at(f"{letters.decode()}{row}")
+            advice = f"Its values reach as far as {corner}. Delete any that are astray."
+            needed = _BYTES_A_CELL * (corner.row + 1) * (corner.column + 1)
+            require_room(needed, f"{self.path}, sheet '{sheet}'", advice)
+
+    def _xlsx_errors(self, xml: bytes) -> Iterator[tuple[Cell, object]]:
         """Error cells, and formulas that were saved without a result."""
-        for found in _ERROR_OR_FORMULA.finditer(self._sheet_xml(name)):
+        for found in _ERROR_OR_FORMULA.finditer(xml):
             attributes, content = found[1].decode(), found[3].decode()
             address = re.search(r'\br="(\w+)"', attributes)
             result = re.search(r"[<:]v\b[^>]*>([^<]+)<", content)
@@ -109,4 +131,7 @@ class SavedBook:
             link = next(value for key, value in sheet.items() if key.endswith("}id"))
             links = ElementTree.fromstring(package.read("xl/_rels/workbook.xml.rels"))
             target = next(item.attrib["Target"] for item in links if item.get("Id") == link)
-            return package.read(str(PurePosixPath("/xl") / target)[1:])
+            member = package.getinfo(str(PurePosixPath("/xl") / target)[1:])
+            advice = "Save the sheet as CSV, which takes far less."
+            require_room(4 * member.file_size, f"{self.path}, sheet '{name}'", advice)
+            return package.read(member)

@@ -14,7 +14,7 @@ from xladdin.core.mortality import SEXES, MortalityTable
 from xladdin.core.values import spelling
 from xladdin.files import mortality
 from xladdin.files.tables import grids_from
-from xladdin.files.text import read_toml
+from xladdin.files.toml import read_toml
 
 Group = TypeVar("Group", bound=Inputs)
 

@@ -60,6 +60,22 @@ def squared_distance(tiles: Floats, tile: int, points: Floats, row: int) -> Lane
     return total
 
 
+@inlined
+def four_squared_distances(
+    tiles: Floats, tile: int, points: Floats, row: int
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """To four rows from `row`. One sum alone would wait on each addition before the next."""
+    one = two = three = four = every(0)
+    at, columns = np.uint64(row), tiles.shape[1]
+    for column in range(columns):
+        lanes = load(tiles, tile * columns + column)
+        a, b = lanes - points[at, column], lanes - points[at + np.uint64(1), column]
+        c, d = lanes - points[at + np.uint64(2), column], lanes - points[at + np.uint64(3), column]
+        one, two = times_plus(a, a, one), times_plus(b, b, two)
+        three, four = times_plus(c, c, three), times_plus(d, d, four)
+    return one, two, three, four
+
+
 @kernel
 def _nearest(tiles: Floats, centres: Floats, owners: Floats, squares: Floats) -> None:
     for tile in range(len(tiles)):

@@ -8,9 +8,9 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import Progress, fill_blocks, silent
-from xladdin.core.compiler import kernel
-from xladdin.core.lanes import WIDTH, every, lesser, load, root, store, times_plus
-from xladdin.reduction.distances import Points, squared_distance
+from xladdin.core.compiler import inlined, kernel
+from xladdin.core.lanes import WIDTH, Lanes, every, lesser, load, root, store, times_plus
+from xladdin.reduction.distances import Points, four_squared_distances, squared_distance
 
 MOST_ROWS = 50_000
 MOST_WORK = 5e11
@@ -20,6 +20,15 @@ MOST_WORK = 5e11
 _TIE = 1e-13
 
 
+@inlined
+def _with_fall(
+    change: Lanes, square: Lanes, row: int, weights: Floats, before: Floats, after: Floats
+) -> Lanes:
+    distance = root(square)
+    fall = lesser(distance, after[row]) - lesser(distance, before[row])
+    return times_plus(fall, weights[row], change)
+
+
 @kernel
 def _update(
     tiles: Floats, rows: Floats, weights: Floats, before: Floats, after: Floats, costs: Floats
@@ -27,10 +36,16 @@ def _update(
     """A candidate's cost is the sum over rows of weight x min(distance, the row's nearest)."""
     for tile in range(len(tiles)):
         change = every(0)
-        for row in range(len(rows)):
-            distance = root(squared_distance(tiles, tile, rows, row))
-            fall = lesser(distance, after[row]) - lesser(distance, before[row])
-            change = times_plus(fall, weights[row], change)
+        fours = len(rows) - len(rows) % 4
+        for row in range(0, fours, 4):
+            one, two, three, four = four_squared_distances(tiles, tile, rows, row)
+            change = _with_fall(change, one, row, weights, before, after)
+            change = _with_fall(change, two, row + 1, weights, before, after)
+            change = _with_fall(change, three, row + 2, weights, before, after)
+            change = _with_fall(change, four, row + 3, weights, before, after)
+        for row in range(fours, len(rows)):
+            square = squared_distance(tiles, tile, rows, row)
+            change = _with_fall(change, square, row, weights, before, after)
         store(costs, tile, load(costs, tile) + change)
 
 

@@ -1,7 +1,7 @@
 """Scenarios as the projection reads them: fund wealth and discount factors, in tiles of lanes."""
 
 from collections.abc import Container
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -19,13 +19,11 @@ COLUMNS = len(FUNDS) + 1
 class Paths:
     """`tiles` is (tile, month from 1, fund or DISCOUNT, lane).
 
-    Spare lanes of the last tile are 1, and so are funds that no contract holds. `taken_from` has
-    the paths that these are a part of, and their rows there.
+    Spare lanes of the last tile are 1, and so are funds that no contract holds.
     """
 
     tiles: Floats
     count: int
-    taken_from: "tuple[Paths, Ints] | None" = None
 
     @classmethod
     def empty(cls, count: int, months: int) -> "Paths":
@@ -82,7 +80,7 @@ class Paths:
         for tile, first in enumerate(range(0, len(rows), WIDTH)):
             some = self.of(rows[first : first + WIDTH])
             taken.tiles[tile, :, :, : len(some)] = some.transpose(1, 2, 0)
-        return replace(taken, taken_from=(self, rows))
+        return taken
 
     @property
     def year_end_discounts(self) -> Floats:

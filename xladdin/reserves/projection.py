@@ -4,15 +4,15 @@ The work is cut into batches, which a cluster shares out, and those into pieces,
 Pieces and batches are summed in a fixed order, so the result is the same wherever they ran.
 """
 
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
-from itertools import islice
+from itertools import groupby, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import Progress, run_blocks, silent, split
+from xladdin.core.blocks import Progress, run_each, silent, split
 from xladdin.core.lanes import WIDTH, tiled, untiled
 from xladdin.reserves.contracts import Assumptions, Contracts
 from xladdin.reserves.kernel import TOTALS, project_tiles
@@ -37,11 +37,20 @@ class Projection(NamedTuple):
 
 
 class Work(NamedTuple):
-    """All but the scenarios of a projection. `weights` are the kernel's share weights."""
+    """All but the paths of a projection.
+
+    With `scenarios`, it runs on those rows of the paths alone. `weights` are the kernel's share
+    weights.
+    """
 
     contracts: Contracts
     basis: Assumptions
     weights: Floats
+    scenarios: Ints | None = None
+
+    def scenarios_in(self, stretch: slice) -> Ints | None:
+        lanes = slice(WIDTH * stretch.start, WIDTH * stretch.stop)
+        return None if self.scenarios is None else self.scenarios[lanes]
 
     def part(self, rows: slice | Ints, stretch: slice = slice(None)) -> "Work":
         return Work(self.contracts.part(rows), self.basis, self.weights[stretch])
@@ -62,13 +71,16 @@ def project(
     contracts: Contracts,
     basis: Assumptions,
     paths: Paths,
-    share_weights: Floats | None,
     stage: str,
     runner: Runner,
+    scenarios: Ints | None = None,
+    share_weights: Floats | None = None,
 ) -> Projection:
+    """On all the paths, or on the rows `scenarios`."""
     if paths.months % 12 or contracts.months(basis.years).max() > paths.months:
         raise ValueError("the paths must cover whole years, to the end of every contract")
-    years = paths.months // 12
+    years, count = paths.months // 12, paths.count if scenarios is None else len(scenarios)
+    tiles = -(-count // WIDTH)
     weights = np.empty((0, years, 3, WIDTH)) if share_weights is None else tiled(share_weights)
     # Contracts that hold as many funds, and are alike in their design, take the same branches.
     funds_held = np.count_nonzero(contracts.accounts, axis=1)
@@ -76,15 +88,17 @@ def project(
     order = np.lexsort((contracts.ratchets, by_dollar, funds_held))
     batches = [
         Batch(order[group], stretch)
-        for stretch in split(len(paths.tiles), TILES_A_STRETCH)
+        for stretch in split(tiles, TILES_A_STRETCH)
         for group in split(contracts.size, _CONTRACTS_A_BATCH)
     ]
-    totals, shares = np.zeros((len(paths.tiles), years, TOTALS, WIDTH)), np.zeros(contracts.size)
-    with closing(runner(Work(contracts, basis, weights), paths, batches, stage)) as results:
+    totals, shares = np.zeros((tiles, years, TOTALS, WIDTH)), np.zeros(contracts.size)
+    with closing(
+        runner(Work(contracts, basis, weights, scenarios), paths, batches, stage)
+    ) as results:
         for batch, found in zip(batches, results, strict=True):
             totals[batch.stretch] += found.totals
             shares[batch.rows] += found.shares
-    return Projection(untiled(totals, paths.count), shares)
+    return Projection(untiled(totals, count), shares)
 
 
 def project_batch(work: Work, tiles: Floats) -> Projection:
@@ -98,24 +112,31 @@ def on_threads(progress: Progress = silent, threads: int | None = None) -> Runne
         work: Work, paths: Paths, batches: Sequence[Batch], stage: str
     ) -> Generator[Projection, None, None]:
         counts = [-(-len(batch.rows) // _CONTRACTS_A_PIECE) for batch in batches]
-        firsts = np.cumsum([0, *counts])
+        total = sum(counts)
 
-        def piece(block: slice) -> Projection:
-            index = int(np.searchsorted(firsts, block.start, "right")) - 1
-            rows, stretch = batches[index]
-            rows = rows[(block.start - firsts[index]) * _CONTRACTS_A_PIECE :][:_CONTRACTS_A_PIECE]
-            return _project_piece(work.part(rows, stretch), paths.tiles[stretch])
+        def pieces() -> Iterator[tuple[Work, Floats]]:
+            for stretch, its_batches in groupby(batches, lambda batch: batch.stretch):
+                picked = work.scenarios_in(stretch)
+                tiles = paths.tiles[stretch] if picked is None else paths.part(picked).tiles
+                for rows, _ in its_batches:
+                    for group in split(len(rows), _CONTRACTS_A_PIECE):
+                        yield work.part(rows[group], stretch), tiles
 
-        with closing(run_blocks(piece, split(sum(counts), 1), stage, progress, threads)) as pieces:
-            for count in counts:
-                yield _joined(islice(pieces, count))
-            next(pieces, None)  # which tells the progress that all is done
+        def told(results: Iterable[Projection]) -> Iterator[Projection]:
+            for done, found in enumerate(results, 1):
+                progress(stage, done, total)
+                yield found
+
+        progress(stage, 0, total)
+        with closing(run_each(lambda piece: _project_piece(*piece), pieces(), threads)) as results:
+            found = told(results)
+            yield from (_joined(islice(found, count)) for count in counts)
 
     return run
 
 
 def _project_piece(work: Work, tiles: Floats) -> Projection:
-    contracts, basis, weights = work
+    contracts, basis, weights, _ = work
     months = contracts.months(basis.years)
     sums = np.zeros((len(tiles), tiles.shape[1] // 12, TOTALS, WIDTH))
     shares, terms = np.zeros((contracts.size, WIDTH)), schedule(contracts, months, basis)

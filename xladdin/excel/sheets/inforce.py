@@ -7,8 +7,8 @@ from xladdin.core.values import Uncalculated, is_blank, spelling
 from xladdin.data import EXAMPLE_INFORCE
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet
+from xladdin.files.delimited import read_delimited
 from xladdin.files.grid import Cell, Grid, column_letters
-from xladdin.files.text import read_delimited
 
 NAME = "In-force"
 _HEADINGS_ROW = 2
@@ -23,7 +23,7 @@ _FORMATS = {
 
 
 def example() -> Grid:
-    rows = [[_typed(text) for text in row] for row in read_delimited(EXAMPLE_INFORCE)]
+    rows = [[_typed(str(text)) for text in row] for row in read_delimited(EXAMPLE_INFORCE).rows]
     return Grid([*[[]] * _HEADINGS_ROW, *rows], sheet=NAME)
 
 

@@ -28,7 +28,7 @@ from xladdin.files.scenario_sets.gathering import (
     listed,
     require_unbroken,
 )
-from xladdin.files.stream import NumberStream, Reading, filled_width
+from xladdin.files.stream import Layout, NumberStream, Reading, filled_width
 from xladdin.files.tables import Table, read_grids
 from xladdin.files.treasury import TENOR_HEADINGS, shipped_history
 
@@ -145,9 +145,7 @@ class AirgFiles(ScenarioFiles):
         stream, table = self._stream(SINGLE), self._single
         gatherer = Gatherer(stream.source, names, last_step, self.months_per_step)
         headings = ["Scenario", "Month", *(_LABELS[name] for name in names)]
-        columns = {heading: table.columns[heading] for heading in headings}
-        width = filled_width(table.headings)
-        with closing(stream.batches(columns, table.first_row, width, reading)) as batches:
+        with closing(stream.batches(Layout.of(table, headings), reading)) as batches:
             for batch in batches:
                 numbers, steps = batch.checked("Scenario", SCENARIO), batch.checked("Month", MONTH)
                 values = {name: batch.checked(_LABELS[name], YIELD) for name in names}
@@ -165,7 +163,7 @@ class AirgFiles(ScenarioFiles):
         width = filled_width(stream.head.rows[first_row])
         columns = {str(column + 1): column for column in range(min(width, last_step + 1))}
         kind = YIELD if name in TENOR_NAMES else WEALTH
-        with closing(stream.batches(columns, first_row, width, reading)) as batches:
+        with closing(stream.batches(Layout(columns, first_row, width), reading)) as batches:
             for batch in batches:
                 if name in FUNDS:
                     batch.checked("1", _One(1, 1))

@@ -36,21 +36,26 @@ class Gatherer:
         if not self._rows:
             needed = 8 * len(values) * kept.sum() / share
             require_room(needed, self._source, SMALLER)
-        rows, columns = self._rows_of(numbers.astype(np.int64)), steps.astype(np.int64)
-        # In a file that is in order of months, a year more at a time saves most of the copying.
-        self._seen = _holding(self._seen, len(self._rows), -(-columns.max() // 12) * 12 + 1)
-        np.add.at(self._seen.reshape(-1), rows * self._seen.shape[1] + columns, np.uint8(1))
-        rows, columns = rows[kept], columns[kept]
+        columns = steps.astype(np.int64)
+        rows, columns = self.note(numbers.astype(np.int64), columns)[kept], columns[kept]
         width = min(self._seen.shape[1], self._last_step + 1)
         for name, column in values.items():
             self._values[name] = _holding(self._values[name], len(self._rows), width)
             self._values[name][rows, columns] = column[kept]
 
+    def note(self, numbers: Ints, steps: Ints) -> Ints:
+        """Count some rows as seen, and give their scenarios' places in the arrays."""
+        rows = self._rows_of(numbers)
+        # In a file that is in order of months, a year more at a time saves most of the copying.
+        self._seen = _holding(self._seen, len(self._rows), -(-steps.max(initial=0) // 12) * 12 + 1)
+        np.add.at(self._seen.reshape(-1), rows * self._seen.shape[1] + steps, np.uint8(1))
+        return rows
+
     def _rows_of(self, numbers: Ints) -> Ints:
         distinct, first, inverse = np.unique(numbers, return_index=True, return_inverse=True)
         for number in distinct[np.argsort(first)].tolist():
             self._rows.setdefault(number, len(self._rows))
-        return np.array([self._rows[number] for number in distinct.tolist()])[inverse]
+        return np.array([self._rows[number] for number in distinct.tolist()], np.int64)[inverse]
 
     def finish(self, in_number_order: bool = True) -> Series:
         if not self._rows:

@@ -10,10 +10,11 @@ import pyarrow as pa
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.kinds import Number
 from xladdin.core.names import SERIES, TENOR_NAMES
+from xladdin.files.columnar import floats_of
 from xladdin.files.parquet import FORMAT, opened
 from xladdin.files.scenario_sets.base import WEALTH, YIELD, ScenarioFiles, Series
 from xladdin.files.scenario_sets.gathering import MONTH, SCENARIO, Gatherer
-from xladdin.files.stream import Batch, Reading, floats_of
+from xladdin.files.stream import Batch, Reading
 
 _ROWS_AT_ONCE = 50_000
 

@@ -114,14 +114,15 @@ class Cluster:
         self, work: Work, paths: Paths, batches: Sequence[Batch], stage: str
     ) -> Generator[Projection, None, None]:
         with self.plain_failures():
-            whole, rows = paths.taken_from or (paths, None)
-            names, waiting = self._held(whole), deque[Any]()
+            names, waiting = self._held(paths), deque[Any]()
             for done in range(len(batches)):
                 self._progress(stage, done, len(batches))
                 ahead = 3 * sum(self._client.nthreads().values()) + 1
                 for index in range(done + len(waiting), min(done + ahead, len(batches))):
                     some, stretch = batches[index]
-                    task = partial(run_batch, work.part(some, stretch), names, stretch, rows)
+                    where = names, stretch, work.scenarios_in(stretch)
+                    # As arguments, Dask would take the named tuples apart.
+                    task = partial(run_batch, work.part(some, stretch), *where)
                     waiting.append(self._client.submit(task, pure=False, priority=-index))
                 yield self._result(waiting.popleft(), stage, done, len(batches))
             self._progress(stage, len(batches), len(batches))

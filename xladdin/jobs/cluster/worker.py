@@ -22,11 +22,11 @@ class Stretch(WorkerPlugin):  # type: ignore[misc]
 
 
 def run_batch(work: Work, names: Sequence[str], stretch: slice, rows: Ints | None) -> Projection:
-    """On a stretch of the scenarios that these plugins hold, or of some `rows` of them."""
+    """On a stretch of the scenarios that these plugins hold, or on some `rows` of them."""
     held = [get_worker().plugins[name].tiles for name in names]
     if rows is None:
         return project_batch(work, held[stretch.start // TILES_A_STRETCH])
-    rows = rows[WIDTH * stretch.start : WIDTH * stretch.stop]
+
     picked = Paths.empty(len(rows), held[0].shape[1])
     for position, row in enumerate(rows.tolist()):
         tile, lane = divmod(row, WIDTH)

@@ -13,10 +13,11 @@ import numpy as np
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.kinds import Choice, Kind
+from xladdin.core.memory import require_room
 from xladdin.core.mortality import SEXES
 from xladdin.core.names import FUNDS
 from xladdin.core.values import as_text, check_cell, is_blank, spelling
-from xladdin.files.grid import Grid
+from xladdin.files.grid import MOST_ROWS, Grid
 from xladdin.files.run_record import array_digest
 from xladdin.files.tables import NEEDED, Table
 from xladdin.jobs.context import Context
@@ -25,12 +26,11 @@ from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.mapping import COLUMNS, ExtractMapping
 from xladdin.reserves.contracts import AGE_SLACK, Contracts
 
-MOST_CONTRACTS = 10_000_000
-
 _NEEDED = ("id", "sex", "benefit", "guarantee")
 _SUBACCOUNT = "subaccount "
 # How alike a heading must be to one of ours to be taken for a slip.
 _SLIP = 0.85
+_BYTES_A_ROW = 600
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,8 +140,9 @@ def _find(grids: Sequence[Grid], mapping: ExtractMapping) -> Table:
     found = {name: table.columns[name] for name in plain if name in table.columns}
     table.columns = found | {name: table.columns[heading] for name, heading in theirs.items()}
     table.require_rows()
-    if len(table.rows) > MOST_CONTRACTS:
-        raise InputError(Problem(str(table.grid), f"The limit is {MOST_CONTRACTS:,} rows."))
+    if len(table.rows) > MOST_ROWS:
+        raise InputError(Problem(str(table.grid), f"The limit is {MOST_ROWS:,} rows."))
+    require_room(_BYTES_A_ROW * len(table.rows), str(table.grid), "Split the block, or group it.")
     return table
 
 

@@ -1,7 +1,8 @@
 """A block on a basis and a set of scenarios: everything that a projection needs."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -49,7 +50,7 @@ class Valuation:
     def reserves(self, stage: str) -> ScenarioReserves:
         return measures.scenario_reserves(
             self.basis.measure,
-            self._project(None, stage).totals,
+            self._project(stage).totals,
             self.paths.year_end_discounts,
             float(self.contracts.account_values.sum()),
             float(self.cash_values.sum()),
@@ -59,16 +60,15 @@ class Valuation:
         """Each contract's part of a weighted mean of reserves, and the mean's yearly cash flows."""
         rows = np.flatnonzero(weights)
         weights, binding_years = weights[rows], binding_years[rows]
-        tail = replace(self, paths=self.paths.part(rows))
-        discounts = tail.paths.year_end_discounts
+        discounts = self.paths.year_end_discounts[:, rows]
         parts = measures.share_weights(self.basis.measure, binding_years, weights, discounts)
-        totals, shares = tail._project(parts, "Sharing out the tail")
+        totals, shares = self._project("Sharing out the tail", rows, parts)
         floored = weights[binding_years == 0].sum()
         shares += floored * self.cash_values + (1 - floored) * self.contracts.account_values
         return shares, (totals * weights).sum(axis=2)
 
-    def _project(self, weights: Floats | None, stage: str) -> Projection:
-        return project(self.contracts, self.assumptions, self.paths, weights, stage, self.runner)
+    def _project(self, stage: str, *tail: Any) -> Projection:
+        return project(self.contracts, self.assumptions, self.paths, stage, self.runner, *tail)
 
 
 def months_needed(contracts: Contracts, basis: Basis) -> int:
@@ -88,8 +88,8 @@ def paths_from(scenarios: Scenarios, contracts: Contracts, basis: Basis, context
         lacking = f"they lack months {scenarios.months + 1} to {months}"
         advice = "Lengthen them, or shorten the basis's years."
         raise InputError(Problem(place("years"), f"The scenarios {lengths}: {lacking}. {advice}"))
-    # The tail's copy and a shifted curve's paths can each be as large again.
-    require_room(2 * Paths.bytes_for(count, months), place("count"), "Use fewer scenarios.")
+    # The yearly totals, and what is made of them, take a fifth as much again.
+    require_room(1.2 * Paths.bytes_for(count, months), place("count"), "Use fewer scenarios.")
     paths, funds = Paths.empty(count, months), contracts.funds_held
 
     def work(block: slice, some: ScenarioSet) -> None:

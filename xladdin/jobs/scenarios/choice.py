@@ -9,7 +9,7 @@ from xladdin.core.inputs import Input, Inputs, divide
 from xladdin.core.kinds import Named, Text
 from xladdin.core.names import FUNDS
 from xladdin.files.subset_lists import Numbers
-from xladdin.files.text import read_toml
+from xladdin.files.toml import read_toml
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
 from xladdin.jobs.sources import is_path
 

@@ -1,0 +1,168 @@
+"""Large tables, held by pyarrow a column at a time. As rows of Python's text they would take ten
+times the memory."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, compress
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.core.values import is_blank
+from xladdin.files.grid import Grid
+from xladdin.files.text import split_rows
+
+_HEAD_ROWS = 300
+
+
+def floats_of(column: pa.Array | pa.ChunkedArray) -> Floats:
+    """With NaN for a null. pyarrow's own conversion would import pandas."""
+    parts = [np.empty(0)]
+    for chunk in getattr(column, "chunks", [column]):
+        valid, data = chunk.cast(pa.float64()).buffers()
+        span = slice(chunk.offset, chunk.offset + len(chunk))
+        part = np.frombuffer(data or b"", float)[span]
+        if chunk.null_count:
+            bits = np.unpackbits(np.frombuffer(valid, np.uint8), bitorder="little")
+            part = np.where(bits[span], part, np.nan)
+        parts.append(part)
+    return np.concatenate(parts)
+
+
+def _values_of(column: Any) -> list[Any]:
+    """Programs write a missing number as null or as NaN."""
+    if _is_text(column):
+        texts: list[Any] = column.to_numpy(zero_copy_only=False).tolist()
+        return texts
+    return [None if value != value else value for value in column.to_pylist()]
+
+
+def _is_text(column: Any) -> bool:
+    return bool(pa.types.is_string(column.type) or pa.types.is_large_string(column.type))
+
+
+class _Rows(Sequence[Sequence[object]]):
+    """Some rows as lists, and the rest in a table."""
+
+    def __init__(self, head: Sequence[Sequence[object]], body: pa.Table) -> None:
+        self.head, self.body = head, body
+
+    def __len__(self) -> int:
+        return len(self.head) + len(self.body)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return [self[row] for row in range(len(self))[index]]
+        row = range(len(self))[index] - len(self.head)
+        if row < 0:
+            return self.head[row]
+        return [_values_of(column.slice(row, 1))[0] for column in self.body.columns]
+
+
+@dataclass(frozen=True)
+class ColumnarGrid(Grid):
+    """The rows that its methods are given must be in order."""
+
+    rows: _Rows
+
+    @property
+    def top(self) -> Grid:
+        return Grid(self.rows.head, self.source)
+
+    @property
+    def width(self) -> int:
+        return max(self.top.width, int(self.rows.body.num_columns))
+
+    def _parts(self, column: int, rows: Sequence[int]) -> tuple[Sequence[int], Any]:
+        """Of rows that are in order: those of the head, and the column's values in the others."""
+        head, body = len(self.rows.head), self.rows.body
+        above = bisect_left(rows, head)
+        if column >= body.num_columns:
+            return rows[:above], pa.chunked_array([pa.nulls(len(rows) - above)])
+        values = body.column(column)
+        if len(rows) - above < len(body):
+            values = values.take(np.array(rows[above:], np.int64) - head)
+        return rows[:above], values
+
+    def column(self, column: int, rows: Sequence[int]) -> list[Any]:
+        above, below = self._parts(column, rows)
+        return self.top.column(column, above) + _values_of(below)
+
+    def plain_numbers(self, column: int, rows: Sequence[int]) -> Floats | None:
+        above, below = self._parts(column, rows)
+        if _is_text(below):
+            below = pc.if_else(pc.equal(below, ""), None, below)
+        elif not (pa.types.is_floating(below.type) or pa.types.is_integer(below.type)):
+            return None
+        try:
+            numbers = floats_of(below.cast(pa.float64()))
+        except pa.ArrowInvalid:
+            return super().plain_numbers(column, rows)
+        first = self.top.plain_numbers(column, above)
+        return None if first is None else np.concatenate([first, numbers])
+
+    def marked(self, column: int, rows: Sequence[int]) -> Iterator[str]:
+        above, below = self._parts(column, rows)
+        chunks = below.chunks if _is_text(below) else ()
+        found = (chunk.filter(pc.match_substring_regex(chunk, "[.,]")) for chunk in chunks)
+        return chain(self.top.marked(column, above), chain.from_iterable(map(_values_of, found)))
+
+    def filled_rows(self, columns: Iterable[int], first_row: int) -> Sequence[int]:
+        columns, head = list(columns), len(self.rows.head)
+        below = range(max(first_row, head), len(self.rows))
+        blank: Sequence[int] = below
+        for column in columns:
+            blank = list(compress(blank, map(is_blank, self.column(column, blank))))
+        above, left_out = self.top.filled_rows(columns, first_row), set(blank)
+        if not blank and above and above[0] + len(above) == head:
+            return range(above[0], len(self.rows))
+        return [*above, *(row for row in below if row not in left_out)]
+
+    def rows_like(self, row: int) -> set[int]:
+        alike: Sequence[int] = range(len(self.rows.head), len(self.rows))
+        for column, cell in enumerate(self.rows[row]):
+            alike = list(compress(alike, (value == cell for value in self.column(column, alike))))
+        return self.top.rows_like(row).union(alike)
+
+    def lengths(self, rows: Sequence[int]) -> Ints:
+        above = self.top.lengths(rows[: bisect_left(rows, len(self.rows.head))])
+        return np.append(above, np.full(len(rows) - len(above), self.rows.body.num_columns))
+
+
+def grid_of_table(table: pa.Table, source: str) -> Grid:
+    """With its headings first. pandas stores its index as a column, which is left out."""
+    table = table.select([n for n in table.column_names if not n.startswith("__index_level_")])
+    head = zip(*(_values_of(column) for column in table[: _HEAD_ROWS - 1].columns), strict=True)
+    return ColumnarGrid(_Rows([table.column_names, *head], table[_HEAD_ROWS - 1 :]), source)
+
+
+def grid_of_text(text: str, delimiter: str, source: str) -> Grid | None:
+    """None where the rows are ragged, or pyarrow might read them otherwise than Python does."""
+    end = 0
+    for _ in range(_HEAD_ROWS):
+        end = text.find("\n", end) + 1 or len(text)
+    head, body = split_rows(text[:end], delimiter, source), text[end:].rstrip("\n").encode()
+    if text.count('"', 0, end) % 2 or not head[-1] or not delimiter.isascii():
+        return None
+    names = list(map(str, range(len(head[-1]))))
+    try:
+        table = csv.read_csv(
+            pa.py_buffer(body),
+            csv.ReadOptions(column_names=names),
+            csv.ParseOptions(
+                delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False
+            ),
+            csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if any(pc.any(pc.starts_with(column, " ")).as_py() for column in table.columns):
+        if b'"' in body:
+            return None
+        table = pa.table([pc.utf8_ltrim(column, " ") for column in table.columns], names)
+    return ColumnarGrid(_Rows(head, table), source)

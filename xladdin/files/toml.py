@@ -1,0 +1,60 @@
+"""TOML as people type it.
+
+Every input can be given as text, so a value that TOML refuses, such as 3%, .05 or Yes, is put in
+quotes and left to its input to judge.
+"""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from xladdin.core.errors import InputError, Problem
+from xladdin.files.text import read_text
+
+_CURLY = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u2013", '"""\'\'-')
+_QUOTED = r'"[^"\n]*"|\'[^\'\n]*\''
+_SCALAR = re.compile(r"""(\s*[^=#\[{]+=\s*)([^\s"'\[{#=][^"'#=]*?)(\s*(?:#.*)?)""")
+_ITEM = re.compile(rf"""{_QUOTED}|#.*|(?P<bare>[^\s"'\[\]{{}},=#]+)(?=\s*(?:[,\]}}#]|$))""")
+# In double quotes, the \t of C:\tables\own.csv would be a tab.
+_WINDOWS_PATH = re.compile(r'''=\s*"([^"'\n]*[^"\\]\\[^"\\][^"'\n]*\.[A-Za-z]{3,7})"''')
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = _WINDOWS_PATH.sub(r"= '\1'", read_text(path).replace("\u00a0", " "))
+    typed, lines = text.split("\n"), text.split("\n")
+    while True:
+        try:
+            return tomllib.loads("\n".join(lines))
+        except tomllib.TOMLDecodeError as error:
+            found = re.search(r" \(at line (\d+), column \d+\)", str(error))
+            row = int(found[1]) - 1 if found else len(lines) - 1
+            if (mended := _mended(lines[row])) == lines[row]:
+                raise _refusal(path, row, typed[row], str(error).partition(" (at ")[0]) from None
+            lines[row] = mended
+
+
+def _mended(line: str) -> str:
+    if line != (straight := line.translate(_CURLY)):
+        return straight
+    if scalar := _SCALAR.fullmatch(line):
+        return f"{scalar[1]}'{scalar[2]}'{scalar[3]}"
+    if _has_inner_comma(line) or re.match(r"\s*\[[^=,]*$", line):
+        return line
+    return _ITEM.sub(lambda item: f"'{item[0]}'" if item["bare"] else item[0], line)
+
+
+def _has_inner_comma(line: str) -> bool:
+    """In a list, 0,05 or 1,000 could be one value or two."""
+    return bool(re.search(r"\d,\d", re.sub(f"{_QUOTED}|#.*", "", line)))
+
+
+def _refusal(path: Path, row: int, line: str, reason: str) -> InputError:
+    if "overwrite" in reason or "twice" in reason:
+        advice = "This name is here twice."
+    elif _has_inner_comma(line):
+        advice = "In a list, write decimals with a point, and put a space after each comma."
+    else:
+        advice = f"{reason}. Each line must be like name = value."
+    shown = f"{line.strip()[:80]} is" if line.strip() else "The end of the file is"
+    return InputError(Problem(f"{path}, line {row + 1}", f"{shown} not valid TOML. {advice}"))
