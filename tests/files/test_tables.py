@@ -97,6 +97,14 @@ def test_each_ordinary_variant_gives_the_clean_result(tmp_path, kind, way):
             assert read(path) == expected, size
 
 
+def test_a_matrix_leaves_out_columns_of_text_but_not_a_column_with_a_slip(tmp_path):
+    path = saved("name,loss,note\nUp 1,5-,\nDown,2,checked\n", tmp_path / "m.csv")
+    found = matrix_from(path, "matrix")
+    assert (found.values.tolist(), found.left_out) == ([[-5], [2]], ["name", "note"])
+    with pytest.raises(xladdin.InputError, match='row 2, column 2: "high" is not a number'):
+        matrix_from(saved("gain,loss\n1,high\n2,3\n", path), "matrix")
+
+
 def test_a_large_file_is_held_by_column(tmp_path):
     with treated_as("large"):
         (grid,) = read_grids(saved(delimited(rows_of("in-force")), tmp_path / "table"))

@@ -35,7 +35,9 @@ def reserve(
         chosen, asked = chosen_and(ReportInputs, given)
         assumed = group_from(Basis, basis, "basis")
         from xladdin.jobs.reserve.job import ReserveInputs, reserve_into
+        from xladdin.jobs.scenarios.identity import check_picks_file
 
+        check_picks_file(given["picks"], chosen, context)
         inputs = ReserveInputs(inforce, assumed, asked, chosen, compared, scheduler)
         _, summary = reserve_into(out, inputs, context)
     report(summary, summaries.reserve(summary), as_json)

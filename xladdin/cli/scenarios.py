@@ -19,6 +19,9 @@ def generate(out: OutFolder, threads: Threads = None, as_json: Json = False, **g
     """Generate scenarios, and write them as the AIRG does. With --scenarios, as summary."""
     with running(threads) as context:
         chosen, files = chosen_and(FileInputs, given)
+        from xladdin.jobs.scenarios.identity import check_picks_file
+
+        check_picks_file(given["picks"], chosen, context)
         if isinstance(chosen, OutsideInputs):
             changed = (name for name, value in files if value != getattr(FileInputs(), name))
             refuse(

@@ -101,7 +101,7 @@ def _bare(text: str) -> str:
 def decimal_mark(column: Iterable[object]) -> str | None:
     """The decimal mark that a column's text proves: ".", "," or, with no proof, None."""
     for value in column:
-        text = _bare(value).strip("()%") if isinstance(value, str) else ""
+        text = _bare(value).strip("()%").removesuffix("-") if isinstance(value, str) else ""
         marks = re.findall(r"[.,]", text)
         if marks and not _EITHER_MARK.fullmatch(text) and re.fullmatch(r"[\d.,eE+-]+", text):
             grouping = len(marks) > 1 and len(set(marks)) == 1
@@ -112,8 +112,8 @@ def decimal_mark(column: Iterable[object]) -> str | None:
 def parse_number(value: object, mark: str | None = None) -> float:
     """A finite number. `mark` is the decimal mark, where the value's column has shown it.
 
-    >>> [parse_number(text) for text in ("2.45%", "$1,200.50", "(300)", "0,037")]
-    [0.0245, 1200.5, -300.0, 0.037]
+    >>> [parse_number(text) for text in ("2.45%", "$1,200.50", "(300)", "12.5-", "0,037")]
+    [0.0245, 1200.5, -300.0, -12.5, 0.037]
     """
     check_cell(value)
     if isinstance(value, str):
@@ -131,6 +131,8 @@ def _number_from_text(text: str, mark: str | None) -> float:
     text = _bare(text)
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"
+    elif text.endswith("-"):  # as mainframes write it
+        text = f"-{text[:-1]}"
     shift = -2 if text.endswith("%") else 0
     text = text.removesuffix("%")
     if mark is None and "," in text and _EITHER_MARK.fullmatch(text):

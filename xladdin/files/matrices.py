@@ -22,6 +22,7 @@ class Matrix(NamedTuple):
     source: str
     values: Floats
     headings: list[str]
+    left_out: Sequence[str] = ()
 
 
 def matrix_from(source: Any, name: str) -> Matrix:
@@ -64,7 +65,10 @@ def first_numbers(grid: Grid) -> int:
 
 
 def read_matrix(grid: Grid, headings_row: int | None = None) -> Matrix:
-    """Titles and headings may stand above the numbers. Any other text, or a blank, is refused."""
+    """Titles and headings may stand above the numbers. A headed column of text alone is left out.
+
+    Any other text, or a blank, is refused.
+    """
     first = first_numbers(grid) if headings_row is None else headings_row + 1
     width = grid.width
     table = Table.below(grid, {f"{column + 1}": column for column in range(width)}, first)
@@ -85,6 +89,8 @@ def read_matrix(grid: Grid, headings_row: int | None = None) -> Matrix:
         spelling(words[used[0]]) in _LABELS or (not words[used[0]] and any(words))
     ):
         del used[0]
+    notes = [at for at in used if words[at] and _is_text(table, f"{at + 1}")]
+    used = [column for column in used if column not in notes] or used
     if len(used) == 1:
         # In a lone column, a skipped row is a missing value, and would renumber those below it.
         table.rows = range(table.rows[0], table.rows[-1] + 1)
@@ -92,7 +98,18 @@ def read_matrix(grid: Grid, headings_row: int | None = None) -> Matrix:
     for position, column in enumerate(used):
         values[:, position] = table.numbers(f"{column + 1}", _VALUE)
     table.check()
-    return Matrix(str(grid), values, [words[column] or f"column {column + 1}" for column in used])
+    headings = [words[column] or f"column {column + 1}" for column in used]
+    return Matrix(str(grid), values, headings, [words[column] for column in notes])
+
+
+def _is_text(table: Table, name: str) -> bool:
+    """A column of names or notes, with no number in it."""
+    (first,) = replace(table, rows=table.rows[:1]).raw(name)
+
+    def is_note(value: object) -> bool:
+        return is_blank(value) or (_is_word(value) and tidy(str(value))[0].isalpha())
+
+    return is_note(first) and all(map(is_note, table.raw(name)))
 
 
 def read_picks(grids: Sequence[Grid], highest: int) -> tuple[Ints, Floats]:

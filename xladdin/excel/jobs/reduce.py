@@ -113,11 +113,11 @@ class Reduce:
         picked = job.reduce(subject)
         summary = job.write_picks(subject, picked, staging)
         lines = {"Matrix": subject.describe()}
-        source = ""
+
         details = [f"{name} {value:.4g}" for name, value in picked.details.items()]
         if isinstance(subject, subjects.ScenarioSubject):
             lines = made_by.set_lines(SetInUse.of(subject.scenarios))
-            source = picks.key_of(self._scenario_inputs())
+
             details.append(f"distances on {subject.feature_kind}, to month {subject.horizon}")
         compared = "report" in picked.tables
         lines |= {
@@ -128,7 +128,7 @@ class Reduce:
         fills = [
             made_by.fill(demonstration.NAME, lines, context.warnings),
             *demonstration.fills(picked),
-            *picks.fills(rows_of(picked.columns), source),
+            *picks.fills(rows_of(picked.columns), summary["picked_from"] or ""),
         ]
         return Results(
             summary["description"], [demonstration.build(), picks.build()], fills, summary

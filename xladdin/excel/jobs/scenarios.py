@@ -18,6 +18,7 @@ from xladdin.files.workbooks import Book
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.inputs import FileInputs
 from xladdin.jobs.scenarios.choice import Chosen, OutsideInputs
+from xladdin.jobs.scenarios.identity import key_of
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
 from xladdin.jobs.scenarios.market import Market, starting_market
 from xladdin.jobs.scenarios.plan import full_set_significance, standard_subsets
@@ -106,7 +107,7 @@ class ScenarioSheets:
         if elsewhere.scenarios:
             shared = {"start": inputs.start, "years": inputs.years, "picks": kept}
             instead = OutsideInputs.of(**elsewhere.model_dump(exclude={"compare_with"}), **shared)
-        if kept and picks.source(picked) not in ("", picks.key_of(instead or inputs)):
+        if kept and picks.source(picked) not in ("", key_of(instead or inputs)):
             stale = "These picks are of other scenarios than those in use. Reduce again."
             context.warn(Problem(picks.SOURCE, stale))
         return cls(inputs, files, extras, lists, source, elsewhere, instead)

@@ -1,6 +1,5 @@
 """Picks: a reduction's scenarios and weights, which Generate and Reserve can then run."""
 
-import hashlib
 from collections.abc import Iterable
 
 from xladdin.core.errors import SheetCell
@@ -10,28 +9,12 @@ from xladdin.excel.canvas import Fill, Sheet
 from xladdin.excel.tables import ResultTable
 from xladdin.files.grid import Cell, Grid
 from xladdin.jobs.reduce.inputs import MOST_PICKS
-from xladdin.jobs.scenarios.choice import Chosen, OutsideInputs
-from xladdin.jobs.scenarios.market import starting_market
+from xladdin.jobs.scenarios.choice import Chosen
+from xladdin.jobs.scenarios.identity import key_of
 
 NAME = "Picks"
 SOURCE = SheetCell(NAME, "E5")
 _TABLE = ResultTable(NAME, "B4", "", {"Scenario": {}, "Weight": styles.percent(5)}, MOST_PICKS)
-
-
-def key_of(inputs: Chosen) -> str:
-    """Words that change whenever the numbered scenarios do, or the files' path."""
-    if isinstance(inputs, OutsideInputs):
-        return f"The scenarios in {inputs.scenarios}"
-    market = starting_market(inputs)
-    model = (
-        market.curve.round(12).tolist(),
-        market.mrp,
-        inputs.soft_cap,
-        inputs.parameters.model_dump(),
-    )
-    draws = "the Academy's draws" if inputs.philox_seed is None else f"seed {inputs.philox_seed}"
-    digest = hashlib.sha256(repr(model).encode()).hexdigest()[:8]
-    return f"{inputs.full_count:,} scenarios from {inputs.start}, on {draws} and model {digest}"
 
 
 def source(grid: Grid) -> str:

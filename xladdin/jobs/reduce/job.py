@@ -15,6 +15,7 @@ from xladdin.jobs.records import record_run
 from xladdin.jobs.reduce.inputs import METHODS
 from xladdin.jobs.reduce.picking import Picks, default_method, pick
 from xladdin.jobs.reduce.subjects import ReserveSubject, Subject
+from xladdin.jobs.scenarios.identity import key_of
 from xladdin.jobs.scenarios.sets import read_entry
 from xladdin.jobs.sources import recorded
 
@@ -120,6 +121,7 @@ def write_picks(subject: Subject, picks: Picks, staging: Staging) -> dict[str, A
         "method": picks.method,
         "size": len(picks),
         "scenarios": len(subject.numbers),
+        "picked_from": key_of(subject.origin.inputs) if subject.origin else None,
         **read_entry(subject.origin),
         **picks.details,
         "outcome": subject.outcome_name,

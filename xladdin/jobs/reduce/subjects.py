@@ -136,7 +136,8 @@ class MatrixSubject(Subject):
 
     def describe(self) -> str:
         rows, columns = self.features.shape
-        return f"{rows:,} rows of {columns:,} columns, from {self.matrix.source}"
+        notes = "".join(f", without the text of {name}" for name in self.matrix.left_out)
+        return f"{rows:,} rows of {columns:,} columns, from {self.matrix.source}{notes}"
 
     def recorded_inputs(self) -> dict[str, Any]:
         return {"matrix": {"source": self.matrix.source, "sha256": array_digest(self.features)}}
