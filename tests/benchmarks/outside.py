@@ -1,6 +1,6 @@
 """Reading outside scenarios, beside pandas. Run: python -m tests.benchmarks.outside
 
-It writes a file of 11 GB to the temporary folder.
+It writes a file of 10 GB to the temporary folder.
 """
 
 import tempfile

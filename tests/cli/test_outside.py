@@ -152,7 +152,7 @@ def test_the_summary(files, made, tmp_path, command):
     assert fans["p95"]["UST_20y", 10] == pytest.approx(np.percentile(made.rates[:, 120, 8], 95))
     assert fans["mean"]["AGGR", 30] == pytest.approx(made.funds["AGGR"][:, -1].mean())
     sheet = Cells(tmp_path / "summary.xlsx")
-    assert sheet.beside("Summary", "Scenarios") == "60 scenarios in a GOES file, goes.zip: 30 years"
+    assert sheet.beside("Summary", "Scenarios") == '60 scenarios in "goes.zip" (GOES): 30 years'
 
 
 def test_a_summary_of_annual_files_is_that_of_the_generated_set(tmp_path, made):

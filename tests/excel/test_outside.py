@@ -9,6 +9,7 @@ from tests.support.books import GENERATOR, Cells, edit
 from tests.support.commands import refusal_of, summary_of
 from tests.support.goes import goes_frame
 from tests.support.ribbon import Excel
+from tests.support.tools import libreoffice_convert
 from xladdin.data import EXAMPLE_INFORCE
 from xladdin.excel.jobs.reserve import Reserve
 
@@ -41,6 +42,7 @@ def test_the_files_take_the_generators_place_in_each_job(book, goes, other, tmp_
     first = summary_of("run", book, "--job", "reserve", "--out", tmp_path / "moved/results.xlsx")
     assert first["cte70"] == reserve_on(other)
     assert first["warnings"][0].startswith("'Reserve Basis'!K9:O9: These are left out")
+    assert "in place of the generator" in Cells(libreoffice_convert(book))[GENERATOR, "H3"]
     assert Cells(first["workbook"]).beside("Reserve", "Annual returns").startswith("US ")
     assert summary_of("run", first["workbook"], "--job", "reserve")["cte70"] == first["cte70"]
     assert summary_of("run", book, "--job", "reduce")["scenarios"] == 30

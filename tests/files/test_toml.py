@@ -104,6 +104,11 @@ def test_a_windows_path_keeps_its_backslashes(tmp_path, typed):
     assert found == {"mortality": r"C:\Users\tables\new.csv"}
 
 
+def test_a_unicode_escape_in_a_files_name_is_still_one(tmp_path):
+    found = read_toml(saved(r'mortality = "caf\u00e9.csv"', tmp_path / "b.toml"))
+    assert found == {"mortality": "café.csv"}
+
+
 VALUES = st.recursive(
     st.booleans()
     | st.integers(-99, 99)

@@ -1,3 +1,6 @@
+import signal
+import threading
+
 import pytest
 
 import xladdin
@@ -11,7 +14,6 @@ from xladdin.jobs.cluster.worker import Stretch
 BASIS = {"mortality": "iam2012", "years": 2, "lapse": [0.05], "dynamic_lapse": True}
 COMMAND = ("reserve", EXAMPLE / "inforce.csv", "--basis", EXAMPLE / "basis.toml")
 COMMAND += ("--start", 202512, "--count", 20)
-PROJECTING = "Projecting contracts"
 
 
 @pytest.fixture(scope="module")
@@ -45,11 +47,11 @@ def local(run):
     return run()
 
 
-def at_batch(number, action):
+def at_batch(number, action, of_stage="Projecting contracts"):
     waiting = [action]
 
     def progress(stage, done, total):
-        if (stage, done) == (PROJECTING, number) and waiting:
+        if (stage, done) == (of_stage, number) and waiting:
             waiting.pop()()
 
     return progress
@@ -69,6 +71,18 @@ def test_the_result_is_the_local_one_and_the_scenarios_are_sent_once(cluster, ru
 
 def test_a_worker_dies(cluster, run, local):
     assert run(scheduler=cluster.address, progress=at_batch(2, cluster.kill_worker)) == local
+    assert len(cluster.workers) == 1
+
+
+def test_a_worker_dies_while_the_scenarios_are_sent(cluster, run, local):
+    """It is held still, so that it dies in the middle of a sending."""
+
+    def freeze_then_kill():
+        cluster.workers[-1].send_signal(signal.SIGSTOP)
+        threading.Timer(1, cluster.kill_worker).start()
+
+    progress = at_batch(1, freeze_then_kill, "Sending scenarios")
+    assert run(scheduler=cluster.address, progress=progress) == local
     assert len(cluster.workers) == 1
 
 

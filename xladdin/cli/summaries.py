@@ -73,7 +73,7 @@ def reduce(summary: Summary) -> dict[str, str]:
     if summary["report"]:
         lines["Errors in"] = summary["outcome"]
     for row in summary["report"]:
-        error = "n/a" if row["error"] is None else f"{row['error']:+.1%}"
+        error = "n/a" if row["error"] is None else f"{row['error']:+z.1%}"
         lines[f"  {row['method']}"] = (
             f"{lines.get('  ' + row['method'], '')}{row['measure']} {error:<8}"
         )

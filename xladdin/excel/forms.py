@@ -13,6 +13,7 @@ from xladdin.core.errors import (
     Key,
     Place,
     Problem,
+    Rename,
     SheetCell,
     refuse,
     renaming,
@@ -198,6 +199,6 @@ def path_from(typed: str, context: Context) -> str:
     return str((context.base / Path(typed).expanduser()).absolute()) if typed else ""
 
 
-def first_place(forms: Iterable[Form[Any]], key: Key) -> Place:
+def first_place(forms: Iterable[Form[Any]], key: Key, otherwise: Rename = Argument) -> Place:
     """The cell of an input on whichever of these forms has it."""
-    return next((form.place(key) for form in forms if key[0] in form.inputs), Argument(key))
+    return next((form.place for form in forms if key[0] in form.inputs), otherwise)(key)

@@ -17,7 +17,9 @@ _QUOTED = r'"[^"\n]*"|\'[^\'\n]*\''
 _SCALAR = re.compile(r"""(\s*[^=#\[{]+=\s*)([^\s"'\[{#=][^"'#=]*?)(\s*(?:#.*)?)""")
 _ITEM = re.compile(rf"""{_QUOTED}|#.*|(?P<bare>[^\s"'\[\]{{}},=#]+)(?=\s*(?:[,\]}}#]|$))""")
 # In double quotes, the \t of C:\tables\own.csv would be a tab.
-_WINDOWS_PATH = re.compile(r'''=\s*"([^"'\n]*[^"\\]\\[^"\\][^"'\n]*\.[A-Za-z]{3,7})"''')
+_WINDOWS_PATH = re.compile(
+    r'''=\s*"([^"'\n]*[^"\\]\\(?!u[\da-fA-F]{4})[^"\\][^"'\n]*\.[A-Za-z]{3,7})"'''
+)
 
 
 def read_toml(path: Path) -> dict[str, Any]:

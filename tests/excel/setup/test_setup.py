@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from tests.support.commands import refusal_of, summary_of, xladdin_cli
+from xladdin import OutputError
 from xladdin.excel.addin.stock import stock_module
 from xladdin.excel.setup import places
 from xladdin.excel.setup.doctor import XLWINGS_VERSION
@@ -50,6 +51,19 @@ def test_a_mac_from_install_to_uninstall(mac, tmp_path):
     assert "xladdin install" in faults()["Add-in"]["cure"]
     assert summary_of("uninstall") == {"removed": True}
     assert [path.suffix for path in tmp_path.rglob("*") if path.is_file()] == [".applescript"]
+
+
+@pytest.mark.parametrize("earlier", [None, b"older"])
+def test_settings_that_cannot_be_saved_leave_the_earlier_addin(mac, monkeypatch, earlier):
+    def locked(*_):
+        raise OutputError("Cannot write the settings.")
+
+    if earlier:
+        mac.addin.parent.mkdir(parents=True)
+        mac.addin.write_bytes(earlier)
+    monkeypatch.setattr(type(mac), "save", locked)
+    assert "Cannot write" in refusal_of("install", "--no-compile")
+    assert (mac.addin.read_bytes() if mac.addin.exists() else None) == earlier
 
 
 def test_an_addin_that_another_python_serves_is_kept(mac, tmp_path):

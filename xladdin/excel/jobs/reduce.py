@@ -74,8 +74,7 @@ class Reduce:
         return cls(chosen, purpose, inputs, balance, reserve, pasted)
 
     def place(self, key: Key) -> Place:
-        own = any(key[0] in form.inputs for form in (INPUTS, BALANCE))
-        return first_place([INPUTS, BALANCE], key) if own else scenarios.place(key)
+        return first_place([INPUTS, BALANCE], key, scenarios.place)
 
     def sheets(self) -> list[Sheet]:
         return [

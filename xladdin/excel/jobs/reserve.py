@@ -86,8 +86,7 @@ class Reserve:
         return cls(chosen, source, basis, asked, grid_of(book, inforce.NAME), cluster)
 
     def place(self, key: Key) -> Place:
-        own = any(key[0] in form.inputs for form in (REPORT, CLUSTER))
-        return first_place([REPORT, CLUSTER], key) if own else scenarios.place(key)
+        return first_place([REPORT, CLUSTER], key, scenarios.place)
 
     def sheets(self) -> list[Sheet]:
         return [

@@ -33,9 +33,9 @@ def place(key: Key) -> Place:
         return outside.place(key)
     if key[0] == "picks":
         return EXTRAS.place(("use_picks",))
-    return first_place(
-        [SCENARIOS, FILES, EXTRAS], ("stored_lists",) if key[0] == "subset_list" else key
-    )
+    if key[0] == "subset_list":
+        return EXTRAS.place(("stored_lists",))
+    return first_place([SCENARIOS, FILES, EXTRAS], key)
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ class ScenarioSheets:
     def sheets(self) -> list[Sheet]:
         market = self.market
         return [
-            generator.build(self.inputs, self.files, self.extras, market),
+            generator.build(self.inputs, self.files, self.extras, market, bool(self.read_instead)),
             subsets.build(self.lists, self.lists_source),
             parameters.build(self.inputs.parameters, market, self.inputs.start),
             mrp.build(market.history),

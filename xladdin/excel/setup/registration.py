@@ -34,8 +34,17 @@ def install(places: Places, compile_engine: bool) -> None:
         with plain_failures(places.scripts):
             for script in XLWINGS_FOLDER.glob("*.applescript"):
                 shutil.copy(script, places.scripts)
+    earlier = places.addin.read_bytes() if places.addin.is_file() else None
     build_addin(places.addin)
-    places.save(places.settings() | {places.setting: sys.executable})
+    try:
+        places.save(places.settings() | {places.setting: sys.executable})
+    except BaseException:
+        # The new add-in's VBA may not suit the Python that the settings still name.
+        if earlier is None:
+            places.addin.unlink()
+        else:
+            places.addin.write_bytes(earlier)
+        raise
 
 
 def _run_everything_once() -> None:

@@ -52,6 +52,7 @@ def build_results() -> Sheet:
     made_by.draw(sheet, "H")
     _METHODS.draw(sheet)
     sheet.round_large("C16:F20")
+    sheet.highlight("E16:F20", "=N(E16)>=1", styles.CENTS)
     notes = [
         "The bound's CTE is never above the true one. It is closest at high levels.",
         "The errors are the simulation's standard errors.",

@@ -10,6 +10,7 @@ from xladdin.excel.canvas import Formula, Sheet, reference
 from xladdin.excel.forms import Form
 from xladdin.excel.sheets import history as history_sheet
 from xladdin.excel.sheets import mrp as mrp_sheet
+from xladdin.excel.sheets import outside
 from xladdin.files.grid import Cell
 from xladdin.jobs.generate.inputs import FileInputs
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
@@ -66,8 +67,13 @@ def in_use_formula(cell: Cell) -> str:
 
 
 def build(
-    scenarios: ScenarioInputs, files: FileInputs, extras: SheetInputs, market: Market
+    scenarios: ScenarioInputs,
+    files: FileInputs,
+    extras: SheetInputs,
+    market: Market,
+    is_unused: bool,
 ) -> Sheet:
+    """`is_unused` is whether files on Outside Scenarios take the generator's place."""
     sheet = Sheet(NAME, one_page=True)
     sheet.widths(A=2, B=24, C=13, D=11, E=13, F=17, G=3, H=18, I=17, J=44)
     sheet.title("Economic scenario generator", "J")
@@ -93,6 +99,7 @@ def build(
     _market(sheet, scenarios, market)
     _suffix(sheet, files.suffix)
     _notes(sheet)
+    _say_if_unused(sheet, is_unused)
     curve = SCENARIOS.cells("curve")
     sheet.names = {
         "Init_Rate_Short": str(curve[TENOR_LABELS.index("1y")]),
@@ -135,6 +142,13 @@ def _suffix(sheet: Sheet, suffix: str) -> None:
     FILES.draw(sheet, "suffix", suffix)
     sheet.put("B23", FILES.inputs["suffix"].label)
     sheet.put("G23", FILES.inputs["suffix"].help, styles.HINT | styles.INDENT)
+
+
+def _say_if_unused(sheet: Sheet, is_unused: bool) -> None:
+    path = reference(outside.NAME, str(outside.FORM.cell("scenarios")))
+    said = f"The files named on {outside.NAME} are used in place of the generator."
+    formula = Formula(f'=IFERROR(IF(TRIM({path})="","","{said}"),"")', said * is_unused)
+    sheet.put("H3", formula, styles.WARNING | styles.BOLD)
 
 
 def _notes(sheet: Sheet) -> None:

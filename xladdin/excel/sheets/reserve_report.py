@@ -174,9 +174,9 @@ def _contract_fills(report: Reserve) -> list[Fill]:
     order = np.argsort(-np.asarray(table["cte70_above_cash_value"]), kind="stable")
     largest = order[: _SHARES.most_rows].tolist()
     rows = rows_of({name: _at(column, largest) for name, column in table.items()})
-    note = "Largest first. The shares add up to the CTE70."
+    note = "Those furthest above their cash value come first. The shares add up to the CTE70."
     if count > _SHARES.most_rows:
-        note = f"The largest {_SHARES.most_rows:,} of {count:,}. contracts.csv has them all."
+        note = f"The {_SHARES.most_rows:,} furthest above cash value. contracts.csv has them all."
     return [_SHARES.fill(rows), Fill(CONTRACTS, "B2", [[note]])]
 
 

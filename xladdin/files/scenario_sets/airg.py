@@ -45,7 +45,7 @@ class _One(Number):
 class AirgFiles(ScenarioFiles):
     """The files hold no start month, scenario numbers or weights. Our run.json beside them does."""
 
-    kind = "the AIRG's files"
+    kind = "AIRG files"
 
     def __init__(self, run: RunFiles, warn: Callable[[Problem], object]) -> None:
         super().__init__(run.folder)

@@ -41,7 +41,8 @@ def runs_in(folder: Path) -> list[RunFiles]:
     for suffix in suffixes.values():
         names = {base: f"{base}{suffix}.csv".casefold() for base in (SINGLE, *SERIES, "weights")}
         paths = {base: files[name] for base, name in names.items() if name in files}
-        runs.append(RunFiles(folder, suffix, paths))
+        if paths.keys() & {SINGLE, *TENOR_NAMES}:
+            runs.append(RunFiles(folder, suffix, paths))
     return runs
 
 
@@ -54,7 +55,7 @@ def run_with(path: Path) -> RunFiles | None:
 def only_run(folder: Path) -> RunFiles | None:
     runs = runs_in(folder)
     if len(runs) > 1:
-        names = ", ".join(next(iter(run.paths.values())).name for run in runs if run.paths)
+        names = ", ".join(next(iter(run.paths.values())).name for run in runs)
         message = f"This holds several runs. Name a file of the one to read: {names}."
         raise InputError(Problem(str(folder), message))
     return runs[0] if runs else None

@@ -20,7 +20,7 @@ _ROWS_AT_ONCE = 50_000
 
 
 class ParquetScenarios(ScenarioFiles):
-    kind = "a Parquet file"
+    kind = "Parquet"
 
     def __init__(self, path: Path) -> None:
         super().__init__(path)

@@ -24,6 +24,7 @@ from xladdin.reserves.projection import TILES_A_STRETCH, Batch, Projection, Work
 
 SECONDS_TO_ANSWER = 5
 SECONDS_WITHOUT_WORKERS = 60
+_RETRIES = 2
 _PREFIX = "xladdin "
 
 
@@ -104,7 +105,9 @@ class Cluster:
             versions[self._address] = self._client.run_on_scheduler(metadata.version, "xladdin")
         except ImportError as error:
             versions[self._address] = error
-        if others := [where for where, version in versions.items() if version != VERSION]:
+        # A worker that has just died gives an OSError, which the scheduler will soon notice.
+        answered = {at: found for at, found in versions.items() if not isinstance(found, OSError)}
+        if others := [at for at, version in answered.items() if version != VERSION]:
             fault = f"needs xladdin {VERSION} on every machine. It is not on {', '.join(others)}."
             raise _refusal(self._address, fault)
         # A run that was killed could not take its scenarios away.
@@ -151,9 +154,17 @@ class Cluster:
         self._sent.append((weakref.ref(paths), names))
         for stretch in stretches:
             names.append(next(self._names))
-            self._client.register_plugin(Stretch(paths.tiles[stretch]), names[-1])
+            self._send(Stretch(paths.tiles[stretch]), names[-1])
             self._progress("Sending scenarios", len(names), len(stretches))
         return names
+
+    def _send(self, stretch: Stretch, name: str) -> None:
+        """A worker that dies meanwhile fails the sending to all."""
+        for _ in range(_RETRIES):
+            with suppress(OSError):
+                self._client.register_plugin(stretch, name)
+                return
+        self._client.register_plugin(stretch, name)
 
     def release(self) -> None:
         if self._client.status == "running":
@@ -162,7 +173,7 @@ class Cluster:
 
     def _remove(self, names: list[str]) -> None:
         while names:
-            with suppress(ValueError):
+            with suppress(ValueError, OSError):
                 self._client.unregister_worker_plugin(names.pop())
 
 

@@ -138,7 +138,7 @@ class Outside:
         funds = {name: found.values[name] for name in names if name in FUNDS}
         returns = checked_returns(funds, weights, months, str(files.path), context)
         description = (
-            f"{len(found.numbers):,} scenarios in {files.kind}, {files.path.resolve().name}"
+            f'{len(found.numbers):,} scenarios in "{files.path.resolve().name}" ({files.kind})'
         )
         if not isinstance(rows, slice):
             description = f"{len(weights):,} of {description}"
