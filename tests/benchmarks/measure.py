@@ -27,6 +27,12 @@ def side_by_side(peer, ours, rounds=7, ours_per_round=5):
     return tuple(median(times[1:]) for times in zip(*pairs, strict=True))
 
 
+def in_turns(calls, rounds):
+    """As `side_by_side`, for any number of slow calls."""
+    times = [list(map(_timed, calls)) for _ in range(rounds + 1)]
+    return [median(each[1:]) for each in zip(*times, strict=True)]
+
+
 def process(*arguments, env=None):
     """The seconds and the peak megabytes of one run of Python. Linux and macOS only."""
     # A child's peak starts at its parent's size, so a small go-between does the measuring.
