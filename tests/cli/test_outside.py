@@ -84,6 +84,19 @@ def test_two_sets_side_by_side(files, tmp_path):
     assert not (tmp_path / "both/comparison.csv").read_text().strip()
 
 
+def test_a_users_own_file_of_that_name_is_not_emptied(tmp_path):
+    (tmp_path / "comparison.csv").write_text("mine")
+    summary_of(*RESERVE, *OPTIONS, "--out", tmp_path)
+    assert (tmp_path / "comparison.csv").read_text() == "mine"
+
+
+def test_files_shorter_than_the_projection_are_named(tmp_path):
+    xladdin.generate_files(tmp_path / "short", **SET, years=10)
+    message = refusal_of(*RESERVE, "--scenarios", tmp_path / "short", "--out", tmp_path / "out")
+    assert "short: The scenarios run for 10 years" in message
+    assert "lack months 121 to 360" in message
+
+
 def test_the_tails_present_values_make_up_a_total_reserve(files, made):
     basis = {"mortality": "iam2012", "measure": "total", "lapse": [0.05], "expense_rate": 0.001}
     found = xladdin.reserve(RESERVE[1], made, basis, compare_with=files / "low.csv")
@@ -170,7 +183,7 @@ def test_a_summary_of_annual_files_is_that_of_the_generated_set(tmp_path, made):
     ("options", "message"),
     [
         (("--set", 200), "--set: This is for generated scenarios"),
-        (("--years", 10), "goes.zip: The scenarios run for 10 years, and the projection for 30"),
+        (("--years", 10), "--years: The scenarios run for 10 years, and the projection for 30"),
         (("--curve-shifts", 0.01), "--curve-shifts: Only scenarios as xladdin generated"),
         (("--goes-funds", "US=S&P 500"), "lacks US, which would be in the columns 'S&P 500 Price'"),
         (

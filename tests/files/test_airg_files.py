@@ -155,6 +155,7 @@ def test_parquet_from_a_frame_and_what_is_wrong_with_it(tmp_path, made):
     for damaged, message in [
         (frame.drop(index=27), "Scenario 2 lacks month 2"),
         (frame.assign(US=frame["US"].where(frame.index != 3)), "row 4, column US: This is blank"),
+        (frame.assign(US=100 * frame["US"]), "row 1, column US: 100 is out of range. Enter 1"),
         (frame.assign(US="high"), "the column US does not hold numbers"),
         (frame.drop(columns="month"), "columns named scenario and month"),
     ]:

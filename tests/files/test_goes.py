@@ -140,7 +140,7 @@ def levels(frame):
         (lambda f: f.drop([30, 33, 34]), r"goes.csv: Scenario 2 lacks months 5, 8 to 9\.$"),
         (lambda f: f[:-4], "Scenario 12 lacks months 21 to 24. Is the file cut off"),
         (lambda f: text(f)[:-200], r"row 301, column \d+: This row stops after .* cut off"),
-        (lambda f: f[f["Scen"] != 5], "This lacks scenario 5"),
+        (lambda f: f[~f["Scen"].isin([1, 5])], "This lacks scenarios 1, 5"),
         (lambda f: f[f[" TIME"] > 0], r"Scenario 1 lacks month 0\."),
         (lambda f: f.iloc[[*range(300), 27]], "Scenario 2 repeats month 2"),
         (lambda f: f[:0], "no rows under the headings"),

@@ -10,7 +10,6 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, Problem
-from xladdin.core.kinds import Number
 from xladdin.core.memory import require_room
 from xladdin.core.names import FUNDS, MONTHS_PER_STEP, MOST_SCENARIOS, TENOR_NAMES, TENORS
 from xladdin.core.values import parse_number, spelling
@@ -19,7 +18,7 @@ from xladdin.files.airg_csv import SCENARIO_HEADING, STEP_WORDS
 from xladdin.files.grid import Cell
 from xladdin.files.matrices import first_numbers, read_picks
 from xladdin.files.scenario_sets.airg_folder import SINGLE, RunFiles
-from xladdin.files.scenario_sets.base import WEALTH, YIELD, ScenarioFiles, Series
+from xladdin.files.scenario_sets.base import STARTING_WEALTH, WEALTH, YIELD, ScenarioFiles, Series
 from xladdin.files.scenario_sets.gathering import (
     MONTH,
     SCENARIO,
@@ -36,10 +35,6 @@ _HEADINGS = {"Scenario": [SCENARIO_HEADING], "Month": STEP_WORDS.values(), **TEN
 _LABELS = dict(zip(TENOR_NAMES, TENOR_HEADINGS, strict=True))
 # Half of the last of five decimals, and a little more.
 _SAME_YIELD = 0.6e-5
-
-
-class _One(Number):
-    allowed = "1, as a fund's file has wealth factors from month 0"
 
 
 class AirgFiles(ScenarioFiles):
@@ -166,7 +161,7 @@ class AirgFiles(ScenarioFiles):
         with closing(stream.batches(Layout(columns, first_row, width), reading)) as batches:
             for batch in batches:
                 if name in FUNDS:
-                    batch.checked("1", _One(1, 1))
+                    batch.checked("1", STARTING_WEALTH)
                 parts.append(np.column_stack(list(batch.values.values())))
                 for column in np.flatnonzero(~kind.accepts(parts[-1]).all(axis=0)):
                     batch.checked(str(column + 1), kind)

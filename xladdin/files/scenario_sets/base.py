@@ -18,6 +18,13 @@ YIELD = Rate(-0.25, 1)
 WEALTH = Number(0, 1e100)
 
 
+class _One(Number):
+    allowed = "1, as a fund's values are wealth factors from month 0"
+
+
+STARTING_WEALTH = _One(1, 1)
+
+
 class Series(NamedTuple):
     """What was kept of some files.
 

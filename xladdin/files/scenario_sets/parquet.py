@@ -9,10 +9,10 @@ import pyarrow as pa
 
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.kinds import Number
-from xladdin.core.names import SERIES, TENOR_NAMES
+from xladdin.core.names import FUNDS, SERIES, TENOR_NAMES
 from xladdin.files.columnar import floats_of
 from xladdin.files.parquet import FORMAT, opened
-from xladdin.files.scenario_sets.base import WEALTH, YIELD, ScenarioFiles, Series
+from xladdin.files.scenario_sets.base import STARTING_WEALTH, WEALTH, YIELD, ScenarioFiles, Series
 from xladdin.files.scenario_sets.gathering import MONTH, SCENARIO, Gatherer
 from xladdin.files.stream import Batch, Reading
 
@@ -51,6 +51,8 @@ class ParquetScenarios(ScenarioFiles):
         for batch in self._batches(columns, reading):
             numbers, months = batch.checked("scenario", SCENARIO), batch.checked("month", MONTH)
             values = {n: batch.checked(n, YIELD if n in TENOR_NAMES else WEALTH) for n in names}
+            for fund in values.keys() & FUNDS:
+                batch.checked(fund, STARTING_WEALTH, months == 0)
             gatherer.add(numbers, months // self.months_per_step, values, batch.share_of_file)
             if self._is_weighted:
                 first = months == 0

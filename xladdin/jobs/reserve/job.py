@@ -11,6 +11,7 @@ from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem, renaming
 from xladdin.core.risk import Distribution
 from xladdin.core.scenarios import ScenarioSet
+from xladdin.files import run_record
 from xladdin.files.result_tables import Columns, columns_of, write_table
 from xladdin.files.staging import Staging
 from xladdin.files.tables import grids_from
@@ -53,7 +54,7 @@ class ReserveInputs:
 
 
 def compute_reserve(inputs: ReserveInputs, context: Context) -> Reserve:
-    """Whatever can be refused is looked at before the long work that would precede it."""
+    """Every input is read and checked before anything is projected."""
     basis, asked = inputs.basis, inputs.asked
     source = sets.opened(inputs.scenarios, context)
     sets.require_monthly(source, "A reserve")
@@ -176,7 +177,8 @@ def write_reserve(
     """Stage the report's files and run.json, for the caller to commit, and give the summary."""
     inforce = report.inforce
     # An earlier run's comparison is emptied, so that it cannot pass for this one's.
-    outdated = [name for name in _COMPARISON if (staging.folder / f"{name}.csv").exists()]
+    earlier = {name for run in run_record.earlier_runs(staging) for name in run["files"]}
+    outdated = [name for name in _COMPARISON if f"{name}.csv" in earlier]
     tables = {**{name: {} for name in outdated}, **report.tables, "left_out": inforce.left_out}
     for name, table in tables.items():
         write_table(staging, f"{name}.csv", table)

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.errors import InputError, Problem
+from xladdin.core.errors import Argument, InputError, Problem
 from xladdin.core.memory import require_room
 from xladdin.core.scenarios import ScenarioSet
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.assumptions import assumptions_from
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.scenarios import sets
+from xladdin.jobs.scenarios.outside import Kept
 from xladdin.jobs.scenarios.sets import Scenarios
 from xladdin.reserves import measures
 from xladdin.reserves.contracts import Assumptions, Contracts
@@ -87,7 +88,10 @@ def paths_from(scenarios: Scenarios, contracts: Contracts, basis: Basis, context
         lengths = f"run for {scenarios.months / 12:g} years, and the projection for {months // 12}"
         lacking = f"they lack months {scenarios.months + 1} to {months}"
         advice = "Lengthen them, or shorten the basis's years."
-        raise InputError(Problem(place("years"), f"The scenarios {lengths}: {lacking}. {advice}"))
+        # Files may run for longer than was asked of them.
+        asked = scenarios.origin.inputs.years if isinstance(scenarios, Kept) else None
+        blamed = Argument(("years",)) if asked == scenarios.months / 12 else place("years")
+        raise InputError(Problem(blamed, f"The scenarios {lengths}: {lacking}. {advice}"))
     # The yearly totals, and what is made of them, take a fifth as much again.
     require_room(1.2 * Paths.bytes_for(count, months), place("count"), "Use fewer scenarios.")
     paths, funds = Paths.empty(count, months), contracts.funds_held
