@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.values import is_blank
@@ -88,5 +89,4 @@ def _inputs(grid: Grid, soft_cap: int, stored_lists: bool) -> Grid:
 
 
 def _grid(sheet: str, cells: Mapping[Cell, object]) -> Grid:
-    rows, columns = (range(max(cell[axis] for cell in cells) + 1) for axis in (0, 1))
-    return Grid([[cells.get(Cell(row, column)) for column in columns] for row in rows], sheet=sheet)
+    return replace(Grid.holding(cells), sheet=sheet)

@@ -146,7 +146,7 @@ class AirgFiles(ScenarioFiles):
                 values = {name: batch.checked(_LABELS[name], YIELD) for name in names}
                 gatherer.add(numbers, steps, values, batch.share_of_file)
         found = gatherer.finish()
-        require_unbroken(stream.source, found.numbers, 1)
+        require_unbroken(stream.source, found.numbers)
         return found
 
     def _read_wide(self, name: str, last_step: int, files: int, reading: Reading) -> Series:

@@ -106,8 +106,8 @@ def listed(noun: str, numbers: Ints, step: int = 1) -> str:
     return f"{noun}{'s' * (len(numbers) > 1)} {', '.join(words[:_MOST_NAMED])}{more}"
 
 
-def require_unbroken(source: str, numbers: Ints, first: int) -> None:
-    """Refuse sorted scenario numbers that do not run on from `first`."""
-    if len(lacking := np.setdiff1d(np.arange(first, numbers[-1] + 1), numbers)):
+def require_unbroken(source: str, numbers: Ints) -> None:
+    """Refuse sorted scenario numbers that do not run on from 1."""
+    if len(lacking := np.setdiff1d(np.arange(1, numbers[-1] + 1), numbers)):
         message = f"This lacks {listed('scenario', lacking)}. If that is meant, renumber the rest."
         raise InputError(Problem(source, message))

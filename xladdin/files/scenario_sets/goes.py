@@ -88,7 +88,7 @@ class GoesFile(ScenarioFiles):
         found = gatherer.finish()
         # A set that was picked from a larger one keeps its numbers, and lacks most of them.
         if 2 * len(found.numbers) > found.numbers[-1]:
-            require_unbroken(str(self.path), found.numbers, 1)
+            require_unbroken(str(self.path), found.numbers)
         for name in set(names).intersection(FUNDS):
             np.cumprod(found.values[name], axis=1, out=found.values[name])
         return found

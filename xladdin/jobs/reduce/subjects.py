@@ -230,9 +230,7 @@ class ScenarioSubject(Subject):
         months = np.arange(0, self.horizon + 1, step)
         funds = ["US"] * ("US" in sets.funds_of(self.scenarios))
         names = ["UST_1y", "UST_20y", *funds]
-        paths = self._gather(
-            lambda some: np.stack([some.series(n)[:, months] for n in names], 1), funds
-        )
+        paths = self._gather(lambda some: np.stack([some.at(n, months) for n in names], 1), funds)
         return months / 12, dict(zip(names, paths.swapaxes(0, 1), strict=True))
 
 

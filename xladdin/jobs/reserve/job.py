@@ -64,11 +64,12 @@ def compute_reserve(inputs: ReserveInputs, context: Context) -> Reserve:
         other = comparison.opened(inputs.compared, source.start, context)
     with runner_at(inputs.scheduler, context) as runner:
         inforce = read_inforce(grids_from(inputs.inforce, "inforce"), basis, source.start, context)
+        contract = scenario = None
         if asked.audit_contract is not None:
-            contract_row(inforce, asked.audit_contract, "audit_contract")
+            contract = contract_row(inforce, asked.audit_contract, "audit_contract")
         valuation, first = _on(source, inforce.contracts, basis, source.start, runner, context)
         if asked.audit_scenario is not None:
-            scenario_row(first.numbers, asked.audit_scenario, "audit_scenario")
+            scenario = scenario_row(first.numbers, asked.audit_scenario, "audit_scenario")
         second = None
         if other is not None:
             with renaming(comparison.place):
@@ -83,7 +84,7 @@ def compute_reserve(inputs: ReserveInputs, context: Context) -> Reserve:
             second=second,
             warnings=context.warnings,
         )
-        _explain(report, asked, source.start, context)
+        _explain(report, asked, (contract, scenario), source.start, context)
     return report
 
 
@@ -103,17 +104,21 @@ def _on(
     return Valuation(contracts, basis, assumptions, paths, runner), SetInUse.of(scenarios)
 
 
-def _explain(report: Reserve, asked: ReportInputs, start: int | None, context: Context) -> None:
+def _explain(
+    report: Reserve,
+    asked: ReportInputs,
+    audited: tuple[int | None, int | None],
+    start: int | None,
+    context: Context,
+) -> None:
+    """`audited` has the rows of the contract and the scenario to trace, where they were asked
+    for."""
     inforce, valuation, outcome = report.inforce, report.valuation, report.outcome
     shares, flows = valuation.explain(outcome.binding_years, report.tail)
     above_cash = shares - valuation.cash_values
     changes = sensitivities.variations(valuation, asked, report.used.origin, start, context)
     varied = ((name, each.cash_values, each.reserves(name).reserves) for name, each in changes)
-    contract, scenario = int(above_cash.argmax()), int(outcome.unfloored.argmax())
-    if asked.audit_contract is not None:
-        contract = contract_row(inforce, asked.audit_contract, "audit_contract")
-    if asked.audit_scenario is not None:
-        scenario = scenario_row(report.numbers, asked.audit_scenario, "audit_scenario")
+    contract, scenario = audited
     report.tables.update(
         scenarios=report.by_scenario(),
         contracts={
@@ -127,7 +132,10 @@ def _explain(report: Reserve, asked: ReportInputs, start: int | None, context: C
         },
         tail_cash_flows=_tail_cash_flows(flows),
         sensitivities=_sensitivities(report, varied),
-        audit=report.trail(contract, scenario),
+        audit=report.trail(
+            int(above_cash.argmax()) if contract is None else contract,
+            int(outcome.unfloored.argmax()) if scenario is None else scenario,
+        ),
     )
     if report.second:
         report.tables.update(

@@ -33,16 +33,12 @@ class Valuation:
 
     @classmethod
     def of(
-        cls,
-        contracts: Contracts,
-        basis: Basis,
-        scenarios: Scenarios,
-        context: Context,
-        runner: Runner | None = None,
+        cls, contracts: Contracts, basis: Basis, scenarios: Scenarios, context: Context
     ) -> "Valuation":
+        """On this computer's threads, from the scenarios' own start."""
         assumptions = assumptions_from(basis, scenarios.start)
         paths = paths_from(scenarios, contracts, basis, context)
-        return cls(contracts, basis, assumptions, paths, runner or on_threads(*context.lent))
+        return cls(contracts, basis, assumptions, paths, on_threads(*context.lent))
 
     @cached_property
     def cash_values(self) -> Floats:

@@ -28,7 +28,9 @@ def key_of(inputs: Chosen) -> str:
 
 def check_picks_file(path: str | None, chosen: Chosen, context: Context) -> None:
     """By the run.json that a reduction leaves beside its picks."""
-    for run in run_record.runs_in(Path(path).parent) if path else ():
+    if not path:
+        return
+    for run in run_record.runs_in(Path(path).parent):
         source = run.get("summary", {}).get("picked_from")
-        if Path(path or "").name in run["files"] and source not in (None, key_of(chosen)):
+        if Path(path).name in run["files"] and source not in (None, key_of(chosen)):
             context.warn(about("picks", f"These are of other scenarios. {source}. Reduce again."))

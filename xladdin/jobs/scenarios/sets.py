@@ -46,8 +46,7 @@ def prepared(
         return plan_scenarios(source, context)
     if isinstance(source, Outside):
         return source.read(context, needed, wanted, months)
-    if lacking := [name for name in needed if name in FUNDS and name not in source.funds]:
-        raise InputError(about("scenarios", f"These lack the funds {', '.join(lacking)}."))
+    _require_funds(source, (name for name in needed if name in FUNDS))
     return source
 
 
@@ -66,6 +65,12 @@ def require_monthly(source: Source, job: str) -> None:
 
 def funds_of(scenarios: Scenarios) -> Sequence[str]:
     return FUNDS if isinstance(scenarios, Plan) else list(scenarios.funds)
+
+
+def _require_funds(scenarios: Scenarios, funds: Iterable[str]) -> None:
+    if lacking := [name for name in funds if name not in funds_of(scenarios)]:
+        message = f"These lack the funds {', '.join(lacking)}."
+        raise InputError(Problem(place_of(scenarios), message))
 
 
 def weights_of(scenarios: Scenarios) -> Floats:
@@ -137,10 +142,7 @@ def gather(
     funds: Sequence[str] = (),
 ) -> Floats:
     """What `take` makes of each block, joined, without holding the whole set."""
-    if lacking := [name for name in funds if name not in funds_of(scenarios)]:
-        raise InputError(
-            Problem(place_of(scenarios), f"These lack the funds {', '.join(lacking)}.")
-        )
+    _require_funds(scenarios, funds)
     one, count = take(_part(scenarios, funds, slice(1))), len(scenarios.numbers)
     advice = "Ask for fewer scenarios or years."
     require_room(one.nbytes * count, place_of(scenarios, "count"), advice)
