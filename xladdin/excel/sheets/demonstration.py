@@ -50,8 +50,8 @@ _FANS = [
 
 def build() -> Sheet:
     sheet = Sheet(NAME, holds_results=True, frozen_at="A2", portrait=True)
-    sheet.width("A", 2)
-    sheet.width("B:P", 12.14)
+    sheet.widths(A=2, B=15)
+    sheet.width("C:P", 12.14)
     sheet.title("Reduction: demonstration", "P")
     made_by.draw(sheet, "P")
     for table in (_SIDE_BY_SIDE, _ERRORS, *_FANS):

@@ -30,8 +30,8 @@ _STROKES = {99: styles.SKY, 95: styles.BLUE, 75: styles.NAVY, 50: styles.ORANGE}
 def build() -> Sheet:
     sheet = Sheet(NAME, holds_results=True, frozen_at="A2", portrait=True)
     sheet.page_breaks = [_table(index).row - 2 for index in range(0, len(TITLES), 2)]
-    sheet.width("A", 2)
-    sheet.width(f"B:{_LAST_COLUMN}", 10.71)
+    sheet.widths(A=2, B=15)
+    sheet.width(f"C:{_LAST_COLUMN}", 10.71)
     sheet.title("Scenario summary", _LAST_COLUMN)
     made_by.draw(sheet, _LAST_COLUMN)
     _draw_calibration(sheet)
