@@ -71,5 +71,5 @@ def documents(tmp_path, monkeypatch):
 
 @pytest.fixture
 def excel(template, documents):
-    """A new workbook, open in the fake Excel."""
+    """A new workbook, open in the model of Excel."""
     return Excel(template)

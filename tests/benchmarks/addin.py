@@ -19,8 +19,8 @@ def calls_to_excel(folder):
         excel = Excel(folder / "book.xlsx")
         excel[GENERATOR]._type(I12=count, C33="Yes")
         excel.press("generate")
-        progress = len(excel.calls("set status_bar"))
-        moves = len(excel.calls("raw_value") + excel.calls("set raw_value"))
+        progress = len(excel.calls("set StatusBar"))
+        moves = len(excel.calls("Value") + excel.calls("Value2") + excel.calls("set Value"))
         figure = f"{len(excel.app._calls) - progress:,}; {moves} move data"
         show(f"Generate, {count * 361:,} rows of UST: calls, less progress", figure)
 

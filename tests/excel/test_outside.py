@@ -51,6 +51,19 @@ def test_the_files_take_the_generators_place_in_each_job(book, goes, other, tmp_
     assert not (tmp_path / "book output/UST.csv").exists()
 
 
+def test_the_buttons_summarise_and_value_the_files(excel, book, goes, other, documents):
+    changes = {OUTSIDE: {"C5": goes, "C14": "S&P"}, "Reserve Basis": NO_SHIFTS}
+    for sheet, cells in changes.items():
+        excel[sheet]._type(**cells)
+    assert excel.press("generate") is None
+    assert not (documents / "book output/UST.csv").exists()
+    excel.assert_equals_saved(xladdin.run_workbook(edit(book, changes)).workbook, ["Summary"])
+    assert excel.press("reserve") is None
+    assert excel["Reserve"]._value("C18") == reserve_on(other)
+    excel[OUTSIDE]._type(C5="no such file.csv")
+    excel.fails("reserve", "no such file.csv")
+
+
 def test_picks_of_the_files_are_used_with_them(excel, goes, other):
     excel[OUTSIDE]._type(C5=goes, C14="S&P")
     excel["Reserve Basis"]._type(**NO_SHIFTS)

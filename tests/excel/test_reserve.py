@@ -110,7 +110,7 @@ def test_the_estimate_button_leaves_what_a_run_leaves(excel, book):
 
 def test_a_workbook_without_a_jobs_sheets_is_given_them(excel):
     for sheet in (BASIS, "In-force", "Mapping", *RESULTS):
-        excel[sheet].delete()
+        excel[sheet].Delete()
     assert "Added Reserve Basis, In-force" in excel.press("reserve")
     excel[GENERATOR]._type(**SMALL)
     assert excel.press("reserve") is None

@@ -1,26 +1,16 @@
-"""The installer's life on one Windows, in order: install, use, fail, upgrade, uninstall."""
+"""The installer's life on one Windows, in order: use, fail, upgrade, uninstall."""
 
 import importlib.metadata
-import json
-import subprocess
-import sys
 import time
 from pathlib import Path
 
-import numpy as np
 import pefile
 import pytest
 from packaging.requirements import Requirement
 
-from tests.installer.windows import Windows
 from tests.support import real_run
-from tests.support.com_server import as_com, call
-from tests.support.tools import require
-from tests.support.vba import Thing, Vba
 from xladdin.excel.addin.package import build_addin
-from xladdin.excel.functions import FUNCTIONS
 
-ROOT = Path(__file__).parents[2]
 # Wine has look-alikes of Visual C++'s DLLs too, so its own folder cannot serve as this list.
 PART_OF_WINDOWS = """
     advapi32 bcrypt bcryptprimitives cabinet comctl32 comdlg32 credui crypt32 dbghelp gdi32
@@ -29,62 +19,6 @@ PART_OF_WINDOWS = """
     user32 userenv uxtheme version webservices wevtapi winhttp wininet winmm winspool ws2_32
     wtsapi32
 """
-
-
-class Installed:
-    def __init__(self, windows, setup):
-        self.windows, self.setup = windows, setup
-        self.folder = windows.c / "Zoë's tools" / "x laddin"
-        self.addin = windows.home / "AppData/Roaming/Microsoft/Excel/XLSTART/xladdin.xlam"
-        self.conf = windows.home / ".xladdin/xladdin.conf"
-        (self.folder / "runtime-1").mkdir(parents=True)
-        self.theirs = [self.folder / "notes.txt", self.folder / "runtime-1/model.py"]
-        for path in self.theirs:
-            path.write_text("mine")
-
-    def install(self, *flags, folder=None, code=0):
-        """NSIS wants /D last and unquoted, which separate words give."""
-        where = f"/D={self.windows.path(folder)}".split() if folder else []
-        self.windows.run_setup(self.setup, "/S", *flags, *where, code=code)
-
-    @property
-    def python(self):
-        (found,) = self.folder.glob("*/python.exe")
-        return found
-
-    def xladdin(self, *arguments):
-        command = ("cmd", "/c", "call", self.folder / "xladdin.cmd", *arguments, "--json")
-        return json.loads(self.windows.run(*command))
-
-    def faults(self, code=0):
-        """Wine's cmd loses a batch file's exit code, so this asks Python itself."""
-        report = self.windows.run(self.python, "-m", "xladdin", "doctor", "--json", code=code)
-        checks = json.loads(report)["checks"]
-        return {each["check"]: each["found"] for each in checks if each["cure"]}
-
-    def state(self):
-        files = [path for path in self.folder.rglob("*") if "__pycache__" not in path.parts]
-        return sorted(files), self.conf.read_bytes(), self.addin.read_bytes()
-
-
-@pytest.fixture(scope="module")
-def setup(tmp_path_factory):
-    require("makensis")
-    out = tmp_path_factory.mktemp("dist")
-    command = [sys.executable, "-m", "installer", "--for-tests", "--out", out]
-    subprocess.run(command, cwd=ROOT, check=True)
-    return next(out.glob("*.exe"))
-
-
-@pytest.fixture(scope="module")
-def installed(setup, tmp_path_factory):
-    windows = Windows(tmp_path_factory.mktemp("wine") / "prefix")
-    try:
-        made = Installed(windows, setup)
-        made.install(folder=made.folder)
-        yield made
-    finally:
-        windows.stop()
 
 
 def test_the_installer_is_under_200_mb(setup):
@@ -108,29 +42,6 @@ def test_the_installed_copy_reproduces_the_real_run_and_runs_the_demo_without_co
 def test_the_addin_is_the_one_that_is_tested_here(installed, tmp_path):
     build_addin(tmp_path / "xladdin.xlam")
     assert installed.addin.read_bytes() == (tmp_path / "xladdin.xlam").read_bytes()
-
-
-def test_every_function_through_the_dll_and_one_server_for_two_workbooks(installed):
-    vba = Vba(installed.addin)
-    vba.settings["INTERPRETER_WIN"] = installed.conf.read_text("cp1252").split('"')[3]
-    for book in ("C:\\a\\one.xlsx", "D:\\two.xlsx"):
-        vba.globals["activeworkbook"] = Thing(FullName=book)
-        vba.run("XLPy")
-    calls = {name: function.example.arguments for name, function in FUNCTIONS.items()}
-    asked = {
-        "commands": [command for command, _ in vba.started],
-        "calls": {name: list(map(as_com, arguments)) for name, arguments in calls.items()},
-    }
-    script = Path(__file__).with_name("as_vba.py")
-    answer = json.loads(installed.windows.run(installed.python, script, given=json.dumps(asked)))
-    first, second = answer["processes"]
-    assert first == second
-    for name, arguments in calls.items():
-        there, here = (
-            np.array(x, object) for x in (answer["results"][name], call(name, *arguments))
-        )
-        assert there.shape == here.shape, name
-        assert list(there.flat) == pytest.approx(list(here.flat), rel=1e-9), name
 
 
 def test_every_imported_dll_is_in_the_bundle_or_part_of_windows(installed):
@@ -175,6 +86,22 @@ def test_doctor_names_each_fault_and_mends_the_com_cache(installed):
     assert set(faults) == {"DLLs", "Settings"}
     assert dll.name in faults["DLLs"]
     assert not damaged.exists()
+
+
+def test_no_process_of_ours_looks_for_an_excel_to_end(installed):
+    """xlwings' exit hook lists the Excels, and kills each that has no workbook window."""
+    watch = (
+        "import runpy, sys;"
+        "sys.addaudithook(lambda event, given: event == 'subprocess.Popen' and print(given[1]));"
+    )
+
+    def started_by(statement):
+        return installed.windows.run(installed.python, "-c", watch + statement)
+
+    assert "EXCEL.exe" in started_by("import xlwings")
+    doctor = "sys.argv[1:] = ['doctor']; runpy.run_module('xladdin', run_name='__main__')"
+    for statement in (doctor, "import xladdin.excel.server"):
+        assert "EXCEL.exe" not in started_by(statement)
 
 
 def test_an_addin_that_excel_holds_open_stops_the_installer(installed):

@@ -8,6 +8,8 @@ from tests.support.tools import require
 
 # Windows 10 has this DLL, and wheels written in Rust import it. Wine 8 has only its older twin.
 _BCRYPTPRIMITIVES = "LIBRARY bcryptprimitives\nEXPORTS\nProcessPrng = advapi32.SystemFunction036\n"
+# With this driver, windows and the keyboard work with no display.
+_NO_DISPLAY = ("reg", "add", r"HKCU\Software\Wine\Drivers", "/v", "Graphics", "/d", "null", "/f")
 
 
 class Windows:
@@ -25,7 +27,12 @@ class Windows:
         # Left to start with a program, Wine's services would hold that program's pipes open.
         quiet = {"env": self.env, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         subprocess.run([require("wineserver"), "--persistent"], check=True, **quiet)
-        subprocess.run([require("wine"), "cmd", "/c", "exit"], check=True, timeout=600, **quiet)
+        subprocess.run([require("wine"), *_NO_DISPLAY], check=True, timeout=600, **quiet)
+        # Wine reads its choice of driver as it starts.
+        subprocess.run(["wineserver", "--kill"], check=True, **quiet)
+        subprocess.run(["wineserver", "--wait"], check=True, **quiet)
+        subprocess.run(["wineserver", "--persistent"], check=True, **quiet)
+        subprocess.run(["wine", "cmd", "/c", "exit"], check=True, timeout=600, **quiet)
         (exports := prefix / "bcryptprimitives.def").write_text(_BCRYPTPRIMITIVES)
         dll = self.c / "windows/system32/bcryptprimitives.dll"
         if not dll.exists():

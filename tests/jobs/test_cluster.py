@@ -116,6 +116,22 @@ def test_the_option_and_the_cell(cluster, tmp_path, book):
     assert "Sending scenarios" in stages
 
 
+def test_the_button(cluster, excel):
+    excel[GENERATOR]._type(I12=20)
+    assert excel.press("reserve") is None
+    here = dict(excel["Reserve Contracts"]._cells)
+    excel["Reserve Contracts"].Delete()
+    excel["Reserve Basis"]._type(C36=cluster.address)
+    assert excel.press("reserve") is None
+    assert "xladdin: Sending scenarios, 100%" in excel.calls("set StatusBar")
+    assert excel["Reserve Contracts"]._cells == here
+    assert cluster.plugins() == [[], []]
+    with dead_address(listening=False) as address:
+        excel["Reserve Basis"]._type(C36=address)
+        excel.fails("reserve", "cannot be reached")
+    assert excel.app._selection == "'Reserve Basis'!C36"
+
+
 def test_another_release_on_the_workers_is_refused(cluster, run, monkeypatch):
     monkeypatch.setattr(client, "VERSION", "99.0")
     with pytest.raises(xladdin.InputError, match=r"needs xladdin 99\.0 on every machine"):

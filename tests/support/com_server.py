@@ -1,43 +1,16 @@
 """xlwings' real path from CallUDF to a function, with the Windows modules under it stubbed."""
 
 import ast
-import asyncio
 import re
-import sys
-from functools import cache
-from types import SimpleNamespace
-from unittest.mock import MagicMock
 
-import xlwings
-
-from tests.support import fake_excel
+from tests.support import pywin32
+from tests.support.excel_model import ERRORS
 from xladdin.excel.addin.wrappers import FAILURE_MARK
 
 
-@cache
-def _call_udf():
-    fake_excel.install()
-    windows = ("pythoncom", "pywintypes", "win32com", "win32com.client")
-    sys.modules.update(dict.fromkeys(windows, MagicMock()))
-    sys.modules["xlwings.com_server"] = SimpleNamespace(loop=MagicMock(asyncio.AbstractEventLoop))
-    xlwings._xlwindows = SimpleNamespace(
-        Range=lambda xl: SimpleNamespace(), is_range_instance=lambda value: False
-    )
-    try:
-        from xlwings.udfs import call_udf
-    finally:
-        # Other libraries take these for a sign of Windows.
-        for name in windows:
-            del sys.modules[name]
-    return call_udf
-
-
 def call_udf(module, name, arguments):
-    """As XLPython.CallUDF, which gives a single cell or row without its outer list."""
-    result = _call_udf()(module, name, tuple(arguments))
-    if len(result) == 1:
-        return result[0][0] if len(result[0]) == 1 else result[0]
-    return result
+    """A single cell or row comes without its outer list."""
+    return pywin32.server().CallUDF(module, name, tuple(arguments))
 
 
 def as_com(value):
@@ -59,14 +32,17 @@ def reason(name, *arguments):
     return result.removeprefix(FAILURE_MARK)
 
 
-def evaluate(formula):
-    """=NAME(constants), or INDEX of that, as Excel and the VBA wrapper would calculate it."""
-    found = re.fullmatch(r"=(?:INDEX\()?([A-Z_]+)\((.*?)\)(?:,(\d+),(\d+)\))?", formula)
+def evaluate(formula, call=call):
+    """The rows of =NAME(constants), or of INDEX of that, as Excel and the VBA would give them."""
+    index = r"(?:,(\d+|\{[\d;]+\}),(\d+)\))?"
+    found = re.fullmatch(rf"=(?:INDEX\()?([A-Z_]+)\((.*?)\){index}", formula)
     text = found[2].replace("{", "[[").replace("}", "]]").replace(";", "],[")
     text = re.sub(r"(?<=,)(?=,|$)", "None", text).replace("TRUE", "True").replace("FALSE", "False")
     result = call(found[1], *ast.literal_eval(f"[{text}]"))
     if str(result).startswith(FAILURE_MARK):
-        return fake_excel.ERRORS["#VALUE!"]
-    result = result if isinstance(result, list) else [result]
-    result = result if isinstance(result[0], list) else [result]
-    return result[int(found[3] or 1) - 1][int(found[4] or 1) - 1]
+        return [[ERRORS["#VALUE!"]]]
+    result = result if isinstance(result, list | tuple) else [result]
+    result = result if isinstance(result[0], list | tuple) else [result]
+    if not found[3]:
+        return result
+    return [[result[int(row) - 1][int(found[4]) - 1]] for row in re.findall(r"\d+", found[3])]

@@ -1,8 +1,9 @@
-"""A user at the ribbon, in the fake Excel."""
+"""A user at the ribbon, in the model of Excel."""
 
 import xlwings as xw
 
-from tests.support import com_server, fake_excel
+from tests.support import com_server, pywin32
+from tests.support.excel_model import Application
 from xladdin.excel.ribbon.buttons import press
 
 
@@ -12,23 +13,40 @@ def to_16_digits(cells):
 
 
 class Excel:
-    def __init__(self, path, mac=False):
-        fake_excel.install()
-        self.app = fake_excel.App(com_server.evaluate, mac)
-        self.book = self.app.books.open(path)
+    def __init__(self, path, mac=False, spills=True):
+        self.app, self._mac = Application(com_server.evaluate, spills), mac
+        self.book = self.app.Workbooks.Open(path)
 
     def __getitem__(self, sheet):
         return self.book._sheet(sheet)
 
     def press(self, button, chosen=""):
-        """Press a button, check that Excel's settings survive, and give the one message, if any."""
-        before = self.app._settings()
+        """Press a button and give its message, if any. Excel must be let go of, as it was found."""
+        server, before = pywin32.server(), self.app._settings()
         self.app._calls.clear()
-        xw.Book(impl=self.book).set_mock_caller()
-        press(button, str(chosen).encode("utf-16-be").hex())
+        if self._mac:
+            message = self._press_on_a_mac(button, str(chosen))
+        else:
+            message, _ = server.Press(button, str(chosen), pywin32.Reference(self.book, self.app))
+            assert not [held for held in pywin32.HELD if held._app is self.app]
+            assert pywin32.ALERTS == []
         assert self.app._settings() == before
-        assert len(self.app._alerts) <= 1
-        return self.app._alerts.pop()[1] if self.app._alerts else None
+        return message or None
+
+    def _press_on_a_mac(self, button, chosen):
+        xw.Book(
+            impl=xw._xlwindows.Book(pywin32.Reference(self.book, self.app, True))
+        ).set_mock_caller()
+        press(button, chosen.encode("utf-16-be").hex())
+        assert len(pywin32.ALERTS) <= 1
+        return pywin32.ALERTS and pywin32.ALERTS.pop()
+
+    def fails(self, button, words):
+        """The button says this, and leaves every sheet as it was."""
+        before = self.book._contents()
+        assert words in self.press(button)
+        assert self.book._contents() == before
+        assert self.app._books == [self.book]
 
     def calls(self, name):
         return [value for called, value in self.app._calls if called == name]

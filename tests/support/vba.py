@@ -8,6 +8,7 @@ from pyopenvba.interpreter import (
     EMPTY,
     MISSING,
     NOTHING,
+    NULL,
     HostBridge,
     Interpreter,
     VBAArray,
@@ -18,6 +19,8 @@ from pyopenvba.interpreter import (
 from pyopenvba.interpreter._preprocess import strip_directives
 
 from tests.support import com_server
+from tests.support.excel_model import SETTINGS, Application
+from xladdin.excel.ribbon.buttons import BUTTONS
 
 CONF = "C:\\Users\\zoë\\.xladdin\\xladdin.conf"
 PYTHON = "C:\\Users\\zoë\\x & y\\python.exe"
@@ -27,7 +30,12 @@ ADDIN = "C:\\Users\\zoë\\XLSTART\\xladdin.xlam"
 _STAND_INS = {
     "XLPyDLLActivateAuto": """
         Function XLPyDLLActivateAuto(result As Variant, command As Variant, mode As Long) As Long
+            On Error GoTo refused
             Set result = Windows.Activate(command, mode)
+            Exit Function
+        refused:
+            result = Err.Description
+            XLPyDLLActivateAuto = 1
         End Function""",
     "LoadLibrary": """
         Function LoadLibrary(path As String) As Long
@@ -44,10 +52,15 @@ _STAND_INS = {
         End Function""",
     "Environ": """
         Function Environ(key As String) As String
-            Environ = "C:\\Users\\zoë"
+            Environ = Windows.Environ(key)
         End Function""",
     "ReadFile": """
         Function ReadFile(ByVal path As String) As String
+            ReadFile = Windows.ReadFile(path)
+        End Function""",
+    "GetCurrentProcessId": """
+        Function GetCurrentProcessId() As Long
+            GetCurrentProcessId = Windows.ProcessId
         End Function""",
     "MacScript": """
         Function MacScript(script As String) As String
@@ -72,6 +85,25 @@ class Thing(VBAObject):
 
     def vba_iterate(self):
         return iter(self.members["items"])
+
+
+class Host(Thing):
+    """Application, whose settings are those of a model of Excel that Python may call too."""
+
+    def __init__(self, app, **members):
+        super().__init__("Application", **members)
+        self._app, self._settings = app, {name.lower(): name for name in SETTINGS}
+
+    def vba_get(self, name, args=(), named=None):
+        if name.lower() in self._settings:
+            return to_vba(getattr(self._app, self._settings[name.lower()]))
+        return super().vba_get(name, args, named)
+
+    def vba_set(self, name, value, *more, **options):
+        if name.lower() not in self._settings:
+            return super().vba_set(name, value)
+        value = int(value) if type(value) is float else value
+        return setattr(self._app, self._settings[name.lower()], value)
 
 
 def to_vba(value):
@@ -104,31 +136,42 @@ def count(number):
     return Thing(Count=VBAInt(number, "Long"))
 
 
-def cells(value, address="A1", areas=1, rows=1):
+def argument(value):
+    """A constant in a formula. One that is left out is Missing."""
+    return MISSING if value is None else to_vba(value)
+
+
+def cells(value, address="A1", areas=1, rows=1, formulas=()):
+    """`formulas` are the cells that have one, each as (row, column)."""
     sheet = Thing(Rows=count(2**20), UsedRange=Thing(Row=2.0, Rows=count(2)))
     made = Thing(
         "Range", Value2=to_vba(value), Areas=count(areas), Rows=count(rows), Worksheet=sheet
     )
-    made.members["cells"] = lambda *_: made
+    size = len(value) * len(value[0]) if isinstance(value, list) else 1
+    made.members["hasformula"] = NULL if 0 < len(formulas) < size else bool(formulas)
+    made.members["cells"] = lambda row, column: (
+        Thing(HasFormula=(row, column) in formulas) if isinstance(value, list) else made
+    )
     made.members["address"] = lambda **_: f"[Book1]Sheet1!{address}"
     made.members["resize"] = lambda size: cells(value[: int(size)])
     return made
 
 
 class Vba(HostBridge):
-    def __init__(self, addin, mac=False):
+    """`executed` has what each button sent to Python, and `reply` is Python's answer."""
+
+    def __init__(self, addin, mac=False, app=None):
         self.settings = {"INTERPRETER_MAC" if mac else "INTERPRETER_WIN": PYTHON}
         self.files = {CONF, PYTHON, "/Users/zoë//xladdin.conf"}
         self.started, self.executed, self.called, self.described = [], [], [], {}
-        self.dll_loads, self.chosen = True, False
-        self.python = Thing(
-            Module=lambda name: name,
-            SetAttr=lambda *what: self.executed.append(what),
-            Exec=self.executed.append,
-            CallUDF=self._call_udf,
-        )
-        self.application = Thing(
+        self.dll_loads, self.chosen, self.reply, self.in_wizard = True, False, ["", False], False
+        self.app = app or Application(None)
+        self.python = Thing(Press=self._press, CallUDF=self._call_udf)
+        self.application = Host(
+            self.app,
+            ActiveProtectedViewWindow=NOTHING,
             Caller=cells(None),
+            CommandBars=lambda _: Thing(Controls=lambda _: Thing(Enabled=not self.in_wizard)),
             Path="/Applications/Microsoft Excel.app/Contents",
             Workbooks=Thing(items=[]),
             GetOpenFilename=lambda *_: self.chosen,
@@ -143,6 +186,9 @@ class Vba(HostBridge):
                 Activate=self._activate,
                 LoadLibrary=lambda path: float(self.dll_loads),
                 Setting=lambda file, key: self.settings.get(key, ""),
+                Environ=lambda key: "C:\\Users\\zoë",
+                ReadFile=lambda path: "",
+                ProcessId=7.0,
                 Exists=lambda path: path in self.files,
                 MacScript=lambda script: "/Users/zoë/" if "home folder" in script else PYTHON,
             ),
@@ -154,13 +200,21 @@ class Vba(HostBridge):
         self.interpreter.add_module("\n".join(_STAND_INS.values()), name="StandIns")
 
     def _load(self, name, source, mac):
-        source = strip_directives(source.replace("\r\n", "\n"), constants={"Mac": mac})
+        # A true compiler constant is 1. Not turns over each bit, so only Not -1 is false.
+        source = re.sub(r"(?m)^( *#.*)\bNot (\w+)", r"\1(\2 <> AllBits)", source)
+        constants = {"Mac": int(mac), "VBA7": 1, "Win64": int(not mac), "AllBits": -1}
+        source = strip_directives(source.replace("\r\n", "\n"), constants=constants)
         for replaced in _STAND_INS:
             source = re.sub(rf"(?m)^.*Declare .*Function {replaced} .*\n", "", source)
             source = re.sub(rf"(?ms)^Function {replaced}\(.*?^End Function\n", "", source)
         # The interpreter delivers no events, so the tests call the handlers themselves.
         source = re.sub(r"(?m)^Attribute .*\n|WithEvents |^ *Kill .*", "", source)
         self.interpreter.add_module(source, name=name.replace("ThisWorkbook", "Events"))
+
+    def click(self, name):
+        button = BUTTONS[name]
+        callback = button.action if isinstance(button.action, str) else "OnButton"
+        self.run(callback, Thing("IRibbonControl", ID=name, Tag=button.asks_for))
 
     def global_object(self, name):
         return self.globals.get(name.lower(), super().global_object(name))
@@ -173,7 +227,7 @@ class Vba(HostBridge):
         return "0"
 
     def constant(self, name):
-        known = {"xlerrvalue": 2015, "xlerrref": 2023, "xlexcellinks": 1}
+        known = {"xlerrvalue": 2015, "xlerrref": 2023, "xlexcellinks": 1, "xldisabled": 0}
         return (
             VBAInt(known[name.lower()], "Long") if name.lower() in known else super().constant(name)
         )
@@ -186,6 +240,10 @@ class Vba(HostBridge):
     def _activate(self, command, mode):
         self.started.append((command, int(mode)))
         return self.python
+
+    def _press(self, *given):
+        self.executed.append(given)
+        return to_vba(self.reply)
 
     def _call_udf(self, module, name, arguments):
         self.called.append((name, from_vba(arguments)))

@@ -8,7 +8,7 @@ from xladdin.excel.jobs.scenarios import ScenarioSheets
 from xladdin.excel.sheets import functions
 from xladdin.excel.sheets.generator import SheetInputs
 from xladdin.excel.sheets.outside import OutsideSheet
-from xladdin.excel.workbook import JOBS, WorkbookRun, run_jobs, save_inputs
+from xladdin.excel.workbook import JOBS, WorkbookRun, new_jobs, run_jobs, save_inputs
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.inputs import FileInputs
 from xladdin.jobs.generate.job import generate_files
@@ -38,4 +38,4 @@ def run_demo(folder: Path, context: Context) -> WorkbookRun:
 
 def write_example(path: Path) -> None:
     """The workbook that New workbook makes, in the place of any that is there."""
-    save_inputs(path, [job.example() for job in JOBS.values()], [functions.build()])
+    save_inputs(path, new_jobs(None, Context()), [functions.build()])

@@ -4,14 +4,16 @@ xlwings has worksheet functions on Windows only, so this module cannot be import
 """
 
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any
-
-from xlwings.udfs import xlarg, xlret
 
 from xladdin.core.errors import explain
 from xladdin.excel.addin.wrappers import FAILURE_MARK
 from xladdin.excel.functions import FUNCTIONS
 from xladdin.excel.functions.declaration import Function, Table
+from xladdin.excel.safe_xlwings import xlwings
+
+_udfs = import_module(".udfs", xlwings.__name__)
 
 
 def _served(function: Function) -> Callable[..., Table]:
@@ -22,8 +24,10 @@ def _served(function: Function) -> Callable[..., Table]:
             # Raised through COM, the reason would reach VBA as a traceback.
             return [[FAILURE_MARK + explain(error)]]
 
+    as_cells = _udfs.xlarg("*arguments", list, ndim=2, err_to_str=True)
     # The result is plain already, and converting it a cell at a time costs more than computing it.
-    return xlret("raw")(xlarg("*arguments", list, ndim=2, err_to_str=True)(serve))
+    served: Callable[..., Table] = _udfs.xlret("raw")(as_cells(serve))
+    return served
 
 
 globals().update({name: _served(function) for name, function in FUNCTIONS.items()})

@@ -52,19 +52,22 @@ def open_book(path: Path, context: Context) -> Book:
     return book if is_ours(book) else OriginalBook(book, path.name, context)
 
 
-def new_workbook(
-    path: Path, original: Path | None, context: Context, more: Sequence[Sheet] = ()
-) -> None:
+def new_workbook(path: Path, original: Path | None, context: Context) -> None:
     """Write a workbook that is ready to run, with the generator's inputs of `original` if given."""
     _check_name(path, "path")
     if path.exists():
         raise InputError(about("path", f"{path} exists already. Choose another name."))
+    save_inputs(path, new_jobs(original, context))
+
+
+def new_jobs(original: Path | None, context: Context) -> list[WorkbookJob]:
+    """Each job's example, with the generator's inputs of `original` if given."""
     given = {"generate": Generate.read(open_book(original, context), context)} if original else {}
-    save_inputs(path, [given.get(name) or job.example() for name, job in JOBS.items()], more)
+    return [given.get(name) or job.example() for name, job in JOBS.items()]
 
 
 def save_inputs(path: Path, jobs: Iterable[WorkbookJob], more: Sequence[Sheet] = ()) -> None:
-    sheets = _sheets_of(list(jobs), more)
+    sheets = sheets_of(list(jobs), more)
     with replacing(path) as draft:
         xlsx.save(draft, sheets)
 
@@ -99,7 +102,7 @@ def run_jobs(
             done[name], entry = run_job(name, job, stagings[-1], context)
             log.append(entry)
         context.progress("Writing the workbook", 0, 1)
-        sheets = _sheets_of(list(jobs.values()), [s for each in done.values() for s in each.sheets])
+        sheets = sheets_of(list(jobs.values()), [s for each in done.values() for s in each.sheets])
         fills = [fill for each in done.values() for fill in (*each.fills, *each.emptied)]
         with plain_failures(out):
             xlsx.save(
@@ -144,7 +147,7 @@ def _check_name(path: Path, argument: str) -> None:
         raise InputError(about(argument, f"{path} must end in .xlsx."))
 
 
-def _sheets_of(jobs: Sequence[WorkbookJob], more: Sequence[Sheet]) -> list[Sheet]:
+def sheets_of(jobs: Sequence[WorkbookJob], more: Sequence[Sheet]) -> list[Sheet]:
     """The AIRG's sheets in the AIRG's order, then each job's own.
 
     The first job has the scenarios.

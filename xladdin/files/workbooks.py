@@ -24,7 +24,7 @@ _ERROR_OR_FORMULA = re.compile(
 )
 
 _FILLED = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>(?!</)')
-_USUAL_CELLS, _BYTES_A_CELL = 5_000_000, 60
+_USUAL_CELLS, BYTES_A_CELL = 5_000_000, 60
 
 
 class Book(Protocol):
@@ -107,7 +107,7 @@ class SavedBook:
             )
             corner = Cell.at(f"{letters.decode()}{row}")
             advice = f"Its values reach as far as {corner}. Delete any that are astray."
-            needed = _BYTES_A_CELL * (corner.row + 1) * (corner.column + 1)
+            needed = BYTES_A_CELL * (corner.row + 1) * (corner.column + 1)
             require_room(needed, f"{self.path}, sheet '{sheet}'", advice)
 
     def _xlsx_errors(self, xml: bytes) -> Iterator[tuple[Cell, object]]:

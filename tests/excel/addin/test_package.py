@@ -6,10 +6,12 @@ import zipfile
 from importlib import resources
 from pathlib import Path
 
+import olefile
 import openpyxl
 import pytest
 from oletools.olevba import VBA_Parser
 from openxml_audit import OpenXmlValidator
+from pyopenvba import ExcelFile
 from pyopenvba.interpreter import parse_module
 
 from tests.support.books import Cells
@@ -52,6 +54,20 @@ def test_each_module_parses_and_is_within_vbas_limits(name):
     assert source.isascii()
     assert max(map(len, source.splitlines())) < 1024
     assert not re.search(r"(?:.* _\n){25}", source)
+
+
+def test_the_project_stream_fits_its_grammar_and_has_our_name(addin):
+    """MS-OVBA 2.3.1."""
+    with ExcelFile(addin) as book:
+        assert book.vba_project().name == "xladdin"
+    file = olefile.OleFileIO(zipfile.ZipFile(addin).read("xl/vbaProject.bin"))
+    grammar = (
+        r'ID="\{[\dA-F-]{36}\}"\n((Document=\w+/&H\d{8}|Module=\w+)\n)+Name="xladdin"\n'
+        r'HelpContextID="0"\nVersionCompatible32="393222000"\nCMG="\w+"\nDPB="\w+"\nGC="\w+"\n'
+        r"\n\[Host Extender Info\]\n(&H\d{8}=\S+\n)+"
+        r"\n\[Workspace\]\n(\w+=(\d+, ){4}[CZI]?\n)+"
+    )
+    assert re.fullmatch(grammar.replace(r"\n", r"\r\n"), file.openstream("PROJECT").read().decode())
 
 
 def test_no_workbook_can_reach_the_settings_or_run_code():

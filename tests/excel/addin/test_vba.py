@@ -3,7 +3,8 @@ from pyopenvba.exceptions import VBARuntimeError
 from pyopenvba.interpreter import EMPTY, NOTHING, VBAErrorValue
 
 from tests.support import com_server
-from tests.support.vba import ADDIN, CONF, PYTHON, Thing, Vba, cells, from_vba, to_vba
+from tests.support.excel_model import MANUAL
+from tests.support.vba import ADDIN, CONF, PYTHON, Thing, Vba, argument, cells, from_vba, to_vba
 from xladdin.excel.functions import FUNCTIONS
 from xladdin.excel.ribbon import buttons
 
@@ -31,26 +32,87 @@ def pressed(statement, monkeypatch):
 
 
 @pytest.mark.parametrize("name", [name for name in buttons.BUTTONS if name != "restart"])
-def test_each_button_reaches_its_action(vba, ribbon, monkeypatch, name):
-    vba.chosen = CHOSEN.replace("😀", "")  # the interpreter's strings are not UTF-16
+def test_each_button_reaches_its_action(vba, ribbon, name):
+    vba.chosen = CHOSEN
     click(vba, ribbon, name)
-    caller, statement = vba.executed
-    assert caller == ("xlwings._xlwindows", "BOOK_CALLER", vba.globals["activeworkbook"])
-    assert pressed(statement, monkeypatch) == (
-        name,
-        vba.chosen if buttons.BUTTONS[name].asks_for else "",
-    )
+    chosen = CHOSEN if buttons.BUTTONS[name].asks_for else ""
+    assert vba.executed == [(name, chosen, vba.globals["activeworkbook"])]
     assert vba.messages == []
+
+
+@pytest.mark.parametrize(("failed", "icon"), [(False, 64), (True, 48)])
+def test_vba_shows_the_closing_message(vba, failed, icon):
+    vba.reply = ["Said by Python", failed]
+    vba.click("generate")
+    assert vba.messages == ["Said by Python"]
+    assert icon in vba.interpreter.dialogs[0]
+
+
+def test_esc_cannot_open_vbas_own_dialog(vba):
+    vba.python.members["press"] = lambda *_: to_vba(
+        [str(vba.application.members["enablecancelkey"]), False]
+    )
+    vba.click("generate")
+    assert vba.messages == ["0"]
+
+
+def leave_held(app):
+    app.Calculation, app.StatusBar = MANUAL, "xladdin: Writing the results"
+    app.ScreenUpdating = app.EnableEvents = app.DisplayAlerts = False
+
+
+@pytest.mark.parametrize(
+    "theirs", [{}, {"Calculation": 2, "StatusBar": "Mine", "EnableEvents": False}]
+)
+def test_settings_come_back_when_python_dies_in_a_write(vba, theirs):
+    vars(vba.app).update(theirs)
+    before = vba.app._settings()
+    vba.python.members["press"] = lambda *_: leave_held(vba.app) or server_gone()
+    vba.click("generate")
+    assert vba.app._settings() == before
+    assert "Do not use the results" in vba.messages[0]
+    vba.click("restart")
+    assert vba.app._settings() == before
+
+
+@pytest.mark.parametrize(
+    "then", [lambda vba: vba.run("xlwings.CleanUp"), lambda vba: vba.click("restart")]
+)
+def test_settings_come_back_on_a_mac(addin, then):
+    vba = Vba(addin, mac=True)
+    before = vba.app._settings()
+    vba.click("generate")
+    leave_held(vba.app)
+    then(vba)
+    assert vba.app._settings() == before
+
+
+def test_protected_view_asks_for_enable_editing(vba):
+    vba.globals["activeworkbook"] = NOTHING
+    vba.application.members["activeprotectedviewwindow"] = Thing()
+    vba.click("generate")
+    assert "Press Enable Editing" in vba.messages[0]
+    assert (vba.globals["activeworkbook"], vba.started) == (NOTHING, [])
+
+
+def test_python_stops_when_the_addin_closes_if_it_was_started(vba):
+    vba.run("Events.Workbook_BeforeClose", False)
+    assert vba.started == []
+    vba.run("AIRG_MRP", 201312.0)
+    vba.run("Events.Workbook_BeforeClose", False)
+    assert [mode for _, mode in vba.started] == [1, -1]
 
 
 def test_on_a_mac_a_button_goes_through_applescript_and_functions_say_no(
     addin, ribbon, monkeypatch
 ):
     vba = Vba(addin, mac=True)
-    click(vba, ribbon, "generate")
+    vba.chosen = CHOSEN.replace("😀", "")  # the interpreter's strings are not UTF-16
+    vba.files.remove(PYTHON)  # the sandbox hides it
+    click(vba, ribbon, "import_airg")
     path, python, statement, book, *_ = vba.executed[0].split("|")
     assert (path, python, book) == ("false;", f'"{PYTHON}" -P', "Book1.xlsx")
-    assert pressed(statement, monkeypatch) == ("generate", "")
+    assert pressed(statement, monkeypatch) == ("import_airg", vba.chosen)
     assert vba.run("AIRG_MRP", 201312.0) == VALUE_ERROR
     assert "Excel for Windows" in vba.run("XLADDIN_WHY", cells(VALUE_ERROR))
 
@@ -73,12 +135,11 @@ def test_one_python_serves_every_workbook_and_restart_stops_it(vba, ribbon):
         click(vba, ribbon, action)
     ((command,), modes) = ({call[0] for call in vba.started}, [call[1] for call in vba.started])
     assert (set(modes[:-1]), modes[-1]) == ({1}, -1)
-    assert command.startswith(f'cmd.exe  /K ""{PYTHON}" -B -P -c "')
-    assert 'prepare_sys_path(\\"false\\")' in command
+    assert command.startswith(f'cmd.exe /C ""{PYTHON}" -B -P -m xladdin.excel.server $(CLSID) ')
 
 
 @pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNCTIONS)
-@pytest.mark.parametrize("form", [to_vba, cells], ids=["constants", "ranges"])
+@pytest.mark.parametrize("form", [argument, cells], ids=["constants", "ranges"])
 def test_each_wrapper_reaches_its_function(vba, function, form):
     given = function.example.arguments
     result = vba.run(function.name, *map(form, given))
@@ -115,7 +176,7 @@ def server_gone(*_):
         (lambda vba: vba.files.remove(PYTHON), f"{PYTHON}, named in {CONF}, does not exist"),
         (lambda vba: setattr(vba, "dll_loads", False), "Could not load xlwings64-0.37.8.dll"),
         (
-            lambda vba: vba.python.members.update(exec=server_gone, calludf=server_gone),
+            lambda vba: vba.python.members.update(press=server_gone, calludf=server_gone),
             "remote server",
         ),
     ],
@@ -126,6 +187,58 @@ def test_a_broken_installation_is_named(vba, ribbon, fault, message):
     assert message in vba.messages[0]
     assert vba.run("AIRG_MRP", 201312.0) == VALUE_ERROR
     assert message in vba.run("XLADDIN_WHY", cells(VALUE_ERROR))
+
+
+def test_a_python_that_will_not_start_is_tried_once_until_restart(vba):
+    def exits(command, mode):
+        vba.started.append(int(mode))
+        raise VBARuntimeError(1, "Python process exited before it was possible to create...")
+
+    vba.globals["windows"].members.update(activate=exits, readfile=lambda _: "No module named x")
+    for function in FUNCTIONS.values():
+        assert vba.run(function.name, *map(argument, function.example.arguments)) == VALUE_ERROR
+    vba.click("generate")
+    assert vba.started == [1]
+    for told in (vba.messages[0], vba.run("XLADDIN_WHY", cells(VALUE_ERROR))):
+        assert "No module named x" in told
+        assert "xladdin run" in told
+    vba.globals["windows"].members["activate"] = vba._activate
+    vba.click("restart")
+    assert vba.run("AIRG_MRP", 201312.0) == 0.0425
+
+
+def test_the_cause_outlives_a_long_traceback_and_fits_a_message_box(vba):
+    def raises(*_):
+        raise VBARuntimeError(1, "OSError: the cause\n" + "  File 'x.py', line 1\n" * 200)
+
+    vba.python.members["press"] = raises
+    vba.click("generate")
+    assert "OSError: the cause" in vba.messages[0]
+    assert len(vba.messages[0]) < 1000
+
+
+def test_the_function_wizard_starts_no_python(vba):
+    vba.in_wizard = True
+    assert vba.run("AIRG_MRP", 201312.0) == VALUE_ERROR
+    assert vba.started == []
+
+
+@pytest.mark.parametrize(
+    ("weights", "calculated"),
+    [
+        (EMPTY, False),
+        (cells(None, formulas=[(1, 1)]), False),
+        (cells([[1], [None]], formulas=[(2, 1)]), False),
+        (cells([[None], [None]], formulas=[(1, 1), (2, 1)]), False),
+        (cells([[1], [1]], formulas=[(1, 1), (2, 1)]), True),
+        (cells([[1], [1], [None]], formulas=[(1, 1)]), True),
+        (cells(None), True),
+    ],
+)
+def test_an_argument_that_is_not_yet_calculated_is_not_taken_for_a_blank(vba, weights, calculated):
+    result = vba.run("RISK_VAR", cells([[1], [2]]), 0.9, weights)
+    assert bool(vba.called) == calculated
+    assert calculated or result == VALUE_ERROR
 
 
 def test_wizard_help_is_set_once_a_workbook_shows_and_starts_no_python(vba):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import xladdin
 from tests.files.test_treasury import CLEAN, EXPECTED
 from tests.support.com_server import call, evaluate, reason
-from tests.support.fake_excel import ERRORS
+from tests.support.excel_model import ERRORS
 from tests.support.real_run import CURVE
 from xladdin.airg.curves import spot_rates
 from xladdin.excel.addin.wrappers import FAILURE_MARK
@@ -161,6 +161,14 @@ def test_a_repeated_call_is_served_from_the_cache(monkeypatch):
     monkeypatch.setattr("xladdin.excel.functions.generator.plan_from", lambda **_: 1 / 0)
     assert call("AIRG_SUBSET", 201312, 50) is first
     assert call("AIRG_SUBSET", 201312, 200).startswith(f"{FAILURE_MARK}Unexpected error")
+
+
+def test_excel_finds_a_slow_example_in_the_cache(monkeypatch):
+    """A button computes the examples first, as Excel cannot answer Esc while it waits for one."""
+    function = FUNCTIONS["VA_PRICE"]
+    result = function.example_result()
+    monkeypatch.setitem(vars(function), "body", None)
+    assert evaluate(f"={function.example_call}") == result
 
 
 def test_the_cache_forgets_what_was_used_longest_ago():

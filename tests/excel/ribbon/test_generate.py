@@ -3,11 +3,10 @@ import errno
 import pytest
 
 import xladdin
-from tests.support import fake_excel
 from tests.support.books import GENERATOR, edit
 from tests.support.commands import contents
+from tests.support.excel_model import ERRORS, MANUAL, ExcelError, Worksheet
 from tests.support.ribbon import Excel, to_16_digits
-from xladdin.excel.ribbon import live
 from xladdin.files.staging import Staging
 
 LARGER = {"I6": "Subset of 200", "C19": 30, "C33": "No", "C36": "Yes", "I33": "Yes", "F23": "007"}
@@ -22,10 +21,8 @@ def draws(excel):
     }
 
 
-@pytest.mark.parametrize("mac", [False, True], ids=["windows", "mac"])
-def test_the_button_leaves_what_a_run_leaves(template, documents, book, monkeypatch, mac):
-    monkeypatch.setattr(live, "ON_MAC", mac)
-    excel = Excel(template, mac)
+def test_the_button_leaves_what_a_run_leaves(either_excel, documents, book):
+    excel = either_excel
     excel[GENERATOR]._type(**LARGER | {"C19": 5})
     excel["Single Scenario"]._type(F16=1389)
     assert excel.press("generate") is None
@@ -57,14 +54,14 @@ def test_a_smaller_run_leaves_nothing_of_the_first(excel, template):
 
 
 def test_progress_shows_in_the_status_bar_and_settings_come_back(excel):
-    excel.app.calculation, excel.app.status_bar = "manual", "The user's own message"
+    excel.app.Calculation, excel.app.StatusBar = MANUAL, "The user's own message"
     excel[GENERATOR]._type(I26="Annual")
     excel.press("generate")
-    shown = excel.calls("set status_bar")
+    shown = excel.calls("set StatusBar")
     assert "xladdin: Generating scenarios, 50%" in shown
     assert len(shown) < 30
-    assert excel.calls("calculate")
-    assert excel.calls("set screen_updating") == excel.calls("set enable_events") == [False, True]
+    assert excel.calls("Calculate")
+    assert excel.calls("set ScreenUpdating") == excel.calls("set EnableEvents") == [False, True]
 
 
 def test_calls_to_excel_do_not_grow_with_the_rows(template, documents):
@@ -77,57 +74,37 @@ def test_calls_to_excel_do_not_grow_with_the_rows(template, documents):
     assert calls(600) == calls(2)
 
 
-@pytest.fixture
-def after_a_run(excel, documents):
-    """The sheets and the files must be the same after the test's failure."""
-    excel[GENERATOR]._type(I12=3, C19=1, C36="Yes")
-    excel.press("generate")
-    excel[GENERATOR]._type(I12=5, C19=2, I33="Yes")
-    files = contents(documents)
-    yield excel
-    assert contents(documents) == files
-
-
-def fails(excel, message):
-    before = excel.book._contents()
-    assert message in excel.press("generate")
-    assert excel.book._contents() == before
-    assert excel.app._books == [excel.book]
-
-
 def test_bad_input_selects_the_first_bad_cell(after_a_run):
-    after_a_run[GENERATOR]._type(C8=4.5, C19=fake_excel.ERRORS["#N/A"], I13=-2146826243)
+    after_a_run[GENERATOR]._type(C8=4.5, C19=ERRORS["#N/A"], I13=-2146826243)
     message = after_a_run.press("generate")
     assert [line.split(":")[0][-3:] for line in message.splitlines()] == ["!C8", "C19", "I13"]
     assert "#SPILL!" in message
     assert after_a_run.app._selection == f"'{GENERATOR}'!C8"
 
 
-def test_an_error_cell_on_a_mac_is_not_a_blank(template, documents, monkeypatch):
-    monkeypatch.setattr(live, "ON_MAC", True)
-    excel = Excel(template, mac=True)
-    excel[GENERATOR]._type(C19=fake_excel.ERRORS["#DIV/0!"])
-    fails(excel, "is an Excel error")
+def test_an_error_cell_on_a_mac_is_not_a_blank(excel_on_a_mac):
+    excel_on_a_mac[GENERATOR]._type(C19=ERRORS["#DIV/0!"])
+    excel_on_a_mac.fails("generate", "is an Excel error")
 
 
 def test_a_protected_sheet_half_way(after_a_run):
     after_a_run["UST_1y"]._protected = True
-    fails(after_a_run, "would not write to the sheet UST_1y")
+    after_a_run.fails("generate", "would not write to the sheet UST_1y")
 
 
 def test_a_protected_workbook(after_a_run):
     after_a_run.book._protected = True
-    fails(after_a_run, "would not add the sheet US")
+    after_a_run.fails("generate", "would not add the sheet US")
 
 
 @pytest.mark.parametrize("write", [1, 9, 17])
 def test_excel_failing_at_any_write(after_a_run, write):
-    def fail(call):
-        if call == "set raw_value" and len(after_a_run.calls(call)) == write:
-            raise fake_excel.ComError("Call was rejected by callee.")
+    def fail(call, _):
+        if call == "set Value" and len(after_a_run.calls(call)) == write:
+            raise ExcelError("Call was rejected by callee.")
 
-    after_a_run.app._fail = fail
-    fails(after_a_run, "Nothing was changed")
+    after_a_run.app._on_call = fail
+    after_a_run.fails("generate", "Nothing was changed")
 
 
 def test_files_that_cannot_be_moved_into_place_take_the_sheets_back(after_a_run, monkeypatch):
@@ -135,23 +112,23 @@ def test_files_that_cannot_be_moved_into_place_take_the_sheets_back(after_a_run,
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(Staging, "commit", full)
-    fails(after_a_run, "The disk is full")
+    after_a_run.fails("generate", "The disk is full")
 
 
 def test_an_unexpected_failure_names_the_log(after_a_run, monkeypatch):
     monkeypatch.setattr("xladdin.excel.sheets.summary.fills", lambda *_: 1 / 0)
-    fails(after_a_run, "xladdin.log")
+    after_a_run.fails("generate", "xladdin.log")
 
 
 def test_a_users_sheet_is_never_touched_whatever_its_name(after_a_run):
-    own = fake_excel.Sheet(after_a_run.book, "us")
+    own = Worksheet(after_a_run.book, "us")
     own._type(A1="mine")
     after_a_run.book._sheets.append(own)
-    fails(after_a_run, "this one is yours")
+    after_a_run.fails("generate", "this one is yours")
 
 
 def test_a_users_sheet_named_like_an_unticked_series_is_not_emptied(excel):
-    own = fake_excel.Sheet(excel.book, "INT")
+    own = Worksheet(excel.book, "INT")
     own._type(A1="mine")
     excel.book._sheets.append(own)
     excel[GENERATOR]._type(I12=2, C19=1)
@@ -161,7 +138,7 @@ def test_a_users_sheet_named_like_an_unticked_series_is_not_emptied(excel):
 
 def test_deleted_result_sheets_come_back_and_warnings_are_shown(excel):
     for name in ("Summary", "Run Log", "Single Scenario"):
-        excel[name].delete()
+        excel[name].Delete()
     excel[GENERATOR]._type(I12=2, C19=1, C15=0.05)
     assert excel.press("generate").startswith(f"Warning: '{GENERATOR}'!C6:C15: The curve differs")
     assert excel["Summary"]._value("B4") == "Scenarios"
@@ -172,4 +149,4 @@ def test_the_workbooks_own_path_is_never_asked_for(excel, documents):
     excel[GENERATOR]._type(I12=2, C19=1, C21="Q4")
     excel.press("generate")
     assert (documents / "Q4/UST.csv").exists()
-    assert not excel.calls("fullname")
+    assert not excel.calls("FullName")

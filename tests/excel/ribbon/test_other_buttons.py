@@ -8,8 +8,10 @@ from tests.support.books import GENERATOR, Cells
 from tests.support.original import write_original
 from tests.support.ribbon import Excel
 from xladdin.excel.functions import FUNCTIONS
-from xladdin.excel.ribbon import live
+from xladdin.excel.ribbon import cells
 from xladdin.excel.ribbon.buttons import BUTTONS
+from xladdin.excel.sheets import functions
+from xladdin.files.grid import cells_of
 from xladdin.files.treasury import shipped_history
 
 
@@ -74,12 +76,13 @@ def test_open_folder(excel, documents, monkeypatch):
 
 def verdicts(documents):
     (path,) = documents.glob("Self-test *.xlsx")
-    cells = Cells(path)
-    return cells["Self-test", "C3"], {row[1]: row[6] for row in cells.grid("Self-test").rows[9:]}
+    saved = Cells(path)
+    return saved["Self-test", "C3"], {row[1]: row[6] for row in saved.grid("Self-test").rows[9:]}
 
 
-def test_self_test_passes_and_is_saved(excel, documents):
-    assert excel.press("self_test") is None
+@pytest.mark.parametrize("spills", [True, False], ids=["365", "2016"])
+def test_self_test_passes_and_is_saved(template, documents, spills):
+    assert Excel(template, spills=spills).press("self_test") is None
     result, checks = verdicts(documents)
     assert result == f"PASS: all {10 + len(FUNCTIONS)} checks", checks
     assert set(FUNCTIONS) < set(checks)
@@ -87,9 +90,9 @@ def test_self_test_passes_and_is_saved(excel, documents):
 
 def test_self_test_can_fail(excel, documents, monkeypatch):
     monkeypatch.setattr("xladdin.airg.history.History.mean_reversion_point", lambda *_: 0.05)
-    for_excel = live._for_excel
+    as_typed = cells._as_typed
     monkeypatch.setattr(
-        live, "_for_excel", lambda value: value if value == "007" else for_excel(value)
+        cells, "_as_typed", lambda value: value if value == "007" else as_typed(value)
     )
     excel.press("self_test")
     result, checks = verdicts(documents)
@@ -107,9 +110,32 @@ def test_help_lists_every_button_and_function(excel, tmp_path, monkeypatch):
     assert {function.signature for function in FUNCTIONS.values()} <= texts
 
 
+@pytest.mark.parametrize("spills", [True, False], ids=["365", "2016"])
+@pytest.mark.parametrize("button", ["new_workbook", "help"])
+def test_the_examples_of_a_workbook_that_a_button_opens_have_values(
+    template, documents, monkeypatch, button, spills
+):
+    monkeypatch.setattr("xladdin.excel.ribbon.actions.cache_folder", lambda: documents)
+    excel = Excel(template, spills=spills)
+    assert excel.press(button) is None
+    opened = excel.app._books[-1]
+    for shown in functions.examples():
+        found = [opened._sheet("Functions")._value(str(cell)) for cell in cells_of(shown.area)]
+        assert found == pytest.approx([value for row in shown.result for value in row])
+    assert opened.Saved
+
+
+def test_a_mac_opens_our_own_workbooks_from_its_container_alone(excel_on_a_mac, mac_container):
+    excel_on_a_mac[GENERATOR]._type(I12=2, C19=1, C33="Yes")
+    assert excel_on_a_mac.press("generate") is excel_on_a_mac.press("help") is None
+    copied_from, manual = excel_on_a_mac.app._opened[1:]
+    assert copied_from.parent.parent == manual.parent == mac_container
+    assert list(mac_container.iterdir()) == [manual]
+
+
 def test_another_workbook_is_left_alone(tmp_path, documents):
     openpyxl.Workbook().save(tmp_path / "other.xlsx")
     excel = Excel(tmp_path / "other.xlsx")
     for button in ("generate", "get_curve", "single_scenario", "update_history", "open_folder"):
         assert excel.press(button).startswith("other.xlsx is not an xladdin workbook")
-    assert excel.book._contents() == {"Sheet": {}}
+    assert excel.book._contents() == {"Sheet": ({}, {})}

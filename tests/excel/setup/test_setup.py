@@ -1,6 +1,7 @@
 """Install, uninstall and doctor on Linux, and on a Mac's folders. Windows has tests/installer."""
 
 import json
+import subprocess
 import sys
 from pathlib import Path
 from types import SimpleNamespace
@@ -79,6 +80,14 @@ def test_doctor_names_a_cache_folder_that_cannot_be_written(tmp_path, monkeypatc
     (tmp_path / "file").touch()
     monkeypatch.setattr("xladdin.excel.setup.doctor.cache_folder", lambda: tmp_path / "file/cache")
     assert "XLADDIN_CACHE_DIR" in faults()["Cache folder"]["cure"]
+
+
+def test_installing_does_not_import_xlwings(tmp_path):
+    script = (
+        "import sys, pathlib, xladdin.excel.setup.registration as setup;"
+        "setup.build_addin(pathlib.Path(sys.argv[1])); sys.exit('xlwings' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script, tmp_path / "x.xlam"]).returncode == 0
 
 
 def test_doctor_wants_the_dll_that_the_vba_names():

@@ -1,18 +1,19 @@
 """xlwings' own VBA, taken from its package and cut down to what the add-in needs.
 
 As it comes, any open workbook can choose the interpreter, put its folder on Python's path, or call
-RunPython and SaveConfigToFile from a cell; and each workbook starts a Python of its own.
+RunPython and SaveConfigToFile from a cell. Its command to start Python is
+replaced by that of Server.bas.
 """
 
 import re
+from importlib.metadata import distribution
 from pathlib import Path
 
-import xlwings
-
-XLWINGS_FOLDER = Path(xlwings.__file__).parent
+# Found without importing it, for the reason that safe_xlwings gives.
+XLWINGS_FOLDER = Path(str(distribution("xlwings").locate_file("xlwings")))
 
 _KEPT = (
-    "ExecuteMac", "CleanUp", "XLPyCommand", "XLPyLoadDLL", "XLPy", "KillPy", "GetConfigFilePath",
+    "ExecuteMac", "CleanUp", "XLPyLoadDLL", "XLPy", "KillPy", "GetConfigFilePath",
     "GetConfig", "GetConfigFromFile", "WScript", "FileExists", "FileExistsOnWindows",
     "FileOrFolderExistsOnMac", "ParentFolder", "ToMacPath", "GetMacDir", "ToPosixPath", "ShowError",
     "ExpandEnvironmentStrings", "ReadFile", "SheetExists",
@@ -24,13 +25,9 @@ _PATCHES = {
     r'PROJECT_NAME As String = "myaddin"': 'PROJECT_NAME As String = "xladdin"',
     # Settings come from the user's own file alone.
     r"(?s)' If source is provided.*?(Dim configValue As String\n).*?(    ' User Config)": r"\1\2",
-    # One command, and so one Python, whichever workbook is active.
-    r"(?s)' TODO: Doesn't automatically.*?(    ' Escaping back)": r'PYTHONPATH = "false"\n\1',
-    # A French or German Windows spells False otherwise, and then cannot read it back.
-    r'GetConfig\("DEBUG UDFS", False\)': "False",
-    r'GetConfig\("SHOW CONSOLE", False\) = True': 'GetConfig("SHOW CONSOLE") = "True"',
+    # On a Mac, Python calls CleanUp as it exits.
+    r"(?s)('Clean up\n).*?(    On Error)": r"\1    RestoreSettings\n\2",
     # -P keeps Excel's current folder, which may be a workbook's, off Python's path.
-    r'tail = " -B -c': 'tail = " -B -P -c',
     r'\+ "\|" \+ PythonInterpreter': '+ "|" + """" + PythonInterpreter + """ -P"',
     r"KillFileOnMac ToMacPath\(ToPosixPath\(LOG_FILE\)\)": "Kill LOG_FILE",
 }

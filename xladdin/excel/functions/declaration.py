@@ -49,24 +49,29 @@ class Function:
         return f"{self.name}({','.join(map(_literal, self.example.arguments))})"
 
     def example_result(self) -> Table:
-        given = self.example.arguments
-        return self(*(value if isinstance(value, list) else [[value]] for value in given))
+        """With arguments as Excel passes them, so that Excel's own call finds it in the cache."""
+        given = (rows if isinstance(rows, list) else [[rows]] for rows in self.example.arguments)
+        return self(*([[_as_cell(value) for value in row] for row in rows] for rows in given))
 
     def __call__(self, *given: Rows) -> Table:
         """The result, from each argument's cells. A repeated call comes from the cache."""
-        key = hashlib.blake2b(pickle.dumps((self.name, given))).digest()
+        filled = {
+            index: cells
+            for index, cells in enumerate(given)
+            if not all(is_blank(value) for row in cells for value in row)
+        }
+        key = hashlib.blake2b(pickle.dumps((self.name, filled))).digest()
         if (found := CACHE.get(key)) is None:
-            found = CACHE.add(key, _as_table(self.body(**self._parsed(given))))
+            found = CACHE.add(key, _as_table(self.body(**self._parsed(filled))))
         return found
 
-    def _parsed(self, given: Sequence[Rows]) -> Mapping[str, Any]:
+    def _parsed(self, filled: Mapping[int, Rows]) -> Mapping[str, Any]:
         parsed: dict[str, Any] = {}
         problems: list[Problem] = []
         for index, item in enumerate(self.arguments):
-            cells = given[index] if index < len(given) else ()
-            if not all(is_blank(value) for row in cells for value in row):
+            if index in filled:
                 with collecting(problems):
-                    parsed[item.name] = item.read(item.name, cells)
+                    parsed[item.name] = item.read(item.name, filled[index])
             elif not item.optional:
                 problems.append(about(item.name, f"This is needed. {item.help}"))
         refuse(problems)
@@ -136,6 +141,10 @@ def _as_table(result: Any) -> Table:
         raise InputError(Problem("", "The result is too large for a number."))
     table: Table = (array if array.ndim == 2 else array.reshape(-1, 1)).tolist()
     return table
+
+
+def _as_cell(value: object) -> object:
+    return float(value) if type(value) is int else value
 
 
 def _literal(value: object) -> str:

@@ -4,6 +4,7 @@ import itertools
 import os
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 from xladdin.airg.history import History
@@ -15,13 +16,17 @@ from xladdin.excel import workbook, xlsx
 from xladdin.excel.canvas import Fill, Sheet, area_of
 from xladdin.excel.forms import find_sheet, grid_of
 from xladdin.excel.jobs.generate import Generate
-from xladdin.excel.ribbon import live
+from xladdin.excel.ribbon import native
+from xladdin.excel.ribbon.cells import Area
+from xladdin.excel.ribbon.live import LiveBook
 from xladdin.excel.ribbon.session import Session
+from xladdin.excel.ribbon.worker import Cancelled
+from xladdin.excel.setup.places import mac_container
 from xladdin.excel.sheets import functions, generator, history, run_log, single_scenario
 from xladdin.excel.sheets import help as help_sheet
 from xladdin.files import treasury
 from xladdin.files.grid import Grid
-from xladdin.files.staging import Staging, replacing
+from xladdin.files.staging import replacing
 from xladdin.files.tables import read_grids
 from xladdin.jobs.scenarios.market import market_at
 
@@ -33,10 +38,6 @@ def unused_path(stem: str) -> Path:
     return next(path for path in paths if not path.exists())
 
 
-def _function_examples() -> list[Sheet]:
-    return [] if live.ON_MAC else [functions.build()]
-
-
 def new_workbook(session: Session) -> None:
     _make(session, "Scenarios", None)
 
@@ -46,28 +47,54 @@ def import_airg(session: Session) -> None:
 
 
 def _make(session: Session, stem: str, original: Path | None) -> None:
-    path = unused_path(stem)
-    workbook.new_workbook(path, original, session.context, _function_examples())
-    session.app.books.open(path)
+    context = session.context
+
+    def content() -> memoryview:
+        jobs = workbook.new_jobs(original, context)
+        return xlsx.content(workbook.sheets_of(jobs, _function_sheets()))
+
+    with session.new_book(unused_path(stem), session.compute(content)) as book:
+        _enter_examples(session, book)
+
+
+def _function_sheets() -> list[Sheet]:
+    return [] if native.ON_MAC else [functions.build()]
+
+
+def _enter_examples(session: Session, book: LiveBook) -> None:
+    """Our saved formulas lack the link to the add-in that Excel saves, so they may be #NAME?."""
+    if functions.NAME not in book.sheet_names:
+        return
+    sheet = book.sheet(functions.NAME)
+    spills = sheet.spills()
+    for shown in session.compute(lambda: list(functions.examples())):
+        session.check()
+        area = Area.at(shown.area)
+        sheet.range(area).clear_contents()
+        if spills:
+            sheet.enter(Area(area.first, area.first), [[shown.formula]])
+        else:
+            sheet.enter(area, shown.formulas_by_cell)
 
 
 def run(job_name: str, session: Session) -> None:
     """Read and check, compute, and only then write. The sheets and the files change together."""
     book, kind = session.workbook(), workbook.JOBS[job_name]
     if missing := [name for name in kind.OWN_SHEETS if not find_sheet(book, name)]:
-        added = [sheet for sheet in kind.example().sheets() if not find_sheet(book, sheet.name)]
-        with book.writing([], added):
+        sheets = session.compute(lambda: kind.example().sheets())
+        with book.writing([], [sheet for sheet in sheets if not find_sheet(book, sheet.name)]):
             session.notes.append(
                 f"Added {', '.join(missing)}. Fill in the blue cells, and press again."
             )
         book.show(SheetCell(missing[0], "A1"))
         return
     job = kind.read(book, session.context)
-    with Staging.open(session.folder()) as staging:
-        results, entry = workbook.run_job(job_name, job, staging, session.context)
+    with session.staging() as staging:
+        work = partial(workbook.run_job, job_name, job, staging, session.context)
+        results, entry = session.compute(work)
         log = find_sheet(book, run_log.NAME)
         logged = run_log.appended(book.grid(log) if log else Grid([]), [entry])
-        session.status.say("Writing the results")
+        session.say("Writing the results")
         sheets = [*results.sheets, run_log.build()]
         emptied = (fill for fill in results.emptied if book.owns(fill.sheet))
         with book.writing([*results.fills, *emptied, logged], sheets, results.outdated):
@@ -109,7 +136,8 @@ def update_history(session: Session) -> None:
 def show_single_scenario(session: Session) -> None:
     book = session.workbook()
     grid_of(book, single_scenario.NAME)
-    with book.writing(single_scenario.fills(Generate.read(book, session.context).working())):
+    working = session.compute(Generate.read(book, session.context).working)
+    with book.writing(single_scenario.fills(working)):
         book.show(SheetCell(single_scenario.NAME, str(single_scenario.FORM.cell("number"))))
 
 
@@ -124,9 +152,16 @@ def open_folder(session: Session) -> None:
 
 
 def show_help(buttons: dict[str, str], session: Session) -> None:
-    path = cache_folder() / f"xladdin {VERSION} help.xlsx"
+    path = (mac_container() if native.ON_MAC else cache_folder()) / f"xladdin {VERSION} help.xlsx"
     if not path.exists():
+        sheets = session.compute(lambda: [help_sheet.build(buttons), *_function_sheets()])
         with replacing(path) as draft:
-            xlsx.save(draft, [help_sheet.build(buttons), *_function_examples()])
-    book = session.app.books.open(path, read_only=True)
-    live.LiveBook(book).show(SheetCell(help_sheet.NAME, "A1"))
+            xlsx.save(draft, sheets)
+    book = LiveBook(session.app.books.open(path, read_only=True), session.check)
+    try:
+        _enter_examples(session, book)
+    except Cancelled:
+        book.book.close()
+        raise
+    native.mark_saved(book.book)
+    book.show(SheetCell(help_sheet.NAME, "A1"))

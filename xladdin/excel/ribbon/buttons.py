@@ -4,12 +4,20 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
-import xlwings as xw
-
+from xladdin.core.errors import InputError, explain
 from xladdin.excel.ribbon import actions
 from xladdin.excel.ribbon.self_test import self_test
 from xladdin.excel.ribbon.session import Session
+from xladdin.excel.ribbon.worker import Cancelled
+
+if TYPE_CHECKING:
+    import xlwings as xw
+
+# VBA's MsgBox drops, in silence, whatever comes after about 1,024 characters.
+_LONGEST_MESSAGE, _LONGEST_LINE = 970, 700
+_MOST_LINES = 15
 
 
 @dataclass(frozen=True)
@@ -133,10 +141,46 @@ GROUPS = {
 BUTTONS = {button.name: button for buttons in GROUPS.values() for button in buttons}
 
 
-def press(name: str, path: str = "") -> None:
-    """What VBA calls. A chosen file's path is UTF-16 in hexadecimal, which no shell can misread."""
+class Reply(NamedTuple):
+    """A button's closing message. Most buttons have nothing to say when all is well."""
+
+    text: str
+    failed: bool = False
+
+
+def respond(name: str, book: "xw.Book", chosen: Path) -> Reply:
+    """Run a button on the active workbook."""
     button = BUTTONS[name]
-    session = Session(xw.Book.caller(), Path(bytes.fromhex(path).decode("utf-16-be")))
-    with session.running(button.label):
-        if callable(button.action):
-            button.action(session)
+    try:
+        session = Session(book, chosen)
+        with session.running(button.label):
+            if callable(button.action):
+                button.action(session)
+    except Cancelled:
+        return Reply("Cancelled. Nothing was changed.")
+    except Exception as error:
+        problems = error.problems if isinstance(error, InputError) else explain(error).splitlines()
+        return Reply(_fitted(list(map(str, problems))), failed=True)
+    return Reply(_fitted(session.notes))
+
+
+def _fitted(lines: list[str]) -> str:
+    """As many whole lines as a message box can show, and how many are left."""
+    shown = [line[:_LONGEST_LINE] for line in lines[:_MOST_LINES]]
+    while len("\n".join(shown)) > _LONGEST_MESSAGE:
+        shown.pop()
+    more = [f"... and {len(lines) - len(shown):,} more"] * (len(shown) < len(lines))
+    return "\n".join([*shown, *more])
+
+
+def press(name: str, path: str = "") -> None:
+    """What a Mac's VBA calls. It cannot wait for Python, so the message is shown from here.
+
+    A chosen file's path is UTF-16 in hexadecimal, which no shell can misread.
+    """
+    from xladdin.excel.safe_xlwings import xlwings
+
+    book = xlwings.Book.caller()
+    reply = respond(name, book, Path(bytes.fromhex(path).decode("utf-16-be")))
+    if reply.text:
+        book.app.alert(reply.text, "xladdin", mode="critical" if reply.failed else "info")

@@ -1,42 +1,49 @@
-"""A workbook that is open in Excel: reading it, and writing to it all or not at all.
+"""A workbook that is open in Excel: reading it, and writing to it all or not at all."""
 
-Every call to Excel here is slow, so each moves a whole range.
-"""
-
-import sys
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-import xlwings as xw
-
-from xladdin.core.errors import InputError, OutputError, Problem, SheetCell
+from xladdin.core.errors import InputError, OutputError, Problem, SheetCell, XladdinError
+from xladdin.core.memory import require_room
 from xladdin.excel import xlsx
-from xladdin.excel.canvas import OWNER_MARK, Fill, Sheet, area_of
+from xladdin.excel.canvas import OWNER_MARK, Fill, Sheet
 from xladdin.excel.forms import find_sheet
-from xladdin.files.grid import Grid, Rows
+from xladdin.excel.ribbon import native
+from xladdin.excel.ribbon.cells import Area, LiveSheet
+from xladdin.excel.setup.places import mac_container
+from xladdin.files.grid import Cell, Grid
+from xladdin.files.workbooks import BYTES_A_CELL
 
-ON_MAC = sys.platform == "darwin"
-# Excel refuses a whole array if one text in it is much longer than this.
-_LONGEST_TEXT = 8000
+if TYPE_CHECKING:
+    import xlwings as xw
+
+_A1 = Cell(0, 0)
+_UNCHANGED = "Nothing was changed."
+_NOT_PUT_BACK = "Do not use that sheet until the button has run to its end."
 
 
 class LiveBook:
-    def __init__(self, book: xw.Book) -> None:
-        self.book = book
+    """`check` is called between calls to Excel, and raises to cancel."""
+
+    def __init__(self, book: "xw.Book", check: Callable[[], None]) -> None:
+        self.book, self._check = book, check
         self.sheet_names: list[str] = book.sheet_names
         self._grids: dict[str, Grid] = {}
 
+    def sheet(self, name: str) -> LiveSheet:
+        return LiveSheet(self.book.sheets[name], self._check)
+
     def grid(self, sheet: str) -> Grid:
         if sheet not in self._grids:
-            page = self.book.sheets[sheet]
-            last = page.used_range.last_cell
-            self._grids[sheet] = Grid(
-                read(page.range((1, 1), (last.row, last.column))), sheet=sheet
-            )
+            live = self.sheet(sheet)
+            last = live.last_used()
+            needed = BYTES_A_CELL * (last.row + 1) * (last.column + 1)
+            advice = "The sheet reaches this far. Delete the rows and columns that are astray."
+            require_room(needed, SheetCell(sheet, str(last)), advice)
+            self._grids[sheet] = Grid(live.read(Area(_A1, last)), sheet=sheet)
         return self._grids[sheet]
 
     def owns(self, sheet: str) -> bool:
@@ -61,100 +68,108 @@ class LiveBook:
         If that fails, or the body of the `with` does, the workbook is put back as it was.
         """
         for sheet in sheets:
-            if (
-                (name := find_sheet(self, sheet.name))
-                and sheet.holds_results
-                and not self.owns(name)
-            ):
-                advice = (
-                    f"Results go on a sheet called {sheet.name}, and this one is yours. Rename it."
-                )
-                raise InputError(Problem(SheetCell(name, "A1"), advice))
-        emptied = [Fill(name, "", ()) for name in outdated if self.owns(name)]
+            name = find_sheet(self, sheet.name)
+            if name and sheet.holds_results and not self.owns(name):
+                raise _name_taken(name, sheet.name)
+        fills = [*(Fill(name, "", ()) for name in outdated if self.owns(name)), *fills]
         with _held(self.book.app), ExitStack() as undo:
+            self._make_writable(fills)
             self._add([sheet for sheet in sheets if not find_sheet(self, sheet.name)], undo)
-            for fill in (*emptied, *fills):
-                # A user may delete a sheet that they have no use for, such as Single Scenario.
-                if name := find_sheet(self, fill.sheet):
-                    self._fill(name, fill, undo)
+            for name, fill in self._placed(fills):
+                self._fill(name, fill, undo)
+            self._check()
             yield
             undo.pop_all()
         self._grids.clear()
+
+    def _placed(self, fills: Iterable[Fill]) -> list[tuple[str, Fill]]:
+        """A user may delete a sheet that they have no use for, such as Single Scenario."""
+        return [(name, fill) for fill in fills if (name := find_sheet(self, fill.sheet))]
+
+    def _make_writable(self, fills: Sequence[Fill]) -> None:
+        """Before any write, since an undo would fail on these sheets in the same way.
+
+        On a protected sheet Excel writes the unlocked cells and then fails. On a filtered one it
+        skips the hidden rows, and starts the array again below each gap.
+        """
+        placed = self._placed(fills)
+        pages = {name: self.book.sheets[name] for name in dict(placed)}
+        protected = [name for name in pages if native.ask(pages[name].api, "ProtectContents")]
+        for name, fill in placed:
+            if name in protected and (
+                not fill.area or native.ask(pages[name].range(fill.area).api, "Locked") is not False
+            ):
+                raise OutputError(
+                    f"Excel would not write to the sheet {name}, which is protected. "
+                    f"Unprotect it. {_UNCHANGED}"
+                )
+        for name, page in pages.items():
+            with _explained(f"show all the rows of the sheet {name}. Clear its filter"):
+                native.show_all_rows(page)
 
     def _add(self, sheets: Sequence[Sheet], undo: ExitStack) -> None:
         """Copy sheets in from a saved workbook, which alone can carry their formats and charts."""
         if not sheets:
             return
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        within = mac_container() if native.ON_MAC else None
+        with tempfile.TemporaryDirectory(dir=within, ignore_cleanup_errors=True) as folder:
             path = Path(folder) / f"xladdin {Path(folder).name}.xlsx"
             xlsx.save(path, sheets)
             source = self.book.app.books.open(path)
             try:
                 for sheet in sheets:
-                    with _protection_explained(f"add the sheet {sheet.name}"):
-                        source.sheets[sheet.name].copy(after=self.book.sheets[self.sheet_names[-1]])
-                    self.sheet_names.append(sheet.name)
-                    undo.callback(self._delete, sheet.name)
+                    self._check()
+                    last = self.book.sheets[self.sheet_names[-1]]
+                    with _explained(f"add the sheet {sheet.name}. Is the workbook protected?"):
+                        name = source.sheets[sheet.name].copy(after=last).name
+                    self.sheet_names.append(name)
+                    undo.callback(self._delete, name)
+                    # A chart's sheet is not among the worksheets, but it has taken the name.
+                    if name != sheet.name:
+                        raise _name_taken(sheet.name, sheet.name)
             finally:
                 source.close()
 
-    def _delete(self, sheet: str) -> None:
-        self.book.sheets[sheet].delete()
-        self.sheet_names.remove(sheet)
+    def _delete(self, name: str) -> None:
+        with _explained(f"take out the new sheet {name}", _NOT_PUT_BACK):
+            self.book.sheets[name].delete()
+        self.sheet_names.remove(name)
 
     def _fill(self, name: str, fill: Fill, undo: ExitStack) -> None:
-        page = self.book.sheets[name]
-        area = page.range(fill.area) if fill.area else page.used_range
-        before = read(area)
-        with _protection_explained(f"write to the sheet {name}"):
-            area.clear_contents()
-            undo.callback(_write, area, before)
+        live = self.sheet(name)
+        with _explained(f"write to the sheet {name}"):
+            area = Area.at(fill.area) if fill.area else Area(_A1, live.last_used())
             if fill.rows:
-                width = max(map(len, fill.rows))
-                rows = [[*row, *[None] * (width - len(row))] for row in fill.rows]
-                target = page.range(area_of(fill.corner, len(rows), width))
-                undo.callback(target.clear_contents)
-                _write(target, rows)
+                filled = Area.holding(fill.corner, fill.rows)
+                area = Area(area.first, Cell(*map(max, area.last, filled.last)))
+            restore = live.snapshot(area)
+            live.range(area).clear_contents()
+            undo.callback(_explained(f"put back the sheet {name}", _NOT_PUT_BACK)(restore))
+            if fill.rows:
+                live.write(fill.corner, fill.rows)
 
 
-def read(area: xw.Range) -> Rows:
-    """A range's values in two dimensions, with error cells as text and not as blanks."""
-    if not ON_MAC:
-        rows: Rows = area.options(ndim=2, err_to_str=True).value
-        return rows
-    # On a Mac, xlwings 0.37.8 fails on err_to_str in two dimensions. Raw, an error is a keyword.
-    raw = area.options().raw_value
-    raw = raw if isinstance(raw, list) else [raw]
-    plain = (str, int, float, datetime)
-    return [
-        [value if isinstance(value, plain) else "#N/A" for value in row]
-        for row in (raw if isinstance(raw[0], list) else [raw])
-    ]
-
-
-def _write(area: xw.Range, rows: Rows) -> None:
-    area.value = [[_for_excel(value) for value in row] for row in rows]
-
-
-def _for_excel(value: Any) -> Any:
-    """Excel reads text as if typed, so an apostrophe keeps 007 and =1+1 as they are."""
-    if isinstance(value, str):
-        return f"'{value[:_LONGEST_TEXT]}" if value else None
-    return float(value) if type(value) is int else value
+def _name_taken(theirs: str, ours: str) -> InputError:
+    advice = f"Results go on a sheet called {ours}, and this one is yours. Rename it."
+    return InputError(Problem(SheetCell(theirs, "A1"), advice))
 
 
 @contextmanager
-def _protection_explained(attempt: str) -> Iterator[None]:
+def _explained(attempt: str, outcome: str = _UNCHANGED) -> Iterator[None]:
     try:
         yield
+    except XladdinError:
+        raise
     except Exception as error:
-        # Excel's refusals have a different type on each platform.
-        message = f"Excel would not {attempt}. Is it protected? Nothing was changed. ({error})"
-        raise OutputError(message) from error
+        # Excel's refusals have a different type on each platform. COM's words are in its details.
+        details = getattr(error, "excepinfo", None)
+        words = (details and details[2]) or error
+        stop = "" if attempt.endswith("?") else "."
+        raise OutputError(f"Excel would not {attempt}{stop} {outcome} ({words})") from error
 
 
 @contextmanager
-def _held(app: xw.App) -> Iterator[None]:
+def _held(app: "xw.App") -> Iterator[None]:
     """Hold calculation, drawing and events. Each is restored, even if restoring another fails."""
     with ExitStack() as restore:
         for name, value in (

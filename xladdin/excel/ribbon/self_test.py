@@ -3,19 +3,20 @@
 import platform
 from collections.abc import Iterator
 from datetime import datetime
+from functools import partial
 
 from xladdin.core.version import VERSION
 from xladdin.excel import xlsx
 from xladdin.excel.canvas import Fill, area_of
 from xladdin.excel.functions import FUNCTIONS
 from xladdin.excel.functions.declaration import CACHE
-from xladdin.excel.ribbon import live
+from xladdin.excel.ribbon import native
 from xladdin.excel.ribbon.actions import unused_path
+from xladdin.excel.ribbon.cells import Area, LiveSheet
 from xladdin.excel.ribbon.live import LiveBook
 from xladdin.excel.ribbon.session import Session
 from xladdin.excel.sheets import self_test as sheet
 from xladdin.excel.sheets.self_test import Check
-from xladdin.files.staging import replacing
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate import known_run
 
@@ -24,24 +25,20 @@ _DIGITS_SHOWN = 16
 
 def self_test(session: Session) -> None:
     now = datetime.now()
-    checks = list(_files(Context(session.status.progress)))
+    checks = session.compute(partial(list, _files(session.context)))
     path = unused_path(f"Self-test {now:%Y-%m-%d}")
-    with replacing(path) as draft:
-        xlsx.save(draft, [sheet.build()])
-    book = LiveBook(session.app.books.open(path))
-    checks += _cells(book)
-    if not live.ON_MAC:
-        session.status.say("Trying each worksheet function")
-        checks += _functions(book)
-    setting = {
-        "When": f"{now:%Y-%m-%d %H:%M}",
-        "xladdin": VERSION,
-        "Excel": str(session.app.version),
-        "Computer": f"{platform.platform()}, Python {platform.python_version()}",
-    }
-    with book.writing(sheet.fills(checks, setting)):
-        pass
-    book.book.save()
+    with session.new_book(path, xlsx.content([sheet.build()])) as book:
+        checks += _cells(book)
+        if not native.ON_MAC:
+            checks += _functions(session, book.sheet(sheet.NAME))
+        setting = {
+            "When": f"{now:%Y-%m-%d %H:%M}",
+            "xladdin": VERSION,
+            "Excel": str(session.app.version),
+            "Computer": f"{platform.platform()}, Python {platform.python_version()}",
+        }
+        with book.writing(sheet.fills(checks, setting)):
+            pass
 
 
 def _files(context: Context) -> Iterator[Check]:
@@ -59,27 +56,30 @@ def _cells(book: LiveBook) -> list[Check]:
     }
     area = area_of(sheet.found_cell(0), len(values))
     with book.writing([Fill(sheet.NAME, area, [[value] for value in values.values()])]):
-        found = live.read(book.book.sheets[sheet.NAME].range(area))
+        found = book.sheet(sheet.NAME).read(Area.at(area))
     return [
         Check(what, "As written", value, row[0])
         for (what, value), row in zip(values.items(), found, strict=True)
     ]
 
 
-def _functions(book: LiveBook) -> list[Check]:
+def _functions(session: Session, live: LiveSheet) -> list[Check]:
+    session.say("Trying each worksheet function")
+    CACHE.clear()
     checks = {}
     for name, function in FUNCTIONS.items():
+        # Compiling and computing are done here, where Esc can be answered.
+        session.compute(function.example_result)
         example = function.example
         formula = f"=INDEX({function.example_call},{example.row},{example.column})"
         checks[formula] = Check(name, example.source, example.known, None, example.tolerance)
     checks["=AIRG_MRP(201313)"] = Check(
         "Bad input gives an Excel error", "By design", "#VALUE!", None
     )
-    CACHE.clear()
-    area = book.book.sheets[sheet.NAME].range(area_of(sheet.found_cell(0), len(checks)))
-    # formula2, because Excel puts an @ into what is given as a plain formula.
-    area.formula2 = [[formula] for formula in checks]
-    if book.book.app.calculation == "manual":
-        book.book.app.calculate()
-    found = zip(checks.values(), live.read(area), strict=True)
-    return [check._replace(found=row[0]) for check, row in found]
+    for index, formula in enumerate(checks):
+        session.check()
+        live.enter(Area(sheet.found_cell(index), sheet.found_cell(index)), [[formula]])
+    if session.app.calculation == "manual":
+        session.app.calculate()
+    found = live.read(Area(sheet.found_cell(0), sheet.found_cell(len(checks) - 1)))
+    return [check._replace(found=row[0]) for check, row in zip(checks.values(), found, strict=True)]

@@ -1,41 +1,24 @@
-"""One press of a button: the workbook, the status bar, and the message at the end."""
+"""One press of a button: the workbook, the status bar, and Esc."""
 
 import logging
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import xlwings as xw
-
-from xladdin.core.errors import InputError, SheetCell, XladdinError, explain
+from xladdin.core.errors import InputError, Problem, SheetCell, XladdinError
 from xladdin.core.folders import documents_folder
 from xladdin.excel.layout import is_ours
+from xladdin.excel.ribbon.escape import EscapeKey
 from xladdin.excel.ribbon.live import LiveBook
+from xladdin.excel.ribbon.worker import Cancelled, Result, Worker
 from xladdin.excel.workbook import output_folder
+from xladdin.files.staging import Staging, plain_failures, replacing
 from xladdin.jobs.context import Context
 
-_TITLE = "xladdin"
-_MOST_LINES = 15
-
-
-class _StatusBar(logging.Handler):
-    def __init__(self, app: xw.App) -> None:
-        super().__init__()
-        self._app, self._shown, self._thread = app, "", threading.get_ident()
-
-    def say(self, text: str) -> None:
-        # Excel may be called only from the thread that it called.
-        if text != self._shown and threading.get_ident() == self._thread:
-            self._shown = text
-            self._app.status_bar = f"{_TITLE}: {text}"
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self.say(record.getMessage())
-
-    def progress(self, stage: str, done: int, total: int) -> None:
-        """In steps of 5%, so that the calls to Excel do not grow with the work."""
-        self.say(f"{stage}, {20 * done // total * 5}%")
+if TYPE_CHECKING:
+    import xlwings as xw
 
 
 class Session:
@@ -43,19 +26,29 @@ class Session:
 
     Attributes:
         chosen: The file that the user chose, for a button that asks for one.
-        notes: Lines to show when the action has finished, before any warnings.
+        notes: Lines to show when the action has finished.
+        context: For the work given to `compute`. It holds nothing of Excel's.
     """
 
-    def __init__(self, book: xw.Book, chosen: Path) -> None:
+    def __init__(self, book: "xw.Book", chosen: Path) -> None:
         self.app = book.app
-        self.live = LiveBook(book)
         self.chosen = chosen
-        self.status = _StatusBar(self.app)
         self.notes: list[str] = []
-        self.context = Context(self.status.progress, base=documents_folder(), on_warning=self._warn)
+        self._worker, self._escape, self._shown = Worker(), EscapeKey(self.app.pid), ""
+        self.check = self._escape.check
+        self.live = LiveBook(book, self.check)
+        self.context = Context(
+            self._worker.progress, base=documents_folder(), on_warning=partial(_note, self.notes)
+        )
 
-    def _warn(self, warning: str) -> None:
-        self.notes.append(f"Warning: {warning}")
+    def say(self, text: str) -> None:
+        if text != self._shown:
+            self._shown = text
+            self.app.status_bar = f"xladdin: {text}"
+
+    def compute(self, work: Callable[[], Result]) -> Result:
+        """Do work that takes time and makes no call to Excel, showing its progress."""
+        return self._worker.run(work, self.say, self.check)
 
     def workbook(self) -> LiveBook:
         """The active workbook, which must be one of ours, with its formulas up to date."""
@@ -72,30 +65,53 @@ class Session:
         return output_folder(self.workbook(), documents_folder(), default)
 
     @contextmanager
-    def running(self, label: str) -> Iterator[None]:
-        """Show progress, leave Excel as it was found, and end with at most one message."""
-        log, failure = logging.getLogger("xladdin"), None
-        # Excel gives False, or on a Mac that word, when the status bar is its own.
-        before = self.app.status_bar
-        log.addHandler(self.status)
-        try:
-            # With alerts on, Excel interrupts a long run to say that it is waiting for Python.
-            with self.app.properties(display_alerts=False):
-                self.status.say(label)
-                yield
-        except Exception as error:
-            failure = error
-        finally:
-            log.removeHandler(self.status)
-            self.app.status_bar = False if str(before).upper() == "FALSE" else before
-        if isinstance(failure, InputError):
-            cells = (item.place for item in failure.problems if isinstance(item.place, SheetCell))
-            if cell := next(cells, None):
-                self.live.show(cell)
-        self._tell(explain(failure).splitlines() if failure else self.notes, bool(failure))
+    def staging(self) -> Iterator[Staging]:
+        """New files for the output folder, which is held until the button ends."""
+        folder = self.folder()
+        with plain_failures(folder):
+            yield self.compute(partial(self._worker.enter, Staging.open(folder)))
 
-    def _tell(self, lines: list[str], failed: bool) -> None:
-        if len(lines) > _MOST_LINES:
-            lines = [*lines[:_MOST_LINES], "There are more."]
-        if lines:
-            self.app.alert("\n".join(lines), _TITLE, mode="critical" if failed else "info")
+    @contextmanager
+    def new_book(self, path: Path, content: memoryview) -> Iterator[LiveBook]:
+        """Open a new workbook for the body to finish, and save it. Esc leaves none."""
+        with replacing(path) as draft:
+            draft.write_bytes(content)
+        book = self.app.books.open(path)
+        try:
+            yield LiveBook(book, self.check)
+        except Cancelled:
+            book.close()
+            path.unlink()
+            raise
+        book.save()
+
+    @contextmanager
+    def running(self, label: str) -> Iterator[None]:
+        """Show progress, leave Excel as it was found, and select the first cell that is refused."""
+        log = logging.getLogger("xladdin")
+        with ExitStack() as restore:
+            # Excel gives False, or on a Mac that word, when the status bar is its own.
+            before = self.app.status_bar
+            before = False if str(before).upper() == "FALSE" else before
+            restore.callback(setattr, self.app, "status_bar", before)
+            # With alerts on, Excel interrupts a long run to say that it is waiting for Python.
+            restore.enter_context(self.app.properties(display_alerts=False))
+            restore.enter_context(self._escape.watching())
+            log.addHandler(self._worker)
+            restore.callback(log.removeHandler, self._worker)
+            restore.callback(self._worker.finish)
+            self.say(label)
+            try:
+                yield
+            except InputError as error:
+                self._select(error.problems)
+                raise
+
+    def _select(self, problems: tuple[Problem, ...]) -> None:
+        cells = (problem.place for problem in problems if isinstance(problem.place, SheetCell))
+        if cell := next(cells, None):
+            self.live.show(cell)
+
+
+def _note(notes: list[str], warning: str) -> None:
+    notes.append(f"Warning: {warning}")

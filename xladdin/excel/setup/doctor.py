@@ -18,7 +18,7 @@ from xladdin.excel.setup.places import NO_EXCEL, Places, places_here
 
 XLWINGS_VERSION = "0.37.8"
 
-_LIBRARIES = ("numpy", "numba", "pandas", "pyarrow", "python_calamine", "xlsxwriter", "xlwings")
+_LIBRARIES = ("numpy", "numba", "pandas", "pyarrow", "python_calamine", "xlsxwriter")
 _REINSTALL = "Run the installer again, or: pip install --force-reinstall"
 _REGISTER = "Close Excel, and run: xladdin install"
 
@@ -40,9 +40,9 @@ def _interpreter(places: Places | None) -> str:
 
 
 def _versions() -> str:
-    for name in _LIBRARIES:
+    for name in (*_LIBRARIES, "xladdin.excel.safe_xlwings"):
         importlib.import_module(name)
-    found = {name: importlib.metadata.version(name) for name in _LIBRARIES}
+    found = {name: importlib.metadata.version(name) for name in (*_LIBRARIES, "xlwings")}
     if found["xlwings"] != XLWINGS_VERSION:
         raise XladdinError(f"xlwings is {found['xlwings']}, not {XLWINGS_VERSION}.")
     return ", ".join(

@@ -51,6 +51,11 @@ class Places:
         return "".join(dict.fromkeys(char for char in path if char not in kept or char == "%"))
 
 
+def mac_container() -> Path:
+    """The folder whose files a Mac's Excel may open without asking the user."""
+    return Path.home() / "Library/Containers/com.microsoft.Excel/Data"
+
+
 def places_here() -> Places | None:
     system, home = sys.platform, Path.home()
     if system == "win32":
@@ -61,7 +66,7 @@ def places_here() -> Places | None:
         office = home / "Library/Group Containers/UBF8T346G9.Office"
         return Places(
             office / "User Content.localized/Startup.localized/Excel/xladdin.xlam",
-            home / "Library/Containers/com.microsoft.Excel/Data/xladdin.conf",
+            mac_container() / "xladdin.conf",
             "INTERPRETER_MAC",
             "mac-roman",
             home / "Library/Application Scripts/com.microsoft.Excel",

@@ -12,10 +12,12 @@ from xladdin.excel.addin.package import build_addin
 from xladdin.excel.addin.stock import XLWINGS_FOLDER
 from xladdin.excel.demo import run_demo
 from xladdin.excel.functions import FUNCTIONS
-from xladdin.excel.setup.places import Places
+from xladdin.excel.setup.places import Places, mac_container
 from xladdin.files.staging import plain_failures
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate import known_run
+
+_HELP_BOOKS = "xladdin * help.xlsx"
 
 
 def install(places: Places, compile_engine: bool) -> None:
@@ -71,7 +73,7 @@ def uninstall(places: Places) -> bool:
             places.conf.unlink(missing_ok=True)
     shutil.rmtree(cache_folder() / "kernels", ignore_errors=True)
     with suppress(OSError):
-        for help_book in cache_folder().glob("xladdin * help.xlsx"):
+        for help_book in (mac_container() if places.scripts else cache_folder()).glob(_HELP_BOOKS):
             help_book.unlink()
     # A Mac's settings are in a folder of Excel's own.
     for folder in (cache_folder(), *([] if places.scripts else [places.conf.parent])):

@@ -5,10 +5,16 @@ Option Private Module
 
 Public Sub OnButton(control As IRibbonControl)
     Dim chosen As Variant
-    Dim python As String
+    Dim reply As Variant
 
     On Error GoTo failed
-    RequireSettings
+    ' Python answers Esc. Here it would offer End, which drops the add-in's state. Excel turns the
+    ' key on again when this returns.
+    Application.EnableCancelKey = xlDisabled
+    If InProtectedView() Then
+        MsgBox "This workbook is in Protected View. Press Enable Editing, and try again.", vbInformation, "xladdin"
+        Exit Sub
+    End If
     chosen = ""
     If control.Tag <> "" Then
         #If Mac Then
@@ -21,61 +27,41 @@ Public Sub OnButton(control As IRibbonControl)
     ' xlwings finds Excel through a workbook.
     If ActiveWorkbook Is Nothing Then Workbooks.Add
 
-    python = "from xladdin.excel.ribbon.buttons import press;" & _
-        "press('" & control.ID & "','" & AsHex(CStr(chosen)) & "')"
     #If Mac Then
-        ExecuteMac python, CStr(GetConfig("INTERPRETER_MAC")), "false"
+        ' Python runs on after this returns, and restores the settings through CleanUp as it exits.
+        SaveSettings
+        ExecuteMac "from xladdin.excel.ribbon.buttons import press;press('" & control.ID & "','" & _
+            AsHex(CStr(chosen)) & "')", Interpreter(), "false"
     #Else
-        XLPy.SetAttr XLPy.Module("xlwings._xlwindows"), "BOOK_CALLER", ActiveWorkbook
-        XLPy.Exec python
+        SaveSettings
+        reply = PythonServer().Press(CStr(control.ID), CStr(chosen), ActiveWorkbook)
+        RestoreSettings
+        If reply(0) <> "" Then MsgBox reply(0), IIf(reply(1), vbExclamation, vbInformation), "xladdin"
     #End If
     Exit Sub
 failed:
-    MsgBox CannotReachPython(Err.Description), vbCritical, "xladdin"
+    reply = CannotReachPython(Err.Description)
+    ' Python holds calculation, drawing and events only while it writes.
+    If RestoreSettings() Then reply = reply & vbLf & "It was writing to this workbook. Do not use the results until the button has run to its end."
+    MsgBox reply, vbCritical, "xladdin"
 End Sub
 
 Public Sub OnRestart(control As IRibbonControl)
-    On Error GoTo failed
+    RestoreSettings
     #If Mac Then
         MsgBox "On a Mac, each button starts Python afresh.", vbInformation, "xladdin"
     #Else
-        RequireSettings
-        KillPy
-        ' A Python that died in the middle of a run could not put these back.
-        Application.StatusBar = False
-        Application.ScreenUpdating = True
-        Application.EnableEvents = True
-        MsgBox "Python has stopped. The next button or function starts it afresh.", vbInformation, "xladdin"
+        StopPython
+        MsgBox "Python has stopped. The next button or function starts it afresh. Ctrl+Alt+F9 recalculates every function.", vbInformation, "xladdin"
     #End If
-    Exit Sub
-failed:
-    MsgBox CannotReachPython(Err.Description), vbCritical, "xladdin"
 End Sub
 
-' Without this check, xlwings would run whichever Python it found first.
-Public Sub RequireSettings()
-    Dim setting As String
-    Dim interpreter As String
-
+Private Function InProtectedView() As Boolean
     #If Mac Then
-        setting = "INTERPRETER_MAC"
+        InProtectedView = False
     #Else
-        setting = "INTERPRETER_WIN"
+        InProtectedView = Not Application.ActiveProtectedViewWindow Is Nothing
     #End If
-    interpreter = GetConfig(setting)
-    If interpreter = "" Then
-        Err.Raise 1000, Description:=GetConfigFilePath() & " does not set " & setting & "."
-    End If
-    #If Not Mac Then
-        If Not FileExists(interpreter) Then
-            Err.Raise 1000, Description:=interpreter & ", named in " & GetConfigFilePath() & ", does not exist."
-        End If
-    #End If
-End Sub
-
-Public Function CannotReachPython(ByVal reason As String) As String
-    CannotReachPython = "xladdin cannot run Python. " & Right$(reason, 800) & vbLf & _
-        "Press Restart and try again, or see Troubleshooting in the manual."
 End Function
 
 Private Function AsHex(ByVal phrase As String) As String

@@ -12,6 +12,10 @@ Private Sub Workbook_Open()
     Next book
 End Sub
 
+Private Sub Workbook_BeforeClose(Cancel As Boolean)
+    If PythonStarted Then StopPython
+End Sub
+
 Private Sub Host_WorkbookOpen(ByVal Wb As Workbook)
     MendLinks Wb
 End Sub

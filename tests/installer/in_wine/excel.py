@@ -1,0 +1,173 @@
+"""Run on Windows: a process that plays Excel.
+
+It runs the installed add-in's VBA in an interpreter. That loads xlwings' real DLL, which starts
+the real server, whose calls come back through COM to the model of Excel here.
+
+Each line of standard input is [the name of a method of Excel, its arguments...], and is answered
+by a line of standard output.
+"""
+
+import csv
+import ctypes
+import json
+import os
+import sys
+import threading
+import time
+from pathlib import Path
+
+import pythoncom
+import win32api
+import win32con
+import win32gui
+from pyopenvba.exceptions import VBARuntimeError
+from pyopenvba.interpreter import VBAErrorValue
+from win32com.client import dynamic
+
+# Last, so that xladdin itself is the installed one.
+sys.path.append(str(Path(__file__).parents[3]))
+
+from tests.installer.in_wine import com
+from tests.support.com_server import evaluate
+from tests.support.excel_model import ERRORS, Application
+from tests.support.vba import Thing, Vba, argument, cells, from_vba, to_vba
+from xladdin.excel.addin.wrappers import FAILURE_MARK
+
+
+class Variant(ctypes.Structure):
+    _fields_ = (("kind", ctypes.c_uint64), ("value", ctypes.c_void_p), ("spare", ctypes.c_void_p))
+
+
+def new_window():
+    return win32gui.CreateWindow("STATIC", "", win32con.WS_VISIBLE, 0, 0, 9, 9, 0, 0, 0, None)
+
+
+def tap_escape():
+    win32api.keybd_event(win32con.VK_ESCAPE, 0, 0, 0)
+    time.sleep(0.1)
+    win32api.keybd_event(win32con.VK_ESCAPE, 0, win32con.KEYEVENTF_KEYUP, 0)
+
+
+class Excel(Vba):
+    def __init__(self):
+        addin = Path(os.environ["APPDATA"], "Microsoft/Excel/XLSTART/xladdin.xlam")
+        super().__init__(addin, app=Application(lambda formula: evaluate(formula, self._in_cell)))
+        self.app.Hwnd = new_window()
+        self._dll, self._instead, self._unreachable = None, None, False
+        self.globals["windows"].members.update(
+            environ=os.environ.get,
+            exists=os.path.isfile,
+            loadlibrary=self._load_library,
+            processid=float(os.getpid()),
+            readfile=lambda path: Path(path).read_text("mbcs"),
+            setting=self._setting,
+        )
+
+    def _setting(self, file, key):
+        settings = dict(csv.reader(Path(file).read_text("mbcs").splitlines()))
+        return (self._instead if key == "INTERPRETER_WIN" else None) or settings.get(key, "")
+
+    def _load_library(self, path):
+        if Path(path).exists():
+            self._dll = ctypes.WinDLL(path)
+        return float(Path(path).exists())
+
+    def _activate(self, command, mode):
+        self.started.append(int(mode))
+        if self._unreachable:
+            command = command.replace("$(CLSID)", str(pythoncom.CreateGuid()))
+        result = Variant()
+        if self._dll.XLPyDLLActivateAuto(ctypes.byref(result), command.encode("mbcs"), int(mode)):
+            raise VBARuntimeError(1000, ctypes.wstring_at(result.value))
+        if mode == -1:
+            return self.python
+        server = pythoncom.ObjectFromAddress(result.value, pythoncom.IID_IDispatch)
+        # The DLL's reference for its caller. ObjectFromAddress has taken one of its own.
+        ctypes.WINFUNCTYPE(ctypes.c_ulong)(2, "Release")(ctypes.c_void_p(result.value))
+        server = dynamic.DumbDispatch(server)
+        server._FlagAsMethod("Press", "CallUDF", "Eval", "Var")
+        self._server_pid = server.Var(server.Eval("__import__('os').getpid()"))
+
+        def passing(method):
+            def call(*given):
+                try:
+                    return to_vba(_as_lists(method(*map(self._for_com, given))))
+                except pythoncom.com_error as error:
+                    raise VBARuntimeError(error.hresult, str(error)) from None
+
+            return call
+
+        return Thing(Press=passing(server.Press), CallUDF=passing(server.CallUDF))
+
+    def _for_com(self, value):
+        return com.serve(self.book, self.app) if isinstance(value, Thing) else from_vba(value)
+
+    def _in_cell(self, name, *given):
+        result = from_vba(self.run(name, *map(argument, given)))
+        if result == ERRORS["#VALUE!"]:
+            return FAILURE_MARK + self.run("XLADDIN_WHY", cells(VBAErrorValue(2015)))
+        return result
+
+    def open(self, path):
+        self.book = self.app.Workbooks.Open(path)
+
+    def type(self, sheet, values):
+        self.book._sheet(sheet)._type(**values)
+
+    def filter(self, sheet, rows):
+        self.book._sheet(sheet)._hide(rows)
+
+    def use_python(self, path, unreachable=False):
+        """A Python from the Store is `unreachable`: it serves, but Excel cannot see it."""
+        self._instead, self._unreachable = path, unreachable
+
+    def sheet(self, name, book=0):
+        return [[*cell, value] for cell, value in self.app._books[book]._sheet(name)._cells.items()]
+
+    def press(self, button, escape_at=None, in_front=True, kill_in_write=False):
+        """`escape_at` is text in the status bar at which to tap Esc."""
+        before, tapped = (self.app._settings(), self.book._contents()), []
+        win32gui.SetForegroundWindow(self.app.Hwnd if in_front else win32gui.GetDesktopWindow())
+
+        def watch(call, value):
+            if escape_at and call == "set StatusBar" and escape_at in str(value) and not tapped:
+                tapped.append(time.perf_counter())
+                threading.Thread(target=tap_escape).start()
+            if kill_in_write and call == "set Value":
+                os.kill(self._server_pid, 9)
+
+        self.app._on_call, started = watch, time.perf_counter()
+        self.interpreter.dialogs.clear()
+        self.click(button)
+        return {
+            "messages": self.messages,
+            "settings_kept": self.app._settings() == before[0],
+            "sheets_kept": self.book._contents() == before[1],
+            "selection": self.app._selection,
+            "held": com.held(),
+            "seconds": time.perf_counter() - [started, *tapped][-1],
+            "tapped": bool(tapped),
+        }
+
+    def calculate(self, calls, book="C:\\one.xlsx"):
+        """Each function's result, or the reason for its error."""
+        self.globals["activeworkbook"] = Thing(FullName=book)
+        self.started.clear()
+        started = time.perf_counter()
+        results = {name: self._in_cell(name, *given) for name, given in calls.items()}
+        seconds = time.perf_counter() - started
+        return {"results": results, "asked_dll": len(self.started), "seconds": seconds}
+
+    def close_addin(self):
+        self.run("Events.Workbook_BeforeClose", False)
+
+
+def _as_lists(value):
+    return list(map(_as_lists, value)) if isinstance(value, tuple) else value
+
+
+if __name__ == "__main__":
+    excel = Excel()
+    for line in sys.stdin:
+        method, *arguments = json.loads(line)
+        print(json.dumps(getattr(excel, method)(*arguments)), flush=True)
