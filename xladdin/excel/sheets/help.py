@@ -25,8 +25,9 @@ def build(buttons: Mapping[str, str]) -> Sheet:
         "Buttons": buttons.items(),
         "When something fails": [
             ("#VALUE!", "In another cell, =XLADDIN_WHY(the failed cell) gives the reason."),
-            ("#NAME?", "The add-in is not loaded. Open the workbook with the xladdin tab showing."),
-            ("Nothing answers", "Press Restart. A first run also takes up to a minute to compile."),
+            ("#NAME?", "With the xladdin tab showing, select the cell and press F2 and Enter."),
+            ("A long wait", "On Windows, Esc cancels a button. A first run compiles for a minute."),
+            ("Cannot run Python", "Mend the cause that the message names, and press Restart."),
             ("Unexpected error", f"The details are in {log_folder()}."),
         ],
         **{
