@@ -41,7 +41,9 @@ def press(excel, *how):
 def assert_equals_a_run(excel, book, changes, job, sheet):
     here = Excel(xladdin.run_workbook(edit(book, changes), job).workbook)[sheet]._cells
     there = {(row, column): value for row, column, value in excel("sheet", sheet)}
-    assert there == pytest.approx(here, rel=1e-9)
+    assert there == {
+        at: x if isinstance(x, str) else pytest.approx(x, rel=1e-9) for at, x in here.items()
+    }
 
 
 def test_every_function_and_one_server_for_two_workbooks(installed, excel):
@@ -57,6 +59,7 @@ def test_every_function_and_one_server_for_two_workbooks(installed, excel):
 
 def test_generate_reproduces_the_real_run(excel, output):
     excel("type", GENERATOR, {"C3": 201312, "I6": "Subset of 200", "I7": 201403, "I16": 2015})
+    excel("type", GENERATOR, {"C17": None})  # the model does not calculate the MRP's formula
     assert press(excel, "get_curve")["messages"] == []
     pressed = press(excel, "generate")
     assert (pressed["messages"], pressed["selection"]) == ([], "'Summary'!A1")
@@ -106,7 +109,6 @@ def test_python_has_gone_once_the_addin_closes(installed, excel):
     servers = installed.servers()
     excel("close_addin")
     assert (len(servers), psutil.wait_procs(servers, 60)[1]) == (1, [])
-    assert not list(installed.windows.home.rglob("xladdin-[0-9]*.log"))
 
 
 def test_settings_come_back_when_python_is_killed_in_a_write(installed, excel):

@@ -207,6 +207,18 @@ def test_a_python_that_will_not_start_is_tried_once_until_restart(vba):
     assert vba.run("AIRG_MRP", 201312.0) == 0.0425
 
 
+def test_a_python_that_has_died_is_replaced_under_a_new_class_id(vba):
+    assert vba.run("AIRG_MRP", 201312.0) == 0.0425
+    ((old, _),) = vba.started
+
+    def activate(command, mode):
+        return server_gone() if (command, mode) == (old, 1) else vba._activate(command, mode)
+
+    vba.globals["windows"].members["activate"] = activate
+    assert vba.run("AIRG_MRP", 201312.0) == 0.0425
+    assert [(command == old, mode) for command, mode in vba.started[1:]] == [(True, -1), (False, 1)]
+
+
 def test_the_cause_outlives_a_long_traceback_and_fits_a_message_box(vba):
     def raises(*_):
         raise VBARuntimeError(1, "OSError: the cause\n" + "  File 'x.py', line 1\n" * 200)

@@ -11,6 +11,9 @@ Option Private Module
 Public PythonStarted As Boolean
 ' Why Python would not start. Without this, each cell would wait for a failure of its own.
 Private startFailure As String
+' The DLL gives each distinct command a class id of its own. So with this in the command, a new
+' Python never meets what COM still remembers of an old one.
+Private stops As Long
 
 Public Function PythonServer() As Object
     If startFailure <> "" Then Err.Raise 1000, Description:=startFailure
@@ -21,6 +24,12 @@ Public Function PythonServer() As Object
     PythonStarted = True
     Exit Function
 failed:
+    If PythonStarted Then
+        ' It has died since, which is no reason to think that another will not start.
+        StopPython
+        Set PythonServer = PythonServer()
+        Exit Function
+    End If
     startFailure = Cause(Err.Description)
     Err.Raise 1000, Description:=startFailure
 End Function
@@ -31,6 +40,7 @@ Public Sub StopPython()
     On Error Resume Next
     KillPy
     Kill Environ("TEMP") & ErrorLog()
+    stops = stops + 1
 End Sub
 
 ' Without these checks, xlwings would run whichever Python it found first.
@@ -56,7 +66,7 @@ End Function
 ' -P keeps Excel's current folder, which may be a workbook's, off Python's path.
 Public Function XLPyCommand() As String
     XLPyCommand = "cmd.exe " & IIf(GetConfig("SHOW CONSOLE") = "True", "/showconsole ", "") & "/C """"" & _
-        Interpreter() & """ -B -P -m xladdin.excel.server $(CLSID) 2>""%TEMP%" & ErrorLog() & """"""
+        Interpreter() & """ -B -P -m xladdin.excel.server $(CLSID) " & stops & " 2>""%TEMP%" & ErrorLog() & """"""
 End Function
 
 ' The DLL puts an exception before its traceback, so the start is the part to keep.
@@ -78,10 +88,10 @@ Private Function Cause(ByVal reported As String) As String
     Cause = Interpreter() & " stopped as it started." & vbLf & Right$(said, 400)
 End Function
 
-' Each Excel has its own, as cmd.exe holds the file while Python runs.
+' Each start has its own, as cmd.exe holds the file until it has quite gone.
 Private Function ErrorLog() As String
     #If Mac Then
     #Else
-        ErrorLog = "\xladdin-" & GetCurrentProcessId() & ".log"
+        ErrorLog = "\xladdin-" & GetCurrentProcessId() & "-" & stops & ".log"
     #End If
 End Function
