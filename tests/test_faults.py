@@ -22,6 +22,8 @@ from tests.stored.test_format_1 import STORED
 from tests.support.books import GENERATOR, edit
 from tests.support.commands import contents, refusal_of, summary_of
 
+pytestmark = pytest.mark.slow
+
 pytestmark = pytest.mark.skipif(
     sys.platform != "linux", reason="these use Linux's signals and limits"
 )
@@ -182,8 +184,8 @@ PAST_A_LIMIT = [
     ),
     (("reduce", *START, "--size", 9, "--count", 10_000_000), r"--count: This needs 7\.2 GB"),
     (
-        (*RESERVE, "--count", 100_000),
-        r"--count: This needs 3\.5 GB of memory, and 1\.\d GB is free",
+        (*RESERVE, "--count", 10_000_000),
+        r"--count: This needs 15\.0 GB of memory, and 1\.\d GB is free",
     ),
     ((*RESERVE, "--equity-shocks", "0,0,0,0,0,0"), "--equity-shocks: .* up to 5 values"),
     (("reserve", "rows.csv", *BASIS, *START), "rows.csv: This has 10,000,101 rows. The limit is"),

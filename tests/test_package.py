@@ -3,6 +3,8 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
+
 import xladdin
 from tests.support.books import Cells
 from tests.support.commands import summary_of
@@ -14,6 +16,7 @@ def test_every_public_name_can_be_imported():
     assert all(getattr(xladdin, name) for name in xladdin.__all__)
 
 
+@pytest.mark.slow
 def test_the_demo_runs_every_job(tmp_path):
     summary = summary_of("demo", "--out", tmp_path)
     assert summary["generate"]["scenarios"] == 10_000
@@ -23,6 +26,7 @@ def test_the_demo_runs_every_job(tmp_path):
     assert (verdicts.count("Met"), verdicts.count("Not met")) == (22, 0)
 
 
+@pytest.mark.slow
 def test_the_wheel_holds_the_whole_package(tmp_path):
     command = [
         sys.executable,

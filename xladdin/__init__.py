@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from xladdin.api.pricing import price
     from xladdin.api.reduction import reduce
     from xladdin.api.reserves import estimate, reserve
+    from xladdin.api.verification import verify
     from xladdin.api.workbooks import new_workbook, run_workbook
     from xladdin.core.errors import InputError, InputWarning, OutputError, XladdinError
     from xladdin.core.names import FUNDS, TENORS
@@ -50,6 +51,7 @@ __all__ = [
     "run_workbook",
     "significance",
     "summarise",
+    "verify",
 ]
 
 _HOMES = {
@@ -66,6 +68,7 @@ _HOMES = {
     "jobs.reserve.basis": ("Basis",),
     "api.reduction": ("reduce",),
     "api.pricing": ("price",),
+    "api.verification": ("verify",),
     "api.workbooks": ("new_workbook", "run_workbook"),
     "core.errors": ("InputError", "InputWarning", "OutputError", "XladdinError"),
     "core.names": ("FUNDS", "TENORS"),

@@ -2,6 +2,7 @@ from itertools import islice
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import norm
@@ -24,6 +25,7 @@ def test_uniforms_are_exact_through_a_whole_period_of_each_generator():
     np.testing.assert_array_max_ulp(drawn, np.array(expected))
 
 
+@pytest.mark.slow
 def test_no_scenario_ever_draws_zero_or_one():
     for first in range(200, 20200, 1000):
         drawn = academy_uniforms(np.arange(first, first + 1000), 150 * 12 * 11)

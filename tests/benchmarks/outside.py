@@ -15,8 +15,8 @@ from tests.support.goes import FUNDS, goes_frame
 READ = """
 import sys
 from xladdin.jobs.context import Context
-from xladdin.jobs.scenarios.outside import Outside, OutsideInputs
-Outside(OutsideInputs(scenarios=sys.argv[1]), Context()).read(Context(), sys.argv[2:], (), 360)
+from xladdin.jobs.scenarios.from_files import FromFiles, OutsideInputs
+FromFiles(OutsideInputs(scenarios=sys.argv[1]), Context()).load(sys.argv[2:], 360, Context())
 """
 PANDAS = """
 import sys, pandas

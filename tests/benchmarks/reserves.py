@@ -1,5 +1,6 @@
 """The reserve beside a NumPy projection. Run: python -m tests.benchmarks.reserves"""
 
+import itertools
 import tempfile
 import tomllib
 from pathlib import Path
@@ -8,27 +9,34 @@ import numpy as np
 import pandas as pd
 
 import xladdin
-from tests.benchmarks.measure import process, seconds, show, show_machine, side_by_side
+from tests.benchmarks.measure import (
+    process,
+    seconds,
+    show,
+    show_machine,
+    side_by_side,
+    warm_process,
+)
 from tests.reserves import plain
 from tests.reserves.samples import EXAMPLE, FENG, records, synthetic_block
-from xladdin.files.tables import grids_from
+from xladdin.data import EXAMPLE_INFORCE
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.inforce import read_inforce
-from xladdin.jobs.reserve.valuation import Valuation
+from xladdin.jobs.reserve.valuation import Valuation, scenarios_for
+from xladdin.jobs.scenarios.in_memory import InMemory
 
 
 def projection():
     terms = tomllib.loads((EXAMPLE / "basis.toml").read_text())
     basis, scenarios = xladdin.Basis(**terms), xladdin.generate(202512, set=1000)
     block, few = synthetic_block(4000), 100
-    contracts = read_inforce(grids_from(block, ""), basis, 202512, Context()).contracts
-    valuation, wealth = (
-        Valuation.of(contracts, basis, scenarios, Context()),
-        plain.by_month(scenarios),
-    )
+    contracts, context = read_inforce(block, basis, 202512, Context()).contracts, Context()
+    loaded = scenarios_for(InMemory(scenarios), contracts, basis, context)
+    valuation = Valuation.of(contracts, basis, loaded, 202512, context)
+    wealth = plain.by_month(scenarios)
     peer, ours = side_by_side(
         lambda: plain.project(records(block[:few]), terms, scenarios, wealth),
-        lambda: valuation.reserves(""),
+        lambda: valuation.reserves("", context),
         rounds=5,
         ours_per_round=1,
     )
@@ -55,6 +63,19 @@ def whole_process(folder):
             "1 GB",
             peak < 1000,
         )
+
+
+def streaming(folder):
+    block = (EXAMPLE_INFORCE, "--basis", EXAMPLE / "basis.toml")
+    jobs = {
+        "reserve": ("reserve", *block),
+        "guided": ("reduce", "--size", 200, "--inforce", *block),
+    }
+    for (name, job), count in itertools.product(jobs.items(), (10_000, 100_000)):
+        options = ("--start", 202512, "--count", count, "--out", folder)
+        elapsed, peak = warm_process("-m", "xladdin", *job, *options)
+        figure = f"{elapsed:.1f} s, {peak:.0f} MB"
+        show(f"{name}: 200 contracts x {count:,} scenarios", figure, "700 MB", peak < 700)
 
 
 def estimates():

@@ -17,16 +17,13 @@ def real(tmp_path_factory):
 def test_the_real_runs_digests(real):
     assert real_run.digests_in(real) == real_run.DIGESTS
     assert (real / "US.csv").read_bytes().count(b"\r\n") == 200
-    for name, (size, last) in real_run.ENDS.items():
-        text = real_run.with_lf(real / name)
-        assert (len(text), text.rstrip().rpartition(b",")[2]) == (size, last)
 
 
 def test_the_real_runs_bytes(real, reference):
-    for name in real_run.DIGESTS:
-        assert (
-            real_run.with_lf(real / name) == (reference / "airg/run_201312_200" / name).read_bytes()
-        )
+    published = list((reference / "airg/run_201312_200").glob("*.csv"))
+    assert len(published) == 6
+    for path in published:
+        assert real_run.with_lf(real / path.name) == path.read_bytes()
 
 
 def test_json_is_alone_on_standard_output(tmp_path):
@@ -67,7 +64,7 @@ def test_a_parameter_file_is_named_with_its_key(tmp_path):
 
 def test_an_unexpected_error_goes_to_the_log(tmp_path, monkeypatch):
     monkeypatch.setenv("XLADDIN_LOG_DIR", str(tmp_path))
-    monkeypatch.setattr("xladdin.jobs.scenarios.plan.plan_scenarios", lambda *_: 1 / 0)
+    monkeypatch.setattr("xladdin.jobs.scenarios.generated.Generated", lambda *_: 1 / 0)
     result = xladdin_cli("generate", "--start", 202512, "--out", tmp_path / "out")
     assert result.exit_code == 1
     assert str(tmp_path / "xladdin.log") in result.stderr

@@ -119,6 +119,7 @@ def test_the_start_is_asked_for_only_where_it_matters(files, made):
         xladdin.read_scenarios(files / "airg", start=202603)
 
 
+@pytest.mark.filterwarnings("ignore:The picks understate")
 def test_picks_of_outside_scenarios_give_their_reserve(files, made, tmp_path):
     goes = ("--scenarios", files / "goes.zip")
     block = ("--inforce", RESERVE[1], *RESERVE[2:])
@@ -133,13 +134,14 @@ def test_picks_of_outside_scenarios_give_their_reserve(files, made, tmp_path):
     others = summary_of(
         *RESERVE, *OPTIONS, "--picks", tmp_path / "picks.csv", "--out", tmp_path / "r"
     )
-    assert others["warnings"][0].startswith("--picks: These are of other scenarios")
+    assert others["warnings"][0].startswith("--picks: These picks are of other scenarios")
 
 
 @pytest.mark.parametrize(
     "options",
     [{"method": "significance"}, {}, {"features": "curve", "horizon": 12}, {"report": "all"}],
 )
+@pytest.mark.filterwarnings("ignore:The picks understate")
 def test_reducing_files_picks_what_reducing_the_set_does(files, made, tmp_path, options):
     flags = [word for name, value in options.items() for word in (f"--{name}", value)]
     path = files / "airg/scenarios.parquet"

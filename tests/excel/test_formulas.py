@@ -10,9 +10,11 @@ import xladdin
 from tests.airg.test_generator import CHANGED
 from tests.support.books import GENERATOR, Cells, down, edit
 from tests.support.tools import libreoffice_convert
-from xladdin.airg.parameters import RateParameters
 from xladdin.core.values import Uncalculated
+from xladdin.excel.sheets.parameters import place
 from xladdin.files.treasury import shipped_history
+
+pytestmark = pytest.mark.slow
 
 SINGLE = "Single Scenario"
 
@@ -51,9 +53,7 @@ def test_every_stored_result_is_what_its_formula_gives(book, tmp_path):
 
 @pytest.mark.parametrize("soft_cap", ["2015 and before", "2016 and later"])
 def test_the_sheet_follows_changed_inputs_without_a_run(book, soft_cap):
-    cells = {
-        item.cell: getattr(CHANGED.rates, name) for name, item in RateParameters.declared().items()
-    }
+    cells = {place(("rates", name)).address: value for name, value in CHANGED.rates}
     curve = [-0.001, 0, 0.0005, 0.01, 0.02, 0.025, 0.03, 0.035, 0.05, 0.049]
     inputs = {"C3": 202612, "C17": 0.06, "I16": soft_cap, **down("C6", curve)}
     live = recalculated(edit(book, {GENERATOR: inputs, "Parameters": cells}))

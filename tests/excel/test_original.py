@@ -7,6 +7,7 @@ from tests.support.original import write_original
 from xladdin.files.treasury import shipped_history
 
 
+@pytest.mark.slow
 def test_an_imported_airg_repeats_its_own_run(tmp_path, template):
     original, book = write_original(tmp_path / "airg.xls", template), tmp_path / "new.xlsx"
     (warning,) = summary_of("new", book, "--from", original)["warnings"]
@@ -32,6 +33,7 @@ def test_an_original_runs_as_it_is(tmp_path, template):
 @pytest.mark.parametrize(
     ("title", "form"), [("Version 7.1.202105", "2016 and later"), (None, "2015 and before")]
 )
+@pytest.mark.slow
 def test_the_soft_cap_follows_the_release(tmp_path, template, title, form):
     original = write_original(tmp_path / "airg.xls", template, B1=title)
     summary_of("new", tmp_path / "new.xlsx", "--from", original)

@@ -34,6 +34,7 @@ def reserve_on(scenarios):
     return pytest.approx(xladdin.reserve(EXAMPLE_INFORCE, scenarios, Reserve.example().basis).cte())
 
 
+@pytest.mark.slow
 def test_the_files_take_the_generators_place_in_each_job(book, goes, other, tmp_path):
     shutil.copy(goes, tmp_path)
     edit(
@@ -99,6 +100,7 @@ def test_bad_cells_are_named(book):
     assert places == [f"'{OUTSIDE}'!C5", f"'{OUTSIDE}'!C15", "'Reserve Basis'!C36"]
 
 
+@pytest.mark.slow
 def test_a_workbook_of_layout_1_keeps_its_users_cells_and_gains_the_sheet(documents, tmp_path):
     book = openpyxl.load_workbook(STORED / "book.xlsx")
     book.create_sheet(COMPARISON)["C4"] = "Mine"

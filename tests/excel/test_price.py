@@ -32,6 +32,7 @@ def test_a_new_workbook_prices_the_example_and_checks_it_by_the_pde(book):
     assert record["inputs"]["contract"]["gmab"]["rate"] == 0.02
 
 
+@pytest.mark.slow
 def test_the_example_equations_are_a_preset_and_unread_boxes_are_kept(book):
     summary = run(book, OWN)
     assert summary["value"] == pytest.approx(python(market={"model": "bmop2011"}).value, rel=1e-9)

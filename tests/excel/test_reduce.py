@@ -6,6 +6,7 @@ from tests.support.books import GENERATOR, Cells, down, edit
 from tests.support.commands import refusal_of, summary_of
 
 
+@pytest.mark.slow
 def test_the_one_year_surplus_case_at_its_full_size(book):
     inputs = {"C5": "One-year surplus", "C9": "Pivot", "C10": 1000, "C29": "This method"}
     summary = summary_of("run", edit(book, {"Reduction": inputs}), "--job", "reduce")

@@ -31,6 +31,7 @@ def test_the_example_block_gives_what_python_gives(book):
     assert len(openpyxl.load_workbook(summary["workbook"])["Reserve"]._charts) == 2
 
 
+@pytest.mark.slow
 def test_an_extract_a_mapping_and_an_own_table_survive_into_the_results(book, tmp_path):
     (tmp_path / "extract.csv").write_text(EXTRACT)
     table = [["age", "male", "female"], *([age, 0.01, 0.02] for age in range(60, 100))]

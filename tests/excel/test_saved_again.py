@@ -11,6 +11,8 @@ from tests.support.books import GENERATOR, down, edit
 from tests.support.commands import summary_of
 from tests.support.tools import libreoffice_convert
 
+pytestmark = pytest.mark.slow
+
 BASIS = "Reserve Basis"
 CLEAN = {GENERATOR: {"I12": 20}, BASIS: {"C9": 3}}
 

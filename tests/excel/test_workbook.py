@@ -58,6 +58,7 @@ def test_a_run_gives_the_real_files_and_leaves_its_workbook(book, tmp_path):
     assert len(openpyxl.load_workbook(tmp_path / "book results.xlsx")["Summary"]._charts) == 11
 
 
+@pytest.mark.slow
 def test_a_results_workbook_runs_again_to_the_same_files(book, tmp_path):
     inputs = SMALL | {"C17": 0.05, "I13": 7, "I26": "Quarterly", "I27": "Yes", "C33": "Yes"}
     edit(book, {GENERATOR: inputs, "Parameters": {"C6": 0.02, "K9": 0.01, "I47": -0.2, "P46": "x"}})
@@ -72,6 +73,7 @@ def test_a_results_workbook_runs_again_to_the_same_files(book, tmp_path):
     assert sheet[1:] == np.loadtxt(second.folder / "UST.csv", delimiter=",", skiprows=1).tolist()
 
 
+@pytest.mark.slow
 def test_stored_lists_are_run_as_they_are(book):
     numbers = list(range(90, 40, -1))
     inputs = {"I6": "Subset of 50", "I8": "Yes", "C19": 1}
@@ -93,6 +95,7 @@ def test_text_stays_text(book, suffix):
     assert (cell.value, cell.data_type) == (suffix, "s")
 
 
+@pytest.mark.slow
 def test_a_series_past_the_cell_limit_is_left_to_the_files(book):
     summary = summary_of("run", edit(book, {GENERATOR: {"I6": 500, "C33": "Yes"}}))
     assert summary["warnings"] == [
@@ -104,6 +107,7 @@ def test_a_series_past_the_cell_limit_is_left_to_the_files(book):
     assert results.beside("Summary", "Warning") == summary["warnings"][0]
 
 
+@pytest.mark.slow
 def test_an_mrp_typed_on_parameters_is_the_one_in_use(book):
     summary = summary_of("run", edit(book, {GENERATOR: SMALL, "Parameters": {"C4": 0.055}}))
     assert summary["mrp"] == 0.055
@@ -163,6 +167,7 @@ def test_the_input_is_never_the_output(book):
     assert "--out: This is the input workbook" in refusal_of("run", book, "--out", book)
 
 
+@pytest.mark.slow
 def test_files_and_workbook_appear_together_or_not_at_all(book, tmp_path, monkeypatch):
     xladdin.run_workbook(edit(book, {GENERATOR: SMALL}))
     edit(book, {GENERATOR: {"I13": 3}})

@@ -179,6 +179,7 @@ def test_unusual_returns_and_a_last_value_that_looks_cut_get_warnings(read, fram
         read(text(frame.drop(columns="Other 0"))[:-3])
 
 
+@pytest.mark.slow
 def test_columns_and_years_that_are_not_needed_are_not_kept(tmp_path):
     """NumPy reports its arrays to tracemalloc. The benchmark measures the whole process."""
     frame = goes_frame(xladdin.generate(202512, years=20, count=60), spare_columns=60)

@@ -3,14 +3,18 @@ import itertools
 import shutil
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
 import xladdin
 from tests.support.commands import contents
+from xladdin import OutputError
 from xladdin.files import staging
-from xladdin.files.staging import Staging
+from xladdin.files.staging import Staging, _locked
 
 SMALL = {"start": 202512, "years": 1, "count": 3}
 
@@ -111,3 +115,22 @@ def test_a_file_in_the_folders_place(tmp_path):
     (tmp_path / "out").touch()
     with pytest.raises(xladdin.OutputError, match="A file is in the place of a folder"):
         xladdin.generate_files(tmp_path / "out", **SMALL)
+
+
+def test_no_two_runs_hold_a_folder_at_once(tmp_path):
+    """With filelock 3.25, which deletes the lock file as we do, this fails many times over."""
+
+    def overlaps(_):
+        count = held = 0
+        while held < 60:
+            with suppress(OutputError), _locked(tmp_path):
+                inside.append(None)
+                time.sleep(0.0002)
+                count, held = count + (len(inside) > 1), held + 1
+                inside.pop()
+        return count
+
+    inside = []
+    with ThreadPoolExecutor(6) as pool:
+        assert sum(pool.map(overlaps, range(6))) == 0
+    assert list(tmp_path.iterdir()) == []

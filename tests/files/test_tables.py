@@ -21,7 +21,7 @@ from xladdin.jobs.reserve.inforce import read_inforce
 
 
 def inforce(path):
-    block = read_inforce(read_grids(path), xladdin.Basis(mortality="iam2012"), 202512, Context())
+    block = read_inforce(path, xladdin.Basis(mortality="iam2012"), 202512, Context())
     contracts = block.contracts
     return (
         block.ids,

@@ -14,6 +14,8 @@ from tests.support.commands import contents
 from tests.support.ribbon import Excel
 from xladdin.excel.functions import FUNCTIONS
 
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("wine")]
+
 CALLS = {name: function.example.arguments for name, function in FUNCTIONS.items()}
 CANCELLED = ["Cancelled. Nothing was changed."]
 

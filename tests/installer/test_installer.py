@@ -11,6 +11,8 @@ from packaging.requirements import Requirement
 from tests.support import real_run
 from xladdin.excel.addin.package import build_addin
 
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("wine")]
+
 # Wine has look-alikes of Visual C++'s DLLs too, so its own folder cannot serve as this list.
 PART_OF_WINDOWS = """
     advapi32 bcrypt bcryptprimitives cabinet comctl32 comdlg32 credui crypt32 dbghelp gdi32

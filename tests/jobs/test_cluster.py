@@ -11,6 +11,8 @@ from tests.support.commands import contents, refusal_of, summary_of
 from xladdin.jobs.cluster import client
 from xladdin.jobs.cluster.worker import Stretch
 
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("cluster")]
+
 BASIS = {"mortality": "iam2012", "years": 2, "lapse": [0.05], "dynamic_lapse": True}
 COMMAND = ("reserve", EXAMPLE / "inforce.csv", "--basis", EXAMPLE / "basis.toml")
 COMMAND += ("--start", 202512, "--count", 20)
@@ -65,7 +67,7 @@ def test_the_result_is_the_local_one_and_the_scenarios_are_sent_once(cluster, ru
         seen.update(name for names in cluster.plugins() for name in names)
 
     assert run(scheduler=cluster.address, progress=progress) == local
-    assert len(seen) == stages.count("Sending scenarios") == 4
+    assert len(seen) == stages.count("Sending scenarios") == 4 + 2
     assert cluster.plugins() == [[], []]
 
 

@@ -4,7 +4,6 @@ import pytest
 
 import xladdin
 from xladdin.files.mortality import shipped_table
-from xladdin.files.tables import grids_from
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.inforce import read_inforce
 from xladdin.jobs.sources import group_from
@@ -69,7 +68,7 @@ def read(tmp_path):
             source = tmp_path / "inforce.csv"
             source.write_bytes(content if isinstance(content, bytes) else content.encode())
         basis = xladdin.Basis(**{"mortality": "iam2012", **basis})
-        return read_inforce(grids_from(source, "inforce"), basis, 202512, context or Context())
+        return read_inforce(source, basis, 202512, context or Context())
 
     return read
 

@@ -33,6 +33,7 @@ def test_forward_and_farthest_give_the_plain_algorithms_picks(case):
         np.testing.assert_allclose(picks.weights, plain.gathered(matrix, weights, rows))
 
 
+@pytest.mark.filterwarnings("ignore:The picks understate")
 def test_larger_cases_on_any_number_of_threads():
     matrix = np.random.default_rng(1).normal(size=(1500, 30))
     for threads in (1, 3):
@@ -68,6 +69,7 @@ def test_pivots_are_apart_and_cover_every_row(case, alpha):
 
 
 @pytest.mark.parametrize("size", [1, 2, 30, 500])
+@pytest.mark.filterwarnings("ignore:The picks understate")
 def test_pivot_finds_an_alpha_for_a_size_and_a_seed_repeats_it(size):
     matrix = np.random.default_rng(2).normal(size=(6000, 3))
     first, again, other = (
@@ -106,6 +108,7 @@ def test_keeping_everything_has_no_error(method):
 
 
 @pytest.mark.parametrize("case", RESERVES)
+@pytest.mark.slow
 def test_guided_keeps_the_reserves_tail(case):
     start, block, basis = reserve_case(case, 1500)
     scenarios = xladdin.generate(start)
@@ -120,6 +123,7 @@ def test_guided_keeps_the_reserves_tail(case):
         assert reduced.cte(level) - full.cash_value == pytest.approx(expected, rel=0.01)
 
 
+@pytest.mark.filterwarnings("ignore:The picks understate")
 def test_the_surplus_by_its_formula():
     scenarios = xladdin.generate(202512, 1, count=1000, funds=False)
     moves = scenarios.rates[:, 12] - scenarios.rates[:, 0]
@@ -149,6 +153,7 @@ def test_an_understatement_is_flagged(tmp_path):
     assert 0 < report["understated"].sum() < len(report)
 
 
+@pytest.mark.filterwarnings("ignore:The picks understate")
 def test_each_choice_of_features_gives_its_own_picks():
     scenarios = xladdin.generate(202512, count=300)
     picked = {tuple(xladdin.reduce(scenarios, 20, features=kind).numbers) for kind in FEATURES}

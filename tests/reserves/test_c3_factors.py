@@ -40,6 +40,7 @@ def test_two_quoted_factors(scenarios):
     assert found == pytest.approx(0.12931, rel=TOLERANCE)
 
 
+@pytest.mark.slow
 def test_all_the_factors(scenarios, reference):
     nodes = pd.read_csv(reference / "reserves/c3_factors.csv")
     found = [cost_factor(scenarios, **node) for node in nodes.to_dict("records")]

@@ -147,6 +147,7 @@ def test_threads_change_no_bit():
     assert one.contracts.equals(several.contracts)
 
 
+@pytest.mark.slow
 def test_the_sampling_error_is_the_spread_between_sets():
     block, basis = synthetic_block(5), BASIS | {"years": 5, "measure": "total"}
     runs = [
@@ -158,8 +159,13 @@ def test_the_sampling_error_is_the_spread_between_sets():
     assert np.mean([run.standard_error(0.7) for run in runs]) == pytest.approx(spread, rel=0.2)
 
 
-def test_each_sensitivity_equals_a_run_with_that_change(scenarios):
-    block = synthetic_block(6)
+@pytest.mark.parametrize(
+    "funds", [xladdin.FUNDS, *([fund] for fund in xladdin.FUNDS)], ids="+".join
+)
+def test_each_sensitivity_equals_a_run_with_that_change(scenarios, funds):
+    block = synthetic_block(6).assign(
+        **dict.fromkeys(xladdin.FUNDS, 0.0) | dict.fromkeys(funds, 1e5 / len(funds))
+    )
     found = xladdin.reserve(
         block, scenarios, BASIS,
         equity_shocks=[-0.2], curve_shifts=[0.01], mortality_multiples=[1.1], lapse_multiples=[0.5],
@@ -169,10 +175,15 @@ def test_each_sensitivity_equals_a_run_with_that_change(scenarios):
     )
     with pytest.warns(xladdin.InputWarning, match="differs"):
         shifted = xladdin.generate(202506, count=37, seed=3, curve=scenarios.rates[0, 0] + 0.01)
+    # The Academy's durations. FIXED is 65% INTGOV and 35% LTCORP, and BALANCED is 40% FIXED.
+    durations = {"MONEY": -0.07148, "INTGOV": 3.65043, "LTCORP": 5.81293}
+    durations["FIXED"] = 0.65 * durations["INTGOV"] + 0.35 * durations["LTCORP"]
+    durations["BALANCED"] = 0.4 * durations["FIXED"]
+    revalued = block.assign(**{f: block[f] * (1 - 0.01 * years) for f, years in durations.items()})
     runs = [
         (block, scenarios, BASIS),
         (shocked, scenarios, BASIS),
-        (block, shifted, BASIS),
+        (revalued, shifted, BASIS),
         (block, scenarios, BASIS | {"mortality_multiple": 1.1}),
         (block, scenarios, BASIS | {"lapse": [rate / 2 for rate in BASIS["lapse"]]}),
     ]
@@ -193,8 +204,8 @@ def test_each_sensitivity_equals_a_run_with_that_change(scenarios):
             "run for 10 years, and the projection for 30",
         ),
         (lambda s: replace(s, months_per_step=12), {}, "needs monthly scenarios"),
-        (lambda s: replace(s, funds={}), {}, "lack the funds US"),
-        (lambda s: replace(s, rates=s.rates * np.nan), {}, "Scenario 1 has a fund or a yield"),
+        (lambda s: replace(s, funds={}), {}, r'lacks US, which would be in funds\["US"\]'),
+        (lambda s: replace(s, rates=s.rates * np.nan), {}, "lacks UST_1y"),
         (lambda s: replace(s, weights=-s.weights), {}, "none negative"),
         (lambda s: replace(s), {"curve_shifts": [0.01]}, "curve_shifts: Only scenarios as"),
         (lambda s: s, {"audit_contract": "Z"}, "No contract has the id Z"),

@@ -14,13 +14,10 @@ DIGESTS = {
     "MONEY.csv": "58379209b99445f8a553c22bafb5fe7888e931d8a7b2aedb25c2da14b7e02f48",
     "US.csv": "6367b244b534615950592e3e058fba84abe900df7b4ee5ffa31b40cd335ebee1",
     "UST.csv": "68f873a47a1681498258338e61229ffc3961c1b8a206f49b8286477428fce959",
-}
-# Of the other four, only the length and the last value were compared.
-ENDS = {
-    "AGGR.csv": (573028, b"11.47977"),
-    "SMALL.csv": (568508, b"2.37631"),
-    "LTCORP.csv": (565523, b"3.56911"),
-    "BALANCED.csv": (566123, b"3.63756"),
+    "AGGR.csv": "c37480f27037b3cd9aef92df8fd3bc251ac502c3bce2fa81877ef8229d6b95c8",
+    "BALANCED.csv": "cb99d72b5e90856d6a73dd4dd223180cc14ad5cb033724b13459b9a9bf2f4b90",
+    "LTCORP.csv": "ad61064fa6f79981c7b46ae70e0e1000e0b72f27567d622f824bbeffeb62ffd2",
+    "SMALL.csv": "9dfc7f4ee5a022a94d25f1f1fdbca9989d86687ffd22d69a724fecad9c656764",
 }
 
 

@@ -1,15 +1,17 @@
 """Monthly returns of the equity and bond funds, and the wealth factors that they build."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xladdin.airg.curves import gap_weight, locate, par_yield
 from xladdin.airg.parameters import BondParameters, EquityParameters
 from xladdin.airg.rates import RatePaths
 from xladdin.core.arrays import Floats
 from xladdin.core.compiler import kernel
-from xladdin.core.names import FUNDS
+from xladdin.core.names import EQUITY_FUNDS, FUNDS, TENORS
 from xladdin.core.vector import clip, exp
 
 _US, _INTGOV, _LTCORP = (FUNDS.index(name) for name in ("US", "INTGOV", "LTCORP"))
@@ -100,6 +102,18 @@ def blend(returns: Floats) -> None:
             fixed = 0.65 * returns[_INTGOV, month, lane] + 0.35 * returns[_LTCORP, month, lane]
             returns[_FIXED, month, lane] = fixed
             returns[_BALANCED, month, lane] = 0.6 * returns[_US, month, lane] + 0.4 * fixed
+
+
+def immediate_returns(
+    equity_return: float, bonds: Sequence[BondParameters] = (), yield_changes: ArrayLike = ()
+) -> Floats:
+    """Each fund's return if equities, or the par yields at each tenor, move at once."""
+    returns = np.zeros((len(FUNDS), 1, 1))
+    returns[: len(EQUITY_FUNDS)] = equity_return
+    for index, bond in enumerate(bonds, len(EQUITY_FUNDS)):
+        returns[index] = -bond.duration * np.interp(bond.maturity, TENORS, np.array(yield_changes))
+    blend(returns)
+    return returns.ravel()
 
 
 @kernel

@@ -1,8 +1,4 @@
-"""The generator's parameters, with the Academy's values as defaults.
-
-Cells are those of the sheet Parameters. A fund's cells are given for the first fund of its kind;
-each further fund is one column to the right.
-"""
+"""The generator's parameters, with the Academy's values as defaults."""
 
 from collections.abc import Iterator
 from typing import Annotated
@@ -22,8 +18,8 @@ _POSITIVE_RATE = Rate(0, 1, above=True)
 _COEFFICIENT = Number(-100, 100)
 
 
-def _at(cell: str, symbol: str, kind: Number, label: str) -> Input:
-    return Input(kind, label, cell=cell, symbol=symbol)
+def _named(symbol: str, kind: Number, label: str) -> Input:
+    return Input(kind, label, symbol=symbol)
 
 
 def _impossible(name: str, correlations: Triangle) -> Iterator[Problem]:
@@ -37,40 +33,40 @@ def _impossible(name: str, correlations: Triangle) -> Iterator[Problem]:
 class RateParameters(Inputs):
     """The long rate, the spread (20-year less 1-year) and the long rate's volatility, monthly."""
 
-    long_reversion: Annotated[float, _at(
-        "C6", "Beta1", _SHARE, "Long rate: reversion strength")] = 0.00509
-    spread_volatility_exponent: Annotated[float, _at(
-        "C7", "Theta", Number(0, 5), "Spread: power of the long rate in its volatility")] = 1.0
-    spread_target: Annotated[float, _at(
-        "C8", "Tau2", Rate(-0.25, 0.25), "Spread: reversion point")] = 0.01
-    spread_reversion: Annotated[float, _at(
-        "C9", "Beta2", _SHARE, "Spread: reversion strength")] = 0.02685
-    spread_volatility: Annotated[float, _at(
-        "C10", "Sigma2", _VOLATILITY, "Spread: volatility")] = 0.04148
-    volatility_target: Annotated[float, _at(
-        "C11", "Tau3", _POSITIVE_RATE, "Volatility: reversion point")] = 0.0287
-    volatility_reversion: Annotated[float, _at(
-        "C12", "Beta3", _SHARE, "Volatility: reversion strength")] = 0.04001
-    volatility_of_volatility: Annotated[float, _at(
-        "C13", "Sigma3", _VOLATILITY, "Volatility: its own volatility")] = 0.11489
-    long_spread_correlation: Annotated[float, _at(
-        "C14", "Correl12", _CORRELATION, "Correlation: long rate and spread")] = -0.19197
-    long_volatility_correlation: Annotated[float, _at(
-        "C15", "Correl13", _CORRELATION, "Correlation: long rate and volatility")] = 0.0
-    spread_volatility_correlation: Annotated[float, _at(
-        "C16", "Correl23", _CORRELATION, "Correlation: spread and volatility")] = 0.0
-    steepness_adjustment: Annotated[float, _at(
-        "C17", "Psi", _COEFFICIENT, "Pull of the spread on the long rate")] = 0.25164
-    spread_tilt: Annotated[float, _at(
-        "C18", "Phi", _COEFFICIENT, "Pull of the long rate on the spread")] = 0.0002
-    short_floor: Annotated[float, _at(
-        "C19", "Minr2", Rate(-0.25, 0.25), "Short rate: floor")] = 0.0001
-    long_soft_floor: Annotated[float, _at(
-        "C21", "Minr1", _POSITIVE_RATE, "Long rate: soft floor")] = 0.0115
-    long_soft_cap: Annotated[float, _at(
-        "C22", "Maxr1", _POSITIVE_RATE, "Long rate: soft cap")] = 0.18
-    starting_volatility: Annotated[float, _at(
-        "C25", "InitialVol", _POSITIVE_RATE, "Volatility: at month 0")] = 0.0287
+    long_reversion: Annotated[float, _named(
+        "Beta1", _SHARE, "Long rate: reversion strength")] = 0.00509
+    spread_volatility_exponent: Annotated[float, _named(
+        "Theta", Number(0, 5), "Spread: power of the long rate in its volatility")] = 1.0
+    spread_target: Annotated[float, _named(
+        "Tau2", Rate(-0.25, 0.25), "Spread: reversion point")] = 0.01
+    spread_reversion: Annotated[float, _named(
+        "Beta2", _SHARE, "Spread: reversion strength")] = 0.02685
+    spread_volatility: Annotated[float, _named(
+        "Sigma2", _VOLATILITY, "Spread: volatility")] = 0.04148
+    volatility_target: Annotated[float, _named(
+        "Tau3", _POSITIVE_RATE, "Volatility: reversion point")] = 0.0287
+    volatility_reversion: Annotated[float, _named(
+        "Beta3", _SHARE, "Volatility: reversion strength")] = 0.04001
+    volatility_of_volatility: Annotated[float, _named(
+        "Sigma3", _VOLATILITY, "Volatility: its own volatility")] = 0.11489
+    long_spread_correlation: Annotated[float, _named(
+        "Correl12", _CORRELATION, "Correlation: long rate and spread")] = -0.19197
+    long_volatility_correlation: Annotated[float, _named(
+        "Correl13", _CORRELATION, "Correlation: long rate and volatility")] = 0.0
+    spread_volatility_correlation: Annotated[float, _named(
+        "Correl23", _CORRELATION, "Correlation: spread and volatility")] = 0.0
+    steepness_adjustment: Annotated[float, _named(
+        "Psi", _COEFFICIENT, "Pull of the spread on the long rate")] = 0.25164
+    spread_tilt: Annotated[float, _named(
+        "Phi", _COEFFICIENT, "Pull of the long rate on the spread")] = 0.0002
+    short_floor: Annotated[float, _named(
+        "Minr2", Rate(-0.25, 0.25), "Short rate: floor")] = 0.0001
+    long_soft_floor: Annotated[float, _named(
+        "Minr1", _POSITIVE_RATE, "Long rate: soft floor")] = 0.0115
+    long_soft_cap: Annotated[float, _named(
+        "Maxr1", _POSITIVE_RATE, "Long rate: soft cap")] = 0.18
+    starting_volatility: Annotated[float, _named(
+        "InitialVol", _POSITIVE_RATE, "Volatility: at month 0")] = 0.0287
     # fmt: on
 
     @property
@@ -91,30 +87,30 @@ class RateParameters(Inputs):
 class EquityParameters(Inputs):
     """A fund with stochastic log volatility s. Its annual drift is A + B s + C s^2."""
 
-    volatility_target: Annotated[float, _at(
-        "I18", "tau", _POSITIVE_VOLATILITY, "Volatility: reversion point")]
-    volatility_reversion: Annotated[float, _at(
-        "I19", "phi", _SHARE, "Volatility: reversion strength")]
-    volatility_of_volatility: Annotated[float, _at(
-        "I20", "sigma_v", _VOLATILITY, "Volatility: its own volatility")]
-    drift_constant: Annotated[float, _at(
-        "I22", "A", Rate(-1, 1), "Drift: constant")]
-    drift_linear: Annotated[float, _at(
-        "I23", "B", _COEFFICIENT, "Drift: times volatility")]
-    drift_quadratic: Annotated[float, _at(
-        "I24", "C", _COEFFICIENT, "Drift: times variance")]
-    starting_volatility: Annotated[float, _at(
-        "I25", "sigma0", _POSITIVE_VOLATILITY, "Volatility: at month 0")]
-    volatility_floor: Annotated[float, _at(
-        "I26", "sigma-", _VOLATILITY, "Volatility: floor")]
-    volatility_soft_cap: Annotated[float, _at(
-        "I27", "sigma+", _POSITIVE_VOLATILITY, "Volatility: cap before the shock")]
-    volatility_cap: Annotated[float, _at(
-        "I28", "sigma*", _POSITIVE_VOLATILITY, "Volatility: cap after the shock")]
-    test_return: Annotated[float, _at(
-        "I38", "", Rate(-0.5, 1), "Median annual return")]
-    test_volatility: Annotated[float, _at(
-        "I39", "", Rate(0, 2), "Annual volatility")]
+    volatility_target: Annotated[float, _named(
+        "tau", _POSITIVE_VOLATILITY, "Volatility: reversion point")]
+    volatility_reversion: Annotated[float, _named(
+        "phi", _SHARE, "Volatility: reversion strength")]
+    volatility_of_volatility: Annotated[float, _named(
+        "sigma_v", _VOLATILITY, "Volatility: its own volatility")]
+    drift_constant: Annotated[float, _named(
+        "A", Rate(-1, 1), "Drift: constant")]
+    drift_linear: Annotated[float, _named(
+        "B", _COEFFICIENT, "Drift: times volatility")]
+    drift_quadratic: Annotated[float, _named(
+        "C", _COEFFICIENT, "Drift: times variance")]
+    starting_volatility: Annotated[float, _named(
+        "sigma0", _POSITIVE_VOLATILITY, "Volatility: at month 0")]
+    volatility_floor: Annotated[float, _named(
+        "sigma-", _VOLATILITY, "Volatility: floor")]
+    volatility_soft_cap: Annotated[float, _named(
+        "sigma+", _POSITIVE_VOLATILITY, "Volatility: cap before the shock")]
+    volatility_cap: Annotated[float, _named(
+        "sigma*", _POSITIVE_VOLATILITY, "Volatility: cap after the shock")]
+    test_return: Annotated[float, _named(
+        "", Rate(-0.5, 1), "Median annual return")]
+    test_volatility: Annotated[float, _named(
+        "", Rate(0, 2), "Annual volatility")]
     # fmt: on
 
     def conflicts(self) -> Iterator[Problem]:
@@ -125,11 +121,11 @@ class EquityParameters(Inputs):
 class BondParameters(Inputs):
     """A fund that earns a Treasury yield plus a spread, and gains when that yield falls."""
 
-    maturity: Annotated[float, _at("I7", "m", Number(0, 100), "Maturity of its yield, years")]
-    income_factor: Annotated[float, _at("I8", "beta0", _SHARE, "Share of the yield in a month")]
-    spread: Annotated[float, _at("I9", "kappa", Rate(-0.25, 0.25), "Spread over the yield")]
-    duration: Annotated[float, _at("I10", "beta1", _COEFFICIENT, "Gain on a fall in the yield")]
-    volatility: Annotated[float, _at("I11", "sigma", _VOLATILITY, "Volatility of the rest")]
+    maturity: Annotated[float, _named("m", Number(0, 100), "Maturity of its yield, years")]
+    income_factor: Annotated[float, _named("beta0", _SHARE, "Share of the yield in a month")]
+    spread: Annotated[float, _named("kappa", Rate(-0.25, 0.25), "Spread over the yield")]
+    duration: Annotated[float, _named("beta1", _COEFFICIENT, "Gain on a fall in the yield")]
+    volatility: Annotated[float, _named("sigma", _VOLATILITY, "Volatility of the rest")]
 
 
 def _equity(*values: float) -> EquityParameters:
@@ -183,7 +179,7 @@ class Parameters(Inputs):
     ltcorp: BondParameters = _bond(10, 0.08333, 0.00704, 5.81293, 0.08282)
     # The original has a typing slip above the diagonal, and reads only what is below it.
     correlations: Annotated[
-        Triangle, Input(LowerTriangle(len(FUND_FACTORS)), "Correlations", cell="I46:S56")
+        Triangle, Input(LowerTriangle(len(FUND_FACTORS)), "Correlations")
     ] = _FUND_CORRELATIONS
 
     @property

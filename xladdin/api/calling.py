@@ -11,17 +11,19 @@ from xladdin.core.inputs import checked
 from xladdin.core.scenarios import ScenarioSet
 from xladdin.jobs.context import Context
 from xladdin.jobs.scenarios.choice import OutsideInputs
+from xladdin.jobs.scenarios.opening import open_source
+from xladdin.jobs.scenarios.source import Source
 from xladdin.jobs.sources import is_path
 
 PathLike = str | os.PathLike[str]
 
 
-def set_or_files(given: object, name: str) -> ScenarioSet | OutsideInputs:
-    if isinstance(given, ScenarioSet):
-        return given
-    if not is_path(given):
+def source_from(given: object, name: str, context: Context, out: PathLike | None = None) -> Source:
+    """The argument `name`, for a job that writes its record to `out`, if anywhere."""
+    if not (isinstance(given, ScenarioSet) or is_path(given)):
         raise InputError(about(name, "Give a ScenarioSet, or the path of scenario files."))
-    return OutsideInputs.of(scenarios=given)
+    chosen = given if isinstance(given, ScenarioSet) else OutsideInputs.of(scenarios=given)
+    return open_source(chosen, context, name, on_record=out is not None)
 
 
 @contextmanager

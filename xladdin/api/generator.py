@@ -1,7 +1,6 @@
 """Generating, reading and summarising scenarios."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +10,9 @@ from numpy.typing import ArrayLike
 from xladdin.airg import calibration as standard
 from xladdin.airg import significance as measure
 from xladdin.airg.parameters import Parameters
-from xladdin.api.calling import PathLike, calling, set_or_files
+from xladdin.api.calling import PathLike, calling, source_from
 from xladdin.core.arrays import Floats
 from xladdin.core.blocks import Progress
-from xladdin.core.errors import InputError, about
 from xladdin.core.inputs import checked, divide
 from xladdin.core.kinds import Ticks
 from xladdin.core.names import SERIES
@@ -22,11 +20,11 @@ from xladdin.core.scenarios import ScenarioSet
 from xladdin.jobs.generate import job
 from xladdin.jobs.generate.inputs import FileInputs
 from xladdin.jobs.scenarios.choice import OutsideInputs
+from xladdin.jobs.scenarios.from_files import FromFiles
+from xladdin.jobs.scenarios.gate import Scenarios, require_monthly
+from xladdin.jobs.scenarios.generated import Generated
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
-from xladdin.jobs.scenarios.outside import Outside
 from xladdin.jobs.scenarios.own_draws import check_draws
-from xladdin.jobs.scenarios.plan import plan_scenarios
-from xladdin.jobs.scenarios.sets import require_monthly
 from xladdin.jobs.summary import job as summary_job
 from xladdin.jobs.summary.job import Summary
 
@@ -86,7 +84,7 @@ def generate(
     inputs = ScenarioInputs(**{name: arguments[name] for name in ScenarioInputs.model_fields})
     given = check_draws(inputs, rate_draws, fund_draws, funds)
     with calling(threads, progress) as context:
-        return plan_scenarios(inputs, context, given).whole(context, funds)
+        return Generated(inputs, context, given, funds).whole(context)
 
 
 def generate_files(
@@ -106,7 +104,7 @@ def generate_files(
     chosen, files = divide(inputs, ScenarioInputs, FileInputs)
     given = check_draws(chosen, rate_draws, fund_draws, files.funds)
     with calling(threads, progress) as context:
-        return job.generate_files(plan_scenarios(chosen, context, given), files, Path(out), context)
+        return job.generate_files(Generated(chosen, context, given), files, Path(out), context)
 
 
 def read_scenarios(
@@ -136,8 +134,9 @@ def read_scenarios(
     inputs = OutsideInputs.of(**{name: arguments[name] for name in OutsideInputs.model_fields})
     named = () if series is None else checked("series", Ticks({n: n for n in SERIES}), series)
     with calling(threads, progress) as context:
-        kept = Outside(inputs, context).read(context, named, () if named else SERIES, None)
-        return replace(kept.into_set(), warnings=tuple(context.warnings)).made_by(kept.origin)
+        source = FromFiles(inputs, context)
+        Scenarios(source, context, named, () if named else SERIES)
+        return source.whole(context)
 
 
 def summarise(
@@ -151,25 +150,31 @@ def summarise(
 
     With a folder as `out`, it writes what `xladdin summary` does.
     """
-    chosen = set_or_files(scenarios, "scenarios")
     with calling(threads, progress) as context:
+        source = source_from(scenarios, "scenarios", context, out)
         if out is None:
-            return summary_job.summarise(chosen, context)
+            return summary_job.summarise(source, context)
         from xladdin.excel.jobs.summary import summarise_into
 
-        return summarise_into(Path(out), chosen, context)[0]
+        return summarise_into(Path(out), source, context)[0]
 
 
 def significance(scenarios: ScenarioSet) -> Floats:
     """Each scenario's value of the Academy's significance measure."""
-    require_monthly(scenarios, "The measure")
-    return measure.significance(scenarios.series("UST_20y"))
+    with calling() as context:
+        source = source_from(scenarios, "scenarios", context)
+        require_monthly(source, "The measure")
+        loaded = Scenarios(source, context, ["UST_20y"])
+        return loaded.gather(
+            lambda some: measure.significance(some.series("UST_20y")), loaded.series, context
+        )
 
 
 def calibration(scenarios: ScenarioSet) -> list[standard.CalibrationPoint]:
     """US equity against the C-3 Phase II standard, at each horizon that the scenarios reach."""
-    if "US" not in scenarios.funds:
-        raise InputError(about("scenarios", "These have no US fund."))
-    reached = [years for years in standard.STANDARD if 12 * years <= scenarios.months]
-    wealth = scenarios.at("US", 12 * np.array(reached, np.int64))
-    return standard.calibration_report(dict(zip(reached, wealth.T, strict=True)), scenarios.weights)
+    with calling() as context:
+        loaded = Scenarios(source_from(scenarios, "scenarios", context), context, ["US"])
+        reached = [years for years in standard.STANDARD if 12 * years <= loaded.months]
+        months = 12 * np.array(reached, np.int64)
+        wealth = loaded.gather(lambda some: some.at("US", months), loaded.series, context)
+    return standard.calibration_report(dict(zip(reached, wealth.T, strict=True)), loaded.weights)

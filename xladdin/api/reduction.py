@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from xladdin.api.calling import PathLike, calling
+from xladdin.api.calling import PathLike, calling, source_from
 from xladdin.core.blocks import Progress
 from xladdin.core.scenarios import ScenarioSet
 from xladdin.jobs.reduce import job
@@ -53,7 +53,7 @@ def reduce(
         tolerance: An understatement beyond this is flagged. Default: 0.01.
         out: A folder to write picks.csv and the report to.
 
-    >>> picks = reduce([[0], [1], [2], [10], [11], [12]], size=2, method="forward")
+    >>> picks = reduce([[0], [1], [2], [10], [11], [12]], 2, "forward", report="none")
     >>> picks.numbers.tolist(), picks.weights.tolist()
     ([3, 5], [0.5, 0.5])
     """
@@ -62,7 +62,8 @@ def reduce(
     with calling(threads, progress) as context:
         subject: Subject
         if isinstance(source, ScenarioSet):
-            subject = scenario_subject(inputs, context, source, inforce, basis, balance)
+            scenarios = source_from(source, "scenarios", context, out)
+            subject = scenario_subject(inputs, context, scenarios, inforce, basis, balance)
         else:
             others = {"inforce": inforce, "basis": basis, "balance": balance}
             subject = matrix_subject(inputs, context, source, others)

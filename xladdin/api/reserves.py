@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from xladdin.api.calling import PathLike, calling, set_or_files
+from xladdin.api.calling import PathLike, calling, source_from
 from xladdin.core.blocks import Progress
 from xladdin.core.scenarios import ScenarioSet
 from xladdin.jobs.cluster import ClusterInputs
@@ -55,13 +55,14 @@ def reserve(
     (100.0, True)
     """
     arguments = locals()
-    chosen = set_or_files(scenarios, "scenarios")
-    compared = None if compare_with is None else set_or_files(compare_with, "compare_with")
     scheduler = ClusterInputs(scheduler=scheduler).scheduler
     asked = ReportInputs(**{name: arguments[name] for name in ReportInputs.model_fields})
     assumed = group_from(Basis, basis, "basis")
-    inputs = ReserveInputs(inforce, assumed, asked, chosen, compared, scheduler)
     with calling(threads, progress) as context:
+        source, second = source_from(scenarios, "scenarios", context, out), None
+        if compare_with is not None:
+            second = source_from(compare_with, "compare_with", context, out)
+        inputs = ReserveInputs(inforce, assumed, asked, source, second, scheduler)
         if out is None:
             return compute_reserve(inputs, context)
         return reserve_into(Path(out), inputs, context)[0]

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from xladdin.cli import pricing, reduction, reserves, scenarios, setup, summaries
+from xladdin.cli import pricing, reduction, reserves, scenarios, setup, summaries, verification
 from xladdin.cli.console import report, running
 from xladdin.cli.options import Json, OutFolder, Threads, option_place
 from xladdin.core.version import VERSION
@@ -99,6 +99,7 @@ app.command()(reserves.reserve)
 app.command()(reserves.estimate)
 app.command()(reduction.reduce)
 app.command()(pricing.price)
+app.command()(verification.verify)
 app.command()(setup.install)
 app.command()(setup.uninstall)
 app.command()(setup.doctor)

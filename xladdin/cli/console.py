@@ -14,7 +14,7 @@ from xladdin.cli.options import option_place
 from xladdin.core.errors import Rename, XladdinError, explain, renaming
 from xladdin.jobs.context import Context
 
-REFUSED, UNEXPECTED, CANCELLED = 2, 1, 130
+REFUSED, UNEXPECTED, DISAGREES, CANCELLED = 2, 1, 3, 130
 
 
 class _Terminal(logging.Handler):

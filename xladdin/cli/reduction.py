@@ -31,6 +31,7 @@ def reduce(
     """Pick some scenarios, with weights, that give the same answer as all."""
     with running(threads) as context:
         from xladdin.jobs.reduce import choosing, job, subjects
+        from xladdin.jobs.scenarios.opening import open_source
 
         subject: subjects.Subject
         if matrix:
@@ -42,6 +43,7 @@ def reduce(
             subject = choosing.matrix_subject(inputs, context, matrix, others)
         else:
             chosen, inputs = chosen_and(ReduceInputs, given)
-            subject = choosing.scenario_subject(inputs, context, chosen, inforce, basis, balance)
+            source = open_source(chosen, context)
+            subject = choosing.scenario_subject(inputs, context, source, inforce, basis, balance)
         _, summary = job.reduce_into(out, subject)
     report(summary, summaries.reduce(summary), as_json)

@@ -35,10 +35,10 @@ def reserve(
         chosen, asked = chosen_and(ReportInputs, given)
         assumed = group_from(Basis, basis, "basis")
         from xladdin.jobs.reserve.job import ReserveInputs, reserve_into
-        from xladdin.jobs.scenarios.identity import check_picks_file
+        from xladdin.jobs.scenarios.opening import open_source
 
-        check_picks_file(given["picks"], chosen, context)
-        inputs = ReserveInputs(inforce, assumed, asked, chosen, compared, scheduler)
+        sources = open_source(chosen, context), open_source(compared, context) if compared else None
+        inputs = ReserveInputs(inforce, assumed, asked, *sources, scheduler)
         _, summary = reserve_into(out, inputs, context)
     report(summary, summaries.reserve(summary), as_json)
 

@@ -19,9 +19,6 @@ def generate(out: OutFolder, threads: Threads = None, as_json: Json = False, **g
     """Generate scenarios, and write them as the AIRG does. With --scenarios, as summary."""
     with running(threads) as context:
         chosen, files = chosen_and(FileInputs, given)
-        from xladdin.jobs.scenarios.identity import check_picks_file
-
-        check_picks_file(given["picks"], chosen, context)
         if isinstance(chosen, OutsideInputs):
             changed = (name for name, value in files if value != getattr(FileInputs(), name))
             refuse(
@@ -30,9 +27,9 @@ def generate(out: OutFolder, threads: Threads = None, as_json: Json = False, **g
             found = _summarised(chosen, out, context)
         else:
             from xladdin.jobs.generate.job import generate_files
-            from xladdin.jobs.scenarios.plan import plan_scenarios
+            from xladdin.jobs.scenarios.generated import Generated
 
-            found = generate_files(plan_scenarios(chosen, context), files, out, context).summary()
+            found = generate_files(Generated(chosen, context), files, out, context).summary()
     report(found, summaries.generate(found), as_json)
 
 
@@ -46,5 +43,6 @@ def summary(out: OutFolder, threads: Threads = None, as_json: Json = False, **gi
 
 def _summarised(chosen: Chosen, out: Path, context: Context) -> dict[str, Any]:
     from xladdin.excel.jobs.summary import summarise_into
+    from xladdin.jobs.scenarios.opening import open_source
 
-    return summarise_into(out, chosen, context)[1]
+    return summarise_into(out, open_source(chosen, context), context)[1]

@@ -90,6 +90,16 @@ def price(summary: Summary) -> dict[str, str]:
     return lines | {name.replace("_", " ").capitalize(): text for name, text in asked.items()}
 
 
+def verify(summary: Mapping[str, Any]) -> dict[str, str]:
+    lines = {}
+    for number, run in enumerate(summary["runs"], 1):
+        how = "byte for byte" if run["identical"] else "to nine digits"
+        lines[f"Run {number}"] = f"{run['job']}, finished {run['finished']} by {run['version']}"
+        for count, finding in enumerate(run["findings"] or [f"The repeat agrees {how}."], 1):
+            lines[f"  {number}.{count}"] = finding
+    return lines | {"Verdict": "The results agree." if summary["agrees"] else "NOT VERIFIED."}
+
+
 BY_JOB: Mapping[str, Callable[[Summary], dict[str, str]]] = {
     "generate": generate,
     "reserve": reserve,

@@ -1,8 +1,8 @@
 """Declaring an input once.
 
-    years: Annotated[int, Input(Whole(1, 150), "Years", "How far to project.", "C19")] = 30
+    years: Annotated[int, Input(Whole(1, 150), "Years", "How far to project.")] = 30
 
-That one line gives the Python argument, the TOML key, the command-line option, the cell with its
+That one line gives the Python argument, the TOML key, the command-line option, a cell's
 label, hint and validation, and the refusal of a bad value.
 """
 
@@ -25,13 +25,12 @@ Second = TypeVar("Second", bound="Inputs")
 class Input:
     """What is known of an input beyond its name, type and default.
 
-    `cell` is where a sheet keeps it. `symbol` is its name in the formulas, and works as a key too.
+    `symbol` is its name in the formulas, and works as a key too.
     """
 
     kind: Kind
     label: str
     help: str = ""
-    cell: str = ""
     symbol: str = ""
 
     def __get_pydantic_core_schema__(

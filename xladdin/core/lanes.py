@@ -77,10 +77,10 @@ def _pick(comparison: str) -> Any:
     )
 
 
-every = intrinsic(lambda _, number: _lane_by_lane(lambda _, vector: vector)(number))
+broadcast = intrinsic(lambda _, number: _lane_by_lane(lambda _, vector: vector)(number))
 """A number in every lane."""
 
-times_plus = intrinsic(lambda _, a, b, c: _lane_by_lane(_llvm("fmuladd"))(a, b, c))
+fma = intrinsic(lambda _, a, b, c: _lane_by_lane(_llvm("fmuladd"))(a, b, c))
 """a * b + c, rounded once."""
 
 greater, lesser = _pick(">"), _pick("<")

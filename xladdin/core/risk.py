@@ -9,6 +9,7 @@ from xladdin.core.arrays import Floats
 from xladdin.core.kinds import Rate
 
 LEVEL = Rate(0, 0.999999)
+FEWEST_IN_TAIL = 10
 
 # Sums of weights such as 0.0001 miss a level such as 0.7 by rounding alone.
 _SLACK = 1e-10
@@ -49,10 +50,16 @@ class Distribution:
         """The mean of the worst 1 - level of probability."""
         return float((self.tail_weights(level) * self.values).sum())
 
-    def cte_error(self, level: float, draws: int | None = None) -> float:
-        """The CTE's standard error, were the outcomes this many equally likely random draws."""
+    def cte_error(self, level: float, draws: int | None = None) -> float | None:
+        """The CTE's standard error, were the outcomes this many equally likely random draws.
+
+        It is None where the tail has too few outcomes to show their spread, or all are alike.
+        """
         cte, count = self.cte(level), draws or len(self.values)
-        spread = float((self.tail_weights(level) * (self.values - cte) ** 2).sum())
+        tail = self.tail_weights(level)
+        if count * (1 - level) < FEWEST_IN_TAIL - _SLACK or np.ptp(self.values[tail > 0]) == 0:
+            return None
+        spread = float((tail * (self.values - cte) ** 2).sum())
         return math.sqrt((spread + level * (cte - self.var(level)) ** 2) / (count * (1 - level)))
 
 

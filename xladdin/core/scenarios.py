@@ -10,10 +10,16 @@ from numpy.typing import ArrayLike
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, about
-from xladdin.core.names import TENOR_NAMES
+from xladdin.core.inputs import checked
+from xladdin.core.kinds import Month, Number, Rate, Whole, unknown_name
+from xladdin.core.names import FUNDS, TENOR_NAMES
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# Wider than any model's, but narrow enough to catch percentages.
+YIELD = Rate(-0.25, 1)
+WEALTH = Number(0, 1e100)
 
 
 def scaled_weights(weights: ArrayLike, count: int) -> Floats:
@@ -37,6 +43,13 @@ def rows_numbered(numbers: Ints, wanted: ArrayLike, name: str) -> Ints:
     return order[np.searchsorted(numbers, wanted, sorter=order)]
 
 
+def float_array(name: str, given: object) -> Floats:
+    try:
+        return np.asarray(given, np.float64)
+    except (TypeError, ValueError):
+        raise InputError(about(name, "This is not an array of numbers.")) from None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class ScenarioSet:
     """Scenarios, unrounded, with month 0 first.
@@ -58,7 +71,7 @@ class ScenarioSet:
     funds: Mapping[str, Floats]
     warnings: tuple[str, ...] = ()
     months_per_step: int = 1
-    # What generated or read the set. A copy with changed arrays does not inherit it.
+    # What generated or read the set. A job believes it only while the arrays are unedited.
     origin: object = field(default=None, init=False)
 
     def __len__(self) -> int:
@@ -78,11 +91,39 @@ class ScenarioSet:
         object.__setattr__(self, "origin", origin)
         return self
 
+    def checked(self) -> "ScenarioSet":
+        """The same set, if its parts fit each other, with weights that sum to 1."""
+        rates, numbers = float_array("rates", self.rates), float_array("numbers", self.numbers)
+        count, points, tenors = rates.shape if rates.ndim == 3 else (0, 0, 0)
+        if not count or points < 2 or tenors != len(TENOR_NAMES):
+            wanted = f"(scenarios, 2 or more months, {len(TENOR_NAMES)} tenors)"
+            raise InputError(about("rates", f"The shape is {rates.shape}. It must be {wanted}."))
+        if numbers.shape != (count,) or not Whole().accepts(numbers).all():
+            message = f"These must be {count:,} whole numbers, one for each path of the rates."
+            raise InputError(about("numbers", message))
+        funds = {name: float_array("funds", wealth) for name, wealth in self.funds.items()}
+        for name, wealth in funds.items():
+            if name not in FUNDS:
+                raise InputError(about("funds", f"{name}: {unknown_name(name, FUNDS)}"))
+            if wealth.shape != (count, points):
+                shapes = f"{wealth.shape}, and must have the rates' {(count, points)}"
+                raise InputError(about("funds", f"{name} has the shape {shapes}."))
+        return replace(
+            self,
+            start=None if self.start is None else checked("start", Month(), self.start),
+            numbers=numbers.astype(np.int64),
+            weights=scaled_weights(self.weights, count),
+            rates=rates,
+            funds=funds,
+            months_per_step=checked("months_per_step", Whole(1, 12), self.months_per_step),
+        )
+
     def take(self, numbers: ArrayLike, weights: ArrayLike | None = None) -> "ScenarioSet":
         """The scenarios of these numbers, equally likely or with weights, which are scaled to 1."""
-        rows = rows_numbered(self.numbers, numbers, "numbers")
+        whole = self.checked()
+        rows = rows_numbered(whole.numbers, numbers, "numbers")
         weights = scaled_weights(np.ones(len(rows)) if weights is None else weights, len(rows))
-        return replace(self.rows(rows), weights=weights).made_by(self.origin)
+        return replace(whole.rows(rows), weights=weights).made_by(self.origin)
 
     def rows(self, rows: slice | Ints) -> "ScenarioSet":
         """The scenarios at these positions, with their weights in the whole set."""

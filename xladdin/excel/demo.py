@@ -12,7 +12,7 @@ from xladdin.excel.workbook import JOBS, WorkbookRun, new_jobs, run_jobs, save_i
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.inputs import FileInputs
 from xladdin.jobs.generate.job import generate_files
-from xladdin.jobs.scenarios.plan import plan_scenarios
+from xladdin.jobs.scenarios.generated import Generated
 
 _SECOND_SET = "subset of 200"
 
@@ -30,7 +30,7 @@ def run_demo(folder: Path, context: Context) -> WorkbookRun:
         )
         others = (job.example() for job in JOBS.values() if job is not Generate)
         # Some scenario files, for the reserve to be compared on.
-        subset = plan_scenarios(chosen.inputs.changed(set="200"), context)
+        subset = Generated(chosen.inputs.changed(set="200"), context)
         generate_files(subset, FileInputs(), folder / _SECOND_SET, context)
         save_inputs(example, [Generate(chosen), *others])
     return run_jobs(example, list(JOBS), folder / "output", folder / "results.xlsx", context)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -49,24 +49,20 @@ def grid_of(book: Book, name: str) -> Grid:
 
 @dataclass(frozen=True)
 class Form(Generic[Group]):
-    """The inputs of a group that have cells, on a sheet, `shift` columns right of as declared.
-
-    `moved` gives another cell to an input that two sheets share.
-    """
+    """The inputs of a group that have cells on a sheet, `shift` columns right of `addresses`."""
 
     sheet: str
     group: type[Group]
+    addresses: Mapping[str, str]
     shift: int = 0
-    moved: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def inputs(self) -> dict[str, Input]:
-        declared = self.group.declared().items()
-        return {name: item for name, item in declared if self.moved.get(name, item.cell)}
+        declared = self.group.declared()
+        return {name: declared[name] for name in self.addresses}
 
     def cells(self, name: str) -> list[Cell]:
-        addresses = self.moved.get(name, self.group.declared()[name].cell)
-        return [cell.moved(0, self.shift) for cell in cells_of(addresses)]
+        return [cell.moved(0, self.shift) for cell in cells_of(self.addresses[name])]
 
     def cell(self, name: str) -> Cell:
         return self.cells(name)[0]

@@ -15,7 +15,7 @@ from xladdin.excel import xlsx
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import grid_of
 from xladdin.excel.jobs.base import Results, WorkbookJob
-from xladdin.excel.jobs.estimate import Estimate
+from xladdin.excel.jobs.estimate import QuickEstimate
 from xladdin.excel.jobs.generate import Generate
 from xladdin.excel.jobs.price import Price
 from xladdin.excel.jobs.reduce import Reduce
@@ -32,7 +32,7 @@ from xladdin.jobs.context import Context
 JOBS: Mapping[str, type[WorkbookJob]] = {
     "generate": Generate,
     "reserve": Reserve,
-    "estimate": Estimate,
+    "estimate": QuickEstimate,
     "reduce": Reduce,
     "price": Price,
 }

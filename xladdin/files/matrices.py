@@ -1,7 +1,9 @@
 """Reading a matrix of numbers, with a row a scenario; and a table of picks."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +25,7 @@ class Matrix(NamedTuple):
     values: Floats
     headings: list[str]
     left_out: Sequence[str] = ()
+    path: Path | None = None
 
 
 def matrix_from(source: Any, name: str) -> Matrix:
@@ -37,7 +40,9 @@ def matrix_from(source: Any, name: str) -> Matrix:
     grids = grids_from(source, name)
     if hasattr(source, "columns"):
         return read_matrix(grids[0], headings_row=0)
-    return read_matrix(max(grids, key=lambda grid: len(grid.rows) * grid.width))
+    matrix = read_matrix(max(grids, key=lambda grid: len(grid.rows) * grid.width))
+    is_file = isinstance(source, str | os.PathLike)
+    return matrix._replace(path=Path(source).absolute()) if is_file else matrix
 
 
 def _is_word(value: object) -> bool:

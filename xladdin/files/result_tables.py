@@ -4,11 +4,12 @@ import csv
 import io
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from xladdin.files.staging import Staging
+from xladdin.files.grid import Grid
+from xladdin.files.staging import StagedFile, Staging
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,8 +26,24 @@ def rows_of(columns: Columns) -> Iterator[tuple[Any, ...]]:
 
 def write_table(staging: Staging, name: str, columns: Columns) -> None:
     """Text is quoted and otherwise as it was typed."""
-    file, rows = staging.create(name), rows_of(columns)
+    file = staging.create(name)
     file.write((",".join(columns) + "\r\n").encode())
+    _write_rows(file, rows_of(columns))
+
+
+def write_grid(staging: Staging, name: str, grid: Grid) -> None:
+    """Cells as a CSV file that reads as they do, row for row."""
+
+    def plain(value: object) -> object:
+        whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
+        return int(cast(float, value)) if whole else value
+
+    width = grid.width
+    rows = ([*map(plain, row), *[None] * (width - len(row))] for row in grid.rows)
+    _write_rows(staging.create(name), rows)
+
+
+def _write_rows(file: StagedFile, rows: Iterator[Sequence[Any]]) -> None:
     while some := list(islice(rows, _ROWS_AT_ONCE)):
         text = io.StringIO()
         csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(some)

@@ -10,11 +10,15 @@ from typing import Any
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.errors import InputError, Problem
 from xladdin.core.version import VERSION
 from xladdin.files.staging import Staging
+from xladdin.files.text import read_bytes
 
 NAME = "run.json"
 FORMAT = 1
+COPY = "_copy"
+"""Ends the name of an input that came from no file, and is kept beside the record."""
 _MOST_LISTED = 10_000
 
 
@@ -27,19 +31,36 @@ def scenarios_entry(numbers: Ints, weights: Floats) -> dict[str, Any]:
     return {"count": count, "numbers": numbers.tolist(), "weights": weights.tolist()}
 
 
+def read_runs(folder: Path) -> list[dict[str, Any]]:
+    """A folder's records as they were written, newest first."""
+    path = folder / NAME
+    try:
+        latest = json.loads(read_bytes(path))
+        if latest["format"] > FORMAT:
+            raise InputError(Problem(str(path), "A later xladdin made this. Upgrade to read it."))
+        runs = [latest, *latest.pop("earlier_runs")]
+        for run in runs:
+            _ = run["job"], run["version"], run["finished"]
+            run["files"] = {Path(name).name: digest for name, digest in run["files"].items()}
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, AttributeError):
+        raise InputError(Problem(str(path), "This is not a whole record of a run.")) from None
+    return runs
+
+
 def runs_in(folder: Path, replaced: Container[str] = ()) -> list[dict[str, Any]]:
     """A folder's records, newest first, each cut down to its files that are still there."""
     try:
-        latest = json.loads((folder / NAME).read_bytes())
-        runs = [latest, *latest.pop("earlier_runs")]
-        for run in runs:
-            run["files"] = {
-                name: digest
-                for name, digest in run["files"].items()
-                if name not in replaced and (folder / name).exists()
-            }
-    except (OSError, ValueError, LookupError, TypeError, AttributeError):
+        runs = read_runs(folder)
+    except InputError:
         return []  # there is no record, or it is not one of ours
+    for run in runs:
+        run["files"] = {
+            name: digest
+            for name, digest in run["files"].items()
+            if name not in replaced and (folder / name).exists()
+        }
     return [run for run in runs if run["files"]]
 
 

@@ -169,7 +169,8 @@ def _locked(folder: Path) -> Iterator[None]:
     try:
         yield
     finally:
-        # Windows refuses this while the lock is held, and removes the file on release.
+        # Only the holder may delete it, and only once, or a second run could lock a new file while
+        # a third holds the old. Windows refuses this, and filelock deletes it there on release.
         with suppress(OSError):
             (folder / _LOCK_FILE).unlink()
         lock.release()

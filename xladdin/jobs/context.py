@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from xladdin.core.blocks import Progress, silent
@@ -31,6 +31,14 @@ class Context:
         self.warnings.append(str(problem.renamed(self.rename)))
         if self.on_warning:
             self.on_warning(self.warnings[-1])
+
+    def within(self, part: slice, count: int) -> "Context":
+        """For work on a part of `count` items, whose progress is told as a share of them all."""
+
+        def progress(stage: str, done: int, total: int) -> None:
+            self.progress(stage, part.start + (part.stop - part.start) * done // total, count)
+
+        return self if part == slice(0, count) else replace(self, progress=progress)
 
     @property
     def lent(self) -> tuple[Progress, int | None]:

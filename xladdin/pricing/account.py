@@ -4,7 +4,7 @@ import math
 
 from xladdin.core.arrays import Floats
 from xladdin.core.compiler import inlined, uncounted
-from xladdin.core.lanes import WIDTH, Lanes, every, greater, load, store, times_plus, where_below
+from xladdin.core.lanes import WIDTH, Lanes, broadcast, fma, greater, load, store, where_below
 from xladdin.core.vector import exp
 from xladdin.pricing.euler import Economy
 from xladdin.pricing.program import LANES
@@ -43,12 +43,12 @@ def _grown(path: Path, market: Path, fee: float, barrier: float, owed: Lanes) ->
     """After one step's growth, noise, discount and survival. A death gets at least `owed`."""
     cash, hedge, weight, account = path
     growth, noise, discount, survival = market
-    hedge = times_plus(weight * account, noise, hedge)
+    hedge = fma(weight * account, noise, hedge)
     # In this order, a growth that is undefined stays so, and is reported.
     account *= greater(0.0, growth - where_below(barrier, account, 0.0, fee))
     discounted = weight * discount
     weight = discounted * survival
-    return times_plus(discounted - weight, greater(owed, account), cash), hedge, weight, account
+    return fma(discounted - weight, greater(owed, account), cash), hedge, weight, account
 
 
 @inlined
@@ -89,9 +89,9 @@ def account_step(terms: Terms, step: int, economy: Economy, registers: Floats, o
 
 @inlined
 def _series(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
-    total = every(coefficients[0])
+    total = broadcast(coefficients[0])
     for coefficient in coefficients[1:]:
-        total = times_plus(total, x, coefficient)
+        total = fma(total, x, coefficient)
     return total
 
 
@@ -108,7 +108,7 @@ def lognormal_steps(
         up, down = _load_path(own, part), _load_path(own, twin)
         for step in range(first, first + len(draws)):
             trend, noise = lognormal[step, 0], load(draws[step - first], part) * lognormal[step, 1]
-            discount, survival = every(lognormal[step, 2]), every(lognormal[step, 3])
+            discount, survival = broadcast(lognormal[step, 2]), broadcast(lognormal[step, 3])
             even = _series(_COSH, noise * noise) * trend
             odd = _series(_SINH, noise * noise) * noise * trend
             fee = terms.fee * (terms.times[step + 1] - terms.times[step])

@@ -14,7 +14,7 @@ from xladdin.pricing import simulation, surrender
 from xladdin.pricing.account import ACCOUNT, CASH, DEATH_BASE, FIELDS, HEDGE, PAIRS
 from xladdin.pricing.euler import Model
 from xladdin.pricing.program import LANES
-from xladdin.pricing.surrender import Policy
+from xladdin.pricing.surrender import SurrenderRule
 from xladdin.pricing.terms import Terms
 
 # The rule is fitted to the first paths, and applied to the rest as they are made.
@@ -24,7 +24,7 @@ _MOST_FITTED_BYTES = 300e6
 _STEPS_A_BLOCK = 4_000_000
 
 
-class Estimate(NamedTuple):
+class SampleMean(NamedTuple):
     value: float
     standard_error: float
 
@@ -36,7 +36,7 @@ class Sample:
     cash: Floats
     hedges: Floats
 
-    def estimate(self, pairs: int | None = None) -> Estimate:
+    def estimate(self, pairs: int | None = None) -> SampleMean:
         """From the first `pairs`, with the hedges as control variates."""
         cash, hedges = self.cash[:pairs], self.hedges[:, :pairs]
         hedges = hedges[hedges.var(axis=1) > 1e-20 * cash.mean() ** 2]
@@ -45,7 +45,7 @@ class Sample:
         inverse = np.linalg.pinv(np.einsum("ip,jp", gaps, gaps), 1e-10)
         adjusted = cash - np.einsum("i,ip", inverse @ np.einsum("ip,p", gaps, cash), hedges)
         spread = float(adjusted.std(ddof=1 + len(hedges)))
-        return Estimate(float(adjusted.mean()), spread / math.sqrt(len(cash)))
+        return SampleMean(float(adjusted.mean()), spread / math.sqrt(len(cash)))
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Sampling:
 class Samples(NamedTuple):
     static: Sample
     mixed: Sample | None = None
-    policy: Policy | None = None
+    rule: SurrenderRule | None = None
 
 
 def _fields(terms: Terms, model: Model) -> tuple[Ints, int]:
@@ -70,14 +70,14 @@ def _fields(terms: Terms, model: Model) -> tuple[Ints, int]:
     return np.array([*range(DEATH_BASE), *bases, *states]), 1 + len(bases)
 
 
-def _new_policy(terms: Terms, model: Model, degree: int | None) -> Policy:
+def _new_rule(terms: Terms, model: Model, degree: int | None) -> SurrenderRule:
     fields, amounts = _fields(terms, model)
     variables = len(fields) - ACCOUNT
     degree = degree or surrender.default_degree(variables)
     if (count := math.comb(variables + degree, degree)) > surrender.MOST_TERMS:
         size = f"With {variables} state variables, this gives {count:,} terms"
         raise InputError(about("degree", f"{size}. The limit is {surrender.MOST_TERMS}."))
-    return Policy(terms, amounts, surrender.exponents(variables, degree))
+    return SurrenderRule(terms, amounts, surrender.exponents(variables, degree))
 
 
 def _records(
@@ -97,9 +97,9 @@ def _records(
 
 
 def sample(
-    terms: Terms, model: Model, how: Sampling, mixed: bool, policy: Policy | None = None
+    terms: Terms, model: Model, how: Sampling, mixed: bool, rule: SurrenderRule | None = None
 ) -> Samples:
-    """With `mixed`, also under `policy`, or under the best one for these paths."""
+    """With `mixed`, also under `rule`, or under the best one for these paths."""
     pairs = -(-how.paths // 2)
     tiles, steps = -(-pairs // PAIRS), len(terms.times)
     fields = _fields(terms, model)[0] if mixed else np.array([CASH, HEDGE])
@@ -110,7 +110,7 @@ def sample(
     size = max(1, min(_STEPS_A_BLOCK // (steps * LANES), int(1e7 // tile_bytes)))
 
     def keep(block: slice, records: Floats) -> None:
-        paths = [*records[-1, :2], *(policy.stop(records) if policy and mixed else ())]
+        paths = [*records[-1, :2], *(rule.stop(records) if rule and mixed else ())]
         results[:, block] = np.reshape(paths, (len(paths), -1, 2, PAIRS)).mean(axis=2)
 
     def simulate_and_keep(block: slice) -> None:
@@ -119,9 +119,9 @@ def sample(
         keep(block, records)
 
     fitted = 0
-    if mixed and policy is None:
-        policy = _new_policy(terms, model, how.degree)
-        wanted = min(_FITTED_PATHS_A_TERM * len(policy.powers), _MOST_FITTED_PATHS)
+    if mixed and rule is None:
+        rule = _new_rule(terms, model, how.degree)
+        wanted = min(_FITTED_PATHS_A_TERM * len(rule.powers), _MOST_FITTED_PATHS)
         fitted = min(tiles, -(-wanted // LANES), max(8, int(_MOST_FITTED_BYTES // tile_bytes)))
         require_memory(fitted * tile_bytes, "surrenders_per_year", "Allow fewer surrender dates.")
         held = np.empty((*shape, fitted * LANES))
@@ -140,4 +140,4 @@ def sample(
     flat = results.reshape(len(results), -1)[:, :pairs]
     # The mixed value has two hedges: one held to the end, and one closed on surrender.
     surrendering = Sample(flat[2], flat[1::2]) if mixed else None
-    return Samples(Sample(flat[0], flat[1:2]), surrendering, policy)
+    return Samples(Sample(flat[0], flat[1:2]), surrendering, rule)

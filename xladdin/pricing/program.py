@@ -12,7 +12,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.compiler import inlined
-from xladdin.core.lanes import WIDTH, every, load, store
+from xladdin.core.lanes import WIDTH, broadcast, load, store
 from xladdin.core.vector import exp, log
 from xladdin.pricing.expressions import Tree
 
@@ -160,7 +160,7 @@ def _log_or_nan(x: float) -> float:
 @inlined
 def set_shared(program: Program, step: int, count: int, registers: Floats) -> None:
     for index in range(count):
-        row, value = registers[program.shared[index]], every(program.shared_values[step, index])
+        row, value = registers[program.shared[index]], broadcast(program.shared_values[step, index])
         for part in range(LANES // WIDTH):
             store(row, part, value)
 

@@ -96,7 +96,7 @@ def _follow(rule: _Rule, now: Floats, cash: Floats, hedge: Floats) -> None:
             hedge[path] = now[HEDGE, path] if leaves else hedge[path]
 
 
-class Policy:
+class SurrenderRule:
     """A rule for each surrender date."""
 
     def __init__(self, terms: Terms, amounts: int, powers: Ints) -> None:

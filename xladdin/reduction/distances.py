@@ -6,7 +6,7 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import fill_blocks, split
 from xladdin.core.compiler import inlined, kernel
-from xladdin.core.lanes import WIDTH, Lanes, every, lesser, load, store, times_plus, where_below
+from xladdin.core.lanes import WIDTH, Lanes, broadcast, fma, lesser, load, store, where_below
 
 _WORK_A_BLOCK = 20_000_000
 
@@ -53,10 +53,10 @@ class Points:
 @inlined
 def squared_distance(tiles: Floats, tile: int, points: Floats, row: int) -> Lanes:
     """From each lane of a tile to one row of `points`."""
-    total, columns = every(0), tiles.shape[1]
+    total, columns = broadcast(0), tiles.shape[1]
     for column in range(columns):
         gap = load(tiles, tile * columns + column) - points[np.uint64(row), column]
-        total = times_plus(gap, gap, total)
+        total = fma(gap, gap, total)
     return total
 
 
@@ -65,21 +65,21 @@ def four_squared_distances(
     tiles: Floats, tile: int, points: Floats, row: int
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """To four rows from `row`. One sum alone would wait on each addition before the next."""
-    one = two = three = four = every(0)
+    one = two = three = four = broadcast(0)
     at, columns = np.uint64(row), tiles.shape[1]
     for column in range(columns):
         lanes = load(tiles, tile * columns + column)
         a, b = lanes - points[at, column], lanes - points[at + np.uint64(1), column]
         c, d = lanes - points[at + np.uint64(2), column], lanes - points[at + np.uint64(3), column]
-        one, two = times_plus(a, a, one), times_plus(b, b, two)
-        three, four = times_plus(c, c, three), times_plus(d, d, four)
+        one, two = fma(a, a, one), fma(b, b, two)
+        three, four = fma(c, c, three), fma(d, d, four)
     return one, two, three, four
 
 
 @kernel
 def _nearest(tiles: Floats, centres: Floats, owners: Floats, squares: Floats) -> None:
     for tile in range(len(tiles)):
-        least, owner = every(np.inf), every(0)
+        least, owner = broadcast(np.inf), broadcast(0)
         for centre in range(len(centres)):
             square = squared_distance(tiles, tile, centres, centre)
             owner, least = where_below(square, least, centre, owner), lesser(square, least)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.names import ONE_YEAR, TWENTY_YEARS
+from xladdin.core.names import ONE_YEAR, TENOR_NAMES, TWENTY_YEARS
 from xladdin.core.scenarios import ScenarioSet
 
 FEATURES = {
@@ -30,6 +30,10 @@ def _dates(horizon: int, count: int, power: float = 1) -> Ints:
     """Months up to the horizon; with a `power` above 1, closer together early on."""
     spaced = horizon * (np.arange(1, count + 1) / count) ** power
     return np.unique(np.ceil(spaced - 1e-9).astype(np.int64))
+
+
+def tenors_of(kind: str) -> Sequence[str]:
+    return TENOR_NAMES if kind == "curve" else (TENOR_NAMES[ONE_YEAR], TENOR_NAMES[TWENTY_YEARS])
 
 
 def features_of(some: ScenarioSet, kind: str, horizon: int, funds: Sequence[str]) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import Progress, fill_blocks, silent
 from xladdin.core.compiler import inlined, kernel
-from xladdin.core.lanes import WIDTH, Lanes, every, lesser, load, root, store, times_plus
+from xladdin.core.lanes import WIDTH, Lanes, broadcast, fma, lesser, load, root, store
 from xladdin.reduction.distances import Points, four_squared_distances, squared_distance
 
 MOST_ROWS = 50_000
@@ -26,7 +26,7 @@ def _with_fall(
 ) -> Lanes:
     distance = root(square)
     fall = lesser(distance, after[row]) - lesser(distance, before[row])
-    return times_plus(fall, weights[row], change)
+    return fma(fall, weights[row], change)
 
 
 @kernel
@@ -35,7 +35,7 @@ def _update(
 ) -> None:
     """A candidate's cost is the sum over rows of weight x min(distance, the row's nearest)."""
     for tile in range(len(tiles)):
-        change = every(0)
+        change = broadcast(0)
         fours = len(rows) - len(rows) % 4
         for row in range(0, fours, 4):
             one, two, three, four = four_squared_distances(tiles, tile, rows, row)

@@ -6,7 +6,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.compiler import kernel
-from xladdin.core.lanes import WIDTH, any_below, every, greater, store
+from xladdin.core.lanes import WIDTH, any_below, broadcast, greater, store
 from xladdin.reduction.distances import Points, squared_distance
 
 _MOST_TRIALS = 40
@@ -25,7 +25,7 @@ class Centre(NamedTuple):
 def _farthest_squares(tiles: Floats, rows: Floats) -> Floats:
     squares = np.empty((len(tiles), WIDTH))
     for tile in range(len(tiles)):
-        most = every(0)
+        most = broadcast(0)
         for row in range(len(rows)):
             most = greater(squared_distance(tiles, tile, rows, row), most)
         store(squares, tile, most)
@@ -48,7 +48,7 @@ def _scan(rows: Floats, first: int, square: float, most: int) -> Ints:
     """The pivots, stopping at the first one past `most`."""
     picks = np.empty(most + 1, np.int64)
     tiles = np.full((most // WIDTH + 1, rows.shape[1], WIDTH), np.inf)
-    picks[0], count, limit = first, 1, every(square)
+    picks[0], count, limit = first, 1, broadcast(square)
     tiles[0, :, 0] = rows[first]
     for row in range(len(rows)):
         for tile in range((count + WIDTH - 1) // WIDTH):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.names import EQUITY_FUNDS, FUNDS
+from xladdin.core.names import FUNDS
 
 BENEFITS = ("rop", "rollup", "ratchet", "greater")
 ADJUSTMENTS = ("prorata", "dollar")
@@ -55,10 +55,9 @@ class Contracts(NamedTuple):
     def funds_held(self) -> list[str]:
         return [FUNDS[column] for column in np.flatnonzero(self.accounts.any(axis=0))]
 
-    def shocked(self, equity_return: float) -> "Contracts":
-        """After an immediate return on equities, which are 60% of BALANCED."""
-        exposure = np.array([(name in EQUITY_FUNDS) + 0.6 * (name == "BALANCED") for name in FUNDS])
-        return self._replace(accounts=self.accounts * (1 + equity_return * exposure))
+    def after(self, returns: Floats) -> "Contracts":
+        """After an immediate return on each fund."""
+        return self._replace(accounts=self.accounts * (1 + returns))
 
 
 class DynamicLapse(NamedTuple):

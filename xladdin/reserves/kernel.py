@@ -8,7 +8,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.compiler import inlined, kernel
-from xladdin.core.lanes import WIDTH, Lanes, every, greater, lesser, load, store, times_plus
+from xladdin.core.lanes import WIDTH, Lanes, broadcast, fma, greater, lesser, load, store
 from xladdin.reserves import schedule as term
 from xladdin.reserves.contracts import Contracts, DynamicLapse
 from xladdin.reserves.paths import COLUMNS, DISCOUNT
@@ -62,16 +62,16 @@ def project_tiles(
     state = np.empty((count, 3, WIDTH))
     for tile in range(len(tiles)):
         for row in range(count):
-            store(state, 3 * row, every(contracts.lives[row]))
-            store(state, 3 * row + 1, every(contracts.rollup_base[row]))
-            store(state, 3 * row + 2, every(contracts.ratchet_base[row]))
+            store(state, 3 * row, broadcast(contracts.lives[row]))
+            store(state, 3 * row + 1, broadcast(contracts.rollup_base[row]))
+            store(state, 3 * row + 2, broadcast(contracts.ratchet_base[row]))
         for year in range(len(terms)):
             for row in range(count):
                 if months[row] <= 12 * year:
                     continue
                 in_force = load(state, 3 * row)
                 rollup, ratchet = load(state, 3 * row + 1), load(state, 3 * row + 2)
-                claims = fees = charges = expenses = account = outgo = present_outgo = every(0)
+                claims = fees = charges = expenses = account = outgo = present_outgo = broadcast(0)
                 kept = 1 - contracts.withdrawal_rate[row] / 12
                 by_dollar = contracts.dollar_for_dollar[row] and kept < 1
                 of_year, cap = terms[year, row], contracts.rollup_cap[row]
@@ -82,7 +82,7 @@ def project_tiles(
                     holding = load(tiles, at + own_funds[0]) * own_values[0]
                     for fund in range(1, held[row]):
                         wealth = load(tiles, at + own_funds[np.uint64(fund)])
-                        holding = times_plus(wealth, own_values[np.uint64(fund)], holding)
+                        holding = fma(wealth, own_values[np.uint64(fund)], holding)
                     account = holding * now[term.ACCOUNT]
 
                     if by_dollar:
@@ -92,7 +92,7 @@ def project_tiles(
                         rollup = lesser(grown, greater(rollup, cap))
                     else:
                         rollup, ratchet = (
-                            every(now[term.ROLLUP]),
+                            broadcast(now[term.ROLLUP]),
                             ratchet * kept,
                         )
                     if now[term.RATCHETS]:
@@ -103,25 +103,25 @@ def project_tiles(
                     lives = in_force if sharing else in_force * discount
                     money = lives * holding
                     death = now[term.DEATH]
-                    claims = times_plus(lives * death, greater(guarantee - account, 0), claims)
-                    fees = times_plus(money, now[term.FEES], fees)
-                    expenses = times_plus(lives, now[term.CONTRACT_EXPENSE], expenses)
-                    expenses = times_plus(money, now[term.ACCOUNT_EXPENSE], expenses)
+                    claims = fma(lives * death, greater(guarantee - account, 0), claims)
+                    fees = fma(money, now[term.FEES], fees)
+                    expenses = fma(lives, now[term.CONTRACT_EXPENSE], expenses)
+                    expenses = fma(money, now[term.ACCOUNT_EXPENSE], expenses)
 
-                    lapse = every(now[term.LAPSE])
+                    lapse = broadcast(now[term.LAPSE])
                     most = now[term.MOST_MULTIPLE]
                     if most:
                         ratio = guarantee / greater(account, _NEARLY_EMPTY)
-                        multiple = times_plus(ratio, -dynamic.slope, level)
+                        multiple = fma(ratio, -dynamic.slope, level)
                         lapse *= lesser(greater(multiple, dynamic.floor), most)
                     charge = now[term.SURRENDER_CHARGE]
                     if charge:
-                        charges = times_plus(money * lapse, charge, charges)
+                        charges = fma(money * lapse, charge, charges)
                     in_force *= (1 - death) - lapse
 
                     if sharing:
                         so_far = claims + expenses - fees - charges
-                        present_outgo = times_plus(so_far - outgo, discount, present_outgo)
+                        present_outgo = fma(so_far - outgo, discount, present_outgo)
                         outgo = so_far
                 store(state, 3 * row, in_force)
                 store(state, 3 * row + 1, rollup)

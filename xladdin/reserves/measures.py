@@ -1,5 +1,6 @@
 """From a block's yearly totals to each scenario's reserve, and from those back to the contracts."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +25,11 @@ class ScenarioReserves:
     unfloored: Floats
     binding_years: Ints
     present_values: Floats
+
+    @classmethod
+    def joined(cls, parts: Sequence["ScenarioReserves"]) -> "ScenarioReserves":
+        arrays = zip(*(vars(part).values() for part in parts), strict=True)
+        return cls(*(np.concatenate(each, axis=-1) for each in arrays))
 
 
 def _balance_weights(measure: str) -> tuple[float, float]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Container
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -46,8 +45,8 @@ class Paths:
         funds: Container[str],
         spread: float,
         rate: float | None,
-    ) -> Any:
-        """Take in some scenarios, as those from `first` on, and say which of them are sound.
+    ) -> None:
+        """Take in some scenarios whose funds start at 1, as those from `first` on.
 
         Money earns the fixed annual `rate`, or else last month's 1-year yield plus the spread.
         """
@@ -61,13 +60,11 @@ class Paths:
         np.divide(1, np.cumprod(growth, axis=1), out=values[DISCOUNT])
         for column, name in enumerate(FUNDS):
             if name in funds:
-                wealth = some.funds[name]
-                np.divide(wealth[:, 1 : months + 1], wealth[:, :1], out=values[column])
+                values[column] = some.funds[name][:, 1 : months + 1]
         for each in range(tile[0], tile[-1] + 1):
             rows = np.flatnonzero(tile == each)
             lanes = slice(lane[rows[0]], lane[rows[-1]] + 1)
             self.tiles[each, :, :, lanes] = values[:, rows[0] : rows[-1] + 1].transpose(2, 0, 1)
-        return (values.min(axis=(0, 2)) >= 0) & (values.max(axis=(0, 2)) < np.inf)
 
     def of(self, rows: Ints) -> Floats:
         """Some scenarios: (scenario, month, column)."""

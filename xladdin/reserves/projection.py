@@ -6,13 +6,13 @@ Pieces and batches are summed in a fixed order, so the result is the same wherev
 
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
-from itertools import groupby, islice
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import Progress, run_each, silent, split
+from xladdin.core.blocks import Progress, run_each, split
 from xladdin.core.lanes import WIDTH, tiled, untiled
 from xladdin.reserves.contracts import Assumptions, Contracts
 from xladdin.reserves.kernel import TOTALS, project_tiles
@@ -22,35 +22,24 @@ from xladdin.reserves.schedule import schedule
 # A piece takes a few hundredths of a second, and its schedule fits in the processor's cache.
 _CONTRACTS_A_PIECE = 64
 TILES_A_STRETCH = 64
+SCENARIOS_A_STRETCH = TILES_A_STRETCH * WIDTH
 # A batch takes a second or two, which is long beside the sending of its sums.
 _CONTRACTS_A_BATCH = 64 * _CONTRACTS_A_PIECE
 
 
 class Projection(NamedTuple):
-    """`totals` is (year, total, scenario), or for a batch or a piece as the kernel has them.
-
-    `shares` has a value for each contract.
-    """
+    """A batch's or a piece's totals, as the kernel has them, and its contracts' shares."""
 
     totals: Floats
     shares: Floats
 
 
 class Work(NamedTuple):
-    """All but the paths of a projection.
-
-    With `scenarios`, it runs on those rows of the paths alone. `weights` are the kernel's share
-    weights.
-    """
+    """All but the paths of a projection. `weights` are the kernel's share weights."""
 
     contracts: Contracts
     basis: Assumptions
     weights: Floats
-    scenarios: Ints | None = None
-
-    def scenarios_in(self, stretch: slice) -> Ints | None:
-        lanes = slice(WIDTH * stretch.start, WIDTH * stretch.stop)
-        return None if self.scenarios is None else self.scenarios[lanes]
 
     def part(self, rows: slice | Ints, stretch: slice = slice(None)) -> "Work":
         return Work(self.contracts.part(rows), self.basis, self.weights[stretch])
@@ -63,24 +52,25 @@ class Batch(NamedTuple):
     stretch: slice
 
 
-Runner = Callable[[Work, Paths, Sequence[Batch], str], Generator[Projection, None, None]]
-"""Yields each batch's projection, in order. It is told the name of the stage."""
+Run = Callable[[Work, Paths, Sequence[Batch]], Generator[Projection, None, None]]
+"""Yields each batch's projection, in order."""
+
+Runner = Callable[[str, Progress, int | None], Run]
+"""Where projections run. It is told the stage's name, the progress and the threads."""
 
 
 def project(
     contracts: Contracts,
     basis: Assumptions,
     paths: Paths,
-    stage: str,
-    runner: Runner,
-    scenarios: Ints | None = None,
+    run: Run,
     share_weights: Floats | None = None,
-) -> Projection:
-    """On all the paths, or on the rows `scenarios`."""
+    shares: Floats | None = None,
+) -> Floats:
+    """The totals, (year, total, scenario). With `share_weights`, it adds to `shares` too."""
     if paths.months % 12 or contracts.months(basis.years).max() > paths.months:
         raise ValueError("the paths must cover whole years, to the end of every contract")
-    years, count = paths.months // 12, paths.count if scenarios is None else len(scenarios)
-    tiles = -(-count // WIDTH)
+    years, tiles = paths.months // 12, len(paths.tiles)
     weights = np.empty((0, years, 3, WIDTH)) if share_weights is None else tiled(share_weights)
     # Contracts that hold as many funds, and are alike in their design, take the same branches.
     funds_held = np.count_nonzero(contracts.accounts, axis=1)
@@ -91,14 +81,13 @@ def project(
         for stretch in split(tiles, TILES_A_STRETCH)
         for group in split(contracts.size, _CONTRACTS_A_BATCH)
     ]
-    totals, shares = np.zeros((tiles, years, TOTALS, WIDTH)), np.zeros(contracts.size)
-    with closing(
-        runner(Work(contracts, basis, weights, scenarios), paths, batches, stage)
-    ) as results:
+    totals = np.zeros((tiles, years, TOTALS, WIDTH))
+    with closing(run(Work(contracts, basis, weights), paths, batches)) as results:
         for batch, found in zip(batches, results, strict=True):
             totals[batch.stretch] += found.totals
-            shares[batch.rows] += found.shares
-    return Projection(untiled(totals, count), shares)
+            if shares is not None:
+                shares[batch.rows] += found.shares
+    return untiled(totals, paths.count)
 
 
 def project_batch(work: Work, tiles: Floats) -> Projection:
@@ -107,20 +96,17 @@ def project_batch(work: Work, tiles: Floats) -> Projection:
     return _joined(_project_piece(work.part(group), tiles) for group in groups)
 
 
-def on_threads(progress: Progress = silent, threads: int | None = None) -> Runner:
+def on_threads(stage: str, progress: Progress, threads: int | None) -> Run:
     def run(
-        work: Work, paths: Paths, batches: Sequence[Batch], stage: str
+        work: Work, paths: Paths, batches: Sequence[Batch]
     ) -> Generator[Projection, None, None]:
         counts = [-(-len(batch.rows) // _CONTRACTS_A_PIECE) for batch in batches]
         total = sum(counts)
 
         def pieces() -> Iterator[tuple[Work, Floats]]:
-            for stretch, its_batches in groupby(batches, lambda batch: batch.stretch):
-                picked = work.scenarios_in(stretch)
-                tiles = paths.tiles[stretch] if picked is None else paths.part(picked).tiles
-                for rows, _ in its_batches:
-                    for group in split(len(rows), _CONTRACTS_A_PIECE):
-                        yield work.part(rows[group], stretch), tiles
+            for rows, stretch in batches:
+                for group in split(len(rows), _CONTRACTS_A_PIECE):
+                    yield work.part(rows[group], stretch), paths.tiles[stretch]
 
         def told(results: Iterable[Projection]) -> Iterator[Projection]:
             for done, found in enumerate(results, 1):
@@ -136,7 +122,7 @@ def on_threads(progress: Progress = silent, threads: int | None = None) -> Runne
 
 
 def _project_piece(work: Work, tiles: Floats) -> Projection:
-    contracts, basis, weights, _ = work
+    contracts, basis, weights = work
     months = contracts.months(basis.years)
     sums = np.zeros((len(tiles), tiles.shape[1] // 12, TOTALS, WIDTH))
     shares, terms = np.zeros((contracts.size, WIDTH)), schedule(contracts, months, basis)

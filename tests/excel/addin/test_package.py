@@ -38,6 +38,7 @@ def test_olevba_reads_back_the_sources(addin):
     assert "Copyright (C) 2014-present, Zoomer Analytics LLC" in found["xlwings"]
 
 
+@pytest.mark.slow
 def test_pyvbaanalysis_finds_no_error_and_nothing_in_our_modules(addin):
     ours = [part for name in package.modules() if name != "xlwings" for part in ("--only", name)]
     for options in (["--fail-level", "error"], ["--fail-level", "warning", *ours]):
@@ -81,6 +82,7 @@ def test_a_patch_that_no_longer_applies_stops_the_build():
         stock._patched(stock.stock_module())
 
 
+@pytest.mark.slow
 def test_the_addin_and_the_example_are_valid_packages(addin):
     for path in (addin, EXAMPLE):
         assert OpenXmlValidator().validate(path).errors == []
@@ -115,6 +117,7 @@ def test_ids_are_unique_and_each_button_has_an_icon_a_tip_and_a_callback(ribbon)
         assert f"Public Sub {callback}(control As IRibbonControl)" in package.modules()[module]
 
 
+@pytest.mark.slow
 def test_the_example_workbook_is_current(tmp_path):
     """To mend: python workbook/build.py --example workbook/example.xlsx"""
     write_example(tmp_path / "example.xlsx")

@@ -27,7 +27,7 @@ def column(values):
 @EACH
 def test_the_example_gives_its_known_answer(function):
     example = function.example
-    found = evaluate(f"=INDEX({function.example_call},{example.row},{example.column})")
+    ((found,),) = evaluate(f"=INDEX({function.example_call},{example.row},{example.column})")
     assert found == pytest.approx(example.known, abs=example.tolerance, rel=0)
 
 
@@ -158,7 +158,7 @@ def test_reasons(arguments, message):
 def test_a_repeated_call_is_served_from_the_cache(monkeypatch):
     declaration.CACHE.clear()
     first = call("AIRG_SUBSET", 201312, 50)
-    monkeypatch.setattr("xladdin.excel.functions.generator.plan_from", lambda **_: 1 / 0)
+    monkeypatch.setattr("xladdin.excel.functions.generator.source_from", lambda **_: 1 / 0)
     assert call("AIRG_SUBSET", 201312, 50) is first
     assert call("AIRG_SUBSET", 201312, 200).startswith(f"{FAILURE_MARK}Unexpected error")
 

@@ -47,6 +47,7 @@ def settle(excel, keyboard):
         ("new_workbook", "New workbook"),
     ],
 )
+@pytest.mark.slow
 def test_each_long_button_can_be_cancelled(excel, documents, keyboard, button, stage):
     documents.mkdir()
     press_at(excel, keyboard, "set StatusBar", stage)
@@ -62,6 +63,7 @@ def test_esc_while_the_sheets_are_written_takes_them_back(after_a_run, keyboard,
 
 
 @pytest.mark.parametrize("button", ["new_workbook", "help"])
+@pytest.mark.slow
 def test_esc_while_the_examples_are_entered(
     excel, documents, tmp_path, monkeypatch, keyboard, button
 ):

@@ -15,6 +15,7 @@ from xladdin.files.grid import cells_of
 from xladdin.files.treasury import shipped_history
 
 
+@pytest.mark.slow
 def test_new_workbook_opens_a_new_file_each_time(excel, documents, template):
     assert excel.press("new_workbook") is excel.press("new_workbook") is None
     assert [book._path.name for book in excel.app._books[1:]] == [
@@ -26,6 +27,7 @@ def test_new_workbook_opens_a_new_file_each_time(excel, documents, template):
     assert made["Functions"]
 
 
+@pytest.mark.slow
 def test_import_airg_gives_what_the_command_gives(excel, template, tmp_path, documents):
     original = write_original(tmp_path / "année 'Q4'.xls", template)
     assert "these defaults were taken" in excel.press("import_airg", original)
@@ -81,6 +83,7 @@ def verdicts(documents):
 
 
 @pytest.mark.parametrize("spills", [True, False], ids=["365", "2016"])
+@pytest.mark.slow
 def test_self_test_passes_and_is_saved(template, documents, spills):
     assert Excel(template, spills=spills).press("self_test") is None
     result, checks = verdicts(documents)
@@ -88,6 +91,7 @@ def test_self_test_passes_and_is_saved(template, documents, spills):
     assert set(FUNCTIONS) < set(checks)
 
 
+@pytest.mark.slow
 def test_self_test_can_fail(excel, documents, monkeypatch):
     monkeypatch.setattr("xladdin.airg.history.History.mean_reversion_point", lambda *_: 0.05)
     as_typed = cells._as_typed
@@ -101,6 +105,7 @@ def test_self_test_can_fail(excel, documents, monkeypatch):
     assert checks["SHA-256 of UST.csv, 200 scenarios from 201312"] == "FAIL"
 
 
+@pytest.mark.slow
 def test_help_lists_every_button_and_function(excel, tmp_path, monkeypatch):
     monkeypatch.setattr("xladdin.excel.ribbon.actions.cache_folder", lambda: tmp_path)
     assert excel.press("help") is excel.press("help") is None
@@ -112,6 +117,7 @@ def test_help_lists_every_button_and_function(excel, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("spills", [True, False], ids=["365", "2016"])
 @pytest.mark.parametrize("button", ["new_workbook", "help"])
+@pytest.mark.slow
 def test_the_examples_of_a_workbook_that_a_button_opens_have_values(
     template, documents, monkeypatch, button, spills
 ):
@@ -125,6 +131,7 @@ def test_the_examples_of_a_workbook_that_a_button_opens_have_values(
     assert opened.Saved
 
 
+@pytest.mark.slow
 def test_a_mac_opens_our_own_workbooks_from_its_container_alone(excel_on_a_mac, mac_container):
     excel_on_a_mac[GENERATOR]._type(I12=2, C19=1, C33="Yes")
     assert excel_on_a_mac.press("generate") is excel_on_a_mac.press("help") is None

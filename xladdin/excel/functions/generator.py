@@ -1,5 +1,6 @@
 """The AIRG_ functions."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,14 @@ from xladdin.core.kinds import Choice, Number, Whole
 from xladdin.core.names import FUNDS, MONTHS_PER_STEP, MOST_SCENARIOS, SERIES, TENOR_LABELS, TENORS
 from xladdin.excel.functions.arguments import Argument, block, line, one
 from xladdin.excel.functions.declaration import Example, require_room, worksheet_function
-from xladdin.excel.functions.scenarios import HISTORY, MARKET, START, plan_from, require_december
+from xladdin.excel.functions.scenarios import HISTORY, MARKET, START, require_december, source_from
 from xladdin.files.grid import Rows
 from xladdin.files.treasury import shipped_history
 from xladdin.jobs.context import Context
+from xladdin.jobs.scenarios.gate import Scenarios
+from xladdin.jobs.scenarios.generated import Generated
 from xladdin.jobs.scenarios.inputs import SUBSET_SIZES, ScenarioInputs
 from xladdin.jobs.scenarios.market import market_at
-from xladdin.jobs.scenarios.plan import Plan
-from xladdin.jobs.scenarios.sets import gather
 
 _NUMBER = Whole(1, MOST_SCENARIOS)
 _SERIES = Argument(
@@ -40,20 +41,25 @@ def _history(start: int, rows: Rows | None) -> History:
     return ScenarioInputs.of(start=start, history=rows).history or shipped_history()
 
 
-def _plan(numbers: Floats | None, **given: Any) -> Plan:
-    """Where numbers are given, the plan has each once."""
+def _listed(numbers: Floats | None, **given: Any) -> Generated:
+    """Where numbers are given, the source has each once."""
     if numbers is not None:
         given["subset_list"] = np.unique(numbers).tolist()
-    return plan_from(**given)
+    return source_from(**given)
 
 
-def _paths(plan: Plan, series: str, step: int) -> Floats:
-    funds = [series] * (series in FUNDS)
-    return gather(plan, lambda some: some.series(series)[:, ::step], Context(), funds)
+def _gathered(source: Generated, name: str, take: Callable[[Floats], Floats]) -> Floats:
+    """What `take` makes of each block of one series."""
+    scenarios = Scenarios(source, Context(), [name])
+    return scenarios.gather(lambda some: take(some.series(name)), [name], Context())
 
 
-def _in_order(plan: Plan, values: Floats, numbers: Floats | None) -> Floats:
-    return values if numbers is None else values[np.searchsorted(plan.numbers, numbers)]
+def _paths(source: Generated, series: str, step: int) -> Floats:
+    return _gathered(source, series, lambda paths: paths[:, ::step])
+
+
+def _in_order(source: Generated, values: Floats, numbers: Floats | None) -> Floats:
+    return values if numbers is None else values[np.searchsorted(source.numbers, numbers)]
 
 
 @worksheet_function(START, HISTORY, example=Example((201312,), 0.0372, _WORKBOOK, row=9))
@@ -78,7 +84,7 @@ def airg_mrp(start: int, history: Rows | None = None) -> float:
 )
 def airg_scenario(number: int, **given: Any) -> Floats:
     """One scenario's par yields: a row a month from month 0, and a column a tenor."""
-    rates: Floats = plan_from(**given, subset_list=[number]).part(slice(1), funds=()).rates[0]
+    rates: Floats = source_from(**given, subset_list=[number]).block(slice(1), ()).rates[0]
     return rates
 
 
@@ -99,11 +105,11 @@ def airg_series(
 ) -> Floats:
     """One tenor's yields or one fund's wealth, laid out like its file: a row a scenario, and a
     column a step from 0."""
-    plan, step = _plan(numbers, **given), MONTHS_PER_STEP[interval]
-    rows = len(plan.numbers if numbers is None else numbers)
-    require_room(rows, plan.generator.months // step + 1, "Ask for fewer, or use Generate.")
-    paths = _paths(plan, series, step)
-    return _in_order(plan, paths, numbers)
+    source, step = _listed(numbers, **given), MONTHS_PER_STEP[interval]
+    rows = len(source.numbers if numbers is None else numbers)
+    require_room(rows, source.months // step + 1, "Ask for fewer, or use Generate.")
+    paths = _paths(source, series, step)
+    return _in_order(source, paths, numbers)
 
 
 @worksheet_function(
@@ -116,7 +122,7 @@ def airg_series(
 def airg_percentiles(series: str, levels: Floats, **given: Any) -> Floats:
     """Percentiles of a tenor or a fund over the scenarios: a row a year from year 0, and a column a
     level."""
-    paths = _paths(plan_from(**given), series, 12)
+    paths = _paths(source_from(**given), series, 12)
     return np.quantile(paths, levels, axis=0).T
 
 
@@ -130,7 +136,7 @@ def airg_percentiles(series: str, levels: Floats, **given: Any) -> Floats:
 )
 def airg_subset(size: int, **given: Any) -> Any:
     """The scenario numbers that the Academy's significance method picks, as a column."""
-    return plan_from(**given, set=size).numbers
+    return source_from(**given, set=size).numbers
 
 
 @worksheet_function(
@@ -138,11 +144,9 @@ def airg_subset(size: int, **given: Any) -> Any:
 )
 def airg_significance(numbers: Floats | None = None, **given: Any) -> Floats:
     """Each scenario's significance, as a column."""
-    plan = _plan(numbers, **given)
-    require_room(len(plan.numbers), 1, "Ask for fewer scenarios.")
-    return _in_order(
-        plan, gather(plan, lambda some: significance(some.series("UST_20y")), Context()), numbers
-    )
+    source = _listed(numbers, **given)
+    require_room(len(source.numbers), 1, "Ask for fewer scenarios.")
+    return _in_order(source, _gathered(source, "UST_20y", significance), numbers)
 
 
 @worksheet_function(

@@ -9,14 +9,14 @@ from xladdin.core.kinds import Choice
 from xladdin.core.risk import LEVEL, Distribution
 from xladdin.excel.functions.arguments import Argument, block, one, pairs, raw
 from xladdin.excel.functions.declaration import Example, worksheet_function
-from xladdin.excel.functions.scenarios import MARKET, START, plan_from, with_mortality
-from xladdin.files.grid import Grid, Rows
+from xladdin.excel.functions.scenarios import MARKET, START, source_from, with_mortality
+from xladdin.files.grid import Rows
 from xladdin.jobs.context import Context
 from xladdin.jobs.estimate.inputs import METHODS, EstimateContract, EstimateOptions
 from xladdin.jobs.estimate.job import estimate
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import read_inforce
-from xladdin.jobs.reserve.valuation import Valuation
+from xladdin.jobs.reserve.valuation import Valuation, scenarios_for
 from xladdin.jobs.sources import group_from
 
 _OWN_TABLE = Argument(
@@ -76,11 +76,11 @@ def gmdb_reserve(
         group_from(Basis, with_mortality("basis", basis, mortality), "basis"),
         Context(),
     )
-    contracts = read_inforce([Grid(inforce, "inforce")], assumed, given["start"], context).contracts
-    plan = plan_from(**given)
-    reserves = Valuation.of(contracts, assumed, plan, context).reserves("").reserves
+    contracts = read_inforce(inforce, assumed, given["start"], context).contracts
+    scenarios = scenarios_for(source_from(**given), contracts, assumed, context)
+    valuation = Valuation.of(contracts, assumed, scenarios, given["start"], context)
     levels = np.array([[0.7]]) if level is None else level
-    distribution = Distribution(reserves, plan.weights)
+    distribution = Distribution(valuation.reserves("", context).reserves, scenarios.weights)
     return np.reshape([distribution.cte(each) for each in levels.flat], levels.shape)
 
 

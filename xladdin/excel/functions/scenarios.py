@@ -14,8 +14,8 @@ from xladdin.files.grid import Rows
 from xladdin.files.mortality import SHIPPED_TABLES
 from xladdin.files.treasury import shipped_history
 from xladdin.jobs.context import Context
+from xladdin.jobs.scenarios.generated import Generated
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
-from xladdin.jobs.scenarios.plan import Plan, plan_scenarios
 
 _DECLARED = ScenarioInputs.declared()
 _SETTINGS = ("soft_cap", "set", "picked_at", "count", "seed")
@@ -61,8 +61,8 @@ def inputs_from(settings: dict[str, Any] | None = None, **given: Any) -> Scenari
     return inputs
 
 
-def plan_from(**given: Any) -> Plan:
-    return plan_scenarios(inputs_from(**given), Context())
+def source_from(**given: Any) -> Generated:
+    return Generated(inputs_from(**given), Context())
 
 
 def with_mortality(

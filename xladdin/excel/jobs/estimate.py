@@ -20,7 +20,7 @@ from xladdin.jobs.sources import recorded
 
 
 @dataclass(frozen=True)
-class Estimate:
+class QuickEstimate:
     OWN_SHEETS: ClassVar[Sequence[str]] = (sheets.INPUTS,)
     chosen: ClassVar[None] = None
 

@@ -19,7 +19,8 @@ from xladdin.jobs.context import Context
 from xladdin.jobs.generate.job import GeneratorRun, write_scenarios
 from xladdin.jobs.generate.keepers import FanKeeper, Keeper
 from xladdin.jobs.scenarios.audit import Working, audit_scenario
-from xladdin.jobs.scenarios.plan import Plan, plan_scenarios
+from xladdin.jobs.scenarios.generated import Generated
+from xladdin.jobs.scenarios.opening import open_source
 from xladdin.jobs.summary.job import summarise, write_summary
 
 
@@ -58,23 +59,23 @@ class Generate:
 
     def run(self, staging: Staging, context: Context) -> Results:
         if self.chosen.read_instead:
-            found = summarise(self.chosen.read_instead, context)
+            found = summarise(open_source(self.chosen.read_instead, context), context)
             entries = write_summary(found, staging, context)
             sheets, fills = [summary.build()], outside_summary.fills(found)
             return Results(found.used.description, sheets, fills, entries, series.NAMES)
         files, working = self.chosen.files, self.working()
-        plan = plan_scenarios(self.chosen.inputs, context)
-        count = len(plan.numbers)
+        source = Generated(self.chosen.inputs, context)
+        count = len(source.numbers)
         charted = [name for name in summary.TITLES if files.funds or name not in FUNDS]
-        fans, shown = FanKeeper(count, plan.generator.months, charted), self._shown(plan, context)
-        run = write_scenarios(plan, files, staging, context, [fans, *shown.values()])
-        lines = made_by.scenario_lines(plan)
+        fans, shown = FanKeeper(count, source.months, charted), self._shown(source, context)
+        run = write_scenarios(source, files, staging, context, [fans, *shown.values()])
+        lines = dict(source.record(context).lines)
         rates = "spot rates" if files.spot else "bond yields"
         lines["Files"] = f"{len(run.files)}, {files.step}, with {rates} to {files.digits} decimals"
         lines["Folder"] = str(run.folder)
         fills = [
             made_by.fill(summary.NAME, lines, context.warnings),
-            *summary.fills(fans.fans(plan.weights), run.calibration, count),
+            *summary.fills(fans.fans(source.weights), run.calibration, count),
             *single_scenario.fills(working),
             *self._picked_lists(run),
             *(series.fill(name, kept.values, files) for name, kept in shown.items()),
@@ -87,12 +88,12 @@ class Generate:
             outdated=[name for name in series.NAMES if name not in shown],
         )
 
-    def _shown(self, plan: Plan, context: Context) -> dict[str, Keeper]:
+    def _shown(self, source: Generated, context: Context) -> dict[str, Keeper]:
         """A keeper for each ticked series that can have a sheet."""
-        files, count, shown = self.chosen.files, len(plan.numbers), {}
+        files, count, shown = self.chosen.files, len(source.numbers), {}
         for name in self.chosen.extras.series:
             tick = Argument(("series", series.NAMES.index(name)))
-            cells = series.cell_count(name, count, plan.generator.months, files)
+            cells = series.cell_count(name, count, source.months, files)
             if name in FUNDS and not files.funds:
                 context.warn(Problem(tick, f"{name} gets no sheet, because Funds is set to No."))
             elif cells > series.MOST_CELLS:

@@ -24,7 +24,7 @@ from xladdin.jobs.reduce import job, subjects
 from xladdin.jobs.reduce.choosing import scenario_subject
 from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
 from xladdin.jobs.scenarios.choice import Chosen
-from xladdin.jobs.scenarios.sets import SetInUse
+from xladdin.jobs.scenarios.opening import open_source
 
 
 @dataclass(frozen=True)
@@ -100,23 +100,21 @@ class Reduce:
         if self.purpose.purpose == "matrix":
             matrix = matrix_from(self.purpose.file or self.pasted, "matrix")
             return subjects.MatrixSubject(self.inputs, context, matrix)
-        chosen = self._scenario_inputs()
+        source = open_source(self._scenario_inputs(), context)
         if self.reserve:
             block = self.reserve.contracts, self.reserve.basis
-            return scenario_subject(self.inputs, context, chosen, *block)
+            return scenario_subject(self.inputs, context, source, *block)
         balance = self.balance if self.purpose.purpose == "surplus" else None
-        return scenario_subject(self.inputs, context, chosen, balance=balance)
+        return scenario_subject(self.inputs, context, source, balance=balance)
 
     def run(self, staging: Staging, context: Context) -> Results:
         subject = self._subject(context)
         picked = job.reduce(subject)
         summary = job.write_picks(subject, picked, staging)
         lines = {"Matrix": subject.describe()}
-
         details = [f"{name} {value:.4g}" for name, value in picked.details.items()]
         if isinstance(subject, subjects.ScenarioSubject):
-            lines = made_by.set_lines(SetInUse.of(subject.scenarios))
-
+            lines = dict(subject.record.lines)
             details.append(f"distances on {subject.feature_kind}, to month {subject.horizon}")
         compared = "report" in picked.tables
         lines |= {

@@ -27,6 +27,7 @@ from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
 from xladdin.jobs.reserve.job import ReserveInputs, compute_reserve, write_reserve
 from xladdin.jobs.reserve.mapping import ExtractMapping
+from xladdin.jobs.scenarios.opening import open_source
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,9 @@ class Reserve:
                 about("curve_shifts", "These are left out, as the scenarios are from files.")
             )
             asked = asked.changed(curve_shifts=())
-        where = chosen.in_use, chosen.compared, self.cluster.scheduler
+        source = open_source(chosen.in_use, context)
+        second = open_source(chosen.compared, context) if chosen.compared else None
+        where = source, second, self.cluster.scheduler
         report = compute_reserve(ReserveInputs(self.contracts, basis, asked, *where), context)
         summary, block = write_reserve(report, asked, staging, context), report.inforce
         lapses = [name for name in Basis.model_fields if "lapse" in name or "surrender" in name]
@@ -121,9 +124,7 @@ class Reserve:
             "Folder": str(staging.folder),
         }
         fills = [
-            made_by.fill(
-                reserve_report.NAME, made_by.set_lines(report.used) | lines, context.warnings
-            ),
+            made_by.fill(reserve_report.NAME, {**report.used.lines, **lines}, context.warnings),
             *reserve_report.fills(report),
         ]
         sheets = [*reserve_report.build(), chosen.outside_sheet()]

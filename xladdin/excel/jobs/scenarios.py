@@ -18,10 +18,9 @@ from xladdin.files.workbooks import Book
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.inputs import FileInputs
 from xladdin.jobs.scenarios.choice import Chosen, OutsideInputs
-from xladdin.jobs.scenarios.identity import key_of
+from xladdin.jobs.scenarios.generated import full_set_significance, standard_subsets
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
 from xladdin.jobs.scenarios.market import Market, starting_market
-from xladdin.jobs.scenarios.plan import full_set_significance, standard_subsets
 
 EXAMPLE_START = 202512
 
@@ -96,8 +95,7 @@ class ScenarioSheets:
             elsewhere = _elsewhere(book, context)
         if extras.use_picks and with_picks:
             with collecting(problems):
-                picked = grid_of(book, picks.NAME)
-                kept = ScenarioInputs.declared()["picks"].kind.parse(picked)
+                kept = picks.read(grid_of(book, picks.NAME))
         given["picks"] = None if elsewhere.scenarios else kept
         with collecting(problems), renaming(place):
             inputs = ScenarioInputs(**_for_the_set(given, lists if extras.stored_lists else None))
@@ -107,9 +105,6 @@ class ScenarioSheets:
         if elsewhere.scenarios:
             shared = {"start": inputs.start, "years": inputs.years, "picks": kept}
             instead = OutsideInputs.of(**elsewhere.model_dump(exclude={"compare_with"}), **shared)
-        if kept and picks.source(picked) not in ("", key_of(instead or inputs)):
-            stale = "These picks are of other scenarios than those in use. Reduce again."
-            context.warn(Problem(picks.SOURCE, stale))
         return cls(inputs, files, extras, lists, source, elsewhere, instead)
 
     @property
@@ -124,7 +119,7 @@ class ScenarioSheets:
             parameters.build(self.inputs.parameters, market, self.inputs.start),
             mrp.build(market.history),
             history.build(market.history),
-            *([picks.build(self.in_use)] if self.in_use.picks else []),
+            *([picks.build(self.in_use.picks)] if self.in_use.picks else []),
         ]
 
     def outside_sheet(self) -> Sheet:

@@ -3,13 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from xladdin.core.scenarios import ScenarioSet
 from xladdin.excel import xlsx
 from xladdin.excel.canvas import Fill
 from xladdin.excel.sheets import made_by, summary
 from xladdin.files.staging import Staging
 from xladdin.jobs.context import Context
-from xladdin.jobs.scenarios.choice import Chosen
+from xladdin.jobs.scenarios.source import Source
 from xladdin.jobs.summary.job import Summary, summarise, write_summary
 
 WORKBOOK = "summary.xlsx"
@@ -17,17 +16,17 @@ WORKBOOK = "summary.xlsx"
 
 def fills(found: Summary) -> list[Fill]:
     return [
-        made_by.fill(summary.NAME, made_by.set_lines(found.used), found.warnings),
+        made_by.fill(summary.NAME, found.used.lines, found.warnings),
         *summary.fills(found.fans, found.calibration, len(found.used.numbers)),
     ]
 
 
 def summarise_into(
-    folder: Path, chosen: Chosen | ScenarioSet, context: Context
+    folder: Path, source: Source, context: Context
 ) -> tuple[Summary, dict[str, Any]]:
     """Write the summary's tables, and a workbook of that one sheet."""
     with Staging.open(folder) as staging:
-        found = summarise(chosen, context)
+        found = summarise(source, context)
         staging.create(WORKBOOK).write(xlsx.content([summary.build()], fills(found)))
         entries = write_summary(found, staging, context)
         staging.commit()

@@ -65,7 +65,7 @@ def fills(
     """`lines` describe the contracts and the basis."""
     both, described = (report, second), {}
     for name, found in zip(_SETS, both, strict=True):
-        about = made_by.set_lines(found.used)
+        about = found.used.lines
         described[name] = about["Scenarios"]
         detail = "Annual returns" if "Annual returns" in about else "Model"
         described[f"{name}: {detail.lower()}"] = about[detail]

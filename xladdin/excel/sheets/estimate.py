@@ -9,7 +9,17 @@ from xladdin.jobs.estimate.inputs import METHODS, MOST_YEARS, EstimateContract, 
 from xladdin.jobs.estimate.job import Estimate
 
 INPUTS, RESULTS = "Quick Estimate", "Estimate"
-CONTRACT, OPTIONS = Form(INPUTS, EstimateContract), Form(INPUTS, EstimateOptions)
+_ESTIMATE_CONTRACT_CELLS = {
+    "years": "C5", "periods_per_year": "C6", "account": "C7", "guarantee": "C8", "rollup": "C9",
+    "total_fee": "C10", "rider_fee": "C11", "drift": "C14", "volatility": "C15", "rate": "C16",
+    "qx": "G5:G64", "age": "C19", "sex": "C20", "mortality": "C21",
+}  # fmt: skip
+_ESTIMATE_OPTIONS_CELLS = {"method": "C24", "level": "C25", "paths": "C26", "seed": "C27"}
+
+CONTRACT, OPTIONS = (
+    Form(INPUTS, EstimateContract, _ESTIMATE_CONTRACT_CELLS),
+    Form(INPUTS, EstimateOptions, _ESTIMATE_OPTIONS_CELLS),
+)
 
 _PERCENTS = ("rollup", "total_fee", "rider_fee", "drift", "volatility", "rate", "level")
 _FIGURE = styles.decimals(5)

@@ -29,16 +29,14 @@ class SheetInputs(Inputs):
 
     folder: Annotated[
         str,
-        Input(Text(), "Output folder", "Default: a folder named after this workbook.", "C21"),
+        Input(Text(), "Output folder", "Default: a folder named after this workbook."),
     ] = ""
     stored_lists: Annotated[
         bool,
-        Input(
-            Flag(), "Use stored lists", "Yes runs the lists on Scenario Subsets as they are.", "I8"
-        ),
+        Input(Flag(), "Use stored lists", "Yes runs the lists on Scenario Subsets as they are."),
     ] = False
     use_picks: Annotated[
-        bool, Input(Flag(), "Use picks", "Yes runs the scenarios and weights on Picks.", "I9")
+        bool, Input(Flag(), "Use picks", "Yes runs the scenarios and weights on Picks.")
     ] = False
     series: Annotated[
         tuple[str, ...],
@@ -46,14 +44,25 @@ class SheetInputs(Inputs):
             Ticks({"UST": "UST (all tenors)"} | {name: name for name in SERIES}),
             "Series to show",
             "Each gets a sheet, laid out like its file.",
-            "C33:C43,I33:I41",
         ),
     ] = ()
 
 
-SCENARIOS = Form(NAME, ScenarioInputs)
-FILES = Form(NAME, FileInputs)
-EXTRAS = Form(NAME, SheetInputs)
+_SCENARIO_CELLS = {
+    "start": "C3", "curve": "C6:C15", "mrp": "C17", "years": "C19", "soft_cap": "I16", "set": "I6",
+    "picked_at": "I7", "count": "I12", "seed": "I13",
+}  # fmt: skip
+_FILE_CELLS = {
+    "files": "C26:C30", "step": "I26", "spot": "I27", "funds": "I28", "digits": "I19",
+    "suffix": "F23",
+}  # fmt: skip
+_SHEET_CELLS = {
+    "folder": "C21", "stored_lists": "I8", "use_picks": "I9", "series": "C33:C43,I33:I41",
+}  # fmt: skip
+
+SCENARIOS = Form(NAME, ScenarioInputs, _SCENARIO_CELLS)
+FILES = Form(NAME, FileInputs, _FILE_CELLS)
+EXTRAS = Form(NAME, SheetInputs, _SHEET_CELLS)
 
 
 def input_reference(name: str) -> str:

@@ -1,17 +1,11 @@
 """The lines at the top of every sheet of results, which say what made them."""
 
-from collections.abc import Container, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Container, Mapping, Sequence
 
-from xladdin.airg.parameters import Parameters
 from xladdin.core.inputs import Inputs
-from xladdin.core.names import TENOR_LABELS
 from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Sheet, area_of
 from xladdin.files.grid import Cell
-from xladdin.jobs.scenarios.plan import Plan
-from xladdin.jobs.scenarios.returns import in_words
-from xladdin.jobs.scenarios.sets import SetInUse
 
 _FIRST = Cell.at("B4")
 _LINES = 9
@@ -33,35 +27,6 @@ def fill(sheet: str, lines: Mapping[str, str], warnings: Sequence[str]) -> Fill:
     return Fill(sheet, area_of(_FIRST, _LINES, 2), rows)
 
 
-def set_lines(used: SetInUse) -> dict[str, str]:
-    origin = used.origin
-    if isinstance(origin, Plan):
-        return scenario_lines(origin)
-    if origin is None:
-        return {"Scenarios": used.description}
-    start = f" from {origin.start}" if origin.start else ""
-    return {
-        "Scenarios": f"{origin.describe()}: {origin.months / 12:g} years{start}",
-        "Read from": origin.inputs.scenarios,
-        "Annual returns": in_words(origin.returns),
-    }
-
-
-def scenario_lines(plan: Plan) -> dict[str, str]:
-    inputs, market = plan.inputs, plan.market
-    described = f"{plan.describe()}: {inputs.years} years from {inputs.start}"
-    recorded = market.history.mean_reversion_point(inputs.start)
-    source = "from the history" if market.mrp == recorded else f"the history gives {recorded:.2%}"
-    changed = ", ".join(_changes(inputs.parameters.model_dump(), Parameters().model_dump()))
-    curve = zip(TENOR_LABELS, market.curve, strict=True)
-    return {
-        "Scenarios": described[0].upper() + described[1:],
-        "Curve": ",  ".join(f"{label} {rate * 100:.6g}%" for label, rate in curve),
-        "Model": f"MRP {market.mrp * 100:.6g}% ({source}); {inputs.soft_cap} soft cap; "
-        + (f"changed: {changed}" if changed else "the Academy's parameters"),
-    }
-
-
 def changed_from_default(inputs: Inputs, names: Container[str]) -> str:
     def shown(value: object) -> str:
         if isinstance(value, tuple):
@@ -71,13 +36,3 @@ def changed_from_default(inputs: Inputs, names: Container[str]) -> str:
     defaults = {name: field.default for name, field in type(inputs).model_fields.items()}
     changed = ((name, value) for name, value in inputs if name in names and value != defaults[name])
     return ", ".join(f"{name} {shown(value)}" for name, value in changed)
-
-
-def _changes(
-    values: Mapping[str, Any], defaults: Mapping[str, Any], within: str = ""
-) -> Iterator[str]:
-    for name, value in values.items():
-        if isinstance(value, Mapping):
-            yield from _changes(value, defaults[name], f"{name}.")
-        elif value != defaults[name]:
-            yield f"{within}{name} {value:g}" if isinstance(value, float) else name

@@ -14,7 +14,7 @@ from xladdin.files.grid import Cell, Grid
 from xladdin.jobs.reserve.mapping import CODED, COLUMNS, ExtractMapping
 
 NAME = "Mapping"
-FORM = Form(NAME, ExtractMapping)
+FORM = Form(NAME, ExtractMapping, {"leave_out_others": "C4"})
 
 _COLUMNS, _CODES, _SUBACCOUNTS = Cell.at("B8"), Cell.at("G8"), Cell.at("K8")
 _MEANINGS = {

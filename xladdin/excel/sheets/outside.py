@@ -17,7 +17,7 @@ class OutsideSheet(OutsideChoice, Comparison):
     """All that the sheet is asked."""
 
 
-FORM = Form(NAME, OutsideSheet)
+FORM = Form(NAME, OutsideSheet, {"compare_with": "C10", "scenarios": "C5"})
 
 
 def place(key: Key) -> Place:

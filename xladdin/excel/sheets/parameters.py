@@ -25,11 +25,36 @@ NAME = "Parameters"
 MRP_CELL = Cell.at("C4")
 MRP_FORMULA = generator.in_use_formula(generator.SCENARIOS.cell("mrp"))
 
-_CORRELATIONS = Form(NAME, Parameters)
+_RATE_CELLS = {
+    "long_reversion": "C6", "spread_volatility_exponent": "C7", "spread_target": "C8",
+    "spread_reversion": "C9", "spread_volatility": "C10", "volatility_target": "C11",
+    "volatility_reversion": "C12", "volatility_of_volatility": "C13",
+    "long_spread_correlation": "C14", "long_volatility_correlation": "C15",
+    "spread_volatility_correlation": "C16", "steepness_adjustment": "C17", "spread_tilt": "C18",
+    "short_floor": "C19", "long_soft_floor": "C21", "long_soft_cap": "C22",
+    "starting_volatility": "C25",
+}  # fmt: skip
+_BOND_CELLS = {
+    "maturity": "I7", "income_factor": "I8", "spread": "I9", "duration": "I10", "volatility": "I11",
+}  # fmt: skip
+_EQUITY_CELLS = {
+    "volatility_target": "I18", "volatility_reversion": "I19", "volatility_of_volatility": "I20",
+    "drift_constant": "I22", "drift_linear": "I23", "drift_quadratic": "I24",
+    "starting_volatility": "I25", "volatility_floor": "I26", "volatility_soft_cap": "I27",
+    "volatility_cap": "I28", "test_return": "I38", "test_volatility": "I39",
+}  # fmt: skip
+
+_CORRELATIONS = Form(NAME, Parameters, {"correlations": "I46:S56"})
 _GROUPS: dict[str, Form[Any]] = {
-    "rates": Form(NAME, RateParameters),
-    **{fund.lower(): Form(NAME, BondParameters, at) for at, fund in enumerate(BOND_FUNDS)},
-    **{fund.lower(): Form(NAME, EquityParameters, at) for at, fund in enumerate(EQUITY_FUNDS)},
+    "rates": Form(NAME, RateParameters, _RATE_CELLS),
+    **{
+        fund.lower(): Form(NAME, BondParameters, _BOND_CELLS, at)
+        for at, fund in enumerate(BOND_FUNDS)
+    },
+    **{
+        fund.lower(): Form(NAME, EquityParameters, _EQUITY_CELLS, at)
+        for at, fund in enumerate(EQUITY_FUNDS)
+    },
 }
 
 
@@ -113,7 +138,7 @@ def _funds(
         for name, item in form.inputs.items():
             form.draw(sheet, name, getattr(getattr(parameters, group), name))
             _shade_if_changed(sheet, form.cell(name), getattr(defaults, name))
-            label = Cell.at(item.cell).moved(0, -1)
+            label = Cell.at(form.addresses[name]).moved(0, -1)
             sheet.put(label.moved(0, -1), item.symbol, styles.BOLD)
             sheet.put(label, item.label)
 

@@ -1,6 +1,6 @@
 """Picks: a reduction's scenarios and weights, which Generate and Reserve can then run."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from xladdin.core.errors import SheetCell
 from xladdin.core.values import as_text
@@ -9,26 +9,27 @@ from xladdin.excel.canvas import Fill, Sheet
 from xladdin.excel.tables import ResultTable
 from xladdin.files.grid import Cell, Grid
 from xladdin.jobs.reduce.inputs import MOST_PICKS
-from xladdin.jobs.scenarios.choice import Chosen
-from xladdin.jobs.scenarios.identity import key_of
+from xladdin.jobs.scenarios.picks import PickedWeights, PicksSource
 
 NAME = "Picks"
 SOURCE = SheetCell(NAME, "E5")
 _TABLE = ResultTable(NAME, "B4", "", {"Scenario": {}, "Weight": styles.percent(5)}, MOST_PICKS)
 
 
-def source(grid: Grid) -> str:
-    return as_text(grid[Cell.at(SOURCE.address)])
+def read(grid: Grid) -> PickedWeights:
+    picks: PickedWeights = PicksSource().parse(grid)
+    picks.picked_from = as_text(grid[Cell.at(SOURCE.address)])
+    return picks
 
 
-def build(in_use: Chosen | None = None) -> Sheet:
+def build(picks: Mapping[int, float] | None = None) -> Sheet:
     sheet = Sheet(NAME, holds_results=True, frozen_at="A5", portrait=True)
     sheet.widths(A=2, D=2, E=72)
     sheet.title("Picks", "E", "To run these, set Use picks to Yes on Scenario Generator.")
     _TABLE.draw(sheet, 12)
     sheet.put("E4", "Picked from", styles.TEXT_HEADING)
-    if in_use and in_use.picks:
-        for fill in fills(in_use.picks.items(), key_of(in_use)):
+    if picks:
+        for fill in fills(picks.items(), getattr(picks, "picked_from", None) or ""):
             sheet.fill(fill)
     return sheet
 

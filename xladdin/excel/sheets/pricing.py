@@ -21,16 +21,40 @@ from xladdin.jobs.price.inputs import (
 
 NAME = "Pricing"
 
-CONTRACT, OPTIONS = Form(NAME, Contract), Form(NAME, PriceOptions)
+_CONTRACT_CELLS = {"premium": "C5", "age": "C6", "years": "C7", "fee": "C8", "barrier": "C9"}
+_PRICE_OPTIONS_CELLS = {
+    "method": "I21", "paths": "I22", "seed": "I23", "steps_per_year": "I24",
+    "surrenders_per_year": "I25", "degree": "I26", "fair_fee": "I27", "greeks": "I28",
+}  # fmt: skip
+_GUARANTEE_CELLS = {"base": "C13", "rate": "C14", "ratchets_per_year": "C15"}
+_INCOME_CELLS = {
+    "base": "C13", "rate": "C14", "ratchets_per_year": "C15", "kind": "C16", "income_rate": "C17",
+    "term": "C18",
+}  # fmt: skip
+_WITHDRAWALS_CELLS = {"kind": "C21", "share": "C22", "per_year": "C23"}
+_PENALTY_CELLS = {"shape": "C26", "rate": "C27", "years": "C28"}
+_MARKET_CELLS = {"model": "I5", "rate": "I6", "volatility": "I7", "dividend": "I8"}
+_MORTALITY_CELLS = {
+    "model": "I11", "c1": "I12", "c2": "I13", "a": "I14", "b": "I15", "c": "I16", "table": "I17",
+    "sex": "I18",
+}  # fmt: skip
+
+CONTRACT, OPTIONS = (
+    Form(NAME, Contract, _CONTRACT_CELLS),
+    Form(NAME, PriceOptions, _PRICE_OPTIONS_CELLS),
+)
 # Each is left out of the contract while its first cell is blank.
 RIDERS: Mapping[str, Form[Any]] = {
-    "gmdb": Form(NAME, Guarantee),
-    "gmab": Form(NAME, Guarantee, 1),
-    "gmib": Form(NAME, Income, 2),
-    "gmwb": Form(NAME, Withdrawals),
-    "penalty": Form(NAME, Penalty),
+    "gmdb": Form(NAME, Guarantee, _GUARANTEE_CELLS),
+    "gmab": Form(NAME, Guarantee, _GUARANTEE_CELLS, 1),
+    "gmib": Form(NAME, Income, _INCOME_CELLS, 2),
+    "gmwb": Form(NAME, Withdrawals, _WITHDRAWALS_CELLS),
+    "penalty": Form(NAME, Penalty, _PENALTY_CELLS),
 }
-MODELS: Mapping[str, Form[Any]] = {"market": Form(NAME, Market), "mortality": Form(NAME, Mortality)}
+MODELS: Mapping[str, Form[Any]] = {
+    "market": Form(NAME, Market, _MARKET_CELLS),
+    "mortality": Form(NAME, Mortality, _MORTALITY_CELLS),
+}
 MODEL_INPUTS = {"market": MARKET_INPUTS, "mortality": MORTALITY_INPUTS}
 
 _FORMS = {"contract": CONTRACT, **RIDERS, **MODELS, "options": OPTIONS}

@@ -24,15 +24,31 @@ _PURPOSES = {
 
 class Purpose(Inputs):
     purpose: Annotated[
-        str, Input(Choice(_PURPOSES), "Reduce for", "The reserve is that of Reserve Basis.", "C5")
+        str, Input(Choice(_PURPOSES), "Reduce for", "The reserve is that of Reserve Basis.")
     ] = "reserve"
-    file: Annotated[str, Input(Text(), "Matrix file", "Default: the sheet Matrix.", "C6")] = ""
+    file: Annotated[str, Input(Text(), "Matrix file", "Default: the sheet Matrix.")] = ""
     curves: Annotated[
-        int, Input(Whole(1, MOST_SCENARIOS), "Curves", "In place of the generator's count.", "G5")
+        int, Input(Whole(1, MOST_SCENARIOS), "Curves", "In place of the generator's count.")
     ] = 300_000
 
 
-PURPOSE, INPUTS, BALANCE = Form(NAME, Purpose), Form(NAME, ReduceInputs), Form(NAME, Balance)
+_PURPOSE_CELLS = {"purpose": "C5", "file": "C6", "curves": "G5"}
+_REDUCE_CELLS = {
+    "method": "C9", "size": "C10", "alpha": "C11", "sample": "C12", "pivot_seed": "C13",
+    "features": "C16", "horizon": "C17", "feature_funds": "C18:C26", "report": "C29",
+    "column": "C30", "tolerance": "C31",
+}  # fmt: skip
+_BALANCE_CELLS = {
+    "assets": "G6", "asset_duration": "G7", "asset_convexity": "G8", "liabilities": "G9",
+    "liability_duration": "G10", "liability_convexity": "G11", "tenor": "G12",
+    "asset_key_rates": "G16:G25", "liability_key_rates": "H16:H25",
+}  # fmt: skip
+
+PURPOSE, INPUTS, BALANCE = (
+    Form(NAME, Purpose, _PURPOSE_CELLS),
+    Form(NAME, ReduceInputs, _REDUCE_CELLS),
+    Form(NAME, Balance, _BALANCE_CELLS),
+)
 
 
 def build(purpose: Purpose, inputs: ReduceInputs, balance: Balance | None) -> Sheet:

@@ -28,14 +28,30 @@ class Source(Inputs):
             Text(),
             "In-force file",
             "CSV, Parquet or a workbook. Default: the sheet In-force.",
-            "C5",
         ),
     ] = ""
 
 
-SOURCE, BASIS, REPORT = Form(NAME, Source), Form(NAME, Basis), Form(NAME, ReportInputs)
+_BASIS_CELLS = {
+    "measure": "C8", "years": "C9", "valuation_date": "C10", "discount_spread": "C11",
+    "discount_rate": "C12", "mortality": "C15", "mortality_multiple": "C16", "improvement": "C17",
+    "lapse": "G8:G47", "surrender_charge": "H8:H47", "dynamic_lapse": "C20",
+    "dynamic_lapse_trigger": "C21", "dynamic_lapse_slope": "C22", "dynamic_lapse_floor": "C23",
+    "dynamic_lapse_ceiling": "C24", "expense_per_contract": "C27", "expense_inflation": "C28",
+    "expense_rate": "C29",
+}  # fmt: skip
+_REPORT_CELLS = {
+    "equity_shocks": "K8:O8", "curve_shifts": "K9:O9", "mortality_multiples": "K10:O10",
+    "lapse_multiples": "K11:O11", "audit_contract": "C32", "audit_scenario": "C33",
+}  # fmt: skip
 
-CLUSTER = Form(NAME, ClusterInputs)
+SOURCE, BASIS, REPORT = (
+    Form(NAME, Source, {"file": "C5"}),
+    Form(NAME, Basis, _BASIS_CELLS),
+    Form(NAME, ReportInputs, _REPORT_CELLS),
+)
+
+CLUSTER = Form(NAME, ClusterInputs, {"scheduler": "C36"})
 
 _FORMATS = {
     "valuation_date": styles.DATE,

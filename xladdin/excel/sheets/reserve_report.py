@@ -145,9 +145,10 @@ def fills(report: Reserve) -> list[Fill]:
             [name.upper(), cte, cte - cash, report.standard_error(level), report.var(level)]
         )
     note = "The reserve is CTE70. The errors are those of as many equally likely random scenarios."
-    if report.standard_error() is None:
+    if None in map(report.standard_error, LEVELS.values()):
         note = (
-            "The reserve is CTE70. The sampling error's formula does not hold for unequal weights."
+            "The reserve is CTE70. An error needs a tail of ten or more equally likely random "
+            "scenarios, not all at the floor."
         )
     worst = np.argsort(-report.outcome.unfloored, kind="stable")[: _WORST.most_rows]
     by_scenario = {**tables["scenarios"], "year": report.outcome.binding_years}

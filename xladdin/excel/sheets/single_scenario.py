@@ -64,11 +64,11 @@ _NOTES = (
 class AuditInputs(Inputs):
     number: Annotated[
         int,
-        Input(Whole(1, MOST_SCENARIOS), "Scenario number", "Its number in the full set.", "F16"),
+        Input(Whole(1, MOST_SCENARIOS), "Scenario number", "Its number in the full set."),
     ] = 1
 
 
-FORM = Form(NAME, AuditInputs)
+FORM = Form(NAME, AuditInputs, {"number": "F16"})
 
 
 def fills(working: Working) -> list[Fill]:

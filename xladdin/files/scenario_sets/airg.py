@@ -12,13 +12,14 @@ from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.memory import require_room
 from xladdin.core.names import FUNDS, MONTHS_PER_STEP, MOST_SCENARIOS, TENOR_NAMES, TENORS
+from xladdin.core.scenarios import WEALTH, YIELD
 from xladdin.core.values import parse_number, spelling
 from xladdin.files import run_record
 from xladdin.files.airg_csv import SCENARIO_HEADING, STEP_WORDS
 from xladdin.files.grid import Cell
 from xladdin.files.matrices import first_numbers, read_picks
 from xladdin.files.scenario_sets.airg_folder import SINGLE, RunFiles
-from xladdin.files.scenario_sets.base import STARTING_WEALTH, WEALTH, YIELD, ScenarioFiles, Series
+from xladdin.files.scenario_sets.base import STARTING_WEALTH, ScenarioFiles, Series
 from xladdin.files.scenario_sets.gathering import (
     MONTH,
     SCENARIO,

@@ -9,13 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.kinds import Number, Rate
+from xladdin.core.kinds import Number
 from xladdin.files.stream import Reading
 from xladdin.files.text import readable
-
-# Wider than any model's, but narrow enough to catch percentages.
-YIELD = Rate(-0.25, 1)
-WEALTH = Number(0, 1e100)
 
 
 class _One(Number):

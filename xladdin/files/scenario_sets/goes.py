@@ -24,7 +24,8 @@ from xladdin.core.names import (
     TENOR_LABELS,
     TENOR_NAMES,
 )
-from xladdin.files.scenario_sets.base import YIELD, ScenarioFiles, Series
+from xladdin.core.scenarios import YIELD
+from xladdin.files.scenario_sets.base import ScenarioFiles, Series
 from xladdin.files.scenario_sets.gathering import MONTH, SCENARIO, Gatherer, require_unbroken
 from xladdin.files.stream import Batch, Layout, NumberStream, Reading
 from xladdin.files.tables import Table

@@ -10,9 +10,10 @@ import pyarrow as pa
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.kinds import Number
 from xladdin.core.names import FUNDS, SERIES, TENOR_NAMES
+from xladdin.core.scenarios import WEALTH, YIELD
 from xladdin.files.columnar import floats_of
 from xladdin.files.parquet import FORMAT, opened
-from xladdin.files.scenario_sets.base import STARTING_WEALTH, WEALTH, YIELD, ScenarioFiles, Series
+from xladdin.files.scenario_sets.base import STARTING_WEALTH, ScenarioFiles, Series
 from xladdin.files.scenario_sets.gathering import MONTH, SCENARIO, Gatherer
 from xladdin.files.stream import Batch, Reading
 

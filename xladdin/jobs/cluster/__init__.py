@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 from xladdin.core.errors import InputError, about
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import Text
-from xladdin.jobs.context import Context
 
 if TYPE_CHECKING:
     from xladdin.reserves.projection import Runner
@@ -27,26 +26,26 @@ class Address(Text):
 
 
 class ClusterInputs(Inputs):
-    """Where the projection runs. The cell is on Reserve Basis."""
+    """Where the projection runs."""
 
     scheduler: Annotated[
         str | None,
-        Input(Address(), "Dask scheduler", "One that you trust. Default: this computer.", "C36"),
+        Input(Address(), "Dask scheduler", "One that you trust. Default: this computer."),
     ] = None
 
 
 @contextmanager
-def runner_at(scheduler: str | None, context: Context) -> Iterator["Runner"]:
+def runner_at(scheduler: str | None) -> Iterator["Runner"]:
     """The cluster at this address, which is checked now; or with none, this computer's threads."""
     if scheduler is None:
         from xladdin.reserves.projection import on_threads
 
-        yield on_threads(*context.lent)
+        yield on_threads
         return
     if not find_spec("distributed"):
         advice = 'In a copy of xladdin\'s repository, run pip install ".[cluster]".'
         raise InputError(about("scheduler", f"This needs Dask, which is not installed. {advice}"))
     from xladdin.jobs.cluster.client import connected
 
-    with connected(scheduler, context.progress) as cluster:
-        yield cluster.run
+    with connected(scheduler) as cluster:
+        yield cluster.runner

@@ -5,7 +5,7 @@ import logging
 import time
 import weakref
 from collections import deque
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -20,7 +20,7 @@ from xladdin.core.errors import InputError, about
 from xladdin.core.version import VERSION
 from xladdin.jobs.cluster.worker import Stretch, run_batch
 from xladdin.reserves.paths import Paths
-from xladdin.reserves.projection import TILES_A_STRETCH, Batch, Projection, Work
+from xladdin.reserves.projection import TILES_A_STRETCH, Batch, Projection, Run, Work
 
 SECONDS_TO_ANSWER = 5
 SECONDS_WITHOUT_WORKERS = 60
@@ -33,7 +33,7 @@ def _refusal(address: str, fault: str) -> InputError:
 
 
 @contextmanager
-def connected(address: str, progress: Progress) -> Iterator["Cluster"]:
+def connected(address: str) -> Iterator["Cluster"]:
     with _quietly():
         try:
             # On a thread of its own, as the caller's may have an event loop already.
@@ -45,7 +45,7 @@ def connected(address: str, progress: Progress) -> Iterator["Cluster"]:
             detail = f" ({error})" if str(error) else ""
             advice = "Check the address, and that dask scheduler is running there."
             raise _refusal(address, f"cannot be reached. {advice}{detail}") from None
-        cluster = Cluster(client, address, progress)
+        cluster = Cluster(client, address)
         try:
             with cluster.plain_failures():
                 cluster.check()
@@ -76,8 +76,8 @@ def _quietly() -> Iterator[None]:
 
 
 class Cluster:
-    def __init__(self, client: Any, address: str, progress: Progress) -> None:
-        self._client, self._address, self._progress = client, address, progress
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
         self._sent: list[tuple[weakref.ref[Paths], list[str]]] = []
         self._names = (f"{_PREFIX}{client.id} {serial}" for serial in count())
 
@@ -113,37 +113,40 @@ class Cluster:
         # A run that was killed could not take its scenarios away.
         self._remove(self._client.run_on_scheduler(_abandoned))
 
-    def run(
-        self, work: Work, paths: Paths, batches: Sequence[Batch], stage: str
+    def runner(self, stage: str, progress: Progress, threads: int | None) -> Run:
+        return partial(self._run, stage, progress)
+
+    def _run(
+        self, stage: str, progress: Progress, work: Work, paths: Paths, batches: Sequence[Batch]
     ) -> Generator[Projection, None, None]:
         with self.plain_failures():
-            names, waiting = self._held(paths), deque[Any]()
+            names, waiting = self._held(paths, progress), deque[Any]()
             for done in range(len(batches)):
-                self._progress(stage, done, len(batches))
+                progress(stage, done, len(batches))
                 ahead = 3 * sum(self._client.nthreads().values()) + 1
                 for index in range(done + len(waiting), min(done + ahead, len(batches))):
                     some, stretch = batches[index]
-                    where = names, stretch, work.scenarios_in(stretch)
+                    name = names[stretch.start // TILES_A_STRETCH]
                     # As arguments, Dask would take the named tuples apart.
-                    task = partial(run_batch, work.part(some, stretch), *where)
+                    task = partial(run_batch, work.part(some, stretch), name)
                     waiting.append(self._client.submit(task, pure=False, priority=-index))
-                yield self._result(waiting.popleft(), stage, done, len(batches))
-            self._progress(stage, len(batches), len(batches))
+                yield self._result(waiting.popleft(), partial(progress, stage, done, len(batches)))
+            progress(stage, len(batches), len(batches))
 
-    def _result(self, future: Any, *progress: Any) -> Projection:
+    def _result(self, future: Any, tell: Callable[[], None]) -> Projection:
         """Wait, but not for ever where there is no worker left."""
         last_worker = time.monotonic()
         while time.monotonic() - last_worker < SECONDS_WITHOUT_WORKERS:
             with suppress(TimeoutError):
                 found: Projection = future.result(timeout=1)
                 return found
-            self._progress(*progress)
+            tell()
             if self._client.nthreads():
                 last_worker = time.monotonic()
         fault = f"has had no workers for {SECONDS_WITHOUT_WORKERS} seconds."
         raise _refusal(self._address, fault)
 
-    def _held(self, paths: Paths) -> list[str]:
+    def _held(self, paths: Paths, progress: Progress) -> list[str]:
         """The names under which the workers hold these scenarios, sending them if they do not."""
         for sent, names in self._sent:
             if sent() is paths:
@@ -155,7 +158,7 @@ class Cluster:
         for stretch in stretches:
             names.append(next(self._names))
             self._send(Stretch(paths.tiles[stretch]), names[-1])
-            self._progress("Sending scenarios", len(names), len(stretches))
+            progress("Sending scenarios", len(names), len(stretches))
         return names
 
     def _send(self, stretch: Stretch, name: str) -> None:

@@ -1,4 +1,4 @@
-"""The inputs of a quick estimate. Cells are on the sheet Quick Estimate."""
+"""The inputs of a quick estimate."""
 
 from collections.abc import Iterator
 from typing import Annotated
@@ -31,33 +31,33 @@ class EstimateContract(Inputs):
     """One GMDB on a lognormal fund. Its rates are annual, and continuously compounded."""
 
     years: Annotated[int, Input(
-        Whole(1, MOST_YEARS), "Years", "To maturity.", "C5")]
+        Whole(1, MOST_YEARS), "Years", "To maturity.")]
     periods_per_year: Annotated[int, Input(
-        Whole(1, 12), "Periods a year", "Deaths and fees fall on these dates.", "C6")] = 4
+        Whole(1, 12), "Periods a year", "Deaths and fees fall on these dates.")] = 4
     account: Annotated[float, Input(
-        _AMOUNT, "Account", "Today.", "C7")]
+        _AMOUNT, "Account", "Today.")]
     guarantee: Annotated[float, Input(
-        _AMOUNT, "Guarantee", "Today.", "C8")]
+        _AMOUNT, "Guarantee", "Today.")]
     rollup: Annotated[float, Input(
-        Rate(0, 0.25), "Roll-up rate", "The guarantee's growth.", "C9")] = 0.0
+        Rate(0, 0.25), "Roll-up rate", "The guarantee's growth.")] = 0.0
     total_fee: Annotated[float, Input(
-        Rate(0, 0.2), "Total fee", "All that is charged to the account.", "C10")] = 0.0
+        Rate(0, 0.2), "Total fee", "All that is charged to the account.")] = 0.0
     rider_fee: Annotated[float, Input(
-        Rate(0, 0.2), "Rider fee", "The part that pays for the guarantee.", "C11")] = 0.0
+        Rate(0, 0.2), "Rider fee", "The part that pays for the guarantee.")] = 0.0
     drift: Annotated[float, Input(
-        Rate(-0.5, 0.5), "Drift", "Of the log of the fund, before fees.", "C14")]
+        Rate(-0.5, 0.5), "Drift", "Of the log of the fund, before fees.")]
     volatility: Annotated[float, Input(
-        Rate(0, 1, above=True), "Volatility", "Of the fund.", "C15")]
+        Rate(0, 1, above=True), "Volatility", "Of the fund.")]
     rate: Annotated[float, Input(
-        Rate(-0.1, 0.5), "Discount rate", "Fixed.", "C16")]
+        Rate(-0.1, 0.5), "Discount rate", "Fixed.")]
     qx: Annotated[tuple[float, ...], Input(
-        Several(Number(0, 1)), "Death rate", "For each year, in place of a table.", "G5:G64")] = ()
+        Several(Number(0, 1)), "Death rate", "For each year, in place of a table.")] = ()
     age: Annotated[int | None, Input(
-        Whole(0, 150), "Age", "Clear these three to give death rates by year.", "C19")] = None
+        Whole(0, 150), "Age", "Clear these three to give death rates by year.")] = None
     sex: Annotated[str | None, Input(
-        SEX, "Sex", "For the table.", "C20")] = None
+        SEX, "Sex", "For the table.")] = None
     mortality: Annotated[SkipValidation[InstanceOf[MortalityTable]] | None, Input(
-        MortalitySource(own=False), "Mortality table", "A shipped table.", "C21")] = None
+        MortalitySource(own=False), "Mortality table", "A shipped table.")] = None
     # fmt: on
 
     @property
@@ -84,11 +84,11 @@ class EstimateContract(Inputs):
 # fmt: off
 class EstimateOptions(Inputs):
     method: Annotated[str, Input(
-        Choice({"all": "All"} | METHODS), "Method", "All sets them side by side.", "C24")] = "all"
+        Choice({"all": "All"} | METHODS), "Method", "All sets them side by side.")] = "all"
     level: Annotated[float, Input(
-        LEVEL, "Level", "Of the VaR and the CTE.", "C25")] = 0.9
+        LEVEL, "Level", "Of the VaR and the CTE.")] = 0.9
     paths: Annotated[int, Input(
-        Whole(100, 100_000_000), "Paths", "To simulate.", "C26")] = 1_000_000
+        Whole(100, 100_000_000), "Paths", "To simulate.")] = 1_000_000
     seed: Annotated[int, Input(
-        Whole(0, 10**15), "Seed", "Of the simulation.", "C27")] = 1
+        Whole(0, 10**15), "Seed", "Of the simulation.")] = 1
     # fmt: on

@@ -1,4 +1,4 @@
-"""The inputs that choose a run's files. Cells are on the sheet Scenario Generator."""
+"""The inputs that choose a run's files."""
 
 from collections.abc import Iterator
 from typing import Annotated
@@ -22,7 +22,7 @@ class FileInputs(Inputs):
 
     files: Annotated[
         tuple[str, ...],
-        Input(Ticks(FILE_KINDS), "Output files", "The kinds of file to write.", "C26:C30"),
+        Input(Ticks(FILE_KINDS), "Output files", "The kinds of file to write."),
     ] = ("single",)
     step: Annotated[
         str,
@@ -30,17 +30,16 @@ class FileInputs(Inputs):
             Choice({step: step.capitalize() for step in MONTHS_PER_STEP}),
             "Time step",
             "Coarser steps sample the monthly path.",
-            "I26",
         ),
     ] = "monthly"
     spot: Annotated[
-        bool, Input(Flag(), "Spot rates", "Spot rates in the UST files, not bond yields.", "I27")
+        bool, Input(Flag(), "Spot rates", "Spot rates in the UST files, not bond yields.")
     ] = False
-    funds: Annotated[bool, Input(Flag(), "Funds", "The nine funds as well as rates.", "I28")] = True
-    digits: Annotated[int, Input(Whole(0, 15), "Digits", "Decimal places in the files.", "I19")] = 5
+    funds: Annotated[bool, Input(Flag(), "Funds", "The nine funds as well as rates.")] = True
+    digits: Annotated[int, Input(Whole(0, 15), "Digits", "Decimal places in the files.")] = 5
     suffix: Annotated[
         str,
-        Input(Text(100, '/\\:*?"<>|'), "File name suffix", "Added to each file's name.", "F23"),
+        Input(Text(100, '/\\:*?"<>|'), "File name suffix", "Added to each file's name."),
     ] = ""
 
     @property

@@ -1,4 +1,4 @@
-"""Generating a planned set and streaming it to files, a block at a time."""
+"""Generating a set and streaming it to files, a block at a time."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
@@ -10,10 +10,10 @@ import numpy as np
 
 from xladdin.airg.calibration import CalibrationPoint
 from xladdin.airg.curves import spot_rates
-from xladdin.airg.draws import RATES, GivenDraws
+from xladdin.airg.draws import RATES
 from xladdin.airg.significance import ranks, significance
 from xladdin.core.arrays import Ints
-from xladdin.core.blocks import default_threads, run_blocks
+from xladdin.core.blocks import default_threads, run_blocks, split
 from xladdin.core.errors import Problem
 from xladdin.core.names import FUNDS
 from xladdin.files import run_record
@@ -24,9 +24,9 @@ from xladdin.files.writers import Block, Writer
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.inputs import FileInputs
 from xladdin.jobs.generate.keepers import CalibrationKeeper, Keeper
+from xladdin.jobs.scenarios.generated import Generated, standard_subsets
 from xladdin.jobs.scenarios.inputs import ACADEMY_COUNT
 from xladdin.jobs.scenarios.own_draws import digests
-from xladdin.jobs.scenarios.plan import GENERATING, Plan, standard_subsets
 
 # One thread writes the files, and this many keep it busy. More would only hold more blocks.
 _MOST_THREADS = 6
@@ -74,45 +74,45 @@ class GeneratorRun:
 
 
 def write_scenarios(
-    plan: Plan,
+    source: Generated,
     options: FileInputs,
     staging: Staging,
     context: Context,
     keepers: Sequence[Writer] = (),
 ) -> GeneratorRun:
     """Stage the files and run.json, for the caller to commit. `keepers` see every block too."""
-    inputs, count = plan.inputs, len(plan.numbers)
+    inputs, count = source.inputs, len(source.numbers)
     calibration = CalibrationKeeper(count, inputs.years)
     measures = Keeper(count, lambda block: significance(block.scenarios.series("UST_20y")))
-    calibrates = options.funds and inputs.set != "exclusion"
+    calibrates = options.funds and source.is_random
     ranks_all = count == ACADEMY_COUNT and inputs.set == "full" and not inputs.listed
     with ExitStack() as cleanup:
-        writers = [*_file_writers(plan, options, staging, cleanup), *keepers]
+        writers = [*_file_writers(source, options, staging, cleanup), *keepers]
         writers += [calibration] * calibrates + [measures] * ranks_all
-        _stream(plan, options, writers, staging, context)
-    subsets = plan.subsets
+        _stream(source, options, writers, staging, context)
+    subsets = source.subsets
     if ranks_all:
         subsets = standard_subsets(measures.values)
         order = ranks(measures.values)
         write_subsets(staging, inputs.start, options.suffix, subsets, order, measures.values)
-    if plan.given_weights is not None:
+    if inputs.picks:
         listed = {
             "position": np.arange(1, count + 1),
-            "scenario": plan.numbers,
-            "weight": plan.weights,
+            "scenario": source.numbers,
+            "weight": source.weights,
         }
         write_table(staging, f"weights{options.suffix}.csv", listed)
     files = {name: file.sha256.hexdigest() for name, file in staging.files.items()}
-    report = calibration.report(plan.weights) if calibrates else []
-    _record(plan, options, report, staging, context)
+    report = calibration.report(source.weights) if calibrates else []
+    _record(source, options, report, staging, context)
     return GeneratorRun(
         folder=staging.folder,
-        description=plan.describe(),
+        description=source.describe(),
         start=inputs.start,
         years=inputs.years,
-        curve=tuple(plan.market.curve.tolist()),
-        mrp=plan.market.mrp,
-        numbers=plan.numbers,
+        curve=tuple(source.market.curve.tolist()),
+        mrp=source.market.mrp,
+        numbers=source.numbers,
         files=files,
         calibration=report,
         subsets=subsets,
@@ -121,28 +121,30 @@ def write_scenarios(
     )
 
 
-def generate_files(plan: Plan, options: FileInputs, folder: Path, context: Context) -> GeneratorRun:
+def generate_files(
+    source: Generated, options: FileInputs, folder: Path, context: Context
+) -> GeneratorRun:
     """Write the files and put them in place."""
     with Staging.open(folder) as staging:
-        run = write_scenarios(plan, options, staging, context)
+        run = write_scenarios(source, options, staging, context)
         staging.commit()
     return run
 
 
 def _file_writers(
-    plan: Plan, options: FileInputs, staging: Staging, cleanup: ExitStack
+    source: Generated, options: FileInputs, staging: Staging, cleanup: ExitStack
 ) -> Iterator[Writer]:
-    start, files, suffix = plan.inputs.start, options.files, options.suffix
+    start, files, suffix = source.inputs.start, options.files, options.suffix
     yield CsvWriter(
         staging, "single" in files, "separate" in files, options.step, options.digits, suffix
     )
     if "econsml" in files:
         from xladdin.files.econsml import EconSmlWriter
 
-        academy = plan.seed is None and not isinstance(plan.generator.source, GivenDraws)
-        seed = RATES.seed_offset + 1 if academy else plan.seed
-        months = plan.generator.months
-        yield EconSmlWriter(staging, start, months, seed, options.digits, suffix, plan.describe())
+        academy = source.seed is None and not source.own_draws
+        seed = RATES.seed_offset + 1 if academy else source.seed
+        months = source.months
+        yield EconSmlWriter(staging, start, months, seed, options.digits, suffix, source.describe())
     if "parquet" in files:
         # pyarrow takes a tenth of a whole run to import.
         from xladdin.files.parquet import ParquetWriter
@@ -153,15 +155,19 @@ def _file_writers(
 
 
 def _stream(
-    plan: Plan, options: FileInputs, writers: Sequence[Writer], staging: Staging, context: Context
+    source: Generated,
+    options: FileInputs,
+    writers: Sequence[Writer],
+    staging: Staging,
+    context: Context,
 ) -> None:
     def work(part: slice) -> list[Any]:
-        block = _block(plan, options, part)
+        block = _block(source, options, part)
         return [writer.encode(block) for writer in writers]
 
-    blocks = plan.blocks()
+    blocks = split(len(source.numbers), source.block_size)
     threads = context.threads or min(default_threads(), _MOST_THREADS)
-    with closing(run_blocks(work, blocks, GENERATING, context.progress, threads)) as results:
+    with closing(run_blocks(work, blocks, source.stage, context.progress, threads)) as results:
         for index, encoded in enumerate(results):
             for writer, part in zip(writers, encoded, strict=True):
                 writer.write(part)
@@ -172,20 +178,20 @@ def _stream(
         writer.finish()
 
 
-def _block(plan: Plan, options: FileInputs, part: slice) -> Block:
-    scenarios = plan.part(part, FUNDS if options.funds else ())
+def _block(source: Generated, options: FileInputs, part: slice) -> Block:
+    scenarios = source.block(part, FUNDS if options.funds else ())
     shown = scenarios.rates[:, :: options.months_per_step]
     rate_shocks = fund_shocks = None
     if "random" in options.files:
-        rate_shocks = plan.generator.rate_shocks(scenarios.numbers).transpose(2, 0, 1)
+        rate_shocks = source.generator.rate_shocks(scenarios.numbers).transpose(2, 0, 1)
         if options.funds:
-            fund_shocks = plan.generator.fund_shocks(scenarios.numbers).transpose(2, 0, 1)
+            fund_shocks = source.generator.fund_shocks(scenarios.numbers).transpose(2, 0, 1)
     shown = spot_rates(shown) if options.spot else shown
     return Block(scenarios, part.start + 1, shown, rate_shocks, fund_shocks)
 
 
 def _record(
-    plan: Plan,
+    source: Generated,
     options: FileInputs,
     report: list[CalibrationPoint],
     staging: Staging,
@@ -200,10 +206,10 @@ def _record(
         names = ", ".join(left)
         context.warn(Problem(str(staging.folder), f"These are still from an earlier run: {names}."))
     entries: dict[str, Any] = {
-        "inputs": plan.recorded_inputs() | options.model_dump(),
-        "scenarios": run_record.scenarios_entry(plan.numbers, plan.weights),
+        "inputs": source.recorded_inputs() | options.model_dump(),
+        "scenarios": run_record.scenarios_entry(source.numbers, source.weights),
         "calibration": [point.entry() for point in report],
     }
-    if isinstance(plan.generator.source, GivenDraws):
-        entries["draws_sha256"] = digests(plan.generator.source)
+    if source.own_draws:
+        entries["draws_sha256"] = digests(source.own_draws)
     run_record.write_record(staging, "generate", entries, context.warnings)

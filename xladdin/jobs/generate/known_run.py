@@ -10,8 +10,8 @@ from pathlib import Path
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.inputs import FileInputs
 from xladdin.jobs.generate.job import generate_files
+from xladdin.jobs.scenarios.generated import Generated
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
-from xladdin.jobs.scenarios.plan import plan_scenarios
 
 SOURCE = "AIRG 7.1.201406"
 DIGESTS = {
@@ -33,7 +33,7 @@ def our_digests(context: Context) -> dict[str, str]:
     """Make the same run here."""
     inputs = ScenarioInputs(start=201312, set="200", picked_at=201403, soft_cap=2015)
     with tempfile.TemporaryDirectory() as folder:
-        generate_files(plan_scenarios(inputs, context), FileInputs(), Path(folder), context)
+        generate_files(Generated(inputs, context), FileInputs(), Path(folder), context)
         return digests_in(Path(folder))
 
 

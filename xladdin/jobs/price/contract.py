@@ -1,4 +1,4 @@
-"""A single-premium variable annuity. Cells are on the sheet Pricing."""
+"""A single-premium variable annuity."""
 
 from collections.abc import Iterator
 from typing import Annotated
@@ -19,11 +19,11 @@ _SHAPES = Choice({name: name.capitalize() for name in ("constant", "cubic", "exp
 
 # fmt: off
 class Guarantee(Inputs):
-    """Cells are the GMDB's. The GMAB's and the GMIB's are to their right."""
+    """A GMDB or a GMAB, or the base of a GMIB."""
 
-    base: Annotated[str, Input(_BASES, "Base", "Blank for no such rider.", "C13")]
-    rate: Annotated[float, Input(Rate(-0.25, 0.25), "Roll-up rate", "Continuous.", "C14")] = 0.0
-    ratchets_per_year: Annotated[int, Input(Whole(1, 365), "Ratchets a year", "", "C15")] = 1
+    base: Annotated[str, Input(_BASES, "Base", "Blank for no such rider.")]
+    rate: Annotated[float, Input(Rate(-0.25, 0.25), "Roll-up rate", "Continuous.")] = 0.0
+    ratchets_per_year: Annotated[int, Input(Whole(1, 365), "Ratchets a year")] = 1
     # fmt: on
 
     def conflicts(self) -> Iterator[Problem]:
@@ -33,10 +33,10 @@ class Guarantee(Inputs):
 
 # fmt: off
 class Income(Guarantee):
-    kind: Annotated[str, Input(_INCOMES, "Income for", "A term is commuted on death.", "C16")]
+    kind: Annotated[str, Input(_INCOMES, "Income for", "A term is commuted on death.")]
     income_rate: Annotated[float, Input(
-        Rate(0, 1, above=True), "Income rate", "Yearly, of the guarantee.", "C17", "eta")]
-    term: Annotated[int | None, Input(Whole(1, 100), "Income term", "In years.", "C18")] = None
+        Rate(0, 1, above=True), "Income rate", "Yearly, of the guarantee.", "eta")]
+    term: Annotated[int | None, Input(Whole(1, 100), "Income term", "In years.")] = None
     # fmt: on
 
     def conflicts(self) -> Iterator[Problem]:
@@ -48,27 +48,27 @@ class Income(Guarantee):
 # fmt: off
 class Withdrawals(Inputs):
     kind: Annotated[str, Input(
-        _WITHDRAWALS, "Paid for", "Blank for no GMWB. Certain is paid out on death.", "C21")]
+        _WITHDRAWALS, "Paid for", "Blank for no GMWB. Certain is paid out on death.")]
     share: Annotated[float, Input(
-        Rate(0, 1, above=True), "Share", "Of the premium, at the start of each period.", "C22")]
-    per_year: Annotated[int, Input(Whole(1, 12), "Periods a year", "", "C23")] = 1
+        Rate(0, 1, above=True), "Share", "Of the premium, at the start of each period.")]
+    per_year: Annotated[int, Input(Whole(1, 12), "Periods a year")] = 1
 
 
 class Penalty(Inputs):
-    shape: Annotated[str, Input(_SHAPES, "Shape", "Blank for no penalty.", "C26")]
-    rate: Annotated[float, Input(Rate(0, 1), "Penalty rate", "At issue.", "C27")]
+    shape: Annotated[str, Input(_SHAPES, "Shape", "Blank for no penalty.")]
+    rate: Annotated[float, Input(Rate(0, 1), "Penalty rate", "At issue.")]
     years: Annotated[float | None, Input(
-        _YEARS, "Runs off over", "Years. Default: the contract's.", "C28")] = None
+        _YEARS, "Runs off over", "Years. Default: the contract's.")] = None
 
 
 class Contract(Inputs):
-    premium: Annotated[float, Input(Number(0, 1e15, above=True), "Premium", "Single.", "C5")]
-    age: Annotated[float, Input(Number(0, LAST_AGE - 1), "Age", "At issue.", "C6")]
+    premium: Annotated[float, Input(Number(0, 1e15, above=True), "Premium", "Single.")]
+    age: Annotated[float, Input(Number(0, LAST_AGE - 1), "Age", "At issue.")]
     years: Annotated[float | None, Input(
-        _YEARS, "Years", "To maturity. A GMWB for life runs to 120.", "C7")] = None
-    fee: Annotated[float, Input(Rate(0, MOST_FEE), "Fee", "A year, of the account.", "C8")] = 0.0
+        _YEARS, "Years", "To maturity. A GMWB for life runs to 120.")] = None
+    fee: Annotated[float, Input(Rate(0, MOST_FEE), "Fee", "A year, of the account.")] = 0.0
     barrier: Annotated[float | None, Input(
-        Number(0, 1e18, above=True), "Barrier", "No fee while the account is above it.", "C9",
+        Number(0, 1e18, above=True), "Barrier", "No fee while the account is above it.",
     )] = None
     # fmt: on
     gmdb: Guarantee | None = None

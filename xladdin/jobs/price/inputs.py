@@ -1,4 +1,4 @@
-"""The market, the mortality, and how to value. Cells are on the sheet Pricing."""
+"""The market, the mortality, and how to value."""
 
 from collections.abc import Iterator, Mapping
 from typing import Annotated
@@ -50,12 +50,12 @@ def _models(read: Mapping[str, object]) -> Choice:
 # fmt: off
 class Market(Equations):
     model: Annotated[str, Input(
-        _models(MARKET_INPUTS), "Market model", "Equations are on their own sheet.", "I5",
+        _models(MARKET_INPUTS), "Market model", "Equations are on their own sheet.",
     )] = "black-scholes"
     rate: Annotated[float | None, Input(
-        Rate(-0.1, 0.5), "Interest rate", "For black-scholes; continuous.", "I6")] = None
-    volatility: Annotated[float | None, Input(Rate(0, 2), "Volatility", "", "I7")] = None
-    dividend: Annotated[float, Input(Rate(-0.1, 0.5), "Dividend yield", "", "I8")] = 0.0
+        Rate(-0.1, 0.5), "Interest rate", "For black-scholes; continuous.")] = None
+    volatility: Annotated[float | None, Input(Rate(0, 2), "Volatility")] = None
+    dividend: Annotated[float, Input(Rate(-0.1, 0.5), "Dividend yield")] = 0.0
     short_rate: Annotated[Formula | None, Input(FORMULA, "Short rate")] = None
     log_price: Annotated[str | None, Input(NAME, "Log price")] = None
     # fmt: on
@@ -71,16 +71,16 @@ class Market(Equations):
 # fmt: off
 class Mortality(Equations):
     model: Annotated[str, Input(
-        _models(MORTALITY_INPUTS), "Mortality model", "Independent of the market.", "I11",
+        _models(MORTALITY_INPUTS), "Mortality model", "Independent of the market.",
     )] = "weibull"
-    c1: Annotated[float, Input(Number(10, 1000), "c1", "Weibull scale.", "I12")] = 90.43
-    c2: Annotated[float, Input(Number(1, 50), "c2", "Weibull shape.", "I13")] = 10.36
-    a: Annotated[float | None, Input(Number(0, 1), "A", "Makeham: A + B c^age.", "I14")] = None
-    b: Annotated[float | None, Input(Number(0, 1), "B", "", "I15")] = None
-    c: Annotated[float | None, Input(Number(1, 2, above=True), "c", "", "I16")] = None
+    c1: Annotated[float, Input(Number(10, 1000), "c1", "Weibull scale.")] = 90.43
+    c2: Annotated[float, Input(Number(1, 50), "c2", "Weibull shape.")] = 10.36
+    a: Annotated[float | None, Input(Number(0, 1), "A", "Makeham: A + B c^age.")] = None
+    b: Annotated[float | None, Input(Number(0, 1), "B")] = None
+    c: Annotated[float | None, Input(Number(1, 2, above=True), "c")] = None
     table: Annotated[SkipValidation[InstanceOf[MortalityTable]] | None, Input(
-        MortalitySource(own=False), "Table", "For the model table.", "I17")] = None
-    sex: Annotated[str | None, Input(SEX, "Sex", "", "I18")] = None
+        MortalitySource(own=False), "Table", "For the model table.")] = None
+    sex: Annotated[str | None, Input(SEX, "Sex")] = None
     force: Annotated[Formula | None, Input(FORMULA, "Force of mortality")] = None
     # fmt: on
 
@@ -116,17 +116,17 @@ class Policy(Inputs):
 # fmt: off
 class PriceOptions(Inputs):
     method: Annotated[str, Input(
-        Choice(METHODS), "Method", "Mixed and PDE allow optimal surrender.", "I21")] = "static"
+        Choice(METHODS), "Method", "Mixed and PDE allow optimal surrender.")] = "static"
     paths: Annotated[int, Input(
-        Whole(100, 100_000_000), "Paths", "In antithetic pairs.", "I22")] = 100_000
-    seed: Annotated[int, Input(Whole(0, 10**15), "Seed", "Repeats the paths.", "I23")] = 1
+        Whole(100, 100_000_000), "Paths", "In antithetic pairs.")] = 100_000
+    seed: Annotated[int, Input(Whole(0, 10**15), "Seed", "Repeats the paths.")] = 1
     steps_per_year: Annotated[int | None, Input(
-        Whole(1, 3650), "Steps a year", "Default: daily; fewer past 10 years.", "I24")] = None
+        Whole(1, 3650), "Steps a year", "Default: daily; fewer past 10 years.")] = None
     surrenders_per_year: Annotated[int, Input(
-        Whole(0, 365), "Surrenders a year", "Dates on which the holder may leave.", "I25")] = 4
+        Whole(0, 365), "Surrenders a year", "Dates on which the holder may leave.")] = 4
     degree: Annotated[int | None, Input(
-        Whole(1, 12), "Degree", "Of the regression. Default: 2 to 8.", "I26")] = None
+        Whole(1, 12), "Degree", "Of the regression. Default: 2 to 8.")] = None
     fair_fee: Annotated[bool, Input(
-        Flag(), "Fair fee", "Find the fee that makes the value the premium.", "I27")] = False
-    greeks: Annotated[bool, Input(Flag(), "Greeks", "Find delta, vega and rho.", "I28")] = False
+        Flag(), "Fair fee", "Find the fee that makes the value the premium.")] = False
+    greeks: Annotated[bool, Input(Flag(), "Greeks", "Find delta, vega and rho.")] = False
     # fmt: on

@@ -12,7 +12,7 @@ from xladdin.jobs.price.contract import MOST_FEE
 from xladdin.jobs.price.inputs import Policy, PriceOptions
 from xladdin.jobs.price.valuer import Valuer
 from xladdin.pricing import surrender
-from xladdin.pricing.monte_carlo import Estimate, Sample
+from xladdin.pricing.monte_carlo import Sample, SampleMean
 from xladdin.pricing.roots import root_between
 from xladdin.pricing.systems import Bump
 
@@ -45,7 +45,7 @@ class Price:
     """`values` has the chosen method's, at the contract's own fee, and others found on the way."""
 
     method: str
-    values: Mapping[str, Estimate]
+    values: Mapping[str, SampleMean]
     steps_per_year: int
     table: Columns
     fair_fee: float | None
@@ -86,8 +86,8 @@ def price(
         rows = _convergence(mixed or static)
     if options.method == "pde" or (check_by_pde and not valuer.beyond_the_pde):
         values |= {
-            "static pde": Estimate(valuer.pde(False), 0.0),
-            "pde": Estimate(valuer.pde(True), 0.0),
+            "static pde": SampleMean(valuer.pde(False), 0.0),
+            "pde": SampleMean(valuer.pde(True), 0.0),
         }
     return Price(
         options.method,
@@ -119,7 +119,7 @@ def fair_fee(valuer: Valuer) -> float:
     raise InputError(about("fair_fee", f"No fee is fair. {worth}, which is above the premium."))
 
 
-def _greeks(valuer: Valuer, rule: surrender.Policy | None) -> Greeks:
+def _greeks(valuer: Valuer, rule: surrender.SurrenderRule | None) -> Greeks:
     """Central differences. The surrender rule is kept: at its best, changing it has no effect."""
 
     def slope(size: float, account: float = 0, **bump: float) -> float:

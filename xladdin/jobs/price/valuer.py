@@ -12,7 +12,7 @@ from xladdin.jobs.price.inputs import Market, Mortality, Policy, PriceOptions
 from xladdin.jobs.price.timetable import default_steps_per_year, terms_of
 from xladdin.pricing import models, monte_carlo, pde, surrender
 from xladdin.pricing.euler import Model, euler_model
-from xladdin.pricing.monte_carlo import Estimate, Samples, Sampling
+from xladdin.pricing.monte_carlo import SampleMean, Samples, Sampling
 from xladdin.pricing.systems import Bump, Hazard, System
 from xladdin.pricing.terms import Terms
 
@@ -63,7 +63,7 @@ class Valuer:
         return euler_model(market, self._mortality, age, self.terms.times, bump)
 
     def samples(
-        self, bump: Bump = UNBUMPED, rule: surrender.Policy | None = None, **changes: float
+        self, bump: Bump = UNBUMPED, rule: surrender.SurrenderRule | None = None, **changes: float
     ) -> Samples:
         options, context = self.options, self.context
         how = Sampling(
@@ -73,10 +73,10 @@ class Valuer:
         return monte_carlo.sample(terms, self.model(bump), how, options.method == "mixed", rule)
 
     def value(
-        self, bump: Bump = UNBUMPED, rule: surrender.Policy | None = None, **changes: float
-    ) -> Estimate:
+        self, bump: Bump = UNBUMPED, rule: surrender.SurrenderRule | None = None, **changes: float
+    ) -> SampleMean:
         if self.options.method == "pde":
-            return Estimate(self.pde(True, bump, **changes), 0.0)
+            return SampleMean(self.pde(True, bump, **changes), 0.0)
         samples = self.samples(bump, rule, **changes)
         return (samples.mixed or samples.static).estimate()
 

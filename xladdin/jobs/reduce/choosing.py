@@ -6,10 +6,9 @@ from typing import Any
 from xladdin.airg.significance import MOST_MONTHS
 from xladdin.core.errors import InputError, about, refuse
 from xladdin.core.names import TENOR_NAMES
-from xladdin.core.scenarios import ScenarioSet
 from xladdin.files.matrices import matrix_from
-from xladdin.files.tables import grids_from
 from xladdin.jobs.context import Context
+from xladdin.jobs.generate.keepers import FAN_TENORS
 from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
 from xladdin.jobs.reduce.subjects import (
     MatrixSubject,
@@ -19,11 +18,11 @@ from xladdin.jobs.reduce.subjects import (
 )
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import read_inforce
-from xladdin.jobs.reserve.valuation import months_needed, series_needed
-from xladdin.jobs.scenarios import sets
-from xladdin.jobs.scenarios.choice import Chosen
+from xladdin.jobs.reserve.paths import months_needed, series_needed
+from xladdin.jobs.scenarios.gate import Scenarios, require_monthly
+from xladdin.jobs.scenarios.source import Source
 from xladdin.jobs.sources import group_from
-from xladdin.reduction.features import OF_FUNDS
+from xladdin.reduction.features import OF_FUNDS, tenors_of
 
 
 def matrix_subject(
@@ -39,7 +38,7 @@ def matrix_subject(
 def scenario_subject(
     inputs: ReduceInputs,
     context: Context,
-    chosen: Chosen | ScenarioSet,
+    source: Source,
     inforce: Any = None,
     basis: Any = None,
     balance: Any = None,
@@ -56,24 +55,23 @@ def scenario_subject(
     if inforce is None and balance is None and inputs.method == "guided":
         message = "guided needs a result to keep: the in-force and a basis, or a balance sheet."
         raise InputError(about("method", message))
-    source = sets.opened(chosen, context)
-    sets.require_monthly(source, "Reducing them, other than as a matrix,")
+    require_monthly(source, "Reducing them, other than as a matrix,")
 
-    def prepared(kind: type[ScenarioSubject], more: list[str], months: int | None) -> Any:
+    def loaded(kind: type[ScenarioSubject], more: list[str], months: int | None) -> Scenarios:
         features = inputs.features or kind.default_features
-        needed = [*(TENOR_NAMES if features == "curve" else ("UST_1y", "UST_20y")), *more]
+        needed = [*tenors_of(features), *FAN_TENORS, *more]
         wanted = ["US", *(inputs.feature_funds if features in OF_FUNDS else ())]
         months = months and max(months, inputs.horizon or 0)
-        return sets.prepared(source, context, needed, wanted, months)
+        return Scenarios(source, context, dict.fromkeys(needed), wanted, months)
 
     if inforce is not None:
         basis = group_from(Basis, basis, "basis")
-        block = read_inforce(grids_from(inforce, "inforce"), basis, source.start, context)
+        block = read_inforce(inforce, basis, source.start, context)
         needs = series_needed(block.contracts, basis), months_needed(block.contracts, basis)
-        return ReserveSubject(inputs, context, prepared(ReserveSubject, *needs), block, basis)
+        return ReserveSubject(inputs, context, loaded(ReserveSubject, *needs), block, basis)
     if balance is not None:
         balance = group_from(Balance, balance, "balance")
-        scenarios = prepared(SurplusSubject, list(TENOR_NAMES), MOST_MONTHS)
+        scenarios = loaded(SurplusSubject, list(TENOR_NAMES), MOST_MONTHS)
         return SurplusSubject(inputs, context, scenarios, balance)
     months = MOST_MONTHS if inputs.horizon else None
-    return ScenarioSubject(inputs, context, prepared(ScenarioSubject, [], months))
+    return ScenarioSubject(inputs, context, loaded(ScenarioSubject, [], months))

@@ -1,4 +1,4 @@
-"""The inputs of a reduction. Cells are on the sheet Reduction."""
+"""The inputs of a reduction."""
 
 from collections.abc import Iterator
 from typing import Annotated
@@ -25,33 +25,32 @@ _BY_TENOR = Several(_DURATION, len(TENORS))
 class ReduceInputs(Inputs):
     method: Annotated[str | None, Input(
         Choice(METHODS), "Method", "Default: guided for a reserve, else forward or farthest.",
-        "C9",
     )] = None
     size: Annotated[int | None, Input(
-        Whole(1, MOST_PICKS), "Size", "How many scenarios to keep.", "C10")] = None
+        Whole(1, MOST_PICKS), "Size", "How many scenarios to keep.")] = None
     alpha: Annotated[float | None, Input(
-        Number(0, 1, above=True), "Alpha", "For pivot, in place of a size: radius over D.", "C11",
+        Number(0, 1, above=True), "Alpha", "For pivot, in place of a size: radius over D.",
     )] = None
     sample: Annotated[int, Input(
-        Whole(2, 50_000), "Sample", "For pivot: the scenarios drawn to find D.", "C12")] = 2000
+        Whole(2, 50_000), "Sample", "For pivot: the scenarios drawn to find D.")] = 2000
     pivot_seed: Annotated[int, Input(
-        Whole(0, 10**15), "Seed of the sample", "The same seed repeats the pivots.", "C13")] = 1
+        Whole(0, 10**15), "Seed of the sample", "The same seed repeats the pivots.")] = 1
     features: Annotated[str | None, Input(
-        Choice(FEATURES), "Features", "Default: blend; for surplus, the curve.", "C16",
+        Choice(FEATURES), "Features", "Default: blend; for surplus, the curve.",
     )] = None
     horizon: Annotated[int | None, Input(
-        Whole(1, 1800), "Horizon", "In months. Default: all; for surplus, 12.", "C17")] = None
+        Whole(1, 1800), "Horizon", "In months. Default: all; for surplus, 12.")] = None
     feature_funds: Annotated[tuple[str, ...], Input(
-        Ticks({fund: fund for fund in FUNDS}), "Funds", "The funds that features use.", "C18:C26",
+        Ticks({fund: fund for fund in FUNDS}), "Funds", "The funds that features use.",
     )] = (*EQUITY_FUNDS, *BOND_FUNDS)
     report: Annotated[str | None, Input(
         Choice(_REPORTS), "Compare with the full set",
-        "Default: this method; none for a reserve, as it needs a full run.", "C29")] = None
+        "Default: this method; none for a reserve, as it needs a full run.")] = None
     column: Annotated[str | None, Input(
-        Text(), "Matrix column", "The heading or number of the outcome. Default: the last.", "C30",
+        Text(), "Matrix column", "The heading or number of the outcome. Default: the last.",
     )] = None
     tolerance: Annotated[float, Input(
-        Rate(0, 1), "Tolerance", "An understatement beyond this is flagged.", "C31")] = 0.01
+        Rate(0, 1), "Tolerance", "An understatement beyond this is flagged.")] = 0.01
     # fmt: on
 
     def conflicts(self) -> Iterator[Problem]:
@@ -69,20 +68,20 @@ class ReduceInputs(Inputs):
 class Balance(Inputs):
     """Assets and liabilities, each with a duration or with ten key-rate durations."""
 
-    assets: Annotated[float, Input(_AMOUNT, "Assets", "Market value.", "G6")]
-    asset_duration: Annotated[float | None, Input(_DURATION, "Asset duration", "", "G7")] = None
-    asset_convexity: Annotated[float, Input(_CONVEXITY, "Asset convexity", "", "G8")] = 0.0
-    liabilities: Annotated[float, Input(_AMOUNT, "Liabilities", "Market value.", "G9")]
+    assets: Annotated[float, Input(_AMOUNT, "Assets", "Market value.")]
+    asset_duration: Annotated[float | None, Input(_DURATION, "Asset duration")] = None
+    asset_convexity: Annotated[float, Input(_CONVEXITY, "Asset convexity")] = 0.0
+    liabilities: Annotated[float, Input(_AMOUNT, "Liabilities", "Market value.")]
     liability_duration: Annotated[float | None, Input(
-        _DURATION, "Liability duration", "", "G10")] = None
-    liability_convexity: Annotated[float, Input(_CONVEXITY, "Liability convexity", "", "G11")] = 0.0
+        _DURATION, "Liability duration")] = None
+    liability_convexity: Annotated[float, Input(_CONVEXITY, "Liability convexity")] = 0.0
     tenor: Annotated[str, Input(
         Choice({label: label for label in TENOR_LABELS}), "Tenor",
-        "Duration and convexity act on its move.", "G12")] = "10y"
+        "Duration and convexity act on its move.")] = "10y"
     asset_key_rates: Annotated[tuple[float, ...] | None, Input(
-        _BY_TENOR, "Assets", "In place of their duration.", "G16:G25")] = None
+        _BY_TENOR, "Assets", "In place of their duration.")] = None
     liability_key_rates: Annotated[tuple[float, ...] | None, Input(
-        _BY_TENOR, "Liabilities", "In place of their duration.", "H16:H25")] = None
+        _BY_TENOR, "Liabilities", "In place of their duration.")] = None
     # fmt: on
 
     def conflicts(self) -> Iterator[Problem]:

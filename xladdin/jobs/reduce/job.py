@@ -15,8 +15,7 @@ from xladdin.jobs.records import record_run
 from xladdin.jobs.reduce.inputs import METHODS
 from xladdin.jobs.reduce.picking import Picks, default_method, pick
 from xladdin.jobs.reduce.subjects import ReserveSubject, Subject
-from xladdin.jobs.scenarios.identity import key_of
-from xladdin.jobs.scenarios.sets import read_entry
+from xladdin.jobs.scenarios.gate import warn_unless_random
 from xladdin.jobs.sources import recorded
 
 MEASURES = (
@@ -46,6 +45,9 @@ def reduce(subject: Subject) -> Picks:
                 if method != picks.method:
                     compared.append(pick(subject, method, inputs.size or len(picks)))
         picks.tables.update(report=_report(subject, compared), fans=_fans(subject, picks))
+        _warn_of_understatement(subject, picks)
+        if subject.record:
+            warn_unless_random(subject.record, context)
     return picks
 
 
@@ -87,15 +89,12 @@ def _fans(subject: Subject, picks: Picks) -> Columns:
     return columns_of(("series", "time", *levels), rows)
 
 
-def understatement(subject: Subject, picks: Picks) -> Problem | None:
-    rows = records_of(picks.tables.get("report", {}))
-    low = [row["measure"] for row in rows if row["method"] == picks.method and row["understated"]]
-    by = f"by more than {subject.inputs.tolerance * 100:g}%"
-    return (
-        Problem("", f"The picks understate the {subject.outcome_name} {by} at {', '.join(low)}.")
-        if low
-        else None
-    )
+def _warn_of_understatement(subject: Subject, picks: Picks) -> None:
+    rows = (row for row in records_of(picks.tables["report"]) if row["method"] == picks.method)
+    if low := ", ".join(row["measure"] for row in rows if row["understated"]):
+        by = f"by more than {subject.inputs.tolerance * 100:g}%"
+        message = f"The picks understate the {subject.outcome_name} {by} at {low}."
+        subject.context.warn(Problem("", message))
 
 
 def reduce_into(folder: Path, subject: Subject) -> tuple[Picks, dict[str, Any]]:
@@ -109,9 +108,7 @@ def reduce_into(folder: Path, subject: Subject) -> tuple[Picks, dict[str, Any]]:
 
 def write_picks(subject: Subject, picks: Picks, staging: Staging) -> dict[str, Any]:
     """Stage the picks, any report and run.json, for the caller to commit, and give the summary."""
-    context = subject.context
-    if problem := understatement(subject, picks):
-        context.warn(problem)
+    context, record = subject.context, subject.record
     # These are written even when empty, so that an earlier run's cannot pass for this one's.
     write_table(staging, "picks.csv", picks.columns)
     write_table(staging, "reduction_report.csv", picks.tables.get("report", {}))
@@ -121,12 +118,12 @@ def write_picks(subject: Subject, picks: Picks, staging: Staging) -> dict[str, A
         "method": picks.method,
         "size": len(picks),
         "scenarios": len(subject.numbers),
-        "picked_from": key_of(subject.origin.inputs) if subject.origin else None,
-        **read_entry(subject.origin),
+        "picked_from": record.key if record else None,
+        **(record.entries if record else {}),
         **picks.details,
         "outcome": subject.outcome_name,
         "report": records_of(picks.tables.get("report", {})),
         "warnings": context.warnings,
     }
-    inputs = subject.recorded_inputs() | {"reduction": recorded(subject.inputs)}
+    inputs = subject.recorded_inputs(staging) | {"reduction": recorded(subject.inputs)}
     return record_run("reduce", inputs, picks.numbers, picks.weights, summary, staging, context)

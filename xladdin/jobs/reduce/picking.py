@@ -1,5 +1,6 @@
 """Running one method on a subject."""
 
+import warnings
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -7,12 +8,15 @@ import numpy as np
 
 from xladdin.airg.significance import pick_subset
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.errors import InputError, about
+from xladdin.core.errors import InputError, InputWarning, about
 from xladdin.core.memory import require_memory
 from xladdin.core.scenarios import ScenarioSet, scaled_weights
 from xladdin.files.result_tables import Columns, frame_of
+from xladdin.jobs.context import Context
 from xladdin.jobs.reduce.inputs import MOST_PICKS
 from xladdin.jobs.reduce.subjects import ReserveSubject, Subject
+from xladdin.jobs.scenarios.in_memory import InMemory
+from xladdin.jobs.scenarios.picks import check_picks
 from xladdin.reduction import forward, pivot
 from xladdin.reduction.distances import Points
 from xladdin.reduction.farthest import farthest
@@ -40,6 +44,7 @@ class Picks:
     weights: Floats
     seconds: float
     details: dict[str, float]
+    picked_from: str | None = None
     tables: dict[str, Columns] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -61,6 +66,8 @@ class Picks:
 
     def of(self, scenarios: ScenarioSet) -> ScenarioSet:
         """The reduced set, with its weights, from the set that was reduced."""
+        context = Context(on_warning=lambda words: warnings.warn(words, InputWarning, stacklevel=5))
+        check_picks(self, InMemory(scenarios).key, context)
         return scenarios.take(self.numbers, self.weights)
 
 
@@ -98,9 +105,8 @@ def pick(subject: Subject, method: str, size: int | None) -> Picks:
             rows = farthest(points, size, progress)
         weights = points.gathered(rows, subject.weights)
         weights = scaled_weights(weights, len(weights))
-    return Picks(
-        method, rows, subject.numbers[rows], weights, subject.context.seconds - started, details
-    )
+    seconds = subject.context.seconds - started
+    return Picks(method, rows, subject.numbers[rows], weights, seconds, details, subject.key)
 
 
 def _check_forward_fits(subject: Subject) -> None:

@@ -1,7 +1,8 @@
 """What is being reduced, and the outcome that the reduction must keep."""
 
+import io
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,18 +12,19 @@ import numpy as np
 from xladdin.airg.significance import significance
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, Problem, about
-from xladdin.core.names import TENOR_LABELS, TENORS
+from xladdin.core.names import TENOR_LABELS, TENOR_NAMES, TENORS
 from xladdin.core.scenarios import ScenarioSet
 from xladdin.core.values import spelling
 from xladdin.files.matrices import Matrix
-from xladdin.files.run_record import array_digest
+from xladdin.files.run_record import COPY, array_digest
+from xladdin.files.staging import Staging
 from xladdin.jobs.context import Context
 from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.valuation import Valuation
-from xladdin.jobs.scenarios import sets
-from xladdin.jobs.scenarios.sets import Scenarios
+from xladdin.jobs.scenarios.gate import Scenarios
+from xladdin.jobs.scenarios.source import Record
 from xladdin.jobs.sources import recorded
 from xladdin.reduction import features
 from xladdin.reduction.surplus import Side, surplus_loss
@@ -68,10 +70,15 @@ class Subject(ABC):
     def describe(self) -> str: ...
 
     @abstractmethod
-    def recorded_inputs(self) -> dict[str, Any]: ...
+    def recorded_inputs(self, staging: Staging) -> dict[str, Any]: ...
 
     @property
-    def origin(self) -> sets.Origin:
+    def record(self) -> Record | None:
+        """That of the scenarios. A matrix has none."""
+        return None
+
+    @property
+    def key(self) -> str | None:
         return None
 
     def guide(self) -> tuple[Floats, float]:
@@ -139,8 +146,15 @@ class MatrixSubject(Subject):
         notes = "".join(f", without the text of {name}" for name in self.matrix.left_out)
         return f"{rows:,} rows of {columns:,} columns, from {self.matrix.source}{notes}"
 
-    def recorded_inputs(self) -> dict[str, Any]:
-        return {"matrix": {"source": self.matrix.source, "sha256": array_digest(self.features)}}
+    def recorded_inputs(self, staging: Staging) -> dict[str, Any]:
+        """A matrix from no file is copied beside run.json."""
+        entry = {"source": self.matrix.source, "sha256": array_digest(self.features)}
+        if self.matrix.path:
+            return {"matrix": entry | {"path": str(self.matrix.path)}}
+        # Straight to a file, NumPy would write past the file's digest.
+        np.save(content := io.BytesIO(), self.features)
+        staging.create(name := f"reduce_matrix{COPY}.npy").write(content.getbuffer())
+        return {"matrix": {**entry, "copy": name, "outcome": self._column + 1}}
 
     def fan_paths(self) -> tuple[Floats, dict[str, Floats]]:
         columns = np.unique(
@@ -161,9 +175,9 @@ class ScenarioSubject(Subject):
     def numbers(self) -> Ints:
         return self.scenarios.numbers
 
-    @cached_property
+    @property
     def weights(self) -> Floats:
-        return sets.weights_of(self.scenarios)
+        return self.scenarios.weights
 
     @property
     def horizon(self) -> int:
@@ -176,13 +190,17 @@ class ScenarioSubject(Subject):
             )
         return horizon
 
+    @cached_property
+    def record(self) -> Record:
+        return self.scenarios.source.record(self.context)
+
     @property
-    def origin(self) -> sets.Origin:
-        return sets.origin_of(self.scenarios)
+    def key(self) -> str | None:
+        return self.scenarios.source.key
 
     @property
     def _feature_funds(self) -> list[str]:
-        return [name for name in self.inputs.feature_funds if name in sets.funds_of(self.scenarios)]
+        return [name for name in self.inputs.feature_funds if name in self.scenarios.funds]
 
     @property
     def feature_kind(self) -> str:
@@ -191,8 +209,8 @@ class ScenarioSubject(Subject):
             "rates" if usual == "blend" and not self._feature_funds else usual
         )
 
-    def _gather(self, take: Callable[[ScenarioSet], Floats], funds: Iterable[str] = ()) -> Floats:
-        return sets.gather(self.scenarios, take, self.context, tuple(funds))
+    def _gather(self, take: Callable[[ScenarioSet], Floats], *series: str) -> Floats:
+        return self.scenarios.gather(take, series, self.context)
 
     @cached_property
     def features(self) -> Floats:
@@ -201,15 +219,18 @@ class ScenarioSubject(Subject):
         funds = (asked and self._feature_funds) or asked
         if lacking := [name for name in asked if name not in funds]:
             message = f"These lack {', '.join(lacking)}, so distances use the other funds."
-            self.context.warn(Problem(sets.place_of(self.scenarios), message))
-        matrix = self._gather(lambda some: features.features_of(some, kind, horizon, funds), funds)
+            self.context.warn(Problem(self.scenarios.source.place("scenarios"), message))
+        series = (*features.tenors_of(kind), *funds)
+        matrix = self._gather(
+            lambda some: features.features_of(some, kind, horizon, funds), *series
+        )
         if kind == "blend":
             features.scale_blend(matrix, len(funds))
         return matrix
 
     @cached_property
     def significance(self) -> Floats:
-        return self._gather(lambda some: significance(some.series("UST_20y")))
+        return self._gather(lambda some: significance(some.series("UST_20y")), "UST_20y")
 
     @property
     def outcomes(self) -> Floats:
@@ -220,17 +241,17 @@ class ScenarioSubject(Subject):
         return "significance"
 
     def describe(self) -> str:
-        return sets.describe(self.scenarios)
+        return self.record.description
 
-    def recorded_inputs(self) -> dict[str, Any]:
-        return {"scenarios": sets.recorded_inputs(self.origin)}
+    def recorded_inputs(self, staging: Staging) -> dict[str, Any]:
+        return {"scenarios": self.record.inputs}
 
     def fan_paths(self) -> tuple[Floats, dict[str, Floats]]:
         step = -(-self.horizon // _MOST_FAN_STEPS)
         months = np.arange(0, self.horizon + 1, step)
-        funds = ["US"] * ("US" in sets.funds_of(self.scenarios))
+        funds = ["US"] * ("US" in self.scenarios.funds)
         names = ["UST_1y", "UST_20y", *funds]
-        paths = self._gather(lambda some: np.stack([some.at(n, months) for n in names], 1), funds)
+        paths = self._gather(lambda some: np.stack([some.at(n, months) for n in names], 1), *names)
         return months / 12, dict(zip(names, paths.swapaxes(0, 1), strict=True))
 
 
@@ -258,15 +279,16 @@ class SurplusSubject(ScenarioSubject):
 
         sides = side(balance.assets, "asset"), side(balance.liabilities, "liability")
         return self._gather(
-            lambda s: surplus_loss(*sides, s.rates[:, horizon] - s.rates[:, 0], tenor)
+            lambda s: surplus_loss(*sides, s.rates[:, horizon] - s.rates[:, 0], tenor),
+            *TENOR_NAMES,
         )
 
     @property
     def outcome_name(self) -> str:
         return "fall in surplus"
 
-    def recorded_inputs(self) -> dict[str, Any]:
-        return super().recorded_inputs() | {"balance": recorded(self.balance)}
+    def recorded_inputs(self, staging: Staging) -> dict[str, Any]:
+        return super().recorded_inputs(staging) | {"balance": recorded(self.balance)}
 
 
 @dataclass(eq=False)
@@ -276,26 +298,27 @@ class ReserveSubject(ScenarioSubject):
 
     @cached_property
     def _valuation(self) -> Valuation:
-        return Valuation.of(self.inforce.contracts, self.basis, self.scenarios, self.context)
+        contracts, start = self.inforce.contracts, self.scenarios.source.start
+        return Valuation.of(contracts, self.basis, self.scenarios, start, self.context)
 
     def guide(self) -> tuple[Floats, float]:
         sample = replace(
             self._valuation, contracts=model_points(self.inforce.contracts, _MODEL_POINTS)
         )
         floor = -np.inf if self.basis.measure == "total" else float(sample.cash_values.sum())
-        return sample.reserves("Projecting model points").unfloored, floor
+        return sample.reserves("Projecting model points", self.context).unfloored, floor
 
     @cached_property
     def outcomes(self) -> Floats:
-        reserves = self._valuation.reserves("Projecting the full set").reserves
+        reserves = self._valuation.reserves("Projecting the full set", self.context).reserves
         return reserves - float(self._valuation.cash_values.sum())
 
     @property
     def outcome_name(self) -> str:
         return "reserve above cash value"
 
-    def recorded_inputs(self) -> dict[str, Any]:
-        return super().recorded_inputs() | {
-            "inforce": self.inforce.record(),
+    def recorded_inputs(self, staging: Staging) -> dict[str, Any]:
+        return super().recorded_inputs(staging) | {
+            "inforce": self.inforce.record(staging, "reduce"),
             "basis": recorded(self.basis),
         }

@@ -16,13 +16,19 @@ def no_start(use: str) -> InputError:
     return InputError(about("start", f"{message} Give this, or the basis's valuation date."))
 
 
+def start_of(basis: Basis, start: int | None) -> int | None:
+    """The scenarios' start, or else the basis's. It is None only if mortality does not need it."""
+    if start is None and basis.valuation_date:
+        return 100 * basis.valuation_date.year + basis.valuation_date.month
+    if start is None and basis.improvement != "none":
+        raise no_start("mortality improvement")
+    return start
+
+
 def assumptions_from(
     basis: Basis, start: int | None, mortality_multiple: float = 1, lapse_multiple: float = 1
 ) -> Assumptions:
-    if start is None and basis.valuation_date:
-        start = 100 * basis.valuation_date.year + basis.valuation_date.month
-    if start is None and basis.improvement != "none":
-        raise no_start("mortality improvement")
+    start = start_of(basis, start)
     first_year, first_month = divmod(add_months(start or 100 * _IMPROVED_FROM + 12, 1), 100)
     elapsed = first_year + np.arange(basis.years + 1) - _IMPROVED_FROM
     improvement = np.nan_to_num(shipped_table("g2").rates) * (basis.improvement == "g2")

@@ -1,12 +1,10 @@
 """The same block and basis on a second set of scenarios."""
 
-from xladdin.core.errors import Argument, Key, Problem, renaming
-from xladdin.core.scenarios import ScenarioSet
+from xladdin.core.errors import Problem
 from xladdin.files.result_tables import Columns, columns_of
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.report import CASH_FLOWS, LEVELS, OnScenarios
-from xladdin.jobs.scenarios import sets
-from xladdin.jobs.scenarios.choice import OutsideInputs
+from xladdin.jobs.scenarios.source import Source
 
 _CTES = {name: name.upper() for name in LEVELS}
 FIGURES = {
@@ -19,22 +17,11 @@ FIGURES = {
 """The report's rows, with their labels. The tail is each set's own for CTE70."""
 
 
-def opened(other: OutsideInputs | ScenarioSet, start: int | None, context: Context) -> sets.Source:
+def check_start(second: Source, start: int | None, context: Context) -> None:
     """Both sets are used from one start, so that the contracts and their mortality are the same."""
-    if isinstance(other, OutsideInputs):
-        other = other.changed(start=start)
-    elif start and other.start not in (None, start):
-        message = f"These scenarios start at {other.start}, and are used from {start}."
-        context.warn(Problem(Argument(("compare_with",)), message))
-    source = sets.opened(other, context)
-    with renaming(place):
-        sets.require_monthly(source, "A reserve")
-    return source
-
-
-def place(key: Key) -> Argument:
-    """What is blamed on the scenarios is the second set's fault."""
-    return Argument(("compare_with",) if key == ("scenarios",) else key)
+    if start and second.start not in (None, start):
+        message = f"These scenarios start at {second.start}, and are used from {start}."
+        context.warn(Problem(second.place("scenarios"), message))
 
 
 def side_by_side(first: OnScenarios, second: OnScenarios) -> Columns:

@@ -2,10 +2,12 @@
 
 import calendar
 import difflib
+import hashlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,12 +20,15 @@ from xladdin.core.mortality import SEXES
 from xladdin.core.names import FUNDS
 from xladdin.core.values import as_text, check_cell, is_blank, spelling
 from xladdin.files.grid import MOST_ROWS, Grid
-from xladdin.files.run_record import array_digest
-from xladdin.files.tables import NEEDED, Table
+from xladdin.files.result_tables import write_grid
+from xladdin.files.run_record import COPY, array_digest
+from xladdin.files.staging import Staging
+from xladdin.files.tables import NEEDED, Table, grids_from
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.assumptions import no_start
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.mapping import COLUMNS, ExtractMapping
+from xladdin.jobs.sources import is_path
 from xladdin.reserves.contracts import AGE_SLACK, Contracts
 
 _NEEDED = ("id", "sex", "benefit", "guarantee")
@@ -35,16 +40,31 @@ _BYTES_A_ROW = 600
 
 @dataclass(frozen=True, eq=False)
 class InForce:
-    """`left_out` has the id, row and benefit of each row that is not a GMDB."""
+    """A block of contracts.
+
+    Attributes:
+        left_out: The id, row and benefit of each row that is not a GMDB.
+        origin: The file that they were read from; or else their cells, for a run to keep a copy.
+    """
 
     source: str
     ids: list[str]
     rows: Sequence[int]
     contracts: Contracts
     left_out: dict[str, list[Any]]
+    origin: Path | Grid
 
-    def record(self) -> dict[str, str]:
-        return {"source": self.source, "contracts_sha256": array_digest(*self.contracts)}
+    def record(self, staging: Staging, job: str) -> dict[str, str]:
+        """What run.json says of them. Contracts from no file are copied beside it."""
+        entry = {
+            "source": self.source,
+            "contracts_sha256": array_digest(*self.contracts),
+            "ids_sha256": hashlib.sha256("\n".join(self.ids).encode(errors="replace")).hexdigest(),
+        }
+        if isinstance(self.origin, Path):
+            return entry | {"path": str(self.origin)}
+        write_grid(staging, name := f"{job}_inforce{COPY}.csv", self.origin)
+        return entry | {"copy": name}
 
 
 class _Coded(Kind):
@@ -94,11 +114,10 @@ class _Reader:
                 self.table.blame(index, name, message)
 
 
-def read_inforce(
-    grids: Sequence[Grid], basis: Basis, start: int | None, context: Context
-) -> InForce:
+def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) -> InForce:
+    """From a file, a DataFrame or rows."""
     mapping = basis.mapping
-    reader = _Reader(_find(grids, mapping), mapping)
+    reader = _Reader(_find(grids_from(given, "inforce"), mapping), mapping)
     _check_headings(reader, context)
     left_out = _leave_out(reader) if mapping.leave_out_others else _left_out([], [], [])
     table = reader.table
@@ -113,7 +132,8 @@ def read_inforce(
     if left_out["id"]:
         left = f"{len(left_out['id']):,} rows are not GMDBs, and are left out"
         context.warn(Problem(source, f"{left}. left_out.csv lists them."))
-    return InForce(source, ids, [row + 1 for row in table.rows], contracts, left_out)
+    origin = Path(given).absolute() if is_path(given) else table.grid
+    return InForce(source, ids, [row + 1 for row in table.rows], contracts, left_out, origin)
 
 
 def _valuation_dates(reader: _Reader, basis: Basis, start: int | None) -> list[date | None]:

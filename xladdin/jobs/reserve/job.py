@@ -1,25 +1,23 @@
 """Computing a reserve with its report, and writing that to files."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from xladdin.core.arrays import Floats
-from xladdin.core.errors import Problem, renaming
+from xladdin.core.errors import Problem
 from xladdin.core.risk import Distribution
-from xladdin.core.scenarios import ScenarioSet
 from xladdin.files import run_record
 from xladdin.files.result_tables import Columns, columns_of, write_table
 from xladdin.files.staging import Staging
-from xladdin.files.tables import grids_from
 from xladdin.jobs.cluster import runner_at
 from xladdin.jobs.context import Context
 from xladdin.jobs.records import record_run
 from xladdin.jobs.reserve import comparison, sensitivities
-from xladdin.jobs.reserve.assumptions import assumptions_from
+from xladdin.jobs.reserve.assumptions import start_of
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
 from xladdin.jobs.reserve.inforce import read_inforce
 from xladdin.jobs.reserve.report import (
@@ -30,14 +28,13 @@ from xladdin.jobs.reserve.report import (
     contract_row,
     scenario_row,
 )
-from xladdin.jobs.reserve.valuation import Valuation, months_needed, paths_from, series_needed
-from xladdin.jobs.scenarios import sets
-from xladdin.jobs.scenarios.choice import Chosen, OutsideInputs
-from xladdin.jobs.scenarios.sets import SetInUse
+from xladdin.jobs.reserve.valuation import Valuation, reserves_of, scenarios_for
+from xladdin.jobs.scenarios.gate import require_monthly, warn_unless_random
+from xladdin.jobs.scenarios.source import Record, Source
 from xladdin.jobs.sources import recorded
-from xladdin.reserves.contracts import Contracts
 from xladdin.reserves.projection import Runner
 
+_BASE = "Projecting contracts"
 _COMPARISON = ("comparison", "second_scenarios")
 
 
@@ -48,76 +45,60 @@ class ReserveInputs:
     inforce: Any
     basis: Basis
     asked: ReportInputs
-    scenarios: Chosen | ScenarioSet
-    compared: OutsideInputs | ScenarioSet | None = None
+    scenarios: Source
+    compared: Source | None = None
     scheduler: str | None = None
 
 
 def compute_reserve(inputs: ReserveInputs, context: Context) -> Reserve:
     """Every input is read and checked before anything is projected."""
-    basis, asked = inputs.basis, inputs.asked
-    source = sets.opened(inputs.scenarios, context)
-    sets.require_monthly(source, "A reserve")
-    sensitivities.check_possible(asked, source)
-    other = None
-    if inputs.compared is not None:
-        other = comparison.opened(inputs.compared, source.start, context)
-    with runner_at(inputs.scheduler, context) as runner:
-        inforce = read_inforce(grids_from(inputs.inforce, "inforce"), basis, source.start, context)
-        contract = scenario = None
+    basis, asked, source, other = inputs.basis, inputs.asked, inputs.scenarios, inputs.compared
+    for each in filter(None, (source, other)):
+        require_monthly(each, "A reserve")
+    if other:
+        comparison.check_start(other, source.start, context)
+    shifts = {shift: source.shifted(shift, context) for shift in asked.curve_shifts}
+    with runner_at(inputs.scheduler) as runner:
+        inforce = read_inforce(inputs.inforce, basis, source.start, context)
+        start, contract, scenario = start_of(basis, source.start), None, None
         if asked.audit_contract is not None:
             contract = contract_row(inforce, asked.audit_contract, "audit_contract")
-        valuation, first = _on(source, inforce.contracts, basis, source.start, runner, context)
+
+        def valued(on: Source) -> tuple[Valuation, Record]:
+            scenarios = scenarios_for(on, inforce.contracts, basis, context)
+            valuation = Valuation.of(inforce.contracts, basis, scenarios, start, context)
+            warn_unless_random(record := on.record(context), context)
+            return valuation, record
+
+        valuation, used = valued(source)
         if asked.audit_scenario is not None:
-            scenario = scenario_row(first.numbers, asked.audit_scenario, "audit_scenario")
-        second = None
-        if other is not None:
-            with renaming(comparison.place):
-                again, about = _on(other, inforce.contracts, basis, source.start, runner, context)
-            second = OnScenarios.of(again, about, "Projecting on the second set")
+            scenario = scenario_row(used.numbers, asked.audit_scenario, "audit_scenario")
+        cash_value, second = float(valuation.cash_values.sum()), None
+        if other:
+            again, record = valued(other)
+            outcome = again.reserves("Projecting on the second set", context, runner)
+            second = OnScenarios(record, outcome, cash_value)
             del again
-        found = OnScenarios.of(valuation, first, "Projecting contracts")
-        report = Reserve(
-            **vars(found),
-            inforce=inforce,
-            valuation=valuation,
-            second=second,
-            warnings=context.warnings,
-        )
-        _explain(report, asked, (contract, scenario), source.start, context)
-    return report
-
-
-def _on(
-    source: sets.Source,
-    contracts: Contracts,
-    basis: Basis,
-    start: int | None,
-    runner: Runner,
-    context: Context,
-) -> tuple[Valuation, SetInUse]:
-    """What was read from files is let go on leaving here, as the valuation has its own copy."""
-    assumptions = assumptions_from(basis, start)
-    needed, months = series_needed(contracts, basis), months_needed(contracts, basis)
-    scenarios = sets.prepared(source, context, needed, months=months)
-    paths = paths_from(scenarios, contracts, basis, context)
-    return Valuation(contracts, basis, assumptions, paths, runner), SetInUse.of(scenarios)
+        varied = list(sensitivities.variations(valuation, asked, shifts, start, context))
+        found = reserves_of({_BASE: valuation, **dict(varied)}, context, runner)
+        report = Reserve(used, found[_BASE], cash_value, inforce, valuation, second)
+        cases = [(name, case.cash_values, found[name].reserves) for name, case in varied]
+        del varied, found
+        _explain(report, cases, (contract, scenario), context, runner)
+    return replace(report, warnings=context.warnings)
 
 
 def _explain(
     report: Reserve,
-    asked: ReportInputs,
+    varied: Iterable[tuple[str, Floats, Floats]],
     audited: tuple[int | None, int | None],
-    start: int | None,
     context: Context,
+    runner: Runner,
 ) -> None:
-    """`audited` has the rows of the contract and the scenario to trace, where they were asked
-    for."""
+    """`audited` has the rows of the contract and the scenario to trace, if they were asked for."""
     inforce, valuation, outcome = report.inforce, report.valuation, report.outcome
-    shares, flows = valuation.explain(outcome.binding_years, report.tail)
+    shares, flows = valuation.explain(outcome.binding_years, report.tail, context, runner)
     above_cash = shares - valuation.cash_values
-    changes = sensitivities.variations(valuation, asked, report.used.origin, start, context)
-    varied = ((name, each.cash_values, each.reserves(name).reserves) for name, each in changes)
     contract, scenario = audited
     report.tables.update(
         scenarios=report.by_scenario(),
@@ -194,12 +175,12 @@ def write_reserve(
         advice = "Excel may take some ids for formulas. Open the files with Data > From Text/CSV."
         context.warn(Problem(str(staging.folder), advice))
     inputs = {
-        "inforce": inforce.record(),
+        "inforce": inforce.record(staging, "reserve"),
         "basis": recorded(report.valuation.basis),
         "report": recorded(asked),
-        "scenarios": sets.recorded_inputs(report.used.origin),
+        "scenarios": report.used.inputs,
     }
     if report.second:
-        inputs["compare_with"] = sets.recorded_inputs(report.second.used.origin)
+        inputs["compare_with"] = report.second.used.inputs
     used = report.numbers, report.weights
     return record_run("reserve", inputs, *used, report.summary(), staging, context)

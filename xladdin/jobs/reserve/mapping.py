@@ -95,7 +95,6 @@ class ExtractMapping(Inputs):
             Flag(),
             "Leave out other benefits",
             "Yes lists rows that are not GMDBs. No refuses them.",
-            "C4",
         ),
     ] = False
 

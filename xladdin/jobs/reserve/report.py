@@ -12,9 +12,10 @@ from xladdin.core.errors import InputError, about
 from xladdin.core.inputs import checked
 from xladdin.core.risk import LEVEL, Distribution
 from xladdin.files.result_tables import Columns, columns_of, frame_of, records_of
+from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.valuation import Valuation
-from xladdin.jobs.scenarios.sets import SetInUse, read_entry
+from xladdin.jobs.scenarios.source import Record
 from xladdin.reserves.audit import Month, audit_trail
 from xladdin.reserves.measures import ScenarioReserves
 
@@ -29,13 +30,9 @@ CASH_FLOWS = ("claims", "fees", "surrender_charges", "expenses")
 class OnScenarios:
     """A block's reserve on one set of scenarios."""
 
-    used: SetInUse
+    used: Record
     outcome: ScenarioReserves
     cash_value: float
-
-    @staticmethod
-    def of(valuation: Valuation, used: SetInUse, stage: str) -> "OnScenarios":
-        return OnScenarios(used, valuation.reserves(stage), float(valuation.cash_values.sum()))
 
     def __repr__(self) -> str:
         return f"<Reserve: CTE70 {self.cte(0.7):,.0f} on a cash value of {self.cash_value:,.0f}>"
@@ -64,8 +61,11 @@ class OnScenarios:
         return self.distribution.var(checked("level", LEVEL, level))
 
     def standard_error(self, level: float = 0.7) -> float | None:
-        """The CTE's sampling error. With unequal weights its formula fails, and this is None."""
-        if self.weights.min() != self.weights.max():
+        """The CTE's sampling error. It is None unless the tail is a fair random sample.
+
+        That needs equal weights, and ten scenarios in the tail that are not all at the floor.
+        """
+        if np.ptp(self.weights) or not self.used.is_random:
             return None
         return self.distribution.cte_error(checked("level", LEVEL, level))
 
@@ -139,7 +139,8 @@ class Reserve(OnScenarios):
 
     def trail(self, contract: int, scenario: int) -> Columns:
         """The audit trail of the contract and the scenario at these positions."""
-        path = self.valuation.paths.of(np.array([scenario]))[0]
+        ((paths, _),) = self.valuation.paths.parts(Context(), np.array([scenario]))
+        path = paths.of(np.array([0]))[0]
         months = list(
             audit_trail(self.valuation.contracts, contract, self.valuation.assumptions, path)
         )
@@ -165,7 +166,7 @@ class Reserve(OnScenarios):
             ),
             **self._at_each_level("_standard_error", self.standard_error),
             "sensitivities": records_of(self.tables["sensitivities"]),
-            **read_entry(self.used.origin),
+            **self.used.entries,
             **self._second_entry(),
             "warnings": self.warnings,
         }
@@ -176,7 +177,7 @@ class Reserve(OnScenarios):
         used = self.second.used
         about = {"description": used.description, "scenarios": len(used.numbers)}
         return {
-            "second": about | read_entry(used.origin),
+            "second": {**about, **used.entries},
             "comparison": records_of(self.tables["comparison"]),
         }
 

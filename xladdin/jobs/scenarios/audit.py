@@ -11,9 +11,9 @@ from xladdin.airg.significance import MOST_MONTHS, significance
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, about
 from xladdin.core.names import TENORS, TWENTY_YEARS
+from xladdin.jobs.scenarios.generated import generator_for
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
 from xladdin.jobs.scenarios.market import Market
-from xladdin.jobs.scenarios.plan import random_generator
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ def audit_scenario(inputs: ScenarioInputs, market: Market, number: int) -> Worki
     if number > inputs.full_count:
         message = f"Scenario {number:,} is not among the {inputs.full_count:,} of the full set."
         raise InputError(about("number", message))
-    generator, numbers = random_generator(inputs, market, MOST_MONTHS), np.array([number])
+    generator, numbers = generator_for(inputs, market, MOST_MONTHS), np.array([number])
     paths = generator.rate_paths(numbers, audit=True)
     curves = np.empty((1, MOST_MONTHS + 1, len(TENORS)))
     fill_curves(paths.short, paths.long, generator.gap, curves)

@@ -1,8 +1,10 @@
-"""The choice between generating scenarios and reading them. Cells are on Outside Scenarios."""
+"""The choice between generating scenarios and reading them."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
+
+from pydantic import SkipValidation
 
 from xladdin.core.errors import Problem, about, refuse
 from xladdin.core.inputs import Input, Inputs, divide
@@ -48,7 +50,6 @@ class OutsideChoice(Inputs):
             Location(),
             "Scenario files",
             "AIRG, GOES or Parquet files to read. Default: generate them.",
-            "C5",
         ),
     ] = None
     goes_funds: Annotated[
@@ -60,7 +61,7 @@ class OutsideChoice(Inputs):
 class Comparison(Inputs):
     compare_with: Annotated[
         str | None,
-        Input(Location(), "Compare with", "A second set of scenario files.", "C10"),
+        Input(Location(), "Compare with", "A second set of scenario files."),
     ] = None
 
 
@@ -71,7 +72,7 @@ class OutsideInputs(OutsideChoice):
     start: Annotated[int | None, _SHARED["start"]] = None
     years: Annotated[int | None, _SHARED["years"]] = None
     subset_list: Annotated[tuple[Numbers, ...] | None, _SHARED["subset_list"]] = None
-    picks: Annotated[dict[int, float] | None, _SHARED["picks"]] = None
+    picks: Annotated[SkipValidation[dict[int, float]] | None, _SHARED["picks"]] = None
 
     def conflicts(self) -> Iterator[Problem]:
         if self.picks and self.subset_list:

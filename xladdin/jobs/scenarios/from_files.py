@@ -1,161 +1,163 @@
-"""Scenarios that were made elsewhere. A job opens their files, and then reads what it needs."""
+"""Scenarios that were made elsewhere, as a source. Only the series that a job needs are read."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from xladdin.airg.exclusion import DESCRIPTIONS
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.errors import InputError, Problem, refuse
-from xladdin.core.names import FUNDS, MOST_YEARS, TENOR_NAMES
+from xladdin.core.errors import Argument, InputError, Place, Problem
+from xladdin.core.names import FUNDS, MOST_YEARS, SERIES, TENOR_NAMES
 from xladdin.core.scenarios import ScenarioSet, rows_numbered, scaled_weights
 from xladdin.jobs.context import Context
 from xladdin.jobs.scenarios.choice import OutsideInputs
-from xladdin.jobs.scenarios.returns import checked_returns
+from xladdin.jobs.scenarios.in_memory import InMemory, cannot_shift, choosing
+from xladdin.jobs.scenarios.picks import check_picks
+from xladdin.jobs.scenarios.returns import checked_returns, in_words
+from xladdin.jobs.scenarios.source import Record, Source
 
 
-@dataclass(frozen=True)
-class Provenance:
-    """Where a set was read from, and what its funds earn a year."""
+class FromFiles:
+    """Opening it reads the headings alone."""
 
-    inputs: OutsideInputs
-    description: str
-    start: int | None
-    count: int
-    months: int
-    digests: Mapping[str, str]
-    returns: Mapping[str, float]
-
-    def of(self, some: ScenarioSet) -> "Provenance":
-        """That of a set in memory, which may have been taken from the one that was read."""
-        if len(some) == self.count and np.ptp(some.weights) == 0:
-            return self
-        picks = dict(zip(some.numbers.tolist(), some.weights.tolist(), strict=True))
-        changes = {"picks": picks, "subset_list": None}
-        return replace(self, inputs=self.inputs.model_copy(update=changes))
-
-    def describe(self) -> str:
-        return self.description
-
-    def recorded_inputs(self) -> dict[str, Any]:
-        """The arguments of `read_scenarios` that read the set again."""
-        given = self.inputs.model_dump() | {"start": self.start}
-        return {"path": given.pop("scenarios"), **given}
-
-    def summary(self) -> dict[str, Any]:
-        return {
-            "path": self.inputs.scenarios,
-            "start": self.start,
-            "months": self.months,
-            "sha256": dict(self.digests),
-            "annual_returns": dict(self.returns),
-        }
-
-
-@dataclass(frozen=True, eq=False)
-class Kept:
-    """The series that were read, each (scenario, step). A ScenarioSet would need all ten tenors."""
-
-    origin: Provenance
-    numbers: Ints
-    weights: Floats
-    series: dict[str, Floats]
-    months_per_step: int
-
-    @property
-    def start(self) -> int | None:
-        return self.origin.start
-
-    @property
-    def months(self) -> int:
-        return self.origin.months
-
-    @property
-    def funds(self) -> dict[str, Floats]:
-        return {name: self.series[name] for name in FUNDS if name in self.series}
-
-    def rows(self, rows: slice) -> ScenarioSet:
-        some = {name: values[rows] for name, values in self.series.items()}
-        return replace(
-            self, numbers=self.numbers[rows], weights=self.weights[rows], series=some
-        ).into_set()
-
-    def into_set(self) -> ScenarioSet:
-        """With NaN for the tenors that were not read. The others are moved, to save memory."""
-        points = self.months // self.months_per_step + 1
-        rates = np.empty((len(TENOR_NAMES), len(self.numbers), points))
-        for tenor, name in enumerate(TENOR_NAMES):
-            rates[tenor] = self.series.pop(name, np.nan)
-        arrays = (self.numbers, self.weights, rates.transpose(1, 2, 0), self.funds)
-        return ScenarioSet(self.start, *arrays, months_per_step=self.months_per_step)
-
-
-class Outside:
-    """Files of which only the headings have been read."""
+    # The series are held once they are loaded, so a copy would gain nothing.
+    bytes_worth_copying = 0.0
+    block_size, stage = InMemory.block_size, InMemory.stage
 
     def __init__(self, inputs: OutsideInputs, context: Context) -> None:
         # pyarrow takes a tenth of a whole run to import.
         from xladdin.files.scenario_sets.finding import open_files
 
-        self.inputs = inputs
-        self.files = open_files(Path(inputs.scenarios), inputs.goes_funds, context.warn)
-        self.start = inputs.start or self.files.start
-        self.months_per_step = self.files.months_per_step
-        if self.files.start not in (None, self.start):
-            message = (
-                f"These scenarios start at {self.files.start}, and are used from {self.start}."
-            )
+        self._inputs, self._path = inputs, Path(inputs.scenarios).absolute()
+        self._files = files = open_files(Path(inputs.scenarios), inputs.goes_funds, context.warn)
+        self.start, self.months_per_step = inputs.start or files.start, files.months_per_step
+        self.series: Sequence[str] = files.series
+        self.key: str | None = f"The scenarios in {self._path.resolve()}"
+        self._homes = {name: files.home_of(name) for name in SERIES}
+        self._in_memory: dict[str, list[str]] = {}
+        if files.start not in (None, self.start):
+            message = f"These scenarios start at {files.start}, and are used from {self.start}."
             context.warn(Problem(inputs.scenarios, message))
+        check_picks(inputs.picks, self.key, context)
 
-    def read(
-        self, context: Context, needed: Iterable[str], wanted: Iterable[str], months: int | None
-    ) -> Kept:
-        """The `needed` series and any that there are of the `wanted`, for at most `months`."""
+    def load(self, series: Sequence[str], months: int | None, context: Context) -> None:
         from xladdin.files.stream import Reading
 
-        files, needed = self.files, list(needed)
-        refuse(
-            Problem(str(files.path), f"This lacks {name}, which would be in {files.home_of(name)}.")
-            for name in needed
-            if name not in files.series
-        )
-        asked = {*needed, *wanted}
-        if not (names := [name for name in files.series if name in asked] or files.series[:1]):
+        files = self._files
+        if not (names := series or files.series[:1]):
             example = f"US would be in {files.home_of('US')}"
             raise InputError(Problem(str(files.path), f"This has no yields or funds: {example}."))
-        months = min(months or 12 * MOST_YEARS, 12 * (self.inputs.years or MOST_YEARS))
+        months = min(months or 12 * MOST_YEARS, 12 * (self._inputs.years or MOST_YEARS))
         last_step = months // files.months_per_step
-        with files.digesting(names) as digests:
+        with files.digesting(names) as self._digests:
             found = files.read(names, last_step, Reading(*context.lent, context.warn))
+        # The files hold a front end's callbacks, and a result that holds this must pickle.
+        del self._files
         if not found.last_step:
             raise InputError(Problem(str(files.path), "This has no months after month 0."))
-        rows, weights = self._chosen(found.numbers, found.weights)
+        self.months = files.months_per_step * min(last_step, found.last_step)
+        self.is_random = not _is_exclusion_test(found.numbers, list(found.values.values()))
+        rows, self.weights = self._chosen(found.numbers, found.weights)
+        self.numbers, self._values = found.numbers[rows], found.values
         for name, values in found.values.items():
             found.values[name] = values[rows]
-        months = files.months_per_step * min(last_step, found.last_step)
         funds = {name: found.values[name] for name in names if name in FUNDS}
-        returns = checked_returns(funds, weights, months, str(files.path), context)
-        description = (
-            f'{len(found.numbers):,} scenarios in "{files.path.resolve().name}" ({files.kind})'
-        )
-        if not isinstance(rows, slice):
-            description = f"{len(weights):,} of {description}"
-        origin = Provenance(
-            self.inputs, description, self.start, len(weights), months, digests, returns
-        )
-        return Kept(origin, found.numbers[rows], weights, found.values, files.months_per_step)
+        self._returns = checked_returns(funds, self.weights, self.months, str(files.path), context)
+        self._whole = f'{len(found.numbers):,} scenarios in "{self._path.resolve().name}"'
+        self._whole += f" ({files.kind})"
 
     def _chosen(self, numbers: Ints, weights: Floats | None) -> tuple[slice | Ints, Floats]:
-        picks, lists = self.inputs.picks, self.inputs.subset_list
+        picks, lists = self._inputs.picks, self._inputs.subset_list
         rows: slice | Ints = slice(None)
         if picks:
-            rows, weights = (
-                rows_numbered(numbers, list(picks), "picks"),
-                np.array([*picks.values()]),
-            )
+            rows, weights = rows_numbered(numbers, [*picks], "picks"), np.array([*picks.values()])
         elif lists:
             rows, weights = rows_numbered(numbers, lists[0], "subset_list"), None
         count = len(numbers[rows])
         return rows, scaled_weights(np.ones(count) if weights is None else weights, count)
+
+    def block(self, rows: slice | Ints, series: Sequence[str]) -> ScenarioSet:
+        return self._as_set(rows, {name: self._values[name][rows] for name in series})
+
+    def _as_set(self, rows: slice | Ints, values: dict[str, Floats]) -> ScenarioSet:
+        """With NaN for the tenors that were not read. The others are moved, to save memory."""
+        numbers, step = self.numbers[rows].copy(), self.months_per_step
+        rates = np.empty((len(TENOR_NAMES), len(numbers), self.months // step + 1))
+        for tenor, name in enumerate(TENOR_NAMES):
+            rates[tenor] = values.pop(name, np.nan)
+        funds = {name: values.pop(name) for name in FUNDS if name in values}
+        arrays = (numbers, self.weights[rows].copy(), rates.transpose(1, 2, 0), funds)
+        return ScenarioSet(self.start, *arrays, months_per_step=step)
+
+    def whole(self, context: Context) -> ScenarioSet:
+        """Hand over all that was loaded, and keep only what can vouch for it."""
+        self._in_memory = {"series": list(self._values)}
+        made = replace(self._as_set(slice(None), self._values), warnings=tuple(context.warnings))
+        self._checksums = _checksums(made, self._in_memory["series"])
+        return made.made_by(self)
+
+    def source_of(self, some: ScenarioSet, context: Context | None) -> Source | None:
+        series, shape = self._in_memory["series"], (self.start, self.months, self.months_per_step)
+        if not (
+            (some.start, some.months, some.months_per_step) == shape
+            and set(InMemory(some).series) == set(series)
+            and np.isin(some.numbers, self.numbers).all()
+        ):
+            return None
+        as_read = self._checksums[rows_numbered(self.numbers, some.numbers, "scenarios")]
+        inputs = choosing(self._inputs, (self.numbers, self.weights), some)
+        if not inputs or (_checksums(some, series) != as_read).any():
+            return None
+        part = copy(self)
+        part._inputs, part.numbers, part.weights = inputs, some.numbers.copy(), some.weights
+        return part
+
+    def place(self, name: str) -> Place:
+        # Files may run for longer than was asked of them.
+        cut_short = name == "years" and self._inputs.years == self.months / 12
+        return Argument(("years",)) if cut_short else self._inputs.scenarios
+
+    def home_of(self, name: str) -> str:
+        return self._homes[name]
+
+    def record(self, context: Context) -> Record:
+        is_part = self._inputs.picks or self._inputs.subset_list
+        words = f"{len(self.numbers):,} of {self._whole}" if is_part else self._whole
+        start, given = f" from {self.start}" if self.start else "", self._inputs.model_dump()
+        del given["scenarios"]
+        inputs = {"path": str(self._path), **given, "start": self.start, **self._in_memory}
+        lines = {
+            "Scenarios": f"{words}: {self.months / 12:g} years{start}",
+            "Read from": self._inputs.scenarios,
+            "Annual returns": in_words(self._returns),
+        }
+        read = {
+            "path": self._inputs.scenarios,
+            "start": self.start,
+            "months": self.months,
+            "sha256": self._digests,
+            "annual_returns": self._returns,
+        }
+        chosen = (self.numbers, self.weights, self.key, self.is_random)
+        return Record(words, *chosen, inputs, lines, {"outside": read})
+
+    def shifted(self, shift: float, context: Context) -> tuple[Source, Floats]:
+        raise cannot_shift("These are from files.")
+
+
+def _is_exclusion_test(numbers: Ints, series: Sequence[Floats]) -> bool:
+    """Files do not say. But the test's scenarios share paths, as random ones never do."""
+    count = len(DESCRIPTIONS)
+    return len(numbers) == count and any(len(np.unique(each, axis=0)) < count for each in series)
+
+
+def _checksums(some: ScenarioSet, series: Sequence[str]) -> Ints:
+    """A number for each scenario that any edit changes, unless it is designed not to."""
+    shape = (len(series), some.rates.shape[1])
+    odd = np.random.default_rng(0).integers(2**62, size=shape) * 2 + 1
+    bits = (np.asarray(some.series(name), np.float64).view(np.int64) for name in series)
+    sums: Ints = np.sum([values @ each for values, each in zip(bits, odd, strict=True)], axis=0)
+    return sums

@@ -1,157 +1,143 @@
-"""The scenarios that a job is given, whether in memory, yet to be generated, or in files."""
+"""The one way from a source of scenarios to a job, and the checks that every source passes."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import fill_blocks, split
-from xladdin.core.errors import Argument, InputError, Place, Problem, about
+from xladdin.core.blocks import run_blocks, split
+from xladdin.core.errors import InputError, Problem, refuse
 from xladdin.core.memory import require_room
 from xladdin.core.names import FUNDS
-from xladdin.core.scenarios import ScenarioSet, scaled_weights
+from xladdin.core.scenarios import WEALTH, YIELD, ScenarioSet, scaled_weights
 from xladdin.jobs.context import Context
-from xladdin.jobs.scenarios.choice import Chosen, OutsideInputs
-from xladdin.jobs.scenarios.inputs import ScenarioInputs
-from xladdin.jobs.scenarios.outside import Kept, Outside, Provenance
-from xladdin.jobs.scenarios.plan import GENERATING, Plan, plan_scenarios
-
-Source = ScenarioSet | ScenarioInputs | Outside
-"""Scenarios whose start is known, and on which no time has been spent."""
-
-Scenarios = ScenarioSet | Plan | Kept
-"""Scenarios that can be taken a block at a time."""
-
-Origin = Plan | Provenance | None
-
-_IN_MEMORY_BLOCK = 64
-
-
-def opened(chosen: Chosen | ScenarioSet, context: Context) -> Source:
-    return Outside(chosen, context) if isinstance(chosen, OutsideInputs) else chosen
-
-
-def prepared(
-    source: Source,
-    context: Context,
-    needed: Iterable[str],
-    wanted: Iterable[str] = (),
-    months: int | None = None,
-) -> Scenarios:
-    """Of files, only the `needed` and any `wanted` series are read, for at most `months`."""
-    if isinstance(source, ScenarioInputs):
-        return plan_scenarios(source, context)
-    if isinstance(source, Outside):
-        return source.read(context, needed, wanted, months)
-    _require_funds(source, (name for name in needed if name in FUNDS))
-    return source
-
-
-def place_of(source: Source | Scenarios, of_a_plan: str = "scenarios") -> Place:
-    """What to blame for the scenarios' faults: their files, or an input."""
-    if isinstance(source, Outside | Kept):
-        return (source if isinstance(source, Outside) else source.origin).inputs.scenarios
-    return Argument((of_a_plan if isinstance(source, Plan) else "scenarios",))
+from xladdin.jobs.scenarios.source import Record, Source
 
 
 def require_monthly(source: Source, job: str) -> None:
-    if not isinstance(source, ScenarioInputs) and source.months_per_step != 1:
+    if source.months_per_step != 1:
         steps = f"These have steps of {source.months_per_step} months"
-        raise InputError(Problem(place_of(source), f"{steps}. {job} needs monthly scenarios."))
+        message = f"{steps}. {job} needs monthly scenarios."
+        raise InputError(Problem(source.place("scenarios"), message))
 
 
-def funds_of(scenarios: Scenarios) -> Sequence[str]:
-    return FUNDS if isinstance(scenarios, Plan) else list(scenarios.funds)
+def warn_unless_random(record: Record, context: Context) -> None:
+    if not record.is_random:
+        message = (
+            "These are the exclusion test's scenarios, which are fixed shocks and not a random "
+            "sample. A CTE or a VaR of them is not a stochastic result."
+        )
+        context.warn(Problem("", message))
 
 
-def _require_funds(scenarios: Scenarios, funds: Iterable[str]) -> None:
-    if lacking := [name for name in funds if name not in funds_of(scenarios)]:
-        message = f"These lack the funds {', '.join(lacking)}."
-        raise InputError(Problem(place_of(scenarios), message))
+class Scenarios:
+    """A loaded source: its `needed` series and any that it has of the `wanted`, block by block."""
+
+    def __init__(
+        self,
+        source: Source,
+        context: Context,
+        needed: Iterable[str],
+        wanted: Iterable[str] = (),
+        months: int | None = None,
+    ) -> None:
+        self.source, needed = source, list(needed)
+        self._require(needed)
+        asked = {*needed, *wanted}
+        self.series = [name for name in source.series if name in asked]
+        source.load(self.series, months, context)
+        self.numbers, self.months = source.numbers, source.months
+        self.weights = scaled_weights(source.weights, len(source.numbers))
+        self._doubted: set[str] = set()
+
+    @property
+    def funds(self) -> list[str]:
+        return [name for name in self.series if name in FUNDS]
+
+    def for_each_block(
+        self,
+        work: Callable[[slice, ScenarioSet], object],
+        series: Sequence[str],
+        context: Context,
+        rows: Ints | None = None,
+    ) -> None:
+        """Give `work` each block of all the scenarios, or of `rows`, with its place among them.
+
+        The first block runs alone, and the others on any thread.
+        """
+
+        def check_and_work(block: slice) -> dict[str, str]:
+            some, doubts = self._block(block if rows is None else rows[block], series)
+            work(block, some)
+            return doubts
+
+        self._require(series)
+        blocks = split(len(self.numbers if rows is None else rows), self.source.block_size)
+        for doubts in run_blocks(check_and_work, blocks, self.source.stage, *context.lent):
+            for name in sorted(doubts.keys() - self._doubted):
+                self._doubted.add(name)
+                context.warn(Problem(self.source.place("scenarios"), doubts[name]))
+
+    def gather(
+        self, take: Callable[[ScenarioSet], Floats], series: Sequence[str], context: Context
+    ) -> Floats:
+        """What `take` makes of each block, joined, without holding the whole set."""
+        self._require(series)
+        one, count = take(self._block(slice(1), series)[0]), len(self.numbers)
+        advice = "Ask for fewer scenarios or years."
+        require_room(one.nbytes * count, self.source.place("count"), advice)
+        out = np.empty((count, *one.shape[1:]))
+
+        def work(block: slice, some: ScenarioSet) -> None:
+            out[block] = take(some)
+
+        self.for_each_block(work, series, context)
+        return out
+
+    def _require(self, series: Iterable[str]) -> None:
+        source = self.source
+        refuse(
+            Problem(
+                source.place("scenarios"),
+                f"This lacks {name}, which would be in {source.home_of(name)}.",
+            )
+            for name in series
+            if name not in source.series
+        )
+
+    def _block(
+        self, rows: slice | Ints, series: Sequence[str]
+    ) -> tuple[ScenarioSet, dict[str, str]]:
+        """A block whose funds start at 1, and any doubt about each series."""
+        some, doubts = self.source.block(rows, series), {}
+        # Per cent shows best at the long end, whichever tenors the job needs.
+        today = some.rates[:, 0]
+        self._refuse(some, ~YIELD.holds(today) & ~np.isnan(today), today, "a starting yield")
+        for name in series:
+            values = some.series(name)
+            if name in FUNDS:
+                if not WEALTH.holds(np.array([values.min(), values.max()])).all():
+                    self._refuse(some, ~WEALTH.holds(values), values, f"a {name} wealth factor")
+                if (values[:, 0] != 1).any():
+                    self._refuse(some, values[:, :1] == 0, values, f"a first {name} wealth factor")
+                    some = replace(some, funds={**some.funds, name: values / values[:, :1]})
+                    doubts[name] = f"{name} does not start at 1, so it is divided by its month 0."
+            elif not YIELD.holds(np.array([values.min(), values.max()])).all():
+                odd = ~YIELD.holds(values)
+                impossible = odd if odd.mean() > 0.5 else ~(values > -1) | np.isinf(values)
+                self._refuse(some, impossible, values, f"a {name} yield")
+                doubts[name] = f"{_first(some, odd, values, f'a {name} yield')} Is that meant?"
+        return some, doubts
+
+    def _refuse(self, some: ScenarioSet, bad: Any, values: Floats, what: str) -> None:
+        if bad.any():
+            advice = "Yields are decimals, such as 0.045, and funds are wealth factors from 1."
+            message = f"{_first(some, bad, values, what)} {advice}"
+            raise InputError(Problem(self.source.place("scenarios"), message))
 
 
-def weights_of(scenarios: Scenarios) -> Floats:
-    return scaled_weights(scenarios.weights, len(scenarios.numbers))
-
-
-def for_each_block(
-    scenarios: Scenarios,
-    work: Callable[[slice, ScenarioSet], object],
-    context: Context,
-    funds: Iterable[str] = FUNDS,
-) -> None:
-    """Give `work` each block's rows and scenarios, on any thread. The first runs alone."""
-    if isinstance(scenarios, Plan):
-        stage, blocks = GENERATING, scenarios.blocks()
-    else:
-        stage, blocks = "Preparing scenarios", split(len(scenarios.numbers), _IN_MEMORY_BLOCK)
-    part = partial(_part, scenarios, funds)
-    fill_blocks(lambda block: work(block, part(block)), blocks, stage, *context.lent)
-
-
-def _part(scenarios: Scenarios, funds: Iterable[str], rows: slice) -> ScenarioSet:
-    return scenarios.part(rows, funds) if isinstance(scenarios, Plan) else scenarios.rows(rows)
-
-
-def origin_of(scenarios: Scenarios) -> Origin:
-    """What generates these scenarios again, or where they were read from. It holds no arrays."""
-    origin = scenarios if isinstance(scenarios, Plan) else scenarios.origin
-    if isinstance(origin, Plan) and isinstance(scenarios, ScenarioSet):
-        return replace(origin, numbers=scenarios.numbers, given_weights=scenarios.weights)
-    if isinstance(origin, Provenance) and isinstance(scenarios, ScenarioSet):
-        return origin.of(scenarios)
-    return origin if isinstance(origin, Plan | Provenance) else None
-
-
-def describe(scenarios: Scenarios) -> str:
-    if isinstance(scenarios, ScenarioSet):
-        return f"{len(scenarios):,} scenarios"
-    return (scenarios.origin if isinstance(scenarios, Kept) else scenarios).describe()
-
-
-class SetInUse(NamedTuple):
-    """What a report keeps of its scenarios."""
-
-    description: str
-    numbers: Ints
-    weights: Floats
-    origin: Origin
-
-    @classmethod
-    def of(cls, scenarios: Scenarios) -> "SetInUse":
-        numbers, weights = scenarios.numbers, weights_of(scenarios)
-        return cls(describe(scenarios), numbers, weights, origin_of(scenarios))
-
-
-def recorded_inputs(origin: Origin) -> dict[str, Any] | None:
-    return origin.recorded_inputs() if origin else None
-
-
-def read_entry(origin: Origin) -> dict[str, Any]:
-    """What a summary says of outside scenarios."""
-    return {"outside": origin.summary()} if isinstance(origin, Provenance) else {}
-
-
-def gather(
-    scenarios: Scenarios,
-    take: Callable[[ScenarioSet], Floats],
-    context: Context,
-    funds: Sequence[str] = (),
-) -> Floats:
-    """What `take` makes of each block, joined, without holding the whole set."""
-    _require_funds(scenarios, funds)
-    one, count = take(_part(scenarios, funds, slice(1))), len(scenarios.numbers)
-    advice = "Ask for fewer scenarios or years."
-    require_room(one.nbytes * count, place_of(scenarios, "count"), advice)
-    out = np.empty((count, *one.shape[1:]))
-
-    def work(block: slice, some: ScenarioSet) -> None:
-        out[block] = take(some)
-        if not np.isfinite(out[block]).all():
-            raise InputError(about("scenarios", "These have values that are missing or infinite."))
-
-    for_each_block(scenarios, work, context, funds)
-    return out
+def _first(some: ScenarioSet, marked: Any, values: Floats, what: str) -> str:
+    row, column = np.unravel_index(marked.argmax(), marked.shape)
+    return f"Scenario {some.numbers[row]} has {what} of {values[row, column]:.6g}."

@@ -1,88 +1,103 @@
-"""From inputs to a plan: a generator, and the numbers of the scenarios to ask it for."""
+"""The generator as a source. It makes any block when asked, and holds none."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+import hashlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from typing import Any
 
 import numpy as np
 
 from xladdin.airg.draws import AcademyDraws, Draws, GivenDraws, SeededDraws
 from xladdin.airg.exclusion import DESCRIPTIONS, ExclusionDraws, ExclusionGenerator
+from xladdin.airg.funds import immediate_returns
 from xladdin.airg.generator import Generator
 from xladdin.airg.parameters import Parameters
 from xladdin.airg.significance import MOST_MONTHS, pick_subset, significance_of_all
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import fill_blocks, split
+from xladdin.core.blocks import fill_blocks, run_blocks, split
+from xladdin.core.errors import Argument, Place
 from xladdin.core.memory import require_memory
-from xladdin.core.names import FUNDS, TENOR_LABELS, TENORS
-from xladdin.core.scenarios import ScenarioSet
+from xladdin.core.names import FUNDS, SERIES, TENOR_LABELS, TENOR_NAMES, TENORS
+from xladdin.core.scenarios import ScenarioSet, scaled_weights
 from xladdin.files.treasury import shipped_history
 from xladdin.jobs.context import Context
+from xladdin.jobs.scenarios.in_memory import choosing
 from xladdin.jobs.scenarios.inputs import SUBSET_SIZES, ScenarioInputs
 from xladdin.jobs.scenarios.market import Market, doubts, market_at, starting_market
+from xladdin.jobs.scenarios.picks import check_picks
+from xladdin.jobs.scenarios.source import Record, Source
 
-GENERATING = "Generating scenarios"
 
-
-@dataclass(frozen=True, eq=False)
-class Plan:
+class Generated:
     """A set of scenarios that have not been generated yet.
 
     Attributes:
         subsets: The four standard lists, where they were picked on the way.
     """
 
-    inputs: ScenarioInputs
-    market: Market
-    generator: Generator
-    numbers: Ints
-    subsets: dict[int, Ints]
-    given_weights: Floats | None = None
+    months_per_step, stage = 1, "Generating scenarios"
+    # Enough for the Academy's 10,000 scenarios of 30 years.
+    bytes_worth_copying = 300e6
 
-    @property
-    def weights(self) -> Floats:
-        if self.given_weights is not None:
-            return self.given_weights
-        return np.broadcast_to(1 / len(self.numbers), len(self.numbers))
-
-    @property
-    def start(self) -> int:
-        return self.inputs.start
-
-    @property
-    def months(self) -> int:
-        return self.generator.months
+    def __init__(
+        self,
+        inputs: ScenarioInputs,
+        context: Context,
+        given: GivenDraws | None = None,
+        funds: bool = True,
+    ) -> None:
+        self.inputs = inputs = inputs.changed(count=len(given.rates)) if given else inputs
+        self.market = market = starting_market(inputs)
+        for doubt in doubts(market, inputs.start):
+            context.warn(doubt)
+        self.start: int | None = inputs.start
+        self.series: Sequence[str] = SERIES if funds else TENOR_NAMES
+        self.months, self.is_random = 12 * inputs.years, inputs.set != "exclusion"
+        self._is_repeatable = not given
+        self.generator = generator_for(
+            inputs, market, self.months, given if self.is_random else ExclusionDraws()
+        )
+        self.block_size = self.generator.block_size
+        self.key: str | None = self._key()
+        check_picks(inputs.picks, self.key, context)
+        self.subsets: dict[int, Ints] = {}
+        if inputs.listed:
+            self.numbers = np.array(inputs.listed)
+        elif inputs.subset_size:
+            self.subsets = standard_subsets(full_set_significance(inputs, market, context, given))
+            self.numbers = self.subsets[inputs.subset_size]
+        else:
+            self.numbers = np.arange(inputs.full_count if self.is_random else len(DESCRIPTIONS)) + 1
+        self.weights: Floats = np.broadcast_to(1 / len(self.numbers), len(self.numbers))
+        if inputs.picks:
+            self.weights = np.array(list(inputs.picks.values()))
 
     @property
     def seed(self) -> int | None:
         """The second generator's seed, where the draws are its own."""
-        source = self.generator.source
-        return source.seed if isinstance(source, SeededDraws) else None
+        draws = self.generator.source
+        return draws.seed if isinstance(draws, SeededDraws) else None
 
-    def with_curve_shifted(self, shift: float) -> "Plan":
-        """The same scenarios, on the same draws and MRP, from a curve moved in parallel."""
-        market = self.market._replace(curve=self.market.curve + shift)
-        inputs, old = self.inputs, self.generator
-        arguments = (market.curve, market.mrp, old.months, inputs.soft_cap, inputs.parameters)
-        return replace(self, market=market, generator=type(old)(*arguments, old.source))
+    @property
+    def own_draws(self) -> GivenDraws | None:
+        draws = self.generator.source
+        return draws if isinstance(draws, GivenDraws) else None
 
-    def blocks(self) -> list[slice]:
-        return split(len(self.numbers), self.generator.block_size)
+    def load(self, series: Sequence[str], months: int | None, context: Context) -> None:
+        """There is nothing to read."""
 
-    def part(self, block: slice, funds: Iterable[str] = FUNDS) -> ScenarioSet:
-        """Some of the scenarios, with their weights in the whole set."""
-        numbers = self.numbers[block]
-        rates, wealth = self._arrays(len(numbers), funds)
+    def block(self, rows: slice | Ints, series: Sequence[str]) -> ScenarioSet:
+        numbers = self.numbers[rows]
+        rates, wealth = self._arrays(len(numbers), series)
         self.generator.fill(numbers, rates, wealth)
-        return ScenarioSet(self.inputs.start, numbers, self.weights[block], rates, wealth)
+        return ScenarioSet(self.start, numbers, self.weights[rows], rates, wealth)
 
-    def whole(self, context: Context, funds: bool = True) -> ScenarioSet:
+    def whole(self, context: Context) -> ScenarioSet:
         """All the scenarios, in memory."""
-        count, names = len(self.numbers), FUNDS if funds else ()
-        needed = 8 * count * (self.generator.months + 1) * (len(TENORS) + len(names))
+        count = len(self.numbers)
         advice = "Ask for fewer scenarios or years, or stream them with generate_files."
-        require_memory(needed, "count", advice)
-        rates, wealth = self._arrays(count, names)
+        require_memory(8 * count * (self.months + 1) * len(self.series), "count", advice)
+        rates, wealth = self._arrays(count, self.series)
 
         def work(block: slice) -> None:
             parts = {name: array[block] for name, array in wealth.items()}
@@ -90,24 +105,72 @@ class Plan:
 
         # The first block runs alone, so it is short. The rest are long, so that two threads seldom
         # wait on the same fresh page of memory.
-        blocks = [slice(0, min(8, count)), *split(count, 6 * self.generator.block_size, start=8)]
-        fill_blocks(work, blocks, GENERATING, context.progress, context.threads)
-        warnings = tuple(context.warnings)
-        return ScenarioSet(
-            self.inputs.start, self.numbers, self.weights.copy(), rates, wealth, warnings
-        ).made_by(self)
+        blocks = [slice(0, min(8, count)), *split(count, 6 * self.block_size, start=8)]
+        fill_blocks(work, blocks, self.stage, *context.lent)
+        arrays = (self.numbers.copy(), self.weights.copy(), rates, wealth)
+        return ScenarioSet(self.start, *arrays, tuple(context.warnings)).made_by(self)
 
-    def _arrays(self, count: int, funds: Iterable[str]) -> tuple[Floats, dict[str, Floats]]:
-        shape = (count, self.generator.months + 1)
-        return np.empty((*shape, len(TENORS))), {name: np.empty(shape) for name in funds}
+    def _arrays(self, count: int, series: Iterable[str]) -> tuple[Floats, dict[str, Floats]]:
+        shape = (count, self.months + 1)
+        wealth = {name: np.empty(shape) for name in series if name in FUNDS}
+        return np.empty((*shape, len(TENORS))), wealth
+
+    def source_of(self, some: ScenarioSet, context: Context | None) -> Source | None:
+        """It generates them again to compare, so that `whole` spends no time on checksums."""
+        if not (
+            context
+            and (some.start, some.months, some.months_per_step) == (self.start, self.months, 1)
+            and np.isin(some.numbers, self.numbers).all()
+            and set(some.funds) <= set(self.series)
+        ):
+            return None
+        part = copy(self)
+        part.numbers, part.weights = some.numbers.copy(), scaled_weights(some.weights, len(some))
+        inputs = choosing(self.inputs, (self.numbers, self.weights), some)
+        part.inputs = inputs or self.inputs
+        part._is_repeatable &= bool(inputs) and set(some.funds) == set(self.series) & set(FUNDS)
+
+        def is_unedited(rows: slice) -> bool:
+            ours, theirs = part.block(rows, list(some.funds)), some.rows(rows)
+            return np.array_equal(ours.rates, theirs.rates) and all(
+                np.array_equal(ours.funds[name], wealth) for name, wealth in theirs.funds.items()
+            )
+
+        blocks = split(len(some), self.block_size)
+        same = list(run_blocks(is_unedited, blocks, "Checking scenarios", *context.lent))
+        return part if all(same) else None
+
+    def shifted(self, shift: float, context: Context) -> tuple[Source, Floats]:
+        """On the same draws and MRP."""
+        moved = copy(self)
+        moved.bytes_worth_copying = 0  # a sensitivity needs its paths only once
+        moved.market = self.market._replace(curve=self.market.curve + shift)
+        draws = self.generator.source
+        moved.generator = generator_for(self.inputs, moved.market, self.months, draws)
+        # The generator's own month 0, since it puts a floor under the yields.
+        before, after = (each.block(slice(1), ()).rates[0, 0] for each in (self, moved))
+        return moved, immediate_returns(0, self.inputs.parameters.bonds, after - before)
+
+    def place(self, name: str) -> Place:
+        return Argument(("parameters" if name == "scenarios" else name,))
+
+    def home_of(self, name: str) -> str:
+        return "scenarios generated with funds"
+
+    def record(self, context: Context) -> Record:
+        inputs = self.recorded_inputs() | ({} if "US" in self.series else {"funds": False})
+        chosen = (self.numbers, self.weights.copy(), self.key, self.is_random)
+        return Record(
+            self.describe(), *chosen, inputs if self._is_repeatable else None, self._lines()
+        )
 
     def describe(self) -> str:
         """The set in a line, such as "200 of the Academy's 10,000 scenarios, picked at 201403"."""
         inputs, count = self.inputs, len(self.numbers)
-        if inputs.set == "exclusion":
+        if not self.is_random:
             return f"the {count} stochastic exclusion test scenarios"
         full = f"the Academy's {inputs.full_count:,} scenarios"
-        if isinstance(self.generator.source, GivenDraws):
+        if self.own_draws:
             full = f"{inputs.full_count:,} scenarios on the caller's draws"
         elif self.seed is not None:
             full = f"{inputs.full_count:,} scenarios with seed {self.seed}"
@@ -133,41 +196,49 @@ class Plan:
             "history": [["year", "month", *TENOR_LABELS], *added] if added else None,
         }
 
+    def _key(self) -> str:
+        """Stored picks hold these words, so they may not change."""
+        inputs, curve = self.inputs, self.market.curve.round(12).tolist()
+        model = (curve, self.market.mrp, inputs.soft_cap, inputs.parameters.model_dump())
+        digest = hashlib.sha256(repr(model).encode()).hexdigest()[:8]
+        seed = inputs.philox_seed
+        draws = "the Academy's draws" if seed is None else f"seed {seed}"
+        draws = "the caller's draws" if self.own_draws else draws
+        return f"{inputs.full_count:,} scenarios from {inputs.start}, on {draws} and model {digest}"
 
-def draws_for(inputs: ScenarioInputs) -> Draws:
-    return AcademyDraws() if inputs.philox_seed is None else SeededDraws(inputs.philox_seed)
+    def _lines(self) -> dict[str, str]:
+        inputs, market = self.inputs, self.market
+        described = f"{self.describe()}: {inputs.years} years from {inputs.start}"
+        usual = market.history.mean_reversion_point(inputs.start)
+        source = "from the history" if market.mrp == usual else f"the history gives {usual:.2%}"
+        changed = ", ".join(_changes(inputs.parameters.model_dump(), Parameters().model_dump()))
+        curve = zip(TENOR_LABELS, market.curve, strict=True)
+        return {
+            "Scenarios": described[0].upper() + described[1:],
+            "Curve": ",  ".join(f"{label} {rate * 100:.6g}%" for label, rate in curve),
+            "Model": f"MRP {market.mrp * 100:.6g}% ({source}); {inputs.soft_cap} soft cap; "
+            + (f"changed: {changed}" if changed else "the Academy's parameters"),
+        }
 
 
-def random_generator(
-    inputs: ScenarioInputs, market: Market, months: int, source: Draws | None = None
+def _changes(
+    values: Mapping[str, Any], defaults: Mapping[str, Any], within: str = ""
+) -> Iterator[str]:
+    for name, value in values.items():
+        if isinstance(value, Mapping):
+            yield from _changes(value, defaults[name], f"{name}.")
+        elif value != defaults[name]:
+            yield f"{within}{name} {value:g}" if isinstance(value, float) else name
+
+
+def generator_for(
+    inputs: ScenarioInputs, market: Market, months: int, draws: Draws | None = None
 ) -> Generator:
-    """The generator of the full set that these inputs draw from."""
-    source = source or draws_for(inputs)
-    return Generator(market.curve, market.mrp, months, inputs.soft_cap, inputs.parameters, source)
-
-
-def plan_scenarios(
-    inputs: ScenarioInputs, context: Context, given: GivenDraws | None = None
-) -> Plan:
-    if given:
-        inputs = inputs.changed(count=len(given.rates))
-    market = starting_market(inputs)
-    for doubt in doubts(market, inputs.start):
-        context.warn(doubt)
-    months = 12 * inputs.years
-    if inputs.set == "exclusion":
-        tests = ExclusionGenerator(
-            market.curve, market.mrp, months, inputs.soft_cap, inputs.parameters, ExclusionDraws()
-        )
-        return Plan(inputs, market, tests, np.arange(1, len(DESCRIPTIONS) + 1), {})
-    generator = random_generator(inputs, market, months, given)
-    if inputs.listed:
-        weights = np.array(list(inputs.picks.values())) if inputs.picks else None
-        return Plan(inputs, market, generator, np.array(inputs.listed), {}, weights)
-    if inputs.subset_size:
-        subsets = standard_subsets(full_set_significance(inputs, market, context, given))
-        return Plan(inputs, market, generator, subsets[inputs.subset_size], subsets)
-    return Plan(inputs, market, generator, np.arange(1, inputs.full_count + 1), {})
+    """Without `draws`, the generator of the full random set that these inputs draw from."""
+    seed = inputs.philox_seed
+    draws = draws or (AcademyDraws() if seed is None else SeededDraws(seed))
+    kind = ExclusionGenerator if isinstance(draws, ExclusionDraws) else Generator
+    return kind(market.curve, market.mrp, months, inputs.soft_cap, inputs.parameters, draws)
 
 
 def full_set_significance(
@@ -179,8 +250,8 @@ def full_set_significance(
         # A release's lists came from the Academy's parameters, whatever a user then changed.
         market = market_at(market.history, inputs.picked_at, "picked_at", "Add history.")
         inputs, months = inputs.changed(parameters=Parameters()), MOST_MONTHS
-    generator = random_generator(inputs, market, months, given)
-    return significance_of_all(generator, inputs.full_count, context.progress, context.threads)
+    generator = generator_for(inputs, market, months, given)
+    return significance_of_all(generator, inputs.full_count, *context.lent)
 
 
 def standard_subsets(significance: Floats) -> dict[int, Ints]:

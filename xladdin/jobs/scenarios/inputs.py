@@ -1,6 +1,6 @@
-"""The inputs that choose generated scenarios. Cells are on the sheet Scenario Generator."""
+"""The inputs that choose generated scenarios."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,9 +14,9 @@ from xladdin.core.kinds import Choice, Kind, Month, Rate, Several, Whole
 from xladdin.core.names import MOST_SCENARIOS, MOST_YEARS, TENORS
 from xladdin.files import treasury
 from xladdin.files.grid import Cell, Grid
-from xladdin.files.matrices import read_picks
 from xladdin.files.subset_lists import Numbers, numbers_in, read_lists
 from xladdin.files.tables import grids_from, read_grids
+from xladdin.jobs.scenarios.picks import PicksSource
 from xladdin.jobs.sources import group_from, is_path
 
 ACADEMY_COUNT = 10_000
@@ -71,28 +71,16 @@ def _is_nested(raw: Any) -> bool:
     return isinstance(first, Iterable) and not isinstance(first, str)
 
 
-class _PicksSource(Kind):
-    allowed = "a file or a table with the columns scenario and weight"
-
-    def convert(self, raw: Any, mark: str | None) -> dict[int, float]:
-        if isinstance(raw, Mapping):
-            raw = [("scenario", "weight"), *raw.items()]
-        grids = grids_from(raw.to_frame() if hasattr(raw, "to_frame") else raw, "picks")
-        numbers, weights = read_picks(grids, MOST_SCENARIOS)
-        return dict(zip(numbers.tolist(), weights.tolist(), strict=True))
-
-
 class ScenarioInputs(Inputs):
     """Which scenarios to generate."""
 
-    start: Annotated[int, Input(Month(), "Start month", "Month 0, as YYYYMM.", "C3")]
+    start: Annotated[int, Input(Month(), "Start month", "Month 0, as YYYYMM.")]
     curve: Annotated[
         tuple[float, ...] | None,
         Input(
             Several(YIELD, len(TENORS)),
             "Starting curve",
             "Ten par yields, 3 months to 30 years. Default: the history's.",
-            "C6:C15",
         ),
     ] = None
     mrp: Annotated[
@@ -101,45 +89,39 @@ class ScenarioInputs(Inputs):
             Rate(0, 0.25, above=True),
             "Mean reversion point",
             "Of the 20-year rate. Default: the history's.",
-            "C17",
         ),
     ] = None
-    years: Annotated[
-        int, Input(Whole(1, MOST_YEARS), "Years", "Years to project, 1 to 150.", "C19")
-    ] = 30
+    years: Annotated[int, Input(Whole(1, MOST_YEARS), "Years", "Years to project, 1 to 150.")] = 30
     soft_cap: Annotated[
         int,
         Input(
             Choice({2016: "2016 and later", 2015: "2015 and before"}),
             "Soft cap",
             "The AIRG moved its soft cap in April 2016.",
-            "I16",
         ),
     ] = 2016
     set: Annotated[
-        str, Input(Choice(SETS), "Scenarios", "All, a subset, or the 16 test scenarios.", "I6")
+        str, Input(Choice(SETS), "Scenarios", "All, a subset, or the 16 test scenarios.")
     ] = "full"
     picked_at: Annotated[
         int | None,
-        Input(
-            Month(), "Subset picked at", "YYYYMM of an old run's lists. Default: this run.", "I7"
-        ),
+        Input(Month(), "Subset picked at", "YYYYMM of an old run's lists. Default: this run."),
     ] = None
     subset_list: Annotated[
         tuple[Numbers, ...] | None,
         Input(_SubsetSource(), "Subset list", "A file that lists the scenario numbers to run."),
     ] = None
     picks: Annotated[
-        dict[int, float] | None,
-        Input(_PicksSource(), "Picks", "The picks.csv of a reduction: scenarios with weights."),
+        SkipValidation[dict[int, float]] | None,
+        Input(PicksSource(), "Picks", "The picks.csv of a reduction: scenarios with weights."),
     ] = None
     count: Annotated[
         int | None,
-        Input(Whole(1, MOST_SCENARIOS), "Count", "Default: the Academy's 10,000.", "I12"),
+        Input(Whole(1, MOST_SCENARIOS), "Count", "Default: the Academy's 10,000."),
     ] = None
     seed: Annotated[
         int | None,
-        Input(Whole(0, 10**15), "Seed", "A seed or another count leaves the AIRG's draws.", "I13"),
+        Input(Whole(0, 10**15), "Seed", "A seed or another count leaves the AIRG's draws."),
     ] = None
     parameters: Annotated[
         Parameters,

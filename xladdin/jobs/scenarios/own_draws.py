@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from xladdin.airg import draws
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, about, refuse
+from xladdin.core.scenarios import float_array
 from xladdin.files.run_record import array_digest
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
 
@@ -44,10 +45,7 @@ def digests(given: draws.GivenDraws) -> dict[str, str]:
 
 
 def _checked(name: str, given: ArrayLike | None, months: int, factors: int) -> Floats:
-    try:
-        array = np.asarray(given, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise InputError(about(name, "This is not an array of numbers.")) from None
+    array = float_array(name, given)
     if array.ndim != 3 or not len(array) or array.shape[1] < months or array.shape[2] != factors:
         wanted = f"(scenarios, {months} or more months, {factors})"
         raise InputError(about(name, f"The shape is {array.shape}. It must be {wanted}."))

@@ -1,36 +1,50 @@
-"""Telling whether picks are of the scenarios that they are about to be used with."""
+"""Picks as an input: scenarios with weights, which know what they were picked from."""
 
-import hashlib
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from xladdin.core.errors import about
+from xladdin.core.kinds import Kind
+from xladdin.core.names import MOST_SCENARIOS
 from xladdin.files import run_record
+from xladdin.files.matrices import read_picks
+from xladdin.files.tables import grids_from
 from xladdin.jobs.context import Context
-from xladdin.jobs.scenarios.choice import Chosen, OutsideInputs
-from xladdin.jobs.scenarios.market import starting_market
+from xladdin.jobs.sources import is_path
 
 
-def key_of(inputs: Chosen) -> str:
-    """Words that change whenever the numbered scenarios do, or the files' path."""
-    if isinstance(inputs, OutsideInputs):
-        return f"The scenarios in {Path(inputs.scenarios).resolve()}"
-    market = starting_market(inputs)
-    model = (
-        market.curve.round(12).tolist(),
-        market.mrp,
-        inputs.soft_cap,
-        inputs.parameters.model_dump(),
-    )
-    draws = "the Academy's draws" if inputs.philox_seed is None else f"seed {inputs.philox_seed}"
-    digest = hashlib.sha256(repr(model).encode()).hexdigest()[:8]
-    return f"{inputs.full_count:,} scenarios from {inputs.start}, on {draws} and model {digest}"
+class PickedWeights(dict[int, float]):
+    """Weights by scenario number. `picked_from` is the key of their source, where that is known."""
+
+    picked_from: str | None = None
 
 
-def check_picks_file(path: str | None, chosen: Chosen, context: Context) -> None:
-    """By the run.json that a reduction leaves beside its picks."""
-    if not path:
-        return
-    for run in run_record.runs_in(Path(path).parent):
-        source = run.get("summary", {}).get("picked_from")
-        if Path(path).name in run["files"] and source not in (None, key_of(chosen)):
-            context.warn(about("picks", f"These are of other scenarios. {source}. Reduce again."))
+class PicksSource(Kind):
+    allowed = "a file or a table with the columns scenario and weight"
+
+    def convert(self, raw: Any, mark: str | None) -> PickedWeights:
+        picked_from = (
+            _recorded_key(Path(raw)) if is_path(raw) else getattr(raw, "picked_from", None)
+        )
+        if isinstance(raw, Mapping):
+            raw = [("scenario", "weight"), *raw.items()]
+        grids = grids_from(raw.to_frame() if hasattr(raw, "to_frame") else raw, "picks")
+        numbers, weights = read_picks(grids, MOST_SCENARIOS)
+        picks = PickedWeights(zip(numbers.tolist(), weights.tolist(), strict=True))
+        picks.picked_from = picked_from
+        return picks
+
+
+def _recorded_key(path: Path) -> str | None:
+    """From the run.json that a reduction leaves beside its picks."""
+    runs = (run for run in run_record.runs_in(path.parent) if path.name in run["files"])
+    return next((run.get("summary", {}).get("picked_from") for run in runs), None)
+
+
+def check_picks(picks: object, key: str | None, context: Context) -> None:
+    """Warn if some picks are known to be of other scenarios than those with this key."""
+    picked_from = getattr(picks, "picked_from", None)
+    if picked_from and key and picked_from != key:
+        message = f"These picks are of other scenarios. {picked_from}. Reduce again."
+        context.warn(about("picks", message))

@@ -19,10 +19,8 @@ from xladdin.jobs.generate.keepers import (
     Keeper,
 )
 from xladdin.jobs.records import record_run
-from xladdin.jobs.scenarios import sets
-from xladdin.jobs.scenarios.choice import Chosen
-from xladdin.jobs.scenarios.plan import Plan
-from xladdin.jobs.scenarios.sets import SetInUse
+from xladdin.jobs.scenarios.gate import Scenarios
+from xladdin.jobs.scenarios.source import Record, Source
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +30,7 @@ if TYPE_CHECKING:
 class Summary:
     """A set's percentiles through time, and its US equity against the C-3 Phase II standard."""
 
-    used: SetInUse
+    used: Record
     fans: dict[str, Fan]
     calibration: list[CalibrationPoint]
     warnings: list[str]
@@ -54,27 +52,25 @@ class Summary:
         return {
             "description": self.used.description,
             "scenarios": len(self.used.numbers),
-            **sets.read_entry(self.used.origin),
+            **self.used.entries,
             "calibration": [point.entry() for point in self.calibration],
             "warnings": self.warnings,
         }
 
 
-def summarise(chosen: Chosen | ScenarioSet, context: Context) -> Summary:
-    scenarios = sets.prepared(sets.opened(chosen, context), context, FAN_TENORS, FUNDS)
-    used, funds = SetInUse.of(scenarios), sets.funds_of(scenarios)
+def summarise(source: Source, context: Context) -> Summary:
+    scenarios = Scenarios(source, context, FAN_TENORS, FUNDS)
+    used, funds, step = source.record(context), scenarios.funds, source.months_per_step
     count, months = len(used.numbers), scenarios.months
-    step = 1 if isinstance(scenarios, Plan) else scenarios.months_per_step
     fans = FanKeeper(count, months, [*FAN_TENORS, *funds], step)
     calibration = CalibrationKeeper(count, months // 12)
-    is_random = not (isinstance(used.origin, Plan) and used.origin.inputs.set == "exclusion")
-    keepers: list[Keeper] = [fans, calibration] if "US" in funds and is_random else [fans]
+    keepers: list[Keeper] = [fans, calibration] if "US" in funds and used.is_random else [fans]
 
     def work(block: slice, some: ScenarioSet) -> None:
         for keeper in keepers:
             keeper.write(keeper.encode(Block(some, block.start + 1, some.rates)))
 
-    sets.for_each_block(scenarios, work, context)
+    scenarios.for_each_block(work, scenarios.series, context)
     points = calibration.report(used.weights) if calibration in keepers else []
     return Summary(used, fans.fans(used.weights), points, context.warnings)
 
@@ -85,6 +81,6 @@ def write_summary(found: Summary, staging: Staging, context: Context) -> dict[st
     points = [(*point, point.met) for point in found.calibration]
     write_table(staging, "calibration.csv", columns_of(names, points))
     write_table(staging, "percentiles.csv", found.columns)
-    inputs = {"scenarios": sets.recorded_inputs(found.used.origin)}
+    inputs = {"scenarios": found.used.inputs}
     used = found.used.numbers, found.used.weights
     return record_run("summary", inputs, *used, found.summary(), staging, context)

@@ -18,6 +18,7 @@ Private stops As Long
 Public Function PythonServer() As Object
     If startFailure <> "" Then Err.Raise 1000, Description:=startFailure
     On Error GoTo failed
+again:
     ' This comes first to name a missing Python, where xlwings would name its DLL.
     Interpreter
     Set PythonServer = XLPy()
@@ -27,8 +28,7 @@ failed:
     If PythonStarted Then
         ' It has died since, which is no reason to think that another will not start.
         StopPython
-        Set PythonServer = PythonServer()
-        Exit Function
+        Resume again
     End If
     startFailure = Cause(Err.Description)
     Err.Raise 1000, Description:=startFailure

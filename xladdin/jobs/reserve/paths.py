@@ -1,0 +1,90 @@
+"""A valuation's paths: held whole where that is worth it, and otherwise made a part at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from xladdin.core.arrays import Ints
+from xladdin.core.blocks import split
+from xladdin.core.errors import InputError, Problem
+from xladdin.core.memory import require_room
+from xladdin.core.scenarios import ScenarioSet
+from xladdin.jobs.context import Context
+from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.scenarios.gate import Scenarios
+from xladdin.reserves.contracts import Contracts
+from xladdin.reserves.paths import Paths
+from xladdin.reserves.projection import SCENARIOS_A_STRETCH
+
+_BYTES_A_PART = 125e6
+# What is kept of each scenario: its results, and its share of the tail's cash flows.
+_BYTES_A_RESULT, _BYTES_A_YEAR = 600, 30
+
+
+def months_needed(contracts: Contracts, basis: Basis) -> int:
+    """Whole years, to the end of the last contract."""
+    return -(-int(contracts.months(basis.years).max()) // 12) * 12
+
+
+def series_needed(contracts: Contracts, basis: Basis) -> list[str]:
+    return ["UST_1y"] * (basis.discount_rate is None) + contracts.funds_held
+
+
+@dataclass(frozen=True, eq=False)
+class PathSupply:
+    """`kept` is the paths themselves, or the scenarios to make them from."""
+
+    kept: Paths | Scenarios
+    count: int
+    months: int
+    series: list[str]
+    basis: Basis
+
+    @classmethod
+    def of(
+        cls, scenarios: Scenarios, contracts: Contracts, basis: Basis, context: Context
+    ) -> "PathSupply":
+        count, months = len(scenarios.numbers), months_needed(contracts, basis)
+        source = scenarios.source
+        if scenarios.months < months:
+            raise InputError(
+                Problem(
+                    source.place("years"),
+                    f"The scenarios run for {scenarios.months / 12:g} years, and the projection "
+                    f"for {months // 12}: they lack months {scenarios.months + 1} to {months}. "
+                    "Lengthen them, or shorten the basis's years.",
+                )
+            )
+        supply = cls(scenarios, count, months, series_needed(contracts, basis), basis)
+        size = Paths.bytes_for(count, months)
+        is_held = size <= source.bytes_worth_copying
+        # The yearly totals, and what is made of them, take a fifth as much as whole paths do.
+        needed = 1.2 * size if is_held else count * (_BYTES_A_RESULT + _BYTES_A_YEAR * months / 12)
+        require_room(needed, source.place("count"), "Use fewer scenarios.")
+        return replace(supply, kept=supply._part(np.arange(count), context)) if is_held else supply
+
+    def parts(self, context: Context, rows: Ints | None = None) -> Iterator[tuple[Paths, Context]]:
+        """Of all the scenarios, or of `rows`. Each part's context counts its progress in them all.
+
+        A part is whole stretches, so that the results do not depend on the size of the parts.
+        """
+        if rows is None and isinstance(self.kept, Paths):
+            yield self.kept, context
+            return
+        rows = np.arange(self.count) if rows is None else rows
+        stretches = int(_BYTES_A_PART // Paths.bytes_for(SCENARIOS_A_STRETCH, self.months))
+        for part in split(len(rows), max(1, stretches) * SCENARIOS_A_STRETCH):
+            within = context.within(part, len(rows))
+            yield self._part(rows[part], within), within
+
+    def _part(self, rows: Ints, context: Context) -> Paths:
+        if isinstance(self.kept, Paths):
+            return self.kept.part(rows)
+        paths, basis = Paths.empty(len(rows), self.months), self.basis
+
+        def put(block: slice, some: ScenarioSet) -> None:
+            paths.put(block.start, some, self.series, basis.discount_spread, basis.discount_rate)
+
+        self.kept.for_each_block(put, self.series, context, rows)
+        return paths

@@ -1,0 +1,72 @@
+"""What a job may ask of its scenarios, whether they are generated, read or already in memory."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.core.errors import Place
+from xladdin.core.scenarios import ScenarioSet
+from xladdin.jobs.context import Context
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """What a report keeps of its scenarios. It holds none of their paths.
+
+    Attributes:
+        key: Words that change whenever the numbered scenarios do, to check picks against.
+        is_random: False for the exclusion test, whose scenarios have no probabilities.
+        inputs: The arguments that give these scenarios again, or None where none do.
+        lines: Labelled lines about them, for the top of a sheet of results.
+        entries: What a job's summary says of them.
+    """
+
+    description: str
+    numbers: Ints
+    weights: Floats
+    key: str | None
+    is_random: bool
+    inputs: Mapping[str, Any] | None
+    lines: Mapping[str, str]
+    entries: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Source(Protocol):
+    """A source of scenarios. Jobs reach one through `gate.Scenarios`, which checks what it gives.
+
+    `numbers`, `weights` and `months` are known once it is loaded, and the rest once it is opened.
+
+    Attributes:
+        series: The tenors and funds that it has.
+        bytes_worth_copying: A job that needs the paths more than once keeps its own copy of them,
+            if that is no larger than this. Otherwise it asks for the blocks again.
+    """
+
+    start: int | None
+    months_per_step: int
+    series: Sequence[str]
+    key: str | None
+    bytes_worth_copying: float
+    numbers: Ints
+    weights: Floats
+    months: int
+    block_size: int
+    stage: str
+
+    def load(self, series: Sequence[str], months: int | None, context: Context) -> None:
+        """Make ready these series, for these months or as many as there are."""
+
+    def block(self, rows: slice | Ints, series: Sequence[str]) -> ScenarioSet:
+        """The scenarios at these positions, with at least these series. Any thread may ask."""
+
+    def record(self, context: Context) -> Record: ...
+
+    def place(self, name: str) -> Place:
+        """What the user must change if the input "count", "years" or "scenarios" is at fault."""
+
+    def home_of(self, name: str) -> str:
+        """Where a series that it lacks would be."""
+
+    def shifted(self, shift: float, context: Context) -> tuple["Source", Floats]:
+        """The same scenarios from a curve moved in parallel, and each fund's immediate return."""

@@ -1,0 +1,1 @@
+"""Checking an output folder against its run.json, and repeating its runs."""

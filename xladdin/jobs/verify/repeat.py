@@ -1,0 +1,148 @@
+"""Running a job again from the inputs in its record."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import numpy as np
+
+from xladdin.core.errors import XladdinError
+from xladdin.core.inputs import divide
+from xladdin.core.scenarios import ScenarioSet
+from xladdin.files import run_record
+from xladdin.files.staging import Staging
+from xladdin.jobs.context import Context
+from xladdin.jobs.estimate.inputs import EstimateContract, EstimateOptions
+from xladdin.jobs.estimate.job import estimate
+from xladdin.jobs.generate.inputs import FileInputs
+from xladdin.jobs.generate.job import write_scenarios
+from xladdin.jobs.price.inputs import Policy, PriceOptions
+from xladdin.jobs.price.job import price
+from xladdin.jobs.reduce import job as reduction
+from xladdin.jobs.reduce.choosing import matrix_subject, scenario_subject
+from xladdin.jobs.reduce.inputs import ReduceInputs
+from xladdin.jobs.reduce.subjects import Subject
+from xladdin.jobs.reserve.basis import Basis, ReportInputs
+from xladdin.jobs.reserve.job import ReserveInputs, compute_reserve, write_reserve
+from xladdin.jobs.scenarios.choice import OutsideInputs
+from xladdin.jobs.scenarios.from_files import FromFiles
+from xladdin.jobs.scenarios.gate import Scenarios
+from xladdin.jobs.scenarios.generated import Generated
+from xladdin.jobs.scenarios.in_memory import InMemory
+from xladdin.jobs.scenarios.inputs import ScenarioInputs
+from xladdin.jobs.scenarios.source import Source
+from xladdin.jobs.summary.job import summarise, write_summary
+
+
+@dataclass(frozen=True)
+class Whereabouts:
+    """Where a run's inputs are now.
+
+    Attributes:
+        moved_to: A folder to look in first for the files that it read.
+        in_memory: Sets that no record can give again, by the names of their arguments.
+    """
+
+    folder: Path
+    moved_to: Path | None
+    in_memory: Mapping[str, ScenarioSet]
+
+    def file(self, recorded: str) -> Path:
+        name = PureWindowsPath(recorded).name
+        moved = [self.moved_to / name] if self.moved_to else []
+        for path in (*moved, Path(recorded), self.folder / name, self.folder.parent / name):
+            if path.exists():
+                return path
+        raise XladdinError(f"{recorded} is not there. Name the folder that holds it as inputs.")
+
+    def table(self, entry: Mapping[str, str]) -> Path:
+        """Release 0.1.0 recorded only a source, which names the file if there was one."""
+        if "copy" in entry:
+            return self.folder / Path(entry["copy"]).name
+        return self.file(entry.get("path") or entry["source"].partition(", sheet '")[0])
+
+    def source(self, inputs: Mapping[str, Any], name: str, context: Context) -> Source:
+        if inputs[name] is None:
+            if name in self.in_memory:
+                return InMemory(self.in_memory[name], name, on_record=True)
+            raise XladdinError(
+                "Its scenarios were made or edited in Python, so no record can give them again. "
+                f"Pass the same set to xladdin.verify as {name}."
+            )
+        given = dict(inputs[name])
+        if "path" not in given:
+            funds = given.pop("funds", True)
+            return Generated(ScenarioInputs(**given), context, funds=funds)
+        series, path = given.pop("series", None), self.file(given.pop("path"))
+        files = FromFiles(OutsideInputs.of(scenarios=path, **given), context)
+        if series is None:
+            return files
+        # The run had these series whole in memory, which can decide a reduction's defaults.
+        Scenarios(files, context, series)
+        return InMemory(files.whole(context), name, on_record=True)
+
+
+Run = Mapping[str, Any]
+
+
+def _generate(run: Run, found: Whereabouts, staging: Staging, context: Context) -> None:
+    if "draws_sha256" in run:
+        raise XladdinError("It was made on the caller's own draws, which no record keeps.")
+    chosen, files = divide(run["inputs"], ScenarioInputs, FileInputs)
+    write_scenarios(Generated(chosen, context), files, staging, context)
+
+
+def _summary(run: Run, found: Whereabouts, staging: Staging, context: Context) -> None:
+    source = found.source(run["inputs"], "scenarios", context)
+    write_summary(summarise(source, context), staging, context)
+
+
+def _reserve(run: Run, found: Whereabouts, staging: Staging, context: Context) -> None:
+    inputs = run["inputs"]
+    basis, asked = Basis(**inputs["basis"]), ReportInputs(**inputs["report"])
+    source = found.source(inputs, "scenarios", context)
+    second = found.source(inputs, "compare_with", context) if "compare_with" in inputs else None
+    given = ReserveInputs(found.table(inputs["inforce"]), basis, asked, source, second)
+    write_reserve(compute_reserve(given, context), asked, staging, context)
+
+
+def _reduce(run: Run, found: Whereabouts, staging: Staging, context: Context) -> None:
+    inputs = run["inputs"]
+    options = ReduceInputs(**inputs["reduction"])
+    subject: Subject
+    if entry := inputs.get("matrix"):
+        matrix: Any = found.table(entry)
+        if "copy" in entry:
+            matrix, options = np.load(matrix), options.changed(column=entry["outcome"])
+        subject = matrix_subject(options, context, matrix, {})
+    else:
+        source = found.source(inputs, "scenarios", context)
+        inforce = found.table(inputs["inforce"]) if "inforce" in inputs else None
+        others = inputs.get("basis"), inputs.get("balance")
+        subject = scenario_subject(options, context, source, inforce, *others)
+    reduction.write_picks(subject, reduction.reduce(subject), staging)
+
+
+def _price(run: Run, found: Whereabouts, staging: Staging, context: Context) -> None:
+    policy, options = divide(run["inputs"], Policy, PriceOptions)
+    summary = price(policy, options, context, check_by_pde=True).summary()
+    run_record.write_record(staging, "price", {"summary": summary}, ())
+
+
+def _estimate(run: Run, found: Whereabouts, staging: Staging, context: Context) -> None:
+    options = dict(run["inputs"])
+    contract = EstimateContract(**options.pop("contract"))
+    summary = estimate(contract, EstimateOptions(**options), context).summary()
+    run_record.write_record(staging, "estimate", {"summary": summary}, ())
+
+
+JOBS: Mapping[str, Callable[[Run, Whereabouts, Staging, Context], None]] = {
+    "generate": _generate,
+    "summary": _summary,
+    "reserve": _reserve,
+    "reduce": _reduce,
+    "price": _price,
+    "estimate": _estimate,
+}
+"""Each stages its job's files and run.json."""
