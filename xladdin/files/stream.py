@@ -7,7 +7,7 @@ people type and names what is wrong.
 import io
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -23,7 +23,6 @@ from xladdin.core.values import decimal_mark, is_blank
 from xladdin.files import text
 from xladdin.files.columnar import floats_of
 from xladdin.files.grid import Cell, Grid
-from xladdin.files.narrowing import Passing, narrowed
 from xladdin.files.tables import Table
 
 _PIECE_BYTES = 4 << 20
@@ -47,26 +46,21 @@ class Layout(NamedTuple):
     columns: Mapping[str, int]
     first_row: int
     width: int
-    passing: Passing | None = None
 
     @classmethod
-    def of(cls, table: Table, headings: Sequence[str], passing: Passing | None = None) -> "Layout":
+    def of(cls, table: Table, headings: Sequence[str]) -> "Layout":
         columns = {heading: table.columns[heading] for heading in headings}
-        return cls(columns, table.first_row, filled_width(table.headings), passing)
+        return cls(columns, table.first_row, filled_width(table.headings))
 
 
 @dataclass(frozen=True)
 class Batch:
-    """Some rows' values by heading, with NaN for a blank. `rows` count from 1 in the file.
-
-    `passed` has the rows that were passed over, as `Narrowed` does.
-    """
+    """Some rows' values by heading, with NaN for a blank. `rows` count from 1 in the file."""
 
     source: str
     rows: Ints
     values: Mapping[str, Floats]
     share_of_file: float = 1
-    passed: Ints = field(default_factory=lambda: np.empty((0, 2), np.int64))
 
     def checked(self, heading: str, kind: Number, where: object = True) -> Floats:
         """A column, whose values must be of this kind in the rows that `where` marks."""
@@ -156,14 +150,10 @@ class _Parser:
         self._spare = bool(sample) and len(sample[0]) == width + 1 and is_blank(sample[0][-1])
         wanted = [*layout.columns.values(), *[width] * self._spare]
         fields, names = range(width + self._spare), list(map(str, wanted))
-        self._wanted = np.isin(fields, wanted)
-        self._whole, self._narrow = (
-            csv.ReadOptions(
-                column_names=list(map(str, held)), use_threads=False, block_size=4 * _PIECE_BYTES
-            )
-            for held in (fields, sorted(wanted))
-        )
         self._options = (
+            csv.ReadOptions(
+                column_names=list(map(str, fields)), use_threads=False, block_size=4 * _PIECE_BYTES
+            ),
             csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
             csv.ConvertOptions(
                 include_columns=names,
@@ -177,11 +167,8 @@ class _Parser:
 
     def quickly(self, piece: bytes) -> tuple[Batch, int] | None:
         """None unless every line has its fields, and every value is a plain number or empty."""
-        passing = self._layout.passing
-        less = narrowed(piece, self._delimiter, self._wanted, passing) if passing else None
-        data, fields = (less.text, self._narrow) if less else (piece, self._whole)
         try:
-            table = csv.read_csv(pa.py_buffer(data), fields, *self._options)
+            table = csv.read_csv(pa.py_buffer(piece), *self._options)
         except pa.ArrowInvalid:
             return None
         values = np.array([floats_of(column) for column in table.columns])
@@ -193,13 +180,10 @@ class _Parser:
         ):
             return None
         named = dict(zip(self._layout.columns, values, strict=False))
-        if less:
-            batch = Batch(self._head.source, less.rows, named, passed=less.passed)
-            return batch, len(less.rows) + len(less.passed)
         return Batch(self._head.source, np.arange(len(table)), named), len(table)
 
     def slowly(self, piece: bytes, rows_before: int) -> tuple[Batch, int]:
-        source, (columns, first_row, width, _) = self._head.source, self._layout
+        source, (columns, first_row, width) = self._head.source, self._layout
         rows = text.split_rows(text.decoded(piece, source), self._delimiter, source)
         # Files that were joined repeat their titles and headings.
         above = self._head.rows[:first_row]

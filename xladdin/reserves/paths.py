@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.blocks import fill_blocks, split
 from xladdin.core.lanes import WIDTH, untiled
 from xladdin.core.names import FUNDS, ONE_YEAR
 from xladdin.core.scenarios import ScenarioSet
@@ -72,11 +73,15 @@ class Paths:
         found: Floats = self.tiles[tile, :, :, lane]
         return found
 
-    def part(self, rows: Ints) -> "Paths":
+    def part(self, rows: Ints, threads: int | None) -> "Paths":
         taken = self.empty(len(rows), self.months)
-        for tile, first in enumerate(range(0, len(rows), WIDTH)):
-            some = self.of(rows[first : first + WIDTH])
-            taken.tiles[tile, :, :, : len(some)] = some.transpose(1, 2, 0)
+
+        def take(block: slice) -> None:
+            for first in range(block.start, block.stop, WIDTH):
+                some = self.of(rows[first : first + WIDTH])
+                taken.tiles[first // WIDTH, :, :, : len(some)] = some.transpose(1, 2, 0)
+
+        fill_blocks(take, split(len(rows), 8 * WIDTH), "", threads=threads)
         return taken
 
     @property

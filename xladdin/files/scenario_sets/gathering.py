@@ -37,13 +37,13 @@ class Gatherer:
             needed = 8 * len(values) * kept.sum() / share
             require_room(needed, self._source, SMALLER)
         columns = steps.astype(np.int64)
-        rows, columns = self.note(numbers.astype(np.int64), columns)[kept], columns[kept]
+        rows, columns = self._note(numbers.astype(np.int64), columns)[kept], columns[kept]
         width = min(self._seen.shape[1], self._last_step + 1)
         for name, column in values.items():
             self._values[name] = _holding(self._values[name], len(self._rows), width)
             self._values[name][rows, columns] = column[kept]
 
-    def note(self, numbers: Ints, steps: Ints) -> Ints:
+    def _note(self, numbers: Ints, steps: Ints) -> Ints:
         """Count some rows as seen, and give their scenarios' places in the arrays."""
         rows = self._rows_of(numbers)
         # In a file that is in order of months, a year more at a time saves most of the copying.

@@ -19,8 +19,6 @@ from xladdin.core.kinds import Rate
 from xladdin.core.names import (
     FUNDS,
     GOES_FUNDS,
-    MOST_SCENARIOS,
-    MOST_YEARS,
     TENOR_LABELS,
     TENOR_NAMES,
 )
@@ -77,15 +75,12 @@ class GoesFile(ScenarioFiles):
     def read(self, names: Sequence[str], last_step: int, reading: Reading) -> Series:
         gatherer = Gatherer(str(self.path), names, last_step)
         headings = [*_KEYS, *(heading for name in names for heading in self._headings[name])]
-        later = range(MOST_SCENARIOS + 1), range(last_step + 1, 12 * MOST_YEARS + 1)
         for stream, table in self._parts:
-            passing = {table.columns[key]: span for key, span in zip(_KEYS, later, strict=True)}
-            with closing(stream.batches(Layout.of(table, headings, passing), reading)) as batches:
+            with closing(stream.batches(Layout.of(table, headings), reading)) as batches:
                 for batch in batches:
                     numbers, months = batch.checked("Scen", SCENARIO), batch.checked("TIME", MONTH)
                     values = {name: self._column(batch, name, months, last_step) for name in names}
                     gatherer.add(numbers, months, values, batch.share_of_file / len(self._parts))
-                    gatherer.note(*batch.passed.T)
         found = gatherer.finish()
         # A set that was picked from a larger one keeps its numbers, and lacks most of them.
         if 2 * len(found.numbers) > found.numbers[-1]:

@@ -80,7 +80,7 @@ class PathSupply:
 
     def _part(self, rows: Ints, context: Context) -> Paths:
         if isinstance(self.kept, Paths):
-            return self.kept.part(rows)
+            return self.kept.part(rows, context.threads)
         paths, basis = Paths.empty(len(rows), self.months), self.basis
 
         def put(block: slice, some: ScenarioSet) -> None:
