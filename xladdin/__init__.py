@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     )
     from xladdin.api.pricing import price
     from xladdin.api.reduction import reduce
-    from xladdin.api.reserves import estimate, reserve
+    from xladdin.api.reserves import check, estimate, reserve
     from xladdin.api.verification import verify
     from xladdin.api.workbooks import new_workbook, run_workbook
     from xladdin.core.errors import InputError, InputWarning, OutputError, XladdinError
@@ -40,6 +40,7 @@ __all__ = [
     "XladdinError",
     "__version__",
     "calibration",
+    "check",
     "estimate",
     "generate",
     "generate_files",
@@ -64,7 +65,7 @@ _HOMES = {
         "significance",
         "summarise",
     ),
-    "api.reserves": ("estimate", "reserve"),
+    "api.reserves": ("check", "estimate", "reserve"),
     "jobs.reserve.basis": ("Basis",),
     "api.reduction": ("reduce",),
     "api.pricing": ("price",),

@@ -93,3 +93,4 @@ if __name__ == "__main__":
     estimates()
     with tempfile.TemporaryDirectory() as scratch:
         whole_process(Path(scratch))
+        streaming(Path(scratch))

@@ -12,8 +12,9 @@ import xladdin
 from tests.support.saving import TEXT, WAYS, delimited, saved
 from xladdin.files import columnar, stream
 from xladdin.files import delimited as text_files
-from xladdin.files.matrices import matrix_from, read_picks
+from xladdin.files.matrices import matrix_from
 from xladdin.files.mortality import read_mortality
+from xladdin.files.picks import read_picks
 from xladdin.files.tables import read_grids
 from xladdin.files.treasury import read_curves
 from xladdin.jobs.context import Context
@@ -32,7 +33,8 @@ def inforce(path):
 
 
 def history(path):
-    return {month: (curve[0], curve[-1]) for month, curve in read_curves(read_grids(path)).items()}
+    curves = read_curves(read_grids(path)).curves
+    return {month: (curve[0], curve[-1]) for month, curve in curves.items()}
 
 
 KINDS = {
@@ -188,7 +190,7 @@ def test_a_stream_gives_every_bit_and_row_however_it_is_cut(tmp_path_factory, va
         *([str(key), *map(repr, row)] for key, row in enumerate(values)),
     ]
     path = saved(TEXT[way](rows), tmp_path_factory.getbasetemp() / "stream.csv")
-    layout = stream.Layout({"c": 3, "key": 0, "a": 1}, 1, 4, {0: range(10, 20)})
+    layout = stream.Layout({"c": 3, "key": 0, "a": 1}, 1, 4)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(stream, "_PIECE_BYTES", piece)
         batches = list(stream.NumberStream.of(path).batches(layout, stream.Reading()))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats
+from xladdin.core.errors import Problem
 from xladdin.core.kinds import Rate
 from xladdin.core.months import add_months, month_index
 from xladdin.core.names import TWENTY_YEARS
@@ -40,10 +41,14 @@ class Averages(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Par curves, (month, tenor), for an unbroken run of months from `first`."""
+    """Par curves, (month, tenor), for an unbroken run of months from `first`.
+
+    `passed_over` tells of the rows that were offered to it and added nothing.
+    """
 
     first: int
     curves: Floats
+    passed_over: tuple[Problem, ...] = ()
 
     @property
     def last(self) -> int:

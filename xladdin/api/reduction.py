@@ -31,6 +31,9 @@ def reduce(
     balance: Mapping[str, Any] | PathLike | None = None,
     report: str | None = None,
     column: str | int | None = None,
+    headings: bool | None = None,
+    id_column: str | int | None = None,
+    time_column: str | int | None = None,
     tolerance: float | None = None,
     out: PathLike | None = None,
     threads: int | None = None,
@@ -50,6 +53,9 @@ def reduce(
         balance: The assets and liabilities whose surplus they must keep.
         report: "none", "method" or "all": what to compare with the full set, in `.report`.
         column: The matrix column that is the outcome. Default: the last.
+        headings: Whether a matrix's first row of numbers is its headings.
+        id_column, time_column: Its columns of scenario numbers and of times, each as a heading, a
+            number from 1, or "none". By default these three are worked out.
         tolerance: An understatement beyond this is flagged. Default: 0.01.
         out: A folder to write picks.csv and the report to.
 

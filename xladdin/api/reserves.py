@@ -10,10 +10,26 @@ from xladdin.core.scenarios import ScenarioSet
 from xladdin.jobs.cluster import ClusterInputs
 from xladdin.jobs.estimate import job as estimates
 from xladdin.jobs.estimate.inputs import EstimateContract, EstimateOptions
+from xladdin.jobs.reserve import controls
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
 from xladdin.jobs.reserve.job import ReserveInputs, compute_reserve, reserve_into
 from xladdin.jobs.reserve.report import Reserve
 from xladdin.jobs.sources import group_from
+
+
+def check(
+    inforce: Any, basis: Basis | Mapping[str, Any] | PathLike, start: int | str | None = None
+) -> dict[str, Any]:
+    """Read a block as `reserve` would, and give its control totals, with no projection.
+
+    `start` is the start month, which is needed for the contracts' dates if they have any.
+
+    >>> block = [["id", "sex", "age", "benefit", "guarantee", "US"], ["A", "F", 70, "rop", 12, 10]]
+    >>> check(block, {"mortality": "iam2012"})["total"]
+    {'count': 1.0, 'account_value': 10.0, 'guarantee': 12.0}
+    """
+    with calling(None, None) as context:
+        return controls.check(inforce, group_from(Basis, basis, "basis"), start, context)
 
 
 def reserve(

@@ -95,6 +95,7 @@ def run(
 
 app.command()(scenarios.generate)
 app.command()(scenarios.summary)
+app.command()(reserves.check)
 app.command()(reserves.reserve)
 app.command()(reserves.estimate)
 app.command()(reduction.reduce)

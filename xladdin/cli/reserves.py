@@ -1,4 +1,4 @@
-"""The commands reserve and estimate."""
+"""The commands check, reserve and estimate."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,14 +14,33 @@ from xladdin.jobs.reserve.basis import Basis, ReportInputs
 from xladdin.jobs.scenarios.choice import Comparison, OutsideInputs, chosen_and
 from xladdin.jobs.sources import group_from
 
+_InForce = Annotated[Path, typer.Argument(help="The contracts: CSV, Parquet or a workbook.")]
+_BasisFile = Annotated[Path, typer.Option(metavar="BASIS.toml", help="The assumptions.")]
+
+
+def check(
+    inforce: _InForce,
+    basis: _BasisFile,
+    start: Annotated[
+        str | None, typer.Option(metavar="YYYYMM", help="The start month, for contracts' dates.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Show the control totals of a block of contracts, with no projection."""
+    with running() as context:
+        from xladdin.jobs.reserve import controls
+
+        totals = controls.check(inforce, group_from(Basis, basis, "basis"), start, context)
+    report(totals, summaries.check(totals), as_json)
+
 
 @options_of(ClusterInputs, "Cluster")
 @options_of(ReportInputs, "Sensitivities and audit trail")
 @options_of(Comparison, "Outside scenarios")
 @scenario_options
 def reserve(
-    inforce: Annotated[Path, typer.Argument(help="The contracts: CSV, Parquet or a workbook.")],
-    basis: Annotated[Path, typer.Option(metavar="BASIS.toml", help="The assumptions.")],
+    inforce: _InForce,
+    basis: _BasisFile,
     out: OutFolder,
     threads: Threads = None,
     as_json: Json = False,

@@ -36,13 +36,25 @@ def _with_error(value: float, error: float | None, form: str) -> str:
     return f"{value:{form}}" + ("" if error is None else f" (standard error {error:{form}})")
 
 
+def check(totals: Summary) -> dict[str, str]:
+    from xladdin.jobs.reserve import controls
+
+    lines = controls.in_words(totals)
+    lines["Totals"] = f"{'Count':>12}{'Account value':>20}{'Guarantee':>20}"
+    for name, count, *amounts in controls.amount_rows(totals):
+        money = "".join(f"{amount:>20,.0f}" for amount in amounts if amount is not None)
+        lines[f"  {name}"] = f"{'' if count is None else format(count, ',.10g'):>12}{money}"
+    return lines
+
+
 def reserve(summary: Summary) -> dict[str, str]:
-    lines = {"Reserved": summary["description"], **_outside(summary)}
+    lines = check(summary["control_totals"])
+    lines |= {"Reserved": summary["description"], **_outside(summary)}
     lines["Cash value"] = f"{summary['cash_value']:,.0f}"
     for name in ("cte70", "cte90", "cte98"):
         above = summary[f"{name}_above_cash_value"], summary[f"{name}_standard_error"]
         lines[name.upper()] = (
-            f"{summary[name]:,.0f}; above cash value {_with_error(*above, ',.0f')}"
+            f"{summary[name]:,.0f}; above cash value {_with_error(*above, 'z,.0f')}"
         )
     for case in summary["sensitivities"][1:]:
         lines[case["case"]] = f"{case['change']:+,.0f} in CTE70 above cash value"

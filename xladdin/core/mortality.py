@@ -1,24 +1,50 @@
 """Mortality tables."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from xladdin.core.arrays import Floats
+from xladdin.core.errors import Problem
 from xladdin.core.kinds import Choice
 
 AGES = 151
 SEX = Choice({"M": "Male", "F": "Female"})
 SEXES = tuple(SEX.labels)
+AGE_BASIS = Choice({"anb": "age nearest birthday", "alb": "age last birthday"})
+SAMPLE_AGES = (65, 85)
 
 
 @dataclass(frozen=True, eq=False)
 class MortalityTable:
-    """Annual rates, (sex, whole age), with NaN at the ages that the table lacks."""
+    """Annual rates, (sex, whole age), with NaN at the ages that the table lacks.
+
+    Attributes:
+        age_basis: "anb" or "alb", if the table says.
+        made_for: For the rates of each sex, the sex that their source names, if it names one.
+        flaws: What looked wrong when it was read.
+    """
 
     name: str
     source: str
     rates: Floats
+    age_basis: str | None = None
+    made_for: tuple[int | None, int | None] = (None, None)
+    flaws: tuple[Problem, ...] = ()
+
+    def doubts(self, sexes: Iterable[int]) -> Iterator[Problem]:
+        """About its use for lives of these sexes."""
+        yield from self.flaws
+        words = [label.lower() for label in SEX.labels.values()]
+        for sex in sexes:
+            if self.made_for[sex] not in (None, sex):
+                use = f"is a {words[1 - sex]} table, and is used for {words[sex]}s"
+                yield Problem(self.source, f"{self.name} {use}. Give a table for each sex.")
+            younger, older = self.rates[sex, SAMPLE_AGES]
+            if older < younger:
+                fall = f"fall from {younger:g} at 65 to {older:g} at 85"
+                yield Problem(self.source, f"The {words[sex]} rates {fall}. Are they death rates?")
 
     def ages(self, sex: int) -> range:
         held = np.flatnonzero(~np.isnan(self.rates[sex]))

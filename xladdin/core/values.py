@@ -29,8 +29,9 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMERIC_DATE = re.compile(r"(\d{1,2})[/.-](\d{1,2})[/.-](\d{4}|\d{2})")
 _DATE_FORMATS = ("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d-%b-%Y", "%d-%b-%y", "%d %b %Y", "%d %B %Y",
-                 "%b %d, %Y", "%B %d, %Y")  # fmt: skip
-_TIME_OF_DAY = re.compile(r"[ T]\d{1,2}:\d\d.*")
+                 "%b %d, %Y", "%B %d, %Y", "%d%b%Y", "%d%b%y")  # fmt: skip
+_TIME_OF_DAY = re.compile(r"(?<=\d)[ T:]\d{1,2}:\d\d.*")
+_MISSING = {"", ".", "NA", "N/A", "<NA>", "NAN", "NAT", "ND", "NULL", "NONE", "\\N"}
 _EXCEL_EPOCH = date(1899, 12, 30)
 
 
@@ -79,6 +80,11 @@ def is_blank(value: object) -> bool:
     return value is None or (isinstance(value, str) and not tidy(value))
 
 
+def is_missing(value: object) -> bool:
+    """A blank, or what R, SQL, SAS, pandas or the Federal Reserve writes for one."""
+    return value is None or (isinstance(value, str) and tidy(value).upper() in _MISSING)
+
+
 def is_error_code(number: Any) -> Any:
     """Whether a number, or each of an array of them, is how COM shows an error cell."""
     return (number >= _COM_ERRORS[0]) & (number <= _COM_ERRORS[1])
@@ -103,7 +109,12 @@ def decimal_mark(column: Iterable[object]) -> str | None:
     for value in column:
         text = _bare(value).strip("()%").removesuffix("-") if isinstance(value, str) else ""
         marks = re.findall(r"[.,]", text)
-        if marks and not _EITHER_MARK.fullmatch(text) and re.fullmatch(r"[\d.,eE+-]+", text):
+        if (
+            marks
+            and len(text) > 1
+            and not _EITHER_MARK.fullmatch(text)
+            and re.fullmatch(r"[\d.,eE+-]+", text)
+        ):
             grouping = len(marks) > 1 and len(set(marks)) == 1
             return {".": ",", ",": "."}[marks[0]] if grouping else str(marks[-1])
     return None

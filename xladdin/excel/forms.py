@@ -1,7 +1,7 @@
 """Declared inputs as cells: drawing them, reading them, and naming the cell at fault."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -49,12 +49,17 @@ def grid_of(book: Book, name: str) -> Grid:
 
 @dataclass(frozen=True)
 class Form(Generic[Group]):
-    """The inputs of a group that have cells on a sheet, `shift` columns right of `addresses`."""
+    """The inputs of a group that have cells on a sheet, `shift` columns right of `addresses`.
+
+    Those that were `added` after the first release are read only beside their label, as the user of
+    an older workbook may have typed anything there.
+    """
 
     sheet: str
     group: type[Group]
     addresses: Mapping[str, str]
     shift: int = 0
+    added: Container[str] = ()
 
     @property
     def inputs(self) -> dict[str, Input]:
@@ -106,6 +111,8 @@ class Form(Generic[Group]):
             return self.group(**self.read(grid))
 
     def _raw(self, grid: Grid, name: str, kind: kinds.Kind) -> Any:
+        if name in self.added and grid[self.cell(name).moved(0, -1)] != self.inputs[name].label:
+            return None
         values = [grid[cell] for cell in self.cells(name)]
         if isinstance(kind, kinds.Ticks):
             return self._ticked(name, kind.labels, values)

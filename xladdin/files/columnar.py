@@ -18,6 +18,7 @@ from xladdin.files.grid import Grid
 from xladdin.files.text import split_rows
 
 _HEAD_ROWS = 300
+_UNNAMED = "__index_level_"
 
 
 def floats_of(column: pa.Array | pa.ChunkedArray) -> Floats:
@@ -135,10 +136,22 @@ class ColumnarGrid(Grid):
 
 
 def grid_of_table(table: pa.Table, source: str) -> Grid:
-    """With its headings first. pandas stores its index as a column, which is left out."""
-    table = table.select([n for n in table.column_names if not n.startswith("__index_level_")])
+    """With its headings first. An index that pandas stored leads, unless it has no name."""
+    names = []
+    for level in (table.schema.pandas_metadata or {}).get("index_columns", ()):
+        if isinstance(level, dict) and level["name"] is not None:  # a range, stored by its ends
+            steps = range(level["start"], level["stop"], level["step"])
+            if len(steps) == len(table) and str(level["name"]) not in table.column_names:
+                names.append(str(level["name"]))
+                table = table.append_column(names[-1], pa.array(steps, pa.int64()))
+        elif level in table.column_names:
+            names.append(level)
+    index = [name for name in names if not name.startswith(_UNNAMED)]
+    others = (n for n in table.column_names if n not in names and not n.startswith(_UNNAMED))
+    table = table.select([*index, *others])
     head = zip(*(_values_of(column) for column in table[: _HEAD_ROWS - 1].columns), strict=True)
-    return ColumnarGrid(_Rows([table.column_names, *head], table[_HEAD_ROWS - 1 :]), source)
+    rows = _Rows([table.column_names, *head], table[_HEAD_ROWS - 1 :])
+    return ColumnarGrid(rows, source, index_columns=len(index))
 
 
 def grid_of_text(text: str, delimiter: str, source: str) -> Grid | None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from xladdin.files.grid import Grid, require_table_fits
-from xladdin.files.text import delimiter_of, read_text, readable, split_rows
+from xladdin.files.text import delimiter_of, read_text, readable, split_rows, unguarded
 
 # Below this, importing pyarrow takes longer than it saves.
 LARGE_BYTES = 4_000_000
@@ -17,7 +17,7 @@ def read_delimited(path: Path) -> Grid:
             with path.open("rb") as file:
                 rows = sum(piece.count(b"\n") for piece in iter(lambda: file.read(1 << 20), b""))
             require_table_fits(source, rows, 5 * size)
-    text = read_text(path)
+    text = unguarded(read_text(path))
     delimiter = delimiter_of(text)
     if size > LARGE_BYTES:
         from xladdin.files.columnar import grid_of_text

@@ -77,12 +77,15 @@ class Grid:
     """Rows of any lengths, from A1. `source` names a file or an argument, and `sheet` a sheet.
 
     For a piece of a long text file, `rows_before` is how many rows lie above it.
+    A DataFrame or a Parquet file surely starts with headings. Its `index_columns` is how many of
+    its first columns are its named index.
     """
 
     rows: Rows
     source: str = ""
     sheet: str = ""
     rows_before: int = 0
+    index_columns: int | None = None
 
     @classmethod
     def holding(cls, values: Mapping[Cell, object]) -> "Grid":

@@ -1,19 +1,25 @@
-"""Reading mortality tables: the shipped ones, a table of ages and rates, or the SOA's XTbML."""
+"""Reading mortality tables: the shipped ones, a table of ages and rates, or one of the SOA's."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from xml.etree import ElementTree
+from typing import TypeVar
 
 import numpy as np
 
+from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.kinds import Number, Whole
-from xladdin.core.mortality import AGES, MortalityTable
+from xladdin.core.mortality import AGE_BASIS, AGES, SEX, SEXES, MortalityTable
+from xladdin.core.values import as_text
 from xladdin.data import MORTALITY_TABLES
+from xladdin.files import soa_tables
 from xladdin.files.grid import Grid
 from xladdin.files.tables import Table, read_grids
-from xladdin.files.text import read_text
+
+Meaning = TypeVar("Meaning")
 
 # Each table's columns in the shipped file, and its source.
 _SHIPPED = {
@@ -25,11 +31,19 @@ _SHIPPED = {
 SHIPPED_TABLES = tuple(name for name in _SHIPPED if name != "g2")
 
 _HEADINGS = {
-    "age": ["x", "attained age"],
+    "age": ["x", "attained age", *AGE_BASIS.labels.values(), "age alb", "age anb", "alb", "anb"],
+    "sex": ["gender"],
     "male": ["m", "males", "qx male", "male qx"],
     "female": ["f", "females", "qx female", "female qx"],
-    "qx": ["q", "rate", "unisex"],
+    "qx": ["q", "rate", "unisex", "mort rate", "mortality rate"],
 }
+_AGE_BASIS_WORDS = {
+    "anb": r"anb|nearest birthday|age nearest",
+    "alb": r"alb|last birthday|age last",
+}
+_SEX_WORDS = {0: r"males?|men", 1: r"females?|women"}
+# The median of a select table's last rates over the ultimate rates that follow them.
+_SOUND_JOIN = (0.35, 1.5)
 
 
 @cache
@@ -39,61 +53,92 @@ def shipped_table(name: str) -> MortalityTable:
     rates = np.full((2, AGES), np.nan)
     rates[:, : len(held)] = [held[pattern.format(sex)] for sex in ("male", "female")]
     rates.flags.writeable = False
-    return MortalityTable(name, source, rates)
+    return MortalityTable(name, source, rates, pattern[-3:])
 
 
-def read_mortality(path: Path) -> MortalityTable:
-    grids = [_xtbml(path)] if path.suffix.lower() in (".xml", ".xtbml") else read_grids(path)
-    return mortality_from(grids, path.name)
+def read_mortality(path: Path, number: int | None = None) -> MortalityTable:
+    """`number` chooses among the tables of an SOA file, or the sheets of a workbook."""
+    if path.suffix.lower() in (".xml", ".xtbml"):
+        return _published(soa_tables.from_xtbml(path), number)
+    return mortality_from(read_grids(path), path.name, number)
 
 
-def mortality_from(grids: Sequence[Grid], name: str) -> MortalityTable:
-    """A table headed age, with male and female, or with qx for both."""
-    table = Table.find(grids, _HEADINGS)
+def mortality_from(grids: Sequence[Grid], name: str, number: int | None = None) -> MortalityTable:
+    """A table headed age: with male and female, with sex and qx, or with qx for both."""
+    if publication := soa_tables.from_cells(grids[0]):
+        return _published(publication, number)
+    sheets = [grid for grid in grids if "age" in Table.find([grid], _HEADINGS).columns] or grids[:1]
+    listed = "; ".join(f"{at}, {grid.sheet or name}" for at, grid in enumerate(sheets, 1))
+    if (number or 1) > len(sheets):
+        raise InputError(Problem(grids[0].source, f"Its tables are: {listed}."))
+    table = Table.find(sheets[number - 1 : number] if number else sheets, _HEADINGS)
+    rates = _rates(table)
+    titles = " ".join(as_text(cell) for row in table.grid.rows[: table.first_row] for cell in row)
+    says = titles, table.grid.sheet, name
+    sex = None if table.columns.keys() & {"male", "female", "sex"} else _named(_SEX_WORDS, says)
+    flaws: tuple[Problem, ...] = ()
+    if len(sheets) > 1 and not number:
+        advice = "Choose another by its number."
+        flaws = (Problem(str(table.grid), f"This is read, of the tables {listed}. {advice}"),)
+    age_basis = _named(_AGE_BASIS_WORDS, says)
+    return MortalityTable(name, str(table.grid), rates, age_basis, (sex, sex), flaws)
+
+
+def _published(publication: soa_tables.Publication, number: int | None) -> MortalityTable:
+    part, flaws = publication.death_rates(number), []
+    if ratios := publication.select_to_ultimate(part):
+        ratio = np.median(ratios)
+        if not _SOUND_JOIN[0] <= ratio <= _SOUND_JOIN[1]:
+            message = (
+                f"The select and ultimate rates do not join: the last select rate is {ratio:.2f} "
+                "of the next ultimate one. The ultimate rates are read by attained age. "
+                "Are they by issue age?"
+            )
+            flaws.append(Problem(publication.source, message))
+    says = part.description, publication.name, publication.description
+    sex, age_basis = _named(_SEX_WORDS, says), _named(_AGE_BASIS_WORDS, says)
+    name = f"{publication.name}, table {number}" if number else publication.name
+    rates = _rates(Table.find([part.grid], _HEADINGS))
+    return MortalityTable(name, publication.source, rates, age_basis, (sex, sex), tuple(flaws))
+
+
+def _named(words: Mapping[Meaning, str], texts: Sequence[str]) -> Meaning | None:
+    """By the first text that names one of them alone."""
+    for text in texts:
+        plain = re.sub(r"[\W_\d]+", " ", text).lower()
+        found = [key for key, pattern in words.items() if re.search(rf"\b({pattern})\b", plain)]
+        if len(found) == 1:
+            return found[0]
+    return None
+
+
+def _rates(table: Table) -> Floats:
     table.require(["age"] if {"male", "female"} & table.columns.keys() else ["age", "qx"])
     table.require_rows()
-    ages = table.numbers("age", Whole(0, AGES - 1))
     columns = [column if column in table.columns else "qx" for column in ("male", "female")]
-    read = {
-        column: table.numbers(column, Number(0, 1), np.nan)
-        for column in columns
-        if column in table.columns
-    }
+    parts = [table, table]
+    if "sex" in table.columns and columns == ["qx", "qx"]:
+        sexes = list(zip(table.rows, table.parse("sex", SEX), strict=True))
+        parts = [replace(table, rows=[row for row, its in sexes if its == sex]) for sex in SEXES]
+    rates = np.array(list(map(_by_age, parts, columns)))
     table.check()
+    return rates
+
+
+def _by_age(table: Table, column: str) -> Floats:
+    ages = table.numbers("age", Whole(0, AGES - 1))
+    read, rates = table.numbers(column, Number(0, 1), np.nan), np.full(AGES, np.nan)
+    if table.problems:
+        return rates
     order = np.argsort(ages, kind="stable")
     for index, step in zip(order[1:], np.diff(ages[order]), strict=True):
         if step != 1:
             fault = "is here twice" if step == 0 else f"follows {ages[index] - step:.0f}"
             table.blame(index, "age", f"Age {ages[index]:.0f} {fault}. Give each age once.")
-    table.check()
-    rates = np.full((2, AGES), np.nan)
-    for sex, column in enumerate(columns):
-        rates[sex, ages.astype(int)] = read.get(column, np.nan)
-        # One sex's rates may start later or end sooner than the other's, but may have no gap.
-        held = ages[~np.isnan(rates[sex, ages.astype(int)])]
-        inside = (ages > held.min(initial=AGES)) & (ages < held.max(initial=0))
-        for index in np.flatnonzero(inside & ~np.isin(ages, held)).tolist():
-            table.blame(index, column, "This is blank. Enter a rate from 0 to 1.")
-    table.check()
-    return MortalityTable(name, str(table.grid), rates)
-
-
-def _xtbml(path: Path) -> Grid:
-    """The file's one table by age. Of a select and ultimate file, that is the ultimate rates."""
-    try:
-        root = ElementTree.fromstring(read_text(path).strip())
-    except ElementTree.ParseError as error:
-        raise InputError(Problem(str(path), f"This is not valid XML: {error}.")) from None
-    by_age = [
-        table
-        for table in root.iterfind(".//{*}Table")
-        if len(table.findall(".//{*}AxisDef")) == 1
-        and (table.findtext(".//{*}AxisDef/{*}AxisName") or "age").strip().lower() == "age"
-    ]
-    if len(by_age) != 1:
-        message = f"An XTbML file needs one table by age alone, and this has {len(by_age)}."
-        raise InputError(Problem(str(path), message))
-    if (by_age[0].findtext(".//{*}ScalingFactor") or "0").strip() not in ("0", "0.0"):
-        raise InputError(Problem(str(path), "This table is scaled. Give its rates as decimals."))
-    points = [[point.get("t"), point.text] for point in by_age[0].iterfind(".//{*}Y")]
-    return Grid([["age", "qx"], *points], str(path))
+    # One sex's rates may start later or end sooner than the other's, but may have no gap.
+    held = ages[~np.isnan(read)]
+    inside = (ages > held.min(initial=AGES)) & (ages < held.max(initial=0))
+    for index in np.flatnonzero(inside & np.isnan(read)).tolist():
+        table.blame(index, column, "This is blank. Enter a rate from 0 to 1.")
+    rates[ages.astype(int)] = read
+    return rates

@@ -10,6 +10,7 @@ import numpy as np
 
 from xladdin.files.grid import Grid
 from xladdin.files.staging import StagedFile, Staging
+from xladdin.files.text import guarded
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,10 +26,15 @@ def rows_of(columns: Columns) -> Iterator[tuple[Any, ...]]:
 
 
 def write_table(staging: Staging, name: str, columns: Columns) -> None:
-    """Text is quoted and otherwise as it was typed."""
+    """Text is quoted, and guarded if Excel would run it."""
     file = staging.create(name)
     file.write((",".join(columns) + "\r\n").encode())
-    _write_rows(file, rows_of(columns))
+    texts = {
+        heading: list(map(guarded, column))
+        for heading, column in columns.items()
+        if not isinstance(column, np.ndarray) or column.dtype.kind in "OU"
+    }
+    _write_rows(file, rows_of({**columns, **texts}))
 
 
 def write_grid(staging: Staging, name: str, grid: Grid) -> None:
@@ -36,7 +42,7 @@ def write_grid(staging: Staging, name: str, grid: Grid) -> None:
 
     def plain(value: object) -> object:
         whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
-        return int(cast(float, value)) if whole else value
+        return int(cast(float, value)) if whole else guarded(value)
 
     width = grid.width
     rows = ([*map(plain, row), *[None] * (width - len(row))] for row in grid.rows)

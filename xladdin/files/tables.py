@@ -1,7 +1,8 @@
 """The one reader of tables, from cells or files, as people really save them."""
 
 import os
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+import re
+from collections.abc import Callable, Container, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -26,7 +27,13 @@ Headings = Mapping[str, Iterable[object]]
 NEEDED: Any = object()
 """In the place of a default: a blank is refused."""
 
+TOTALS = re.compile(r"((grand |sub-? ?)?totals?|sum)( (of|for) .*)?:?", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[]?(in )?([$€£%].*|usd|dollars|years?|yrs|months?|p\.?a\.?|[ymd/-]{6,10})[)\]]?",
+    re.IGNORECASE,
+)
 _SAMPLE_ROWS = 200
+_MOST_EXPLAINED = 10_000
 
 
 def grids_from(source: Any, name: str) -> list[Grid]:
@@ -36,9 +43,11 @@ def grids_from(source: Any, name: str) -> list[Grid]:
     if isinstance(source, str | os.PathLike):
         return read_grids(Path(source))
     if hasattr(source, "to_numpy") and hasattr(source, "columns"):
+        index = [name for name in source.index.names if name is not None and name not in source]
+        source = source.reset_index(index) if index else source
         # pandas shows a blank as NaN.
         cells = source.astype(object).where(source.notna(), None).to_numpy().tolist()
-        return [Grid([list(source.columns), *cells], name)]
+        return [Grid([list(source.columns), *cells], name, index_columns=len(index))]
     try:
         return [Grid([list(row) for row in source], name)]
     except TypeError:
@@ -61,7 +70,10 @@ def read_grids(path: Path) -> list[Grid]:
 
 @dataclass
 class Table:
-    """Named columns of some rows of a grid. Bad values gather in `problems` until `check`."""
+    """Named columns of some rows of a grid. Bad values gather in `problems` until `check`.
+
+    In the columns that are `optional`, a mark such as NA or NULL is a blank.
+    """
 
     grid: Grid
     columns: Mapping[str, int]
@@ -69,6 +81,7 @@ class Table:
     problems: list[tuple[Cell, Problem]] = field(default_factory=list)
     headings: Sequence[object] = ()
     first_row: int = 0
+    optional: Container[str] = ()
 
     @classmethod
     def below(cls, grid: Grid, columns: Mapping[str, int], first_row: int) -> "Table":
@@ -124,10 +137,11 @@ class Table:
             )
 
     @property
-    def unused_headings(self) -> list[str]:
+    def unused_columns(self) -> dict[int, str]:
+        """Their headings, by position."""
         used = set(self.columns.values())
         texts = (values.tidy(values.as_text(heading)) for heading in self.headings)
-        return [text for column, text in enumerate(texts) if text and column not in used]
+        return {column: text for column, text in enumerate(texts) if text and column not in used}
 
     def require_rows(self) -> None:
         if not self.rows:
@@ -188,7 +202,23 @@ class Table:
 
     def check(self) -> None:
         """Refuse the table if any problem has been noted, listing them in reading order."""
-        refuse(problem for _, problem in sorted(self.problems, key=lambda noted: noted[0]))
+        found = dict.fromkeys(sorted(self.problems, key=lambda noted: noted[0]))
+        strays = {row: self._stray(row) for row in {cell.row for cell, _ in found}}
+        refuse(dict.fromkeys(strays[cell.row] or problem for cell, problem in found))
+
+    def _stray(self, row: int) -> Problem | None:
+        """One problem in the place of all that a row of totals or of units has."""
+        first = min(self.columns.values())
+        if row not in self.rows[:1] and len(self.problems) > _MOST_EXPLAINED:
+            return None
+        texts = [values.tidy(values.as_text(cell)) for cell in self.grid.rows[row]]
+        filled, what = list(filter(None, texts)), None
+        if filled and TOTALS.fullmatch(filled[0]):
+            what = "totals"
+        elif row in self.rows[:1] and any(map(_UNIT.fullmatch, filled)):
+            what = None if re.search("[1-9]", "".join(filled)) else "units"
+        message = f"This looks like a row of {what}. Take it out."
+        return Problem(self.grid.place(Cell(row, first)), message) if what else None
 
     def _note(self, cell: Cell, heading: str, message: str) -> None:
         self.problems.append((cell, Problem(self.grid.place(cell, heading), message)))
@@ -205,6 +235,7 @@ class Table:
 
     def _each(self, name: str, parse: Callable[[object], Any], blank: Any) -> list[Any]:
         """Columns of codes and dates repeat themselves, so each distinct value is parsed once."""
+        is_blank = values.is_missing if name in self.optional else values.is_blank
         parsed: list[Any] = []
         known: dict[object, Any] = {}
         for index, raw in enumerate(self.raw(name)):
@@ -215,9 +246,7 @@ class Table:
             )
             if key not in known:
                 try:
-                    known[key] = (
-                        blank if blank is not NEEDED and values.is_blank(raw) else parse(raw)
-                    )
+                    known[key] = blank if blank is not NEEDED and is_blank(raw) else parse(raw)
                 except ValueError as error:
                     known[key] = error.with_traceback(None)
             if failed := isinstance(known[key], ValueError):

@@ -21,6 +21,9 @@ _MARKS = (
 # On a tie the earlier wins: where semicolons part the fields, commas are decimal marks.
 _DELIMITERS = "\t;|,"
 _DECLARED = re.compile(r'\A"?sep=(.)"?\n')
+# Excel runs a field that starts so as a formula, even within quotes.
+_FORMULA = r"'*[=+\-@\t\r]"
+_RISKY, _GUARD = re.compile(_FORMULA), re.compile(rf"(?<![^,\n]\")(?<=\")'(?={_FORMULA})")
 UTF8 = "utf-8-sig"
 # The bytes, their text, and that with other line ends.
 _COPIES = 3
@@ -66,6 +69,16 @@ def read_text(path: Path) -> str:
     with readable(path):
         require_room(_COPIES * path.stat().st_size, str(path), "Is this the right file?")
     return decoded(read_bytes(path), str(path))
+
+
+def guarded(value: object) -> object:
+    """For a CSV file, with an apostrophe before text that Excel would run as a formula."""
+    return f"'{value}" if isinstance(value, str) and _RISKY.match(value) else value
+
+
+def unguarded(text: str) -> str:
+    """The text of a CSV file, without the apostrophes that `guarded` put in its quoted fields."""
+    return _GUARD.sub("", text) if "\"'" in text else text
 
 
 def delimiter_of(text: str) -> str:

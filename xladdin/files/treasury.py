@@ -1,4 +1,4 @@
-"""Reading Treasury yields: a monthly table, or the daily file that the US Treasury publishes."""
+"""Reading Treasury yields: a monthly table, or a daily file of the Treasury, FRED or H.15."""
 
 import calendar
 from collections.abc import Mapping, Sequence
@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from xladdin.core.errors import InputError, Place, Problem
 from xladdin.core.kinds import Number, Whole
 from xladdin.core.months import add_months
 from xladdin.core.names import TENOR_LABELS, TENORS
+from xladdin.core.values import is_missing
 from xladdin.data import TREASURY_HISTORY
 from xladdin.files.grid import Grid
 from xladdin.files.tables import Headings, Table
@@ -28,13 +29,16 @@ def _tenor_headings(label: str, years: float) -> list[object]:
     numbers = [f"{years:g}", f"{years:g}".lstrip("0"), f"{years:.1f}", f"{years:.2f}"]
     numbers = [number for number in numbers if float(number) == years]
     commas = (number.replace(".", ",") for number in numbers)
-    return [*numbers, *commas, f"UST_{label}", *(label[:-1] + unit for unit in units)]
+    count, unit = int(label[:-1]), label[-1].upper()
+    fred, h15 = f"DGS{count}" + "MO" * (unit == "M"), f"RIFLGFC{unit}{count:02}_N.B"
+    return [*numbers, *commas, f"UST_{label}", fred, h15, *(f"{count}{word}" for word in units)]
 
 
 TENOR_HEADINGS = {
     label: _tenor_headings(label, years) for label, years in zip(TENOR_LABELS, TENORS, strict=True)
 }
-_HEADINGS: Headings = {"year": [], "month": [], "date": [], **TENOR_HEADINGS}
+_DATE_HEADINGS = ["observation date", "time period"]
+_HEADINGS: Headings = {"year": [], "month": [], "date": _DATE_HEADINGS, **TENOR_HEADINGS}
 
 
 @cache
@@ -44,13 +48,20 @@ def shipped_history() -> History:
     return History(int(table[0, 0] * 100 + table[0, 1]), table[:, 2:])
 
 
-def read_curves(grids: Sequence[Grid], after: int = 0) -> Curves:
+class Offered(NamedTuple):
+    """A table's monthly curves, and what there is to say of its rows that gave none."""
+
+    curves: Curves
+    passed_over: tuple[Problem, ...] = ()
+
+
+def read_curves(grids: Sequence[Grid], after: int = 0) -> Offered:
     """A table's monthly curves. Of a daily table, only whole months later than `after` are read."""
     table = Table.find(grids, _HEADINGS)
     daily = "date" in table.columns and "year" not in table.columns
     table.require(TENOR_LABELS if daily else ["year", "month", *TENOR_LABELS])
     table.require_rows()
-    return _month_ends(table, after) if daily else monthly_curves(table)
+    return _month_ends(table, after) if daily else Offered(monthly_curves(table))
 
 
 def monthly_curves(table: Table) -> Curves:
@@ -72,6 +83,14 @@ def extend(history: History, curves: Curves, source: str) -> History:
     )
 
 
+def own_months(history: History) -> Curves:
+    """Those that the shipped history lacks, or has otherwise."""
+    shipped = shipped_history()
+    known = dict(zip(shipped.months, shipped.curves.tolist(), strict=True))
+    held = zip(history.months, history.curves.tolist(), strict=True)
+    return {month: curve for month, curve in held if curve != known.get(month)}
+
+
 def unbroken(curves: Curves, source: Place) -> History:
     """These months as a history. The MRP's averages cannot span a gap, so one is refused."""
     months = sorted(curves)
@@ -84,11 +103,14 @@ def unbroken(curves: Curves, source: Place) -> History:
     return History(months[0], np.array([curves[month] for month in months], float))
 
 
-def _month_ends(table: Table, after: int) -> Curves:
+def _month_ends(table: Table, after: int) -> Offered:
     days = table.dates("date")
     table.check()
     by_day = sorted((day, row) for day, row in zip(days, table.rows, strict=True) if day)
-    latest = {day.year * 100 + day.month: (day, row) for day, row in by_day}
+    # FRED and H.15 list holidays, with no yields.
+    curves = zip(table.rows, *map(table.raw, TENOR_LABELS), strict=True)
+    closed = {row for row, *curve in curves if all(map(is_missing, curve))}
+    latest = {day.year * 100 + day.month: (day, row) for day, row in by_day if row not in closed}
     newest = by_day[-1][0]
     whole = {
         month: row
@@ -101,7 +123,18 @@ def _month_ends(table: Table, after: int) -> Curves:
     kind = _Percent() if _in_percent(ends) else YIELD
     yields = list(zip(*(ends.parse(label, kind) for label in TENOR_LABELS), strict=True))
     ends.check()
-    return dict(zip(whole, yields, strict=True))
+    short = [day for month, (day, _) in latest.items() if month > after and month not in whole]
+    # A download always ends within a month, which is worth a word only if that was all it had.
+    if whole and all(day.replace(day=1) == newest.replace(day=1) for day in short):
+        return Offered(dict(zip(whole, yields, strict=True)))
+    why = f"This adds nothing: it has no whole month after {after}."
+    if short:
+        why = (
+            f"This adds nothing for {', '.join(f'{day:%Y%m}' for day in short[:12])}: the history "
+            f"holds each month's last business day, and the last row of {short[0]:%Y%m} is "
+            f"{short[0]}. Give daily yields, or head monthly ones with year and month."
+        )
+    return Offered(dict(zip(whole, yields, strict=True)), (Problem(str(table.grid), why),))
 
 
 def _last_weekday(day: date) -> date:

@@ -1,7 +1,7 @@
 """What a front end lends to a job."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -31,6 +31,10 @@ class Context:
         self.warnings.append(str(problem.renamed(self.rename)))
         if self.on_warning:
             self.on_warning(self.warnings[-1])
+
+    def warn_of(self, problems: Iterable[Problem]) -> None:
+        for problem in problems:
+            self.warn(problem)
 
     def within(self, part: slice, count: int) -> "Context":
         """For work on a part of `count` items, whose progress is told as a share of them all."""

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from xladdin.core.errors import Argument, InputError, Problem, about, refuse, renaming
-from xladdin.core.inputs import Inputs
-from xladdin.core.kinds import Choice, unknown_name
-from xladdin.core.mortality import SEXES, MortalityTable
+from xladdin.core.inputs import Inputs, checked
+from xladdin.core.kinds import Choice, Whole, unknown_name
+from xladdin.core.mortality import AGE_BASIS, SEXES, MortalityTable
 from xladdin.core.values import spelling
 from xladdin.files import mortality
 from xladdin.files.tables import grids_from
@@ -19,6 +19,7 @@ from xladdin.files.toml import read_toml
 Group = TypeVar("Group", bound=Inputs)
 
 OWN_TABLE = "own"
+_ABOUT_A_TABLE = {"number": Whole(1, 1000), "age_basis": AGE_BASIS}
 
 
 def is_path(raw: object) -> bool:
@@ -55,8 +56,11 @@ def _beside(folder: Path, named: Any) -> Any:
 
 
 class MortalitySource(Choice):
-    """A shipped table's name; a file, a DataFrame or rows; or {male = ..., female = ...} of
-    those."""
+    """A shipped table's name; a file, a DataFrame or rows; or a group of those.
+
+    A group has a `table`, or one each for `male` and `female`. It may add the `number` of a table
+    within a file, and the `age_basis`.
+    """
 
     def __init__(self, own: bool = True) -> None:
         """`own` is whether the drop-down's sheet has room for the user's own table."""
@@ -68,29 +72,49 @@ class MortalitySource(Choice):
         return f"one of {', '.join(mortality.SHIPPED_TABLES)}, or a table of your own"
 
     def convert(self, raw: Any, mark: str | None) -> MortalityTable:
+        return self._group(raw) if isinstance(raw, Mapping) else self._table(raw, None)
+
+    def _table(self, raw: Any, number: int | None) -> MortalityTable:
         if isinstance(raw, MortalityTable):
             return raw
         if isinstance(raw, Mapping):
-            return self._by_sex(raw)
+            return self._group({"number": number, **raw})
         if isinstance(raw, str) and not Path(raw).suffix:
-            if (name := super().convert(raw, mark)) == OWN_TABLE:
+            if (name := super().convert(raw, None)) == OWN_TABLE:
                 raise ValueError("names no table")
             return mortality.shipped_table(name)
         if is_path(raw):
-            return mortality.read_mortality(Path(raw))
-        if isinstance(raw, int | float):
-            raise ValueError("is not a table")
-        return mortality.mortality_from(grids_from(raw, "mortality"), "Own table")
+            return mortality.read_mortality(Path(raw), number)
+        if raw is None or isinstance(raw, int | float):
+            raise ValueError("is not a table" if raw else "lacks a table")
+        return mortality.mortality_from(grids_from(raw, "mortality"), "Own table", number)
 
-    def _by_sex(self, given: Mapping[str, Any]) -> MortalityTable:
-        keys = ("male", "female")
-        for key in given.keys() - keys:
-            raise InputError(about(key, unknown_name(key, keys)))
-        tables = [self.parse(given.get(key)) for key in keys]
+    def _group(self, given: Mapping[str, Any]) -> MortalityTable:
+        files = ("table",) if "table" in given else ("male", "female")
+        for key in given.keys() - {*files, *_ABOUT_A_TABLE}:
+            raise InputError(about(key, unknown_name(key, (*files, *_ABOUT_A_TABLE))))
+        number, age_basis = (
+            None if given.get(key) is None else checked(key, kind, given[key])
+            for key, kind in _ABOUT_A_TABLE.items()
+        )
+        tables = [self._table(given.get(key), number) for key in files]
+        bases = {age_basis, *(table.age_basis for table in tables)} - {None}
+        if len(bases) > 1:
+            said = [
+                f"{t.name} is by {AGE_BASIS.labels[t.age_basis]}" for t in tables if t.age_basis
+            ]
+            raise InputError(about("age_basis", f"The age bases differ: {'; '.join(said)}."))
+        made_for = tables[0].made_for[0], tables[-1].made_for[1]
+        if made_for == (1, 0):
+            swapped = f"{tables[0].name} is for females, and {tables[1].name} for males"
+            raise InputError(about("male", f"{swapped}. Change them over."))
         return MortalityTable(
             " and ".join(table.name for table in tables),
             "; ".join(table.source for table in tables),
-            np.array([table.rates[sex] for sex, table in enumerate(tables)]),
+            np.array([tables[0].rates[0], tables[-1].rates[1]]),
+            next(iter(bases), None),
+            made_for,
+            tuple(flaw for table in tables for flaw in table.flaws),
         )
 
 
@@ -106,7 +130,8 @@ def mortality_rows(table: MortalityTable) -> list[list[Any]]:
         [age, *(None if np.isnan(q) else q for q in table.rates[sexes, age].tolist())]
         for age in held
     ]
-    return [["age", *(("male", "female")[sex] for sex in sexes)], *rows]
+    age = AGE_BASIS.labels.get(table.age_basis, "age")
+    return [[age, *(("male", "female")[sex] for sex in sexes)], *rows]
 
 
 def recorded(inputs: Inputs) -> dict[str, Any]:

@@ -72,7 +72,8 @@ def audit_trail(
                 ratchet = max(ratchet, account)
         guarantee = max(rollup, ratchet)
 
-        death = float(basis.deaths[(basis.months_past + month - 1) // 12, one.sex, age])
+        rated = int(one.age - one.table_lag + (month - 1) / 12 + AGE_SLACK)
+        death = float(basis.deaths[(basis.months_past + month - 1) // 12, one.sex, rated])
         claims = in_force * death * max(guarantee - account, 0)
         expense = (
             float(basis.contract_expenses[(month - 1) // 12]) + basis.expense_rate * account / 12

@@ -33,6 +33,13 @@ class Contracts(NamedTuple):
     dollar_for_dollar: Ints
     accounts: Floats
     """(contract, fund)"""
+    table_lag: Floats
+    """By how many years the age at which the mortality table is read trails `age`."""
+
+    @property
+    def as_given(self) -> tuple[Floats | Ints, ...]:
+        """All that does not depend on the mortality table."""
+        return self[:-1]
 
     @property
     def size(self) -> int:

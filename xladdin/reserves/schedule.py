@@ -70,7 +70,8 @@ def schedule(contracts: Contracts, months: Ints, basis: Assumptions) -> Floats:
             anniversary = growing and (duration + 1) % 12 == 0
             out[year, row, month, RATCHETS] = anniversary * contracts.ratchets[row]
 
-            death = basis.deaths[(basis.months_past + past) // 12, contracts.sex[row], age]
+            rated = int(contracts.age[row] - contracts.table_lag[row] + past / 12 + AGE_SLACK)
+            death = basis.deaths[(basis.months_past + past) // 12, contracts.sex[row], rated]
             last = past + 1 == months[row]
             lapse = 1.0 if last else _in_year(basis.lapses, duration)
             most = min(dynamic.ceiling, 1 / lapse) if is_dynamic and lapse and not last else 0.0

@@ -8,11 +8,11 @@ from xladdin.core.arrays import Floats
 from xladdin.excel.functions.arguments import Argument, one, raw
 from xladdin.excel.functions.declaration import Example, worksheet_function
 from xladdin.files.grid import Grid, Rows
-from xladdin.files.matrices import read_matrix
+from xladdin.files.matrices import MatrixLayout
 from xladdin.jobs.context import Context
+from xladdin.jobs.reduce.choosing import matrix_subject
 from xladdin.jobs.reduce.inputs import METHODS, ReduceInputs
 from xladdin.jobs.reduce.job import reduce
-from xladdin.jobs.reduce.subjects import MatrixSubject
 
 _KINDS = {name: one(item.kind) for name, item in ReduceInputs.declared().items()}
 
@@ -23,10 +23,14 @@ _KINDS = {name: one(item.kind) for name, item in ReduceInputs.declared().items()
     Argument("method", f"One of {', '.join(METHODS)}.", _KINDS["method"]).or_else("forward"),
     Argument("alpha", "For pivot: the radius, over D.", _KINDS["alpha"], True),
     Argument("seed", "Of pivot's sample.", _KINDS["pivot_seed"]).or_else("1"),
+    *(
+        Argument(name, ReduceInputs.declared()[name].help, _KINDS[name], True)
+        for name in MatrixLayout._fields
+    ),
     example=Example(([[0, 0], [1, 0], [2, 0], [9, 9]], 2), 0.75, "By hand", column=2),
 )
 def scenario_reduce(matrix: Rows, seed: int | None = None, **given: Any) -> Floats:
-    """Some rows to stand for all: their numbers, counted from 1, beside their weights."""
+    """Some scenarios to stand for all: their own numbers, or rows from 1, beside their weights."""
     inputs = ReduceInputs.of(**given, pivot_seed=seed, report="none")
-    picks = reduce(MatrixSubject(inputs, Context(), read_matrix(Grid(matrix, "matrix"))))
+    picks = reduce(matrix_subject(inputs, Context(), Grid(matrix, "matrix")))
     return np.column_stack([picks.numbers, picks.weights])

@@ -10,7 +10,7 @@ from xladdin.core.inputs import Inputs, checked
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import grid_of
 from xladdin.excel.jobs.base import Results
-from xladdin.excel.sheets import equations, made_by, pricing
+from xladdin.excel.sheets import equations, made_by, own_mortality, pricing
 from xladdin.excel.sheets import price as results
 from xladdin.files import run_record
 from xladdin.files.grid import Cell, Grid
@@ -100,6 +100,8 @@ def _read_model(part: str, grid: Grid, systems: Grid) -> dict[str, Any]:
         model = checked("model", form.inputs["model"].kind, raw["model"])
     if model == "equations":
         raw |= equations.SYSTEMS[part].read(systems)
+    if model == "table":
+        raw["table"] = own_mortality.chosen(raw["table"], grid, pricing.OWN_TABLE_AT)
     return {"model": model} | {name: raw.get(name) for name in pricing.MODEL_INPUTS[part][model]}
 
 

@@ -15,13 +15,12 @@ from xladdin.excel.jobs.scenarios import ScenarioSheets
 from xladdin.excel.sheets import demonstration, made_by, picks, reduction
 from xladdin.excel.sheets.reduction import BALANCE, INPUTS, PURPOSE, Purpose
 from xladdin.files.grid import Grid
-from xladdin.files.matrices import matrix_from
 from xladdin.files.result_tables import rows_of
 from xladdin.files.staging import Staging
 from xladdin.files.workbooks import Book
 from xladdin.jobs.context import Context
 from xladdin.jobs.reduce import job, subjects
-from xladdin.jobs.reduce.choosing import scenario_subject
+from xladdin.jobs.reduce.choosing import matrix_subject, scenario_subject
 from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
 from xladdin.jobs.scenarios.choice import Chosen
 from xladdin.jobs.scenarios.opening import open_source
@@ -98,8 +97,7 @@ class Reduce:
 
     def _subject(self, context: Context) -> subjects.Subject:
         if self.purpose.purpose == "matrix":
-            matrix = matrix_from(self.purpose.file or self.pasted, "matrix")
-            return subjects.MatrixSubject(self.inputs, context, matrix)
+            return matrix_subject(self.inputs, context, self.purpose.file or self.pasted)
         source = open_source(self._scenario_inputs(), context)
         if self.reserve:
             block = self.reserve.contracts, self.reserve.basis

@@ -1,11 +1,11 @@
 """Reserve, from a workbook."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar, Self
 
-from xladdin.core.errors import Key, Place, Problem, about, collecting, refuse
-from xladdin.excel.canvas import Sheet
+from xladdin.core.errors import Key, Place, Problem, about, collecting, refuse, renaming
+from xladdin.excel.canvas import Fill, Sheet
 from xladdin.excel.forms import find_sheet, first_place, grid_of, path_from
 from xladdin.excel.jobs import scenarios
 from xladdin.excel.jobs.base import Results
@@ -17,6 +17,7 @@ from xladdin.excel.sheets import (
     mapping,
     reserve_basis,
     reserve_report,
+    reserve_totals,
 )
 from xladdin.excel.sheets.reserve_basis import CLUSTER, REPORT, SOURCE, Source
 from xladdin.files.grid import Grid
@@ -24,6 +25,7 @@ from xladdin.files.staging import Staging
 from xladdin.files.workbooks import Book
 from xladdin.jobs.cluster import ClusterInputs
 from xladdin.jobs.context import Context
+from xladdin.jobs.reserve import controls
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
 from xladdin.jobs.reserve.job import ReserveInputs, compute_reserve, write_reserve
 from xladdin.jobs.reserve.mapping import ExtractMapping
@@ -73,7 +75,7 @@ class Reserve:
         with collecting(problems):
             asked = REPORT.parse(grid)
         with collecting(problems):
-            cluster = reserve_basis.read_cluster(grid)
+            cluster = CLUSTER.parse(grid)
         with collecting(problems):
             if sheet := find_sheet(book, mapping.NAME):
                 mapped = mapping.read(book.grid(sheet))
@@ -95,12 +97,21 @@ class Reserve:
             inforce.build(self.pasted),
             mapping.build(self.basis.mapping),
             *reserve_report.build(),
+            reserve_totals.build(),
             comparison.build(),
         ]
 
     @property
     def contracts(self) -> str | Grid:
         return self.source.file or self.pasted
+
+    def check(self, context: Context) -> list[Fill]:
+        """The control totals alone."""
+        chosen, context = self.chosen, replace(context, rename=self.place)
+        with renaming(self.place):
+            source = open_source(chosen.in_use, context) if chosen.read_instead else chosen.inputs
+            totals = controls.check(self.contracts, self.basis, source.start, context)
+        return reserve_totals.fills(totals, context.warnings, "Check")
 
     def run(self, staging: Staging, context: Context) -> Results:
         basis, asked, chosen = self.basis, self.asked, self.chosen
@@ -126,8 +137,9 @@ class Reserve:
         fills = [
             made_by.fill(reserve_report.NAME, {**report.used.lines, **lines}, context.warnings),
             *reserve_report.fills(report),
+            *reserve_totals.fills(report.control_totals, context.warnings, "Reserve"),
         ]
-        sheets = [*reserve_report.build(), chosen.outside_sheet()]
+        sheets = [*reserve_report.build(), reserve_totals.build(), chosen.outside_sheet()]
         if not report.second:
             return Results(report.description, sheets, fills, summary, emptied=comparison.emptied())
         del lines["Lapses"], lines["Folder"]

@@ -16,19 +16,27 @@ from xladdin.excel import workbook, xlsx
 from xladdin.excel.canvas import Fill, Sheet, area_of
 from xladdin.excel.forms import find_sheet, grid_of
 from xladdin.excel.jobs.generate import Generate
+from xladdin.excel.jobs.reserve import Reserve
 from xladdin.excel.ribbon import native
 from xladdin.excel.ribbon.cells import Area
 from xladdin.excel.ribbon.live import LiveBook
 from xladdin.excel.ribbon.session import Session
 from xladdin.excel.ribbon.worker import Cancelled
 from xladdin.excel.setup.places import mac_container
-from xladdin.excel.sheets import functions, generator, history, run_log, single_scenario
+from xladdin.excel.sheets import (
+    functions,
+    generator,
+    history,
+    reserve_totals,
+    run_log,
+    single_scenario,
+)
 from xladdin.excel.sheets import help as help_sheet
 from xladdin.files import treasury
 from xladdin.files.grid import Grid
 from xladdin.files.staging import replacing
 from xladdin.files.tables import read_grids
-from xladdin.jobs.scenarios.market import market_at
+from xladdin.jobs.scenarios.market import history_slips, market_at
 
 
 def unused_path(stem: str) -> Path:
@@ -102,6 +110,13 @@ def run(job_name: str, session: Session) -> None:
     book.show(SheetCell(results.sheets[0].name, "A1"))
 
 
+def check(session: Session) -> None:
+    book = session.workbook()
+    fills = session.compute(partial(Reserve.read(book, session.context).check, session.context))
+    with book.writing(fills, [reserve_totals.build()]):
+        book.show(SheetCell(reserve_totals.NAME, "A1"))
+
+
 def get_curve(session: Session) -> None:
     book, form = session.workbook(), generator.SCENARIOS
     known = history.read(grid_of(book, history.NAME))
@@ -120,16 +135,19 @@ def update_history(session: Session) -> None:
     shipped = treasury.shipped_history()
     # A later release may ship months that this workbook lacks, and the file may start after them.
     offered = dict(zip(shipped.months, shipped.curves.tolist(), strict=True))
-    offered |= treasury.read_curves(read_grids(session.chosen), held.last)
+    curves, passed_over = treasury.read_curves(read_grids(session.chosen), held.last)
+    offered.update(curves)
     later = {month: curve for month, curve in offered.items() if month > held.last}
     if not later:
-        session.notes.append(f"{session.chosen.name} has no whole month after {held.last}.")
+        nothing = f"{session.chosen.name} has no whole month after {held.last}."
+        session.notes.extend(map(str, passed_over or [nothing]))
         return
     longer: History = treasury.extend(held, later, str(session.chosen))
     first = len(held.curves)
     added = history.months_from(longer, first, history.FIRST.row + first)
     with book.writing([added]):
         session.notes.append(f"Added {len(later)} to the history, which now ends at {longer.last}.")
+        session.notes.extend(map(str, (*passed_over, *history_slips(longer))))
     book.show(SheetCell(history.NAME, added.area))
 
 

@@ -71,7 +71,7 @@ GROUPS = {
         Button(
             "Update history",
             "ImportTextFile",
-            "Add whole months from the US Treasury's file of daily par yield curve rates.",
+            "Add whole months from a file of daily yields: the US Treasury's, FRED's or H.15.",
             actions.update_history,
             asks_for="Treasury yields (*.csv;*.txt;*.xls*),*.csv;*.txt;*.xls*",
         ),
@@ -89,6 +89,12 @@ GROUPS = {
         ),
     ],
     "Reserves": [
+        Button(
+            "Check",
+            "AutoSum",
+            "Read the contracts and the basis, and show their control totals, with no projection.",
+            actions.check,
+        ),
         Button(
             "Reserve",
             "AccountingFormat",

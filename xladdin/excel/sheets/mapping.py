@@ -40,6 +40,9 @@ _MEANINGS = {
     "withdrawal_rate": "A year, of the account. Default: 0.",
     "withdrawal_adjustment": "prorata or dollar. Default: prorata.",
     **dict.fromkeys(FUNDS, "Account value in this fund. Default: 0."),
+    "issue_age": "In place of age. It needs the duration.",
+    "account_value": "With fund, in place of a column for each.",
+    "fund": "One of the nine, a code or a subaccount.",
 }
 
 

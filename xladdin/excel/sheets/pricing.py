@@ -9,6 +9,7 @@ from xladdin.core.values import is_blank
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import Form
+from xladdin.excel.sheets import own_mortality
 from xladdin.files.grid import Cell, Grid
 from xladdin.jobs.price.contract import Contract, Guarantee, Income, Penalty, Withdrawals
 from xladdin.jobs.price.inputs import (
@@ -20,6 +21,7 @@ from xladdin.jobs.price.inputs import (
 )
 
 NAME = "Pricing"
+OWN_TABLE_AT = Cell.at("L5")
 
 _CONTRACT_CELLS = {"premium": "C5", "age": "C6", "years": "C7", "fee": "C8", "barrier": "C9"}
 _PRICE_OPTIONS_CELLS = {
@@ -75,6 +77,7 @@ _SECTIONS = {
     "H4:J4": "Market",
     "H10:J10": "Mortality",
     "H20:J20": "Valuation",
+    "L4:O4": own_mortality.HEADING,
 }
 _UNREAD = {"font_color": styles.RULE, "bg_color": "#F2F2F2"}
 
@@ -90,15 +93,16 @@ def example() -> dict[Cell, object]:
 def typed(grid: Grid) -> dict[Cell, object]:
     """What every box holds, whether or not the chosen models read it."""
     cells = (form.cell(name) for form in _FORMS.values() for name in form.inputs)
-    return {cell: grid[cell] for cell in cells}
+    return {cell: grid[cell] for cell in cells} | own_mortality.typed(grid, OWN_TABLE_AT)
 
 
 def build(values: Mapping[Cell, object]) -> Sheet:
     sheet = Sheet(NAME, one_page=True)
-    sheet.widths(A=2, B=17, F=24, G=2, H=18, I=20, J=40)
+    sheet.widths(A=2, B=17, F=24, G=2, H=18, I=20, J=40, K=2, O=27)
+    sheet.width("L:N", 10, styles.LISTED_INPUT)
     sheet.width("C:E", 14)
     subtitle = "A single-premium variable annuity. Grey boxes are not read. Press Price."
-    sheet.title("Variable annuity pricing", "J", subtitle)
+    sheet.title("Variable annuity pricing", "O", subtitle)
     for area, heading in _SECTIONS.items():
         sheet.band(area, heading)
     sheet.across("C12", ["GMDB", "GMAB", "GMIB"], styles.HEADING)
@@ -115,6 +119,7 @@ def build(values: Mapping[Cell, object]) -> Sheet:
             sheet.put(cell, values.get(cell), sheet.cells[cell][1])
             if unread := _unread_when(part, name):
                 sheet.highlight(str(cell), unread, _UNREAD)
+    own_mortality.draw(sheet, OWN_TABLE_AT, Grid.holding(values), MODELS["mortality"].cell("table"))
     return sheet
 
 

@@ -10,6 +10,7 @@ from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import Form
 from xladdin.files.grid import Cell, Grid
+from xladdin.files.matrices import MatrixLayout
 from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
 
 NAME, MATRIX = "Reduction", "Matrix"
@@ -36,7 +37,8 @@ _PURPOSE_CELLS = {"purpose": "C5", "file": "C6", "curves": "G5"}
 _REDUCE_CELLS = {
     "method": "C9", "size": "C10", "alpha": "C11", "sample": "C12", "pivot_seed": "C13",
     "features": "C16", "horizon": "C17", "feature_funds": "C18:C26", "report": "C29",
-    "column": "C30", "tolerance": "C31",
+    "column": "C30", "tolerance": "C31", "headings": "C34", "id_column": "C35",
+    "time_column": "C36",
 }  # fmt: skip
 _BALANCE_CELLS = {
     "assets": "G6", "asset_duration": "G7", "asset_convexity": "G8", "liabilities": "G9",
@@ -46,7 +48,7 @@ _BALANCE_CELLS = {
 
 PURPOSE, INPUTS, BALANCE = (
     Form(NAME, Purpose, _PURPOSE_CELLS),
-    Form(NAME, ReduceInputs, _REDUCE_CELLS),
+    Form(NAME, ReduceInputs, _REDUCE_CELLS, added=MatrixLayout._fields),
     Form(NAME, Balance, _BALANCE_CELLS),
 )
 
@@ -64,6 +66,7 @@ def build(purpose: Purpose, inputs: ReduceInputs, balance: Balance | None) -> Sh
         "B8:D8": "Picking",
         "B15:D15": "Distances, and the funds that they use",
         "B28:D28": "Demonstration",
+        "B33:D33": "A matrix's layout, if it is not worked out rightly",
         "F4:I4": "One-year surplus",
         "F14:I14": "Key-rate durations, in place of a duration",
     }.items():

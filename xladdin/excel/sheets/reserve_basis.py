@@ -1,17 +1,15 @@
 """Reserve Basis: where the contracts are, the assumptions, and what else to report."""
 
-from dataclasses import replace
 from typing import Annotated, Any
 
-from xladdin.core.errors import Problem, collecting, refuse, renaming
+from xladdin.core.errors import renaming
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import Text
-from xladdin.core.values import spelling
 from xladdin.excel import styles
-from xladdin.excel.canvas import Sheet, area_of
+from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import Form
+from xladdin.excel.sheets import own_mortality
 from xladdin.files.grid import Cell, Grid
-from xladdin.files.mortality import mortality_from
 from xladdin.jobs.cluster import ClusterInputs
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
 from xladdin.jobs.reserve.mapping import ExtractMapping
@@ -51,7 +49,7 @@ SOURCE, BASIS, REPORT = (
     Form(NAME, ReportInputs, _REPORT_CELLS),
 )
 
-CLUSTER = Form(NAME, ClusterInputs, {"scheduler": "C36"})
+CLUSTER = Form(NAME, ClusterInputs, {"scheduler": "C36"}, added=["scheduler"])
 
 _FORMATS = {
     "valuation_date": styles.DATE,
@@ -65,28 +63,9 @@ _FORMATS = {
 
 def read(grid: Grid, mapping: ExtractMapping) -> Basis:
     given = BASIS.read(grid)
-    problems: list[Problem] = []
-    if spelling(given["mortality"]) in (OWN_TABLE, "owntable"):
-        with collecting(problems):
-            given["mortality"] = mortality_from([_own_table(grid)], "Own table")
-        refuse(problems)
+    given["mortality"] = own_mortality.chosen(given["mortality"], grid, _OWN)
     with renaming(BASIS.place):
         return Basis(**given, mapping=mapping)
-
-
-def read_cluster(grid: Grid) -> ClusterInputs:
-    """Layout 1 has no such cell, and its user may have typed anything there."""
-    label = grid[CLUSTER.cell("scheduler").moved(0, -1)]
-    return CLUSTER.parse(grid) if label == CLUSTER.inputs["scheduler"].label else ClusterInputs()
-
-
-def _own_table(grid: Grid) -> Grid:
-    """The sheet with all but that table blanked, so that its cells keep their addresses."""
-    rows = [
-        [*[None] * _OWN.column, *row[_OWN.column : _OWN.column + 3]] if index >= _OWN.row else []
-        for index, row in enumerate(grid.rows)
-    ]
-    return replace(grid, rows=rows)
 
 
 def build(source: Source, basis: Basis, report: ReportInputs, cluster: ClusterInputs) -> Sheet:
@@ -108,7 +87,7 @@ def build(source: Source, basis: Basis, report: ReportInputs, cluster: ClusterIn
         "B31:D31": "Audit trail",
         "B35:D35": "A cluster, for a large block",
         "J7:O7": "Sensitivities: each value is one more projection",
-        "J14:O14": "Your own mortality table",
+        "J14:O14": own_mortality.HEADING,
     }.items():
         sheet.band(area, heading)
     SOURCE.draw_wide(sheet, "file", source.file, 6)
@@ -129,12 +108,7 @@ def build(source: Source, basis: Basis, report: ReportInputs, cluster: ClusterIn
     sheet.put("F7", "Policy year", styles.SECTION | styles.RIGHT)
     sheet.down("F8", range(1, len(BASIS.cells("lapse")) + 1), styles.REFERENCE)
     sheet.put("F48", "The last value of each column repeats.", styles.HINT)
-    sheet.across(_OWN, ["age", "male", "female"], styles.HEADING)
-    sheet.put(_OWN.moved(0, 3), "Read when C15 is Own table.", styles.HINT | styles.INDENT)
-    if not is_shipped(basis.mortality):
-        headings, *rows = mortality_rows(basis.mortality)
-        sheet.across(_OWN, [*headings, None][:3], styles.HEADING)
-        for down, row in enumerate(rows, 1):
-            sheet.across(_OWN.moved(down), row)
-    sheet.paint(area_of(_OWN.moved(1), 4, 3), styles.INPUT)
+    own = [] if is_shipped(basis.mortality) else mortality_rows(basis.mortality)
+    placed = [*[()] * _OWN.row, *([*[None] * _OWN.column, *row] for row in own)]
+    own_mortality.draw(sheet, _OWN, Grid(placed), BASIS.cell("mortality"))
     return sheet

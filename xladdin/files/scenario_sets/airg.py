@@ -17,7 +17,8 @@ from xladdin.core.values import parse_number, spelling
 from xladdin.files import run_record
 from xladdin.files.airg_csv import SCENARIO_HEADING, STEP_WORDS
 from xladdin.files.grid import Cell
-from xladdin.files.matrices import first_numbers, read_picks
+from xladdin.files.matrix_headings import first_numbers
+from xladdin.files.picks import read_picks
 from xladdin.files.scenario_sets.airg_folder import SINGLE, RunFiles
 from xladdin.files.scenario_sets.base import STARTING_WEALTH, ScenarioFiles, Series
 from xladdin.files.scenario_sets.gathering import (

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xladdin.core.memory import require_memory
+from xladdin.core.mortality import SEXES
 from xladdin.jobs.context import Context
 from xladdin.jobs.estimate.inputs import METHODS, EstimateContract, EstimateOptions
 from xladdin.reserves.estimates import comonotonic, pde, simulation
@@ -62,6 +63,8 @@ def model_of(contract: EstimateContract) -> Model:
 
 
 def estimate(contract: EstimateContract, options: EstimateOptions, context: Context) -> Estimate:
+    if contract.mortality and contract.sex:
+        context.warn_of(contract.mortality.doubts([SEXES.index(contract.sex)]))
     model, methods = model_of(contract), {}
     tiny = lognormal_model(np.array([0.5]), 1, 1.0, 0.0, 0.1, 1.0, 0.0, 0.0)
     for name in METHODS if options.method == "all" else [options.method]:

@@ -79,7 +79,7 @@ class Mortality(Equations):
     b: Annotated[float | None, Input(Number(0, 1), "B")] = None
     c: Annotated[float | None, Input(Number(1, 2, above=True), "c")] = None
     table: Annotated[SkipValidation[InstanceOf[MortalityTable]] | None, Input(
-        MortalitySource(own=False), "Table", "For the model table.")] = None
+        MortalitySource(), "Table", "For the model table.")] = None
     sex: Annotated[str | None, Input(SEX, "Sex")] = None
     force: Annotated[Formula | None, Input(FORMULA, "Force of mortality")] = None
     # fmt: on

@@ -6,6 +6,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from xladdin.core.errors import InputError, about
+from xladdin.core.mortality import SEXES
 from xladdin.files.result_tables import Columns, columns_of, frame_of, records_of
 from xladdin.jobs.context import Context
 from xladdin.jobs.price.contract import MOST_FEE
@@ -79,6 +80,8 @@ class Price:
 def price(
     policy: Policy, options: PriceOptions, context: Context, check_by_pde: bool = False
 ) -> Price:
+    if (lives := policy.lives).table:
+        context.warn_of(lives.table.doubts([SEXES.index(lives.sex)]))
     valuer, values, rule, rows = Valuer(policy, options, context), {}, None, []
     if options.method != "pde":
         static, mixed, rule = valuer.samples()

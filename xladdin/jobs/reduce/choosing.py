@@ -26,13 +26,15 @@ from xladdin.reduction.features import OF_FUNDS, tenors_of
 
 
 def matrix_subject(
-    inputs: ReduceInputs, context: Context, matrix: Any, others: Mapping[str, Any]
+    inputs: ReduceInputs, context: Context, matrix: Any, others: Mapping[str, Any] | None = None
 ) -> MatrixSubject:
-    """`others` are the arguments that only scenarios can use."""
-    others = {**others, "features": inputs.features, "horizon": inputs.horizon}
-    given = (name for name, value in others.items() if value is not None)
+    """`others` are the arguments that only scenarios can use. A sheet has them all the same."""
+    unusable = {**others, "features": inputs.features, "horizon": inputs.horizon} if others else {}
+    given = (name for name, value in unusable.items() if value is not None)
     refuse(about(name, "This is for scenarios, not a matrix.") for name in given)
-    return MatrixSubject(inputs, context, matrix_from(matrix, "matrix"))
+    read = matrix_from(matrix, "matrix", inputs.layout)
+    context.warn_of(read.assumed)
+    return MatrixSubject(inputs, context, read)
 
 
 def scenario_subject(

@@ -5,8 +5,9 @@ from typing import Annotated
 
 from xladdin.core.errors import Problem, about
 from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Choice, Number, Rate, Several, Text, Ticks, Whole
+from xladdin.core.kinds import Choice, Flag, Number, Rate, Several, Text, Ticks, Whole
 from xladdin.core.names import BOND_FUNDS, EQUITY_FUNDS, FUNDS, TENOR_LABELS, TENORS
+from xladdin.files.matrices import MatrixLayout
 from xladdin.reduction.features import FEATURES
 
 METHODS = {
@@ -49,9 +50,20 @@ class ReduceInputs(Inputs):
     column: Annotated[str | None, Input(
         Text(), "Matrix column", "The heading or number of the outcome. Default: the last.",
     )] = None
+    headings: Annotated[bool | None, Input(
+        Flag(), "Numbers as headings", "Whether a matrix's first row of numbers is its headings.",
+    )] = None
+    id_column: Annotated[str | None, Input(
+        Text(), "Scenario column", "Of a matrix: a heading, a number, or none.")] = None
+    time_column: Annotated[str | None, Input(
+        Text(), "Time column", "Likewise, where it has a row for each scenario and time.")] = None
     tolerance: Annotated[float, Input(
         Rate(0, 1), "Tolerance", "An understatement beyond this is flagged.")] = 0.01
     # fmt: on
+
+    @property
+    def layout(self) -> MatrixLayout:
+        return MatrixLayout(self.headings, self.id_column, self.time_column)
 
     def conflicts(self) -> Iterator[Problem]:
         if (self.size is None) == (self.alpha is None):

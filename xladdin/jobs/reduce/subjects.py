@@ -14,8 +14,7 @@ from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, Problem, about
 from xladdin.core.names import TENOR_LABELS, TENOR_NAMES, TENORS
 from xladdin.core.scenarios import ScenarioSet
-from xladdin.core.values import spelling
-from xladdin.files.matrices import Matrix
+from xladdin.files.matrices import Matrix, position_of
 from xladdin.files.run_record import COPY, array_digest
 from xladdin.files.staging import Staging
 from xladdin.jobs.context import Context
@@ -96,7 +95,8 @@ class MatrixSubject(Subject):
 
     @property
     def numbers(self) -> Ints:
-        return np.arange(1, len(self.features) + 1)
+        own = self.matrix.numbers
+        return np.arange(1, len(self.features) + 1) if own is None else own
 
     @property
     def weights(self) -> Floats:
@@ -125,13 +125,9 @@ class MatrixSubject(Subject):
 
     @cached_property
     def _column(self) -> int:
-        headings, asked = list(map(spelling, self.matrix.headings)), spelling(self.inputs.column)
-        if asked in headings:
-            return headings.index(asked)
-        if not asked or (asked.isdecimal() and 1 <= int(asked) <= len(headings)):
-            return int(asked or len(headings)) - 1
-        message = f"The matrix has no such heading, and its columns are 1 to {len(headings)}."
-        raise InputError(about("column", message))
+        headings = self.matrix.headings
+        asked = self.inputs.column
+        return position_of(asked, headings, "column") if asked else len(headings) - 1
 
     @property
     def outcomes(self) -> Floats:
@@ -151,10 +147,14 @@ class MatrixSubject(Subject):
         entry = {"source": self.matrix.source, "sha256": array_digest(self.features)}
         if self.matrix.path:
             return {"matrix": entry | {"path": str(self.matrix.path)}}
-        # Straight to a file, NumPy would write past the file's digest.
-        np.save(content := io.BytesIO(), self.features)
-        staging.create(name := f"reduce_matrix{COPY}.npy").write(content.getbuffer())
-        return {"matrix": {**entry, "copy": name, "outcome": self._column + 1}}
+        copied = {"copy": self.features, "numbers": self.matrix.numbers}
+        for key, name in (("copy", "matrix"), ("numbers", "numbers")):
+            if (array := copied[key]) is not None:
+                # Straight to a file, NumPy would write past the file's digest.
+                np.save(content := io.BytesIO(), array)
+                entry[key] = f"reduce_{name}{COPY}.npy"
+                staging.create(entry[key]).write(content.getbuffer())
+        return {"matrix": {**entry, "outcome": self._column + 1}}
 
     def fan_paths(self) -> tuple[Floats, dict[str, Floats]]:
         columns = np.unique(

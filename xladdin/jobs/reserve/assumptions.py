@@ -12,7 +12,7 @@ _IMPROVED_FROM = 2012
 
 
 def no_start(use: str) -> InputError:
-    message = f"The scenario files do not say when they start, which is needed for {use}."
+    message = f"Nothing says when the projection starts, which is needed for {use}."
     return InputError(about("start", f"{message} Give this, or the basis's valuation date."))
 
 

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from xladdin.core.arrays import Floats
-from xladdin.core.errors import Problem
 from xladdin.core.risk import Distribution
 from xladdin.files import run_record
 from xladdin.files.result_tables import Columns, columns_of, write_table
@@ -16,7 +15,7 @@ from xladdin.files.staging import Staging
 from xladdin.jobs.cluster import runner_at
 from xladdin.jobs.context import Context
 from xladdin.jobs.records import record_run
-from xladdin.jobs.reserve import comparison, sensitivities
+from xladdin.jobs.reserve import comparison, controls, sensitivities
 from xladdin.jobs.reserve.assumptions import start_of
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
 from xladdin.jobs.reserve.inforce import read_inforce
@@ -169,11 +168,9 @@ def write_reserve(
     earlier = {name for run in run_record.earlier_runs(staging) for name in run["files"]}
     outdated = [name for name in _COMPARISON if f"{name}.csv" in earlier]
     tables = {**{name: {} for name in outdated}, **report.tables, "left_out": inforce.left_out}
+    tables["control_totals"] = controls.as_table(report.control_totals)
     for name, table in tables.items():
         write_table(staging, f"{name}.csv", table)
-    if any(id_.startswith(("=", "+", "-", "@")) for id_ in (*inforce.ids, *inforce.left_out["id"])):
-        advice = "Excel may take some ids for formulas. Open the files with Data > From Text/CSV."
-        context.warn(Problem(str(staging.folder), advice))
     inputs = {
         "inforce": inforce.record(staging, "reserve"),
         "basis": recorded(report.valuation.basis),

@@ -54,6 +54,9 @@ COLUMNS: Mapping[str, Kind] = {
     "withdrawal_rate": Rate(0, 1),
     "withdrawal_adjustment": Choice({"prorata": "Pro rata", "dollar": "Dollar for dollar"}),
     **dict.fromkeys(FUNDS, _AMOUNT),
+    "issue_age": _AGE,
+    "account_value": _AMOUNT,
+    "fund": Choice({fund: fund for fund in FUNDS}),
 }
 """The columns of an in-force table."""
 

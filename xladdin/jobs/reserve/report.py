@@ -13,6 +13,7 @@ from xladdin.core.inputs import checked
 from xladdin.core.risk import LEVEL, Distribution
 from xladdin.files.result_tables import Columns, columns_of, frame_of, records_of
 from xladdin.jobs.context import Context
+from xladdin.jobs.reserve import controls
 from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.valuation import Valuation
 from xladdin.jobs.scenarios.source import Record
@@ -104,6 +105,11 @@ class Reserve(OnScenarios):
     def account_value(self) -> float:
         return float(self.valuation.contracts.account_values.sum())
 
+    @cached_property
+    def control_totals(self) -> dict[str, Any]:
+        """What was read, as `xladdin.check` gives it."""
+        return controls.control_totals(self.inforce, self.valuation.basis)
+
     @property
     def comparison(self) -> "pd.DataFrame | None":
         return frame_of(self.tables["comparison"]) if self.second else None
@@ -165,6 +171,7 @@ class Reserve(OnScenarios):
                 "_above_cash_value", lambda level: self.cte(level) - self.cash_value
             ),
             **self._at_each_level("_standard_error", self.standard_error),
+            "control_totals": self.control_totals,
             "sensitivities": records_of(self.tables["sensitivities"]),
             **self.used.entries,
             **self._second_entry(),

@@ -19,7 +19,7 @@ from xladdin.core.errors import Argument, Place
 from xladdin.core.memory import require_memory
 from xladdin.core.names import FUNDS, SERIES, TENOR_LABELS, TENOR_NAMES, TENORS
 from xladdin.core.scenarios import ScenarioSet, scaled_weights
-from xladdin.files.treasury import shipped_history
+from xladdin.files.treasury import own_months
 from xladdin.jobs.context import Context
 from xladdin.jobs.scenarios.in_memory import choosing
 from xladdin.jobs.scenarios.inputs import SUBSET_SIZES, ScenarioInputs
@@ -48,8 +48,7 @@ class Generated:
     ) -> None:
         self.inputs = inputs = inputs.changed(count=len(given.rates)) if given else inputs
         self.market = market = starting_market(inputs)
-        for doubt in doubts(market, inputs.start):
-            context.warn(doubt)
+        context.warn_of(doubts(market, inputs.start))
         self.start: int | None = inputs.start
         self.series: Sequence[str] = SERIES if funds else TENOR_NAMES
         self.months, self.is_random = 12 * inputs.years, inputs.set != "exclusion"
@@ -182,12 +181,8 @@ class Generated:
 
     def recorded_inputs(self) -> dict[str, Any]:
         """Arguments that repeat this set without any of the files that it was read from."""
-        shipped, history = shipped_history(), self.market.history
-        added = [
-            [*divmod(month, 100), *curve.tolist()]
-            for month, curve in zip(history.months, history.curves, strict=True)
-            if month not in shipped or (curve != shipped.curve(month)).any()
-        ]
+        own = own_months(self.market.history)
+        added = [[*divmod(month, 100), *curve] for month, curve in own.items()]
         return self.inputs.model_dump(exclude={"history"}) | {
             "curve": self.market.curve.tolist(),
             "mrp": self.market.mrp,

@@ -1,6 +1,7 @@
 """The inputs that choose generated scenarios."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -47,7 +48,8 @@ class _HistorySource(Kind):
             return raw
         grids = grids_from(raw, "history")
         shipped = treasury.shipped_history()
-        return treasury.extend(shipped, treasury.read_curves(grids, shipped.last), grids[0].source)
+        curves, passed_over = treasury.read_curves(grids, shipped.last)
+        return replace(treasury.extend(shipped, curves, grids[0].source), passed_over=passed_over)
 
 
 class _SubsetSource(Kind):

@@ -1,6 +1,6 @@
 """The starting curve and mean reversion point of a run, and the doubts that they raise."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +8,9 @@ import numpy as np
 from xladdin.airg.history import History, december_before
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import Argument, InputError, Problem, about
+from xladdin.core.months import add_months
 from xladdin.core.names import TENOR_LABELS
-from xladdin.files.treasury import shipped_history
+from xladdin.files.treasury import own_months, shipped_history
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
 
 # No month of the history comes near this: see the test of the warning.
@@ -27,7 +28,8 @@ def market_at(history: History, month: int, name: str, advice: str) -> Market:
     """The history's curve and MRP for a month, which came from the input called `name`."""
     if month not in history:
         span = f"The Treasury history runs from {history.first} to {history.last}"
-        raise InputError(about(name, f"{span}, so it has no curve for {month}. {advice}"))
+        lacking = about(name, f"{span}, so it has no curve for {month}. {advice}")
+        raise InputError(lacking, *history.passed_over)
     return Market(history.curve(month), history.mean_reversion_point(month), history)
 
 
@@ -42,7 +44,10 @@ def starting_market(inputs: ScenarioInputs) -> Market:
 
 
 def doubts(market: Market, start: int) -> Iterator[Problem]:
-    yield from _spikes(market.curve)
+    for tenor, spike in _spikes(market.curve):
+        yield Problem(Argument(("curve", tenor)), f"The {spike}")
+    yield from market.history.passed_over
+    yield from history_slips(market.history, market.curve.tolist())
     if start in market.history:
         recorded = market.history.curve(start)
         if differing := np.flatnonzero(abs(market.curve - recorded) > _SAME_YIELD).tolist():
@@ -68,14 +73,28 @@ def mrp_doubts(history: History, start: int) -> Iterator[Problem]:
         )
 
 
-def _spikes(curve: Floats) -> Iterator[Problem]:
+def history_slips(history: History, checked: Sequence[float] = ()) -> Iterator[Problem]:
+    """Any month can move the MRP. A curve that equals `checked` has had its warning."""
+    sound = shipped_history().last
+    for month, curve in own_months(history).items():
+        if curve != checked:
+            for _, spike in _spikes(history.curve(month)):
+                yield Problem("", f"In the history's {month}, the {spike}")
+        if month > sound and sound in history:
+            step = np.median(history.curve(month) - history.curve(sound))
+            # A new level that lasts is doubted once.
+            if abs(step) > _SPIKE and month == add_months(sound, 1):
+                far = f"yields are {abs(step) * 100:.1f} points from those of {sound}"
+                yield Problem("", f"In the history's {month}, the {far}. Is it a typing slip?")
+            else:
+                sound = month
+
+
+def _spikes(curve: Floats) -> Iterator[tuple[int, str]]:
     """Yields far from the median of the three nearest, as a slipped digit would leave them."""
     for tenor, value in enumerate(curve):
         first = min(max(tenor - 1, 0), len(curve) - 3)
         usual = np.median(curve[first : first + 3])
         if abs(value - usual) > _SPIKE:
-            yield Problem(
-                Argument(("curve", tenor)),
-                f"The {TENOR_LABELS[tenor]} yield of {value:.2%} is far from its neighbours' "
-                f"{usual:.2%}. Is it a typing slip?",
-            )
+            far = f"{TENOR_LABELS[tenor]} yield of {value:.2%} is far from its neighbours'"
+            yield tenor, f"{far} {usual:.2%}. Is it a typing slip?"

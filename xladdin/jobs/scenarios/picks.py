@@ -8,7 +8,7 @@ from xladdin.core.errors import about
 from xladdin.core.kinds import Kind
 from xladdin.core.names import MOST_SCENARIOS
 from xladdin.files import run_record
-from xladdin.files.matrices import read_picks
+from xladdin.files.picks import read_picks
 from xladdin.files.tables import grids_from
 from xladdin.jobs.context import Context
 from xladdin.jobs.sources import is_path

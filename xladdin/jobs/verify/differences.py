@@ -12,13 +12,15 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
+from xladdin.files.text import unguarded
+
 # Another computer's maths library can change a result's last digits.
 TOLERANCE = 1e-9
 # Of the largest figure nearby: all that is left of the digits of a difference that is nearly 0.
 _CANCELLATION = 1e-13
 # EconSML says when it was written, and by which release.
 _STAMP = re.compile(r"<(CreationDate|Generator)>[^<]*")
-_NOT_RESULTS = ("seconds", "warnings", "outside")
+_NOT_RESULTS = ("seconds", "warnings", "outside", "columns_not_read", "note")
 
 Row = Sequence[Any]
 
@@ -53,13 +55,17 @@ def _in_rows(old: Row, new: Row, names: Row, noun: str = "column ") -> str | Non
     slack = _CANCELLATION * max((abs(_number(value) or 0) for value in old), default=0)
     for column, (was, now) in enumerate(zip_longest(old, new)):
         first, second = _number(was), _number(now)
-        if was == now or (
-            first is not None
-            and second is not None
-            and math.isclose(first, second, rel_tol=TOLERANCE, abs_tol=slack)
+        name = names[column] if column < len(names) else column + 1
+        if (
+            was == now
+            or name in _NOT_RESULTS
+            or (
+                first is not None
+                and second is not None
+                and math.isclose(first, second, rel_tol=TOLERANCE, abs_tol=slack)
+            )
         ):
             continue
-        name = names[column] if column < len(names) else column + 1
         return f"{noun}{name} is {was}, and the repeat gives {now}"
     return None
 
@@ -85,7 +91,7 @@ def _figures(value: Any, name: str = "") -> Iterator[tuple[str, float]]:
 def _text_rows(path: Path) -> Iterator[Row]:
     with path.open(encoding="utf-8", errors="replace", newline="") as file:
         if path.suffix == ".csv":
-            yield from csv.reader(file)
+            yield from csv.reader(map(unguarded, file))
         else:
             yield from (_STAMP.sub("", line).split() for line in file)
 

@@ -1,7 +1,7 @@
 """Running a job again from the inputs in its record."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -11,6 +11,7 @@ from xladdin.core.errors import XladdinError
 from xladdin.core.inputs import divide
 from xladdin.core.scenarios import ScenarioSet
 from xladdin.files import run_record
+from xladdin.files.matrices import MatrixLayout
 from xladdin.files.staging import Staging
 from xladdin.jobs.context import Context
 from xladdin.jobs.estimate.inputs import EstimateContract, EstimateOptions
@@ -114,8 +115,12 @@ def _reduce(run: Run, found: Whereabouts, staging: Staging, context: Context) ->
     if entry := inputs.get("matrix"):
         matrix: Any = found.table(entry)
         if "copy" in entry:
-            matrix, options = np.load(matrix), options.changed(column=entry["outcome"])
-        subject = matrix_subject(options, context, matrix, {})
+            matrix = np.load(matrix)
+            options = options.changed(column=entry["outcome"], **MatrixLayout()._asdict())
+        subject = matrix_subject(options, context, matrix)
+        if "numbers" in entry:
+            numbers = np.load(found.table({"copy": entry["numbers"]}))
+            subject.matrix = replace(subject.matrix, numbers=numbers)
     else:
         source = found.source(inputs, "scenarios", context)
         inforce = found.table(inputs["inforce"]) if "inforce" in inputs else None

@@ -1,0 +1,41 @@
+import warnings
+from pathlib import Path
+
+import pytest
+
+import xladdin
+
+CASES = Path(__file__).parent / "cases"
+IAM = {"mortality": "iam2012", "years": 15}
+ONE = {"id": "A", "sex": "M", "age": 70, "benefit": "rop", "guarantee": 150_000, "US": 100_000}
+
+
+def block(*changes):
+    """A contract for each dictionary of changes. None takes a column out."""
+    rows = [{k: v for k, v in (ONE | change).items() if v is not None} for change in changes]
+    return [list(rows[0]), *(list(row.values()) for row in rows)]
+
+
+def heard(function, *arguments, **options):
+    """A call's result, and its warnings."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", xladdin.InputWarning)
+        result = function(*arguments, **options)
+    return result, [str(w.message) for w in caught if w.category is xladdin.InputWarning]
+
+
+def checked(inforce, basis=IAM):
+    return heard(xladdin.check, inforce, basis, 202512)
+
+
+@pytest.fixture(scope="session")
+def scenarios():
+    return xladdin.generate(202512, count=50, years=15)
+
+
+@pytest.fixture
+def reserved(scenarios):
+    def run(case, inforce="inforce.csv", basis="basis.toml"):
+        return heard(xladdin.reserve, CASES / case / inforce, scenarios, CASES / case / basis)
+
+    return run

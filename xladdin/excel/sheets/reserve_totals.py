@@ -1,0 +1,49 @@
+"""Reserve Totals: the control totals of the contracts that were last checked or reserved."""
+
+from collections.abc import Sequence
+
+from xladdin.core.names import FUNDS
+from xladdin.excel import styles
+from xladdin.excel.canvas import Fill, Sheet
+from xladdin.excel.tables import TEXT, ResultTable
+from xladdin.jobs.reserve import controls
+from xladdin.reserves.contracts import BENEFITS
+
+NAME = "Reserve Totals"
+
+_AMOUNTS = ResultTable(
+    NAME,
+    "B5",
+    "By benefit and by fund",
+    {
+        "Item": TEXT,
+        "Count": styles.AMOUNT,
+        "Account value": styles.CENTS,
+        "Guarantee": styles.CENTS,
+    },
+    len(BENEFITS) + 1 + len(FUNDS),
+)
+_NOTES, _MOST_NOTES = "B22:C51", 30
+
+
+def build() -> Sheet:
+    sheet = Sheet(NAME, holds_results=True, one_page=True)
+    sheet.widths(A=2, B=18, F=60)
+    sheet.width("C:E", 19)
+    sheet.title("Control totals", "F", "Press Check or Reserve.")
+    _AMOUNTS.draw(sheet)
+    sheet.band("B21:F21", "What was read")
+    sheet.paint("B22:B51", styles.BOLD)
+    sheet.highlight(_NOTES, '=$B22="Warning"', styles.WARNING)
+    return sheet
+
+
+def fills(totals: controls.Totals, warnings: Sequence[str], button: str) -> list[Fill]:
+    lines = {"Contracts": totals["source"]} | controls.in_words(totals)
+    notes = [*map(list, lines.items()), *(["Warning", warning] for warning in warnings)]
+    made = f"Made by {button}. Tie these to your source before you rely on the reserve."
+    return [
+        Fill(NAME, "B2", [[made]]),
+        _AMOUNTS.fill(controls.amount_rows(totals)),
+        Fill(NAME, _NOTES, notes[:_MOST_NOTES]),
+    ]

@@ -1,0 +1,121 @@
+"""Where a matrix's headings end and its numbers begin."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+
+import numpy as np
+
+from xladdin.core.values import (
+    as_text,
+    check_cell,
+    is_blank,
+    parse_date,
+    parse_number,
+    spelling,
+)
+from xladdin.files.grid import Grid
+from xladdin.files.text import split_rows
+
+_ID = re.compile(
+    r"[/#]*((scenario|scen|scn|trial|path|sim|simulation|run|iter|iteration|draw|sample|row)s?"
+    r"\.?(id|no\.?|num|nbr|number|index|#)?|id|idx|index|obs|no\.?|#|unnamed:0|rownames|\.\.\.1)"
+)
+_TIME = re.compile(r"t|(time|proj|projection)?(time|step|month|quarter|year|period|date)s?")
+_SAMPLE_ROWS = 200
+
+
+def is_id_heading(value: object) -> bool:
+    return bool(_ID.fullmatch(spelling(value)))
+
+
+def is_time_heading(value: object) -> bool:
+    return bool(_TIME.fullmatch(spelling(value)))
+
+
+def is_word(value: object) -> bool:
+    try:
+        check_cell(value)
+    except ValueError:
+        return False
+    text = spelling(value)
+    return (
+        isinstance(value, str)
+        and any(map(str.isalpha, text.replace("e", "")))
+        and text not in ("nan", "inf", "n/a", "na")
+    )
+
+
+def _is_date(value: object) -> bool:
+    text = as_text(value).strip()
+    if isinstance(value, date) or re.fullmatch(r"(19|20|21)\d\d[-/]\d\d", text):
+        return True
+    for day_first in (True, False) if _number(value) is None else ():
+        with suppress(ValueError):
+            return bool(parse_date(text, day_first))
+    return False
+
+
+def _number(value: object) -> float | None:
+    with suppress(ValueError):
+        return parse_number(value)
+    return None
+
+
+def _is_heading(cells: Sequence[object]) -> bool:
+    filled = [value for value in cells if not is_blank(value)]
+    return not filled or all(is_word(v) or _is_date(v) for v in filled) or is_id_heading(filled[0])
+
+
+def first_numbers(grid: Grid) -> int:
+    """The first row that is not a title or a heading."""
+    data = (row for row, cells in enumerate(grid.rows) if not _is_heading(cells))
+    return next(data, len(grid.rows))
+
+
+def numbers_as_headings(grid: Grid, row: int) -> bool | None:
+    """Whether a row of numbers is one of time steps or years. None where it could be either."""
+    below = [[*map(_number, cells)] for cells in grid.rows[row + 1 : row + _SAMPLE_ROWS] if cells]
+    cells = list(grid.rows[row])
+    while cells and is_blank(cells[-1]):
+        cells.pop()
+    cornered = len(cells) > 1 and (is_blank(cells[0]) or is_word(cells[0]))
+    steps = [step for step in map(_number, cells[cornered:]) if step is not None]
+    if not below or not _are_times(steps) or len(steps) < len(cells) - cornered:
+        return False
+    if cornered and below[0][0] is not None:
+        return True
+    for column, step in enumerate(steps, cornered):
+        held = np.array([line[column] if column < len(line) else None for line in below], float)
+        held = held[~np.isnan(held)]
+        if len(held) >= 3 and abs(held - step).min() > np.ptp(held) > 0:
+            return True
+    fractional = len(held) >= 5 and step.is_integer() and (held % 1 != 0).all()
+    return True if fractional else None if len(steps) > 1 else False
+
+
+def _are_times(steps: Sequence[float]) -> bool:
+    """Rising, from 0, 1 or a year, by whole numbers or by even steps."""
+    gaps = np.diff(steps)
+    if not steps or not (gaps > 0).all():
+        return False
+    regular = all(step.is_integer() for step in steps) or np.allclose(gaps, gaps[:1], rtol=1e-2)
+    is_calendar = 1900 <= steps[0] <= 2200 or 190001 <= steps[0] <= 22001231
+    return regular and (is_calendar or steps[0] in (0, *((1, gaps[0]) if len(gaps) else ())))
+
+
+def split_at_spaces(grid: Grid) -> Grid:
+    """One column of text, each line of which has as many numbers, as columns."""
+    if grid.width != 1:
+        return grid
+    lines = grid.column(0, range(len(grid.rows)))
+    sample = [as_text(line).split() for line in lines[-_SAMPLE_ROWS:] if not is_blank(line)]
+    counts = {len(parts) for parts in sample if _number(parts[-1]) is not None}
+    if min(counts, default=1) == 1 or not all(any(map(str.isdigit, p)) for p in sample[-1]):
+        return grid
+    text = "\n".join(as_text(line).strip().removeprefix("# ") for line in lines)
+    rows = split_rows(text, " ", str(grid))
+    if len(rows[0]) == max(counts) - 1 and _is_heading(rows[0]):
+        rows[0].insert(0, "")  # R gives its row names no heading
+    return Grid(rows, grid.source, grid.sheet)

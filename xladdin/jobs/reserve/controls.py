@@ -1,0 +1,99 @@
+"""Control totals: what was read, for an actuary to tie to the source before trusting a run."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from xladdin.core.inputs import checked
+from xladdin.core.kinds import Month
+from xladdin.core.mortality import AGE_BASIS, SAMPLE_AGES, SEX, MortalityTable
+from xladdin.core.names import FUNDS
+from xladdin.files.result_tables import Columns, columns_of
+from xladdin.jobs.context import Context
+from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.reserve.inforce import InForce, read_inforce
+from xladdin.reserves.contracts import BENEFITS
+
+Totals = Mapping[str, Any]
+AMOUNTS = ("count", "account_value", "guarantee")
+
+
+def check(inforce: Any, basis: Basis, start: Any, context: Context) -> dict[str, Any]:
+    """Read a block as a reserve would, and give its totals and warnings, with no projection."""
+    month = None if start is None else checked("start", Month(), start)
+    block = read_inforce(inforce, basis, month, context)
+    return control_totals(block, basis) | {"warnings": context.warnings}
+
+
+def control_totals(inforce: InForce, basis: Basis) -> dict[str, Any]:
+    """In plain values. Amounts are for all the contracts that a row stands for."""
+    contracts, run, left_out = inforce.contracts, len(inforce.ids), len(inforce.left_out["id"])
+    guarantees = contracts.lives * np.maximum(contracts.rollup_base, contracts.ratchet_base)
+    amounts = dict(
+        zip(AMOUNTS, (contracts.lives, contracts.account_values, guarantees), strict=True)
+    )
+    chosen = {name: inforce.benefits == code for code, name in enumerate(BENEFITS)}
+    by_benefit = {
+        name: {what: float(values[rows].sum()) for what, values in amounts.items()}
+        for name, rows in chosen.items()
+        if rows.any()
+    }
+    by_fund = (contracts.lives[:, None] * contracts.accounts).sum(axis=0).tolist()
+    return {
+        "source": inforce.source,
+        "rows": {"read": run + left_out, "run": run, "left_out": left_out},
+        "by_benefit": by_benefit,
+        "total": {what: float(values.sum()) for what, values in amounts.items()},
+        "by_fund": {fund: held for fund, held in zip(FUNDS, by_fund, strict=True) if held},
+        "ages": [float(contracts.age.min()), float(contracts.age.max())],
+        "duration_months": [int(contracts.duration.min()), int(contracts.duration.max())],
+        "columns_not_read": inforce.unread,
+        "mortality": _about(basis.mortality),
+    }
+
+
+def _about(table: MortalityTable) -> dict[str, Any]:
+    rates = {
+        label.lower(): {
+            str(age): float(table.rates[sex, age]) for age in SAMPLE_AGES if age in table.ages(sex)
+        }
+        for sex, label in enumerate(SEX.labels.values())
+    }
+    return {"name": table.name, "age_basis": table.age_basis, "rates": rates}
+
+
+def in_words(totals: Totals) -> dict[str, str]:
+    """All but the amounts, by label."""
+    rows, table = totals["rows"], totals["mortality"]
+    unread = (
+        heading + (f" (total {total:,.0f})" if total else "")
+        for heading, total in totals["columns_not_read"].items()
+    )
+    unstated = "no age basis stated, so read as nearest birthday"
+    rates = (
+        f"{sex} " + (" and ".join(f"{q:.6g} at {age}" for age, q in held.items()) or "none")
+        for sex, held in table["rates"].items()
+    )
+    return {
+        "Rows": f"{rows['read']:,} read, {rows['run']:,} run, {rows['left_out']:,} left out",
+        "Ages": "{:.4g} to {:.4g}".format(*totals["ages"]),
+        "Durations": "{} to {} months".format(*totals["duration_months"]),
+        "Columns not read": ", ".join(unread) or "None",
+        "Mortality": f"{table['name']}; {AGE_BASIS.labels.get(table['age_basis'], unstated)}",
+        "Table's rates": "; ".join(rates),
+    }
+
+
+def amount_rows(totals: Totals) -> Iterator[tuple[str, float | None, float, float | None]]:
+    """A name and its AMOUNTS: for each benefit, for all, and for each fund."""
+    for name, held in {**totals["by_benefit"], "All benefits": totals["total"]}.items():
+        yield name, held["count"], held["account_value"], held["guarantee"]
+    for fund, value in totals["by_fund"].items():
+        yield f"Fund {fund}", None, value, None
+
+
+def as_table(totals: Totals) -> Columns:
+    notes = [(label, None, None, None, text) for label, text in in_words(totals).items()]
+    amounts = [(*row, None) for row in amount_rows(totals)]
+    return columns_of(("item", *AMOUNTS, "note"), [*amounts, *notes])

@@ -1,0 +1,119 @@
+"""Each contract's age and term, from whichever numbers and dates the extract has."""
+
+import calendar
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+
+import numpy as np
+
+from xladdin.core.arrays import Floats
+from xladdin.core.errors import Problem
+from xladdin.jobs.reserve.assumptions import no_start
+from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.reserve.extract import Extract
+from xladdin.reserves.contracts import AGE_SLACK
+
+# Ages last and nearest birthday are both within a year of the exact one.
+_A_YEAR = 1 + AGE_SLACK
+
+
+def or_else(values: Floats, otherwise: Floats | float) -> Floats:
+    return np.where(np.isnan(values), otherwise, values)
+
+
+class Lives:
+    """A number goes before a date, and where the two disagree `doubts` says so."""
+
+    def __init__(self, extract: Extract, basis: Basis, start: int | None) -> None:
+        self._extract, self._basis, self._start = extract, basis, start
+        self._today = today = self._valuation_dates()
+        self._typed_age, self._exact_age = extract.numbers("age"), self._since("birth_date")
+        self._typed_months = extract.numbers("duration_months")
+        self._dated_months = np.floor(12 * self._since("issue_date") + AGE_SLACK)
+        months = or_else(self._typed_months, self._dated_months)
+        age = or_else(self._typed_age, self._exact_age)
+        read = extract.numbers if np.isnan(age).any() else extract.unchecked
+        issue_age = read("issue_age")
+        self._aged = issue_age + months / 12
+        self.age = or_else(age, self._aged)
+        self.duration = or_else(months, 0).astype(np.int64)
+        self._typed_end = self._dated_end = extract.numbers("maturity_age")
+        if extract.has("maturity_date"):
+            self._dated_end = self.age + _years_between(
+                today, extract.values("maturity_date", None)
+            )
+        self.maturity_age = or_else(or_else(self._typed_end, self._dated_end), 95)
+        undated = np.isnan(self.age) & ~np.isnan(issue_age)
+        extract.blame(undated, "issue_age", "This needs duration_months or issue_date beside it.")
+        blank = "This is blank. Enter the age or the birth date."
+        extract.blame(np.isnan(self.age), self.age_column, blank)
+        late = "This is after the valuation date."
+        extract.blame(self.age < 0, "birth_date", f"{late} Give a four-digit year.")
+        extract.blame(self.duration < 0, "issue_date", late)
+
+    @property
+    def age_column(self) -> str:
+        return next(filter(self._extract.has, ("age", "birth_date", "issue_age")))
+
+    @property
+    def table_lag(self) -> Floats:
+        """A last-birthday table's rate at x is for lives who are, on average, x and a half."""
+        from_birth = np.isnan(self._typed_age) & ~np.isnan(self._exact_age)
+        return np.where(from_birth & (self._basis.mortality.age_basis == "alb"), 0.5, 0.0)
+
+    def doubts(self) -> Iterator[Problem]:
+        doubt = self._extract.doubt
+        for first, second, slack, used, other in (
+            (self._typed_age, self._exact_age, _A_YEAR, "age", "birth_date"),
+            (self.age, self._aged, _A_YEAR + 0.5, self.age_column, "issue_age and the duration"),
+            (self._typed_months, self._dated_months, 1, "duration_months", "issue_date"),
+            (self._typed_end, self._dated_end, _A_YEAR, "maturity_age", "maturity_date"),
+        ):
+            yield from doubt(
+                abs(first - second) > slack, f"{used} contradicts {other}, and is used"
+            )
+        yield from doubt(self.duration / 12 > self.age + _A_YEAR, "the issue is before the birth")
+        given = self._basis.valuation_date
+        month = self._start or (_month(given) if given else 0)
+        days = set(self._today) | {given} if self._extract.has("valuation_date") else {given}
+        # The first of a month stands for the close of the month before.
+        apart = sorted(d for d in days if d and month not in map(_month, (d, d - timedelta(1))))
+        if month and apart:
+            where = "Basis, valuation_date" if apart[0] == given else self._extract.source
+            yield Problem(
+                where,
+                f"The valuation date {apart[0]} is not in the start month, {month}. Ages and "
+                "durations are taken at the date, and the market at the start month.",
+            )
+
+    def _since(self, column: str) -> Floats:
+        if not self._extract.has(column):
+            return np.full(len(self._today), np.nan)
+        return _years_between(self._extract.values(column, None), self._today)
+
+    def _valuation_dates(self) -> list[date | None]:
+        extract, today = self._extract, self._basis.valuation_date
+        if self._start and not today:
+            year, month = divmod(self._start, 100)
+            today = date(year, month, calendar.monthrange(year, month)[1])
+        if not today and extract.has("birth_date", "issue_date", "maturity_date"):
+            if not extract.has("valuation_date"):
+                raise no_start("the contracts' dates")
+            return extract.values("valuation_date")
+        return extract.values("valuation_date", today)
+
+
+def _month(day: date) -> int:
+    return 100 * day.year + day.month
+
+
+def _years_between(earlier: Sequence[date | None], later: Sequence[date | None]) -> Floats:
+    """In calendar months and their fractions, so that an anniversary is a whole number of years."""
+
+    def years(first: date, last: date) -> float:
+        days = calendar.monthrange(last.year, last.month)[1]
+        months = 12 * (last.year - first.year) + last.month - first.month
+        return (months + (last.day - min(first.day, days)) / days) / 12
+
+    pairs = zip(earlier, later, strict=True)
+    return np.array([years(first, last) if first and last else np.nan for first, last in pairs])

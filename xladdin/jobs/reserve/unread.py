@@ -1,0 +1,83 @@
+"""The columns of an extract that are not read. None that matters passes in silence."""
+
+import difflib
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from xladdin.core.errors import InputError, Problem
+from xladdin.core.kinds import Number
+from xladdin.core.names import FUNDS
+from xladdin.core.values import is_missing, spelling
+from xladdin.files.tables import Table
+from xladdin.jobs.reserve.extract import Extract
+from xladdin.jobs.reserve.mapping import COLUMNS
+
+# How alike a heading must be to one of ours to be taken for a slip.
+_SLIP = 0.85
+# Without one of these a table is refused, or needs none; so a slip cannot leave a default.
+_NO_DEFAULT = ("issue_age", "account_value", "fund")
+_MONEY_WORDS = re.compile(r"\b(val|amount|amt|bal|av\b|prem|base\b|cash|deposit)")
+_LABEL_WORDS = re.compile(
+    r"\b(id|no|num|nbr|number|code|key|zip|postcode|phone|ssn|agent|plan|date|dt|dob|year|yr|row)\b"
+)
+_SAMPLE_ROWS = 200
+
+
+def check_headings(extract: Extract) -> Iterator[Problem]:
+    """A misspelt heading would leave its column at the default."""
+    source, headings = extract.source, extract.table.unused_columns.values()
+    absent = {spelling(n): n for n in COLUMNS if not extract.has(n) and n not in _NO_DEFAULT}
+    # FundFee1 to FundFee10 are a family of columns, and no slip.
+    families = Counter(map(_stem, headings))
+    slips = [
+        Problem(source, f"The column {heading} is not read. Did you mean {absent[close[0]]}?")
+        for heading in headings
+        if families[_stem(heading)] == 1
+        and (close := difflib.get_close_matches(spelling(heading), absent, 1, _SLIP))
+    ]
+    if extract.mapping.is_empty and slips:
+        raise InputError(*slips)
+    if not extract.has("age", "birth_date", "issue_age"):
+        raise InputError(Problem(source, "No column is headed age or birth_date, or issue_age."))
+    if not (extract.has(*FUNDS) or extract.mapping.subaccounts or extract.by_code):
+        advice = "Give those, or account_value and fund."
+        raise InputError(
+            Problem(source, f"No column is headed as a fund: {', '.join(FUNDS)}. {advice}")
+        )
+    if extract.mapping.is_empty and headings:
+        yield Problem(source, f"These columns are not read: {', '.join(headings)}.")
+    yield from slips
+
+
+def unread_columns(extract: Extract) -> dict[str, float | None]:
+    """Each heading, with its column's total if that looks like money."""
+    table, mapped = extract.table, set(map(_stem, extract.mapping.subaccounts))
+    found: dict[str, float | None] = {}
+    for column, heading in table.unused_columns.items():
+        words = re.sub(r"[\W_\d]+|(?<=[a-z])(?=[A-Z])", " ", heading).lower()
+        is_fund = _stem(heading) in mapped
+        found[heading] = None
+        if is_fund or not _LABEL_WORDS.search(words):
+            least = 0 if is_fund else 100 if _MONEY_WORDS.search(words) else 1000
+            alone = replace(table, columns={heading: column}, problems=[], optional=[heading])
+            found[heading] = _total(alone, heading, least)
+    return found
+
+
+def _total(table: Table, heading: str, least: float) -> float | None:
+    """Of a column that is mostly numbers, some of them above `least`."""
+    sample = replace(table, rows=table.rows[:_SAMPLE_ROWS], problems=[])
+    filled = sum(not is_missing(value) for value in sample.raw(heading))
+    sample.parse(heading, Number(), None)
+    if 2 * len(sample.problems) > filled:
+        return None
+    amounts = np.nan_to_num(table.numbers(heading, Number(), 0))
+    return float(amounts.sum()) if abs(amounts).max() > least else None
+
+
+def _stem(heading: str) -> str:
+    return re.sub(r"\d+", "", spelling(heading))
