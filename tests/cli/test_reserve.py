@@ -40,7 +40,7 @@ def test_the_example(tmp_path):
         assert (tmp_path / "b" / name).read_bytes() == (tmp_path / name).read_bytes()
 
 
-def test_ids_come_back_as_typed_and_bad_input_changes_nothing(tmp_path):
+def test_ids_stay_text_and_bad_input_changes_nothing(tmp_path):
     (tmp_path / "in.csv").write_text(CLEAN)
     command = (
         "reserve",
@@ -55,8 +55,7 @@ def test_ids_come_back_as_typed_and_bad_input_changes_nothing(tmp_path):
     )
     result = xladdin_cli(*command)
     assert "Projecting contracts" in result.stderr
-    assert "may take some ids for formulas" in result.stderr
-    assert pd.read_csv(tmp_path / "o/contracts.csv")["id"].tolist() == ["007", "=1+1", "Zoë"]
+    assert pd.read_csv(tmp_path / "o/contracts.csv")["id"].tolist() == ["007", "'=1+1", "Zoë"]
     before = contents(tmp_path)
     assert "--years: The scenarios run for 10 years" in refusal_of(*command, "--years", 10)
     assert "--audit-contract: No contract has the id 7" in refusal_of(

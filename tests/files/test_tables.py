@@ -195,9 +195,8 @@ def test_a_stream_gives_every_bit_and_row_however_it_is_cut(tmp_path_factory, va
         patch.setattr(stream, "_PIECE_BYTES", piece)
         batches = list(stream.NumberStream.of(path).batches(layout, stream.Reading()))
     found = {name: np.concatenate([b.values[name] for b in batches]) for name in layout.columns}
-    keys, passed = found["key"].astype(int), [key for b in batches for key in b.passed.ravel()]
-    assert sorted([*keys, *passed]) == list(range(len(values)))
-    assert all(10 <= key < 20 for key in passed)
+    keys = found["key"].astype(int)
+    assert keys.tolist() == list(range(len(values)))
     assert np.array_equal(np.c_[found["a"], found["c"]], np.array(values)[keys][:, [0, 2]])
     shifted = (keys == len(values) - 1) * (way == "a blank row")
     assert np.array_equal(np.concatenate([b.rows for b in batches]), keys + 2 + shifted)

@@ -213,6 +213,7 @@ def test_gan_and_valdezs_portfolio_runs_through_a_mapping_alone(reference):
     basis = {"mortality": "iam2012", "mapping": GAN_VALDEZ}
     with pytest.warns(xladdin.InputWarning):
         found = xladdin.reserve(path, xladdin.generate(201405, set=50), basis)
+    assert ["820 rows are not GMDBs" in warning for warning in found.warnings] == [True]
     source = pd.read_csv(path)
     gmdb = source[source["productType"].isin(["DBRP", "DBRU", "DBSU"])]
     assert (len(found.contracts), len(found.left_out)) == (151, 820)

@@ -128,10 +128,12 @@ def test_a_cte_of_the_exclusion_test_is_doubted_and_has_no_sampling_error(way, t
 
 
 def test_a_sampling_error_needs_ten_scenarios_above_the_floor(made):
-    summary = xladdin.reserve(BLOCK.assign(guarantee=1e6), made, BASIS).summary()
+    summary = xladdin.reserve(
+        BLOCK.assign(guarantee=1e6, ratchet_base=None, rollup_cap=None), made, BASIS
+    ).summary()
     assert summary["cte90_standard_error"] > 0
     assert summary["cte98_standard_error"] is None
-    at_the_floor = BLOCK.assign(benefit="rop", guarantee=0)
+    at_the_floor = BLOCK.assign(benefit="rop", guarantee=0, ratchet_base=None, rollup_rate=None)
     assert xladdin.reserve(at_the_floor, made, BASIS).standard_error() is None
 
 

@@ -89,11 +89,28 @@ def test_columns_that_contradict_each_other(sound, wrong, message):
     assert message in said
 
 
+def test_a_rate_that_is_filled_in_on_every_row_is_no_contradiction():
+    rows = block({"rollup_rate": 0.05}, {"rollup_rate": 0.05, "id": "B", "benefit": "rollup"})
+    assert checked(rows)[1] == []
+
+
 @pytest.mark.parametrize("place", [lambda d: d, lambda d: {"mapping": {"values": d}}])
 def test_the_basiss_valuation_date_is_compared_with_the_start(place):
     assert checked(block({}), IAM | place({"valuation_date": date(2025, 12, 31)}))[1] == []
     (said,) = checked(block({}), IAM | place({"valuation_date": date(2024, 12, 31)}))[1]
     assert "2024-12-31 is not in the start month" in said
+
+
+@pytest.mark.parametrize(
+    ("title", "column"),
+    [
+        (["In-force as at 31 December 2024"], {}),
+        (["Valuation date:", date(2024, 12, 31)], {}),
+        (["Printed 2026-02-03"], {"AS_OF_DT": "31DEC2024"}),
+    ],
+)
+def test_so_is_one_in_a_title_or_an_unread_column(title, column):
+    assert "2024-12-31 is not in the start month" in checked([title, *block(column)])[1][-1]
 
 
 @pytest.mark.parametrize(

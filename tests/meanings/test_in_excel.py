@@ -62,3 +62,9 @@ def test_the_pricing_sheet_takes_the_users_own_table(book):
     )
     assert summary_of("run", summary["workbook"], "--job", "price")["value"] == summary["value"]
     assert "'Pricing'!N8" in refusal_of("run", edit(book, {"Pricing": {"N8": 4}}), "--job", "price")
+
+
+def test_update_history_tells_of_slips_and_of_rows_that_it_passed_over(excel, tmp_path):
+    assert "202609, the 20y" in excel.press("update_history", CASES / "history-slip/history.csv")
+    said = excel.press("update_history", CASES / "history-slip/right.csv")
+    assert "other yields for 202609" in said

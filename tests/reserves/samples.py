@@ -44,6 +44,10 @@ def synthetic_block(count, seed=0, moneyness=1.1, ages=(50, 85), funds=FUNDS):
         "withdrawal_rate": random.choice([0, 0.02, 0.08], count),
         "withdrawal_adjustment": random.choice(["prorata", "prorata", "dollar"], count),
     }
+    benefit, base = block["benefit"], block["ratchet_base"]
+    block["guarantee"] = np.where(benefit == "ratchet", base, guarantee)
+    block["ratchet_base"] = base * np.isin(benefit, ["ratchet", "greater"])
+    block["rollup_rate"] *= np.isin(benefit, ["rollup", "greater"])
     return pd.DataFrame(block | dict(zip(funds, holdings.T, strict=True))).round(4)
 
 

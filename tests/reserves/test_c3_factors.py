@@ -21,8 +21,9 @@ def cost_factor(
     guarantee = min(100_000 * 1.05 ** (duration * rolls_up), 250_000)
     contract = {
         "id": "node", "sex": "M", "age": age + 0.5, "duration_months": 12 * duration,
-        "benefit": "rollup" if rolls_up else "rop", "guarantee": guarantee, "rollup_rate": 0.05,
-        "rollup_cap": 250_000, "rider_fee": 0.01, "fund_fee": mer_bps / 10_000 - 0.01,
+        "benefit": "rollup" if rolls_up else "rop", "guarantee": guarantee,
+        "rollup_rate": 0.05 * rolls_up, "rollup_cap": 250_000,
+        "rider_fee": 0.01, "fund_fee": mer_bps / 10_000 - 0.01,
         "withdrawal_rate": 0.08 * dollar, "withdrawal_adjustment": withdrawal_adjustment,
         "BALANCED" if fund == "balanced" else "US": guarantee * av_over_gv,
     }  # fmt: skip

@@ -95,7 +95,7 @@ def test_order_splitting_and_doubling(scenarios, seed, measure):
 @given(SEEDS, st.floats(1, 2))
 def test_a_higher_guarantee_never_lowers_claims_at_fixed_lapses(scenarios, seed, factor):
     block, basis = synthetic_block(5, seed), BASIS | {"dynamic_lapse": False}
-    higher = block.assign(guarantee=block["guarantee"] * factor)
+    higher = block.assign(**{name: block[name] * factor for name in ("guarantee", "ratchet_base")})
     before, after = (
         xladdin.reserve(b, scenarios, basis).scenarios["pv_claims"] for b in (block, higher)
     )

@@ -54,7 +54,7 @@ def test_update_history_appends_whole_months_once(excel, tmp_path):
     added = [excel["Historical Curves"]._value(f"{column}{row + 1}") for column in "ABCDEFGHIJKLM"]
     assert added == [2026, 9, row - 4, *EXPECTED[1]]
     before = excel.book._contents()
-    assert "no whole month after 202609" in excel.press("update_history", tmp_path / "daily.csv")
+    assert "adds nothing for 202610" in excel.press("update_history", tmp_path / "daily.csv")
     (tmp_path / "later.csv").write_text(DAILY.replace("2026", "2027").replace(",,9", ",9,9"))
     assert "lacks 202610 to 202706" in excel.press("update_history", tmp_path / "later.csv")
     assert excel.book._contents() == before

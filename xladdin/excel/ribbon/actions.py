@@ -138,6 +138,9 @@ def update_history(session: Session) -> None:
     curves, passed_over = treasury.read_curves(read_grids(session.chosen), held.last)
     offered.update(curves)
     later = {month: curve for month, curve in offered.items() if month > held.last}
+    if differing := [m for m in curves if m in held and (held.curve(m) != curves[m]).any()]:
+        first_few = ", ".join(map(str, differing[:6]))
+        session.notes.append(f"The file has other yields for {first_few}. The sheet's are kept.")
     if not later:
         nothing = f"{session.chosen.name} has no whole month after {held.last}."
         session.notes.extend(map(str, passed_over or [nothing]))

@@ -64,8 +64,8 @@ class InForce:
 def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) -> InForce:
     """From a file, a DataFrame or rows."""
     extract = Extract(grids_from(given, "inforce"), basis.mapping)
-    context.warn_of(check_headings(extract))
     left_out, table, source = extract.leave_out(), extract.table, extract.source
+    context.warn_of(check_headings(extract))
     ids, lives = extract.values("id"), Lives(extract, basis, start)
     if TOTALS.fullmatch(ids[-1] or ""):
         table.blame(len(ids) - 1, "id", "This looks like a row of totals. Take it out.")
@@ -121,18 +121,23 @@ def _contracts(extract: Extract, lives: Lives, benefits: Ints) -> tuple[Contract
     )
     extract.blame(rolls_up & np.isnan(rollup_rate), "rollup_rate", "This benefit needs its rate.")
     lower = (benefits == _RATCHET) & (ratchet_base < guarantee)
-    unused_rate = ~rolls_up & (rollup_rate > 0) & ("rollup_rate" in extract.table.columns)
+    unused_rate = _is_stray(rollup_rate > 0, rolls_up) & ("rollup_rate" in extract.table.columns)
+    unused_base = _is_stray(typed_base > 0, ratchets) & (typed_base > guarantee)
     clauses = {
         "ratchet_base is 0, so the guarantee is used in its place": erased,
         "ratchet_base is below the guarantee, and is the benefit that is valued": lower,
-        "ratchet_base is above the guarantee, but the benefit has no ratchet": ~ratchets
-        & (typed_base > guarantee),
+        "ratchet_base is above the guarantee, but the benefit has no ratchet": unused_base,
         "there is a rollup_rate, but the benefit does not roll up": unused_rate,
         "rollup_cap is under half the guarantee. It is an amount, and not a multiple": rolls_up
         & (contracts.rollup_cap < guarantee / 2),
     }
     doubts = [doubt for clause, rows in clauses.items() for doubt in extract.doubt(rows, clause)]
     return contracts, [*doubts, *_unbalanced(extract, contracts.accounts)]
+
+
+def _is_stray(given: Any, used: Any) -> Any:
+    """Rows with a value that their benefit does not use. Some extracts fill in every row."""
+    return given & ~used & ~(given.all() & used.any())
 
 
 def _unbalanced(extract: Extract, accounts: Floats) -> Iterator[Problem]:

@@ -11,6 +11,7 @@ from xladdin.core.errors import Problem
 from xladdin.jobs.reserve.assumptions import no_start
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.extract import Extract
+from xladdin.jobs.reserve.unread import stated_dates
 from xladdin.reserves.contracts import AGE_SLACK
 
 # Ages last and nearest birthday are both within a year of the exact one.
@@ -76,14 +77,15 @@ class Lives:
         given = self._basis.valuation_date
         month = self._start or (_month(given) if given else 0)
         days = set(self._today) | {given} if self._extract.has("valuation_date") else {given}
+        days |= set(stated_dates(self._extract))
         # The first of a month stands for the close of the month before.
         apart = sorted(d for d in days if d and month not in map(_month, (d, d - timedelta(1))))
         if month and apart:
             where = "Basis, valuation_date" if apart[0] == given else self._extract.source
             yield Problem(
                 where,
-                f"The valuation date {apart[0]} is not in the start month, {month}. Ages and "
-                "durations are taken at the date, and the market at the start month.",
+                f"The valuation date {apart[0]} is not in the start month, {month}. "
+                "Are the contracts and the scenarios for the same date?",
             )
 
     def _since(self, column: str) -> Floats:

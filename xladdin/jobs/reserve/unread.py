@@ -1,17 +1,20 @@
-"""The columns of an extract that are not read. None that matters passes in silence."""
+"""The parts of an extract that are not read. None that matters passes in silence."""
 
 import difflib
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.kinds import Number
 from xladdin.core.names import FUNDS
-from xladdin.core.values import is_missing, spelling
+from xladdin.core.values import as_text, is_missing, parse_date, spelling
+from xladdin.files.grid import Cell
 from xladdin.files.tables import Table
 from xladdin.jobs.reserve.extract import Extract
 from xladdin.jobs.reserve.mapping import COLUMNS
@@ -24,20 +27,28 @@ _MONEY_WORDS = re.compile(r"\b(val|amount|amt|bal|av\b|prem|base\b|cash|deposit)
 _LABEL_WORDS = re.compile(
     r"\b(id|no|num|nbr|number|code|key|zip|postcode|phone|ssn|agent|plan|date|dt|dob|year|yr|row)\b"
 )
+_AS_OF_HEADING = re.compile(r"(val|valuation|asof|asat|current|inforce)(date|dt)|asof|asat")
+_AS_OF_TITLE = re.compile(
+    r"(?:valuation(?: date)?|as at|as of|in[- ]?force(?: at)?)\W+"
+    r"(\d+[-/.]\w+[-/.]\d+|\d{8}|\d\d? ?[a-z]+ ?\d{4}|[a-z]+ \d\d?, \d{4})",
+    re.IGNORECASE,
+)
 _SAMPLE_ROWS = 200
 
 
 def check_headings(extract: Extract) -> Iterator[Problem]:
     """A misspelt heading would leave its column at the default."""
-    source, headings = extract.source, extract.table.unused_columns.values()
+    source, table = extract.source, extract.table
+    headings = table.unused_columns.values()
     absent = {spelling(n): n for n in COLUMNS if not extract.has(n) and n not in _NO_DEFAULT}
     # FundFee1 to FundFee10 are a family of columns, and no slip.
     families = Counter(map(_stem, headings))
     slips = [
         Problem(source, f"The column {heading} is not read. Did you mean {absent[close[0]]}?")
-        for heading in headings
+        for column, heading in table.unused_columns.items()
         if families[_stem(heading)] == 1
         and (close := difflib.get_close_matches(spelling(heading), absent, 1, _SLIP))
+        and (extract.mapping.is_empty or not _holds_nothing(table, column))
     ]
     if extract.mapping.is_empty and slips:
         raise InputError(*slips)
@@ -51,6 +62,11 @@ def check_headings(extract: Extract) -> Iterator[Problem]:
     if extract.mapping.is_empty and headings:
         yield Problem(source, f"These columns are not read: {', '.join(headings)}.")
     yield from slips
+
+
+def _holds_nothing(table: Table, column: int) -> bool:
+    numbers = table.grid.plain_numbers(column, table.rows)
+    return numbers is not None and not np.nan_to_num(numbers).any()
 
 
 def unread_columns(extract: Extract) -> dict[str, float | None]:
@@ -68,15 +84,30 @@ def unread_columns(extract: Extract) -> dict[str, float | None]:
     return found
 
 
+def stated_dates(extract: Extract) -> Iterator[date]:
+    """Valuation dates that are not read: in a title, or at the top of a column such as as_of."""
+    table = extract.table
+    found = [
+        table.grid[Cell(table.rows[0], column)]
+        for column, heading in table.unused_columns.items()
+        if _AS_OF_HEADING.fullmatch(spelling(heading))
+    ]
+    for cells in table.grid.rows[: table.first_row - 1]:
+        found += _AS_OF_TITLE.findall(" ".join(map(as_text, cells)))
+    for value in found:
+        with suppress(ValueError):
+            yield parse_date(value)
+
+
 def _total(table: Table, heading: str, least: float) -> float | None:
-    """Of a column that is mostly numbers, some of them above `least`."""
+    """Of a column that is mostly numbers, some of them above `least`, unless its total is a loss."""
     sample = replace(table, rows=table.rows[:_SAMPLE_ROWS], problems=[])
     filled = sum(not is_missing(value) for value in sample.raw(heading))
     sample.parse(heading, Number(), None)
     if 2 * len(sample.problems) > filled:
         return None
     amounts = np.nan_to_num(table.numbers(heading, Number(), 0))
-    return float(amounts.sum()) if abs(amounts).max() > least else None
+    return float(amounts.sum()) if amounts.max() > least and amounts.sum() > 0 else None
 
 
 def _stem(heading: str) -> str:
