@@ -29,7 +29,7 @@ def test_as_programs_export_it(path):
     assert matrix_from(path, "matrix").values.tolist() == SIX
     numbers, said = picked(path)
     assert numbers == [3, 5]
-    assert len(said) == (path.stem in ("steps", "years"))
+    assert len(said) == (path.stem in ("steps", "years", "spaces"))
 
 
 def test_what_was_assumed_is_said_and_can_be_denied(tmp_path):
@@ -79,6 +79,13 @@ def test_our_own_file_of_rates(tmp_path):
     rates = xladdin.generate(202512, count=3, years=1).rates
     assert read.numbers.tolist() == [1, 2, 3]
     np.testing.assert_allclose(read.values, rates.reshape(3, -1), atol=1e-5)
+
+
+def test_a_lone_column_keeps_its_first_0_and_its_spaced_thousands(tmp_path):
+    read = matrix_from(saved(tmp_path, "0\n1.5\n2.5\n0.5\n9.1\n3.3\n"), "")
+    assert (len(read.values), len(read.assumed)) == (6, 1)
+    read = matrix_from([["12 345,5"], ["13 456,25"]], "")
+    assert read.values.tolist() == [[12_345.5], [13_456.25]]
 
 
 def test_an_array_or_a_list_is_taken_as_it_is():

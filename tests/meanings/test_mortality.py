@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import xladdin
@@ -56,6 +57,18 @@ def test_a_bad_rate_in_the_soas_csv_is_named_by_its_row(tmp_path):
 def test_a_sex_column():
     rates = Basis(mortality=CASES / "mortality-layouts/long.csv").mortality.rates
     assert rates[:, 55:57].tolist() == [[0.002873, 0.00316], [0.002011, 0.002212]]
+
+
+def test_a_workbooks_sheets_are_listed_and_chosen(tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "t.xlsx") as book:
+        pd.DataFrame({"age": ["See the others"]}).to_excel(book, sheet_name="Notes")
+        for name, rate in (("Healthy", 0.01), ("Disabled", 0.03)):
+            table = pd.DataFrame({"age": range(60, 100), "sex": "U", "qx": rate})
+            table.to_excel(book, sheet_name=name, index=False)
+    (said,) = checked(block({}), {"mortality": path})[1]
+    assert "of the tables 1, Healthy; 2, Disabled" in said
+    totals, said = checked(block({}), {"mortality": {"table": path, "number": 2}})
+    assert (totals["mortality"]["rates"]["female"]["65"], said) == (0.03, [])
 
 
 def test_one_of_several_tables_is_chosen(reserved):

@@ -81,7 +81,11 @@ class _Reader:
     def __init__(self, grid: Grid, layout: MatrixLayout, guessing: bool) -> None:
         self.layout, self.guessing = layout, guessing
         self.assumed: list[Problem] = []
-        self.grid = grid = matrix_headings.split_at_spaces(grid)
+        self.grid = matrix_headings.split_at_spaces(grid)
+        if self.grid is not grid and matrix_headings.could_be_thousands(grid):
+            message = "Spaces are read as parting columns. If they part thousands, take them out."
+            self.assumed.append(Problem(str(grid), message))
+        grid = self.grid
         first, width = self._first_row(), grid.width
         self.table = table = Table.below(grid, {f"{at + 1}": at for at in range(width)}, first)
         if not table.rows:

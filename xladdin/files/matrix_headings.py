@@ -23,6 +23,7 @@ _ID = re.compile(
     r"\.?(id|no\.?|num|nbr|number|index|#)?|id|idx|index|obs|no\.?|#|unnamed:0|rownames|\.\.\.1)"
 )
 _TIME = re.compile(r"t|(time|proj|projection)?(time|step|month|quarter|year|period|date)s?")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(\s\d{3})+([.,]\d+)?")
 _SAMPLE_ROWS = 200
 
 
@@ -92,7 +93,9 @@ def numbers_as_headings(grid: Grid, row: int) -> bool | None:
         if len(held) >= 3 and abs(held - step).min() > np.ptp(held) > 0:
             return True
     fractional = len(held) >= 5 and step.is_integer() and (held % 1 != 0).all()
-    return True if fractional else None if len(steps) > 1 else False
+    if len(steps) == 1:  # A list of losses may well start with 0.
+        return None if fractional else False
+    return True if fractional else None
 
 
 def _are_times(steps: Sequence[float]) -> bool:
@@ -105,6 +108,12 @@ def _are_times(steps: Sequence[float]) -> bool:
     return regular and (is_calendar or steps[0] in (0, *((1, gaps[0]) if len(gaps) else ())))
 
 
+def could_be_thousands(grid: Grid) -> bool:
+    """Whether the spaces in a lone column could be those of 12 345."""
+    lines = (as_text(cells[0]).strip() for cells in grid.rows[-_SAMPLE_ROWS:] if cells)
+    return all(_THOUSANDS.fullmatch(line) for line in lines if line[:1].isdigit())
+
+
 def split_at_spaces(grid: Grid) -> Grid:
     """One column of text, each line of which has as many numbers, as columns."""
     if grid.width != 1:
@@ -113,6 +122,8 @@ def split_at_spaces(grid: Grid) -> Grid:
     sample = [as_text(line).split() for line in lines[-_SAMPLE_ROWS:] if not is_blank(line)]
     counts = {len(parts) for parts in sample if _number(parts[-1]) is not None}
     if min(counts, default=1) == 1 or not all(any(map(str.isdigit, p)) for p in sample[-1]):
+        return grid
+    if any("," in part for part in sample[-1]) and could_be_thousands(grid):
         return grid
     text = "\n".join(as_text(line).strip().removeprefix("# ") for line in lines)
     rows = split_rows(text, " ", str(grid))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -13,7 +14,7 @@ from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.kinds import Number, Whole
 from xladdin.core.mortality import AGE_BASIS, AGES, SEX, SEXES, MortalityTable
-from xladdin.core.values import as_text
+from xladdin.core.values import as_text, spelling
 from xladdin.data import MORTALITY_TABLES
 from xladdin.files import soa_tables
 from xladdin.files.grid import Grid
@@ -67,7 +68,7 @@ def mortality_from(grids: Sequence[Grid], name: str, number: int | None = None) 
     """A table headed age: with male and female, with sex and qx, or with qx for both."""
     if publication := soa_tables.from_cells(grids[0]):
         return _published(publication, number)
-    sheets = [grid for grid in grids if "age" in Table.find([grid], _HEADINGS).columns] or grids[:1]
+    sheets = list(filter(_has_rates, grids)) or grids
     listed = "; ".join(f"{at}, {grid.sheet or name}" for at, grid in enumerate(sheets, 1))
     if (number or 1) > len(sheets):
         raise InputError(Problem(grids[0].source, f"Its tables are: {listed}."))
@@ -82,6 +83,13 @@ def mortality_from(grids: Sequence[Grid], name: str, number: int | None = None) 
         flaws = (Problem(str(table.grid), f"This is read, of the tables {listed}. {advice}"),)
     age_basis = _named(_AGE_BASIS_WORDS, says)
     return MortalityTable(name, str(table.grid), rates, age_basis, (sex, sex), flaws)
+
+
+def _has_rates(grid: Grid) -> bool:
+    with suppress(InputError):
+        columns = Table.find([grid], _HEADINGS).columns.keys()
+        return "age" in columns and bool(columns & {"male", "female", "qx"})
+    return False
 
 
 def _published(publication: soa_tables.Publication, number: int | None) -> MortalityTable:
@@ -117,7 +125,8 @@ def _rates(table: Table) -> Floats:
     table.require_rows()
     columns = [column if column in table.columns else "qx" for column in ("male", "female")]
     parts = [table, table]
-    if "sex" in table.columns and columns == ["qx", "qx"]:
+    by_sex = set(map(spelling, table.raw("sex"))) - {"", "u", "unisex"}
+    if by_sex and columns == ["qx", "qx"]:
         sexes = list(zip(table.rows, table.parse("sex", SEX), strict=True))
         parts = [replace(table, rows=[row for row, its in sexes if its == sex]) for sex in SEXES]
     rates = np.array(list(map(_by_age, parts, columns)))

@@ -100,7 +100,7 @@ def stated_dates(extract: Extract) -> Iterator[date]:
 
 
 def _total(table: Table, heading: str, least: float) -> float | None:
-    """Of a column that is mostly numbers, some of them above `least`, unless its total is a loss."""
+    """Of a column that is mostly numbers, some of them above `least`, if it is positive."""
     sample = replace(table, rows=table.rows[:_SAMPLE_ROWS], problems=[])
     filled = sum(not is_missing(value) for value in sample.raw(heading))
     sample.parse(heading, Number(), None)
