@@ -81,6 +81,20 @@ def test_our_own_file_of_rates(tmp_path):
     np.testing.assert_allclose(read.values, rates.reshape(3, -1), atol=1e-5)
 
 
+def test_dates_that_excel_hands_over_as_days_are_headings(tmp_path):
+    text = "46022,46387\n" + "".join(f"{first},{last}\n" for first, last in SIX)
+    assert matrix_from(saved(tmp_path, text), "").values.tolist() == SIX
+
+
+def test_a_long_table_with_a_bad_time_or_no_values():
+    table = pd.read_csv(CASES / "long-matrix/long.csv").astype(object)
+    with pytest.raises(InputError, match="no values beside"):
+        matrix_from(table[["scenario", "t"]], "")
+    table.loc[0, "t"] = "#DIV/0!"
+    with pytest.raises(InputError, match=r"row 2, column 2: .* is an Excel error"):
+        matrix_from(table, "")
+
+
 def test_a_lone_column_keeps_its_first_0_and_its_spaced_thousands(tmp_path):
     read = matrix_from(saved(tmp_path, "0\n1.5\n2.5\n0.5\n9.1\n3.3\n"), "")
     assert (len(read.values), len(read.assumed)) == (6, 1)

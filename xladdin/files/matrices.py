@@ -102,7 +102,9 @@ class _Reader:
         if ids is not None and TOTALS.fullmatch(tidy(as_text(self._raw(ids, slice(-1, None))[0]))):
             table.blame(len(table.rows) - 1, f"{ids + 1}", "This looks like a row of totals.")
         index = range(self.grid.index_columns or 0) if self.layout.id_column is None else ()
-        used = [at for at in self.used if at not in (ids, times, *index)] or self.used
+        used = [at for at in self.used if at not in (ids, times, *index)]
+        if not used:
+            raise InputError(Problem(str(self.grid), "There are no values beside the scenarios."))
         notes = [at for at in used if self.words[at] and self._all(at, _is_note)]
         used = [at for at in used if at not in notes] or used
         if len(used) == 1 and times is None:
@@ -214,8 +216,12 @@ class _Reader:
 
     def _codes(self, column: int) -> tuple[Ints, Ints]:
         """Each row's value as a count from 0 in order of appearance, and each value's first row."""
+        keys, name = self._raw(column), f"{column + 1}"
+        if 2 * np.isnan(self._leniently(column)).sum() < len(keys):
+            keys = self.table.numbers(name, _VALUE).tolist()
+            self.table.check()
         known: dict[object, int] = {}
-        codes = np.array([known.setdefault(value, len(known)) for value in self._raw(column)])
+        codes = np.array([known.setdefault(key, len(known)) for key in keys])
         return codes, np.unique(codes, return_index=True)[1]
 
     def _numbers(self, ids: int, rows: Ints | None) -> Ints | None:
@@ -241,7 +247,7 @@ class _Reader:
     def _leniently(self, column: int, rows: slice = slice(None)) -> Floats:
         """With NaN for whatever is not a number."""
         some = replace(self.table, rows=self.table.rows[rows], problems=[])
-        if is_word(self._raw(column, slice(1))[0]):
+        if all(map(is_word, self._raw(column, slice(_FEWEST_COUNTED)))):
             return np.full(len(some.rows), np.nan)
         return some.numbers(f"{column + 1}", _VALUE)
 

@@ -99,11 +99,14 @@ def numbers_as_headings(grid: Grid, row: int) -> bool | None:
 
 
 def _are_times(steps: Sequence[float]) -> bool:
-    """Rising, from 0, 1 or a year, by whole numbers or by even steps."""
+    """Rising, from 0, 1, a year or a date, by whole numbers or by even steps."""
     gaps = np.diff(steps)
     if not steps or not (gaps > 0).all():
         return False
     regular = all(step.is_integer() for step in steps) or np.allclose(gaps, gaps[:1], rtol=1e-2)
+    # Excel hands over a date as a count of days.
+    if len(gaps) and 20_000 < steps[0] < 110_000 and ((gaps >= 28) & (gaps <= 366)).all():
+        return regular
     is_calendar = 1900 <= steps[0] <= 2200 or 190001 <= steps[0] <= 22001231
     return regular and (is_calendar or steps[0] in (0, *((1, gaps[0]) if len(gaps) else ())))
 

@@ -29,7 +29,7 @@ NEEDED: Any = object()
 
 TOTALS = re.compile(r"((grand |sub-? ?)?totals?|sum)( (of|for) .*)?:?", re.IGNORECASE)
 _UNIT = re.compile(
-    r"[(\[]?(in )?([$€£%].*|usd|dollars|years?|yrs|months?|p\.?a\.?|[ymd/-]{6,10})[)\]]?",
+    r"[(\[]?(in )?([$€£%].*|usd|dollars|years?|yrs|months?|p\.?a\.?|[ymd/-]{6,10}|-)[)\]]?",
     re.IGNORECASE,
 )
 _SAMPLE_ROWS = 200
