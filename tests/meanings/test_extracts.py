@@ -66,6 +66,8 @@ def test_one_account_value_with_a_fund_code():
     assert (totals["by_fund"], said) == ({"US": 75, "INT": 25, "SMALL": 100, "FIXED": 100}, [])
     with pytest.raises(InputError, match="row 2, column fund"):
         checked(block(*rows))
+    with pytest.raises(InputError, match=r"row 3, column id: .*guarantee would count twice"):
+        checked(block(rows[2], rows[2] | {"fund": "US"}))
 
 
 @pytest.mark.parametrize(

@@ -95,6 +95,11 @@ def test_a_long_table_with_a_bad_time_or_no_values():
         matrix_from(table, "")
 
 
+def test_a_second_column_of_ids_is_not_data_and_a_column_of_draws_is(tmp_path):
+    read = matrix_from(saved(tmp_path, "scenario,id,draw\n4,901,0.5\n2,902,-1\n"), "")
+    assert (read.numbers.tolist(), read.values.tolist()) == ([4, 2], [[0.5], [-1]])
+
+
 def test_a_lone_column_keeps_its_first_0_and_its_spaced_thousands(tmp_path):
     read = matrix_from(saved(tmp_path, "0\n1.5\n2.5\n0.5\n9.1\n3.3\n"), "")
     assert (len(read.values), len(read.assumed)) == (6, 1)

@@ -147,14 +147,16 @@ class _Reader:
     def _id_column(self) -> int | None:
         if (said := self.layout.id_column) is not None:
             return self._said(said, "id_column")
-        first, named = self.used[0], [at for at in self.used if is_id_heading(self.words[at])]
+        first, named = self.used[0], list(filter(self._is_id, self.used))
         if len(self.used) == 1:
             return None
         if named:
             # A program's own index may stand before the scenarios' numbers.
             if named[-1] != first and spelling(self.words[first]) in _INDEX:
                 del self.used[0]
-            return next(at for at in named if at in self.used)
+            chosen = next(at for at in named if at in self.used)
+            self.used = [at for at in self.used if at == chosen or at not in named]
+            return chosen
         if self.grid.index_columns or (not self.words[first] and any(self.words)):
             return first
         if self.guessing and len(self.table.rows) >= _FEWEST_COUNTED and self._counts(first):
@@ -162,6 +164,12 @@ class _Reader:
             self._assume("id_column", f"Column {first + 1} is read as scenario numbers. {advice}")
             return first
         return None
+
+    def _is_id(self, column: int) -> bool:
+        """A heading such as draw or sample may be that of values."""
+        if not is_id_heading(self.words[column]):
+            return False
+        return not (self._leniently(column, slice(_FEWEST_COUNTED)) % 1 > 0).any()
 
     def _counts(self, column: int) -> bool:
         """Whether it holds each number from 0 or 1 up, once or in runs of one length."""
@@ -208,11 +216,8 @@ class _Reader:
         self.table.check()
         wide = np.empty((*seen.shape, values.shape[1]))
         wide[scenarios, steps] = values
-        return (
-            rows,
-            wide[:, order].reshape(len(rows), -1),
-            [as_text(labels[r]) for r in firsts[order]],
-        )
+        named = [as_text(labels[row]) for row in firsts[order]]
+        return rows, wide[:, order].reshape(len(rows), -1), named
 
     def _codes(self, column: int) -> tuple[Ints, Ints]:
         """Each row's value as a count from 0 in order of appearance, and each value's first row."""

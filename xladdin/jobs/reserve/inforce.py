@@ -26,6 +26,10 @@ from xladdin.jobs.sources import is_path
 from xladdin.reserves.contracts import AGE_SLACK, BENEFITS, Contracts
 
 _ROP, _ROLLUP, _RATCHET, _GREATER = range(len(BENEFITS))
+_ONE_ROW_EACH = (
+    "This id is on an earlier row, so its guarantee would count twice. "
+    "Give a contract one row, with a column for each fund."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +73,10 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
     ids, lives = extract.values("id"), Lives(extract, basis, start)
     if TOTALS.fullmatch(ids[-1] or ""):
         table.blame(len(ids) - 1, "id", "This looks like a row of totals. Take it out.")
+    if extract.by_code:
+        first_rows = dict(zip(reversed(ids), reversed(range(len(ids))), strict=True))
+        again = [first_rows[id_] != index for index, id_ in enumerate(ids)]
+        extract.blame(again, "id", _ONE_ROW_EACH)
     codes = {name: code for code, name in enumerate(BENEFITS)}
     benefits = np.array([codes.get(name, _ROP) for name in extract.values("benefit")], np.int64)
     contracts, doubts = _contracts(extract, lives, benefits)
@@ -81,8 +89,8 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
     context.warn_of([*lives.doubts(), *doubts])
     context.warn_of(basis.mortality.doubts(np.flatnonzero(np.bincount(contracts.sex)).tolist()))
     if len(set(ids)) < len(ids):
-        again = Counter(ids).most_common(1)[0][0]
-        context.warn(Problem(source, f"Some ids are on several rows, such as {again}. All count."))
+        most = Counter(ids).most_common(1)[0][0]
+        context.warn(Problem(source, f"Some ids are on several rows, such as {most}. All count."))
     if left_out["id"]:
         left = f"{len(left_out['id']):,} rows are not GMDBs, and are left out"
         context.warn(Problem(source, f"{left}. left_out.csv lists them."))
