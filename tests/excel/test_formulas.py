@@ -73,5 +73,6 @@ def test_appended_months_reach_the_mrp_in_the_sheet_and_in_the_engine(book):
     saved = libreoffice_convert(book)
     assert Cells(saved)[SINGLE, "H16"] == "The draws are of another scenario."
     for path in (book, saved):
-        summary = xladdin.run_workbook(path).summaries["generate"]
+        with pytest.warns(xladdin.InputWarning, match="202608, the yields are 7.6 points from"):
+            summary = xladdin.run_workbook(path).summaries["generate"]
         assert summary["mrp"] == Cells(saved)[GENERATOR, "C17"] == 0.05
