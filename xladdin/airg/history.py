@@ -58,6 +58,9 @@ class History:
     def months(self) -> list[int]:
         return [add_months(self.first, index) for index in range(len(self.curves))]
 
+    def by_month(self) -> dict[int, list[float]]:
+        return dict(zip(self.months, self.curves.tolist(), strict=True))
+
     def __contains__(self, month: int) -> bool:
         return self.first <= month <= self.last
 

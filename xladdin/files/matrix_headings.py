@@ -121,14 +121,15 @@ def split_at_spaces(grid: Grid) -> Grid:
     """One column of text, each line of which has as many numbers, as columns."""
     if grid.width != 1:
         return grid
-    lines = grid.column(0, range(len(grid.rows)))
-    sample = [as_text(line).split() for line in lines[-_SAMPLE_ROWS:] if not is_blank(line)]
+    every = range(len(grid.rows))
+    last = grid.column(0, every[-_SAMPLE_ROWS:])
+    sample = [as_text(line).split() for line in last if not is_blank(line)]
     counts = {len(parts) for parts in sample if _number(parts[-1]) is not None}
     if min(counts, default=1) == 1 or not all(any(map(str.isdigit, p)) for p in sample[-1]):
         return grid
     if any("," in part for part in sample[-1]) and could_be_thousands(grid):
         return grid
-    text = "\n".join(as_text(line).strip().removeprefix("# ") for line in lines)
+    text = "\n".join(as_text(line).strip().removeprefix("# ") for line in grid.column(0, every))
     rows = split_rows(text, " ", str(grid))
     if len(rows[0]) == max(counts) - 1 and _is_heading(rows[0]):
         rows[0].insert(0, "")  # R gives its row names no heading

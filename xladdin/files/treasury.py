@@ -78,17 +78,15 @@ def monthly_curves(table: Table) -> Curves:
 
 def extend(history: History, curves: Curves, source: str) -> History:
     """The history with these months added, or put in the place of its own."""
-    return unbroken(
-        dict(zip(history.months, history.curves.tolist(), strict=True)) | dict(curves), source
-    )
+    return unbroken(history.by_month() | dict(curves), source)
 
 
 def own_months(history: History) -> Curves:
     """Those that the shipped history lacks, or has otherwise."""
-    shipped = shipped_history()
-    known = dict(zip(shipped.months, shipped.curves.tolist(), strict=True))
-    held = zip(history.months, history.curves.tolist(), strict=True)
-    return {month: curve for month, curve in held if curve != known.get(month)}
+    if history is shipped_history():
+        return {}
+    known = shipped_history().by_month()
+    return {month: own for month, own in history.by_month().items() if own != known.get(month)}
 
 
 def unbroken(curves: Curves, source: Place) -> History:
@@ -123,10 +121,11 @@ def _month_ends(table: Table, after: int) -> Offered:
     kind = _Percent() if _in_percent(ends) else YIELD
     yields = list(zip(*(ends.parse(label, kind) for label in TENOR_LABELS), strict=True))
     ends.check()
+    found = dict(zip(whole, yields, strict=True))
     short = [day for month, (day, _) in latest.items() if month > after and month not in whole]
     # A download always ends within a month, which is worth a word only if that was all it had.
     if whole and all(day.replace(day=1) == newest.replace(day=1) for day in short):
-        return Offered(dict(zip(whole, yields, strict=True)))
+        return Offered(found)
     why = f"This adds nothing: it has no whole month after {after}."
     if short:
         why = (
@@ -134,7 +133,7 @@ def _month_ends(table: Table, after: int) -> Offered:
             f"holds each month's last business day, and the last row of {short[0]:%Y%m} is "
             f"{short[0]}. Give daily yields, or head monthly ones with year and month."
         )
-    return Offered(dict(zip(whole, yields, strict=True)), (Problem(str(table.grid), why),))
+    return Offered(found, (Problem(str(table.grid), why),))
 
 
 def _last_weekday(day: date) -> date:

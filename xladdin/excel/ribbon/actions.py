@@ -132,12 +132,10 @@ def get_curve(session: Session) -> None:
 def update_history(session: Session) -> None:
     book = session.workbook()
     held = history.read(grid_of(book, history.NAME))
-    shipped = treasury.shipped_history()
     # A later release may ship months that this workbook lacks, and the file may start after them.
-    offered = dict(zip(shipped.months, shipped.curves.tolist(), strict=True))
+    offered = treasury.shipped_history().by_month()
     curves, passed_over = treasury.read_curves(read_grids(session.chosen), held.last)
-    offered.update(curves)
-    later = {month: curve for month, curve in offered.items() if month > held.last}
+    later = {month: curve for month, curve in {**offered, **curves}.items() if month > held.last}
     if differing := [m for m in curves if m in held and (held.curve(m) != curves[m]).any()]:
         first_few = ", ".join(map(str, differing[:6]))
         session.notes.append(f"The file has other yields for {first_few}. The sheet's are kept.")
