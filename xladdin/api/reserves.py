@@ -1,4 +1,4 @@
-"""GMDB reserves, and quick estimates."""
+"""Reserves, and quick estimates."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path

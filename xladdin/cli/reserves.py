@@ -46,7 +46,7 @@ def reserve(
     as_json: Json = False,
     **given: Any,
 ) -> None:
-    """Compute the CTE70 reserve of a block of GMDB contracts."""
+    """Compute the CTE70 reserve of a block of variable annuities."""
     with running(threads) as context:
         scheduler = ClusterInputs(scheduler=given.pop("scheduler")).scheduler
         second, funds = given.pop("compare_with"), given["goes_funds"]

@@ -56,6 +56,10 @@ def reserve(summary: Summary) -> dict[str, str]:
         lines[name.upper()] = (
             f"{summary[name]:,.0f}; above cash value {_with_error(*above, 'z,.0f')}"
         )
+    if summary["control_totals"]["by_living_benefit"]:
+        death, living = summary["tail_pv_claims"], summary["tail_pv_living_claims"]
+        lines["Claims in the tail"] = f"death {death:,.0f} and living {living:,.0f}, discounted"
+        lines["Projected for"] = f"{summary['years']} years"
     for case in summary["sensitivities"][1:]:
         lines[case["case"]] = f"{case['change']:+,.0f} in CTE70 above cash value"
     if second := summary.get("second"):

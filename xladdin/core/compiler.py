@@ -27,21 +27,32 @@ COMPILING = "Compiling the engine for this computer, in under a minute. Later ru
 log = logging.getLogger("xladdin")
 
 
-def kernel(function: Function) -> Function:
+# A helper is called by kernels alone, and its wrappers would take as long to compile as it does.
+_HELPER = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function, **options: bool) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
+        function
+    )
     kernel_cache.attach(compiled)
     return cast(Function, compiled)
 
 
+def uncounted_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing. Neither it nor its helpers count references to arrays."""
+    return kernel(function, _nrt=False)
+
+
 def inlined(function: Function) -> Function:
     """Compile a helper into the kernels that call it, so that their loops can be vectorised."""
-    return cast(Function, numba.njit(forceinline=True, error_model="numpy")(function))
+    return cast(Function, numba.njit(forceinline=True, **_HELPER)(function))
 
 
 def uncounted(function: Function) -> Function:
     """Compile a helper that allocates nothing, so that its slices need no reference counts."""
-    return cast(Function, numba.njit(_nrt=False, error_model="numpy")(function))
+    return cast(Function, numba.njit(_nrt=False, **_HELPER)(function))
 
 
 class _SayCompiling(event.Listener):  # type: ignore[misc]

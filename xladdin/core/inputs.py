@@ -60,8 +60,13 @@ class Inputs(BaseModel):
         return cls(**given)
 
     def changed(self, **changes: Any) -> Self:
-        """A copy with these values, validated again."""
-        return type(self)(**(dict(self) | changes))
+        """A copy with these values, validated again. What was left out stays so."""
+        given = {name: getattr(self, name) for name in self.model_fields_set}
+        return type(self)(**(given | changes))
+
+    def left_out(self, name: str) -> bool:
+        """Whether an input has its default because it was not given."""
+        return name not in self.model_fields_set
 
     def conflicts(self) -> Iterable[Problem]:
         """Problems between inputs that are each valid alone."""

@@ -2,9 +2,10 @@
 
 A loop over arrays has to load and store its state at every step. Written on `Lanes`, the same
 arithmetic reads like scalar code, and LLVM maps it to whatever vector registers the machine has.
-All but `tiled` and `untiled`, which lay arrays out for them, work inside kernels only.
+All but the last three functions, which lay arrays out for them, work inside kernels only.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 from xladdin.core.arrays import Floats
@@ -19,21 +21,22 @@ from xladdin.core.arrays import Floats
 WIDTH = 16
 Lanes = Any
 
-_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(32)
+_LINE = 64
 
 
 class LanesType(types.Type):  # type: ignore[misc]
     """What numba knows `Lanes` as."""
 
 
-_LANES = LanesType("Lanes")
+LANES_TYPE = LanesType("Lanes")
 
 
 @register_model(LanesType)
 class _Model(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+        super().__init__(manager, numba_type, VECTOR)
 
 
 def _lane_by_lane(build: Callable[..., Any]) -> Callable[..., Any]:
@@ -43,14 +46,14 @@ def _lane_by_lane(build: Callable[..., Any]) -> Callable[..., Any]:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             vectors = []
             for kind, value in zip(kinds, arguments, strict=True):
-                if kind != _LANES:
+                if kind != LANES_TYPE:
                     value = context.cast(builder, value, kind, types.float64)
-                    value = builder.insert_element(_VECTOR(ir.Undefined), value, _INDEX(0))
+                    value = builder.insert_element(VECTOR(ir.Undefined), value, _INDEX(0))
                     value = builder.shuffle_vector(value, value, ir.VectorType(_INDEX, WIDTH)(None))
                 vectors.append(value)
             return build(builder, *vectors)
 
-        return _LANES(*kinds), generate
+        return LANES_TYPE(*kinds), generate
 
     return typing
 
@@ -61,12 +64,9 @@ def _binary(build: Callable[..., Any]) -> Any:
 
 def _llvm(function: str) -> Callable[..., Any]:
     def build(builder: Any, *vectors: Any) -> Any:
-        name, shape = (
-            f"llvm.{function}.v{WIDTH}f64",
-            ir.FunctionType(_VECTOR, [_VECTOR] * len(vectors)),
-        )
-        declared = builder.module.globals.get(name) or ir.Function(builder.module, shape, name)
-        return builder.call(declared, vectors)
+        name = f"llvm.{function}.v{WIDTH}f64"
+        shape = ir.FunctionType(VECTOR, [VECTOR] * len(vectors))
+        return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), vectors)
 
     return build
 
@@ -100,15 +100,32 @@ where_below = intrinsic(
 )
 """`then` in the lanes where a < b, and `otherwise` in the rest."""
 
-any_below = intrinsic(lambda _, a, b: (types.boolean(_LANES, _LANES), _any_below))
+any_below = intrinsic(lambda _, a, b: (types.boolean(LANES_TYPE, LANES_TYPE), _any_below))
+first_lane = intrinsic(
+    lambda _, a: (
+        types.float64(LANES_TYPE),
+        lambda context, builder, signature, given: builder.extract_element(given[0], _INDEX(0)),
+    )
+)
 root = intrinsic(lambda _, a: _lane_by_lane(_llvm("sqrt"))(a))
+
+
+def _expect_false(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    truth = context.cast(builder, arguments[0], signature.args[0], types.boolean)
+    shape = ir.FunctionType(truth.type, [truth.type] * 2)
+    expect = cgutils.get_or_insert_function(builder.module, shape, "llvm.expect.i1")
+    return builder.call(expect, [truth, truth.type(0)])
+
+
+rarely = intrinsic(lambda _, condition: (types.boolean(condition), _expect_false))
+"""The condition, with a hint to give the registers to the path on which it is false."""
 
 
 def _define(symbols: tuple[Any, ...], instruction: str) -> None:
     operation = _binary(lambda builder, a, b: getattr(builder, instruction)(a, b))
     for symbol in symbols:
         overload(symbol, jit_options={"forceinline": True})(
-            lambda a, b: (lambda a, b: operation(a, b)) if _LANES in (a, b) else None
+            lambda a, b: (lambda a, b: operation(a, b)) if LANES_TYPE in (a, b) else None
         )
 
 
@@ -121,7 +138,7 @@ _define((operator.truediv,), "fdiv")
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
     first = builder.mul(arguments[1], arguments[1].type(WIDTH))
-    return builder.bitcast(builder.gep(data, [first]), _VECTOR.as_pointer())
+    return builder.bitcast(builder.gep(data, [first]), VECTOR.as_pointer())
 
 
 def _load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -132,11 +149,11 @@ def _store(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
     builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
 
 
-load = intrinsic(lambda _, array, row: (_LANES(array, types.int64), _load))
+load = intrinsic(lambda _, array, row: (LANES_TYPE(array, types.int64), _load))
 """A row of a contiguous float array whose last axis is WIDTH, counting rows through its other
 axes."""
 
-store = intrinsic(lambda _, array, row, lanes: (types.void(array, types.int64, _LANES), _store))
+store = intrinsic(lambda _, array, row, lanes: (types.void(array, types.int64, LANES_TYPE), _store))
 """The reverse of `load`. Neither checks its bounds."""
 
 
@@ -150,3 +167,11 @@ def tiled(values: Floats) -> Floats:
     """(..., scenario) as (tile, ..., lane), with 0 in the spare lanes."""
     padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, -values.shape[-1] % WIDTH)])
     return np.ascontiguousarray(np.moveaxis(padded.reshape(*values.shape[:-1], -1, WIDTH), -2, 0))
+
+
+def aligned_zeros(*shape: int) -> Floats:
+    """(..., lane), starting on a cache line. A vector that straddles two takes two loads."""
+    size = math.prod(shape) * WIDTH
+    room = np.zeros(size + _LINE // 8)
+    first = -room.ctypes.data % _LINE // 8
+    return room[first : first + size].reshape(*shape, WIDTH)

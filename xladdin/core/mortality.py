@@ -1,7 +1,8 @@
 """Mortality tables."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -45,6 +46,12 @@ class MortalityTable:
             if older < younger:
                 fall = f"fall from {younger:g} at 65 to {older:g} at 85"
                 yield Problem(self.source, f"The {words[sex]} rates {fall}. Are they death rates?")
+
+    @cached_property
+    def closed(self) -> "MortalityTable":
+        """A table that ends with a rate of 1 has that rate at all later ages too."""
+        has_ended = np.logical_or.accumulate(self.rates == 1, axis=1)
+        return replace(self, rates=np.where(has_ended & np.isnan(self.rates), 1, self.rates))
 
     def ages(self, sex: int) -> range:
         held = np.flatnonzero(~np.isnan(self.rates[sex]))

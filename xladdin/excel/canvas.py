@@ -54,11 +54,16 @@ class Chart:
 
 @dataclass(frozen=True)
 class Fill:
-    """Values for the top left of `area`. The rest of it is cleared; "" is the whole sheet."""
+    """Values for the top left of `area`. The rest of it is cleared; "" is the whole sheet.
+
+    An area that `is_added` was the user's in an earlier layout, and has its headings in its first
+    row. It is written only where it is empty or has those headings already.
+    """
 
     sheet: str
     area: str
     rows: Rows
+    is_added: bool = False
 
     @property
     def corner(self) -> Cell:

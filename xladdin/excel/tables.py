@@ -16,7 +16,7 @@ TEXT: Style = {"align": "left"}
 class ResultTable:
     """`at` is the first heading's cell, with any title above it.
 
-    Rows past `most_rows` are left off.
+    Rows past `most_rows` are left off. An older workbook's sheet lacks the last `added` columns.
     """
 
     sheet: str
@@ -24,6 +24,7 @@ class ResultTable:
     title: str
     columns: Mapping[str, Style]
     most_rows: int
+    added: int = 0
 
     @property
     def first(self) -> Cell:
@@ -52,3 +53,13 @@ class ResultTable:
     def fill(self, rows: Iterable[Sequence[object]]) -> Fill:
         area = area_of(self.first, self.most_rows, len(self.columns))
         return Fill(self.sheet, area, list(islice(rows, self.most_rows)))
+
+    def fills(self, rows: Iterable[Sequence[object]]) -> list[Fill]:
+        """For a table with added columns. Headings are written too, as older sheets lack them."""
+        table, corner = [list(self.columns), *islice(rows, self.most_rows)], Cell.at(self.at)
+        height, kept = self.most_rows + 1, len(self.columns) - self.added
+        beside = area_of(corner.moved(0, kept), height, self.added)
+        return [
+            Fill(self.sheet, area_of(corner, height, kept), [row[:kept] for row in table]),
+            Fill(self.sheet, beside, [row[kept:] for row in table], is_added=True),
+        ]

@@ -1,16 +1,51 @@
-"""A block of contracts, and the assumptions that they are projected on, as arrays."""
+"""A block of contracts, as arrays."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.names import FUNDS
+from xladdin.core.structs import Records, dtype_of
 
-BENEFITS = ("rop", "rollup", "ratchet", "greater")
-ADJUSTMENTS = ("prorata", "dollar")
+BENEFITS = ("rop", "rollup", "ratchet", "greater", "none")
+ROP, ROLLUP, RATCHET, GREATER, NO_BENEFIT = range(len(BENEFITS))
+RIDERS = ("none", "gmab", "gmib", "gmwb", "glwb")
+NO_RIDER, GMAB, GMIB, GMWB, GLWB = range(len(RIDERS))
 # An age typed as 65.583333 is 66 five months later.
 AGE_SLACK = 1e-6
+LAST_AGE = 120
+
+
+class Rider:
+    """A living benefit. A term that its kind does not have is 0.
+
+    Attributes:
+        kind: Its position in RIDERS.
+        rollup_years, due_year: In policy years. The second is when a GMAB is next due, or when a
+            GMIB can first be used.
+        start_age: When guaranteed withdrawals begin.
+    """
+
+    kind: int
+    benefit_base: float
+    rollup_rate: float
+    rollup_years: float
+    ratchets: bool
+    rolls_up_while_withdrawing: bool
+    fee: float
+    fee_on_account: bool
+    fee_months: int
+    due_year: int
+    renewal_years: int
+    income_rate: float
+    income_last_age: float
+    withdrawal_rate: float
+    balance: float
+    start_age: float
+
+
+RIDER = dtype_of(Rider)
 
 
 class Contracts(NamedTuple):
@@ -35,11 +70,15 @@ class Contracts(NamedTuple):
     """(contract, fund)"""
     table_lag: Floats
     """By how many years the age at which the mortality table is read trails `age`."""
+    benefit: Ints
+    """The death benefit's position in BENEFITS."""
+    riders: Records
 
     @property
-    def as_given(self) -> tuple[Floats | Ints, ...]:
-        """All that does not depend on the mortality table."""
-        return self[:-1]
+    def as_given(self) -> tuple[Any, ...]:
+        """What a record's digest covers. Stored digests of death benefits alone must still hold."""
+        living = [self.riders[name] for name in Rider.__annotations__] if self.has_riders else []
+        return (*self[: self._fields.index("table_lag")], *living)
 
     @property
     def size(self) -> int:
@@ -48,15 +87,35 @@ class Contracts(NamedTuple):
     def part(self, rows: slice | Ints) -> "Contracts":
         return Contracts._make(column[rows] for column in self)
 
+    def has(self, *riders: str) -> Any:
+        """Which contracts have one of these living benefits."""
+        return np.array([name in riders for name in RIDERS])[self.riders["kind"]]
+
+    @property
+    def has_riders(self) -> bool:
+        return bool(self.riders["kind"].any())
+
+    def months_to(self, age: Floats | float) -> Ints:
+        return np.rint(12 * (age - self.age)).astype(np.int64)
+
+    def terms(self, years: int) -> Ints:
+        """The month in which each matures, or else the horizon's."""
+        return np.minimum(12 * years, self.months_to(self.maturity_age))
+
     def months(self, years: int) -> Ints:
-        """How long each is projected for."""
-        to_maturity = np.rint(12 * (self.maturity_age - self.age))
-        return np.minimum(12 * years, to_maturity).astype(np.int64)
+        """How long each is projected for. A GMIB's income runs on past maturity."""
+        end = np.maximum(self.maturity_age, LAST_AGE * self.has("gmib"))
+        return np.minimum(12 * years, self.months_to(end))
 
     @property
     def account_values(self) -> Floats:
         total: Floats = self.lives * self.accounts.sum(axis=1)
         return total
+
+    @property
+    def death_guarantees(self) -> Floats:
+        """Of one contract."""
+        return np.maximum(self.rollup_base, self.ratchet_base)
 
     @property
     def funds_held(self) -> list[str]:
@@ -65,42 +124,3 @@ class Contracts(NamedTuple):
     def after(self, returns: Floats) -> "Contracts":
         """After an immediate return on each fund."""
         return self._replace(accounts=self.accounts * (1 + returns))
-
-
-class DynamicLapse(NamedTuple):
-    """The lapse rate's multiple: min(ceiling, max(floor, 1 - slope (guarantee/account -
-    trigger)))."""
-
-    ceiling: float = 1.0
-    floor: float = 1.0
-    slope: float = 0.0
-    trigger: float = 0.0
-
-
-class Assumptions(NamedTuple):
-    """What every contract shares. Lists by policy year repeat their last value.
-
-    Attributes:
-        deaths: Monthly rates, (calendar year from that of month 1, sex, age).
-        months_past: How many months of its calendar year lie before month 1.
-        lapses: Monthly rates by policy year.
-        contract_expenses: The monthly expense of a contract, by projection year.
-    """
-
-    years: int
-    deaths: Floats
-    months_past: int
-    lapses: Floats
-    dynamic_lapse: DynamicLapse
-    surrender_charges: Floats
-    contract_expenses: Floats
-    expense_rate: float
-
-    def cash_values(self, contracts: Contracts) -> Floats:
-        year = np.minimum(contracts.duration // 12, len(self.surrender_charges) - 1)
-        return contracts.account_values * (1 - self.surrender_charges[year])
-
-
-def monthly_rate(annual: Floats) -> Floats:
-    monthly: Floats = 1 - (1 - np.minimum(1, annual)) ** (1 / 12)
-    return monthly

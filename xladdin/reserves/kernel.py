@@ -4,134 +4,208 @@ It takes a year of every contract before the next year, so that the year's scena
 the fastest cache. Within a contract's year, its state and its cash flows stay in registers.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from xladdin.core.arrays import Floats, Ints
-from xladdin.core.compiler import inlined, kernel
-from xladdin.core.lanes import WIDTH, Lanes, broadcast, fma, greater, lesser, load, store
-from xladdin.reserves import schedule as term
-from xladdin.reserves.contracts import Contracts, DynamicLapse
+from xladdin.core.arrays import Floats
+from xladdin.core.compiler import inlined, uncounted_kernel
+from xladdin.core.lanes import Lanes, aligned_zeros, broadcast, fma, load, rarely, store
+from xladdin.core.structs import Records, add_to, clear, dtype_of, restore, save, save_first_lane
+from xladdin.reserves import behaviour, mechanics
+from xladdin.reserves.anniversaries import Anniversary
+from xladdin.reserves.assumptions import Assumptions, Behaviour
+from xladdin.reserves.contracts import GMWB, Contracts, Rider
 from xladdin.reserves.paths import COLUMNS, DISCOUNT
+from xladdin.reserves.schedule import Policy, Schedule, schedule_of
+from xladdin.reserves.state import NEARLY_NOTHING, ShareWeights, State, Totals, Workings
 
-# The totals of a year: four cash flows, and two balances at its end.
-CLAIMS, FEES, SURRENDER_CHARGES, EXPENSES, ACCOUNT_VALUE, CASH_VALUE = range(6)
-TOTALS = 6
-# What a scenario's year adds to a contract's share, for each unit of these.
-OF_OUTGO, OF_ACCOUNT_VALUE, OF_CASH_VALUE = range(3)
+_WORKINGS = dtype_of(Workings)
+# An unsigned index needs no check for counting from the end.
+_index = np.uint64
 
-_NEARLY_EMPTY = 1e-100
+
+class Results(NamedTuple):
+    """What the kernel adds to.
+
+    Attributes:
+        totals: (tile, year, total, lane). Cash flows are discounted, unless shares are asked for.
+        shares: (contract, lane).
+        states, flows, workings: If a trail is asked for, those of the first lane in each month:
+            (contract and month, field). There are then no totals.
+    """
+
+    totals: Floats
+    shares: Floats
+    states: Floats
+    flows: Floats
+    workings: Records
+
+    @property
+    def trail(self) -> dict[str, Floats]:
+        """Each field of the trail by name: (contract, month)."""
+        found = dict(
+            zip(State.FIELDS + Totals.FIELDS, (*self.states.T, *self.flows.T), strict=True)
+        )
+        found |= {name: self.workings[name] for name in Workings.__annotations__}
+        return {name: values.reshape(len(self.shares), -1) for name, values in found.items()}
 
 
 @inlined
-def _add(array: Floats, row: int, lanes: Lanes) -> None:
-    store(array, row, load(array, row) + lanes)
+def _use_rider(
+    policy: Policy,
+    rider: Rider,
+    anniversary: Anniversary,
+    rules: Behaviour,
+    state: State,
+    totals: Totals,
+    noted: Workings,
+) -> None:
+    if anniversary.is_due:
+        mechanics.top_up_account(state, totals)
+    if anniversary.annuity:
+        share = behaviour.share_annuitizing(rules, anniversary, state)
+        mechanics.annuitize(rider, share, state, totals, noted)
+    mechanics.pay_income(state, totals)
+    if anniversary.withdraws:
+        share = behaviour.share_of_limit_drawn(rules, state)
+        mechanics.withdraw_guaranteed(policy, rider, share, state, totals, noted)
+    if anniversary.rider_ends:
+        mechanics.end_rider(state)
 
 
 @inlined
-def _held_funds(accounts: Floats) -> tuple[Ints, Ints, Floats]:
-    """Each contract's count of funds that are not empty, and their columns and values."""
-    held = np.zeros(len(accounts), np.int64)
-    funds, values = np.zeros(accounts.shape, np.int64), np.zeros(accounts.shape)
-    for row in range(len(accounts)):
-        for fund in range(accounts.shape[1]):
-            if accounts[row, fund]:
-                funds[row, held[row]], values[row, held[row]] = fund, accounts[row, fund]
-                held[row] += 1
-    return held, funds, values
+def _run_month(
+    schedule: Schedule,
+    rules: Behaviour,
+    row: int,
+    year: int,
+    month: int,
+    growth: Lanes,
+    state: State,
+    totals: Totals,
+    noted: Workings,
+) -> None:
+    """Every rule of the method, in its order. `month` is of the year, from 0."""
+    policy, rider = schedule.policies[row], schedule.riders[row]
+    terms, anniversary = schedule.months[year, row, month], schedule.anniversaries[year, row]
+
+    mechanics.grow(growth, state, noted)
+    mechanics.take_fees(policy, state, totals)
+    if terms.living_fee:
+        mechanics.take_living_fee(rider, terms, state, totals, noted)
+    if policy.withdrawal_rate:
+        mechanics.withdraw(policy, state, noted)
+    mechanics.roll_up_death_base(policy, terms, state)
+    if rarely(terms.is_anniversary):
+        mechanics.step_up_bases(anniversary, state)
+    mechanics.pay_death_claims(terms, state, totals)
+    mechanics.pay_expenses(policy, schedule.contract_expenses[year], state, totals)
+    mechanics.remove_deaths(rider, terms, state)
+    if rarely(terms.is_anniversary) and rider.kind:
+        _use_rider(policy, rider, anniversary, rules, state, totals, noted)
+    if rarely(terms.is_last):
+        if rider.kind == GMWB:
+            mechanics.settle_balance(state, totals)
+        rate = broadcast(1.0)
+    else:
+        rate = behaviour.lapse_rate(rules, rider, terms, state)
+    mechanics.lapse(terms, rate, state, totals, noted)
 
 
-@kernel
-def project_tiles(
-    contracts: Contracts,
-    months: Ints,
-    terms: Floats,
-    dynamic: DynamicLapse,
+@inlined
+def _outgo(totals: Totals) -> Lanes:
+    paid = totals.claims + totals.living_claims + totals.expenses
+    return paid - totals.fees - totals.surrender_charges
+
+
+@inlined
+def _holding(schedule: Schedule, row: int, tiles: Floats, at: int) -> Lanes:
+    """The starting fund values, grown by their wealth factors.
+
+    It is never quite 0, so that an account that started empty has a growth of 1.
+    """
+    holding, held = broadcast(NEARLY_NOTHING), _index(0)
+    while schedule.values[row, held]:
+        wealth = load(tiles, at + schedule.funds[row, held])
+        holding, held = fma(wealth, schedule.values[row, held], holding), held + _index(1)
+    return holding
+
+
+@uncounted_kernel
+def _project_tiles(
+    schedule: Schedule,
+    rules: Behaviour,
     tiles: Floats,
     share_weights: Floats,
-    totals: Floats,
-    shares: Floats,
+    states: Floats,
+    results: Results,
 ) -> None:
-    """Add to `totals`, (tile, year, total, lane), with the cash flows discounted.
-
-    Given `share_weights`, (tile, year, OF_..., lane), it also adds to `shares`, (contract, lane),
-    and the cash flows in `totals` are not discounted.
-    """
-    sharing, years, count = len(share_weights) > 0, totals.shape[1], len(months)
-    held, funds, values = _held_funds(contracts.accounts)
-    level = 1 + dynamic.slope * dynamic.trigger
-    state = np.empty((count, 3, WIDTH))
+    is_sharing, is_tracing = len(share_weights) > 0, len(results.states) > 0
+    years, one = results.totals.shape[1], broadcast(1.0)
     for tile in range(len(tiles)):
-        for row in range(count):
-            store(state, 3 * row, broadcast(contracts.lives[row]))
-            store(state, 3 * row + 1, broadcast(contracts.rollup_base[row]))
-            store(state, 3 * row + 2, broadcast(contracts.ratchet_base[row]))
-        for year in range(len(terms)):
-            for row in range(count):
-                if months[row] <= 12 * year:
+        for year in range(_index(len(schedule.months))):
+            tile_year = tile * years + np.int64(year)
+            for row in range(_index(len(schedule.policies))):
+                policy = schedule.policies[row]
+                months = min(12, policy.months - 12 * np.int64(year))
+                if months <= 0:
                     continue
-                in_force = load(state, 3 * row)
-                rollup, ratchet = load(state, 3 * row + 1), load(state, 3 * row + 2)
-                claims = fees = charges = expenses = account = outgo = present_outgo = broadcast(0)
-                kept = 1 - contracts.withdrawal_rate[row] / 12
-                by_dollar = contracts.dollar_for_dollar[row] and kept < 1
-                of_year, cap = terms[year, row], contracts.rollup_cap[row]
-                now, own_funds, own_values = of_year[0], funds[row], values[row]
-                for month in range(min(12, months[row] - 12 * year)):
-                    now = of_year[np.uint64(month)]
-                    at = (tile * tiles.shape[1] + 12 * year + month) * COLUMNS
-                    holding = load(tiles, at + own_funds[0]) * own_values[0]
-                    for fund in range(1, held[row]):
-                        wealth = load(tiles, at + own_funds[np.uint64(fund)])
-                        holding = fma(wealth, own_values[np.uint64(fund)], holding)
-                    account = holding * now[term.ACCOUNT]
+                state, totals, at = State(), Totals(), 12 * tile_year * COLUMNS
+                if year:
+                    restore(states, row, state)
+                    held = _holding(schedule, row, tiles, at - COLUMNS)
+                else:
+                    mechanics.start(policy, schedule.riders[row], state)
+                    held = state.account + NEARLY_NOTHING
+                outgo = present_outgo = broadcast(0.0)
+                line = 12 * (np.int64(row) * years + np.int64(year)) * is_tracing
+                for month in range(_index(months)):
+                    before, held = held, _holding(schedule, row, tiles, at)
+                    state.discount = one if is_sharing | is_tracing else load(tiles, at + DISCOUNT)
+                    noted = results.workings[_index(line)]
+                    _run_month(
+                        schedule, rules, row, year, month, held / before, state, totals, noted
+                    )
+                    if rarely(is_sharing):
+                        before, outgo = outgo, _outgo(totals)
+                        present_outgo += (outgo - before) * load(tiles, at + DISCOUNT)
+                    if rarely(is_tracing):
+                        save_first_lane(results.states, line, state)
+                        save_first_lane(results.flows, line, totals)
+                        clear(totals)
+                        line += 1
+                    at += COLUMNS
+                save(states, row, state)
+                totals.account_value = state.in_force * state.account
+                totals.cash_value = totals.account_value * schedule.cash_shares[year, row]
+                add_to(results.totals, tile_year, totals)
+                if is_sharing:
+                    weights = ShareWeights()
+                    restore(share_weights, tile_year, weights)
+                    share = fma(present_outgo, weights.outgo, load(results.shares, row))
+                    share = fma(totals.account_value, weights.account_value, share)
+                    store(results.shares, row, fma(totals.cash_value, weights.cash_value, share))
 
-                    if by_dollar:
-                        drawn = holding * now[term.WITHDRAWAL]
-                        rollup, ratchet = greater(rollup - drawn, 0), greater(ratchet - drawn, 0)
-                        grown = rollup * now[term.ROLLUP]
-                        rollup = lesser(grown, greater(rollup, cap))
-                    else:
-                        rollup, ratchet = (
-                            broadcast(now[term.ROLLUP]),
-                            ratchet * kept,
-                        )
-                    if now[term.RATCHETS]:
-                        ratchet = greater(ratchet, account)
-                    guarantee = greater(rollup, ratchet)
 
-                    discount = load(tiles, at + DISCOUNT)
-                    lives = in_force if sharing else in_force * discount
-                    money = lives * holding
-                    death = now[term.DEATH]
-                    claims = fma(lives * death, greater(guarantee - account, 0), claims)
-                    fees = fma(money, now[term.FEES], fees)
-                    expenses = fma(lives, now[term.CONTRACT_EXPENSE], expenses)
-                    expenses = fma(money, now[term.ACCOUNT_EXPENSE], expenses)
-
-                    lapse = broadcast(now[term.LAPSE])
-                    most = now[term.MOST_MULTIPLE]
-                    if most:
-                        ratio = guarantee / greater(account, _NEARLY_EMPTY)
-                        multiple = fma(ratio, -dynamic.slope, level)
-                        lapse *= lesser(greater(multiple, dynamic.floor), most)
-                    charge = now[term.SURRENDER_CHARGE]
-                    if charge:
-                        charges = fma(money * lapse, charge, charges)
-                    in_force *= (1 - death) - lapse
-
-                    if sharing:
-                        so_far = claims + expenses - fees - charges
-                        present_outgo = fma(so_far - outgo, discount, present_outgo)
-                        outgo = so_far
-                store(state, 3 * row, in_force)
-                store(state, 3 * row + 1, rollup)
-                store(state, 3 * row + 2, ratchet)
-                account *= in_force
-                cash = account * now[term.CASH_SHARE]
-                at = (tile * years + year) * TOTALS
-                for total, lanes in enumerate((claims, fees, charges, expenses, account, cash)):
-                    _add(totals, at + total, lanes)
-                if sharing:
-                    at = (tile * years + year) * 3
-                    for unit, lanes in enumerate((present_outgo, account, cash)):
-                        _add(shares, row, lanes * load(share_weights, at + unit))
+def run_kernel(
+    contracts: Contracts,
+    basis: Assumptions,
+    tiles: Floats,
+    share_weights: Floats | None = None,
+    with_trail: bool = False,
+) -> Results:
+    """`share_weights` is (tile, year, weight, lane)."""
+    count, months = contracts.size, tiles.shape[1]
+    lines = count * months * with_trail
+    results = Results(
+        aligned_zeros(len(tiles), months // 12, len(Totals.FIELDS)),
+        aligned_zeros(count),
+        np.zeros((lines, len(State.FIELDS))),
+        np.zeros((lines, len(Totals.FIELDS))),
+        np.zeros(max(lines, 1), _WORKINGS),
+    )
+    weights = np.empty((0, 0, 0, 0)) if share_weights is None else share_weights
+    states = aligned_zeros(count, len(State.FIELDS))
+    _project_tiles(schedule_of(contracts, basis), basis.behaviour, tiles, weights, states, results)
+    return results

@@ -1,12 +1,12 @@
 """From a block's yearly totals to each scenario's reserve, and from those back to the contracts."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.reserves import kernel
+from xladdin.reserves.state import CASH_FLOWS, Totals
 
 MEASURES = ("vm21", "ag43", "total")
 
@@ -18,7 +18,7 @@ class ScenarioReserves:
     Attributes:
         unfloored: The reserve before any floor at the cash value.
         binding_years: The year end that sets the reserve, or 0 where today's cash value does.
-        present_values: Claims, fees, surrender charges and expenses: (cash flow, scenario).
+        present_values: Of the CASH_FLOWS: (cash flow, scenario).
     """
 
     reserves: Floats
@@ -32,6 +32,16 @@ class ScenarioReserves:
         return cls(*(np.concatenate(each, axis=-1) for each in arrays))
 
 
+def by_name(totals: Floats) -> dict[str, Floats]:
+    """From (year, total, ...)."""
+    return dict(zip(Totals.FIELDS, totals.swapaxes(0, 1), strict=True))
+
+
+def net_cash_flow(flows: Mapping[str, Floats]) -> Floats:
+    paid = flows["claims"] + flows["living_claims"] + flows["expenses"]
+    return flows["fees"] + flows["surrender_charges"] - paid
+
+
 def _balance_weights(measure: str) -> tuple[float, float]:
     """How much of the account value and the cash value, at a year end, the reserve must provide."""
     return {"vm21": (-1, 0), "ag43": (-1, 1), "total": (0, 0)}[measure]
@@ -41,11 +51,10 @@ def scenario_reserves(
     measure: str, totals: Floats, discounts: Floats, account_value: float, cash_value: float
 ) -> ScenarioReserves:
     """`totals` has discounted cash flows, and `discounts` is (year, scenario)."""
-    claims, fees, charges, expenses, accounts, cash = totals.swapaxes(0, 1)
-    of_account, of_cash = _balance_weights(measure)
-    needs = account_value + np.cumsum(claims + expenses - fees - charges, axis=0)
-    needs += discounts * (of_account * accounts + of_cash * cash)
-    present_values = totals[:, : kernel.ACCOUNT_VALUE].sum(axis=0)
+    named, (of_account, of_cash) = by_name(totals), _balance_weights(measure)
+    needs = account_value - np.cumsum(net_cash_flow(named), axis=0)
+    needs += discounts * (of_account * named["account_value"] + of_cash * named["cash_value"])
+    present_values = np.array([named[name].sum(axis=0) for name in CASH_FLOWS])
     if measure == "total":
         horizon = np.full(needs.shape[1], len(needs))
         return ScenarioReserves(needs[-1], needs[-1], horizon, present_values)

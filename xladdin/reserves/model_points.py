@@ -21,7 +21,7 @@ def _traits(contracts: Contracts) -> Floats:
     """Scaled so that a difference of 1 in any of them changes a contract's claims about as much."""
     held = np.maximum(contracts.accounts.sum(axis=1), 1e-9)
     mix = contracts.accounts / held[:, None] * _RISKINESS
-    guarantee = np.maximum(contracts.rollup_base, contracts.ratchet_base)
+    guarantee = contracts.death_guarantees
     growing = np.clip(
         np.minimum(contracts.freeze_age, contracts.maturity_age) - contracts.age, 0, 15
     )
@@ -44,12 +44,41 @@ def _traits(contracts: Contracts) -> Floats:
             np.minimum(contracts.duration, 120) / 200,
             1.5 * mix.sum(axis=1),
             1.5 * mix,
+            *_rider_traits(contracts, held),
         ]
     )
 
 
-def _cells(traits: Floats, sizes: Floats, count: int) -> list[Ints]:
-    """Keep halving the most mixed cell, across the trait in which it varies most."""
+def _rider_traits(contracts: Contracts, held: Floats) -> list[Floats]:
+    """A living benefit's claims are several times a death benefit's, so these count for more."""
+    if not contracts.has_riders:
+        return []
+    riders, years_in_force = contracts.riders, contracts.duration // 12
+    wait = np.maximum(riders["due_year"] - years_in_force, riders["start_age"] - contracts.age)
+    wait = np.clip(wait, 0, 25)
+    growing = np.minimum(
+        contracts.freeze_age - contracts.age, riders["rollup_years"] - years_in_force
+    )
+    growing = np.where(riders["rolls_up_while_withdrawing"], growing, np.minimum(growing, wait))
+    rolled = riders["benefit_base"] * (1 + riders["rollup_rate"]) ** np.clip(growing, 0, 25)
+    paid = np.where(
+        contracts.has("gmab"), 1, 16 * (riders["income_rate"] + riders["withdrawal_rate"])
+    )
+    traits = (
+        contracts.age / 8,
+        wait / 5,
+        5 * np.log(np.clip(rolled * paid / held, 0.3, 5)),
+        2 * np.log(np.clip(riders["balance"] / held, 0.3, 5)),
+        riders["ratchets"],
+        riders["renewal_years"] > 0,
+        200 * riders["fee"],
+        riders["fee_on_account"] / 3,
+    )
+    return [(riders["kind"] > 0) * np.asarray(trait, float) for trait in traits]
+
+
+def _cells(traits: Floats, sizes: Floats, kinds: Ints, count: int) -> list[Ints]:
+    """From a cell for each kind, keep halving the most mixed, across its most varied trait."""
 
     def entry(rows: Ints) -> tuple[float, int, Ints, Ints]:
         gaps = traits[rows] - np.average(traits[rows], axis=0, weights=sizes[rows])
@@ -58,7 +87,7 @@ def _cells(traits: Floats, sizes: Floats, count: int) -> list[Ints]:
         mixed = float(spreads.sum()) * (0 < lower.sum() < len(rows))
         return -mixed, int(rows[0]), rows[lower], rows[~lower]
 
-    heap = [entry(np.arange(len(traits)))]
+    heap = sorted(entry(np.flatnonzero(kinds == kind)) for kind in np.unique(kinds))
     while len(heap) < count and heap[0][0] < 0:
         for rows in heapq.heappop(heap)[2:]:
             heapq.heappush(heap, entry(rows))
@@ -69,10 +98,10 @@ def model_points(contracts: Contracts, count: int) -> Contracts:
     """At most `count` contracts, each with the design of a typical one and its cell's totals."""
     if contracts.size <= count:
         return contracts
-    guarantees = np.maximum(contracts.rollup_base, contracts.ratchet_base)
+    guarantees, bases = contracts.death_guarantees, contracts.riders["benefit_base"]
     traits = _traits(contracts)
-    sizes = contracts.lives * (contracts.accounts.sum(axis=1) + guarantees) + 1e-9
-    cells = _cells(traits, sizes, count)
+    sizes = contracts.lives * (contracts.accounts.sum(axis=1) + guarantees + 2 * bases) + 1e-9
+    cells = _cells(traits, sizes, 2 * contracts.riders["kind"] + (guarantees > 0), count)
 
     def typical(rows: Ints) -> int:
         gaps = traits[rows] - np.average(traits[rows], axis=0, weights=sizes[rows])
@@ -97,6 +126,9 @@ def model_points(contracts: Contracts, count: int) -> Contracts:
         (n[:, None] * a).sum(axis=0)
         for n, a in ((contracts.lives, contracts.accounts), (lives, accounts))
     )
+    for amount in ("benefit_base", "balance"):
+        points.riders[amount] = per_life(contracts.riders[amount])
+    points.riders["fee"] = by_size(contracts.riders["fee"])
     return points._replace(
         lives=lives,
         accounts=accounts * np.clip(totals / np.maximum(held, 1e-9), 0.5, 2),

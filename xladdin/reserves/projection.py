@@ -14,10 +14,11 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import Progress, run_each, split
 from xladdin.core.lanes import WIDTH, tiled, untiled
-from xladdin.reserves.contracts import Assumptions, Contracts
-from xladdin.reserves.kernel import TOTALS, project_tiles
+from xladdin.reserves.assumptions import Assumptions
+from xladdin.reserves.contracts import Contracts
+from xladdin.reserves.kernel import run_kernel
 from xladdin.reserves.paths import Paths
-from xladdin.reserves.schedule import schedule
+from xladdin.reserves.state import Totals
 
 # A piece takes a few hundredths of a second, and its schedule fits in the processor's cache.
 _CONTRACTS_A_PIECE = 64
@@ -39,10 +40,11 @@ class Work(NamedTuple):
 
     contracts: Contracts
     basis: Assumptions
-    weights: Floats
+    weights: Floats | None
 
     def part(self, rows: slice | Ints, stretch: slice = slice(None)) -> "Work":
-        return Work(self.contracts.part(rows), self.basis, self.weights[stretch])
+        weights = None if self.weights is None else self.weights[stretch]
+        return Work(self.contracts.part(rows), self.basis, weights)
 
 
 class Batch(NamedTuple):
@@ -71,17 +73,18 @@ def project(
     if paths.months % 12 or contracts.months(basis.years).max() > paths.months:
         raise ValueError("the paths must cover whole years, to the end of every contract")
     years, tiles = paths.months // 12, len(paths.tiles)
-    weights = np.empty((0, years, 3, WIDTH)) if share_weights is None else tiled(share_weights)
+    weights = None if share_weights is None else tiled(share_weights)
     # Contracts that hold as many funds, and are alike in their design, take the same branches.
-    funds_held = np.count_nonzero(contracts.accounts, axis=1)
-    by_dollar = contracts.dollar_for_dollar * contracts.withdrawal_rate > 0
-    order = np.lexsort((contracts.ratchets, by_dollar, funds_held))
+    funds_held, riders = np.count_nonzero(contracts.accounts, axis=1), contracts.riders
+    withdrawals = (contracts.withdrawal_rate > 0) * (1 + contracts.dollar_for_dollar)
+    designs = (withdrawals, funds_held, riders["fee_months"], riders["kind"])
+    order = np.lexsort((*designs[:2], contracts.duration % 12, *designs[2:]))
     batches = [
         Batch(order[group], stretch)
         for stretch in split(tiles, TILES_A_STRETCH)
         for group in split(contracts.size, _CONTRACTS_A_BATCH)
     ]
-    totals = np.zeros((tiles, years, TOTALS, WIDTH))
+    totals = np.zeros((tiles, years, len(Totals.FIELDS), WIDTH))
     with closing(run(Work(contracts, basis, weights), paths, batches)) as results:
         for batch, found in zip(batches, results, strict=True):
             totals[batch.stretch] += found.totals
@@ -122,12 +125,8 @@ def on_threads(stage: str, progress: Progress, threads: int | None) -> Run:
 
 
 def _project_piece(work: Work, tiles: Floats) -> Projection:
-    contracts, basis, weights = work
-    months = contracts.months(basis.years)
-    sums = np.zeros((len(tiles), tiles.shape[1] // 12, TOTALS, WIDTH))
-    shares, terms = np.zeros((contracts.size, WIDTH)), schedule(contracts, months, basis)
-    project_tiles(contracts, months, terms, basis.dynamic_lapse, tiles, weights, sums, shares)
-    return Projection(sums, shares.sum(axis=1))
+    results = run_kernel(work.contracts, work.basis, tiles, work.weights)
+    return Projection(results.totals, results.shares.sum(axis=1))
 
 
 def _joined(pieces: Iterable[Projection]) -> Projection:

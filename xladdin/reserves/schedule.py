@@ -1,84 +1,146 @@
-"""All that is the same in every scenario, worked out once for each contract and month.
+"""All that is the same in every scenario, worked out once for each contract and month."""
 
-Fees and withdrawals are shares of the account, so the account is always a known multiple of the
-holding: the starting fund values, grown by their wealth factors. Pro rata, the roll-up is known
-too.
-"""
+from typing import NamedTuple
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.compiler import inlined, kernel
-from xladdin.reserves.contracts import AGE_SLACK, Assumptions, Contracts
-
-# The terms of a month. Those marked * multiply the holding.
-(
-    ACCOUNT,  # * the account, after fees and withdrawal
-    FEES,  # * the company's income
-    WITHDRAWAL,  # *
-    ACCOUNT_EXPENSE,  # *
-    CONTRACT_EXPENSE,
-    DEATH,
-    LAPSE,  # of those in force at the start of the month, before any dynamic multiple
-    MOST_MULTIPLE,  # of LAPSE; or 0 where the rate is not dynamic, as in the last month
-    SURRENDER_CHARGE,  # * of each who lapses
-    ROLLUP,  # the roll-up base itself or, dollar for dollar, its growth factor
-    RATCHETS,  # 1 on an anniversary that ratchets
-    CASH_SHARE,  # of the account, at the end of the month
-) = range(12)
-TERMS = 12
+from xladdin.core.compiler import kernel
+from xladdin.core.structs import Records, dtype_of
+from xladdin.reserves.anniversaries import anniversaries_of
+from xladdin.reserves.assumptions import Assumptions
+from xladdin.reserves.contracts import AGE_SLACK, Contracts
 
 
-@inlined
-def _in_year(by_policy_year: Floats, months_since_issue: int) -> float:
-    value: float = by_policy_year[min(months_since_issue // 12, len(by_policy_year) - 1)]
-    return value
+class Policy:
+    """A contract's terms. Rates are monthly, and months count from 1.
+
+    Attributes:
+        term: The month of its maturity, or of the horizon.
+        months: How long it is projected for.
+        rider_months: The last month of its rider.
+        rated_age: The age at which the mortality table is read, in its row `table_row`.
+    """
+
+    lives: float
+    account: float
+    rollup_base: float
+    rollup_cap: float
+    rollup_growth: float
+    ratchet_base: float
+    company_fee: float
+    left_after_fees: float
+    withdrawal_rate: float
+    dollar_for_dollar: bool
+    expense_rate: float
+    age: float
+    rated_age: float
+    freeze_age: float
+    table_row: int
+    duration: int
+    term: int
+    months: int
+    rider_months: int
+
+
+class MonthTerms:
+    """`lapse_rate` is before any dynamic multiple, and `living_fee` is 0 where none is due."""
+
+    death_rate: float
+    lapse_rate: float
+    surrender_charge: float
+    rollup_growth: float
+    living_fee: float
+    is_anniversary: bool
+    is_last: bool
+
+
+class Schedule(NamedTuple):
+    """Some contracts, as the kernel reads them.
+
+    Attributes:
+        funds, values: (contract, n): the columns and the values of the funds held, and then 0.
+        months: (year, contract, month of the year). What lies past a contract's end is not set.
+        anniversaries: (year, contract). Each projection year has one.
+        cash_shares: Of the account at the end of each year, (year, contract).
+    """
+
+    policies: Records
+    riders: Records
+    funds: Ints
+    values: Floats
+    months: Records
+    anniversaries: Records
+    cash_shares: Floats
+    contract_expenses: Floats
+
+
+_POLICY, _MONTH = dtype_of(Policy), dtype_of(MonthTerms)
+
+
+def schedule_of(contracts: Contracts, basis: Assumptions) -> Schedule:
+    policies, charges = _policies(contracts, basis), basis.surrender_charges
+    years = -(-int(policies["months"].max()) // 12)
+    anniversaries, policies["rider_months"] = anniversaries_of(contracts, years, basis.annuities)
+    months = np.empty((years, contracts.size, 12), _MONTH)
+    _fill_months(
+        policies, contracts.riders, basis.deaths, basis.months_past, basis.lapses, charges, months
+    )
+    accounts = np.column_stack([contracts.accounts, np.zeros(contracts.size)])
+    funds = np.argsort(accounts == 0, axis=1, kind="stable")
+    next_years = contracts.duration // 12 + np.arange(1, years + 1)[:, None]
+    return Schedule(
+        policies=policies,
+        riders=contracts.riders,
+        funds=funds,
+        values=np.take_along_axis(accounts, funds, axis=1),
+        months=months,
+        anniversaries=anniversaries,
+        cash_shares=1 - charges[np.minimum(next_years, len(charges) - 1)],
+        contract_expenses=basis.contract_expenses,
+    )
+
+
+def _policies(contracts: Contracts, basis: Assumptions) -> Records:
+    worked_out = {
+        "account": contracts.accounts.sum(axis=1),
+        "rollup_growth": (1 + contracts.rollup_rate) ** (1 / 12),
+        "company_fee": contracts.company_fee / 12,
+        "left_after_fees": 1 - contracts.company_fee / 12 - contracts.fund_fee / 12,
+        "withdrawal_rate": contracts.withdrawal_rate / 12,
+        "expense_rate": basis.expense_rate / 12,
+        "rated_age": contracts.age - contracts.table_lag,
+        "table_row": contracts.sex,
+        "term": contracts.terms(basis.years),
+        "months": contracts.months(basis.years),
+        "rider_months": 0,
+    }
+    policies, values = np.empty(contracts.size, _POLICY), contracts._asdict() | worked_out
+    for name in Policy.__annotations__:
+        policies[name] = values[name]
+    return policies
 
 
 @kernel
-def schedule(contracts: Contracts, months: Ints, basis: Assumptions) -> Floats:
-    """(year, contract, month of the year, term).
-
-    What lies past a contract's end is not filled in.
-    """
-    out = np.empty(((months.max() + 11) // 12, len(months), 12, TERMS))
-    dynamic = basis.dynamic_lapse
-    is_dynamic = dynamic.floor != 1 or dynamic.ceiling != 1
-    for row in range(len(months)):
-        fee, withdrawn = contracts.company_fee[row] / 12, contracts.withdrawal_rate[row] / 12
-        growth = (1 + contracts.rollup_rate[row]) ** (1 / 12)
-        account, rollup = 1.0, contracts.rollup_base[row]
-        for past in range(months[row]):
-            year, month = divmod(past, 12)
-            age = int(contracts.age[row] + past / 12 + AGE_SLACK)
-            duration, growing = contracts.duration[row] + past, age < contracts.freeze_age[row]
-            out[year, row, month, FEES] = account * fee
-            account *= 1 - fee - contracts.fund_fee[row] / 12
-            out[year, row, month, WITHDRAWAL] = account * withdrawn
-            account *= 1 - withdrawn
-            out[year, row, month, ACCOUNT] = account
-            out[year, row, month, ACCOUNT_EXPENSE] = account * basis.expense_rate / 12
-            out[year, row, month, CONTRACT_EXPENSE] = basis.contract_expenses[year]
-
-            rollup *= 1 - withdrawn
-            if growing:
-                rollup = min(rollup * growth, max(rollup, contracts.rollup_cap[row]))
-            if contracts.dollar_for_dollar[row] and withdrawn:
-                out[year, row, month, ROLLUP] = growth if growing else 1.0
-            else:
-                out[year, row, month, ROLLUP] = rollup
-            anniversary = growing and (duration + 1) % 12 == 0
-            out[year, row, month, RATCHETS] = anniversary * contracts.ratchets[row]
-
-            rated = int(contracts.age[row] - contracts.table_lag[row] + past / 12 + AGE_SLACK)
-            death = basis.deaths[(basis.months_past + past) // 12, contracts.sex[row], rated]
-            last = past + 1 == months[row]
-            lapse = 1.0 if last else _in_year(basis.lapses, duration)
-            most = min(dynamic.ceiling, 1 / lapse) if is_dynamic and lapse and not last else 0.0
-            out[year, row, month, DEATH] = death
-            out[year, row, month, LAPSE] = (1 - death) * lapse
-            out[year, row, month, MOST_MULTIPLE] = most
-            charge = _in_year(basis.surrender_charges, duration)
-            out[year, row, month, SURRENDER_CHARGE] = account * charge
-            out[year, row, month, CASH_SHARE] = 1 - _in_year(basis.surrender_charges, duration + 1)
-    return out
+def _fill_months(
+    policies: Records,
+    riders: Records,
+    deaths: Floats,
+    months_past: int,
+    lapses: Floats,
+    charges: Floats,
+    out: Records,
+) -> None:
+    for row in range(len(policies)):
+        policy, rider = policies[row], riders[row]
+        for past in range(policy.months):
+            terms, duration = out[past // 12, row, past % 12], policy.duration + past
+            rated_age = int(policy.rated_age + past / 12 + AGE_SLACK)
+            terms.death_rate = deaths[(months_past + past) // 12, policy.table_row, rated_age]
+            terms.lapse_rate = lapses[min(duration // 12, len(lapses) - 1)]
+            terms.surrender_charge = charges[min(duration // 12, len(charges) - 1)]
+            is_growing = int(policy.age + past / 12 + AGE_SLACK) < policy.freeze_age
+            terms.rollup_growth = policy.rollup_growth if is_growing else 1.0
+            terms.is_anniversary, terms.is_last = duration % 12 == 11, past + 1 == policy.term
+            is_due = past < policy.rider_months and (duration + 1) % rider.fee_months == 0
+            terms.living_fee = rider.fee * rider.fee_months / 12 if is_due else 0.0

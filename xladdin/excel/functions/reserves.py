@@ -76,7 +76,7 @@ def gmdb_reserve(
         group_from(Basis, with_mortality("basis", basis, mortality), "basis"),
         Context(),
     )
-    contracts = read_inforce(inforce, assumed, given["start"], context).contracts
+    contracts = read_inforce(inforce, assumed, given["start"], context)
     scenarios = scenarios_for(source_from(**given), contracts, assumed, context)
     valuation = Valuation.of(contracts, assumed, scenarios, given["start"], context)
     levels = np.array([[0.7]]) if level is None else level

@@ -55,6 +55,8 @@ class Reserve:
             expense_per_contract=100,
             expense_inflation=0.025,
             expense_rate=0.0007,
+            utilization=0.9,
+            annuitization=0.2,
         )
         asked = ReportInputs(
             equity_shocks=(-0.2, 0.2),

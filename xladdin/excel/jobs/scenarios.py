@@ -74,6 +74,9 @@ class ScenarioSheets:
     def read(cls, book: Book, context: Context, with_picks: bool = True) -> Self:
         grid = grid_of(book, generator.NAME)
         given = SCENARIOS.read(grid)
+        # The AIRG's cell is never blank. At its default, a lifetime benefit may run on past it.
+        if given["years"] == ScenarioInputs.model_fields["years"].default:
+            del given["years"]
         files, extras = FileInputs(), SheetInputs()
         problems: list[Problem] = []
         with collecting(problems):

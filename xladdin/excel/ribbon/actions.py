@@ -107,6 +107,7 @@ def run(job_name: str, session: Session) -> None:
         emptied = (fill for fill in results.emptied if book.owns(fill.sheet))
         with book.writing([*results.fills, *emptied, logged], sheets, results.outdated):
             staging.commit()
+    session.notes += book.notes
     book.show(SheetCell(results.sheets[0].name, "A1"))
 
 

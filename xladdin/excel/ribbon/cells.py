@@ -4,7 +4,7 @@ Every call to Excel is slow, so each moves many rows. Between calls, a button ca
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time
 from decimal import Decimal
@@ -104,13 +104,23 @@ class LiveSheet:
         """Whether formulas spill, which they do not in Excel 2016 and 2019."""
         return _formula_property(self.page.range("A1")) == "formula2"
 
-    def snapshot(self, area: Area) -> Callable[[], None]:
-        """A function that puts back an area's present values and formulas."""
-        held = []
+    def is_free(self, area: Area, headings: Sequence[object]) -> bool:
+        """Whether an area starts with these headings, or else has no values and no formulas."""
+        top = Area(area.first, Cell(area.first.row, area.last.column))
+        if _unformatted(self.range(top)) == [list(headings)]:
+            return True
+        held = (cell for _, rows in self._contents(area) for row in rows for cell in row)
+        return all(cell is None for cell in held)
+
+    def _contents(self, area: Area) -> Iterator[tuple[Area, Rows]]:
         last = Cell(*map(min, area.last, self.last_used()))
         for band in Area(area.first, last).bands() if last.column >= area.first.column else ():
             self.check()
-            held.append((band, _contents(self.range(band))))
+            yield band, _contents(self.range(band))
+
+    def snapshot(self, area: Area) -> Callable[[], None]:
+        """A function that puts back an area's present values and formulas."""
+        held = list(self._contents(area))
 
         def restore() -> None:
             self.range(area).clear_contents()

@@ -32,6 +32,7 @@ class LiveBook:
         self.book, self._check = book, check
         self.sheet_names: list[str] = book.sheet_names
         self._grids: dict[str, Grid] = {}
+        self.notes: list[str] = []
 
     def sheet(self, name: str) -> LiveSheet:
         return LiveSheet(self.book.sheets[name], self._check)
@@ -142,6 +143,12 @@ class LiveBook:
             if fill.rows:
                 filled = Area.holding(fill.corner, fill.rows)
                 area = Area(area.first, Cell(*map(max, area.last, filled.last)))
+            if fill.is_added and not live.is_free(area, fill.rows[0]):
+                self.notes.append(
+                    f"{SheetCell(name, str(area))} holds cells of yours, so these new columns are "
+                    f"in the files alone: {', '.join(map(str, fill.rows[0]))}."
+                )
+                return
             restore = live.snapshot(area)
             live.range(area).clear_contents()
             undo.callback(_explained(f"put back the sheet {name}", _NOT_PUT_BACK)(restore))

@@ -49,7 +49,7 @@ def build() -> Sheet:
     ]
     axis = {"max": 1, "major_unit": 0.1}
     title = _DISTRIBUTION.title
-    sheet.charts.append(Chart(title, "B31", lines, "Percentile", "#,##0", "0%", (640, 320), axis))
+    sheet.charts.append(Chart(title, "B32", lines, "Percentile", "#,##0", "0%", (640, 320), axis))
     return sheet
 
 

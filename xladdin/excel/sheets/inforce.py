@@ -17,6 +17,9 @@ _FORMATS = {
     **dict.fromkeys(
         ("rolluprate", "basefee", "riderfee", "fundfee", "withdrawalrate"), styles.percent()
     ),
+    **dict.fromkeys(
+        ("livingrolluprate", "livingfee", "incomerate", "livingwithdrawalrate"), styles.percent()
+    ),
     **dict.fromkeys(("count", "age", "durationmonths", "freezeage", "maturityage"), styles.PLAIN),
     "id": {"num_format": "@"},
 }

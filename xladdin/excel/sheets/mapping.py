@@ -4,19 +4,24 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from xladdin.core.errors import Key, Place, Problem, refuse, renaming
-from xladdin.core.kinds import Choice, Date
+from xladdin.core.kinds import Choice, Date, Rate
 from xladdin.core.names import FUNDS
 from xladdin.core.values import as_text, is_blank
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet, area_of
 from xladdin.excel.forms import Form, validation
-from xladdin.files.grid import Cell, Grid
+from xladdin.files.grid import Cell, Grid, column_letters
 from xladdin.jobs.reserve.mapping import CODED, COLUMNS, ExtractMapping
 
 NAME = "Mapping"
-FORM = Form(NAME, ExtractMapping, {"leave_out_others": "C4"})
+FORM = Form(NAME, ExtractMapping, {"leave_out_others": "C4", "product": "W4"}, added=["product"])
 
 _COLUMNS, _CODES, _SUBACCOUNTS = Cell.at("B8"), Cell.at("G8"), Cell.at("K8")
+_PRODUCTS, _PRODUCT_HEADING = Cell.at("V8"), "Your product"
+_USUAL_TERMS = (
+    "benefit", "living", "living_rollup_rate", "living_ratchet", "living_fee", "living_years",
+    "income_rate", "living_withdrawal_rate",
+)  # fmt: skip
 _MEANINGS = {
     "id": "Any text.",
     "count": "Contracts that the row stands for. Default: 1.",
@@ -26,13 +31,13 @@ _MEANINGS = {
     "duration_months": "Whole months since issue. Default: 0.",
     "issue_date": "In place of duration_months.",
     "valuation_date": "For the dates of this row. Default: the basis's.",
-    "benefit": "rop, rollup, ratchet, or greater of the last two.",
+    "benefit": "rop, rollup, ratchet, greater of those two, or none.",
     "guarantee": "Today's benefit base.",
     "ratchet_base": "Today's ratchet base. Default: the guarantee.",
     "rollup_rate": "Effective. Needed where the benefit rolls up.",
     "rollup_cap": "The amount at which it stops. Default: none.",
     "freeze_age": "The bases stop growing. Default: 80.",
-    "maturity_age": "The contract ends. Default: 95.",
+    "maturity_age": "The contract ends. Default: 95; a GLWB, 120.",
     "maturity_date": "In place of maturity_age.",
     "base_fee": "A year, of the account; the company's. Default: 0.",
     "rider_fee": "Likewise.",
@@ -43,6 +48,23 @@ _MEANINGS = {
     "issue_age": "In place of age. It needs the duration.",
     "account_value": "With fund, in place of a column for each.",
     "fund": "One of the nine, a code or a subaccount.",
+    "living": "none, gmab, gmib, gmwb or glwb. Default: none.",
+    "living_base": "The living benefit's base today.",
+    "living_rollup_rate": "Credited on anniversaries. Default: 0.",
+    "living_rollup_years": "The last policy year of that. Default: none.",
+    "living_ratchet": "Yes: it rises to the account. Default: No.",
+    "rollup_while_withdrawing": "No: withdrawals stop the roll-up. Default: No.",
+    "living_fee": "A year. Default: 0.",
+    "living_fee_on": "base or account. Default: base.",
+    "living_fee_months": "Taken every 1, 3 or 12 months. Default: 3.",
+    "living_years": "The anniversary when a GMAB or a GMIB is due.",
+    "living_date": "In place of living_years.",
+    "living_renewal_years": "A GMAB renews for this long. Default: never.",
+    "income_rate": "A GMIB's yearly income, as a share of its base.",
+    "income_last_age": "The age of its last chance. Default: 85.",
+    "living_withdrawal_rate": "A GMWB's or GLWB's yearly limit, of its base.",
+    "living_balance": "What a GMWB has left to pay. Default: its base.",
+    "withdrawal_start_age": "Guaranteed withdrawals begin. Default: the basis's.",
 }
 
 
@@ -54,7 +76,7 @@ def _rows(grid: Grid, corner: Cell, width: int) -> Iterator[tuple[Cell, list[obj
 
 
 def read(grid: Grid) -> ExtractMapping:
-    given: dict[str, Any] = {"columns": {}, "values": {}, "codes": {}, "subaccounts": {}}
+    given: dict[str, Any] = {}
     cells: dict[Key, Cell] = {}
     problems = []
 
@@ -81,6 +103,15 @@ def read(grid: Grid) -> ExtractMapping:
         enter(("subaccounts", as_text(heading)), held, at)
         for right, fund in enumerate(FUNDS, 1):
             cells["subaccounts", as_text(heading), fund] = at.moved(0, right)
+    # An older workbook has no table of products, and its user may have typed anything there.
+    if grid[_PRODUCTS.moved(-1)] == _PRODUCT_HEADING:
+        width = grid.width - _PRODUCTS.column
+        names = [as_text(grid[_PRODUCTS.moved(-1, right)]) for right in range(1, width)]
+        for at, (code, *terms) in _rows(grid, _PRODUCTS, width):
+            enter(("products", as_text(code)), {}, at)
+            for right, (name, term) in enumerate(zip(names, terms, strict=True), 1):
+                if not is_blank(term):
+                    enter(("products", as_text(code), name), term, at.moved(0, right))
     refuse(problems)
 
     def place(key: Key) -> Place:
@@ -91,11 +122,11 @@ def read(grid: Grid) -> ExtractMapping:
 
 
 def build(mapping: ExtractMapping) -> Sheet:
-    sheet = Sheet(NAME, one_page=True)
-    sheet.widths(A=2, B=23, C=20, D=14, E=42, F=2, G=22, H=12, I=12, J=2, K=20)
+    sheet = Sheet(NAME)
+    sheet.widths(A=2, B=25, C=20, D=14, E=42, F=2, G=22, H=12, I=12, J=2, K=20)
     sheet.width("L:T", 10)
     sheet.title(
-        "Mapping", "T", "Leave this sheet blank if your contracts have our headings and codes."
+        "Mapping", "AD", "Leave this sheet blank if your contracts have our headings and codes."
     )
     FORM.draw_row(sheet, "leave_out_others", mapping.leave_out_others)
     _table(sheet, _COLUMNS, "Columns", ["Our name", "Your heading", "Or one value", "Meaning"], [])
@@ -119,7 +150,22 @@ def build(mapping: ExtractMapping) -> Sheet:
         shares,
         looks,
     )
+    _draw_products(sheet, mapping)
     return sheet
+
+
+def _draw_products(sheet: Sheet, mapping: ExtractMapping) -> None:
+    used = (name for terms in mapping.products.values() for name in terms)
+    names = list(dict.fromkeys([*_USUAL_TERMS, *used]))
+    rows = [[code, *map(terms.get, names)] for code, terms in mapping.products.items()]
+    formats = {Date: styles.DATE, Rate: styles.percent()}
+    looks = [styles.INPUT | formats.get(type(COLUMNS[name]), styles.PLAIN) for name in names]
+    title = "Products: a row for each plan code. Head a column with any of our names."
+    _table(sheet, _PRODUCTS, title, [_PRODUCT_HEADING, *names], rows, [styles.TEXT_INPUT, *looks])
+    FORM.draw_row(sheet, "product", mapping.product)
+    sheet.widths(U=2, V=16)
+    for right, name in enumerate(names, 1):
+        sheet.width(column_letters(_PRODUCTS.column + right), max(12, len(name) + 1))
 
 
 def _table(

@@ -38,6 +38,9 @@ _BASIS_CELLS = {
     "dynamic_lapse_ceiling": "C24", "expense_per_contract": "C27", "expense_inflation": "C28",
     "expense_rate": "C29",
 }  # fmt: skip
+_ADDED_CELLS = {
+    "utilization": "C39", "annuitization": "C40", "withdrawal_start_age": "C41", "gapv_rate": "C42",
+}  # fmt: skip
 _REPORT_CELLS = {
     "equity_shocks": "K8:O8", "curve_shifts": "K9:O9", "mortality_multiples": "K10:O10",
     "lapse_multiples": "K11:O11", "audit_contract": "C32", "audit_scenario": "C33",
@@ -45,7 +48,7 @@ _REPORT_CELLS = {
 
 SOURCE, BASIS, REPORT = (
     Form(NAME, Source, {"file": "C5"}),
-    Form(NAME, Basis, _BASIS_CELLS),
+    Form(NAME, Basis, _BASIS_CELLS | _ADDED_CELLS, added=_ADDED_CELLS),
     Form(NAME, ReportInputs, _REPORT_CELLS),
 )
 
@@ -58,6 +61,7 @@ _FORMATS = {
         ("discount_spread", "discount_rate", "expense_inflation", "expense_rate"), styles.percent()
     ),
     **dict.fromkeys(("equity_shocks", "curve_shifts"), styles.percent(1)),
+    **dict.fromkeys(("utilization", "annuitization", "gapv_rate"), styles.percent()),
 }
 
 
@@ -77,7 +81,7 @@ def build(source: Source, basis: Basis, report: ReportInputs, cluster: ClusterIn
         "Scenario Generator or Outside Scenarios gives the scenarios. "
         "Change the blue cells, then press Reserve."
     )
-    sheet.title("GMDB reserve: basis", "O", subtitle)
+    sheet.title("Reserve: basis", "O", subtitle)
     for area, heading in {
         "B4:O4": "Contracts",
         "B7:D7": "Projection",
@@ -86,6 +90,7 @@ def build(source: Source, basis: Basis, report: ReportInputs, cluster: ClusterIn
         "B26:D26": "Expenses",
         "B31:D31": "Audit trail",
         "B35:D35": "A cluster, for a large block",
+        "B38:D38": "Living benefits",
         "J7:O7": "Sensitivities: each value is one more projection",
         "J14:O14": own_mortality.HEADING,
     }.items():
@@ -94,6 +99,7 @@ def build(source: Source, basis: Basis, report: ReportInputs, cluster: ClusterIn
     CLUSTER.draw_row(sheet, "scheduler", cluster.scheduler)
     shown: dict[str, Any] = dict(basis) | dict(report)
     shown["mortality"] = basis.mortality.name if is_shipped(basis.mortality) else OWN_TABLE
+    shown["years"] = None if basis.left_out("years") else basis.years
     for form in (BASIS, REPORT):
         for name, item in form.inputs.items():
             style = _FORMATS.get(name, styles.PLAIN)

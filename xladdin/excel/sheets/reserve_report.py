@@ -17,7 +17,8 @@ NAME, CONTRACTS, AUDIT = "Reserve", "Reserve Contracts", "Reserve Audit"
 _MONEY = styles.MONEY
 _ABOVE = "Above cash value"
 PERCENTILES = (*range(0, 70, 10), *range(70, 95, 5), 92.5, 95, 97, 98, 99, 99.5, 100)
-_FLOWS = dict.fromkeys(("Claims", "Fees", "Surrender charges", "Expenses"), _MONEY)
+_FLOWS = dict.fromkeys(("Death claims", "Fees", "Surrender charges", "Expenses"), _MONEY)
+_LIVING = {"Living claims": _MONEY}
 
 _HEADLINE = ResultTable(
     NAME,
@@ -36,9 +37,15 @@ _WORST = ResultTable(
         "Reserve": _MONEY,
         **_FLOWS,
         "Binding year": {},
+        **_LIVING,
     },
     10,
+    added=1,
 )
+_OF_WORST = (
+    "scenario", "weight", "reserve", "pv_claims", "pv_fees", "pv_surrender_charges", "pv_expenses",
+    "year", "pv_living_claims",
+)  # fmt: skip
 _SENSITIVITIES = ResultTable(
     NAME,
     "B54",
@@ -58,8 +65,9 @@ _TAIL = ResultTable(
     NAME,
     "K41",
     "Mean cash flows over the CTE70's scenarios, not discounted",
-    {"Year": {}, **_FLOWS, "Net": _MONEY, "Account value": _MONEY},
+    {"Year": {}, **_FLOWS, "Net": _MONEY, "Account value": _MONEY, **_LIVING},
     150,
+    added=1,
 )
 _SHARES = ResultTable(
     CONTRACTS,
@@ -77,23 +85,27 @@ _TRAIL = ResultTable(
     {"Month": {}, "Age": {}, "Policy year": {}, "Growth": styles.decimals(6)}
     | dict.fromkeys(("Account", "Withdrawal", "Roll-up base", "Ratchet base", "Guarantee"), _CENTS)
     | dict.fromkeys(("Death rate", "Lapse rate", "In force at the end"), styles.decimals(6))
-    | dict.fromkeys(("Fees", "Claims", "Expenses", "Surrender charges", "Net cash flow"), _CENTS)
-    | {"Discount": styles.decimals(6), "Account value": _CENTS, "Cash value": _CENTS},
+    | dict.fromkeys(
+        ("Fees", "Death claims", "Expenses", "Surrender charges", "Net cash flow"), _CENTS
+    )
+    | {"Discount": styles.decimals(6), "Account value": _CENTS, "Cash value": _CENTS}
+    | dict.fromkeys(("Living base", "GMWB balance", "Living fee", "Guaranteed withdrawal"), _CENTS)
+    | {"Annuitized": styles.decimals(6), "Income in payment": _CENTS, "Living claims": _CENTS},
     1800,
+    added=7,
 )
 _LIMITS = (
     "A stochastic reserve on a simple asset yield. It has no standard projection amount, hedging, "
-    "reinsurance, tax or living benefits, and is not a filing by itself."
+    "reinsurance or tax, and is not a filing by itself."
 )
 
 
 def build() -> list[Sheet]:
     sheet = Sheet(NAME, holds_results=True, frozen_at="A2")
-    sheet.widths(A=2, B=22, J=3)
-    sheet.width("C:I", 13)
-    sheet.width("K:Q", 13)
-    sheet.title("GMDB reserve", "Q", _LIMITS)
-    made_by.draw(sheet, "Q")
+    sheet.widths(A=2, B=22)
+    sheet.width("C:R", 13)
+    sheet.title("Stochastic reserve", "R", _LIMITS)
+    made_by.draw(sheet, "R")
     for table in (_HEADLINE, _WORST, _SENSITIVITIES, _DISTRIBUTION, _TAIL):
         table.draw(sheet)
     sheet.put("B18", None, TEXT | styles.HEADLINE)
@@ -101,7 +113,8 @@ def build() -> list[Sheet]:
     sheet.put("B21", None, styles.HINT)
     tail = [_DISTRIBUTION.line("Percentile", _ABOVE, styles.NAVY, 2.25)]
     colours = {
-        "Claims": styles.RED,
+        "Death claims": styles.RED,
+        "Living claims": styles.ORANGE,
         "Fees": styles.GREEN,
         "Expenses": styles.GREY,
         "Net": styles.NAVY,
@@ -119,12 +132,12 @@ def build() -> list[Sheet]:
             (435, 320),
             axis,
         ),
-        Chart("Cash flows in the tail", "F23", flows, "Year", "#,##0", size=(400, 320)),
+        Chart("Cash flows in the tail", "F23", flows, "Year", "#,##0", size=(470, 320)),
     ]
     return [
         sheet,
         _listing(_SHARES, "Each contract's share", "H"),
-        _listing(_TRAIL, "Audit trail", "U"),
+        _listing(_TRAIL, "Audit trail", "AB"),
     ]
 
 
@@ -157,14 +170,12 @@ def fills(report: Reserve) -> list[Fill]:
     return [
         _HEADLINE.fill(headline),
         Fill(NAME, "B21", [[note]]),
-        _WORST.fill(
-            rows_of({name: np.asarray(values)[worst] for name, values in by_scenario.items()})
-        ),
+        *_WORST.fills(rows_of({name: np.asarray(by_scenario[name])[worst] for name in _OF_WORST})),
         _SENSITIVITIES.fill(rows_of(tables["sensitivities"])),
         _DISTRIBUTION.fill(
             [level, amount, amount - cash] for level, amount in zip(levels, amounts, strict=True)
         ),
-        _TAIL.fill(rows_of(tables["tail_cash_flows"])),
+        *_TAIL.fills(rows_of(tables["tail_cash_flows"])),
         *_contract_fills(report),
         *_audit_fills(report),
     ]
@@ -188,7 +199,7 @@ def _at(column: Any, rows: list[int]) -> Any:
 def _audit_fills(report: Reserve) -> list[Fill]:
     rows = list(rows_of(report.tables["audit"]))
     note = (
-        f"Contract {rows[0][0]} on scenario {rows[0][1]}. The account and the bases are of one "
-        "contract; cash flows and the last two columns are of all that are in force."
+        f"Contract {rows[0][0]} on scenario {rows[0][1]}. The account, the bases and what is taken "
+        "from them are of one contract. Cash flows, values and income are of all that are in force."
     )
-    return [_TRAIL.fill(row[2:] for row in rows), Fill(AUDIT, "B2", [[note]])]
+    return [*_TRAIL.fills(row[2:] for row in rows), Fill(AUDIT, "B2", [[note]])]

@@ -7,7 +7,7 @@ from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Sheet
 from xladdin.excel.tables import TEXT, ResultTable
 from xladdin.jobs.reserve import controls
-from xladdin.reserves.contracts import BENEFITS
+from xladdin.reserves.contracts import BENEFITS, RIDERS
 
 NAME = "Reserve Totals"
 
@@ -21,9 +21,9 @@ _AMOUNTS = ResultTable(
         "Account value": styles.CENTS,
         "Guarantee": styles.CENTS,
     },
-    len(BENEFITS) + 1 + len(FUNDS),
+    len(BENEFITS) + len(RIDERS) + len(FUNDS),
 )
-_NOTES, _MOST_NOTES = "B22:C51", 30
+_NOTES, _MOST_NOTES = "B27:C56", 30
 
 
 def build() -> Sheet:
@@ -32,9 +32,9 @@ def build() -> Sheet:
     sheet.width("C:E", 19)
     sheet.title("Control totals", "F", "Press Check or Reserve.")
     _AMOUNTS.draw(sheet)
-    sheet.band("B21:F21", "What was read")
-    sheet.paint("B22:B51", styles.BOLD)
-    sheet.highlight(_NOTES, '=$B22="Warning"', styles.WARNING)
+    sheet.band("B26:F26", "What was read")
+    sheet.paint("B27:B56", styles.BOLD)
+    sheet.highlight(_NOTES, '=$B27="Warning"', styles.WARNING)
     return sheet
 
 

@@ -18,7 +18,7 @@ from xladdin.jobs.reduce.subjects import (
 )
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import read_inforce
-from xladdin.jobs.reserve.paths import months_needed, series_needed
+from xladdin.jobs.reserve.valuation import needs_of
 from xladdin.jobs.scenarios.gate import Scenarios, require_monthly
 from xladdin.jobs.scenarios.source import Source
 from xladdin.jobs.sources import group_from
@@ -69,8 +69,9 @@ def scenario_subject(
     if inforce is not None:
         basis = group_from(Basis, basis, "basis")
         block = read_inforce(inforce, basis, source.start, context)
-        needs = series_needed(block.contracts, basis), months_needed(block.contracts, basis)
-        return ReserveSubject(inputs, context, loaded(ReserveSubject, *needs), block, basis)
+        source, series, months_needed = needs_of(block, basis, source)
+        scenarios = loaded(ReserveSubject, series, months_needed)
+        return ReserveSubject(inputs, context, scenarios, block, basis)
     if balance is not None:
         balance = group_from(Balance, balance, "balance")
         scenarios = loaded(SurplusSubject, list(TENOR_NAMES), MOST_MONTHS)

@@ -20,6 +20,7 @@ from xladdin.files.staging import Staging
 from xladdin.jobs.context import Context
 from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
 from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.reserve.horizon import recorded_basis
 from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.valuation import Valuation
 from xladdin.jobs.scenarios.gate import Scenarios
@@ -298,8 +299,8 @@ class ReserveSubject(ScenarioSubject):
 
     @cached_property
     def _valuation(self) -> Valuation:
-        contracts, start = self.inforce.contracts, self.scenarios.source.start
-        return Valuation.of(contracts, self.basis, self.scenarios, start, self.context)
+        start = self.scenarios.source.start
+        return Valuation.of(self.inforce, self.basis, self.scenarios, start, self.context)
 
     def guide(self) -> tuple[Floats, float]:
         sample = replace(
@@ -320,5 +321,5 @@ class ReserveSubject(ScenarioSubject):
     def recorded_inputs(self, staging: Staging) -> dict[str, Any]:
         return super().recorded_inputs(staging) | {
             "inforce": self.inforce.record(staging, "reduce"),
-            "basis": recorded(self.basis),
+            "basis": recorded_basis(self.inforce.contracts, self.basis),
         }

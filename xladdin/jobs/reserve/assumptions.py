@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, about
 from xladdin.core.months import add_months
 from xladdin.files.mortality import shipped_table
 from xladdin.jobs.reserve.basis import Basis
-from xladdin.reserves.contracts import Assumptions, DynamicLapse, monthly_rate
+from xladdin.reserves.assumptions import Assumptions, Behaviour, monthly_rate
+from xladdin.reserves.commutation import Commutation
 
 _IMPROVED_FROM = 2012
 
@@ -25,28 +27,54 @@ def start_of(basis: Basis, start: int | None) -> int | None:
     return start
 
 
+def _first_month(basis: Basis, start: int | None) -> tuple[int, int]:
+    """The year and the month of month 1."""
+    return divmod(add_months(start_of(basis, start) or 100 * _IMPROVED_FROM + 12, 1), 100)
+
+
+def improved(rates: Floats, years: Floats | int) -> Floats:
+    """Annual rates, (sex, age), after some years of Scale G2."""
+    factors: Floats = (1 - np.nan_to_num(shipped_table("g2").rates)) ** years
+    return rates * factors
+
+
+def years_improved(basis: Basis, start: int | None, years: int) -> Floats:
+    """For each calendar year of a projection, shaped to multiply (sex, age)."""
+    return (_first_month(basis, start)[0] + np.arange(years + 1.0) - _IMPROVED_FROM)[:, None, None]
+
+
+def death_rates(basis: Basis, start: int | None, years: int, multiple: float = 1) -> Floats:
+    """Annual rates, which may pass 1: (calendar year from that of month 1, sex, age)."""
+    elapsed = years_improved(basis, start, years) * (basis.improvement == "g2")
+    return basis.mortality_multiple * multiple * improved(basis.mortality.closed.rates, elapsed)
+
+
+def guarantee_commutation(interest: float) -> Commutation:
+    """VM-21's, for the value of a guarantee: 2012 IAM Basic, improved for five years."""
+    return Commutation.of(improved(shipped_table("iam2012").rates, 5), interest)
+
+
 def assumptions_from(
     basis: Basis, start: int | None, mortality_multiple: float = 1, lapse_multiple: float = 1
 ) -> Assumptions:
-    start = start_of(basis, start)
-    first_year, first_month = divmod(add_months(start or 100 * _IMPROVED_FROM + 12, 1), 100)
-    elapsed = first_year + np.arange(basis.years + 1) - _IMPROVED_FROM
-    improvement = np.nan_to_num(shipped_table("g2").rates) * (basis.improvement == "g2")
-    annual = basis.mortality.rates * (1 - improvement) ** elapsed[:, None, None]
-    dynamic = DynamicLapse(
-        basis.dynamic_lapse_ceiling,
-        basis.dynamic_lapse_floor,
-        basis.dynamic_lapse_slope,
-        basis.dynamic_lapse_trigger,
-    )
+    """The basis's gapv_rate must be filled in if any contract needs it."""
+    behaviour = Behaviour(basis.utilization, basis.annuitization)
+    if basis.dynamic_lapse:
+        behaviour = behaviour._replace(
+            ceiling=basis.dynamic_lapse_ceiling,
+            floor=basis.dynamic_lapse_floor,
+            slope=basis.dynamic_lapse_slope,
+            trigger=basis.dynamic_lapse_trigger,
+        )
     inflation = (1 + basis.expense_inflation) ** np.arange(basis.years)
     return Assumptions(
         years=basis.years,
-        deaths=monthly_rate(basis.mortality_multiple * mortality_multiple * annual),
-        months_past=first_month - 1,
+        deaths=monthly_rate(death_rates(basis, start, basis.years, mortality_multiple)),
+        months_past=_first_month(basis, start)[1] - 1,
         lapses=monthly_rate(lapse_multiple * np.array(basis.lapse or [0.0])),
-        dynamic_lapse=dynamic if basis.dynamic_lapse else DynamicLapse(),
+        behaviour=behaviour,
         surrender_charges=np.array(basis.surrender_charge or [0.0]),
         contract_expenses=basis.expense_per_contract * inflation / 12,
         expense_rate=basis.expense_rate,
+        annuities=guarantee_commutation(basis.gapv_rate or 0).annuities,
     )

@@ -33,7 +33,8 @@ class Basis(Inputs):
     measure: Annotated[str, Input(
         _MEASURE, "Measure", "How a scenario's cash flows make its reserve.")] = "vm21"
     years: Annotated[int, Input(
-        Whole(1, MOST_YEARS), "Projection years", "Every contract ends by then.")] = 30
+        Whole(1, MOST_YEARS), "Projection years", "Default: 30, or as long as a GLWB or GMIB needs.",
+    )] = 30
     valuation_date: Annotated[date | None, Input(
         Date(), "Valuation date", "Default: the last day of the start month.")] = None
     discount_spread: Annotated[float, Input(
@@ -66,6 +67,14 @@ class Basis(Inputs):
         Rate(-0.1, 0.25), "Inflation", "Of the expense per contract.")] = 0.0
     expense_rate: Annotated[float, Input(
         Rate(0, 0.05), "Share of the account", "A year.")] = 0.0
+    utilization: Annotated[float, Input(
+        Rate(0, 1), "Utilization", "Of the withdrawal limit, while the account lasts.")] = 1.0
+    annuitization: Annotated[float, Input(
+        Rate(0, 1), "Annuitization", "Who use a GMIB that is in the money, at each chance.")] = 1.0
+    withdrawal_start_age: Annotated[float | None, Input(
+        Number(0, 150), "Withdrawal start age", "For rows with none. Default: at once.")] = None
+    gapv_rate: Annotated[float | None, Input(
+        Rate(-0.05, 0.25), "Rate for guarantees", "Default: the starting 10-year yield.")] = None
     # fmt: on
     mapping: ExtractMapping = ExtractMapping()
 

@@ -1,10 +1,11 @@
 """Control totals: what was read, for an actuary to tie to the source before trusting a run."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from xladdin.core.arrays import Floats, Ints
 from xladdin.core.inputs import checked
 from xladdin.core.kinds import Month
 from xladdin.core.mortality import AGE_BASIS, SAMPLE_AGES, SEX, MortalityTable
@@ -13,7 +14,7 @@ from xladdin.files.result_tables import Columns, columns_of
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import InForce, read_inforce
-from xladdin.reserves.contracts import BENEFITS
+from xladdin.reserves.contracts import BENEFITS, RIDERS
 
 Totals = Mapping[str, Any]
 AMOUNTS = ("count", "account_value", "guarantee")
@@ -29,22 +30,25 @@ def check(inforce: Any, basis: Basis, start: Any, context: Context) -> dict[str,
 def control_totals(inforce: InForce, basis: Basis) -> dict[str, Any]:
     """In plain values. Amounts are for all the contracts that a row stands for."""
     contracts, run, left_out = inforce.contracts, len(inforce.ids), len(inforce.left_out["id"])
-    guarantees = contracts.lives * np.maximum(contracts.rollup_base, contracts.ratchet_base)
-    amounts = dict(
-        zip(AMOUNTS, (contracts.lives, contracts.account_values, guarantees), strict=True)
-    )
-    chosen = {name: inforce.benefits == code for code, name in enumerate(BENEFITS)}
-    by_benefit = {
-        name: {what: float(values[rows].sum()) for what, values in amounts.items()}
-        for name, rows in chosen.items()
-        if rows.any()
-    }
+    account_values, guarantees = contracts.account_values, contracts.death_guarantees
+
+    def amounts(guarantees: Floats, rows: Any) -> dict[str, float]:
+        columns = (contracts.lives, account_values, contracts.lives * guarantees)
+        return {name: float(each[rows].sum()) for name, each in zip(AMOUNTS, columns, strict=True)}
+
+    def by_kind(kinds: Ints, names: Sequence[str], guarantees: Floats) -> dict[str, Any]:
+        held = np.flatnonzero(np.bincount(kinds)).tolist()
+        return {names[kind]: amounts(guarantees, kinds == kind) for kind in held}
+
+    by_rider = by_kind(contracts.riders["kind"], RIDERS, contracts.riders["benefit_base"])
+    by_rider.pop("none", None)
     by_fund = (contracts.lives[:, None] * contracts.accounts).sum(axis=0).tolist()
     return {
         "source": inforce.source,
         "rows": {"read": run + left_out, "run": run, "left_out": left_out},
-        "by_benefit": by_benefit,
-        "total": {what: float(values.sum()) for what, values in amounts.items()},
+        "by_benefit": by_kind(contracts.benefit, BENEFITS, guarantees),
+        "total": amounts(guarantees, slice(None)),
+        "by_living_benefit": by_rider,
         "by_fund": {fund: held for fund, held in zip(FUNDS, by_fund, strict=True) if held},
         "ages": [float(contracts.age.min()), float(contracts.age.max())],
         "duration_months": [int(contracts.duration.min()), int(contracts.duration.max())],
@@ -86,8 +90,9 @@ def in_words(totals: Totals) -> dict[str, str]:
 
 
 def amount_rows(totals: Totals) -> Iterator[tuple[str, float | None, float, float | None]]:
-    """A name and its AMOUNTS: for each benefit, for all, and for each fund."""
-    for name, held in {**totals["by_benefit"], "All benefits": totals["total"]}.items():
+    """A name and its AMOUNTS: for each death benefit, for all, for each rider and for each fund."""
+    living = {f"With {name}": held for name, held in totals["by_living_benefit"].items()}
+    for name, held in {**totals["by_benefit"], "All benefits": totals["total"], **living}.items():
         yield name, held["count"], held["account_value"], held["guarantee"]
     for fund, value in totals["by_fund"].items():
         yield f"Fund {fund}", None, value, None

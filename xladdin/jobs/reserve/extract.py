@@ -7,25 +7,31 @@ from typing import Any
 
 import numpy as np
 
-from xladdin.core.arrays import Floats
+from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.kinds import Choice, Kind
 from xladdin.core.memory import require_room
 from xladdin.core.names import FUNDS
-from xladdin.core.values import as_text, check_cell, is_missing, spelling
+from xladdin.core.values import as_text, check_cell, is_blank, is_missing, spelling
 from xladdin.files.grid import MOST_ROWS, Grid
 from xladdin.files.tables import NEEDED, Table
-from xladdin.jobs.reserve.mapping import COLUMNS, ExtractMapping
+from xladdin.jobs.reserve.mapping import COLUMNS, LIVING_COLUMNS, ExtractMapping
 
-_NEEDED = ("id", "sex", "benefit", "guarantee")
+_NEEDED = ("id", "sex", "benefit")
 # Here a blank means "does not apply". Elsewhere it is 0 or 1, which NA or NULL may not be.
 _OPTIONAL = {
     "age", "birth_date", "issue_age", "ratchet_base", "rollup_rate", "rollup_cap", "freeze_age",
-    "maturity_age", "maturity_date", "withdrawal_adjustment",
+    "maturity_age", "maturity_date", "withdrawal_adjustment", "guarantee",
+    *(LIVING_COLUMNS.keys() - {"living"}),
 }  # fmt: skip
 _DURATIONS = {"duration_months", "issue_date"}
 _SUBACCOUNT = "subaccount "
-_BYTES_A_ROW = 600
+_PRODUCT = "product"
+_BYTES_A_ROW = 800
+
+
+def or_else(values: Floats, otherwise: Floats | float) -> Floats:
+    return np.where(np.isnan(values), otherwise, values)
 
 
 class _Coded(Kind):
@@ -39,7 +45,30 @@ class _Coded(Kind):
         return f"{self._choice.allowed}, or a code that the mapping translates"
 
     def convert(self, raw: Any, mark: str | None) -> Any:
-        return self._codes.get(spelling(raw)) or self._choice.convert(raw, mark)
+        if spelling(raw) in self._codes:
+            return self._codes[spelling(raw)]
+        return self._choice.convert(raw, mark)
+
+
+class _Rider(_Coded):
+    """NULL and its like are a blank. None, though it is one of those, is the row's own word."""
+
+    def convert(self, raw: Any, mark: str | None) -> Any:
+        return None if is_missing(raw) and spelling(raw) != "none" else super().convert(raw, mark)
+
+
+class _Product(Kind):
+    """Gives a plan code's position among the products."""
+
+    allowed = "one of the mapping's products"
+
+    def __init__(self, codes: Iterable[str]) -> None:
+        self._positions = {spelling(code): position for position, code in enumerate(codes)}
+
+    def convert(self, raw: Any, mark: str | None) -> int:
+        if spelling(raw) not in self._positions:
+            raise ValueError("is not among the products")
+        return self._positions[spelling(raw)]
 
 
 class Extract:
@@ -48,18 +77,26 @@ class Extract:
         self.mapping = mapping
         subaccounts = {_SUBACCOUNT + heading: heading for heading in mapping.subaccounts}
         theirs = mapping.columns | subaccounts
+        theirs |= {_PRODUCT: mapping.product} if mapping.product else {}
+        self._in_products = {name for terms in mapping.products.values() for name in terms}
         taken, given = set(map(spelling, theirs.values())), theirs | mapping.values
         plain = [name for name in COLUMNS if name not in given and spelling(name) not in taken]
+        # A heading that serves two of our columns may be typed in two ways.
+        spelt = {spelling(heading): heading for heading in theirs.values()}
+        theirs = {name: spelt[spelling(heading)] for name, heading in theirs.items()}
         self.table = table = Table.find(grids, dict.fromkeys([*plain, *theirs.values()], ()))
         found = table.columns
         wanted = dict(zip(plain, plain, strict=True)) | theirs
         ours = {name: found[heading] for name, heading in wanted.items() if heading in found}
-        self.by_code = {"account_value", "fund"} <= {*ours, *mapping.values} and not (
-            ours.keys() & {*FUNDS, *subaccounts}
-        )
+        self.by_code = {"account_value", "fund"} <= {
+            *ours,
+            *mapping.values,
+            *self._in_products,
+        } and not (ours.keys() & {*FUNDS, *subaccounts})
         """Whether each row has one account value, with the code of its fund or subaccount."""
-        needed = [*(mapping.columns if self.by_code else theirs).values()]
-        table.require([*needed, *(name for name in _NEEDED if name not in given)])
+        needed = [theirs[name] for name in theirs if not (self.by_code and name in subaccounts)]
+        lacking = (name for name in _NEEDED if name not in {*given, *self._in_products})
+        table.require(dict.fromkeys([*needed, *lacking]))
         table.columns = {name: at for name, at in ours.items() if name != "fund" or self.by_code}
         table.optional = _OPTIONAL | (_DURATIONS if ours.keys() >= _DURATIONS else set())
         table.require_rows()
@@ -72,13 +109,39 @@ class Extract:
         return str(self.table.grid)
 
     def has(self, *names: str) -> bool:
-        return any(name in self.table.columns or name in self.mapping.values for name in names)
+        given = (self.table.columns, self.mapping.values, self._in_products)
+        return any(name in each for name in names for each in given)
 
     def kind(self, name: str) -> Any:
-        kind = COLUMNS.get(name, COLUMNS["US"])
-        return _Coded(kind, self.mapping.codes.get(name, {})) if isinstance(kind, Choice) else kind
+        if name == _PRODUCT:
+            return _Product(self.mapping.products)
+        kind, coded = COLUMNS.get(name, COLUMNS["US"]), _Rider if name == "living" else _Coded
+        return coded(kind, self.mapping.codes.get(name, {})) if isinstance(kind, Choice) else kind
+
+    @cached_property
+    def _products(self) -> Ints:
+        """Each row's product, by position. A row with none has the position after the last."""
+        found = self.table.parse(_PRODUCT, self.kind(_PRODUCT), None)
+        return np.array([len(self.mapping.products) if at is None else at for at in found])
+
+    def _by_product(self, name: str) -> list[Any]:
+        """For each of those positions, what stands where a row has no value of its own."""
+        products = (*self.mapping.products.values(), {})
+        return [terms.get(name, self.mapping.values.get(name)) for terms in products]
+
+    def _blame_blanks(self, rows: Any, name: str) -> None:
+        self.blame(rows, name, "This is blank, and the row's product does not give it.")
 
     def numbers(self, name: str, blank: float = np.nan) -> Floats:
+        if name not in self._in_products:
+            return self._own_numbers(name, blank)
+        given = np.array(self._by_product(name), float)[self._products]
+        own = self._own_numbers(name, np.nan) if name in self.table.columns else given
+        if blank is NEEDED:
+            self._blame_blanks(np.isnan(own) & np.isnan(given), name)
+        return or_else(or_else(own, given), np.nan if blank is NEEDED else blank)
+
+    def _own_numbers(self, name: str, blank: float) -> Floats:
         if name not in self.table.columns:
             return np.full(len(self.table.rows), self.mapping.values.get(name, blank), float)
         return self.table.numbers(name, self.kind(name), blank)
@@ -89,12 +152,51 @@ class Extract:
             return self.numbers(name)
         return replace(self.table, problems=[]).numbers(name, self.kind(name), np.nan)
 
-    def values(self, name: str, blank: Any = NEEDED) -> list[Any]:
+    def values(self, name: str, blank: Any = NEEDED, kind: Kind | None = None) -> list[Any]:
+        if name not in self._in_products:
+            return self._own_values(name, blank, kind)
+        by_product, otherwise = self._by_product(name), None if blank is NEEDED else blank
+        found = [by_product[product] for product in self._products.tolist()]
+        if name in self.table.columns:
+            own = self._own_values(name, None, kind)
+            found = [given if its is None else its for its, given in zip(own, found, strict=True)]
+        if blank is NEEDED:
+            self._blame_blanks([value is None for value in found], name)
+        return [otherwise if value is None else value for value in found]
+
+    def _own_values(self, name: str, blank: Any, kind: Kind | None) -> list[Any]:
         if name not in self.table.columns:
             return [self.mapping.values.get(name, blank)] * len(self.table.rows)
         if name.endswith("_date"):
             return self.table.dates(name, blank)
-        return self.table.parse(name, self.kind(name), blank)
+        return self.table.parse(name, kind or self.kind(name), blank)
+
+    def positions(self, name: str, choices: Sequence[Any], blank: Any = None) -> Ints:
+        """Each row's choice as its position among these, or else -1."""
+        if not self.has(name):
+            return np.full(len(self.table.rows), -1)
+        found = {choice: position for position, choice in enumerate(choices)}
+        return np.array([found.get(value, -1) for value in self.values(name, blank)], np.int64)
+
+    def flags(self, name: str) -> Any:
+        return self.positions(name, (True,)) == 0
+
+    def marked_missing(self, name: str) -> Any:
+        """Rows that say NULL or the like, where no product gives the value."""
+        if name not in self.table.columns:
+            return False
+        raw = self.table.raw(name)
+        marks = {value for value in set(raw) if is_missing(value) and not is_blank(value)}
+        return bool(marks) and np.isnan(self.numbers(name)) & [value in marks for value in raw]
+
+    def strays(self, name: str, values: Floats, used: Any) -> Any:
+        """Rows with a value that they do not use.
+
+        Some extracts fill in every row, and some columns serve both benefits.
+        """
+        columns, given = self.table.columns, values > 0
+        is_alone = name in columns and list(columns.values()).count(columns[name]) == 1
+        return given & ~used & (is_alone and not (given.all() and used.any()))
 
     def blame(self, rows: Any, name: str, message: str) -> None:
         """Note a problem in each of these rows that has none yet, as one slip can lead to more."""
@@ -121,8 +223,7 @@ class Extract:
             kind = _Coded(
                 Choice({name: name for name in mixes}), self.mapping.codes.get("fund", {})
             )
-            in_table = "fund" in self.table.columns
-            codes = self.table.parse("fund", kind) if in_table else self.values("fund")
+            codes = self.values("fund", kind=kind)
             rows = {name: row for row, name in enumerate(mixes)}
             shares = np.array(list(mixes.values()))[[rows.get(code, 0) for code in codes]]
             return np.asarray(self.numbers("account_value", NEEDED)[:, None] * shares)
@@ -132,40 +233,37 @@ class Extract:
         return accounts
 
     def leave_out(self) -> dict[str, list[Any]]:
-        """Take out the rows that name some other benefit, if the mapping says to.
-
-        A blank or an error names none.
-        """
-        table, kind = self.table, self.kind("benefit")
-        if not self.mapping.leave_out_others:
-            return _left_out([], [], [])
-
-        def is_other(code: object) -> bool:
-            try:
-                check_cell(code)
-            except ValueError:
-                return False
-            try:
-                kind.parse(code)
-            except ValueError:
-                return not is_missing(code)
-            return False
-
-        codes = table.raw("benefit")
-        others = set(filter(is_other, set(codes)))
-        out = replace(
-            table, rows=[row for row, code in zip(table.rows, codes, strict=True) if code in others]
-        )
-        table.rows = [
-            row for row, code in zip(table.rows, codes, strict=True) if code not in others
-        ]
+        """Take out the rows that name some other product or benefit, if the mapping says to."""
+        table, others = self.table, dict[int, object]()
+        for name in ("living", "benefit", _PRODUCT) if self.mapping.leave_out_others else ():
+            codes = table.raw(name)
+            unknown = {code for code in set(codes) if _is_unknown(code, self.kind(name))}
+            others |= {
+                r: code for r, code in zip(table.rows, codes, strict=True) if code in unknown
+            }
+        out = replace(table, rows=sorted(others))
+        if others:
+            table.rows = [row for row in table.rows if row not in others]
         if not table.rows:
-            raise InputError(Problem(str(table.grid), "No row is a GMDB. Map the benefit's codes."))
-        rows = (row + 1 for row in out.rows)
-        return _left_out(map(as_text, out.raw("id")), rows, map(as_text, out.raw("benefit")))
+            message = (
+                "No row has a benefit that is known. Map the benefit's codes, or the products."
+            )
+            raise InputError(Problem(self.source, message))
+        return {
+            "id": list(map(as_text, out.raw("id"))) if others else [],
+            "row": [row + 1 for row in out.rows],
+            "benefit": [as_text(others[row]) for row in out.rows],
+        }
 
 
-def _left_out(
-    ids: Iterable[str], rows: Iterable[int], benefits: Iterable[str]
-) -> dict[str, list[Any]]:
-    return {"id": list(ids), "row": list(rows), "benefit": list(benefits)}
+def _is_unknown(code: object, kind: Kind) -> bool:
+    """A blank or an error names nothing."""
+    try:
+        check_cell(code)
+    except ValueError:
+        return False
+    try:
+        kind.parse(code)
+    except ValueError:
+        return not is_missing(code)
+    return False

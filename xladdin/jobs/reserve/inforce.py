@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from xladdin.core.arrays import Floats, Ints
+from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem
-from xladdin.core.mortality import SEXES
+from xladdin.core.mortality import SEXES, MortalityTable
+from xladdin.core.structs import Records
 from xladdin.files.grid import Grid
 from xladdin.files.result_tables import write_grid
 from xladdin.files.run_record import COPY, array_digest
@@ -19,13 +20,24 @@ from xladdin.files.staging import Staging
 from xladdin.files.tables import NEEDED, TOTALS, grids_from
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.basis import Basis
-from xladdin.jobs.reserve.extract import Extract
-from xladdin.jobs.reserve.lives import Lives, or_else
+from xladdin.jobs.reserve.extract import Extract, or_else
+from xladdin.jobs.reserve.horizon import years_needed
+from xladdin.jobs.reserve.lives import Lives
+from xladdin.jobs.reserve.riders import Riders
 from xladdin.jobs.reserve.unread import check_headings, unread_columns
 from xladdin.jobs.sources import is_path
-from xladdin.reserves.contracts import AGE_SLACK, BENEFITS, Contracts
+from xladdin.reserves.contracts import (
+    AGE_SLACK,
+    BENEFITS,
+    GREATER,
+    LAST_AGE,
+    NO_BENEFIT,
+    RATCHET,
+    ROLLUP,
+    Contracts,
+)
 
-_ROP, _ROLLUP, _RATCHET, _GREATER = range(len(BENEFITS))
+_USUAL_MATURITY = 95.0
 _ONE_ROW_EACH = (
     "This id is on an earlier row, so its guarantee would count twice. "
     "Give a contract one row, with a column for each fund."
@@ -37,9 +49,9 @@ class InForce:
     """A block of contracts.
 
     Attributes:
-        benefits: Each contract's, as its position in BENEFITS.
+        years: How long they need to be projected for.
         unread: The headings that were not read, each with its total if it looks like money.
-        left_out: The id, row and benefit of each row that is not a GMDB.
+        left_out: The id, row and benefit of each row whose benefit is unknown.
         origin: The file that they were read from; or else their cells, for a run to keep a copy.
     """
 
@@ -47,7 +59,7 @@ class InForce:
     ids: list[str]
     rows: Sequence[int]
     contracts: Contracts
-    benefits: Ints
+    years: int
     unread: dict[str, float | None]
     left_out: dict[str, list[Any]]
     origin: Path | Grid
@@ -70,50 +82,58 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
     extract = Extract(grids_from(given, "inforce"), basis.mapping)
     left_out, table, source = extract.leave_out(), extract.table, extract.source
     context.warn_of(check_headings(extract))
-    ids, lives = extract.values("id"), Lives(extract, basis, start)
+    ids, riders = extract.values("id"), Riders(extract)
+    lives = Lives(extract, basis, start, np.where(riders.are("glwb"), LAST_AGE, _USUAL_MATURITY))
     if TOTALS.fullmatch(ids[-1] or ""):
         table.blame(len(ids) - 1, "id", "This looks like a row of totals. Take it out.")
     if extract.by_code:
         first_rows = dict(zip(reversed(ids), reversed(range(len(ids))), strict=True))
         again = [first_rows[id_] != index for index, id_ in enumerate(ids)]
         extract.blame(again, "id", _ONE_ROW_EACH)
-    codes = {name: code for code, name in enumerate(BENEFITS)}
-    benefits = np.array([codes.get(name, _ROP) for name in extract.values("benefit")], np.int64)
-    contracts, doubts = _contracts(extract, lives, benefits)
-    _check_ages(extract, lives, contracts, basis)
+    contracts, doubts = _contracts(extract, lives, riders.terms(lives, basis))
+    # A row that is already refused must not stop the search for other faults.
+    usable = contracts._replace(age=np.fmax(contracts.age, 0), lives=np.fmax(contracts.lives, 0))
+    years = years_needed(usable, basis, start)
+    riders.check(usable, years)
+    _check_ages(extract, lives, usable, basis.mortality, years)
     table.check()
     unread = unread_columns(extract)
     if money := [f"{name} (total {total:,.0f})" for name, total in unread.items() if total]:
         message = f"These columns look like money, and are not valued: {', '.join(money)}."
         context.warn(Problem(source, message))
-    context.warn_of([*lives.doubts(), *doubts])
+    context.warn_of([*lives.doubts(), *doubts, *riders.doubts()])
     context.warn_of(basis.mortality.doubts(np.flatnonzero(np.bincount(contracts.sex)).tolist()))
     if len(set(ids)) < len(ids):
         most = Counter(ids).most_common(1)[0][0]
         context.warn(Problem(source, f"Some ids are on several rows, such as {most}. All count."))
     if left_out["id"]:
-        left = f"{len(left_out['id']):,} rows are not GMDBs, and are left out"
+        left = f"{len(left_out['id']):,} rows have an unknown benefit, and are left out"
         context.warn(Problem(source, f"{left}. left_out.csv lists them."))
     origin = Path(given).absolute() if is_path(given) else table.grid
     rows = [row + 1 for row in table.rows]
-    return InForce(source, ids, rows, contracts, benefits, unread, left_out, origin)
+    return InForce(source, ids, rows, contracts, years, unread, left_out, origin)
 
 
-def _contracts(extract: Extract, lives: Lives, benefits: Ints) -> tuple[Contracts, list[Problem]]:
+def _contracts(extract: Extract, lives: Lives, riders: Records) -> tuple[Contracts, list[Problem]]:
     """With the doubts that their amounts raise."""
-    rolls_up, ratchets = (np.isin(benefits, (kind, _GREATER)) for kind in (_ROLLUP, _RATCHET))
-    guarantee, rollup_rate = extract.numbers("guarantee", NEEDED), extract.numbers("rollup_rate")
+    benefits = extract.positions("benefit", BENEFITS, NEEDED)
+    rolls_up, ratchets = (np.isin(benefits, (kind, GREATER)) for kind in (ROLLUP, RATCHET))
+    guarantee, rollup_rate = extract.numbers("guarantee"), extract.numbers("rollup_rate")
+    has_one = benefits != NO_BENEFIT
+    if has_one.any() and not extract.has("guarantee"):
+        extract.table.require(["guarantee"])
+    blank = f"This is blank. Enter {extract.kind('guarantee').allowed}."
+    extract.blame(has_one & np.isnan(guarantee), "guarantee", blank)
     typed_base = extract.numbers("ratchet_base")
     # Extracts fill blanks with 0, which would erase a benefit that has no other base.
-    erased = (benefits == _RATCHET) & (typed_base == 0) & (guarantee > 0)
+    erased = (benefits == RATCHET) & (typed_base == 0) & (guarantee > 0)
     ratchet_base = np.where(erased, guarantee, or_else(typed_base, guarantee))
-    adjustments = extract.values("withdrawal_adjustment", "prorata")
     contracts = Contracts(
         lives=extract.numbers("count", 1),
-        sex=np.array([sex == SEXES[1] for sex in extract.values("sex")], np.int64),
+        sex=np.maximum(extract.positions("sex", SEXES, NEEDED), 0),
         age=lives.age,
         duration=lives.duration,
-        rollup_base=np.where(benefits == _RATCHET, 0, guarantee),
+        rollup_base=np.where(has_one & (benefits != RATCHET), guarantee, 0),
         rollup_rate=np.where(rolls_up, rollup_rate, 0),
         rollup_cap=extract.numbers("rollup_cap", np.inf),
         ratchet_base=np.where(ratchets, ratchet_base, 0),
@@ -123,29 +143,29 @@ def _contracts(extract: Extract, lives: Lives, benefits: Ints) -> tuple[Contract
         company_fee=extract.numbers("base_fee", 0) + extract.numbers("rider_fee", 0),
         fund_fee=extract.numbers("fund_fee", 0),
         withdrawal_rate=extract.numbers("withdrawal_rate", 0),
-        dollar_for_dollar=np.array([how == "dollar" for how in adjustments], np.int64),
+        dollar_for_dollar=extract.positions("withdrawal_adjustment", ("dollar",)) + 1,
         accounts=extract.accounts(),
         table_lag=lives.table_lag,
+        benefit=benefits,
+        riders=riders,
     )
     extract.blame(rolls_up & np.isnan(rollup_rate), "rollup_rate", "This benefit needs its rate.")
-    lower = (benefits == _RATCHET) & (ratchet_base < guarantee)
-    unused_rate = _is_stray(rollup_rate > 0, rolls_up) & ("rollup_rate" in extract.table.columns)
-    unused_base = _is_stray(typed_base > 0, ratchets) & (typed_base > guarantee)
+    lower = (benefits == RATCHET) & (ratchet_base < guarantee)
+    unused_rate = extract.strays("rollup_rate", rollup_rate, rolls_up)
+    unused_base = extract.strays("ratchet_base", typed_base, ratchets) & (typed_base > guarantee)
     clauses = {
         "ratchet_base is 0, so the guarantee is used in its place": erased,
         "ratchet_base is below the guarantee, and is the benefit that is valued": lower,
         "ratchet_base is above the guarantee, but the benefit has no ratchet": unused_base,
         "there is a rollup_rate, but the benefit does not roll up": unused_rate,
+        "there is a guarantee, but the benefit is none": extract.strays(
+            "guarantee", guarantee, has_one
+        ),
         "rollup_cap is under half the guarantee. It is an amount, and not a multiple": rolls_up
         & (contracts.rollup_cap < guarantee / 2),
     }
     doubts = [doubt for clause, rows in clauses.items() for doubt in extract.doubt(rows, clause)]
     return contracts, [*doubts, *_unbalanced(extract, contracts.accounts)]
-
-
-def _is_stray(given: Any, used: Any) -> Any:
-    """Rows with a value that their benefit does not use. Some extracts fill in every row."""
-    return given & ~used & ~(given.all() & used.any())
 
 
 def _unbalanced(extract: Extract, accounts: Floats) -> Iterator[Problem]:
@@ -156,16 +176,16 @@ def _unbalanced(extract: Extract, accounts: Floats) -> Iterator[Problem]:
         yield from extract.doubt(abs(stated - held) > np.maximum(1e-4 * stated, 5), clause)
 
 
-def _check_ages(extract: Extract, lives: Lives, contracts: Contracts, basis: Basis) -> None:
-    age = np.nan_to_num(contracts.age)
-    months = contracts._replace(age=age).months(basis.years)
+def _check_ages(
+    extract: Extract, lives: Lives, contracts: Contracts, table: MortalityTable, years: int
+) -> None:
     end_column = next(filter(extract.has, ("maturity_age", "maturity_date")), lives.age_column)
     matured = "The contract has matured: its maturity age is not above its age."
-    extract.blame(months < 1, end_column, matured)
-    age = age - contracts.table_lag + AGE_SLACK
+    extract.blame(contracts.terms(years) < 1, end_column, matured)
+    age, months = contracts.age - contracts.table_lag + AGE_SLACK, contracts.months(years)
     first, last = np.trunc(age), np.trunc(age + (months - 1) / 12)
     for sex in range(len(SEXES)):
-        ages, held = basis.mortality.ages(sex), basis.mortality.describe_ages(sex)
+        ages, held = table.closed.ages(sex), table.describe_ages(sex)
         outside = (contracts.sex == sex) & ((first < ages.start) | (last >= ages.stop))
         lacks = f"The projection needs ages that the table lacks: {held}."
         extract.blame(outside, lives.age_column, lacks)

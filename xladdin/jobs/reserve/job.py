@@ -18,22 +18,27 @@ from xladdin.jobs.records import record_run
 from xladdin.jobs.reserve import comparison, controls, sensitivities
 from xladdin.jobs.reserve.assumptions import start_of
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
+from xladdin.jobs.reserve.horizon import recorded_basis
 from xladdin.jobs.reserve.inforce import read_inforce
 from xladdin.jobs.reserve.report import (
-    CASH_FLOWS,
     LEVELS,
     OnScenarios,
     Reserve,
     contract_row,
     scenario_row,
 )
-from xladdin.jobs.reserve.valuation import Valuation, reserves_of, scenarios_for
+from xladdin.jobs.reserve.valuation import Valuation, needs_of, reserves_of, scenarios_for
 from xladdin.jobs.scenarios.gate import require_monthly, warn_unless_random
 from xladdin.jobs.scenarios.source import Record, Source
 from xladdin.jobs.sources import recorded
+from xladdin.reserves.measures import by_name, net_cash_flow
 from xladdin.reserves.projection import Runner
 
 _BASE = "Projecting contracts"
+_TAIL_COLUMNS = (
+    "claims", "fees", "surrender_charges", "expenses", "net_cash_flow", "account_value",
+    "living_claims",
+)  # fmt: skip
 _COMPARISON = ("comparison", "second_scenarios")
 
 
@@ -56,16 +61,17 @@ def compute_reserve(inputs: ReserveInputs, context: Context) -> Reserve:
         require_monthly(each, "A reserve")
     if other:
         comparison.check_start(other, source.start, context)
-    shifts = {shift: source.shifted(shift, context) for shift in asked.curve_shifts}
     with runner_at(inputs.scheduler) as runner:
         inforce = read_inforce(inputs.inforce, basis, source.start, context)
+        source = needs_of(inforce, basis, source)[0]
+        shifts = {shift: source.shifted(shift, context) for shift in asked.curve_shifts}
         start, contract, scenario = start_of(basis, source.start), None, None
         if asked.audit_contract is not None:
             contract = contract_row(inforce, asked.audit_contract, "audit_contract")
 
         def valued(on: Source) -> tuple[Valuation, Record]:
-            scenarios = scenarios_for(on, inforce.contracts, basis, context)
-            valuation = Valuation.of(inforce.contracts, basis, scenarios, start, context)
+            scenarios = scenarios_for(on, inforce, basis, context)
+            valuation = Valuation.of(inforce, basis, scenarios, start, context)
             warn_unless_random(record := on.record(context), context)
             return valuation, record
 
@@ -78,9 +84,11 @@ def compute_reserve(inputs: ReserveInputs, context: Context) -> Reserve:
             outcome = again.reserves("Projecting on the second set", context, runner)
             second = OnScenarios(record, outcome, cash_value)
             del again
-        varied = list(sensitivities.variations(valuation, asked, shifts, start, context))
+        varied = list(
+            sensitivities.variations(valuation, inforce, basis, asked, shifts, start, context)
+        )
         found = reserves_of({_BASE: valuation, **dict(varied)}, context, runner)
-        report = Reserve(used, found[_BASE], cash_value, inforce, valuation, second)
+        report = Reserve(used, found[_BASE], cash_value, inforce, basis, valuation, second)
         cases = [(name, case.cash_values, found[name].reserves) for name, case in varied]
         del varied, found
         _explain(report, cases, (contract, scenario), context, runner)
@@ -119,19 +127,15 @@ def _explain(
     )
     if report.second:
         report.tables.update(
-            comparison=comparison.side_by_side(report, report.second),
+            comparison=comparison.side_by_side(report, report.second, inforce.contracts.has_riders),
             second_scenarios=report.second.by_scenario(),
         )
 
 
 def _tail_cash_flows(flows: Floats) -> Columns:
-    claims, fees, charges, expenses, accounts, _ = flows.T
-    return {
-        "year": np.arange(1, len(flows) + 1),
-        **dict(zip(CASH_FLOWS, flows.T, strict=False)),
-        "net_cash_flow": fees + charges - claims - expenses,
-        "account_value": accounts,
-    }
+    named = by_name(flows)
+    named["net_cash_flow"] = net_cash_flow(named)
+    return {"year": np.arange(1, len(flows) + 1), **{name: named[name] for name in _TAIL_COLUMNS}}
 
 
 def _sensitivities(report: Reserve, varied: Iterable[tuple[str, Floats, Floats]]) -> Columns:
@@ -173,7 +177,7 @@ def write_reserve(
         write_table(staging, f"{name}.csv", table)
     inputs = {
         "inforce": inforce.record(staging, "reserve"),
-        "basis": recorded(report.valuation.basis),
+        "basis": recorded_basis(inforce.contracts, report.basis),
         "report": recorded(asked),
         "scenarios": report.used.inputs,
     }

@@ -3,6 +3,7 @@
 import calendar
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem
 from xladdin.jobs.reserve.assumptions import no_start
 from xladdin.jobs.reserve.basis import Basis
-from xladdin.jobs.reserve.extract import Extract
+from xladdin.jobs.reserve.extract import Extract, or_else
 from xladdin.jobs.reserve.unread import stated_dates
 from xladdin.reserves.contracts import AGE_SLACK
 
@@ -18,16 +19,15 @@ from xladdin.reserves.contracts import AGE_SLACK
 _A_YEAR = 1 + AGE_SLACK
 
 
-def or_else(values: Floats, otherwise: Floats | float) -> Floats:
-    return np.where(np.isnan(values), otherwise, values)
-
-
 class Lives:
     """A number goes before a date, and where the two disagree `doubts` says so."""
 
-    def __init__(self, extract: Extract, basis: Basis, start: int | None) -> None:
+    def __init__(
+        self, extract: Extract, basis: Basis, start: int | None, usual_end: Floats
+    ) -> None:
+        """`usual_end` is the maturity age of a row that gives none."""
         self._extract, self._basis, self._start = extract, basis, start
-        self._today = today = self._valuation_dates()
+        self._today, self._years_to = self._valuation_dates(), dict[str, Floats]()
         self._typed_age, self._exact_age = extract.numbers("age"), self._since("birth_date")
         self._typed_months = extract.numbers("duration_months")
         self._dated_months = np.floor(12 * self._since("issue_date") + AGE_SLACK)
@@ -38,12 +38,9 @@ class Lives:
         self._aged = issue_age + months / 12
         self.age = or_else(age, self._aged)
         self.duration = or_else(months, 0).astype(np.int64)
-        self._typed_end = self._dated_end = extract.numbers("maturity_age")
-        if extract.has("maturity_date"):
-            self._dated_end = self.age + _years_between(
-                today, extract.values("maturity_date", None)
-            )
-        self.maturity_age = or_else(or_else(self._typed_end, self._dated_end), 95)
+        self._typed_end = extract.numbers("maturity_age")
+        self._dated_end = self.age + self.years_to("maturity_date")
+        self.maturity_age = or_else(or_else(self._typed_end, self._dated_end), usual_end)
         undated = np.isnan(self.age) & ~np.isnan(issue_age)
         extract.blame(undated, "issue_age", "This needs duration_months or issue_date beside it.")
         blank = "This is blank. Enter the age or the birth date."
@@ -61,6 +58,20 @@ class Lives:
         """A last-birthday table's rate at x is for lives who are, on average, x and a half."""
         from_birth = np.isnan(self._typed_age) & ~np.isnan(self._exact_age)
         return np.where(from_birth & (self._basis.mortality.age_basis == "alb"), 0.5, 0.0)
+
+    def years_to(self, column: str) -> Floats:
+        """From the valuation to a column's dates."""
+        if not self._extract.has(column):
+            return np.full(len(self._today), np.nan)
+        if column not in self._years_to:
+            self._years_to[column] = _years_between(self._today, self._extract.values(column, None))
+        return self._years_to[column]
+
+    def mature_no_sooner(self, rows: Any, months_from_issue: Floats) -> None:
+        """Rounding to months must not put a maturity just before a rider that is due on it."""
+        due_age = self.age + (months_from_issue - self.duration) / 12
+        is_just_before = rows & (abs(due_age - self.maturity_age - 1 / 12) < 1 / 12)
+        self.maturity_age = np.where(is_just_before, due_age, self.maturity_age)
 
     def doubts(self) -> Iterator[Problem]:
         doubt = self._extract.doubt
@@ -98,7 +109,7 @@ class Lives:
         if self._start and not today:
             year, month = divmod(self._start, 100)
             today = date(year, month, calendar.monthrange(year, month)[1])
-        if not today and extract.has("birth_date", "issue_date", "maturity_date"):
+        if not today and extract.has("birth_date", "issue_date", "maturity_date", "living_date"):
             if not extract.has("valuation_date"):
                 raise no_start("the contracts' dates")
             return extract.values("valuation_date")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
 
-from xladdin.core.errors import Argument, Problem
+from xladdin.core.errors import Argument, Problem, about
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import (
     Choice,
@@ -23,7 +23,27 @@ from xladdin.core.values import spelling
 _AMOUNT = Number(0, 1e15)
 _AGE = Number(0, 150)
 _FEE = Rate(0, 0.2)
+_YEARS = Whole(0, 150)
 
+LIVING_COLUMNS: Mapping[str, Kind] = {
+    "living": Choice({"none": "None", **{n: n.upper() for n in ("gmab", "gmib", "gmwb", "glwb")}}),
+    "living_base": _AMOUNT,
+    "living_rollup_rate": Rate(0, 0.25),
+    "living_rollup_years": Number(0, 1000),
+    "living_ratchet": Flag(),
+    "rollup_while_withdrawing": Flag(),
+    "living_fee": _FEE,
+    "living_fee_on": Choice({"base": "Base", "account": "Account"}),
+    "living_fee_months": Whole(0, 12),
+    "living_years": _YEARS,
+    "living_date": Date(),
+    "living_renewal_years": _YEARS,
+    "income_rate": Rate(0, 0.5),
+    "income_last_age": _AGE,
+    "living_withdrawal_rate": Rate(0, 0.5),
+    "living_balance": _AMOUNT,
+    "withdrawal_start_age": _AGE,
+}
 COLUMNS: Mapping[str, Kind] = {
     "id": Text(),
     "count": Number(0, 1e9),
@@ -39,6 +59,7 @@ COLUMNS: Mapping[str, Kind] = {
             "rollup": "Roll-up",
             "ratchet": "Ratchet",
             "greater": "Greater of",
+            "none": "None",
         }
     ),
     "guarantee": _AMOUNT,
@@ -57,10 +78,23 @@ COLUMNS: Mapping[str, Kind] = {
     "issue_age": _AGE,
     "account_value": _AMOUNT,
     "fund": Choice({fund: fund for fund in FUNDS}),
+    **LIVING_COLUMNS,
 }
 """The columns of an in-force table."""
 
 CODED = {name: kind for name, kind in COLUMNS.items() if isinstance(kind, Choice)}
+PRODUCT_COLUMNS = {name: kind for name, kind in COLUMNS.items() if name != "id"}
+# One of an extract's columns may serve both benefits. Any other heading that is mapped twice would
+# be a slip, and a fee or a fund would count twice.
+_MAY_SHARE = (
+    {"guarantee", "living_base"},
+    {"ratchet_base", "living_base"},
+    {"living_base", "living_balance"},
+    {"guarantee", "living_base", "living_balance"},
+    {"rollup_rate", "living_rollup_rate"},
+    {"maturity_date", "living_date"},
+    {"benefit", "living"},
+)
 
 
 class ExtractMapping(Inputs):
@@ -97,13 +131,24 @@ class ExtractMapping(Inputs):
         Input(
             Flag(),
             "Leave out other benefits",
-            "Yes lists rows that are not GMDBs. No refuses them.",
+            "Yes lists rows whose benefit or product is unknown. No refuses them.",
         ),
     ] = False
+    product: Annotated[
+        str | None, Input(Text(), "Product heading", "The extract's column of plan codes.")
+    ] = None
+    products: Annotated[
+        dict[str, dict[str, Any]],
+        Input(
+            Named(Named(PRODUCT_COLUMNS)),
+            "Products",
+            "Each plan code's terms. A row's own value wins.",
+        ),
+    ] = {}  # noqa: RUF012
 
     @property
     def is_empty(self) -> bool:
-        return not (self.columns or self.values or self.codes or self.subaccounts)
+        return not (self.columns or self.values or self.codes or self.subaccounts or self.products)
 
     def conflicts(self) -> Iterator[Problem]:
         for heading, shares in self.subaccounts.items():
@@ -114,7 +159,12 @@ class ExtractMapping(Inputs):
             yield Problem(
                 Argument(("values", name)), "This has a column too. Give one or the other."
             )
-        headings = [*self.columns.values(), *self.subaccounts]
+        if self.products and not self.product:
+            yield about("product", "The products need the heading of their column.")
+        if self.product and not self.products:
+            yield about("product", "This needs a table of products, and there is none.")
+        uses = [*self.columns.items(), *(("", h) for h in (*self.subaccounts, self.product) if h)]
         for name, heading in self.columns.items():
-            if list(map(spelling, headings)).count(spelling(heading)) > 1:
+            names = {user for user, theirs in uses if spelling(theirs) == spelling(heading)}
+            if len(names) > 1 and names not in _MAY_SHARE:
                 yield Problem(Argument(("columns", name)), f"{heading} is mapped more than once.")

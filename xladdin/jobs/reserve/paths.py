@@ -22,9 +22,9 @@ _BYTES_A_PART = 125e6
 _BYTES_A_RESULT, _BYTES_A_YEAR = 600, 30
 
 
-def months_needed(contracts: Contracts, basis: Basis) -> int:
+def months_needed(contracts: Contracts, years: int) -> int:
     """Whole years, to the end of the last contract."""
-    return -(-int(contracts.months(basis.years).max()) // 12) * 12
+    return -(-int(contracts.months(years).max()) // 12) * 12
 
 
 def series_needed(contracts: Contracts, basis: Basis) -> list[str]:
@@ -45,7 +45,7 @@ class PathSupply:
     def of(
         cls, scenarios: Scenarios, contracts: Contracts, basis: Basis, context: Context
     ) -> "PathSupply":
-        count, months = len(scenarios.numbers), months_needed(contracts, basis)
+        count, months = len(scenarios.numbers), months_needed(contracts, basis.years)
         source = scenarios.source
         if scenarios.months < months:
             raise InputError(

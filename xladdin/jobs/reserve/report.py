@@ -11,20 +11,21 @@ from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, about
 from xladdin.core.inputs import checked
 from xladdin.core.risk import LEVEL, Distribution
-from xladdin.files.result_tables import Columns, columns_of, frame_of, records_of
+from xladdin.files.result_tables import Columns, frame_of, records_of
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve import controls
+from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.valuation import Valuation
 from xladdin.jobs.scenarios.source import Record
-from xladdin.reserves.audit import Month, audit_trail
+from xladdin.reserves.audit import audit_trail
 from xladdin.reserves.measures import ScenarioReserves
+from xladdin.reserves.state import CASH_FLOWS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 LEVELS = {"cte70": 0.7, "cte90": 0.9, "cte98": 0.98}
-CASH_FLOWS = ("claims", "fees", "surrender_charges", "expenses")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,6 +77,12 @@ class OnScenarios:
         # Scenarios at the floor tie. Those nearest to rising above it belong in the tail.
         return Distribution(self.outcome.unfloored, self.weights).tail_weights(LEVELS["cte70"])
 
+    @property
+    def tail_present_values(self) -> dict[str, float]:
+        """Of each cash flow, over the CTE70's scenarios."""
+        means = (self.outcome.present_values * self.tail).sum(axis=1)
+        return dict(zip(CASH_FLOWS, means.tolist(), strict=True))
+
     def by_scenario(self) -> Columns:
         present = zip(CASH_FLOWS, self.outcome.present_values, strict=True)
         keys = {"scenario": self.numbers, "weight": self.weights, "reserve": self.reserves}
@@ -92,6 +99,7 @@ class Reserve(OnScenarios):
     """
 
     inforce: InForce
+    basis: Basis
     valuation: Valuation
     second: OnScenarios | None = None
     tables: dict[str, Columns] = field(default_factory=dict)
@@ -135,7 +143,7 @@ class Reserve(OnScenarios):
 
     @property
     def left_out(self) -> "pd.DataFrame":
-        """The rows that were not GMDBs."""
+        """The rows whose benefit was unknown."""
         return frame_of(self.inforce.left_out)
 
     def audit(self, contract: str, scenario: int) -> "pd.DataFrame":
@@ -146,14 +154,12 @@ class Reserve(OnScenarios):
     def trail(self, contract: int, scenario: int) -> Columns:
         """The audit trail of the contract and the scenario at these positions."""
         ((paths, _),) = self.valuation.paths.parts(Context(), np.array([scenario]))
-        path = paths.of(np.array([0]))[0]
-        months = list(
-            audit_trail(self.valuation.contracts, contract, self.valuation.assumptions, path)
-        )
+        one = self.valuation.contracts.part(np.array([contract]))
+        trail = audit_trail(one, self.valuation.assumptions, paths)
         return {
-            "id": [self.inforce.ids[contract]] * len(months),
-            "scenario": [int(self.numbers[scenario])] * len(months),
-            **columns_of(Month._fields, months),
+            "id": [self.inforce.ids[contract]] * len(trail["month"]),
+            "scenario": [int(self.numbers[scenario])] * len(trail["month"]),
+            **trail,
         }
 
     def summary(self) -> dict[str, Any]:
@@ -161,6 +167,7 @@ class Reserve(OnScenarios):
         return {
             "description": self.description,
             "measure": self.valuation.basis.measure,
+            "years": self.valuation.basis.years,
             "contracts": len(self.inforce.ids),
             "left_out": len(self.inforce.left_out["id"]),
             "scenarios": len(self.numbers),
@@ -171,6 +178,7 @@ class Reserve(OnScenarios):
                 "_above_cash_value", lambda level: self.cte(level) - self.cash_value
             ),
             **self._at_each_level("_standard_error", self.standard_error),
+            **{f"tail_pv_{name}": value for name, value in self.tail_present_values.items()},
             "control_totals": self.control_totals,
             "sensitivities": records_of(self.tables["sensitivities"]),
             **self.used.entries,

@@ -7,29 +7,48 @@ from functools import cached_property
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.errors import Place
 from xladdin.jobs.context import Context
+from xladdin.jobs.reserve import horizon
 from xladdin.jobs.reserve.assumptions import assumptions_from
 from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.paths import PathSupply, months_needed, series_needed
 from xladdin.jobs.scenarios.gate import Scenarios
 from xladdin.jobs.scenarios.source import Source
 from xladdin.reserves import measures
-from xladdin.reserves.contracts import Assumptions, Contracts
+from xladdin.reserves.assumptions import Assumptions
+from xladdin.reserves.contracts import Contracts
 from xladdin.reserves.measures import ScenarioReserves
 from xladdin.reserves.paths import Paths
 from xladdin.reserves.projection import Runner, on_threads, project
 
+_GAPV_TENOR = "UST_10y"
 
-def scenarios_for(
-    source: Source, contracts: Contracts, basis: Basis, context: Context
-) -> Scenarios:
+
+def _needs_gapv_rate(contracts: Contracts, basis: Basis) -> bool:
+    return basis.gapv_rate is None and bool(contracts.has("gmib").any())
+
+
+def needs_of(inforce: InForce, basis: Basis, source: Source) -> tuple[Source, list[str], int]:
+    """The source, as long as lifetime benefits need it; and the series and months to load."""
+    contracts = inforce.contracts
+    if horizon.is_open_ended(contracts, basis):
+        source = source.lengthened(inforce.years)
+    series = series_needed(contracts, basis) + [_GAPV_TENOR] * _needs_gapv_rate(contracts, basis)
+    return source, series, months_needed(contracts, inforce.years)
+
+
+def scenarios_for(source: Source, inforce: InForce, basis: Basis, context: Context) -> Scenarios:
     """As much of a source as this block needs."""
-    needed, months = series_needed(contracts, basis), months_needed(contracts, basis)
-    return Scenarios(source, context, needed, months=months)
+    source, series, months = needs_of(inforce, basis, source)
+    return Scenarios(source, context, series, months=months)
 
 
 @dataclass(frozen=True, eq=False)
 class Valuation:
+    """`basis` has the years and the gapv_rate that are used, whether or not they were given."""
+
     contracts: Contracts
     basis: Basis
     assumptions: Assumptions
@@ -38,15 +57,22 @@ class Valuation:
     @classmethod
     def of(
         cls,
-        contracts: Contracts,
+        inforce: InForce,
         basis: Basis,
         scenarios: Scenarios,
         start: int | None,
         context: Context,
     ) -> "Valuation":
-        assumptions = assumptions_from(basis, start)
+        contracts = inforce.contracts
+        limit: Place = "Basis, years"
+        if horizon.is_open_ended(contracts, basis):
+            basis = basis.changed(years=max(1, min(inforce.years, scenarios.months // 12)))
+            limit = scenarios.source.place("years") if basis.years < inforce.years else limit
+        if _needs_gapv_rate(contracts, basis):
+            basis = basis.changed(gapv_rate=scenarios.starting_yield(_GAPV_TENOR))
         paths = PathSupply.of(scenarios, contracts, basis, context)
-        return cls(contracts, basis, assumptions, paths)
+        context.warn_of(horizon.cut_off(contracts, basis, start, limit))
+        return cls(contracts, basis, assumptions_from(basis, start), paths)
 
     @cached_property
     def cash_values(self) -> Floats:

@@ -144,6 +144,9 @@ class FromFiles:
         chosen = (self.numbers, self.weights, self.key, self.is_random)
         return Record(words, *chosen, inputs, lines, {"outside": read})
 
+    def lengthened(self, years: int) -> Source:
+        return self
+
     def shifted(self, shift: float, context: Context) -> tuple[Source, Floats]:
         raise cannot_shift("These are from files.")
 

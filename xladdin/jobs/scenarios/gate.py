@@ -56,6 +56,10 @@ class Scenarios:
     def funds(self) -> list[str]:
         return [name for name in self.series if name in FUNDS]
 
+    def starting_yield(self, tenor: str) -> float:
+        """At month 0, which all scenarios share."""
+        return float(self._block(slice(1), [tenor])[0].series(tenor)[0, 0])
+
     def for_each_block(
         self,
         work: Callable[[slice, ScenarioSet], object],

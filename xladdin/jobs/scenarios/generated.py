@@ -139,6 +139,15 @@ class Generated:
         same = list(run_blocks(is_unedited, blocks, "Checking scenarios", *context.lent))
         return part if all(same) else None
 
+    def lengthened(self, years: int) -> Source:
+        if not self.inputs.left_out("years") or years <= self.inputs.years:
+            return self
+        longer, draws = copy(self), self.generator.source
+        longer.inputs, longer.months = self.inputs.changed(years=years), 12 * years
+        longer.generator = generator_for(longer.inputs, self.market, longer.months, draws)
+        longer.block_size = longer.generator.block_size
+        return longer
+
     def shifted(self, shift: float, context: Context) -> tuple[Source, Floats]:
         """On the same draws and MRP."""
         moved = copy(self)

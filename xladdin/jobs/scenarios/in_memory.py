@@ -102,6 +102,9 @@ class InMemory:
         lines = {"Scenarios": f"{words} in memory"}
         return Record(words, self.numbers, self.weights, key, is_random, None, lines, entries)
 
+    def lengthened(self, years: int) -> Source:
+        return self
+
     def shifted(self, shift: float, context: Context) -> tuple[Source, Floats]:
         if source := self._source(context):
             return source.shifted(shift, context)

@@ -68,5 +68,8 @@ class Source(Protocol):
     def home_of(self, name: str) -> str:
         """Where a series that it lacks would be."""
 
+    def lengthened(self, years: int) -> "Source":
+        """The same scenarios run on to these years, if it can and its own years were left out."""
+
     def shifted(self, shift: float, context: Context) -> tuple["Source", Floats]:
         """The same scenarios from a curve moved in parallel, and each fund's immediate return."""

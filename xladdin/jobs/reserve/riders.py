@@ -1,0 +1,151 @@
+"""Reading living benefits. A term that is missing or contradictory is refused by row and column."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from xladdin.core.arrays import Floats
+from xladdin.core.errors import Problem
+from xladdin.core.structs import Records
+from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.reserve.extract import Extract, or_else
+from xladdin.jobs.reserve.lives import Lives
+from xladdin.reserves.contracts import AGE_SLACK, RIDER, RIDERS, Contracts
+
+_ALL, _DATED, _WITHDRAWN = RIDERS[1:], ("gmab", "gmib"), ("gmwb", "glwb")
+# The riders that read each of these columns.
+_READ_BY = {
+    "living_base": _ALL,
+    "living_fee": _ALL,
+    "living_rollup_rate": _ALL,
+    "living_renewal_years": ("gmab",),
+    "income_rate": ("gmib",),
+    "living_withdrawal_rate": _WITHDRAWN,
+    "living_balance": ("gmwb",),
+}
+_FEE_MONTHS = (1, 3, 12)
+
+
+class Riders:
+    """The kinds come first, as they set the default maturity. `terms` then needs the lives."""
+
+    def __init__(self, extract: Extract) -> None:
+        self._extract, named = extract, extract.positions("living", RIDERS)
+        self._kinds, self._is_unnamed = np.maximum(named, 0), named < 0
+        self._doubts: dict[str, Any] = {}
+
+    def are(self, *kinds: str) -> Any:
+        return np.array([name in kinds for name in RIDERS])[self._kinds]
+
+    @cached_property
+    def _given(self) -> dict[str, Floats]:
+        return {name: self._extract.numbers(name) for name in _READ_BY}
+
+    def terms(self, lives: Lives, basis: Basis) -> Records:
+        extract, riders = self._extract, np.zeros(len(self._kinds), RIDER)
+        if not extract.has("living", "living_base"):
+            return riders
+        given, start_age = self._given, basis.withdrawal_start_age or 0
+        renewal = or_else(given["living_renewal_years"], 0)
+        columns = {
+            "kind": (self._kinds, _ALL),
+            "benefit_base": (given["living_base"], _ALL),
+            "rollup_rate": (given["living_rollup_rate"], _ALL),
+            "rollup_years": (extract.numbers("living_rollup_years", np.inf), _ALL),
+            "ratchets": (extract.flags("living_ratchet"), _ALL),
+            "rolls_up_while_withdrawing": (extract.flags("rollup_while_withdrawing"), _WITHDRAWN),
+            "fee": (given["living_fee"], _ALL),
+            "fee_on_account": (extract.positions("living_fee_on", ("account",)) == 0, _ALL),
+            "fee_months": (extract.numbers("living_fee_months", 3), _ALL),
+            "due_year": (self._due_years(lives, renewal), _DATED),
+            "renewal_years": (renewal, ("gmab",)),
+            "income_rate": (given["income_rate"], ("gmib",)),
+            "income_last_age": (extract.numbers("income_last_age", 85), ("gmib",)),
+            "withdrawal_rate": (given["living_withdrawal_rate"], _WITHDRAWN),
+            "balance": (or_else(given["living_balance"], given["living_base"]), ("gmwb",)),
+            "start_age": (extract.numbers("withdrawal_start_age", start_age), _WITHDRAWN),
+        }
+        for field, (values, kinds) in columns.items():
+            riders[field] = np.where(self.are(*kinds) & ~np.isnan(values), values, 0)
+        self._require_terms(riders)
+        return riders
+
+    def _due_years(self, lives: Lives, renewal: Floats) -> Floats:
+        """A GMAB's date that has passed moves on by its renewals."""
+        extract, is_dated = self._extract, self.are(*_DATED)
+        typed, to_date = extract.numbers("living_years"), lives.years_to("living_date")
+        dated = lives.duration / 12 + to_date
+        due = or_else(typed, np.rint(dated))
+        column = next(filter(extract.has, ("living_years", "living_date")), "living_years")
+        needed = "This rider needs living_years or living_date."
+        extract.blame(is_dated & np.isnan(due), column, needed)
+        other = "This is not the anniversary that living_years gives."
+        extract.blame(is_dated & (abs(typed - dated) > 0.5), "living_date", other)
+        is_between = is_dated & np.isnan(typed) & (abs(due - dated) > 1.5 / 12)
+        self._doubts["living_date is not on an anniversary, so the nearest is used"] = is_between
+
+        has_passed = self.are("gmab") & (12 * due <= lives.duration)
+        passed = "This GMAB's date has passed, and it has no living_renewal_years."
+        extract.blame(has_passed & (renewal == 0) & ~np.isnan(typed), "living_years", passed)
+        extract.blame(has_passed & (renewal == 0), "living_date", passed)
+        renewals = (lives.duration // 12 - due) // np.maximum(renewal, 1) + 1
+        due = np.where(has_passed, due + renewals * renewal, due)
+        lives.mature_no_sooner(is_dated & (to_date <= lives.years_to("maturity_date")), 12 * due)
+        return due
+
+    def _require_terms(self, riders: Records) -> None:
+        extract, given, has_one = self._extract, self._given, self.are(*_ALL)
+        lacks_base = has_one & np.isnan(given["living_base"])
+        extract.blame(lacks_base, "living_base", "This rider needs its base.")
+        for name in ("income_rate", "living_withdrawal_rate"):
+            lacks_rate = self.are(*_READ_BY[name]) & ~(given[name] > 0)
+            extract.blame(lacks_rate, name, "This rider needs a rate above 0.")
+        unusual = has_one & ~np.isin(riders["fee_months"], _FEE_MONTHS)
+        extract.blame(unusual, "living_fee_months", "Enter 1, 3 or 12.")
+        unknown = has_one & extract.marked_missing("living_fee")
+        extract.blame(
+            unknown, "living_fee", "This rider's fee is marked as missing. Enter it, or 0."
+        )
+        unnamed = self._is_unnamed & extract.strays("living_base", given["living_base"], has_one)
+        extract.blame(unnamed, "living", "This row has a living_base. Name its rider, or say none.")
+
+    def check(self, contracts: Contracts, horizon: int) -> None:
+        """Against the rest of each contract. `horizon` is in years."""
+        riders, is_withdrawn = contracts.riders, self.are(*_WITHDRAWN)
+        own = "A GMWB or GLWB draws its living_withdrawal_rate. Make this 0, or leave it blank."
+        self._extract.blame(is_withdrawn & (contracts.withdrawal_rate > 0), "withdrawal_rate", own)
+        if not self._extract.has("living"):
+            return
+        first = np.maximum(
+            12 * riders["due_year"] - contracts.duration, 12 - contracts.duration % 12
+        )
+        is_late = self.are(*_DATED) & (first > contracts.months_to(contracts.maturity_age))
+        is_too_old = contracts.age + first / 12 + AGE_SLACK >= riders["income_last_age"] + 1
+        is_spent = self.are("gmwb") & (riders["balance"] == 0)
+        has_no_base = self.are(*_ALL) & (riders["benefit_base"] == 0)
+        self._doubts |= {
+            "the contract matures before its rider's date, so the rider pays nothing": is_late,
+            "the rider's date is past the projection's years, so the rider pays nothing": (
+                self.are(*_DATED) & ~is_late & (first > 12 * horizon)
+            ),
+            "the GMIB has no chance left by income_last_age, so it pays nothing": (
+                self.are("gmib") & is_too_old
+            ),
+            "withdrawals start after maturity": (
+                is_withdrawn & (riders["start_age"] > contracts.maturity_age)
+            ),
+            "living_balance is 0, so the GMWB has nothing left to pay": is_spent & ~has_no_base,
+            "living_base is 0": has_no_base & ~is_spent,
+            "living_rollup_years is 0, so the base does not roll up": (
+                (riders["rollup_rate"] > 0) & (riders["rollup_years"] == 0)
+            ),
+        }
+        for name, kinds in _READ_BY.items():
+            strays = self._extract.strays(name, self._given[name], self.are(*kinds))
+            self._doubts[f"there is a {name}, but no rider that reads it"] = strays
+
+    def doubts(self) -> Iterator[Problem]:
+        for clause, rows in self._doubts.items():
+            yield from self._extract.doubt(rows, clause)

@@ -1,0 +1,60 @@
+"""What the projection works out, for one contract on a tile of scenarios."""
+
+from xladdin.core.lanes import Lanes
+from xladdin.core.structs import LaneStruct
+
+NEARLY_NOTHING = 1e-100
+"""Stands for 0 in a divisor."""
+
+
+class State(LaneStruct):
+    """What a month hands to the next. Amounts are of one contract, except for `income`.
+
+    Attributes:
+        discount: What this month's cash flows are multiplied by.
+        living_balance: What a GMWB has left to pay.
+        income: The yearly income of all who have used a GMIB and are alive.
+    """
+
+    discount: Lanes
+    in_force: Lanes
+    account: Lanes
+    rollup_base: Lanes
+    ratchet_base: Lanes
+    living_base: Lanes
+    living_balance: Lanes
+    income: Lanes
+
+
+class Workings:
+    """What a month works out on the way, in the first lane. Only the audit trail reads them."""
+
+    growth: float
+    withdrawal: float
+    living_fee: float
+    guaranteed_withdrawal: float
+    annuitized: float
+    lapse_rate: float
+
+
+class Totals(LaneStruct):
+    """A year's cash flows, and the balances at its end."""
+
+    claims: Lanes
+    fees: Lanes
+    surrender_charges: Lanes
+    expenses: Lanes
+    living_claims: Lanes
+    account_value: Lanes
+    cash_value: Lanes
+
+
+class ShareWeights(LaneStruct):
+    """What a scenario's year adds to a contract's share, for each unit of these."""
+
+    outgo: Lanes
+    account_value: Lanes
+    cash_value: Lanes
+
+
+CASH_FLOWS = Totals.FIELDS[:-2]
