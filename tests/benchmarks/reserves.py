@@ -1,8 +1,10 @@
 """The reserve beside a NumPy projection. Run: python -m tests.benchmarks.reserves"""
 
 import itertools
+import os
 import tempfile
 import tomllib
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -10,44 +12,71 @@ import pandas as pd
 
 import xladdin
 from tests.benchmarks.measure import (
+    in_turns,
     process,
-    seconds,
     show,
     show_machine,
-    side_by_side,
     warm_process,
 )
-from tests.reserves import plain
-from tests.reserves.samples import EXAMPLE, FENG, records, synthetic_block
+from tests.reserves import gan_valdez, plain
+from tests.reserves.samples import (
+    EXAMPLE,
+    FENG,
+    LIVING_EXAMPLE,
+    mixed_block,
+    records,
+    synthetic_block,
+)
 from xladdin.data import EXAMPLE_INFORCE
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.inforce import read_inforce
 from xladdin.jobs.reserve.valuation import Valuation, scenarios_for
 from xladdin.jobs.scenarios.in_memory import InMemory
 
+BASIS = tomllib.loads((EXAMPLE / "basis.toml").read_text())
+LIVING_BASIS = tomllib.loads((LIVING_EXAMPLE / "basis.toml").read_text()) | {"years": 30}
 
-def projection():
-    terms = tomllib.loads((EXAMPLE / "basis.toml").read_text())
+
+def projection(name, block, terms, target):
     basis, scenarios = xladdin.Basis(**terms), xladdin.generate(202512, set=1000)
-    block, few = synthetic_block(4000), 100
-    contracts, context = read_inforce(block, basis, 202512, Context()).contracts, Context()
-    loaded = scenarios_for(InMemory(scenarios), contracts, basis, context)
-    valuation = Valuation.of(contracts, basis, loaded, 202512, context)
+    inforce, context, few = read_inforce(block, basis, 202512, Context()), Context(), 100
+    loaded = scenarios_for(InMemory(scenarios), inforce, basis, context)
+    valuation = Valuation.of(inforce, basis, loaded, 202512, context)
     wealth = plain.by_month(scenarios)
-    peer, ours = side_by_side(
+    calls = (
         lambda: plain.project(records(block[:few]), terms, scenarios, wealth),
         lambda: valuation.reserves("", context),
-        rounds=5,
-        ours_per_round=1,
+        lambda: xladdin.reserve(block, scenarios, basis),
     )
-    steps = contracts.months(basis.years) * len(scenarios)
-    peer, ours = steps[:few].sum() / peer, steps.sum() / ours
-    whole = steps.sum() / seconds(lambda: xladdin.reserve(block, scenarios, basis), 3)
-    show("NumPy: contract-scenario-months a second", f"{peer / 1e6:,.0f} million")
-    show("xladdin: the same projection", f"{ours / 1e6:,.0f} million")
-    show("  times faster", f"{ours / peer:.0f}", "40; aim 80", ours / peer >= 40)
-    show("xladdin: with reading, shares and the report", f"{whole / 1e6:,.0f} million")
-    show("  times faster", f"{whole / peer:.0f}")
+    steps = inforce.contracts.months(basis.years) * len(scenarios)
+    peer, ours, whole = [steps[:few].sum(), steps.sum(), steps.sum()] / np.array(in_turns(calls, 5))
+    show(f"{name}, NumPy: contract-scenario-months a second", f"{peer / 1e6:,.1f} million")
+    show("  xladdin: the same projection", f"{ours / 1e6:,.0f} million, {ours / peer:.0f} times")
+    figure = f"{whole / 1e6:,.0f} million, {whole / peer:.0f} times"
+    show("  with reading, shares and the report", figure, f"{target} times", whole / peer >= target)
+
+
+def projections():
+    warnings.filterwarnings("ignore", ".*cuts off")
+    projection("Death benefits", synthetic_block(4000), BASIS, 55)
+    projection("A mixed block", mixed_block(4000), LIVING_BASIS, 50)
+
+
+def gan_valdez_portfolio(folder):
+    """As many policies as their whole portfolio has, drawn from a sample of it."""
+    if not (reference := os.environ.get("XLADDIN_REFERENCE")):
+        return
+    sample = pd.read_csv(Path(reference) / "reserves/gan_valdez_sample.csv")
+    block = sample.sample(190_000, replace=True, random_state=1).assign(recordID=range(190_000))
+    block.to_csv(folder / "portfolio.csv", index=False)
+    basis = LIVING_BASIS | {"mapping": gan_valdez.MAPPING}
+    script = (
+        f"import xladdin; xladdin.reserve({str(folder / 'portfolio.csv')!r}, "
+        f"xladdin.generate(201405, set=1000), {basis!r}, out={str(folder)!r})"
+    )
+    elapsed, peak = process("-c", script)
+    figure = f"{elapsed:.1f} s, {peak:.0f} MB"
+    show("190,000 of Gan and Valdez's policies x 1,000 scenarios", figure, "1 GB", peak < 1000)
 
 
 def whole_process(folder):
@@ -89,8 +118,9 @@ def estimates():
 
 if __name__ == "__main__":
     show_machine()
-    projection()
+    projections()
     estimates()
     with tempfile.TemporaryDirectory() as scratch:
+        gan_valdez_portfolio(Path(scratch))
         whole_process(Path(scratch))
         streaming(Path(scratch))

@@ -4,9 +4,8 @@ import numpy as np
 from xladdin.core.vector import exp, log
 
 
-@numba.njit
 def each(function, values):
-    return np.array([function(value) for value in values])
+    return numba.njit(lambda values: np.array([function(value) for value in values]))(values)
 
 
 def ulps(found, exact):

@@ -18,7 +18,7 @@ RESULTS = ["Reserve", "Reserve Contracts", "Reserve Audit"]
 def test_the_example_block_gives_what_python_gives(book):
     summary = summary_of("run", edit(book, {GENERATOR: SMALL}), "--job", "reserve")
     expected = xladdin.reserve(
-        EXAMPLE_INFORCE, xladdin.generate(202512, count=40), Reserve.example().basis
+        EXAMPLE_INFORCE, xladdin.generate(202512, 100, count=40), Reserve.example().basis
     )
     cells = Cells(summary["workbook"])
     assert summary["cte70"] == expected.cte(0.7)

@@ -27,37 +27,6 @@ MAPPING = {
     "codes": {"sex": {"1": "M", "2": "F"}, "benefit": {"DB1": "rop", "DB2": "rollup"}},
     "subaccounts": {"Growth": {"US": 1}, "Core": {"FIXED": 0.65, "MONEY": 0.35}},
 }  # fmt: skip
-GAN_VALDEZ = {
-    "columns": {
-        "id": "recordID",
-        "count": "survivorShip",
-        "sex": "gender",
-        "benefit": "productType",
-        "guarantee": "gbAmt",
-        "maturity_date": "matDate",
-        "valuation_date": "currentDate",
-    },
-    "codes": {"benefit": {"DBRP": "rop", "DBRU": "rollup", "DBSU": "ratchet"}},
-    "subaccounts": {
-        f"FundValue{number}": shares
-        for number, shares in enumerate(
-            [
-                {"US": 1},
-                {"SMALL": 1},
-                {"INT": 1},
-                {"FIXED": 1},
-                {"MONEY": 1},
-                {"US": 0.6, "SMALL": 0.4},
-                {"US": 0.5, "INT": 0.5},
-                {"US": 0.5, "FIXED": 0.5},
-                {"SMALL": 0.3, "INT": 0.7},
-                dict.fromkeys(["US", "SMALL", "INT", "FIXED", "MONEY"], 0.2),
-            ],
-            1,
-        )
-    },
-    "leave_out_others": True,
-}
 
 
 @pytest.fixture
@@ -206,20 +175,6 @@ def test_an_extract_through_a_mapping(read):
 def test_bad_mappings(read, changes, message):
     with pytest.raises(xladdin.InputError, match=message):
         read(EXTRACT, mapping=MAPPING | changes)
-
-
-def test_gan_and_valdezs_portfolio_runs_through_a_mapping_alone(reference):
-    path = reference / "reserves/gan_valdez_sample.csv"
-    basis = {"mortality": "iam2012", "mapping": GAN_VALDEZ}
-    with pytest.warns(xladdin.InputWarning):
-        found = xladdin.reserve(path, xladdin.generate(201405, set=50), basis)
-    assert ["820 rows are not GMDBs" in warning for warning in found.warnings] == [True]
-    source = pd.read_csv(path)
-    gmdb = source[source["productType"].isin(["DBRP", "DBRU", "DBSU"])]
-    assert (len(found.contracts), len(found.left_out)) == (151, 820)
-    assert found.account_value == pytest.approx(gmdb.filter(like="FundValue").sum().sum())
-    terms = found.valuation.contracts.maturity_age - found.valuation.contracts.age
-    np.testing.assert_allclose(terms, gmdb["ttm"], atol=0.03)  # theirs counts 365 days a year
 
 
 XTBML = """<?xml version="1.0" encoding="utf-8"?><XTbML>

@@ -5,6 +5,8 @@ It takes contracts and a basis as plain dictionaries, and shares no code with th
 
 import numpy as np
 
+from tests.reserves import plain_living
+from tests.reserves.plain_living import by_year
 from xladdin import FUNDS
 from xladdin.files.mortality import shipped_table
 
@@ -36,10 +38,6 @@ BASIS = {
     "dynamic_lapse_slope": 1.25,
     "dynamic_lapse_trigger": 1.1,
 }
-
-
-def by_year(values, months_since_issue):
-    return values[min(months_since_issue // 12, len(values) - 1)]
 
 
 def add_contract(c, b, wealth, start, flows, account_values, cash_values):
@@ -103,18 +101,24 @@ def by_month(scenarios):
 
 
 def project(contracts, basis, scenarios, wealth=None):
-    """Each scenario's reserve; and monthly claims, fees, surrender charges and expenses, and v."""
+    """Each scenario's reserve; and the monthly cash flows, and v.
+
+    Those are death claims, fees, surrender charges, expenses and living claims.
+    """
     b, wealth = BASIS | basis, wealth or by_month(scenarios)
     months = 12 * b["years"]
-    flows = np.zeros((4, months + 1, len(scenarios)))
+    flows = np.zeros((5, months + 1, len(scenarios)))
     accounts, cash = np.zeros((2, months + 1, len(scenarios)))
     for contract in contracts:
-        add_contract(CONTRACT | contract, b, wealth, scenarios.start, flows, accounts, cash)
+        rider = contract.get("living", "none")
+        add = add_contract if rider == "none" else plain_living.add_contract
+        usual = CONTRACT | ({"maturity_age": 120} if rider == "glwb" else {})
+        add(usual | contract, b, wealth, scenarios.start, flows, accounts, cash)
     growth = (1 + (scenarios.rates[:, :months, 2].T + b["discount_spread"]) / 2) ** (1 / 6)
     if "discount_rate" in b:
         growth[:] = (1 + b["discount_rate"]) ** (1 / 12)
     v = np.insert(1 / growth.cumprod(axis=0), 0, 1, axis=0)
-    profit = (v * (flows[1] + flows[2] - flows[0] - flows[3])).cumsum(axis=0)
+    profit = (v * (flows[1] + flows[2] - flows[0] - flows[3] - flows[4])).cumsum(axis=0)
     reserves = {
         "vm21": np.maximum(cash[0], accounts[0] + (-v * accounts - profit)[12::12].max(axis=0)),
         "ag43": accounts[0] + (v * (cash - accounts) - profit)[::12].max(axis=0),

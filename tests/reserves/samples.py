@@ -8,6 +8,7 @@ import pandas as pd
 from xladdin import FUNDS
 
 EXAMPLE = Path(__file__).with_name("example")
+LIVING_EXAMPLE = Path(__file__).with_name("living_example")
 
 # The paper's inputs were not to hand. These were inferred, because they reproduce its table.
 FENG = {
@@ -49,6 +50,46 @@ def synthetic_block(count, seed=0, moneyness=1.1, ages=(50, 85), funds=FUNDS):
     block["ratchet_base"] = base * np.isin(benefit, ["ratchet", "greater"])
     block["rollup_rate"] *= np.isin(benefit, ["rollup", "greater"])
     return pd.DataFrame(block | dict(zip(funds, holdings.T, strict=True))).round(4)
+
+
+def mixed_block(count, seed=0, longest_wait=10, **options):
+    """As `synthetic_block`, and three in four have a living benefit, of every design."""
+    block, random = synthetic_block(count, seed, **options), np.random.default_rng([seed, 1])
+
+    def pick(*choices):
+        return pd.Series(random.choice(np.array(choices, object), count))
+
+    kind = pick("none", "none", "gmab", "gmib", "gmwb", "glwb", "glwb", "glwb")
+    kind = kind.mask(kind.isin(["gmab", "gmib"]) & (block["age"] > 75), "glwb")
+    has, drawn = kind != "none", kind.isin(["gmwb", "glwb"])
+    base = (block.filter(FUNDS).sum(axis=1) * random.lognormal(0.1, 0.25, count)).round(2)
+    due = block["duration_months"] // 12 + random.integers(1, longest_wait + 1, count)
+    terms = {
+        "living_base": (base, has),
+        "living_rollup_rate": (pick(0, 0.05), has),
+        "living_rollup_years": (pick(10, 15, None), has),
+        "living_ratchet": (pick("yes", "no"), has),
+        "rollup_while_withdrawing": (pick("yes", "no", "no"), drawn),
+        "living_fee": (pick(0.006, 0.01), has),
+        "living_fee_on": (pick("base", "base", "account"), has),
+        "living_fee_months": (pick(1, 3, 3, 12), has),
+        "living_years": (due, has & ~drawn),
+        "living_renewal_years": (pick(5, 10, None), kind == "gmab"),
+        "income_rate": (pick(0.055, 0.07), kind == "gmib"),
+        "living_withdrawal_rate": (pick(0.05, 0.06), drawn),
+        "living_balance": (0.8 * base, kind == "gmwb"),
+        "withdrawal_start_age": (pick(60, 65, 70, 75, None), drawn),
+        "withdrawing": (pick("yes", "no"), drawn),
+    }
+    riders = {name: values.where(rows) for name, (values, rows) in terms.items()}
+    del riders["withdrawing"]
+    block = block.assign(living=kind, **riders).infer_objects()
+    block.loc[drawn, "withdrawal_rate"] = 0
+    alone = has & (random.random(count) < 0.2)
+    block.loc[alone, ["guarantee", "ratchet_base", "rollup_rate", "rollup_cap"]] = np.nan
+    block.loc[alone, "benefit"] = "none"
+    block.loc[drawn & (random.random(count) < 0.03), block.columns.isin(FUNDS)] = 0
+    return block
 
 
 def records(block):

@@ -65,7 +65,9 @@ def test_the_kernel_equals_its_plain_twin(scenarios, changes):
     found = xladdin.reserve(block, scenarios, BASIS | changes)
     reserves, flows, discount = plain.project(records(block), BASIS | changes, scenarios)
     np.testing.assert_allclose(found.reserves, reserves, rtol=1e-12)
-    np.testing.assert_allclose(found.scenarios[FLOWS].T, (flows * discount).sum(axis=1), rtol=1e-11)
+    np.testing.assert_allclose(
+        found.scenarios[FLOWS].T, (flows[:4] * discount).sum(axis=1), rtol=1e-11
+    )
 
 
 def test_a_contract_with_no_account_costs_its_expected_claims(scenarios):

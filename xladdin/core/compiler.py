@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import config, event
+from numba.extending import register_jitable
 
 from xladdin.core import kernel_cache
 from xladdin.core.errors import XladdinError
@@ -26,16 +27,12 @@ COMPILING = "Compiling the engine for this computer, in under a minute. Later ru
 
 log = logging.getLogger("xladdin")
 
-
-# A helper is called by kernels alone, and its wrappers would take as long to compile as it does.
-_HELPER = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function, **options: bool) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
-        function
-    )
+    compiled = numba.njit(nogil=True, **_OPTIONS, **options)(function)
     kernel_cache.attach(compiled)
     return cast(Function, compiled)
 
@@ -47,12 +44,12 @@ def uncounted_kernel(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """Compile a helper into the kernels that call it, so that their loops can be vectorised."""
-    return cast(Function, numba.njit(forceinline=True, **_HELPER)(function))
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 def uncounted(function: Function) -> Function:
     """Compile a helper that allocates nothing, so that its slices need no reference counts."""
-    return cast(Function, numba.njit(_nrt=False, **_HELPER)(function))
+    return cast(Function, register_jitable(_nrt=False, **_OPTIONS)(function))
 
 
 class _SayCompiling(event.Listener):  # type: ignore[misc]

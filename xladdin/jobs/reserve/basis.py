@@ -33,7 +33,7 @@ class Basis(Inputs):
     measure: Annotated[str, Input(
         _MEASURE, "Measure", "How a scenario's cash flows make its reserve.")] = "vm21"
     years: Annotated[int, Input(
-        Whole(1, MOST_YEARS), "Projection years", "Default: 30, or as long as a GLWB or GMIB needs.",
+        Whole(1, MOST_YEARS), "Projection years", "Default: 30, or what a GLWB or GMIB needs.",
     )] = 30
     valuation_date: Annotated[date | None, Input(
         Date(), "Valuation date", "Default: the last day of the start month.")] = None
