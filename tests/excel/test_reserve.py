@@ -78,7 +78,7 @@ def test_an_extract_a_mapping_and_an_own_table_survive_into_the_results(book, tm
         {BASIS: {"C9": 0, "G10": 5, "K8": -20, "C15": None}},
         {"Mapping": {"D9": "many", "C4": "perhaps"}},
         {BASIS: {"C32": "nobody"}},
-        {GENERATOR: {"C19": 10}},
+        {GENERATOR: {"C19": 0}},
     ],
 )
 def test_every_bad_cell_is_named(book, bad):
@@ -94,8 +94,9 @@ def test_the_reserve_button_leaves_what_a_run_leaves(excel, book, documents):
     changes = {GENERATOR: SMALL, BASIS: {"C9": 5, "K8": None, "L8": None}}
     for sheet, cells in changes.items():
         excel[sheet]._type(**cells)
-    assert excel.press("reserve") is None
-    run = xladdin.run_workbook(edit(book, changes), "reserve", folder=documents / "book output")
+    assert "ends after 5 years" in excel.press("reserve")
+    with pytest.warns(xladdin.InputWarning):
+        run = xladdin.run_workbook(edit(book, changes), "reserve", folder=documents / "book output")
     excel.assert_equals_saved(run.workbook, RESULTS)
 
 

@@ -14,15 +14,15 @@ TOTALS = "Reserve Totals"
 def test_the_check_button_shows_the_totals_and_runs_nothing(excel, documents):
     assert excel.press("check") is None
     total = xladdin.check(EXAMPLE_INFORCE, {"mortality": "iam2012"})["total"]
-    shown = [excel[TOTALS]._value(f"{column}10") for column in "BCDE"]
+    shown = [excel[TOTALS]._value(f"{column}11") for column in "BCDE"]
     assert shown == ["All benefits", *total.values()]
-    assert excel[TOTALS]._value("C23") == "200 read, 200 run, 0 left out"
+    assert excel[TOTALS]._value("C28") == "200 read, 200 run, 0 left out"
     assert not (documents / "book output").exists()
 
 
 def test_a_run_of_the_workbook_has_them_too(book):
     summary = summary_of("run", edit(book, {GENERATOR: {"I12": 40}}), "--job", "reserve")
-    assert Cells(summary["workbook"])[TOTALS, "D10"] == pytest.approx(summary["account_value"])
+    assert Cells(summary["workbook"])[TOTALS, "D11"] == pytest.approx(summary["account_value"])
 
 
 def test_a_pasted_matrix_with_years_for_headings_and_its_own_numbers(book):

@@ -5,7 +5,7 @@ It takes contracts and a basis as plain dictionaries, and shares no code with th
 
 import numpy as np
 
-from tests.reserves import plain_living
+from tests.reserves import plain_living, plain_prescribed
 from tests.reserves.plain_living import by_year
 from xladdin import FUNDS
 from xladdin.files.mortality import shipped_table
@@ -100,7 +100,7 @@ def by_month(scenarios):
     return {fund: np.ascontiguousarray(scenarios.funds[fund].T) for fund in FUNDS}
 
 
-def project(contracts, basis, scenarios, wealth=None):
+def project(contracts, basis, scenarios, wealth=None, prescribed=False):
     """Each scenario's reserve; and the monthly cash flows, and v.
 
     Those are death claims, fees, surrender charges, expenses and living claims.
@@ -113,7 +113,11 @@ def project(contracts, basis, scenarios, wealth=None):
         rider = contract.get("living", "none")
         add = add_contract if rider == "none" else plain_living.add_contract
         usual = CONTRACT | ({"maturity_age": 120} if rider == "glwb" else {})
-        add(usual | contract, b, wealth, scenarios.start, flows, accounts, cash)
+        given = b, wealth, scenarios.start, flows, accounts, cash
+        if not prescribed:
+            add(usual | contract, *given)
+        for cohort in plain_prescribed.cohorts(usual | contract, b) if prescribed else ():
+            plain_living.add_contract(cohort, *given, plain_prescribed.Prescribed)
     growth = (1 + (scenarios.rates[:, :months, 2].T + b["discount_spread"]) / 2) ** (1 / 6)
     if "discount_rate" in b:
         growth[:] = (1 + b["discount_rate"]) ** (1 / 12)

@@ -66,6 +66,9 @@ class Company:
     def annuitizing_early(self, s):
         return 0
 
+    def early_limit(self, s, age):
+        return 0
+
     def lapse(self, t, s):
         b = self.b
         w = 1 - (1 - by_year(b["lapse"], int(self.c["duration_months"]) + t - 1)) ** (1 / 12)
@@ -89,7 +92,8 @@ class State:
         self.rider, self.due = c["living"], c.get("living_years")
         self.base = each(c["living_base"] * (self.rider != "none"))
         self.balance, self.income = each(c.get("living_balance", c["living_base"])), each(0)
-        self.begun = self.rider in ("gmwb", "glwb") and c["age"] >= c["withdrawal_start_age"]
+        has_begun = self.rider in ("gmwb", "glwb") and c["age"] >= c["withdrawal_start_age"]
+        self.limit = each(c["living_withdrawal_rate"] if has_begun else 0)
         while self.rider == "gmab" and 12 * self.due <= c["duration_months"]:
             self.due += c["living_renewal_years"]
 
@@ -123,15 +127,19 @@ def use_rider(c, b, rules, s, t):
             claims, s.alive = -s.alive * share * s.account, s.alive * (1 - share)
         if z >= c["income_last_age"]:
             s.rider, s.base = "none", 0 * s.base
-    elif s.rider in ("gmwb", "glwb") and z >= c["withdrawal_start_age"]:
-        drawn = c["living_withdrawal_rate"] * s.base * np.where(s.account > 0, rules.utilization, 1)
+    elif s.rider in ("gmwb", "glwb"):
+        is_time = z >= c["withdrawal_start_age"]
+        limit = c["living_withdrawal_rate"] if is_time else rules.early_limit(s, int(z))
+        s.limit = np.where(s.limit > 0, s.limit, limit)
+        drawn = s.limit * s.base * np.where(s.account > 0, rules.utilization, 1)
         if s.rider == "gmwb":
             drawn = np.minimum(drawn, s.balance)
             s.balance = s.balance - drawn
             s.base = s.base * (s.balance > 0)
         claims, left = s.alive * np.maximum(drawn - s.account, 0), np.maximum(s.account - drawn, 0)
-        s.reduce(c["withdrawal_adjustment"], drawn, left / np.where(left > 0, s.account, 1))
-        s.account, s.begun = left, True
+        share_left = np.where(s.limit > 0, left / np.where(left > 0, s.account, 1), 1)
+        s.reduce(c["withdrawal_adjustment"], drawn, share_left)
+        s.account = left
     return claims + s.income
 
 
@@ -165,9 +173,9 @@ def add_contract(c, b, wealth, start, flows, account_values, cash_values, kind=C
             if anniversary and c["benefit"] in ("ratchet", "greater"):
                 s.ratchet = np.maximum(s.ratchet, s.account)
             if anniversary and s.rider != "none":
-                stopped = s.begun and c["rollup_while_withdrawing"] == "no"
-                if duration + t <= 12 * c["living_rollup_years"] and not stopped:
-                    s.base = s.base * (1 + c["living_rollup_rate"])
+                stopped = (s.limit > 0) & (c["rollup_while_withdrawing"] == "no")
+                if duration + t <= 12 * c["living_rollup_years"]:
+                    s.base = s.base * (1 + c["living_rollup_rate"] * ~stopped)
                 if c["living_ratchet"] == "yes":
                     s.base = np.maximum(s.base, s.account)
         q = 1 - (1 - min(1, rules.death_rate(t, age))) ** (1 / 12)

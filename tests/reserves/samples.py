@@ -79,10 +79,8 @@ def mixed_block(count, seed=0, longest_wait=10, **options):
         "living_withdrawal_rate": (pick(0.05, 0.06), drawn),
         "living_balance": (0.8 * base, kind == "gmwb"),
         "withdrawal_start_age": (pick(60, 65, 70, 75, None), drawn),
-        "withdrawing": (pick("yes", "no"), drawn),
     }
     riders = {name: values.where(rows) for name, (values, rows) in terms.items()}
-    del riders["withdrawing"]
     block = block.assign(living=kind, **riders).infer_objects()
     block.loc[drawn, "withdrawal_rate"] = 0
     alone = has & (random.random(count) < 0.2)
@@ -90,6 +88,19 @@ def mixed_block(count, seed=0, longest_wait=10, **options):
     block.loc[alone, "benefit"] = "none"
     block.loc[drawn & (random.random(count) < 0.03), block.columns.isin(FUNDS)] = 0
     return block
+
+
+def with_statuses(block):
+    """With the columns of the standard projection."""
+    row, drawn = np.arange(len(block)), block["living"].isin(["gmwb", "glwb"])
+    has_begun = block["withdrawal_start_age"].fillna(65) <= block["age"]
+    flags = {
+        "withdrawing": has_begun,
+        "tax_qualified": row % 3 > 0,
+        "automatic_withdrawal": row % 5 == 0,
+    }
+    block = block.assign(**{name: np.where(rows, "yes", "no") for name, rows in flags.items()})
+    return block.assign(withdrawing=block["withdrawing"].where(drawn))
 
 
 def records(block):

@@ -8,6 +8,18 @@ from xladdin.jobs.scenarios.returns import in_words
 
 Summary = Mapping[str, Any]
 
+_STATUTORY = {
+    "company_cte70": "On your spread",
+    "guardrail_cte70": "On the guardrail",
+    "prescribed_cte70": "Prescribed CTE70",
+    "buffer": "Buffer",
+    "additional_amount": "Additional amount",
+    "aggregate_reserve": "Aggregate reserve",
+    "reported_reserve": "Reported reserve",
+    "c3": "C-3, after tax",
+    "total_asset_requirement": "Total asset requirement",
+}
+
 
 def generate(summary: Summary) -> dict[str, str]:
     """Of a run that wrote its scenarios, or of one that only summarised them."""
@@ -60,6 +72,7 @@ def reserve(summary: Summary) -> dict[str, str]:
         death, living = summary["tail_pv_claims"], summary["tail_pv_living_claims"]
         lines["Claims in the tail"] = f"death {death:,.0f} and living {living:,.0f}, discounted"
         lines["Projected for"] = f"{summary['years']} years"
+    lines |= {label: f"{summary[key]:z,.0f}" for key, label in _STATUTORY.items() if key in summary}
     for case in summary["sensitivities"][1:]:
         lines[case["case"]] = f"{case['change']:+,.0f} in CTE70 above cash value"
     if second := summary.get("second"):
@@ -69,6 +82,8 @@ def reserve(summary: Summary) -> dict[str, str]:
             if row["figure"] in ("cte70", "cte90", "cte98"):
                 amounts = f"{row['first']:>16,.0f}{row['second']:>16,.0f}{row['change']:>+16,.0f}"
                 lines[f"  {row['figure'].upper()}"] = amounts
+    if moved := summary.get("phase_in"):
+        lines["R1 - R2"] = f"{moved['difference']:,.0f}, with R1 on the {moved['r1_set']} set"
     return lines | {"Files": summary["folder"]}
 
 

@@ -25,7 +25,10 @@ class Formula(NamedTuple):
 
 
 class Line(NamedTuple):
-    """A chart's series: its name, and the ranges of its points on the chart's own sheet."""
+    """A chart's series: its name, and the ranges of its points on the chart's own sheet.
+
+    A bar with no colour is not drawn.
+    """
 
     name: str
     x: str
@@ -50,6 +53,7 @@ class Chart:
     size: tuple[int, int] = (460, 280)
     x_axis: Mapping[str, Any] = field(default_factory=dict)
     bars: bool = False
+    stacked: bool = False
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,7 @@ class Sheet:
     gridlines: bool = False
     portrait: bool = False
     one_page: bool = False
+    print_area: str = ""
     page_breaks: list[int] = field(default_factory=list)
     cells: dict[Cell, tuple[object, Style]] = field(default_factory=dict)
     columns: list[tuple[str, float, Style]] = field(default_factory=list)

@@ -118,7 +118,7 @@ class Form(Generic[Group]):
             return self._ticked(name, kind.labels, values)
         if isinstance(kind, kinds.LowerTriangle):
             return [values[row * kind.size :][: kind.size] for row in range(kind.size)]
-        if isinstance(kind, kinds.Several):
+        if isinstance(kind, kinds.Several) and len(values) > 1:
             while values and is_blank(values[-1]):
                 values.pop()
             return values + [None] * ((kind.length or 0) - len(values)) if values else None
@@ -142,7 +142,8 @@ class Form(Generic[Group]):
         if isinstance(kind, kinds.Ticks):
             values, kind = [choice in value for choice in kind.labels], kinds.Flag()
         elif isinstance(kind, kinds.Several):
-            values, kind = [*(value or ()), *[None] * len(cells)], kind.each
+            listed = [*(value or ()), *[None] * len(cells)] if len(cells) > 1 else values
+            values, kind = listed, kind.each
         for cell, shown in zip(cells, values, strict=False):
             put_box(sheet, cell, kind, shown, style)
             sheet.validations.append((str(cell), validation(kind, item.label, item.help)))

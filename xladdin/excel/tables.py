@@ -59,7 +59,6 @@ class ResultTable:
         table, corner = [list(self.columns), *islice(rows, self.most_rows)], Cell.at(self.at)
         height, kept = self.most_rows + 1, len(self.columns) - self.added
         beside = area_of(corner.moved(0, kept), height, self.added)
-        return [
-            Fill(self.sheet, area_of(corner, height, kept), [row[:kept] for row in table]),
-            Fill(self.sheet, beside, [row[kept:] for row in table], is_added=True),
-        ]
+        added = [row[kept:] for row in table if row[kept:]]
+        older = Fill(self.sheet, area_of(corner, height, kept or 1), [row[:kept] for row in table])
+        return [*[older] * bool(kept), Fill(self.sheet, beside, added, is_added=True)]

@@ -103,7 +103,9 @@ def run_jobs(
             log.append(entry)
         context.progress("Writing the workbook", 0, 1)
         sheets = sheets_of(list(jobs.values()), [s for each in done.values() for s in each.sheets])
-        fills = [fill for each in done.values() for fill in (*each.fills, *each.emptied)]
+        fills = [fill for each in done.values() for fill in each.fills]
+        present = {sheet.name for sheet in sheets}
+        fills += [fill for each in done.values() for fill in each.emptied if fill.sheet in present]
         with plain_failures(out):
             xlsx.save(
                 draft,

@@ -59,6 +59,8 @@ def _add_sheet(book: Any, sheet: Sheet, formats: _Formats) -> Any:
     if not sheet.portrait:
         page.set_landscape()
     page.fit_to_pages(1, int(sheet.one_page))
+    if sheet.print_area:
+        page.print_area(sheet.print_area)
     page.set_h_pagebreaks(sheet.page_breaks)
     page.set_margins(0.4, 0.4, 0.5, 0.6)
     page.set_footer("&L&8&A&R&8&P of &N")
@@ -108,12 +110,14 @@ def _write(page: Any, cell: Cell, value: object, format_: Any) -> None:
 
 
 def _chart(book: Any, sheet: str, chart: Chart) -> Any:
-    drawn = book.add_chart(
-        {"type": "column"} if chart.bars else {"type": "scatter", "subtype": "straight"}
-    )
+    columns = {"type": "column"} | ({"subtype": "stacked"} if chart.stacked else {})
+    drawn = book.add_chart(columns if chart.bars else {"type": "scatter", "subtype": "straight"})
     for line in chart.lines:
         stroke = {"color": line.colour, "width": line.width}
-        look = {"fill": {"color": line.colour}, "gap": 120} if chart.bars else {"line": stroke}
+        fill = {"color": line.colour} if line.colour else {"none": True}
+        look = (
+            {"fill": fill, "gap": 60 if chart.stacked else 120} if chart.bars else {"line": stroke}
+        )
         drawn.add_series(
             {
                 "name": line.name,
@@ -128,7 +132,9 @@ def _chart(book: Any, sheet: str, chart: Chart) -> Any:
     rules = {"visible": True, "line": {"color": "#E7E7E7"}}
     drawn.set_y_axis(axis | {"num_format": chart.y_format, "major_gridlines": rules})
     drawn.set_title({"name": chart.title, "name_font": {"size": 11, "color": styles.NAVY}})
-    drawn.set_legend({"position": "right", "font": _SMALL_TEXT, "none": len(chart.lines) == 1})
+    drawn.set_legend(
+        {"position": "right", "font": _SMALL_TEXT, "none": len(chart.lines) == 1 or chart.stacked}
+    )
     drawn.set_chartarea({"border": {"color": styles.RULE}})
     drawn.set_size({"width": chart.size[0], "height": chart.size[1]})
     return drawn

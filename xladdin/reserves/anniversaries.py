@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from xladdin.core.arrays import Floats, Ints
+from xladdin.core.arrays import Ints
 from xladdin.core.structs import Records, dtype_of
+from xladdin.reserves.assumptions import Assumptions
 from xladdin.reserves.contracts import AGE_SLACK, LAST_AGE, Contracts
 
 
@@ -11,17 +12,24 @@ class Anniversary:
     """One contract's, in one projection year.
 
     Attributes:
-        living_growth: What the living base is multiplied by.
+        age: Whole.
+        living_growth: What the living base is multiplied by, unless withdrawals have stopped that.
         is_due: Whether a GMAB pays.
-        annuity: What a GMIB's income is worth for each unit of its base, or 0 if it cannot be used.
-        withdraws: Whether a GMWB or a GLWB is drawn on.
+        annuity: What a GMIB's income is worth for each unit of its base, or 0 if it is past use.
+        is_open: Whether its waiting period is over.
+        limit: A GMWB's or GLWB's, if it were first drawn on now.
+        withdraws: Whether its start age has come.
     """
 
+    age: int
     death_ratchets: bool
     living_ratchets: bool
     living_growth: float
     is_due: bool
     annuity: float
+    is_open: bool
+    is_first_chance: bool
+    limit: float
     withdraws: bool
     rider_ends: bool
 
@@ -29,7 +37,7 @@ class Anniversary:
 _ANNIVERSARY = dtype_of(Anniversary)
 
 
-def anniversaries_of(contracts: Contracts, years: int, annuities: Floats) -> tuple[Records, Ints]:
+def anniversaries_of(contracts: Contracts, years: int, basis: Assumptions) -> tuple[Records, Ints]:
     """(year, contract), and the last month of each contract's rider."""
     found, riders = np.zeros((years, contracts.size), _ANNIVERSARY), contracts.riders
     month = 12 - contracts.duration % 12 + 12 * np.arange(years)[:, None]
@@ -46,21 +54,19 @@ def anniversaries_of(contracts: Contracts, years: int, annuities: Floats) -> tup
     ends = (is_due & (renewal == 0)) | (is_income & (age >= last_age))
     in_force = (riders["kind"] > 0) & (ends.cumsum(axis=0) == ends)
 
-    withdraws = contracts.has("gmwb", "glwb") & (age >= riders["start_age"])
-    has_begun = np.vstack([is_withdrawing(contracts), withdraws[:-1]])
+    whole_age = np.minimum(age, LAST_AGE).astype(np.int64)
     rolls_up = is_growing & (policy_year <= riders["rollup_years"])
-    rolls_up &= ~has_begun | riders["rolls_up_while_withdrawing"]
-    is_chance = in_force & is_income & (since_due >= 0) & (age < last_age + 1)
-    annuity = annuities[contracts.sex, np.minimum(age, LAST_AGE).astype(int)]
-
+    found["age"], found["is_due"], found["rider_ends"] = whole_age, is_due, ends
     found["living_ratchets"] = in_force & is_growing & riders["ratchets"]
     found["living_growth"] = 1 + rolls_up * riders["rollup_rate"]
-    found["is_due"], found["withdraws"], found["rider_ends"] = is_due, withdraws, ends
-    found["annuity"] = is_chance * riders["income_rate"] * annuity
+
+    annuity = riders["income_rate"] * basis.annuities[contracts.sex, whole_age]
+    found["annuity"] = annuity * (in_force & (age < last_age + 1))
+    found["is_open"], found["is_first_chance"] = since_due >= 0, since_due == 0
+
+    is_drawn_on, limit = contracts.has("gmwb", "glwb"), riders["withdrawal_rate"]
+    withdraws = found["withdraws"] = is_drawn_on & (age >= riders["start_age"])
+    if basis.standard:
+        limit = np.where(withdraws, limit, basis.standard.limit_at(whole_age, limit))
+    found["limit"] = is_drawn_on * limit
     return found, np.where(in_force, month + 12 * ~ends, 0).max(axis=0)
-
-
-def is_withdrawing(contracts: Contracts) -> Records:
-    """Whether guaranteed withdrawals have begun at the valuation."""
-    is_old_enough = contracts.age + AGE_SLACK >= contracts.riders["start_age"]
-    return contracts.has("gmwb", "glwb") & is_old_enough

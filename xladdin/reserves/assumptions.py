@@ -4,8 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xladdin.core.arrays import Floats
+from xladdin.core.arrays import Floats, Ints
 from xladdin.reserves.contracts import Contracts
+from xladdin.reserves.standard.cohorts import as_prescribed
+from xladdin.reserves.standard.edition import Standard, mortality_groups
 
 
 class Behaviour(NamedTuple):
@@ -26,11 +28,13 @@ class Assumptions(NamedTuple):
     """Lists by policy year repeat their last value.
 
     Attributes:
-        deaths: Monthly rates, (calendar year from that of month 1, sex, age).
+        deaths: Monthly rates, (calendar year from that of month 1, row of `table_rows`, age).
         months_past: How many months of its calendar year lie before month 1.
         lapses: Monthly rates by policy year.
         contract_expenses: The monthly expense of a contract, by projection year.
         annuities: The value of a life annuity-due of 1, (sex, age).
+        revenue_sharing: Monthly, as a share of the account, by projection year.
+        standard: For the standard projection, whose rules then replace `lapses` and `behaviour`.
     """
 
     years: int
@@ -42,12 +46,18 @@ class Assumptions(NamedTuple):
     contract_expenses: Floats
     expense_rate: float
     annuities: Floats
+    revenue_sharing: Floats
+    standard: Standard | None = None
+
+    def projected(self, contracts: Contracts) -> tuple[Contracts, Ints]:
+        """The rows that the kernel is given for these contracts, and the contract of each."""
+        if self.standard:
+            return as_prescribed(contracts, self.standard)
+        return contracts, np.arange(contracts.size)
+
+    def table_rows(self, contracts: Contracts) -> Ints:
+        return contracts.sex + 2 * mortality_groups(contracts) if self.standard else contracts.sex
 
     def cash_values(self, contracts: Contracts) -> Floats:
         year = np.minimum(contracts.duration // 12, len(self.surrender_charges) - 1)
         return contracts.account_values * (1 - self.surrender_charges[year])
-
-
-def monthly_rate(annual: Floats) -> Floats:
-    monthly: Floats = 1 - (1 - np.minimum(1, annual)) ** (1 / 12)
-    return monthly

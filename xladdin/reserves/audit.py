@@ -1,14 +1,15 @@
 """One contract on one scenario, month by month, as the kernel itself saw it."""
 
+from typing import Any
+
 import numpy as np
 
-from xladdin.core.arrays import Floats
 from xladdin.reserves.assumptions import Assumptions
 from xladdin.reserves.contracts import AGE_SLACK, Contracts
 from xladdin.reserves.kernel import run_kernel
 from xladdin.reserves.measures import net_cash_flow
 from xladdin.reserves.paths import DISCOUNT, Paths
-from xladdin.reserves.schedule import schedule_of
+from xladdin.reserves.standard.edition import SURRENDER_COLUMNS
 
 COLUMNS = (
     "month", "age", "policy_year", "growth", "account", "withdrawal", "rollup_base", "ratchet_base",
@@ -17,24 +18,49 @@ COLUMNS = (
     "living_balance", "living_fee", "guaranteed_withdrawal", "annuitized", "income",
     "living_claims",
 )  # fmt: skip
+_MOST_MONEYNESS = 1000
 
 
-def audit_trail(one: Contracts, basis: Assumptions, path: Paths) -> dict[str, Floats]:
-    """Of the first contract on the first path. Balances are at the end of each month."""
-    month = np.arange(1, one.months(basis.years)[0] + 1)
-    results = run_kernel(one, basis, path.tiles[:1], with_trail=True)
-    found = {name: values[0, : len(month)] for name, values in results.trail.items()}
-    account_value = found["in_force"] * found["account"]
-    charge = basis.surrender_charges.take((one.duration[0] + month) // 12, mode="clip")
+def audit_trail(one: Contracts, basis: Assumptions, path: Paths) -> dict[str, Any]:
+    """Of the first contract on the first path. Balances are at the end of each month.
+
+    The standard projection's has each cohort in turn, and how each year's surrender rate was set.
+    """
+    cohorts, months = basis.projected(one)[0], int(one.months(basis.years)[0])
+    trail = run_kernel(cohorts, basis, path.tiles[:1], with_trail=True).trail
+    found: dict[str, Any] = {name: values[:, :months].ravel() for name, values in trail.items()}
+    month = np.tile(np.arange(1, months + 1), cohorts.size)
+    account_value, duration = found["in_force"] * found["account"], one.duration[0] + month
     found |= {
         "month": month,
         "age": (one.age[0] + (month - 1) / 12 + AGE_SLACK).astype(int),
-        "policy_year": (one.duration[0] + month - 1) // 12 + 1,
+        "policy_year": (duration - 1) // 12 + 1,
         "guarantee": np.maximum(found["rollup_base"], found["ratchet_base"]),
-        "death_rate": schedule_of(one, basis).months["death_rate"].ravel()[: len(month)],
         "net_cash_flow": net_cash_flow(found),
-        "discount": path.tiles[0, : len(month), DISCOUNT, 0],
+        "discount": path.tiles[0, month - 1, DISCOUNT, 0],
         "account_value": account_value,
-        "cash_value": account_value * (1 - charge),
+        "cash_value": account_value
+        * (1 - basis.surrender_charges.take(duration // 12, mode="clip")),
     }
-    return {name: found[name] for name in COLUMNS}
+    columns = {name: found[name] for name in COLUMNS}
+    if not basis.standard:
+        return columns
+    is_reviewed = (month == 1) | (duration % 12 == 1)
+    latest = np.maximum.accumulate(np.arange(len(month)) * is_reviewed)
+    return {
+        "cohort": np.repeat(_cohort_names(cohorts), months),
+        **columns,
+        **{name: found[name][latest] for name in ("death_gapv", "living_gapv")},
+        # An empty account's has no limit.
+        "moneyness": np.minimum(found["moneyness"][latest], _MOST_MONEYNESS),
+        "table_band": found["table_band"][latest],
+        "table_column": np.array(SURRENDER_COLUMNS)[found["table_column"][latest].astype(int)],
+        "surrender_rate": 1 - (1 - found["surrender_rate"]) ** 12,
+    }
+
+
+def _cohort_names(cohorts: Contracts) -> list[str]:
+    is_split = cohorts.has("gmwb", "glwb") & ~cohorts.riders["is_withdrawing"]
+    ages = cohorts.riders["start_age"]
+    names = ["Never" if np.isinf(age) else f"From {age:g}" for age in ages]
+    return names if is_split.all() else ["All"]

@@ -1,34 +1,70 @@
-"""What policyholders choose to do, on the company's own assumptions."""
+"""What policyholders choose to do. Each choice is the company's own, or the prescribed one."""
+
+from typing import NamedTuple
 
 from xladdin.core.compiler import inlined
 from xladdin.core.lanes import Lanes, broadcast, fma, greater, lesser, where_below
 from xladdin.reserves.anniversaries import Anniversary
-from xladdin.reserves.assumptions import Behaviour
+from xladdin.reserves.assumptions import Assumptions, Behaviour
 from xladdin.reserves.contracts import Rider
 from xladdin.reserves.mechanics import death_guarantee
-from xladdin.reserves.schedule import MonthTerms
+from xladdin.reserves.schedule import MonthTerms, Policy
+from xladdin.reserves.standard import behaviour as prescribed
+from xladdin.reserves.standard.edition import NO_TABLES, Tables
 from xladdin.reserves.state import NEARLY_NOTHING, State
 
 
+class Rules(NamedTuple):
+    """It has both sets, so that one compiled kernel serves both runs."""
+
+    is_prescribed: bool
+    company: Behaviour
+    tables: Tables
+
+
+def rules_of(basis: Assumptions) -> Rules:
+    standard = basis.standard
+    return Rules(bool(standard), basis.behaviour, standard.tables if standard else NO_TABLES)
+
+
 @inlined
-def share_annuitizing(rules: Behaviour, anniversary: Anniversary, state: State) -> Lanes:
-    """At a chance to use a GMIB."""
+def share_annuitizing(
+    rules: Rules, policy: Policy, anniversary: Anniversary, state: State
+) -> Lanes:
+    """Of those who have a GMIB."""
+    if rules.is_prescribed:
+        return prescribed.share_annuitizing(rules.tables, policy, anniversary, state)
+    if not anniversary.is_open:
+        return broadcast(0.0)
     value = state.living_base * anniversary.annuity
-    share = where_below(state.account, value, rules.annuitization, 0.0)
+    share = where_below(state.account, value, rules.company.annuitization, 0.0)
     return where_below(0.0, state.account, share, 1.0)
 
 
 @inlined
-def share_of_limit_drawn(rules: Behaviour, state: State) -> Lanes:
-    return where_below(0.0, state.account, rules.utilization, 1.0)
+def limit_taken_up(rules: Rules, anniversary: Anniversary, state: State) -> Lanes:
+    """The limit of a GMWB or a GLWB, where it would now be drawn on; and otherwise 0."""
+    if rules.is_prescribed:
+        return prescribed.limit_taken_up(anniversary, state)
+    return broadcast(anniversary.limit * anniversary.withdraws)
 
 
 @inlined
-def lapse_rate(rules: Behaviour, rider: Rider, terms: MonthTerms, state: State) -> Lanes:
-    rate = broadcast(terms.lapse_rate)
-    if rules.floor != 1 or rules.ceiling != 1:
+def share_of_limit_drawn(rules: Rules, rider: Rider, state: State) -> Lanes:
+    share = (
+        rules.tables.utilization[rider.kind] if rules.is_prescribed else rules.company.utilization
+    )
+    return where_below(0.0, state.account, share, 1.0)
+
+
+@inlined
+def lapse_rate(rules: Rules, rider: Rider, terms: MonthTerms, state: State) -> Lanes:
+    rate, company = broadcast(terms.lapse_rate), rules.company
+    if rules.is_prescribed:
+        rate = state.surrender_rate
+    elif company.floor != 1 or company.ceiling != 1:
         guarantee = greater(death_guarantee(state), state.living_base)
         ratio = guarantee / greater(state.account, NEARLY_NOTHING)
-        multiple = fma(ratio, -rules.slope, 1 + rules.slope * rules.trigger)
-        rate = lesser(rate * lesser(greater(multiple, rules.floor), rules.ceiling), 1.0)
+        multiple = fma(ratio, -company.slope, 1 + company.slope * company.trigger)
+        rate = lesser(rate * lesser(greater(multiple, company.floor), company.ceiling), 1.0)
     return where_below(0.0, state.account, rate, 0.0) if rider.kind else rate

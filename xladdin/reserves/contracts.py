@@ -1,10 +1,11 @@
 """A block of contracts, as arrays."""
 
+from collections.abc import Container
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from xladdin.core.arrays import Floats, Ints
+from xladdin.core.arrays import Flags, Floats, Ints
 from xladdin.core.names import FUNDS
 from xladdin.core.structs import Records, dtype_of
 
@@ -25,6 +26,7 @@ class Rider:
         rollup_years, due_year: In policy years. The second is when a GMAB is next due, or when a
             GMIB can first be used.
         start_age: When guaranteed withdrawals begin.
+        is_withdrawing, is_tax_qualified: Only the standard projection reads these.
     """
 
     kind: int
@@ -43,6 +45,8 @@ class Rider:
     withdrawal_rate: float
     balance: float
     start_age: float
+    is_withdrawing: bool
+    is_tax_qualified: bool
 
 
 RIDER = dtype_of(Rider)
@@ -73,12 +77,15 @@ class Contracts(NamedTuple):
     benefit: Ints
     """The death benefit's position in BENEFITS."""
     riders: Records
+    automatic_withdrawal: Flags
+    """Whether the standard projection keeps `withdrawal_rate`."""
 
     @property
     def as_given(self) -> tuple[Any, ...]:
         """What a record's digest covers. Stored digests of death benefits alone must still hold."""
         living = [self.riders[name] for name in Rider.__annotations__] if self.has_riders else []
-        return (*self[: self._fields.index("table_lag")], *living)
+        automatic = [self.automatic_withdrawal] if self.automatic_withdrawal.any() else []
+        return (*self[: self._fields.index("table_lag")], *living, *automatic)
 
     @property
     def size(self) -> int:
@@ -87,9 +94,9 @@ class Contracts(NamedTuple):
     def part(self, rows: slice | Ints) -> "Contracts":
         return Contracts._make(column[rows] for column in self)
 
-    def has(self, *riders: str) -> Any:
+    def has(self, *riders: str) -> Flags:
         """Which contracts have one of these living benefits."""
-        return np.array([name in riders for name in RIDERS])[self.riders["kind"]]
+        return are_among(self.riders["kind"], riders)
 
     @property
     def has_riders(self) -> bool:
@@ -124,3 +131,13 @@ class Contracts(NamedTuple):
     def after(self, returns: Floats) -> "Contracts":
         """After an immediate return on each fund."""
         return self._replace(accounts=self.accounts * (1 + returns))
+
+
+def are_among(kinds: Ints, riders: Container[str]) -> Flags:
+    found: Flags = np.array([name in riders for name in RIDERS])[kinds]
+    return found
+
+
+def monthly_rate(annual: Floats) -> Floats:
+    monthly: Floats = 1 - (1 - np.minimum(1, annual)) ** (1 / 12)
+    return monthly

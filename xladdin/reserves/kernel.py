@@ -14,10 +14,12 @@ from xladdin.core.lanes import Lanes, aligned_zeros, broadcast, fma, load, rarel
 from xladdin.core.structs import Records, add_to, clear, dtype_of, restore, save, save_first_lane
 from xladdin.reserves import behaviour, mechanics
 from xladdin.reserves.anniversaries import Anniversary
-from xladdin.reserves.assumptions import Assumptions, Behaviour
+from xladdin.reserves.assumptions import Assumptions
+from xladdin.reserves.behaviour import Rules, rules_of
 from xladdin.reserves.contracts import GMWB, Contracts, Rider
 from xladdin.reserves.paths import COLUMNS, DISCOUNT
 from xladdin.reserves.schedule import Policy, Schedule, schedule_of
+from xladdin.reserves.standard.behaviour import set_surrender_rate
 from xladdin.reserves.state import NEARLY_NOTHING, ShareWeights, State, Totals, Workings
 
 _WORKINGS = dtype_of(Workings)
@@ -56,7 +58,7 @@ def _use_rider(
     policy: Policy,
     rider: Rider,
     anniversary: Anniversary,
-    rules: Behaviour,
+    rules: Rules,
     state: State,
     totals: Totals,
     noted: Workings,
@@ -64,11 +66,12 @@ def _use_rider(
     if anniversary.is_due:
         mechanics.top_up_account(state, totals)
     if anniversary.annuity:
-        share = behaviour.share_annuitizing(rules, anniversary, state)
+        share = behaviour.share_annuitizing(rules, policy, anniversary, state)
         mechanics.annuitize(rider, share, state, totals, noted)
     mechanics.pay_income(state, totals)
-    if anniversary.withdraws:
-        share = behaviour.share_of_limit_drawn(rules, state)
+    if anniversary.limit:
+        mechanics.begin_withdrawals(behaviour.limit_taken_up(rules, anniversary, state), state)
+        share = behaviour.share_of_limit_drawn(rules, rider, state)
         mechanics.withdraw_guaranteed(policy, rider, share, state, totals, noted)
     if anniversary.rider_ends:
         mechanics.end_rider(state)
@@ -77,7 +80,7 @@ def _use_rider(
 @inlined
 def _run_month(
     schedule: Schedule,
-    rules: Behaviour,
+    rules: Rules,
     row: int,
     year: int,
     month: int,
@@ -90,18 +93,21 @@ def _run_month(
     policy, rider = schedule.policies[row], schedule.riders[row]
     terms, anniversary = schedule.months[year, row, month], schedule.anniversaries[year, row]
 
+    if rules.is_prescribed and rarely(terms.is_reviewed):
+        review = schedule.reviews[year + _index(month > 0), row]
+        set_surrender_rate(rules.tables, policy, rider, review, state, noted)
     mechanics.grow(growth, state, noted)
-    mechanics.take_fees(policy, state, totals)
+    mechanics.take_fees(policy, schedule.revenue_sharing[year], state, totals)
     if terms.living_fee:
         mechanics.take_living_fee(rider, terms, state, totals, noted)
     if policy.withdrawal_rate:
         mechanics.withdraw(policy, state, noted)
     mechanics.roll_up_death_base(policy, terms, state)
     if rarely(terms.is_anniversary):
-        mechanics.step_up_bases(anniversary, state)
+        mechanics.step_up_bases(rider, anniversary, state)
     mechanics.pay_death_claims(terms, state, totals)
     mechanics.pay_expenses(policy, schedule.contract_expenses[year], state, totals)
-    mechanics.remove_deaths(rider, terms, state)
+    mechanics.remove_deaths(rider, terms, state, noted)
     if rarely(terms.is_anniversary) and rider.kind:
         _use_rider(policy, rider, anniversary, rules, state, totals, noted)
     if rarely(terms.is_last):
@@ -135,7 +141,7 @@ def _holding(schedule: Schedule, row: int, tiles: Floats, at: int) -> Lanes:
 @uncounted_kernel
 def _project_tiles(
     schedule: Schedule,
-    rules: Behaviour,
+    rules: Rules,
     tiles: Floats,
     share_weights: Floats,
     states: Floats,
@@ -207,5 +213,5 @@ def run_kernel(
     )
     weights = np.empty((0, 0, 0, 0)) if share_weights is None else share_weights
     states = aligned_zeros(count, len(State.FIELDS))
-    _project_tiles(schedule_of(contracts, basis), basis.behaviour, tiles, weights, states, results)
+    _project_tiles(schedule_of(contracts, basis), rules_of(basis), tiles, weights, states, results)
     return results

@@ -17,14 +17,19 @@ class ScenarioReserves:
 
     Attributes:
         unfloored: The reserve before any floor at the cash value.
-        binding_years: The year end that sets the reserve, or 0 where today's cash value does.
+        peak_years: The year end that sets that.
         present_values: Of the CASH_FLOWS: (cash flow, scenario).
     """
 
     reserves: Floats
     unfloored: Floats
-    binding_years: Ints
+    peak_years: Ints
     present_values: Floats
+
+    @property
+    def binding_years(self) -> Ints:
+        """The year end that sets the reserve, or 0 where today's cash value does."""
+        return np.where(self.reserves > self.unfloored, 0, self.peak_years)
 
     @classmethod
     def joined(cls, parts: Sequence["ScenarioReserves"]) -> "ScenarioReserves":
@@ -48,11 +53,14 @@ def _balance_weights(measure: str) -> tuple[float, float]:
 
 
 def scenario_reserves(
-    measure: str, totals: Floats, discounts: Floats, account_value: float, cash_value: float
+    measure: str, totals: Floats, discounts: Floats, starting_assets: float, cash_value: float
 ) -> ScenarioReserves:
-    """`totals` has discounted cash flows, and `discounts` is (year, scenario)."""
+    """`totals` has discounted cash flows, and `discounts` is (year, scenario).
+
+    `starting_assets` is the account value, less any PIMR.
+    """
     named, (of_account, of_cash) = by_name(totals), _balance_weights(measure)
-    needs = account_value - np.cumsum(net_cash_flow(named), axis=0)
+    needs = starting_assets - np.cumsum(net_cash_flow(named), axis=0)
     needs += discounts * (of_account * named["account_value"] + of_cash * named["cash_value"])
     present_values = np.array([named[name].sum(axis=0) for name in CASH_FLOWS])
     if measure == "total":
@@ -60,7 +68,7 @@ def scenario_reserves(
         return ScenarioReserves(needs[-1], needs[-1], horizon, present_values)
     # For ag43, the floor is what its formula gives at year 0.
     greatest = needs.max(axis=0)
-    years = np.where(greatest > cash_value, needs.argmax(axis=0) + 1, 0)
+    years = needs.argmax(axis=0) + 1
     return ScenarioReserves(np.maximum(greatest, cash_value), greatest, years, present_values)
 
 

@@ -24,6 +24,7 @@ def start(policy: Policy, rider: Rider, state: State) -> None:
     state.ratchet_base = broadcast(policy.ratchet_base)
     state.living_base = broadcast(rider.benefit_base)
     state.living_balance = broadcast(rider.balance)
+    state.limit = broadcast(rider.withdrawal_rate * policy.has_begun_withdrawals)
 
 
 @inlined
@@ -33,8 +34,10 @@ def grow(growth: Lanes, state: State, noted: Workings) -> None:
 
 
 @inlined
-def take_fees(policy: Policy, state: State, totals: Totals) -> None:
-    totals.fees = _of_all(state.account * policy.company_fee, state, totals.fees)
+def take_fees(policy: Policy, revenue_sharing: float, state: State, totals: Totals) -> None:
+    """Revenue sharing comes out of the fund's fee, which the account pays in any case."""
+    income = state.account * (policy.company_fee + revenue_sharing)
+    totals.fees = _of_all(income, state, totals.fees)
     state.account *= policy.left_after_fees
 
 
@@ -76,10 +79,13 @@ def roll_up_death_base(policy: Policy, terms: MonthTerms, state: State) -> None:
 
 
 @inlined
-def step_up_bases(anniversary: Anniversary, state: State) -> None:
+def step_up_bases(rider: Rider, anniversary: Anniversary, state: State) -> None:
     if anniversary.death_ratchets:
         state.ratchet_base = greater(state.ratchet_base, state.account)
-    state.living_base *= anniversary.living_growth
+    if not rider.kind:
+        return
+    if_begun = anniversary.living_growth if rider.rolls_up_while_withdrawing else 1.0
+    state.living_base *= where_below(0.0, state.limit, if_begun, anniversary.living_growth)
     if anniversary.living_ratchets:
         state.living_base = greater(state.living_base, state.account)
 
@@ -102,7 +108,8 @@ def pay_expenses(policy: Policy, per_contract: float, state: State, totals: Tota
 
 
 @inlined
-def remove_deaths(rider: Rider, terms: MonthTerms, state: State) -> None:
+def remove_deaths(rider: Rider, terms: MonthTerms, state: State, noted: Workings) -> None:
+    noted.death_rate = terms.death_rate
     state.in_force *= 1 - terms.death_rate
     if rider.kind == GMIB:
         state.income *= 1 - terms.death_rate
@@ -137,18 +144,26 @@ def pay_income(state: State, totals: Totals) -> None:
 
 
 @inlined
+def begin_withdrawals(limit: Lanes, state: State) -> None:
+    """The limit is fixed for good by the first withdrawal."""
+    state.limit = where_below(0.0, state.limit, state.limit, limit)
+
+
+@inlined
 def withdraw_guaranteed(
     policy: Policy, rider: Rider, share: Lanes, state: State, totals: Totals, noted: Workings
 ) -> None:
     """A `share` of a GMWB's or a GLWB's limit. The company pays what the account cannot."""
-    drawn = state.living_base * rider.withdrawal_rate * share
+    drawn = state.living_base * state.limit * share
     if rider.kind == GMWB:
         drawn = lesser(drawn, state.living_balance)
         state.living_balance -= drawn
-        state.living_base = where_below(0.0, state.living_balance, state.living_base, 0.0)
+        unless_spent = where_below(0.0, state.living_balance, state.living_base, 0.0)
+        state.living_base = where_below(0.0, state.limit, unless_spent, state.living_base)
     _pay_shortfall(drawn, state, totals)
     left = greater(state.account - drawn, 0.0)
-    _reduce_death_bases(policy, drawn, left / greater(state.account, NEARLY_NOTHING), state)
+    share_left = where_below(0.0, state.limit, left / greater(state.account, NEARLY_NOTHING), 1.0)
+    _reduce_death_bases(policy, drawn, share_left, state)
     state.account = left
     noted.guaranteed_withdrawal = first_lane(drawn)
 

@@ -44,15 +44,17 @@ class Paths:
         first: int,
         some: ScenarioSet,
         funds: Container[str],
-        spread: float,
+        spreads: Floats,
         rate: float | None,
     ) -> None:
         """Take in some scenarios whose funds start at 1, as those from `first` on.
 
-        Money earns the fixed annual `rate`, or else last month's 1-year yield plus the spread.
+        Money earns the fixed annual `rate`, or else last month's 1-year yield plus a spread.
+        Those are by projection year, and the last repeats.
         """
         months = self.months
         if rate is None:
+            spread = spreads.take(np.arange(months) // 12, mode="clip")
             growth = (1 + (some.rates[:, :months, ONE_YEAR] + spread) / 2) ** (1 / 6)
         else:
             growth = np.full((len(some), months), (1 + rate) ** (1 / 12))

@@ -21,11 +21,11 @@ from xladdin.reserves.paths import Paths
 from xladdin.reserves.state import Totals
 
 # A piece takes a few hundredths of a second, and its schedule fits in the processor's cache.
-_CONTRACTS_A_PIECE = 64
+CONTRACTS_A_PIECE = 64
 TILES_A_STRETCH = 64
 SCENARIOS_A_STRETCH = TILES_A_STRETCH * WIDTH
 # A batch takes a second or two, which is long beside the sending of its sums.
-_CONTRACTS_A_BATCH = 64 * _CONTRACTS_A_PIECE
+_CONTRACTS_A_BATCH = 64 * CONTRACTS_A_PIECE
 
 
 class Projection(NamedTuple):
@@ -95,7 +95,7 @@ def project(
 
 def project_batch(work: Work, tiles: Floats) -> Projection:
     """On this thread alone, as a cluster's worker does it."""
-    groups = split(work.contracts.size, _CONTRACTS_A_PIECE)
+    groups = split(work.contracts.size, CONTRACTS_A_PIECE)
     return _joined(_project_piece(work.part(group), tiles) for group in groups)
 
 
@@ -103,12 +103,12 @@ def on_threads(stage: str, progress: Progress, threads: int | None) -> Run:
     def run(
         work: Work, paths: Paths, batches: Sequence[Batch]
     ) -> Generator[Projection, None, None]:
-        counts = [-(-len(batch.rows) // _CONTRACTS_A_PIECE) for batch in batches]
+        counts = [-(-len(batch.rows) // CONTRACTS_A_PIECE) for batch in batches]
         total = sum(counts)
 
         def pieces() -> Iterator[tuple[Work, Floats]]:
             for rows, stretch in batches:
-                for group in split(len(rows), _CONTRACTS_A_PIECE):
+                for group in split(len(rows), CONTRACTS_A_PIECE):
                     yield work.part(rows[group], stretch), paths.tiles[stretch]
 
         def told(results: Iterable[Projection]) -> Iterator[Projection]:
@@ -125,8 +125,12 @@ def on_threads(stage: str, progress: Progress, threads: int | None) -> Run:
 
 
 def _project_piece(work: Work, tiles: Floats) -> Projection:
-    results = run_kernel(work.contracts, work.basis, tiles, work.weights)
-    return Projection(results.totals, results.shares.sum(axis=1))
+    """Cohorts are made here, a piece at a time, so that memory does not grow with them."""
+    cohorts, owners = work.basis.projected(work.contracts)
+    parts = (cohorts.part(rows) for rows in split(cohorts.size, CONTRACTS_A_PIECE))
+    results = (run_kernel(part, work.basis, tiles, work.weights) for part in parts)
+    totals, shares = _joined(Projection(each.totals, each.shares.sum(axis=1)) for each in results)
+    return Projection(totals, np.bincount(owners, shares).astype(float))
 
 
 def _joined(pieces: Iterable[Projection]) -> Projection:

@@ -9,11 +9,12 @@ from xladdin.core.compiler import kernel
 from xladdin.core.structs import Records, dtype_of
 from xladdin.reserves.anniversaries import anniversaries_of
 from xladdin.reserves.assumptions import Assumptions
-from xladdin.reserves.contracts import AGE_SLACK, Contracts
+from xladdin.reserves.contracts import AGE_SLACK, NO_BENEFIT, Contracts
+from xladdin.reserves.standard.reviews import REVIEW, reviews_of
 
 
 class Policy:
-    """A contract's terms. Rates are monthly, and months count from 1.
+    """A contract's terms. Rates but `rollup_rate` are monthly, and months count from 1.
 
     Attributes:
         term: The month of its maturity, or of the horizon.
@@ -26,8 +27,11 @@ class Policy:
     account: float
     rollup_base: float
     rollup_cap: float
+    rollup_rate: float
     rollup_growth: float
     ratchet_base: float
+    has_death_benefit: bool
+    has_begun_withdrawals: bool
     company_fee: float
     left_after_fees: float
     withdrawal_rate: float
@@ -36,6 +40,7 @@ class Policy:
     age: float
     rated_age: float
     freeze_age: float
+    sex: int
     table_row: int
     duration: int
     term: int
@@ -53,6 +58,7 @@ class MonthTerms:
     living_fee: float
     is_anniversary: bool
     is_last: bool
+    is_reviewed: bool
 
 
 class Schedule(NamedTuple):
@@ -62,6 +68,7 @@ class Schedule(NamedTuple):
         funds, values: (contract, n): the columns and the values of the funds held, and then 0.
         months: (year, contract, month of the year). What lies past a contract's end is not set.
         anniversaries: (year, contract). Each projection year has one.
+        reviews: For the standard projection, (policy year from today's, contract).
         cash_shares: Of the account at the end of each year, (year, contract).
     """
 
@@ -71,7 +78,9 @@ class Schedule(NamedTuple):
     values: Floats
     months: Records
     anniversaries: Records
+    reviews: Records
     cash_shares: Floats
+    revenue_sharing: Floats
     contract_expenses: Floats
 
 
@@ -81,8 +90,11 @@ _POLICY, _MONTH = dtype_of(Policy), dtype_of(MonthTerms)
 def schedule_of(contracts: Contracts, basis: Assumptions) -> Schedule:
     policies, charges = _policies(contracts, basis), basis.surrender_charges
     years = -(-int(policies["months"].max()) // 12)
-    anniversaries, policies["rider_months"] = anniversaries_of(contracts, years, basis.annuities)
+    anniversaries, policies["rider_months"] = anniversaries_of(contracts, years, basis)
     months = np.empty((years, contracts.size, 12), _MONTH)
+    reviews = np.empty((0, 0), REVIEW)
+    if basis.standard:
+        reviews = reviews_of(contracts, anniversaries, charges, basis.standard)
     _fill_months(
         policies, contracts.riders, basis.deaths, basis.months_past, basis.lapses, charges, months
     )
@@ -96,6 +108,8 @@ def schedule_of(contracts: Contracts, basis: Assumptions) -> Schedule:
         values=np.take_along_axis(accounts, funds, axis=1),
         months=months,
         anniversaries=anniversaries,
+        reviews=reviews,
+        revenue_sharing=basis.revenue_sharing,
         cash_shares=1 - charges[np.minimum(next_years, len(charges) - 1)],
         contract_expenses=basis.contract_expenses,
     )
@@ -110,7 +124,9 @@ def _policies(contracts: Contracts, basis: Assumptions) -> Records:
         "withdrawal_rate": contracts.withdrawal_rate / 12,
         "expense_rate": basis.expense_rate / 12,
         "rated_age": contracts.age - contracts.table_lag,
-        "table_row": contracts.sex,
+        "table_row": basis.table_rows(contracts),
+        "has_death_benefit": contracts.benefit != NO_BENEFIT,
+        "has_begun_withdrawals": contracts.age + AGE_SLACK >= contracts.riders["start_age"],
         "term": contracts.terms(basis.years),
         "months": contracts.months(basis.years),
         "rider_months": 0,
@@ -142,5 +158,6 @@ def _fill_months(
             is_growing = int(policy.age + past / 12 + AGE_SLACK) < policy.freeze_age
             terms.rollup_growth = policy.rollup_growth if is_growing else 1.0
             terms.is_anniversary, terms.is_last = duration % 12 == 11, past + 1 == policy.term
+            terms.is_reviewed = past == 0 or duration % 12 == 0
             is_due = past < policy.rider_months and (duration + 1) % rider.fee_months == 0
             terms.living_fee = rider.fee * rider.fee_months / 12 if is_due else 0.0

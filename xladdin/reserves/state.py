@@ -13,6 +13,8 @@ class State(LaneStruct):
     Attributes:
         discount: What this month's cash flows are multiplied by.
         living_balance: What a GMWB has left to pay.
+        limit: A GMWB's or GLWB's yearly share of its base, once withdrawals have begun; else 0.
+        surrender_rate: Monthly, as the standard projection last set it.
         income: The yearly income of all who have used a GMIB and are alive.
     """
 
@@ -23,7 +25,9 @@ class State(LaneStruct):
     ratchet_base: Lanes
     living_base: Lanes
     living_balance: Lanes
+    limit: Lanes
     income: Lanes
+    surrender_rate: Lanes
 
 
 class Workings:
@@ -34,7 +38,13 @@ class Workings:
     living_fee: float
     guaranteed_withdrawal: float
     annuitized: float
+    death_rate: float
     lapse_rate: float
+    death_gapv: float
+    living_gapv: float
+    moneyness: float
+    table_band: float
+    table_column: float
 
 
 class Totals(LaneStruct):

@@ -1,6 +1,6 @@
 """Reading a function's arguments. Each arrives as rows of cells, whatever its shape."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -99,3 +99,23 @@ def pairs(name: str, cells: Rows) -> dict[str, Any]:
             found[text] = values if len(values) > 1 else values[0]
     refuse(problems)
     return found
+
+
+def grouped(name: str, cells: Rows) -> Any:
+    """Pairs in which gmab.rate is the rate of a group, and diffusion.2 the second of a list."""
+
+    def nested(flat: Mapping[str, Any]) -> Any:
+        groups: dict[str, dict[str, Any]] = {}
+        for key, value in flat.items():
+            head, _, rest = key.partition(".")
+            groups.setdefault(head, {})[rest] = value
+        for head, group in groups.items():
+            if "" in group and len(group) > 1:
+                raise InputError(about(name, f"{head} has both a value and parts."))
+        found = {
+            head: group[""] if "" in group else nested(group) for head, group in groups.items()
+        }
+        numbers = [str(number) for number in range(1, len(found) + 1)]
+        return [found[key] for key in numbers] if found and set(found) == set(numbers) else found
+
+    return nested(pairs(name, cells))

@@ -1,11 +1,9 @@
 """The VA_ functions."""
 
-from collections.abc import Mapping
 from typing import Any
 
-from xladdin.core.errors import InputError, about
 from xladdin.core.mortality import MortalityTable
-from xladdin.excel.functions.arguments import Argument, one, pairs
+from xladdin.excel.functions.arguments import Argument, grouped, one
 from xladdin.excel.functions.declaration import Example, worksheet_function
 from xladdin.excel.functions.scenarios import with_mortality
 from xladdin.files.grid import Grid, Rows
@@ -14,26 +12,6 @@ from xladdin.jobs.context import Context
 from xladdin.jobs.price import job
 from xladdin.jobs.price.inputs import Policy, PriceOptions
 from xladdin.jobs.price.valuer import Valuer
-
-
-def _grouped(name: str, cells: Rows) -> Any:
-    """Pairs in which gmab.rate is the rate of a group, and diffusion.2 the second of a list."""
-
-    def nested(flat: Mapping[str, Any]) -> Any:
-        groups: dict[str, dict[str, Any]] = {}
-        for key, value in flat.items():
-            head, _, rest = key.partition(".")
-            groups.setdefault(head, {})[rest] = value
-        for head, group in groups.items():
-            if "" in group and len(group) > 1:
-                raise InputError(about(name, f"{head} has both a value and parts."))
-        found = {
-            head: group[""] if "" in group else nested(group) for head, group in groups.items()
-        }
-        numbers = [str(number) for number in range(1, len(found) + 1)]
-        return [found[key] for key in numbers] if found and set(found) == set(numbers) else found
-
-    return nested(pairs(name, cells))
 
 
 def _table(name: str, cells: Rows) -> MortalityTable:
@@ -48,10 +26,10 @@ _ARGUMENTS = (
     Argument(
         "contract",
         "Names down the first column, such as premium and gmab.rate, with values to their right.",
-        _grouped,
+        grouped,
     ),
-    Argument("market", "Likewise, such as rate and volatility, or model.", _grouped),
-    Argument("mortality", "Likewise, such as model and table.", _grouped).or_else("Weibull"),
+    Argument("market", "Likewise, such as rate and volatility, or model.", grouped),
+    Argument("mortality", "Likewise, such as model and table.", grouped).or_else("Weibull"),
     _option("method", "One of static, mixed, pde.", "static"),
     _option("paths", "How many to simulate.", "100,000"),
     _option("seed", "A whole number, which repeats the paths.", "1"),

@@ -1,5 +1,6 @@
-"""The GMDB_ functions."""
+"""The functions for reserves and quick estimates."""
 
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from xladdin.core.arrays import Floats
 from xladdin.core.kinds import Choice
 from xladdin.core.risk import LEVEL, Distribution
-from xladdin.excel.functions.arguments import Argument, block, one, pairs, raw
+from xladdin.core.values import spelling
+from xladdin.excel.functions.arguments import Argument, block, grouped, one, pairs, raw
 from xladdin.excel.functions.declaration import Example, worksheet_function
 from xladdin.excel.functions.scenarios import MARKET, START, source_from, with_mortality
 from xladdin.files.grid import Rows
@@ -16,6 +18,7 @@ from xladdin.jobs.estimate.inputs import METHODS, EstimateContract, EstimateOpti
 from xladdin.jobs.estimate.job import estimate
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import read_inforce
+from xladdin.jobs.reserve.outcomes import Runs
 from xladdin.jobs.reserve.valuation import Valuation, scenarios_for
 from xladdin.jobs.sources import group_from
 
@@ -38,27 +41,52 @@ _FENG = {"years": 10, "account": 1, "guarantee": 1, "drift": 0.09, "volatility":
          "total_fee": 0.01, "rider_fee": 0.0035, "qx": ",".join(map(str, _FENG_QX))}  # fmt: skip
 
 
-@worksheet_function(
+_BLOCK = (
     Argument("inforce", "The contracts, with their headings, as on the sheet In-force.", raw),
     Argument(
         "basis",
         "Names down the first column, such as mortality and lapse, with values to their right.",
-        pairs,
+        grouped,
     ),
     START,
+)
+_ONE_CONTRACT = [
+    ["id", "sex", "age", "benefit", "guarantee", "US"],
+    ["A", "M", 75, "rop", 120_000, 100_000],
+]
+_TEN_YEARS = [["mortality", "iam2012"], ["years", 10]]
+_FIGURES = {
+    "Cash value": "cash_value",
+    "Stochastic reserve": "aggregate.stochastic_reserve",
+    "Additional standard projection amount": "aggregate.additional_amount",
+    "Aggregate reserve": "aggregate_reserve",
+    "Reported reserve": "reported_reserve",
+    "C-3 capital, after tax": "c3",
+    "Total asset requirement": "total_asset_requirement",
+}
+
+
+def _runs(
+    inforce: Rows, basis: dict[str, Any], mortality: Rows | None, given: dict[str, Any]
+) -> tuple[Runs, Basis, Floats]:
+    """With the basis and the scenarios' weights."""
+    assumed, context = (
+        group_from(Basis, with_mortality("basis", basis, mortality), "basis"),
+        Context(),
+    )
+    block = read_inforce(inforce, assumed, given["start"], context)
+    scenarios = scenarios_for(source_from(**given), block, assumed, context)
+    valuation = Valuation.of(block, assumed, scenarios, given["start"], context)
+    return Runs(valuation, "", context), assumed, scenarios.weights
+
+
+@worksheet_function(
+    *_BLOCK,
     Argument("level", "A level such as 0.9, or several.", block(LEVEL)).or_else("0.7"),
     *MARKET,
     _OWN_TABLE,
     example=Example(
-        (
-            [
-                ["id", "sex", "age", "benefit", "guarantee", "US"],
-                ["A", "M", 75, "rop", 120_000, 100_000],
-            ],
-            [["mortality", "iam2012"], ["years", 10]],
-            202512,
-            [[0.7, 0.9]],
-        ),
+        (_ONE_CONTRACT, _TEN_YEARS, 202512, [[0.7, 0.9]]),
         104763.37,
         "A plain NumPy projection",
         tolerance=0.005,
@@ -71,17 +99,33 @@ def gmdb_reserve(
     mortality: Rows | None = None,
     **given: Any,
 ) -> Floats:
-    """The CTE of a block's scenario reserves, from a projection of every contract."""
-    assumed, context = (
-        group_from(Basis, with_mortality("basis", basis, mortality), "basis"),
-        Context(),
-    )
-    contracts = read_inforce(inforce, assumed, given["start"], context)
-    scenarios = scenarios_for(source_from(**given), contracts, assumed, context)
-    valuation = Valuation.of(contracts, assumed, scenarios, given["start"], context)
+    """The CTE of a block's scenario reserves, with its death and living benefits."""
+    runs, _, weights = _runs(inforce, basis, mortality, given)
     levels = np.array([[0.7]]) if level is None else level
-    distribution = Distribution(valuation.reserves("", context).reserves, scenarios.weights)
+    distribution = Distribution(runs.company(weights).reserves, weights)
     return np.reshape([distribution.cte(each) for each in levels.flat], levels.shape)
+
+
+@worksheet_function(
+    *_BLOCK,
+    *MARKET,
+    _OWN_TABLE,
+    example=Example(
+        (_ONE_CONTRACT, _TEN_YEARS, 202512), 104763.37, "A plain NumPy projection", 2, 2, 0.005
+    ),
+)
+def vm21_reserve(
+    inforce: Rows, basis: dict[str, Any], mortality: Rows | None = None, **given: Any
+) -> list[list[object]]:
+    """A block's statutory figures, with the standard projection and C-3. The basis may have names
+    such as standard_projection.rmd_age, phase_in.difference and capital.tax_rate."""
+    named = set(map(spelling, basis))
+    tables: dict[str, Any] = {
+        name: {} for name in ("standard_projection", "capital") if spelling(name) not in named
+    }
+    runs, assumed, weights = _runs(inforce, tables | basis, mortality, given)
+    found = runs.statutory(assumed, weights)
+    return [[label, attrgetter(name)(found)] for label, name in _FIGURES.items()]
 
 
 @worksheet_function(

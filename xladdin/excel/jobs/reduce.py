@@ -73,7 +73,8 @@ class Reduce:
         return cls(chosen, purpose, inputs, balance, reserve, pasted)
 
     def place(self, key: Key) -> Place:
-        return first_place([INPUTS, BALANCE], key, scenarios.place)
+        otherwise = self.reserve.place if self.reserve else scenarios.place
+        return first_place([INPUTS, BALANCE], key, otherwise)
 
     def sheets(self) -> list[Sheet]:
         return [

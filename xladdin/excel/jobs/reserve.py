@@ -15,9 +15,12 @@ from xladdin.excel.sheets import (
     inforce,
     made_by,
     mapping,
+    prescribed,
     reserve_basis,
     reserve_report,
     reserve_totals,
+    statutory,
+    statutory_basis,
 )
 from xladdin.excel.sheets.reserve_basis import CLUSTER, REPORT, SOURCE, Source
 from xladdin.files.grid import Grid
@@ -30,6 +33,8 @@ from xladdin.jobs.reserve.basis import Basis, ReportInputs
 from xladdin.jobs.reserve.job import ReserveInputs, compute_reserve, write_reserve
 from xladdin.jobs.reserve.mapping import ExtractMapping
 from xladdin.jobs.scenarios.opening import open_source
+
+_ON_STATUTORY = ("standard_projection", "phase_in", "capital")
 
 
 @dataclass(frozen=True)
@@ -82,7 +87,7 @@ class Reserve:
             if sheet := find_sheet(book, mapping.NAME):
                 mapped = mapping.read(book.grid(sheet))
         with collecting(problems):
-            basis = reserve_basis.read(grid, mapped)
+            basis = reserve_basis.read(grid, statutory_basis.grid_in(book), mapped)
         refuse(problems)
         if file := path_from(source.file, context):
             return cls(
@@ -91,11 +96,14 @@ class Reserve:
         return cls(chosen, source, basis, asked, grid_of(book, inforce.NAME), cluster)
 
     def place(self, key: Key) -> Place:
+        if key[0] == "basis" and key[1:]:
+            return reserve_basis.place(key[1:])
         return first_place([REPORT, CLUSTER], key, scenarios.place)
 
     def sheets(self) -> list[Sheet]:
         return [
             reserve_basis.build(self.source, self.basis, self.asked, self.cluster),
+            statutory_basis.build(self.basis),
             inforce.build(self.pasted),
             mapping.build(self.basis.mapping),
             *reserve_report.build(),
@@ -128,7 +136,13 @@ class Reserve:
         report = compute_reserve(ReserveInputs(self.contracts, basis, asked, *where), context)
         summary, block = write_reserve(report, asked, staging, context), report.inforce
         lapses = [name for name in Basis.model_fields if "lapse" in name or "surrender" in name]
-        others = Basis.model_fields.keys() - {*lapses, "mortality", "mapping", "measure"}
+        others = Basis.model_fields.keys() - {
+            *lapses,
+            "mortality",
+            "mapping",
+            "measure",
+            *_ON_STATUTORY,
+        }
         lines = {
             "Contracts": f"{len(block.ids):,} rows, from {block.source}",
             "Basis": f"{basis.measure}; {basis.mortality.name}; "
@@ -141,9 +155,22 @@ class Reserve:
             *reserve_report.fills(report),
             *reserve_totals.fills(report.control_totals, context.warnings, "Reserve"),
         ]
-        sheets = [*reserve_report.build(), reserve_totals.build(), chosen.outside_sheet()]
-        if not report.second:
-            return Results(report.description, sheets, fills, summary, emptied=comparison.emptied())
+        sheets, emptied = [*reserve_report.build(), reserve_totals.build()], list[Fill]()
         del lines["Lapses"], lines["Folder"]
-        fills += comparison.fills(report, report.second, lines, context.warnings)
-        return Results(report.description, [comparison.build(), *sheets], fills, summary)
+        if report.second:
+            sheets.insert(0, comparison.build())
+            fills += comparison.fills(report, report.second, lines, context.warnings)
+        else:
+            emptied += comparison.emptied()
+        if report.statutory:
+            sheets.insert(0, statutory.build(report))
+            fills += statutory.fills(report, {**report.used.lines, **lines}, context.warnings)
+        else:
+            emptied += statutory.emptied()
+        if report.prescribed:
+            sheets, fills = [*sheets, *prescribed.build()], [*fills, *prescribed.fills(report)]
+        else:
+            emptied += prescribed.emptied()
+        # An older workbook gains these sheets of inputs.
+        sheets += [chosen.outside_sheet(), statutory_basis.build(basis)]
+        return Results(report.description, sheets, fills, summary, emptied=emptied)

@@ -144,10 +144,11 @@ class LiveBook:
                 filled = Area.holding(fill.corner, fill.rows)
                 area = Area(area.first, Cell(*map(max, area.last, filled.last)))
             if fill.is_added and not live.is_free(area, fill.rows[0]):
-                self.notes.append(
-                    f"{SheetCell(name, str(area))} holds cells of yours, so these new columns are "
-                    f"in the files alone: {', '.join(map(str, fill.rows[0]))}."
-                )
+                if any(map(any, fill.rows[1:])):
+                    self.notes.append(
+                        f"{SheetCell(name, str(area))} holds cells of yours, so these new columns "
+                        f"are in the files alone: {', '.join(map(str, fill.rows[0]))}."
+                    )
                 return
             restore = live.snapshot(area)
             live.range(area).clear_contents()

@@ -9,7 +9,8 @@ from xladdin.excel.sheets.reserve_report import PERCENTILES
 from xladdin.excel.tables import TEXT, ResultTable
 from xladdin.files.result_tables import rows_of
 from xladdin.jobs.reserve.comparison import FIGURES
-from xladdin.jobs.reserve.report import OnScenarios, Reserve
+from xladdin.jobs.reserve.outcomes import OnScenarios
+from xladdin.jobs.reserve.report import Reserve
 
 NAME = "Reserve Comparison"
 

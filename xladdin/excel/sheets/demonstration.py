@@ -38,6 +38,20 @@ _ERRORS = ResultTable(
     {"Method": TEXT, "Size": {}, **dict.fromkeys(_NAMES, _ERROR)},
     len(METHODS),
 )
+_STATUTORY = ResultTable(
+    NAME,
+    "J60",
+    "The statutory figures, where the basis asks for them",
+    {
+        "Full set": styles.MONEY,
+        "Reduced": styles.MONEY,
+        "Error": _ERROR,
+        "Verdict": styles.RIGHT,
+        "Figure": TEXT,
+    },
+    4,
+    added=5,
+)
 _LEVELS = [f"{which} {level}%" for which in ("Full", "Reduced") for level in FAN_PERCENTILES]
 _FAN_TITLES = ("1-year yield, or a matrix's columns", "20-year yield", "US fund")
 _FANS = [
@@ -54,7 +68,7 @@ def build() -> Sheet:
     sheet.width("C:P", 12.14)
     sheet.title("Reduction: demonstration", "P")
     made_by.draw(sheet, "P")
-    for table in (_SIDE_BY_SIDE, _ERRORS, *_FANS):
+    for table in (_SIDE_BY_SIDE, _ERRORS, _STATUTORY, *_FANS):
         table.draw(sheet)
     for area in ("C16:D22", "C61:H160"):
         sheet.round_large(area)
@@ -88,7 +102,7 @@ def build() -> Sheet:
 def fills(picks: Picks) -> list[Fill]:
     report = records_of(picks.tables.get("report", {}))
     by_method = {method: [row for row in report if row["method"] == method] for method in METHODS}
-    chosen = (
+    chosen = [
         [
             row["measure"],
             row["full"],
@@ -97,12 +111,17 @@ def fills(picks: Picks) -> list[Fill]:
             "Understates" if row["understated"] else "OK",
         ]
         for row in by_method[picks.method]
-    )
+    ]
     errors = (
-        [method, *(row["size"] for row in rows[:1]), *(row["error"] for row in rows)]
+        [
+            method,
+            *(row["size"] for row in rows[:1]),
+            *(row["error"] for row in rows[: len(MEASURES)]),
+        ]
         for method, rows in by_method.items()
     )
     grouped = groupby(rows_of(picks.tables.get("fans", {})), key=lambda row: row[0])
     fans = [[row[1:] for row in rows] for _, rows in grouped] + [[]] * len(_FANS)
     made = (table.fill(rows) for table, rows in zip(_FANS, fans, strict=False))
-    return [_SIDE_BY_SIDE.fill(chosen), _ERRORS.fill(errors), *made]
+    others = _STATUTORY.fills([*row[1:], row[0]] for row in chosen[len(MEASURES) :])
+    return [_SIDE_BY_SIDE.fill(chosen), _ERRORS.fill(errors), *others, *made]

@@ -12,19 +12,21 @@ _LINES = 9
 END_ROW = _FIRST.row + _LINES
 
 
-def draw(sheet: Sheet, last_column: str) -> None:
-    """Lay out rows 3 to END_ROW, with a label in column B and its text from column C."""
-    sheet.band(f"B3:{last_column}3", "What made these results")
-    sheet.paint(area_of(_FIRST, _LINES), styles.BOLD)
-    sheet.put(_FIRST.moved(0, 1), "Nothing has been run yet.")
-    sheet.highlight(area_of(_FIRST, _LINES, 2), f'=$B{_FIRST.row + 1}="Warning"', styles.WARNING)
+def draw(sheet: Sheet, last_column: str, first: Cell = _FIRST) -> None:
+    """Lay out a heading and the lines from `first`, with their labels in column B."""
+    sheet.band(f"{first.moved(-1)}:{last_column}{first.row}", "What made these results")
+    sheet.paint(area_of(first, _LINES), styles.BOLD)
+    sheet.put(first.moved(0, 1), "Nothing has been run yet.")
+    sheet.highlight(area_of(first, _LINES, 2), f'=$B{first.row + 1}="Warning"', styles.WARNING)
 
 
-def fill(sheet: str, lines: Mapping[str, str], warnings: Sequence[str]) -> Fill:
+def fill(
+    sheet: str, lines: Mapping[str, str], warnings: Sequence[str], first: Cell = _FIRST
+) -> Fill:
     rows = [*map(list, lines.items()), *(["Warning", warning] for warning in warnings)]
     if len(rows) > _LINES:
         rows[_LINES - 1 :] = [["Warning", f"{len(rows) - _LINES + 1} more are on Run Log."]]
-    return Fill(sheet, area_of(_FIRST, _LINES, 2), rows)
+    return Fill(sheet, area_of(first, _LINES, 2), rows)
 
 
 def changed_from_default(inputs: Inputs, names: Container[str]) -> str:

@@ -65,6 +65,9 @@ _MEANINGS = {
     "living_withdrawal_rate": "A GMWB's or GLWB's yearly limit, of its base.",
     "living_balance": "What a GMWB has left to pay. Default: its base.",
     "withdrawal_start_age": "Guaranteed withdrawals begin. Default: the basis's.",
+    "automatic_withdrawal": "Yes: VM-21's run keeps withdrawal_rate. Default: No.",
+    "withdrawing": "Yes or No. VM-21's run needs it of a GMWB or GLWB.",
+    "tax_qualified": "For VM-21's withdrawal cohorts. Default: No.",
 }
 
 

@@ -2,13 +2,13 @@
 
 from typing import Annotated, Any
 
-from xladdin.core.errors import renaming
+from xladdin.core.errors import InputError, Key, Place, Problem, renaming
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import Text
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import Form
-from xladdin.excel.sheets import own_mortality
+from xladdin.excel.sheets import own_mortality, statutory_basis
 from xladdin.files.grid import Cell, Grid
 from xladdin.jobs.cluster import ClusterInputs
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
@@ -65,11 +65,20 @@ _FORMATS = {
 }
 
 
-def read(grid: Grid, mapping: ExtractMapping) -> Basis:
-    given = BASIS.read(grid)
+def place(key: Key) -> Place:
+    """The cell of a key of the basis, on this sheet or on Statutory Basis."""
+    is_here = key[0] in BASIS.inputs and not (key[0] == "discount_spread" and key[1:])
+    return BASIS.place(key) if is_here else statutory_basis.place(key)
+
+
+def read(grid: Grid, statutory: Grid | None, mapping: ExtractMapping) -> Basis:
+    given, more = BASIS.read(grid), statutory_basis.read(statutory) if statutory else {}
     given["mortality"] = own_mortality.chosen(given["mortality"], grid, _OWN)
-    with renaming(BASIS.place):
-        return Basis(**given, mapping=mapping)
+    if "discount_spread" in more and given["discount_spread"]:
+        message = f"{statutory_basis.NAME} has spreads by year. Clear this cell, or those."
+        raise InputError(Problem(BASIS.place(("discount_spread",)), message))
+    with renaming(place):
+        return Basis(**given | more, mapping=mapping)
 
 
 def build(source: Source, basis: Basis, report: ReportInputs, cluster: ClusterInputs) -> Sheet:
@@ -100,6 +109,8 @@ def build(source: Source, basis: Basis, report: ReportInputs, cluster: ClusterIn
     shown: dict[str, Any] = dict(basis) | dict(report)
     shown["mortality"] = basis.mortality.name if is_shipped(basis.mortality) else OWN_TABLE
     shown["years"] = None if basis.left_out("years") else basis.years
+    if isinstance(basis.discount_spread, tuple):
+        shown["discount_spread"] = None
     for form in (BASIS, REPORT):
         for name, item in form.inputs.items():
             style = _FORMATS.get(name, styles.PLAIN)

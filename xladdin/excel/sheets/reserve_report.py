@@ -8,6 +8,7 @@ from xladdin.excel import styles
 from xladdin.excel.canvas import Chart, Fill, Sheet
 from xladdin.excel.sheets import made_by
 from xladdin.excel.tables import TEXT, ResultTable
+from xladdin.files.grid import column_letters
 from xladdin.files.result_tables import rows_of
 from xladdin.jobs.reserve.basis import MOST_SHOCKS
 from xladdin.jobs.reserve.report import LEVELS, Reserve
@@ -74,30 +75,44 @@ _SHARES = ResultTable(
     "B4",
     "",
     {"Contract": TEXT, "In-force row": {}, "Count": {}}
-    | dict.fromkeys(("Account value", "Cash value", "Share of CTE70", _ABOVE), _MONEY),
+    | dict.fromkeys(("Account value", "Cash value", "Share of CTE70", _ABOVE), _MONEY)
+    | {"Statutory reserve": _MONEY},
     10_000,
+    added=1,
 )
 _CENTS = styles.CENTS
-_TRAIL = ResultTable(
-    AUDIT,
-    "B4",
-    "",
-    {"Month": {}, "Age": {}, "Policy year": {}, "Growth": styles.decimals(6)}
-    | dict.fromkeys(("Account", "Withdrawal", "Roll-up base", "Ratchet base", "Guarantee"), _CENTS)
-    | dict.fromkeys(("Death rate", "Lapse rate", "In force at the end"), styles.decimals(6))
-    | dict.fromkeys(
-        ("Fees", "Death claims", "Expenses", "Surrender charges", "Net cash flow"), _CENTS
-    )
-    | {"Discount": styles.decimals(6), "Account value": _CENTS, "Cash value": _CENTS}
-    | dict.fromkeys(("Living base", "GMWB balance", "Living fee", "Guaranteed withdrawal"), _CENTS)
-    | {"Annuitized": styles.decimals(6), "Income in payment": _CENTS, "Living claims": _CENTS},
-    1800,
-    added=7,
-)
-_LIMITS = (
-    "A stochastic reserve on a simple asset yield. It has no standard projection amount, hedging, "
-    "reinsurance or tax, and is not a filing by itself."
-)
+_SIX = styles.decimals(6)
+TRAIL_COLUMNS = {
+    "month": ("Month", styles.PLAIN),
+    "age": ("Age", styles.PLAIN),
+    "policy_year": ("Policy year", styles.PLAIN),
+    "growth": ("Growth", _SIX),
+    "account": ("Account", _CENTS),
+    "withdrawal": ("Withdrawal", _CENTS),
+    "rollup_base": ("Roll-up base", _CENTS),
+    "ratchet_base": ("Ratchet base", _CENTS),
+    "guarantee": ("Guarantee", _CENTS),
+    "death_rate": ("Death rate", _SIX),
+    "lapse_rate": ("Lapse rate", _SIX),
+    "in_force": ("In force at the end", _SIX),
+    "fees": ("Fees", _CENTS),
+    "claims": ("Death claims", _CENTS),
+    "expenses": ("Expenses", _CENTS),
+    "surrender_charges": ("Surrender charges", _CENTS),
+    "net_cash_flow": ("Net cash flow", _CENTS),
+    "discount": ("Discount", _SIX),
+    "account_value": ("Account value", _CENTS),
+    "cash_value": ("Cash value", _CENTS),
+    "living_base": ("Living base", _CENTS),
+    "living_balance": ("GMWB balance", _CENTS),
+    "living_fee": ("Living fee", _CENTS),
+    "guaranteed_withdrawal": ("Guaranteed withdrawal", _CENTS),
+    "annuitized": ("Annuitized", _SIX),
+    "income": ("Income in payment", _CENTS),
+    "living_claims": ("Living claims", _CENTS),
+}
+_TRAIL = ResultTable(AUDIT, "B4", "", dict(TRAIL_COLUMNS.values()), 1800, added=7)
+_LIMITS = "A stochastic reserve on a simple asset yield, with no hedging, reinsurance or tax."
 
 
 def build() -> list[Sheet]:
@@ -136,16 +151,16 @@ def build() -> list[Sheet]:
     ]
     return [
         sheet,
-        _listing(_SHARES, "Each contract's share", "H"),
-        _listing(_TRAIL, "Audit trail", "AB"),
+        listing(_SHARES, "Each contract's share", 16),
+        listing(_TRAIL, "Audit trail"),
     ]
 
 
-def _listing(table: ResultTable, title: str, last_column: str) -> Sheet:
+def listing(table: ResultTable, title: str, width: float = 12) -> Sheet:
     sheet = Sheet(table.sheet, holds_results=True, frozen_at="C5", gridlines=True)
     sheet.width("A", 2)
-    sheet.title(title, last_column, "Nothing has been run yet.")
-    table.draw(sheet, 16 if table is _SHARES else 12)
+    sheet.title(title, column_letters(len(table.columns)), "Nothing has been run yet.")
+    table.draw(sheet, width)
     return sheet
 
 
@@ -189,7 +204,7 @@ def _contract_fills(report: Reserve) -> list[Fill]:
     note = "Those furthest above their cash value come first. The shares add up to the CTE70."
     if count > _SHARES.most_rows:
         note = f"The {_SHARES.most_rows:,} furthest above cash value. contracts.csv has them all."
-    return [_SHARES.fill(rows), Fill(CONTRACTS, "B2", [[note]])]
+    return [*_SHARES.fills(rows), Fill(CONTRACTS, "B2", [[note]])]
 
 
 def _at(column: Any, rows: list[int]) -> Any:
@@ -197,9 +212,12 @@ def _at(column: Any, rows: list[int]) -> Any:
 
 
 def _audit_fills(report: Reserve) -> list[Fill]:
-    rows = list(rows_of(report.tables["audit"]))
+    trail = report.tables["audit"]
     note = (
-        f"Contract {rows[0][0]} on scenario {rows[0][1]}. The account, the bases and what is taken "
-        "from them are of one contract. Cash flows, values and income are of all that are in force."
+        f"Contract {trail['id'][0]} on scenario {trail['scenario'][0]}. The account and the bases "
+        "are of one contract. Cash flows, values and income are of all that are in force."
     )
-    return [*_TRAIL.fills(row[2:] for row in rows), Fill(AUDIT, "B2", [[note]])]
+    return [
+        *_TRAIL.fills(rows_of({name: trail[name] for name in TRAIL_COLUMNS})),
+        Fill(AUDIT, "B2", [[note]]),
+    ]

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, Problem, about
 from xladdin.core.risk import Distribution, percentiles
 from xladdin.files.result_tables import Columns, columns_of, records_of, write_table
@@ -51,26 +52,20 @@ def reduce(subject: Subject) -> Picks:
     return picks
 
 
+def _figures(subject: Subject, rows: slice | Ints, weights: Floats) -> dict[str, float]:
+    outcomes = Distribution(subject.outcomes[rows], weights)
+    found = {measure_name(*each): getattr(outcomes, each[0].lower())(each[1]) for each in MEASURES}
+    return found | subject.other_figures(rows, weights)
+
+
 def _report(subject: Subject, compared: Sequence[Picks]) -> Columns:
-    full, rows = Distribution(subject.outcomes, subject.weights), []
-    true = [getattr(full, kind.lower())(level) for kind, level in MEASURES]
+    full, rows = _figures(subject, slice(None), subject.weights), []
     for picks in compared:
-        reduced = Distribution(subject.outcomes[picks.rows], picks.weights)
-        for (kind, level), exact in zip(MEASURES, true, strict=True):
-            found = getattr(reduced, kind.lower())(level)
+        for name, found in _figures(subject, picks.rows, picks.weights).items():
+            exact = full[name]
             error = (found - exact) / abs(exact) if exact else None
-            understated = found < exact - subject.inputs.tolerance * abs(exact) - 1e-12 * abs(exact)
-            rows.append(
-                (
-                    picks.method,
-                    len(picks),
-                    measure_name(kind, level),
-                    exact,
-                    found,
-                    error,
-                    understated,
-                )
-            )
+            understated = found < exact - (subject.inputs.tolerance + 1e-12) * abs(exact)
+            rows.append((picks.method, len(picks), name, exact, found, error, understated))
     return columns_of(
         ("method", "size", "measure", "full", "reduced", "error", "understated"), rows
     )

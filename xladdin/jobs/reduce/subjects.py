@@ -22,6 +22,7 @@ from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.horizon import recorded_basis
 from xladdin.jobs.reserve.inforce import InForce
+from xladdin.jobs.reserve.outcomes import Runs
 from xladdin.jobs.reserve.valuation import Valuation
 from xladdin.jobs.scenarios.gate import Scenarios
 from xladdin.jobs.scenarios.source import Record
@@ -84,6 +85,10 @@ class Subject(ABC):
     def guide(self) -> tuple[Floats, float]:
         """What `guided` sorts by, and its floor."""
         return self.outcomes, -np.inf
+
+    def other_figures(self, rows: slice | Ints, weights: Floats) -> dict[str, float]:
+        """Any that the picks must keep besides the outcome's, on these of the scenarios."""
+        return {}
 
     def fan_paths(self) -> tuple[Floats, dict[str, Floats]]:
         """Some times, and paths at them by name, to draw with and without the reduction."""
@@ -303,16 +308,30 @@ class ReserveSubject(ScenarioSubject):
         return Valuation.of(self.inforce, self.basis, self.scenarios, start, self.context)
 
     def guide(self) -> tuple[Floats, float]:
-        sample = replace(
-            self._valuation, contracts=model_points(self.inforce.contracts, _MODEL_POINTS)
-        )
+        points = model_points(self.inforce.contracts, _MODEL_POINTS)
+        sample = replace(self._valuation, contracts=points)
         floor = -np.inf if self.basis.measure == "total" else float(sample.cash_values.sum())
         return sample.reserves("Projecting model points", self.context).unfloored, floor
 
     @cached_property
+    def _runs(self) -> Runs:
+        return Runs(self._valuation, "Projecting the full set", self.context)
+
+    @cached_property
     def outcomes(self) -> Floats:
-        reserves = self._valuation.reserves("Projecting the full set", self.context).reserves
-        return reserves - float(self._valuation.cash_values.sum())
+        return self._runs.company(self.weights).reserves - self._valuation.cash_value
+
+    def other_figures(self, rows: slice | Ints, weights: Floats) -> dict[str, float]:
+        if not self.basis.is_statutory:
+            return {}
+        found = self._runs.statutory(self.basis, weights, rows)
+        whole = {
+            "Aggregate reserve": found.aggregate_reserve,
+            "Total asset requirement": found.total_asset_requirement,
+        }
+        return whole | {
+            f"{name} above cash value": whole[name] - found.cash_value for name in whole
+        }
 
     @property
     def outcome_name(self) -> str:

@@ -5,10 +5,15 @@ import numpy as np
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, about
 from xladdin.core.months import add_months
+from xladdin.core.mortality import AGES
+from xladdin.files.editions import shipped_edition
 from xladdin.files.mortality import shipped_table
 from xladdin.jobs.reserve.basis import Basis
-from xladdin.reserves.assumptions import Assumptions, Behaviour, monthly_rate
+from xladdin.jobs.reserve.statutory.inputs import StandardProjection
+from xladdin.reserves.assumptions import Assumptions, Behaviour
 from xladdin.reserves.commutation import Commutation
+from xladdin.reserves.contracts import LAST_AGE, monthly_rate
+from xladdin.reserves.standard.edition import Edition, Standard
 
 _IMPROVED_FROM = 2012
 
@@ -67,6 +72,7 @@ def assumptions_from(
             trigger=basis.dynamic_lapse_trigger,
         )
     inflation = (1 + basis.expense_inflation) ** np.arange(basis.years)
+    kept = _edition(basis).revenue_sharing_factors.take(np.arange(basis.years), mode="clip")
     return Assumptions(
         years=basis.years,
         deaths=monthly_rate(death_rates(basis, start, basis.years, mortality_multiple)),
@@ -77,4 +83,35 @@ def assumptions_from(
         contract_expenses=basis.expense_per_contract * inflation / 12,
         expense_rate=basis.expense_rate,
         annuities=guarantee_commutation(basis.gapv_rate or 0).annuities,
+        revenue_sharing=(basis.revenue_sharing_guaranteed + basis.revenue_sharing_other * kept)
+        / 12,
+    )
+
+
+def _edition(basis: Basis) -> Edition:
+    return shipped_edition((basis.standard_projection or StandardProjection()).edition)
+
+
+def prescribed_assumptions(basis: Basis, start: int | None) -> Assumptions:
+    """The standard projection's. Charges, fees and surrender charges stay the company's."""
+    if start is None:
+        raise no_start("the standard projection")
+    chosen, edition = basis.standard_projection or StandardProjection(), _edition(basis)
+    basic = np.nan_to_num(shipped_table("iam2012").rates, nan=1)
+    rates = improved(basic, years_improved(basis, start, basis.years))[:, None]
+    rates = (rates * edition.mortality_factors(AGES)).reshape(len(rates), -1, AGES)
+    years = start // 100 - edition.expense_year + np.arange(basis.years)
+    limits = None
+    if chosen.withdrawal_rates:
+        limits = np.zeros(LAST_AGE + 1)
+        for age, limit in chosen.withdrawal_rates.items():
+            limits[age:] = limit
+    today, at_issue = map(guarantee_commutation, (basis.gapv_rate or 0, edition.cohort_interest))
+    return assumptions_from(basis, start)._replace(
+        deaths=monthly_rate(rates),
+        contract_expenses=edition.expense_per_contract
+        * (1 + edition.expense_inflation) ** years
+        / 12,
+        expense_rate=float(edition.expense_rate),
+        standard=Standard(edition, today, at_issue, chosen.rmd_age, limits, chosen.cohorts),
     )

@@ -12,13 +12,16 @@ from xladdin.core.kinds import Choice, Date, Flag, Number, Rate, Several, Text, 
 from xladdin.core.mortality import MortalityTable
 from xladdin.core.names import MOST_SCENARIOS, MOST_YEARS
 from xladdin.jobs.reserve.mapping import ExtractMapping
+from xladdin.jobs.reserve.statutory.inputs import Capital, OneOrByYear, PhaseIn, StandardProjection
 from xladdin.jobs.sources import MortalitySource
 
 MOST_SHOCKS = 5
 
 _MEASURE = Choice({"vm21": "VM-21", "ag43": "AG 43", "total": "Total"})
 _BY_YEAR = Several(Rate(0, 1))
+_SPREAD = OneOrByYear(Rate(-0.1, 0.25), most=MOST_YEARS)
 _MULTIPLE = Number(0, 10)
+_STATUTORY = ("standard_projection", "phase_in", "capital", "guardrail_spread")
 _Rates = tuple[float, ...]
 
 
@@ -37,8 +40,8 @@ class Basis(Inputs):
     )] = 30
     valuation_date: Annotated[date | None, Input(
         Date(), "Valuation date", "Default: the last day of the start month.")] = None
-    discount_spread: Annotated[float, Input(
-        Rate(-0.1, 0.25), "Discount spread", "Over the scenario's 1-year yield.")] = 0.0
+    discount_spread: Annotated[float | _Rates, Input(
+        _SPREAD, "Discount spread", "Over the scenario's 1-year yield.")] = 0.0
     discount_rate: Annotated[float | None, Input(
         Rate(-0.1, 0.5), "Fixed discount rate", "In place of the yield and spread.")] = None
     mortality: Annotated[SkipValidation[InstanceOf[MortalityTable]], Input(
@@ -75,12 +78,34 @@ class Basis(Inputs):
         Number(0, 150), "Withdrawal start age", "For rows with none. Default: at once.")] = None
     gapv_rate: Annotated[float | None, Input(
         Rate(-0.05, 0.25), "Rate for guarantees", "Default: the starting 10-year yield.")] = None
+    guardrail_spread: Annotated[float | _Rates | None, Input(
+        _SPREAD, "Guardrail spread", "The net spread of half A and half AA bonds.")] = None
+    pimr: Annotated[float, Input(
+        Number(-1e15, 1e15), "PIMR", "The pre-tax interest maintenance reserve.")] = 0.0
+    revenue_sharing_guaranteed: Annotated[float, Input(
+        Rate(0, 0.05), "Guaranteed revenue sharing", "A year, of the account.")] = 0.0
+    revenue_sharing_other: Annotated[float, Input(
+        Rate(0, 0.05), "Other revenue sharing", "Likewise. It falls to 80% by year 5.")] = 0.0
     # fmt: on
     mapping: ExtractMapping = ExtractMapping()
+    standard_projection: StandardProjection | None = None
+    phase_in: PhaseIn | None = None
+    capital: Capital | None = None
+
+    @property
+    def is_statutory(self) -> bool:
+        """Whether it asks for any figure beyond the stochastic reserve on its own spread."""
+        return any(getattr(self, name) is not None for name in _STATUTORY)
 
     def conflicts(self) -> Iterator[Problem]:
         if self.dynamic_lapse_floor > self.dynamic_lapse_ceiling:
             yield about("dynamic_lapse_floor", "This is above the ceiling.")
+        asked = [name for name in _STATUTORY if getattr(self, name) is not None]
+        asked += ["pimr"] * bool(self.pimr)
+        if asked and self.measure != "vm21":
+            yield about("measure", f"This must be vm21 for {' and '.join(asked)}.")
+        if self.discount_rate is not None and self.guardrail_spread is not None:
+            yield about("guardrail_spread", "A fixed discount rate has no spread to guard.")
 
 
 def _shocks(kind: Number, label: str, help: str) -> Input:

@@ -3,7 +3,8 @@
 from xladdin.core.errors import Problem
 from xladdin.files.result_tables import Columns, columns_of
 from xladdin.jobs.context import Context
-from xladdin.jobs.reserve.report import LEVELS, OnScenarios
+from xladdin.jobs.reserve.outcomes import OnScenarios
+from xladdin.jobs.reserve.report import LEVELS
 from xladdin.jobs.scenarios.source import Source
 from xladdin.reserves.state import CASH_FLOWS
 

@@ -15,14 +15,14 @@ from xladdin.core.names import FUNDS
 from xladdin.core.values import as_text, check_cell, is_blank, is_missing, spelling
 from xladdin.files.grid import MOST_ROWS, Grid
 from xladdin.files.tables import NEEDED, Table
-from xladdin.jobs.reserve.mapping import COLUMNS, LIVING_COLUMNS, ExtractMapping
+from xladdin.jobs.reserve.mapping import COLUMNS, LIVING_COLUMNS, STATUS_COLUMNS, ExtractMapping
 
 _NEEDED = ("id", "sex", "benefit")
 # Here a blank means "does not apply". Elsewhere it is 0 or 1, which NA or NULL may not be.
 _OPTIONAL = {
     "age", "birth_date", "issue_age", "ratchet_base", "rollup_rate", "rollup_cap", "freeze_age",
     "maturity_age", "maturity_date", "withdrawal_adjustment", "guarantee",
-    *(LIVING_COLUMNS.keys() - {"living"}),
+    *(LIVING_COLUMNS.keys() - {"living"}), *STATUS_COLUMNS,
 }  # fmt: skip
 _DURATIONS = {"duration_months", "issue_date"}
 _SUBACCOUNT = "subaccount "
@@ -130,7 +130,7 @@ class Extract:
         return [terms.get(name, self.mapping.values.get(name)) for terms in products]
 
     def _blame_blanks(self, rows: Any, name: str) -> None:
-        self.blame(rows, name, "This is blank, and the row's product does not give it.")
+        self.blame(rows, name, "This is blank, and the row's product does not give it.", True)
 
     def numbers(self, name: str, blank: float = np.nan) -> Floats:
         if name not in self._in_products:
@@ -198,9 +198,13 @@ class Extract:
         is_alone = name in columns and list(columns.values()).count(columns[name]) == 1
         return given & ~used & (is_alone and not (given.all() and used.any()))
 
-    def blame(self, rows: Any, name: str, message: str) -> None:
-        """Note a problem in each of these rows that has none yet, as one slip can lead to more."""
-        noted = {cell.row for cell, _ in self.table.problems}
+    def blame(self, rows: Any, name: str, message: str, is_blank: bool = False) -> None:
+        """Note a problem in each of these rows that has none yet, as one slip can lead to more.
+
+        That a cell `is_blank` follows from no other, so only its own problem can hide that.
+        """
+        column = self.table.columns.get(name) if is_blank else None
+        noted = {cell.row for cell, _ in self.table.problems if column in (None, cell.column)}
         for index in np.flatnonzero(rows).tolist():
             if self.table.rows[index] not in noted:
                 self.table.blame(index, name, message)

@@ -81,7 +81,7 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
     """From a file, a DataFrame or rows."""
     extract = Extract(grids_from(given, "inforce"), basis.mapping)
     left_out, table, source = extract.leave_out(), extract.table, extract.source
-    context.warn_of(check_headings(extract))
+    context.warn_of(check_headings(extract, bool(basis.standard_projection)))
     ids, riders = extract.values("id"), Riders(extract)
     lives = Lives(extract, basis, start, np.where(riders.are("glwb"), LAST_AGE, _USUAL_MATURITY))
     if TOTALS.fullmatch(ids[-1] or ""):
@@ -91,6 +91,11 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
         again = [first_rows[id_] != index for index, id_ in enumerate(ids)]
         extract.blame(again, "id", _ONE_ROW_EACH)
     contracts, doubts = _contracts(extract, lives, riders.terms(lives, basis))
+    if basis.standard_projection:
+        contracts = contracts._replace(automatic_withdrawal=extract.flags("automatic_withdrawal"))
+    sharing = basis.revenue_sharing_guaranteed + basis.revenue_sharing_other
+    above = "fund_fee is below the basis's revenue sharing, which should come out of it"
+    doubts += extract.doubt(contracts.fund_fee < sharing - 1e-12, above)
     # A row that is already refused must not stop the search for other faults.
     usable = contracts._replace(age=np.fmax(contracts.age, 0), lives=np.fmax(contracts.lives, 0))
     years = years_needed(usable, basis, start)
@@ -123,7 +128,7 @@ def _contracts(extract: Extract, lives: Lives, riders: Records) -> tuple[Contrac
     if has_one.any() and not extract.has("guarantee"):
         extract.table.require(["guarantee"])
     blank = f"This is blank. Enter {extract.kind('guarantee').allowed}."
-    extract.blame(has_one & np.isnan(guarantee), "guarantee", blank)
+    extract.blame(has_one & np.isnan(guarantee), "guarantee", blank, is_blank=True)
     typed_base = extract.numbers("ratchet_base")
     # Extracts fill blanks with 0, which would erase a benefit that has no other base.
     erased = (benefits == RATCHET) & (typed_base == 0) & (guarantee > 0)
@@ -148,6 +153,7 @@ def _contracts(extract: Extract, lives: Lives, riders: Records) -> tuple[Contrac
         table_lag=lives.table_lag,
         benefit=benefits,
         riders=riders,
+        automatic_withdrawal=np.zeros(len(riders), bool),
     )
     extract.blame(rolls_up & np.isnan(rollup_rate), "rollup_rate", "This benefit needs its rate.")
     lower = (benefits == RATCHET) & (ratchet_base < guarantee)

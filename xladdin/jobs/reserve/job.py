@@ -16,30 +16,29 @@ from xladdin.jobs.cluster import runner_at
 from xladdin.jobs.context import Context
 from xladdin.jobs.records import record_run
 from xladdin.jobs.reserve import comparison, controls, sensitivities
-from xladdin.jobs.reserve.assumptions import start_of
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
 from xladdin.jobs.reserve.horizon import recorded_basis
 from xladdin.jobs.reserve.inforce import read_inforce
+from xladdin.jobs.reserve.outcomes import Runs
 from xladdin.jobs.reserve.report import (
     LEVELS,
-    OnScenarios,
     Reserve,
     contract_row,
     scenario_row,
 )
-from xladdin.jobs.reserve.valuation import Valuation, needs_of, reserves_of, scenarios_for
+from xladdin.jobs.reserve.statutory import disclosures
+from xladdin.jobs.reserve.valuation import Valuation, needs_of, scenarios_for
 from xladdin.jobs.scenarios.gate import require_monthly, warn_unless_random
 from xladdin.jobs.scenarios.source import Record, Source
 from xladdin.jobs.sources import recorded
 from xladdin.reserves.measures import by_name, net_cash_flow
 from xladdin.reserves.projection import Runner
 
-_BASE = "Projecting contracts"
 _TAIL_COLUMNS = (
     "claims", "fees", "surrender_charges", "expenses", "net_cash_flow", "account_value",
     "living_claims",
 )  # fmt: skip
-_COMPARISON = ("comparison", "second_scenarios")
+_OPTIONAL_TABLES = ("comparison", "second_scenarios", *disclosures.TABLES)
 
 
 @dataclass(frozen=True)
@@ -65,33 +64,33 @@ def compute_reserve(inputs: ReserveInputs, context: Context) -> Reserve:
         inforce = read_inforce(inputs.inforce, basis, source.start, context)
         source = needs_of(inforce, basis, source)[0]
         shifts = {shift: source.shifted(shift, context) for shift in asked.curve_shifts}
-        start, contract, scenario = start_of(basis, source.start), None, None
+        contract = scenario = second = None
         if asked.audit_contract is not None:
             contract = contract_row(inforce, asked.audit_contract, "audit_contract")
 
-        def valued(on: Source) -> tuple[Valuation, Record]:
+        def valued(on: Source, stage: str) -> tuple[Runs, Record]:
             scenarios = scenarios_for(on, inforce, basis, context)
-            valuation = Valuation.of(inforce, basis, scenarios, start, context)
+            valuation = Valuation.of(inforce, basis, scenarios, source.start, context)
             warn_unless_random(record := on.record(context), context)
-            return valuation, record
+            return Runs(valuation, stage, context, runner), record
 
-        valuation, used = valued(source)
+        runs, used = valued(source, "Projecting contracts")
         if asked.audit_scenario is not None:
             scenario = scenario_row(used.numbers, asked.audit_scenario, "audit_scenario")
-        cash_value, second = float(valuation.cash_values.sum()), None
         if other:
-            again, record = valued(other)
-            outcome = again.reserves("Projecting on the second set", context, runner)
-            second = OnScenarios(record, outcome, cash_value)
+            again, record = valued(other, "Projecting on the second set")
+            second = again.on_all(record, basis, {})
             del again
-        varied = list(
-            sensitivities.variations(valuation, inforce, basis, asked, shifts, start, context)
-        )
-        found = reserves_of({_BASE: valuation, **dict(varied)}, context, runner)
-        report = Reserve(used, found[_BASE], cash_value, inforce, basis, valuation, second)
-        cases = [(name, case.cash_values, found[name].reserves) for name, case in varied]
-        del varied, found
-        _explain(report, cases, (contract, scenario), context, runner)
+        valuation = runs.winner(used.weights)
+        varied = dict(sensitivities.variations(valuation, inforce, basis, asked, shifts, context))
+        found = runs.on_all(used, basis, varied)
+        parts = used, found.outcome, found.cash_value, found.prescribed, found.statutory
+        report = Reserve(*parts, inforce, basis, valuation, second)
+        cases = [(name, case.cash_values, runs[case].reserves) for name, case in varied.items()]
+        del varied, runs
+        audited = _explain(report, cases, (contract, scenario), context, runner)
+        if report.statutory:
+            report = disclosures.disclose(report, report.statutory, audited, context, runner)
     return replace(report, warnings=context.warnings)
 
 
@@ -101,12 +100,16 @@ def _explain(
     audited: tuple[int | None, int | None],
     context: Context,
     runner: Runner,
-) -> None:
-    """`audited` has the rows of the contract and the scenario to trace, if they were asked for."""
+) -> tuple[int, int]:
+    """`audited` has the rows of the contract and the scenario to trace, if they were asked for.
+
+    It gives those that were traced.
+    """
     inforce, valuation, outcome = report.inforce, report.valuation, report.outcome
     shares, flows = valuation.explain(outcome.binding_years, report.tail, context, runner)
     above_cash = shares - valuation.cash_values
-    contract, scenario = audited
+    contract = int(above_cash.argmax()) if audited[0] is None else audited[0]
+    scenario = int(outcome.unfloored.argmax()) if audited[1] is None else audited[1]
     report.tables.update(
         scenarios=report.by_scenario(),
         contracts={
@@ -120,16 +123,14 @@ def _explain(
         },
         tail_cash_flows=_tail_cash_flows(flows),
         sensitivities=_sensitivities(report, varied),
-        audit=report.trail(
-            int(above_cash.argmax()) if contract is None else contract,
-            int(outcome.unfloored.argmax()) if scenario is None else scenario,
-        ),
+        audit=report.trail(contract, scenario),
     )
     if report.second:
         report.tables.update(
             comparison=comparison.side_by_side(report, report.second, inforce.contracts.has_riders),
             second_scenarios=report.second.by_scenario(),
         )
+    return contract, scenario
 
 
 def _tail_cash_flows(flows: Floats) -> Columns:
@@ -168,9 +169,9 @@ def write_reserve(
 ) -> dict[str, Any]:
     """Stage the report's files and run.json, for the caller to commit, and give the summary."""
     inforce = report.inforce
-    # An earlier run's comparison is emptied, so that it cannot pass for this one's.
+    # An earlier run's tables are emptied, so that they cannot pass for this one's.
     earlier = {name for run in run_record.earlier_runs(staging) for name in run["files"]}
-    outdated = [name for name in _COMPARISON if f"{name}.csv" in earlier]
+    outdated = [name for name in _OPTIONAL_TABLES if f"{name}.csv" in earlier]
     tables = {**{name: {} for name in outdated}, **report.tables, "left_out": inforce.left_out}
     tables["control_totals"] = controls.as_table(report.control_totals)
     for name, table in tables.items():

@@ -44,6 +44,9 @@ LIVING_COLUMNS: Mapping[str, Kind] = {
     "living_balance": _AMOUNT,
     "withdrawal_start_age": _AGE,
 }
+STATUS_COLUMNS = ("automatic_withdrawal", "withdrawing", "tax_qualified")
+"""Only the standard projection reads these."""
+
 COLUMNS: Mapping[str, Kind] = {
     "id": Text(),
     "count": Number(0, 1e9),
@@ -79,6 +82,7 @@ COLUMNS: Mapping[str, Kind] = {
     "account_value": _AMOUNT,
     "fund": Choice({fund: fund for fund in FUNDS}),
     **LIVING_COLUMNS,
+    **dict.fromkeys(STATUS_COLUMNS, Flag()),
 }
 """The columns of an in-force table."""
 

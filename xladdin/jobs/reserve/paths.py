@@ -78,13 +78,17 @@ class PathSupply:
             within = context.within(part, len(rows))
             yield self._part(rows[part], within), within
 
+    def one(self, row: int) -> Paths:
+        return self._part(np.array([row]), Context())
+
     def _part(self, rows: Ints, context: Context) -> Paths:
         if isinstance(self.kept, Paths):
             return self.kept.part(rows, context.threads)
         paths, basis = Paths.empty(len(rows), self.months), self.basis
+        spreads = np.atleast_1d(basis.discount_spread)
 
         def put(block: slice, some: ScenarioSet) -> None:
-            paths.put(block.start, some, self.series, basis.discount_spread, basis.discount_rate)
+            paths.put(block.start, some, self.series, spreads, basis.discount_rate)
 
         self.kept.for_each_block(put, self.series, context, rows)
         return paths

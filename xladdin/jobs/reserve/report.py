@@ -7,86 +7,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from xladdin.core.arrays import Floats, Ints
+from xladdin.core.arrays import Ints
 from xladdin.core.errors import InputError, about
-from xladdin.core.inputs import checked
-from xladdin.core.risk import LEVEL, Distribution
 from xladdin.files.result_tables import Columns, frame_of, records_of
-from xladdin.jobs.context import Context
 from xladdin.jobs.reserve import controls
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import InForce
+from xladdin.jobs.reserve.outcomes import OnScenarios
+from xladdin.jobs.reserve.statutory.figures import GOES_START, Transition
 from xladdin.jobs.reserve.valuation import Valuation
-from xladdin.jobs.scenarios.source import Record
 from xladdin.reserves.audit import audit_trail
-from xladdin.reserves.measures import ScenarioReserves
-from xladdin.reserves.state import CASH_FLOWS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 LEVELS = {"cte70": 0.7, "cte90": 0.9, "cte98": 0.98}
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class OnScenarios:
-    """A block's reserve on one set of scenarios."""
-
-    used: Record
-    outcome: ScenarioReserves
-    cash_value: float
-
-    def __repr__(self) -> str:
-        return f"<Reserve: CTE70 {self.cte(0.7):,.0f} on a cash value of {self.cash_value:,.0f}>"
-
-    @property
-    def numbers(self) -> Ints:
-        return self.used.numbers
-
-    @property
-    def weights(self) -> Floats:
-        return self.used.weights
-
-    @property
-    def reserves(self) -> Floats:
-        """Each scenario's reserve."""
-        return self.outcome.reserves
-
-    @cached_property
-    def distribution(self) -> Distribution:
-        return Distribution(self.reserves, self.weights)
-
-    def cte(self, level: float = 0.7) -> float:
-        return self.distribution.cte(checked("level", LEVEL, level))
-
-    def var(self, level: float) -> float:
-        return self.distribution.var(checked("level", LEVEL, level))
-
-    def standard_error(self, level: float = 0.7) -> float | None:
-        """The CTE's sampling error. It is None unless the tail is a fair random sample.
-
-        That needs equal weights, and ten scenarios in the tail that are not all at the floor.
-        """
-        if np.ptp(self.weights) or not self.used.is_random:
-            return None
-        return self.distribution.cte_error(checked("level", LEVEL, level))
-
-    @cached_property
-    def tail(self) -> Floats:
-        """Each scenario's weight in the CTE70."""
-        # Scenarios at the floor tie. Those nearest to rising above it belong in the tail.
-        return Distribution(self.outcome.unfloored, self.weights).tail_weights(LEVELS["cte70"])
-
-    @property
-    def tail_present_values(self) -> dict[str, float]:
-        """Of each cash flow, over the CTE70's scenarios."""
-        means = (self.outcome.present_values * self.tail).sum(axis=1)
-        return dict(zip(CASH_FLOWS, means.tolist(), strict=True))
-
-    def by_scenario(self) -> Columns:
-        present = zip(CASH_FLOWS, self.outcome.present_values, strict=True)
-        keys = {"scenario": self.numbers, "weight": self.weights, "reserve": self.reserves}
-        return keys | {f"pv_{name}": values for name, values in present}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,6 +31,7 @@ class Reserve(OnScenarios):
     Its tables are DataFrames: `scenarios`, `contracts`, `tail_cash_flows`, `sensitivities`,
     `left_out`, and `audit(contract, scenario)`. Where it was compared with a second set of
     scenarios, `second` is the reserve on those, and `comparison` has the two side by side.
+    With a standard projection, it has `prescribed_scenarios`, `decrements` and `conventions` too.
     """
 
     inforce: InForce
@@ -103,6 +39,7 @@ class Reserve(OnScenarios):
     valuation: Valuation
     second: OnScenarios | None = None
     tables: dict[str, Columns] = field(default_factory=dict)
+    disclosed: Mapping[str, float] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -120,7 +57,39 @@ class Reserve(OnScenarios):
 
     @property
     def comparison(self) -> "pd.DataFrame | None":
-        return frame_of(self.tables["comparison"]) if self.second else None
+        return self._table("comparison")
+
+    @property
+    def transition(self) -> Transition | None:
+        """The phase-in's R1 and R2, from a comparison of two sets at 1 January 2026.
+
+        R1 is the second set's, unless the first alone was read from a GOES file.
+        """
+        second = self.second and self.second.statutory
+        if not (self.statutory and self.second and second) or self.valuation.start != GOES_START:
+            return None
+        reserves = self.statutory.aggregate_reserve, second.aggregate_reserve
+        if self.used.is_goes and not self.second.used.is_goes:
+            return Transition(*reserves, r1_is_first=True)
+        return Transition(reserves[1], reserves[0], r1_is_first=False)
+
+    def _table(self, name: str) -> "pd.DataFrame | None":
+        return frame_of(self.tables[name]) if name in self.tables else None
+
+    @property
+    def prescribed_scenarios(self) -> "pd.DataFrame | None":
+        """As `scenarios`, for the standard projection."""
+        return self._table("prescribed_scenarios")
+
+    @property
+    def decrements(self) -> "pd.DataFrame | None":
+        """The parts of the block that are in force and gone, by year, in each run."""
+        return self._table("decrements")
+
+    @property
+    def conventions(self) -> "pd.DataFrame | None":
+        """What the statutory figures assume and leave out."""
+        return self._table("conventions")
 
     @property
     def scenarios(self) -> "pd.DataFrame":
@@ -146,16 +115,23 @@ class Reserve(OnScenarios):
         """The rows whose benefit was unknown."""
         return frame_of(self.inforce.left_out)
 
-    def audit(self, contract: str, scenario: int) -> "pd.DataFrame":
-        """A contract, by id, on a scenario, by number, month by month."""
-        row = contract_row(self.inforce, contract, "contract")
-        return frame_of(self.trail(row, scenario_row(self.numbers, scenario, "scenario")))
+    def audit(self, contract: str, scenario: int, prescribed: bool = False) -> "pd.DataFrame":
+        """A contract, by id, on a scenario, by number, month by month.
 
-    def trail(self, contract: int, scenario: int) -> Columns:
+        With `prescribed`, it is the standard projection's, with each of its cohorts in turn.
+        """
+        if prescribed and not self.prescribed:
+            raise InputError(about("prescribed", "The basis has no standard_projection."))
+        row = contract_row(self.inforce, contract, "contract")
+        return frame_of(
+            self.trail(row, scenario_row(self.numbers, scenario, "scenario"), prescribed)
+        )
+
+    def trail(self, contract: int, scenario: int, prescribed: bool = False) -> Columns:
         """The audit trail of the contract and the scenario at these positions."""
-        ((paths, _),) = self.valuation.paths.parts(Context(), np.array([scenario]))
-        one = self.valuation.contracts.part(np.array([contract]))
-        trail = audit_trail(one, self.valuation.assumptions, paths)
+        run = self.valuation.prescribed if prescribed else self.valuation
+        one = run.contracts.part(np.array([contract]))
+        trail = audit_trail(one, run.assumptions, run.paths.one(scenario))
         return {
             "id": [self.inforce.ids[contract]] * len(trail["month"]),
             "scenario": [int(self.numbers[scenario])] * len(trail["month"]),
@@ -179,6 +155,7 @@ class Reserve(OnScenarios):
             ),
             **self._at_each_level("_standard_error", self.standard_error),
             **{f"tail_pv_{name}": value for name, value in self.tail_present_values.items()},
+            **self._statutory_entries(),
             "control_totals": self.control_totals,
             "sensitivities": records_of(self.tables["sensitivities"]),
             **self.used.entries,
@@ -186,11 +163,19 @@ class Reserve(OnScenarios):
             "warnings": self.warnings,
         }
 
+    def _statutory_entries(self) -> dict[str, Any]:
+        if not self.statutory:
+            return {}
+        phase_in = {"phase_in": self.transition.summary()} if self.transition else {}
+        conventions = {"conventions": records_of(self.tables["conventions"])}
+        return {**self.statutory.summary(self.basis), **self.disclosed, **phase_in, **conventions}
+
     def _second_entry(self) -> dict[str, Any]:
         if not self.second:
             return {}
         used = self.second.used
         about = {"description": used.description, "scenarios": len(used.numbers)}
+        about |= self.second.statutory.summary(self.basis) if self.second.statutory else {}
         return {
             "second": {**about, **used.entries},
             "comparison": records_of(self.tables["comparison"]),

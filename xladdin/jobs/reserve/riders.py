@@ -12,7 +12,7 @@ from xladdin.core.structs import Records
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.extract import Extract, or_else
 from xladdin.jobs.reserve.lives import Lives
-from xladdin.reserves.contracts import AGE_SLACK, RIDER, RIDERS, Contracts
+from xladdin.reserves.contracts import AGE_SLACK, RIDER, RIDERS, Contracts, are_among
 
 _ALL, _DATED, _WITHDRAWN = RIDERS[1:], ("gmab", "gmib"), ("gmwb", "glwb")
 # The riders that read each of these columns.
@@ -37,7 +37,7 @@ class Riders:
         self._doubts: dict[str, Any] = {}
 
     def are(self, *kinds: str) -> Any:
-        return np.array([name in kinds for name in RIDERS])[self._kinds]
+        return are_among(self._kinds, kinds)
 
     @cached_property
     def _given(self) -> dict[str, Floats]:
@@ -67,10 +67,21 @@ class Riders:
             "balance": (or_else(given["living_balance"], given["living_base"]), ("gmwb",)),
             "start_age": (extract.numbers("withdrawal_start_age", start_age), _WITHDRAWN),
         }
+        if basis.standard_projection:
+            columns["is_withdrawing"] = self._are_withdrawing(), _WITHDRAWN
+            columns["is_tax_qualified"] = extract.flags("tax_qualified"), _WITHDRAWN
         for field, (values, kinds) in columns.items():
             riders[field] = np.where(self.are(*kinds) & ~np.isnan(values), values, 0)
         self._require_terms(riders)
         return riders
+
+    def _are_withdrawing(self) -> Any:
+        said = self._extract.positions("withdrawing", (False, True))
+        needed = "The standard projection needs Yes or No here, for a GMWB or a GLWB."
+        self._extract.blame(
+            self.are(*_WITHDRAWN) & (said < 0), "withdrawing", needed, is_blank=True
+        )
+        return said == 1
 
     def _due_years(self, lives: Lives, renewal: Floats) -> Floats:
         """A GMAB's date that has passed moves on by its renewals."""
@@ -98,7 +109,7 @@ class Riders:
     def _require_terms(self, riders: Records) -> None:
         extract, given, has_one = self._extract, self._given, self.are(*_ALL)
         lacks_base = has_one & np.isnan(given["living_base"])
-        extract.blame(lacks_base, "living_base", "This rider needs its base.")
+        extract.blame(lacks_base, "living_base", "This rider needs its base.", is_blank=True)
         for name in ("income_rate", "living_withdrawal_rate"):
             lacks_rate = self.are(*_READ_BY[name]) & ~(given[name] > 0)
             extract.blame(lacks_rate, name, "This rider needs a rate above 0.")
@@ -132,6 +143,9 @@ class Riders:
             ),
             "the GMIB has no chance left by income_last_age, so it pays nothing": (
                 self.are("gmib") & is_too_old
+            ),
+            "withdrawing is yes, but the company's run waits for withdrawal_start_age": (
+                riders["is_withdrawing"] & (riders["start_age"] > contracts.age + 1)
             ),
             "withdrawals start after maturity": (
                 is_withdrawn & (riders["start_age"] > contracts.maturity_age)

@@ -22,18 +22,17 @@ def variations(
     given: Basis,
     asked: ReportInputs,
     shifts: Shifts,
-    start: int | None,
     context: Context,
 ) -> Iterator[tuple[str, Valuation]]:
     """`given` is the user's basis, whose gapv_rate follows the curve if it was left out."""
-    basis, quiet = base.basis, replace(context, warnings=[], on_warning=None)
+    basis, start, quiet = base.basis, base.start, replace(context, warnings=[], on_warning=None)
     for shock in asked.equity_shocks:
         shocked = base.contracts.after(immediate_returns(shock))
         yield f"Equities {shock * 100:+g}%", replace(base, contracts=shocked)
     for shift in asked.curve_shifts:
         source, returns = shifts[shift]
         revalued = replace(inforce, contracts=base.contracts.after(returns), years=basis.years)
-        moved = basis.changed(gapv_rate=given.gapv_rate)
+        moved = basis.changed(gapv_rate=given.gapv_rate, guardrail_spread=None)
         scenarios = scenarios_for(source, revalued, moved, context)
         shifted = Valuation.of(revalued, moved, scenarios, start, quiet)
         yield f"Starting curve {shift * 10_000:+g} bp", shifted

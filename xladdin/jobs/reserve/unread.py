@@ -17,7 +17,7 @@ from xladdin.core.values import as_text, is_missing, parse_date, spelling
 from xladdin.files.grid import Cell
 from xladdin.files.tables import Table
 from xladdin.jobs.reserve.extract import Extract
-from xladdin.jobs.reserve.mapping import COLUMNS, LIVING_COLUMNS
+from xladdin.jobs.reserve.mapping import COLUMNS, LIVING_COLUMNS, STATUS_COLUMNS
 
 # How alike a heading must be to one of ours to be taken for a slip.
 _SLIP = 0.85
@@ -36,11 +36,12 @@ _AS_OF_TITLE = re.compile(
 _SAMPLE_ROWS = 200
 
 
-def check_headings(extract: Extract) -> Iterator[Problem]:
+def check_headings(extract: Extract, reads_statuses: bool) -> Iterator[Problem]:
     """A misspelt heading would leave its column at the default."""
     source, table = extract.source, extract.table
     headings = table.unused_columns.values()
     unread = {*_NO_DEFAULT, *(() if extract.has("living") else LIVING_COLUMNS.keys() - {"living"})}
+    unread |= set(() if reads_statuses else STATUS_COLUMNS)
     absent = {spelling(n): n for n in COLUMNS if not extract.has(n) and n not in unread}
     # FundFee1 to FundFee10 are a family of columns, and no slip.
     families = Counter(map(_stem, headings))

@@ -1,19 +1,20 @@
 """A block on a basis and a set of scenarios: everything that a projection needs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.errors import Place
+from xladdin.core.errors import Argument, Place
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve import horizon
-from xladdin.jobs.reserve.assumptions import assumptions_from
+from xladdin.jobs.reserve.assumptions import assumptions_from, prescribed_assumptions, start_of
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.paths import PathSupply, months_needed, series_needed
+from xladdin.jobs.reserve.statutory.figures import months_phased_in
 from xladdin.jobs.scenarios.gate import Scenarios
 from xladdin.jobs.scenarios.source import Source
 from xladdin.reserves import measures
@@ -27,7 +28,9 @@ _GAPV_TENOR = "UST_10y"
 
 
 def _needs_gapv_rate(contracts: Contracts, basis: Basis) -> bool:
-    return basis.gapv_rate is None and bool(contracts.has("gmib").any())
+    return basis.gapv_rate is None and bool(
+        basis.standard_projection or contracts.has("gmib").any()
+    )
 
 
 def needs_of(inforce: InForce, basis: Basis, source: Source) -> tuple[Source, list[str], int]:
@@ -47,12 +50,17 @@ def scenarios_for(source: Source, inforce: InForce, basis: Basis, context: Conte
 
 @dataclass(frozen=True, eq=False)
 class Valuation:
-    """`basis` has the years and the gapv_rate that are used, whether or not they were given."""
+    """`basis` has the years and the gapv_rate that are used, whether or not they were given.
+
+    `guardrail` is the same on the guardrail's spread, if the basis has one.
+    """
 
     contracts: Contracts
     basis: Basis
     assumptions: Assumptions
     paths: PathSupply
+    start: int | None
+    guardrail: "Valuation | None" = None
 
     @classmethod
     def of(
@@ -63,8 +71,9 @@ class Valuation:
         start: int | None,
         context: Context,
     ) -> "Valuation":
-        contracts = inforce.contracts
-        limit: Place = "Basis, years"
+        contracts, start = inforce.contracts, start_of(basis, start)
+        months_phased_in(basis, start)
+        limit: Place = Argument(("basis", "years"))
         if horizon.is_open_ended(contracts, basis):
             basis = basis.changed(years=max(1, min(inforce.years, scenarios.months // 12)))
             limit = scenarios.source.place("years") if basis.years < inforce.years else limit
@@ -72,7 +81,29 @@ class Valuation:
             basis = basis.changed(gapv_rate=scenarios.starting_yield(_GAPV_TENOR))
         paths = PathSupply.of(scenarios, contracts, basis, context)
         context.warn_of(horizon.cut_off(contracts, basis, start, limit))
-        return cls(contracts, basis, assumptions_from(basis, start), paths)
+        found = cls(contracts, basis, assumptions_from(basis, start), paths, start)
+        if basis.guardrail_spread is None:
+            return found
+        guarded = basis.changed(discount_spread=basis.guardrail_spread)
+        paths = PathSupply.of(scenarios, contracts, guarded, context)
+        return replace(found, guardrail=replace(found, basis=guarded, paths=paths))
+
+    @cached_property
+    def prescribed(self) -> "Valuation":
+        """The standard projection, on the same paths."""
+        assumptions = prescribed_assumptions(self.basis, self.start)
+        return replace(self, assumptions=assumptions, guardrail=None)
+
+    @property
+    def cash_value(self) -> float:
+        return float(self.cash_values.sum())
+
+    @cached_property
+    def starting_assets(self) -> Floats:
+        """Each contract's account value, less its part of the PIMR."""
+        accounts, pimr = self.contracts.account_values, self.basis.pimr
+        sizes = accounts if accounts.any() else np.ones(len(accounts))
+        return np.asarray(accounts - pimr * sizes / sizes.sum())
 
     @cached_property
     def cash_values(self) -> Floats:
@@ -98,7 +129,7 @@ class Valuation:
             run = runner("Sharing out the tail", *within.lent)
             totals.append(project(self.contracts, self.assumptions, paths, run, parts, shares))
         floored = weights[binding_years == 0].sum()
-        shares += floored * self.cash_values + (1 - floored) * self.contracts.account_values
+        shares += floored * self.cash_values + (1 - floored) * self.starting_assets
         flows = np.concatenate(totals, axis=2)
         flows *= weights
         return shares, flows.sum(axis=2)
@@ -110,8 +141,8 @@ class Valuation:
             self.basis.measure,
             project(self.contracts, self.assumptions, paths, runner(stage, *context.lent)),
             paths.year_end_discounts,
-            float(self.contracts.account_values.sum()),
-            float(self.cash_values.sum()),
+            float(self.starting_assets.sum()),
+            self.cash_value,
         )
 
 

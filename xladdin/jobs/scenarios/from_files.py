@@ -37,6 +37,7 @@ class FromFiles:
         self.series: Sequence[str] = files.series
         self.key: str | None = f"The scenarios in {self._path.resolve()}"
         self._homes = {name: files.home_of(name) for name in SERIES}
+        self._is_goes = files.kind == "GOES"
         self._in_memory: dict[str, list[str]] = {}
         if files.start not in (None, self.start):
             message = f"These scenarios start at {files.start}, and are used from {self.start}."
@@ -142,7 +143,7 @@ class FromFiles:
             "annual_returns": self._returns,
         }
         chosen = (self.numbers, self.weights, self.key, self.is_random)
-        return Record(words, *chosen, inputs, lines, {"outside": read})
+        return Record(words, *chosen, inputs, lines, {"outside": read}, self._is_goes)
 
     def lengthened(self, years: int) -> Source:
         return self

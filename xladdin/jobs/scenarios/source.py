@@ -30,6 +30,7 @@ class Record:
     inputs: Mapping[str, Any] | None
     lines: Mapping[str, str]
     entries: Mapping[str, Any] = field(default_factory=dict)
+    is_goes: bool = False
 
 
 class Source(Protocol):

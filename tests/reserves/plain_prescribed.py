@@ -1,0 +1,150 @@
+"""VM-21's standard projection in NumPy, on `plain_living.py`'s contract, with every cohort."""
+
+import numpy as np
+
+from tests.reserves.plain_living import RIDER, Company, annuity, by_year, survival
+from xladdin.files.editions import shipped_edition
+from xladdin.files.mortality import shipped_table
+
+BANDS = [0.5, 0.75, 1, 1.25, 1.5, 1.75, 2]
+SURRENDERS = np.array(
+    [[4, 3, 2.5, 2.5, 2.5, 2, 2, 2], [25, 18, 12, 8, 6, 5, 4.5, 4], [15, 10, 7, 4.5, 3, 2, 1.5, 1]]
+)
+MULTIPLES = {"gmab": 1.5, "gmib": 1, "gmwb": 1, "glwb": 1}
+
+
+def limit_at(c, b, age):
+    limits = b["standard_projection"].get("withdrawal_rates")
+    if not limits:
+        return c["living_withdrawal_rate"]
+    return ([0] + [rate for start, rate in sorted(limits.items()) if start <= age])[-1]
+
+
+def withdrawal_value(c, sex, age, interest, wait, yearly, balance):
+    alive = survival(sex, age, interest)[0][wait:]
+    if c["living"] == "glwb":
+        return yearly * alive.sum()
+    return sum(p * np.clip(balance - k * yearly, 0, yearly) for k, p in enumerate(alive))
+
+
+def cohorts(c, b):
+    """The contract as the standard projection runs it: a row for each age of first withdrawal."""
+    c, rider = RIDER | c, c.get("living", "none")
+    if c.get("automatic_withdrawal") != "yes":
+        rolls_up = c["benefit"] in ("rollup", "greater")
+        rates = {"none": 0.02 if rolls_up else 0.035, "gmab": 0.02}
+        rates["gmib"] = 0.015 if c["living_rollup_rate"] else 0.02
+        c["withdrawal_rate"] = rates.get(rider, 0)
+    if rider not in ("gmwb", "glwb") or c["withdrawing"] == "yes":
+        return [c | {"withdrawal_start_age": 0}]
+    issue, sex = int(c["age"] - c["duration_months"] / 12 + 1e-9), "MF".index(c["sex"])
+    rolled = int(max(0, min(c["living_rollup_years"], c["freeze_age"] - issue)))
+    weights, qualified = np.zeros(121), c.get("tax_qualified") == "yes"
+    for age in range(issue, 121):
+        yearly = limit_at(c, b, age) * (1 + c["living_rollup_rate"]) ** min(age - issue, rolled)
+        weights[age] = withdrawal_value(c, sex, issue, 0.03, age - issue, yearly, 1) ** 2
+    weights[:60] /= 2
+    total = 0.95 if qualified else 0.8
+    weights *= total / weights.sum()
+    rmd_age = b["standard_projection"].get("rmd_age", 73)
+    moves = [(issue + rolled, 0.35)] * bool(c["living_rollup_rate"] and rolled)
+    for age, share in moves + [(rmd_age, 0.5)] * (qualified and issue <= rmd_age):
+        age = max(age, weights.nonzero()[0][0])
+        weights[age] += share * weights[age + 1 :].sum()
+        weights[age + 1 :] *= 1 - share
+    by_age = {age: weights[age] for age in range(int(c["age"]), 121) if weights[age]}
+    by_age[np.inf] = 1 - total
+    return [
+        c
+        | {"withdrawal_start_age": age, "count": c["count"] * weight / sum(by_age.values())}
+        | {"living_withdrawal_rate": limit_at(c, b, age), "own": c}
+        for age, weight in by_age.items()
+    ]
+
+
+class Prescribed(Company):
+    def __init__(self, c, b, start):
+        super().__init__(c, b, start)
+        self.utilization = {"glwb": 0.9, "gmwb": 0.7}.get(c["living"])
+        group = 0 if c["living"] != "none" else 1 if c["benefit"] in ("rollup", "greater") else 2
+        self.factors = (
+            shipped_edition(2026).mortality_factors_pct[:, 1 + 2 * group + self.sex] / 100
+        )
+
+    def death_rate(self, t, age):
+        factor = self.factors[np.clip(age, 52, 105) - 52]
+        return shipped_table("iam2012").rates[self.sex, age] * self.improvement(t, age) * factor
+
+    def expenses(self, t, account):
+        return 100 * 1.025 ** (self.start // 100 - 2015 + (t - 1) // 12) + 0.0007 * account
+
+    def death_value(self, s, age):
+        c, total = self.c, 0
+        if c["benefit"] == "none":
+            return 0 * s.account
+        rate = c["rollup_rate"] * (c["benefit"] in ("rollup", "greater"))
+        for k, (alive, q) in enumerate(
+            zip(*survival(self.sex, age, self.b["gapv_rate"]), strict=True)
+        ):
+            rolled = s.rollup * (1 + rate) ** min(k + 1, max(c["freeze_age"] - age, 0))
+            base = np.maximum(np.minimum(rolled, np.maximum(s.rollup, c["rollup_cap"])), s.ratchet)
+            total = total + alive * q / (1 + self.b["gapv_rate"]) * np.maximum(s.account, base)
+        return total
+
+    def living_value(self, s, age, year):
+        c, interest = self.c, self.b["gapv_rate"]
+        if s.rider in ("gmab", "gmib"):
+            wait = int(max(s.due - year, 0))
+        else:
+            allowed = (
+                n for n in range(99) if "own" not in c or limit_at(c["own"], self.b, age + n)
+            )
+            wait = next(allowed)
+        years = min(wait, c["freeze_age"] - age, c["living_rollup_years"] - year)
+        base = s.base * (1 + c["living_rollup_rate"]) ** max(years, 0)
+        if s.rider in ("gmwb", "glwb"):
+            limit = np.where(s.limit > 0, s.limit, limit_at(c.get("own", c), self.b, age + wait))
+            return withdrawal_value(c, self.sex, age, interest, wait, base * limit, s.balance)
+        alive = survival(self.sex, age, interest)[0][wait]
+        if s.rider == "gmab":
+            return alive * np.maximum(s.account, base)
+        return alive * base * c["income_rate"] * annuity(self.sex, age + wait, interest)
+
+    def review(self, t, s):
+        c, charges = self.c, self.b["surrender_charge"]
+        months, age = int(c["duration_months"]) + t, int(c["age"] + t / 12 + 1e-9)
+        column = 0 if by_year(charges, months) else 1 if by_year(charges, months - 12) else 2
+        column = column if any(charges) else 0 if months < 36 else 2
+
+        def rate(value):
+            moneyness = value / np.maximum(s.account, 1e-100)
+            return SURRENDERS[column, np.searchsorted(BANDS, moneyness, "right")] / 100
+
+        self.rate = rate(0.75 * self.death_value(s, age))
+        if s.rider != "none":
+            living = rate(MULTIPLES[s.rider] * self.living_value(s, age, months // 12))
+            self.rate = np.minimum(self.rate, living)
+        next_age = c["age"] + (t + 12 - months % 12) / 12 + 1e-9
+        if s.rider in ("gmwb", "glwb") and next_age >= c["withdrawal_start_age"]:
+            self.rate = self.rate * np.where(s.base > 0, 0.6, 1)
+        if c["living"] == "gmab" and s.rider == "none" and months == 12 * s.due:
+            self.rate = 0.5
+        self.rate = self.rate * (s.account > 0)
+
+    def lapse(self, t, s):
+        return 1 - (1 - self.rate) ** (1 / 12)
+
+    def annuitizing(self, t, s, value):
+        c, ratio = self.c, value / np.maximum(s.account, 1e-100)
+        share = 0.05 * np.searchsorted([1, 1.25, 1.5, 1.75, 2], ratio, "right")
+        share = share if c["duration_months"] + t == 12 * s.due else share / 2
+        death = self.death_value(s, int(c["age"] + t / 12 + 1e-9))
+        return np.where(
+            s.account == 0, 1, np.where(death > value, np.minimum(share / 2, 0.125), share)
+        )
+
+    def annuitizing_early(self, s):
+        return s.account == 0
+
+    def early_limit(self, s, age):
+        return limit_at(self.c["own"], self.b, age) * (s.account == 0)

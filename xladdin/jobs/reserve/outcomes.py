@@ -1,0 +1,157 @@
+"""A block's reserves on one set of scenarios: the company's run, and what the basis adds to it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.core.inputs import checked
+from xladdin.core.risk import LEVEL, Distribution
+from xladdin.files.result_tables import Columns
+from xladdin.jobs.context import Context
+from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.reserve.statutory.figures import Statutory
+from xladdin.jobs.reserve.valuation import Valuation, reserves_of
+from xladdin.jobs.scenarios.source import Record
+from xladdin.reserves.measures import ScenarioReserves
+from xladdin.reserves.projection import Runner, on_threads
+from xladdin.reserves.state import CASH_FLOWS
+from xladdin.reserves.statutory import RESERVE_LEVEL
+
+_GUARDRAIL, _PRESCRIBED = "Projecting on the guardrail's spread", "Running the standard projection"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OnScenarios:
+    """A block's reserve on one set of scenarios.
+
+    Attributes:
+        prescribed: The same on VM-21's prescribed assumptions, if the basis asks for that.
+        statutory: The figures from the cash value to the capital, if the basis asks for any.
+    """
+
+    used: Record
+    outcome: ScenarioReserves
+    cash_value: float
+    prescribed: "OnScenarios | None"
+    statutory: Statutory | None
+
+    def __repr__(self) -> str:
+        return f"<Reserve: CTE70 {self.cte(0.7):,.0f} on a cash value of {self.cash_value:,.0f}>"
+
+    @property
+    def numbers(self) -> Ints:
+        return self.used.numbers
+
+    @property
+    def weights(self) -> Floats:
+        return self.used.weights
+
+    @property
+    def reserves(self) -> Floats:
+        """Each scenario's reserve."""
+        return self.outcome.reserves
+
+    @cached_property
+    def distribution(self) -> Distribution:
+        return Distribution(self.reserves, self.weights)
+
+    def cte(self, level: float = 0.7) -> float:
+        return self.distribution.cte(checked("level", LEVEL, level))
+
+    def var(self, level: float) -> float:
+        return self.distribution.var(checked("level", LEVEL, level))
+
+    @property
+    def is_a_sample(self) -> bool:
+        """Whether the scenarios are random and equally likely."""
+        return self.used.is_random and not np.ptp(self.weights)
+
+    def standard_error(self, level: float = 0.7) -> float | None:
+        """The CTE's sampling error. It is None unless the tail is a fair random sample.
+
+        That needs equal weights, and ten scenarios in the tail that are not all at the floor.
+        """
+        if not self.is_a_sample:
+            return None
+        return self.distribution.cte_error(checked("level", LEVEL, level))
+
+    @cached_property
+    def tail(self) -> Floats:
+        """Each scenario's weight in the CTE70."""
+        # Scenarios at the floor tie. Those nearest to rising above it belong in the tail.
+        return Distribution(self.outcome.unfloored, self.weights).tail_weights(RESERVE_LEVEL)
+
+    @property
+    def tail_present_values(self) -> dict[str, float]:
+        """Of each cash flow, over the CTE70's scenarios."""
+        means = (self.outcome.present_values * self.tail).sum(axis=1)
+        return dict(zip(CASH_FLOWS, means.tolist(), strict=True))
+
+    def by_scenario(self) -> Columns:
+        present = zip(CASH_FLOWS, self.outcome.present_values, strict=True)
+        keys = {"scenario": self.numbers, "weight": self.weights, "reserve": self.reserves}
+        values = {f"pv_{name}": values for name, values in present}
+        return keys | values | {"unfloored": self.outcome.unfloored}
+
+
+class Runs:
+    """Each run of a valuation is made when first needed, and kept."""
+
+    def __init__(
+        self, valuation: Valuation, stage: str, context: Context, runner: Runner = on_threads
+    ) -> None:
+        self._stage, self._lent = stage, (context, runner)
+        self._spreads = [valuation, *filter(None, [valuation.guardrail])]
+        self._found: dict[Valuation, ScenarioReserves] = {}
+
+    def __getitem__(self, valuation: Valuation) -> ScenarioReserves:
+        return self._found[valuation]
+
+    def _make(self, cases: Mapping[str, Valuation]) -> None:
+        new = {stage: case for stage, case in cases.items() if case not in self._found}
+        self._found |= {new[stage]: found for stage, found in reserves_of(new, *self._lent).items()}
+
+    def _by_spread(self, rows: slice | Ints, weights: Floats) -> list[float]:
+        self._make(dict(zip((self._stage, _GUARDRAIL), self._spreads, strict=False)))
+        reserves = (self[case].reserves[rows] for case in self._spreads)
+        return [Distribution(each, weights).cte(RESERVE_LEVEL) for each in reserves]
+
+    def winner(self, weights: Floats, rows: slice | Ints = slice(None)) -> Valuation:
+        """The valuation on the spread that gives these scenarios the higher reserve."""
+        if len(self._spreads) == 1:
+            return self._spreads[0]
+        return self._spreads[int(np.argmax(self._by_spread(rows, weights)))]
+
+    def company(self, weights: Floats, rows: slice | Ints = slice(None)) -> ScenarioReserves:
+        """Of all the scenarios, on the spread that wins on `rows`."""
+        self._make({self._stage: (winner := self.winner(weights, rows))})
+        return self[winner]
+
+    def statutory(
+        self,
+        basis: Basis,
+        weights: Floats,
+        rows: slice | Ints = slice(None),
+        is_a_sample: bool = False,
+    ) -> Statutory:
+        winner, prescribed = self.winner(weights, rows), None
+        if basis.standard_projection:
+            self._make({self._stage: winner, _PRESCRIBED: winner.prescribed})
+            prescribed = self[winner.prescribed].unfloored[rows]
+        given = basis, winner.start, winner.cash_value, weights, self._by_spread(rows, weights)
+        return Statutory.of(*given, self[winner].unfloored[rows], prescribed, is_a_sample)
+
+    def on_all(self, used: Record, basis: Basis, others: Mapping[str, Valuation]) -> OnScenarios:
+        """Any `others`, by the names of their stages, share the pass over the scenarios."""
+        winner = self.winner(used.weights)
+        second = {_PRESCRIBED: winner.prescribed} if basis.standard_projection else {}
+        self._make({self._stage: winner, **second, **others})
+        found = OnScenarios(used, self[winner], winner.cash_value, None, None)
+        prescribed = replace(found, outcome=self[winner.prescribed]) if second else None
+        if not basis.is_statutory:
+            return found
+        figures = self.statutory(basis, used.weights, is_a_sample=found.is_a_sample)
+        return replace(found, prescribed=prescribed, statutory=figures)

@@ -1,0 +1,76 @@
+"""What a run assumed where the Manual is silent, and what it leaves out. 6.B.1 asks for this."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from xladdin.files.result_tables import Columns, columns_of
+from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.reserve.statutory.figures import Transition
+from xladdin.reserves.contracts import Contracts
+
+_OURS, _OLDER, _SECONDARY, _LIMIT = "Our convention", "2024 edition", "Secondary sources", "Limit"
+
+
+def conventions(basis: Basis, contracts: Contracts, transition: Transition | None) -> Columns:
+    """Only those that bear on this run. The basis is the one that was used."""
+    rows = [*_of_the_reserve(basis, transition)]
+    if basis.standard_projection:
+        rows += _of_the_standard_projection(basis, contracts)
+    return columns_of(("kind", "section", "text"), [*rows, *_limits(basis)])
+
+
+def _of_the_reserve(basis: Basis, transition: Transition | None) -> Iterator[tuple[str, str, str]]:
+    yield _OURS, "4.B", "The general account is one account, held or borrowed at one rate."
+    if basis.guardrail_spread is not None:
+        yield _OURS, "4.D.4.b", "The spread that gives the higher reserve is used for all else."
+    if basis.pimr:
+        yield _OURS, "4.B.1", "The PIMR is shared among the contracts by their account values."
+    allocation = "The reserve above cash value is allocated by each contract's share of the CTE70"
+    yield _OURS, "13", f"{allocation} above its own cash value."
+    if transition:
+        r1, r2 = ("first", "second") if transition.r1_is_first else ("second", "first")
+        yield _OURS, "2.C", f"R1 is on the {r1} set, taken as GOES, and R2 on the {r2}."
+
+
+def _of_the_standard_projection(basis: Basis, contracts: Contracts) -> list[tuple[str, str, str]]:
+    assert basis.standard_projection
+    chosen, riders, is_drawn_on = (
+        basis.standard_projection,
+        contracts.riders,
+        contracts.has("gmwb", "glwb"),
+    )
+    in_cohorts = is_drawn_on & ~riders["is_withdrawing"]
+    takes_the_table = contracts.has("none") & ~contracts.automatic_withdrawal
+    rate = f"{basis.gapv_rate or 0:.2%}"
+    rows = (
+        (True, _LIMIT, "6", f"The tables are those of the {chosen.edition} Valuation Manual."),
+        (True, _OURS, "6.C.3", f"Guarantees are valued in whole years, at {rate} throughout."),
+        (True, _OURS, "6.C.6", "The surrender rate is set today and after each anniversary."),
+        (takes_the_table, _OLDER, "6.C.4", "Withdrawals are 3.5% with no rider and no roll-up."),
+        (is_drawn_on, _OLDER, "6.C.4", "A GLWB draws 90% of its limit, and a GMWB 70%."),
+        (in_cohorts, _OURS, "6.C.5", f"A contract keeps at most {chosen.cohorts} starting ages, "
+         "each in the middle of the ages that it stands for."),
+        (in_cohorts, _OURS, "6.C.5", "Any cohort starts to withdraw once its account is empty."),
+        (in_cohorts & riders["is_tax_qualified"], _OURS, "6.C.5", "No weight moves to age "
+         f"{chosen.rmd_age} for a contract that was issued above it."),
+        (contracts.has("gmib"), _OURS, "6.C.7", "An empty account annuitizes on its next "
+         "anniversary, even within the waiting period."),
+        (True, _OURS, "6.A.1.a", "The effect of aggregation is what the contracts' shares of one "
+         "scenario's reserve lack of their cash values."),
+    )  # fmt: skip
+    return [row[1:] for row in rows if np.any(row[0])]
+
+
+def _limits(basis: Basis) -> Iterator[tuple[str, str, str]]:
+    if basis.capital:
+        yield _SECONDARY, "LR027", "The C-3 formula is not from its instructions, and may change."
+    if not basis.standard_projection:
+        yield _LIMIT, "6", "The standard projection was not run, so its amount is taken as 0."
+    for text in (
+        "There is no hedging, reinsurance, fixed account, bond portfolio or projected tax.",
+        "For a company that hedges, this is its adjusted run and not its reserve.",
+        "There is no hybrid GMIB, 403(b) or index-linked class, and no Alternative Methodology.",
+        "The assumptions, margins and fund mapping are yours. This is not a VM-31 report.",
+    ):
+        yield _LIMIT, "", text

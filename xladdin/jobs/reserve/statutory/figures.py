@@ -1,0 +1,154 @@
+"""The statutory figures of one set of scenarios."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from xladdin.core.arrays import Floats
+from xladdin.core.errors import Argument, InputError, Problem
+from xladdin.core.months import month_index
+from xladdin.core.risk import Distribution
+from xladdin.files.result_tables import Columns, records_of
+from xladdin.jobs.reserve.assumptions import no_start
+from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.reserve.statutory.inputs import Capital
+from xladdin.reserves.statutory import (
+    PHASE_IN_MONTHS,
+    Aggregate,
+    CapitalFormula,
+    not_yet_phased_in,
+)
+
+GOES_START = 202512
+"""Its month 0 is 1 January 2026."""
+
+
+def months_phased_in(basis: Basis, start: int | None) -> int:
+    """Since December 2025, if the basis has a phase-in."""
+    if not basis.phase_in:
+        return 0
+    if start is None:
+        raise no_start("the phase-in")
+    if start < GOES_START:
+        message = f"The phase-in begins on 1 January 2026, and this valuation is at {start}."
+        raise InputError(Problem(Argument(("basis", "phase_in", "difference")), message))
+    return month_index(start) - month_index(GOES_START)
+
+
+@dataclass(frozen=True)
+class Statutory:
+    """From the cash value to the reported reserve and the capital.
+
+    Attributes:
+        company_cte70, guardrail_cte70: On each spread. The higher is the stochastic reserve.
+        difference, months: The phase-in's R1 - R2, and its months so far.
+        tail_cte, tail_error: At the capital's level, with its sampling error.
+    """
+
+    cash_value: float
+    company_cte70: float
+    guardrail_cte70: float | None
+    aggregate: Aggregate
+    difference: float
+    months: int
+    capital: Capital
+    tail_cte: float
+    tail_error: float | None
+
+    @classmethod
+    def of(
+        cls,
+        basis: Basis,
+        start: int | None,
+        cash_value: float,
+        weights: Floats,
+        by_spread: list[float],
+        company: Floats,
+        prescribed: Floats | None,
+        is_a_sample: bool = False,
+    ) -> "Statutory":
+        """From each run's reserves before their floor, on the spread that won."""
+        capital, tail = (
+            basis.capital or Capital(),
+            Distribution(np.maximum(company, cash_value), weights),
+        )
+        return cls(
+            cash_value=cash_value,
+            company_cte70=by_spread[0],
+            guardrail_cte70=next(iter(by_spread[1:]), None),
+            aggregate=Aggregate.of(company, prescribed, weights, cash_value),
+            difference=basis.phase_in.difference if basis.phase_in else 0.0,
+            months=months_phased_in(basis, start),
+            capital=capital,
+            tail_cte=tail.cte(capital.cte_level),
+            tail_error=tail.cte_error(capital.cte_level) if is_a_sample else None,
+        )
+
+    @property
+    def aggregate_reserve(self) -> float:
+        return self.aggregate.reserve
+
+    @property
+    def reported_reserve(self) -> float:
+        return self.aggregate_reserve - not_yet_phased_in(self.difference, self.months)
+
+    @property
+    def formula(self) -> CapitalFormula:
+        return CapitalFormula(*(getattr(self.capital, name) for name in CapitalFormula._fields))
+
+    def c3_at(self, reserve: float) -> float:
+        return self.formula.c3(self.tail_cte + self.aggregate.additional_amount, reserve)
+
+    @property
+    def c3(self) -> float:
+        return self.c3_at(self.reported_reserve)
+
+    @property
+    def total_asset_requirement(self) -> float:
+        """Before any phase-in."""
+        return self.aggregate_reserve + self.c3_at(self.aggregate_reserve)
+
+    def summary(self, basis: Basis) -> dict[str, Any]:
+        """Those that the basis asks for."""
+        found: dict[str, Any] = {}
+        if self.guardrail_cte70 is not None:
+            found |= {"company_cte70": self.company_cte70, "guardrail_cte70": self.guardrail_cte70}
+        if basis.standard_projection:
+            found["prescribed_cte70"] = self.aggregate.prescribed_cte70
+            found["buffer"] = self.aggregate.buffer
+            found["additional_amount"] = self.aggregate.additional_amount
+        found["aggregate_reserve"] = self.aggregate_reserve
+        if basis.phase_in:
+            found["reported_reserve"] = self.reported_reserve
+        if basis.capital:
+            found["c3"], found["c3_before_tax"] = self.c3, self.c3 / (1 - self.capital.tax_rate)
+            found["total_asset_requirement"] = self.total_asset_requirement
+        return found
+
+
+@dataclass(frozen=True)
+class Transition:
+    """The aggregate reserves at 1 January 2026: R1 on GOES, and R2 on the AIRG."""
+
+    r1: float
+    r2: float
+    r1_is_first: bool
+
+    @property
+    def run_off(self) -> Columns:
+        """What may still be taken off the reserve, at each quarter's end."""
+        months = range(0, PHASE_IN_MONTHS + 1, 3)
+        return {
+            "months": list(months),
+            "not_yet_phased_in": [not_yet_phased_in(self.r1 - self.r2, each) for each in months],
+        }
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "r1": self.r1,
+            "r2": self.r2,
+            "r1_set": "first" if self.r1_is_first else "second",
+            "difference": self.r1 - self.r2,
+            "run_off": records_of(self.run_off),
+        }

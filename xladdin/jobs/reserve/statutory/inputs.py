@@ -1,0 +1,77 @@
+"""The tables of a basis that ask for statutory figures."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from xladdin.core.inputs import Input, Inputs
+from xladdin.core.kinds import Choice, Named, Number, Rate, Several, Whole
+from xladdin.data import VM21_EDITIONS
+
+LATEST_EDITION = max(VM21_EDITIONS)
+_AMOUNT = Number(0, 1e15)
+
+
+class OneOrByYear(Several):
+    """One value stays a plain number."""
+
+    @property
+    def allowed(self) -> str:
+        return f"{self.each.allowed}, or a list of them by projection year"
+
+    def parse(self, raw: object, mark: str | None = None) -> Any:
+        is_list = not isinstance(raw, int | float | str) and hasattr(raw, "__len__")
+        if not is_list:
+            return self.each.parse(raw, mark)
+        values = super().parse(raw, mark)
+        return values if len(values) > 1 else self.each.parse(next(iter(values), None))
+
+
+class _ByAge(Named):
+    allowed = "whole ages, each with a rate, such as { 55 = 0.04, 65 = 0.05 }"
+
+    def __init__(self) -> None:
+        super().__init__(Rate(0, 0.5, above=True))
+
+    def convert(self, raw: Any, mark: str | None) -> dict[Any, Any]:
+        if not isinstance(raw, Mapping) or not raw:
+            raise ValueError("is not a group of ages and rates")
+        rates = super().convert(raw, mark)
+        if not all(age.isdecimal() and int(age) <= 120 for age in rates):
+            raise ValueError("has an age that is not a whole number up to 120")
+        return dict(sorted((int(age), rate) for age, rate in rates.items()))
+
+
+# fmt: off
+class StandardProjection(Inputs):
+    """A second run, on the assumptions that VM-21 prescribes."""
+
+    edition: Annotated[int, Input(
+        Choice({year: str(year) for year in VM21_EDITIONS}), "Edition", "Of the Valuation Manual.",
+    )] = LATEST_EDITION
+    rmd_age: Annotated[int, Input(
+        Whole(60, 100), "Required distributions at", "The age, for tax-qualified contracts.")] = 73
+    withdrawal_rates: Annotated[dict[int, float] | None, Input(
+        _ByAge(), "Limits by starting age", "Default: each row's own, from any age.")] = None
+    cohorts: Annotated[int, Input(
+        Whole(1, 121), "Withdrawal cohorts", "Starting ages kept for a contract. 121 keeps all.",
+    )] = 6
+
+
+class PhaseIn(Inputs):
+    """The move to GOES, spread over 36 months."""
+
+    difference: Annotated[float, Input(
+        Number(-1e15, 1e15), "R1 - R2", "GOES less the AIRG, at 1 January 2026. Blank for none.")]
+
+
+class Capital(Inputs):
+    """The C-3 charge."""
+
+    tax_rate: Annotated[float, Input(Rate(0, 0.9), "Tax rate")] = 0.21
+    cte_level: Annotated[float, Input(Rate(0.7, 0.9999), "CTE level")] = 0.98
+    multiplier: Annotated[float, Input(Rate(0, 1), "Multiplier")] = 0.25
+    tax_reserve: Annotated[float | None, Input(
+        _AMOUNT, "Tax reserve", "Default: the reserve.")] = None
+    non_admitted_tax_assets: Annotated[float, Input(
+        _AMOUNT, "Non-admitted tax assets", "Deferred tax assets of this block.")] = 0.0
+    # fmt: on

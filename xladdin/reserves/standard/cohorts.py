@@ -1,0 +1,113 @@
+"""The withdrawals that are prescribed (6.C.4), and the cohorts by which they begin (6.C.5)."""
+
+from typing import Any
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.reserves.contracts import AGE_SLACK, GREATER, LAST_AGE, ROLLUP, Contracts
+from xladdin.reserves.standard.edition import Standard, by_rider
+
+_AGES = np.arange(LAST_AGE + 1)
+
+
+def as_prescribed(contracts: Contracts, standard: Standard) -> tuple[Contracts, Ints]:
+    """A row for each cohort, with its prescribed withdrawals; and the contract of each row."""
+    edition, kinds = standard.edition, contracts.riders["kind"]
+    death_rolls_up = np.isin(contracts.benefit, (ROLLUP, GREATER))
+    rolls_up = np.where(kinds > 0, contracts.riders["rollup_rate"] > 0, death_rolls_up)
+    tables = by_rider(edition.withdrawals_with_rollup), by_rider(edition.withdrawals)
+    rates = np.where(rolls_up, *(table[kinds] for table in tables))
+    contracts = contracts._replace(
+        withdrawal_rate=np.where(contracts.automatic_withdrawal, contracts.withdrawal_rate, rates),
+        table_lag=np.zeros(contracts.size),
+    )
+    waiting = np.flatnonzero(contracts.has("gmwb", "glwb") & ~contracts.riders["is_withdrawing"])
+    # Each contract's shares by starting age, and then the share that never withdraws.
+    weights = np.zeros((contracts.size, len(_AGES) + 1))
+    weights[:, 0] = 1
+    if len(waiting):
+        weights[waiting] = _thinned(cohort_weights(contracts.part(waiting), standard), standard)
+    rows, ages = np.nonzero(weights)
+    cohorts, riders = contracts.part(rows), contracts.riders[rows]
+    riders["start_age"] = np.where(ages > LAST_AGE, np.inf, ages)
+    own = riders["withdrawal_rate"]
+    riders["withdrawal_rate"] = np.where(np.isin(rows, waiting), standard.limit_at(ages, own), own)
+    return cohorts._replace(lives=cohorts.lives * weights[rows, ages], riders=riders), rows
+
+
+def values_at_issue(contracts: Contracts, standard: Standard) -> Floats:
+    """The guarantee's value for a base of 1, (contract, age of the first withdrawal)."""
+    riders, sex, issue_age = (
+        contracts.riders[:, None],
+        contracts.sex[:, None],
+        _issue_ages(contracts),
+    )
+    d, n, _ = standard.at_issue
+    grown = (1 + riders["rollup_rate"]) ** np.clip(_AGES - issue_age, 0, _rollup_years(contracts))
+    limit = grown * standard.limit_at(_AGES, riders["withdrawal_rate"])
+    # A GMWB pays its limit for some whole years, and then what is left of a balance of 1.
+    whole = np.floor(1 / np.maximum(limit, 1e-9)).astype(np.int64)
+    end = np.minimum(_AGES + whole, LAST_AGE + 1)
+    until_spent = limit * (n[sex, _AGES] - n[sex, end]) + (1 - whole * limit) * d[sex, end]
+    value = np.where(contracts.has("gmwb")[:, None], until_spent, limit * n[sex, _AGES])
+    found: Floats = value * (issue_age <= _AGES) / d[sex, issue_age]
+    return found
+
+
+def cohort_weights(contracts: Contracts, standard: Standard) -> Floats:
+    """(contract, age of the first withdrawal), and a last column for those who never withdraw."""
+    edition, riders, issue_age = standard.edition, contracts.riders[:, None], _issue_ages(contracts)
+    weights = values_at_issue(contracts, standard) ** 2
+    weights[:, : edition.cohort_young_age] *= edition.cohort_young_factor
+    total = np.where(
+        riders["is_tax_qualified"], edition.cohort_total_if_qualified, edition.cohort_total
+    )
+    weights *= total / weights.sum(axis=1, keepdims=True)
+
+    def shift(rows: Any, share: float, age: Any) -> None:
+        age = np.maximum(age, standard.earliest_age)
+        moved = weights * (age < _AGES) * rows * share
+        weights[:] += moved.sum(axis=1, keepdims=True) * (age == _AGES) - moved
+
+    rollup_years = _rollup_years(contracts)
+    rolls_up = (riders["rollup_rate"] > 0) & (rollup_years > 0)
+    shift(rolls_up, edition.cohort_shift_to_rollup_end, issue_age + rollup_years)
+    must_draw = riders["is_tax_qualified"] & (issue_age <= standard.rmd_age)
+    shift(must_draw, edition.cohort_shift_to_rmd_age, standard.rmd_age)
+    to_come = np.floor(contracts.age + AGE_SLACK)[:, None] <= _AGES
+    weights = np.hstack([weights * to_come, 1 - total])
+    found: Floats = weights / weights.sum(axis=1, keepdims=True)
+    return found
+
+
+def _issue_ages(contracts: Contracts) -> Ints:
+    exact = contracts.age - contracts.duration / 12 + AGE_SLACK
+    return np.clip(exact, 0, LAST_AGE).astype(np.int64)[:, None]
+
+
+def _rollup_years(contracts: Contracts) -> Floats:
+    """From issue."""
+    to_freeze = np.ceil(contracts.freeze_age)[:, None] - _issue_ages(contracts)
+    years: Floats = np.clip(to_freeze, 0, np.floor(contracts.riders["rollup_years"])[:, None])
+    return years
+
+
+def _thinned(weights: Floats, standard: Standard) -> Floats:
+    """A few ages for each contract. Each stands for a band of ages, from the middle of its weight.
+
+    Keeping each band's last age would put every start late, and so understate the claims.
+    """
+    most, by_age = standard.most_cohorts, weights[:, :-1]
+    if most >= len(_AGES):
+        return weights
+    total = np.maximum(by_age.sum(axis=1, keepdims=True), 1e-300)
+    bands = ((by_age.cumsum(axis=1) - by_age / 2) / total * most).astype(np.int64).clip(0, most - 1)
+    thinned, rows = np.zeros_like(weights), np.arange(len(weights))
+    thinned[:, -1] = weights[:, -1]
+    for band in range(most):
+        inside = by_age * (bands == band)
+        weight = inside.sum(axis=1)
+        middle = np.rint(inside @ _AGES / np.maximum(weight, 1e-300)).astype(np.int64)
+        thinned[rows, middle] += weight
+    return thinned

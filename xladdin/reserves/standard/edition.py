@@ -1,0 +1,140 @@
+"""An edition of the Valuation Manual, and the choices that a company makes within it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.reserves.commutation import Commutation
+from xladdin.reserves.contracts import GREATER, RIDERS, ROLLUP, Contracts, monthly_rate
+
+SURRENDER_COLUMNS = ("In the charge period", "First year after it", "Later")
+
+
+@dataclass(frozen=True, eq=False)
+class Edition:
+    """The keys of an edition's file in `xladdin/data`, which explains them."""
+
+    revenue_sharing_factors: Floats
+    expense_per_contract: float
+    expense_year: int
+    expense_inflation: float
+    expense_rate: float
+    multiples: Mapping[str, float]
+    withdrawals: Mapping[str, float]
+    withdrawals_with_rollup: Mapping[str, float]
+    utilization: Mapping[str, float]
+    cohort_interest: float
+    cohort_young_age: int
+    cohort_young_factor: float
+    cohort_total: float
+    cohort_total_if_qualified: float
+    cohort_shift_to_rollup_end: float
+    cohort_shift_to_rmd_age: float
+    full_surrender_pct: Floats
+    surrender_after_gmab: float
+    surrender_factor_if_withdrawing: float
+    charge_years_if_none: int
+    annuitization_pct: Floats
+    annuitization_factor_if_death_is_greater: float
+    annuitization_most_if_death_is_greater: float
+    mortality_factors_pct: Floats
+
+    def mortality_factors(self, ages: int) -> Floats:
+        """(group, sex, age from 0)"""
+        table = self.mortality_factors_pct
+        rows = np.clip(np.arange(ages) - int(table[0, 0]), 0, len(table) - 1)
+        return table[rows, 1:].T.reshape(-1, 2, ages) / 100
+
+
+def mortality_groups(contracts: Contracts) -> Ints:
+    """In the order of the table of factors."""
+    without_rider = np.where(np.isin(contracts.benefit, (ROLLUP, GREATER)), 1, 2)
+    return np.where(contracts.riders["kind"] > 0, 0, without_rider)
+
+
+class Tables(NamedTuple):
+    """An edition's behaviour, as the kernel reads it. Those by rider are in the order of RIDERS.
+
+    Attributes:
+        surrender_rates: Monthly, (whether there is a withdrawal, column, band).
+        annuitization_rates: (first or later chance, band)
+        annuitization_if_death_is_greater: The same, where the death benefit is worth more.
+    """
+
+    commutation: Commutation
+    death_multiple: float
+    multiples: Floats
+    utilization: Floats
+    surrender_bands: Floats
+    surrender_rates: Floats
+    surrender_after_gmab: float
+    annuitization_bands: Floats
+    annuitization_rates: Floats
+    annuitization_if_death_is_greater: Floats
+
+
+_LINE, _GRID, _CUBE = (np.empty((0,) * dimensions) for dimensions in (1, 2, 3))
+NO_TABLES = Tables(
+    Commutation(_GRID, _GRID, _GRID), 0.0, _LINE, _LINE, _LINE, _CUBE, 0.0, _LINE, _GRID, _GRID
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Standard:
+    """All that the standard projection needs.
+
+    Attributes:
+        today, at_issue: For a guarantee's value at the valuation's rate, and at the cohorts'.
+        limits: The yearly withdrawal limit by the whole age of starting, with 0 where withdrawals
+            are not yet allowed; or None, where each row's own rate holds at any age.
+        most_cohorts: How many starting ages a contract is projected for, at most.
+    """
+
+    edition: Edition
+    today: Commutation
+    at_issue: Commutation
+    rmd_age: int
+    limits: Floats | None
+    most_cohorts: int
+
+    @property
+    def earliest_age(self) -> int:
+        return 0 if self.limits is None else int(np.flatnonzero(self.limits)[0])
+
+    def limit_at(self, ages: Ints, own_rates: Floats) -> Floats:
+        if self.limits is None:
+            return np.broadcast_arrays(own_rates, ages)[0]
+        return self.limits.take(ages, mode="clip")
+
+    @cached_property
+    def tables(self) -> Tables:
+        edition = self.edition
+        surrender, annuitization = (
+            np.ascontiguousarray(table.T) / 100
+            for table in (edition.full_surrender_pct, edition.annuitization_pct)
+        )
+        factors = np.array([1, edition.surrender_factor_if_withdrawing])[:, None, None]
+        return Tables(
+            commutation=self.today,
+            death_multiple=float(edition.multiples["gmdb"]),
+            multiples=by_rider(edition.multiples),
+            utilization=by_rider(edition.utilization),
+            surrender_bands=surrender[0],
+            surrender_rates=monthly_rate(factors * surrender[1:]),
+            surrender_after_gmab=float(monthly_rate(np.array(edition.surrender_after_gmab))),
+            annuitization_bands=annuitization[0],
+            annuitization_rates=annuitization[1:],
+            annuitization_if_death_is_greater=np.minimum(
+                annuitization[1:] * edition.annuitization_factor_if_death_is_greater,
+                edition.annuitization_most_if_death_is_greater,
+            ),
+        )
+
+
+def by_rider(values: Mapping[str, float]) -> Floats:
+    """In the order of RIDERS. A contract with none has the value of "gmdb"."""
+    return np.array([values.get(name, 0) for name in ("gmdb", *RIDERS[1:])], float)

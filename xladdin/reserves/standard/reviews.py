@@ -1,0 +1,78 @@
+"""The terms of each policy year's review, at which a contract's surrender rate is set."""
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.core.structs import Records, dtype_of
+from xladdin.reserves.contracts import AGE_SLACK, LAST_AGE, Contracts
+from xladdin.reserves.standard.edition import Standard
+
+
+class Review:
+    """One contract's, at the valuation or just after an anniversary.
+
+    Attributes:
+        column: Of the table of surrender rates.
+        wait: The whole years until the rider can be used.
+        growth: What its base is multiplied by, over that wait.
+        limit: A withdrawal rider's, if it is first drawn on then.
+        value: Today's, of 1 then: once for a GMAB, and yearly for life for a GMIB or a GLWB.
+        withdraws: Whether the year ends with a guaranteed withdrawal.
+    """
+
+    age: int
+    column: int
+    wait: int
+    growth: float
+    limit: float
+    value: float
+    has_rider: bool
+    follows_gmab: bool
+    withdraws: bool
+
+
+REVIEW = dtype_of(Review)
+
+
+def reviews_of(
+    contracts: Contracts, anniversaries: Records, charges: Floats, standard: Standard
+) -> Records:
+    """(policy year from today's, contract). `charges` are the surrender charges by policy year."""
+    riders, count = contracts.riders, len(anniversaries) + 1
+    past = contracts.duration // 12 + np.arange(count)[:, None]
+    month = np.maximum(12 * past - contracts.duration, 0)
+    age = np.minimum(contracts.age + month / 12 + AGE_SLACK, LAST_AGE).astype(np.int64)
+    found = np.zeros((count, contracts.size), REVIEW)
+    found["age"], found["column"] = age, surrender_columns(past, charges, standard)
+    if not contracts.has_riders:
+        return found
+
+    has_just_ended = np.pad(anniversaries["rider_ends"], ((1, 0), (0, 0)))
+    found["has_rider"] = (riders["kind"] > 0) & (has_just_ended.cumsum(axis=0) == 0)
+    found["follows_gmab"] = has_just_ended & contracts.has("gmab")
+    found["withdraws"][:-1] = anniversaries["withdraws"]
+
+    to_date, renewal = riders["due_year"] - past, np.maximum(riders["renewal_years"], 1)
+    wait = np.where(contracts.has("gmab") & (to_date <= 0), (to_date - 1) % renewal + 1, to_date)
+    to_earliest = (standard.earliest_age - age) * ~riders["is_withdrawing"]
+    wait = np.clip(
+        np.where(contracts.has("gmwb", "glwb"), to_earliest, wait), 0, LAST_AGE + 1 - age
+    )
+    years_left = np.minimum(
+        np.ceil(contracts.freeze_age) - age, np.floor(riders["rollup_years"]) - past
+    )
+    d, n, _ = standard.today
+    then = np.where(
+        contracts.has("gmab"), d[contracts.sex, age + wait], n[contracts.sex, age + wait]
+    )
+    found["wait"], found["value"] = wait, then / d[contracts.sex, age]
+    found["growth"] = (1 + riders["rollup_rate"]) ** np.clip(years_left, 0, wait)
+    found["limit"] = standard.limit_at(age + wait, riders["withdrawal_rate"])
+    return found
+
+
+def surrender_columns(years_past: Ints, charges: Floats, standard: Standard) -> Ints:
+    if not charges.any():
+        return np.where(years_past < standard.edition.charge_years_if_none, 0, 2)
+    now, before = (charges.take(years, mode="clip") > 0 for years in (years_past, years_past - 1))
+    return np.where(now, 0, np.where(before, 1, 2))
