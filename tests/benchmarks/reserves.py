@@ -5,6 +5,7 @@ import os
 import tempfile
 import tomllib
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,7 @@ from tests.reserves.samples import (
     mixed_block,
     records,
     synthetic_block,
+    with_statuses,
 )
 from xladdin.data import EXAMPLE_INFORCE
 from xladdin.jobs.context import Context
@@ -57,9 +59,32 @@ def projection(name, block, terms, target):
 
 
 def projections():
-    warnings.filterwarnings("ignore", ".*cuts off")
     projection("Death benefits", synthetic_block(4000), BASIS, 55)
     projection("A mixed block", mixed_block(4000), LIVING_BASIS, 50)
+
+
+def standard_projection(folder):
+    scenarios, asked = xladdin.generate(202512, set=1000), {"standard_projection": {}}
+    mixed = with_statuses(mixed_block(2000))
+    for name, block, basis, most in (
+        ("death benefits", synthetic_block(2000), BASIS, 3),
+        ("a mixed block", mixed, LIVING_BASIS, 6),
+    ):
+        calls = [partial(xladdin.reserve, block, scenarios, basis | more) for more in ({}, asked)]
+        without, with_it = in_turns(calls, 3)
+        figure = f"{with_it:.1f} s, {with_it / without:.1f} times"
+        show(
+            f"The standard projection, on {name}",
+            figure,
+            f"{most} times",
+            with_it <= most * without,
+        )
+    with_statuses(mixed_block(20_000)).to_csv(folder / "mixed.csv", index=False)
+    for bands in (4, 0):
+        basis = LIVING_BASIS | {"standard_projection": {"cohort_bands": bands}}
+        given = f"{str(folder / 'mixed.csv')!r}, xladdin.generate(202512, count=16), {basis!r}"
+        _, peak = process("-c", f"import xladdin; xladdin.reserve({given})")
+        show(f"  20,000 contracts, with cohort_bands = {bands}", f"{peak:.0f} MB")
 
 
 def gan_valdez_portfolio(folder):
@@ -117,10 +142,12 @@ def estimates():
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", ".*cuts off")
     show_machine()
     projections()
     estimates()
     with tempfile.TemporaryDirectory() as scratch:
+        standard_projection(Path(scratch))
         gan_valdez_portfolio(Path(scratch))
         whole_process(Path(scratch))
         streaming(Path(scratch))

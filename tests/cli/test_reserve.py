@@ -25,7 +25,8 @@ def test_the_example(tmp_path):
     table = pd.read_csv(tmp_path / "scenarios.csv")
     assert (
         ",".join(table)
-        == "scenario,weight,reserve,pv_claims,pv_fees,pv_surrender_charges,pv_expenses,pv_living_claims,unfloored"
+        == "scenario,weight,reserve,pv_claims,pv_fees,pv_surrender_charges,pv_expenses,"
+        "pv_living_claims,unfloored"
     )
     assert (
         pd.read_csv(tmp_path / "audit.csv")["scenario"][0]

@@ -19,7 +19,7 @@ NO_SHIFTS = {"K9": None, "L9": None}
 
 @pytest.fixture(scope="module")
 def other():
-    return xladdin.generate(202512, count=30, seed=4)
+    return xladdin.generate(202512, 60, count=30, seed=4)
 
 
 @pytest.fixture(scope="module")
@@ -85,7 +85,7 @@ def test_the_comparison(excel, book, goes, other, documents):
     assert excel.press("reserve") is None
     run = xladdin.run_workbook(edit(book, changes), "reserve", folder=documents / "book output")
     excel.assert_equals_saved(run.workbook, [COMPARISON])
-    expected = ["CTE70", reserve_on(xladdin.generate(202512, count=40)), reserve_on(other)]
+    expected = ["CTE70", reserve_on(xladdin.generate(202512, 60, count=40)), reserve_on(other)]
     assert Cells(run.workbook)[COMPARISON, "B17:D17"] == expected
     excel[OUTSIDE]._type(C10=None)
     assert excel.press("reserve") is None

@@ -7,6 +7,7 @@ from tests.support.books import GENERATOR, Cells, down, edit
 from tests.support.com_server import call
 from tests.support.commands import refusal_of, summary_of
 from tests.support.tools import libreoffice_convert
+from xladdin.core.values import Uncalculated
 from xladdin.data import EXAMPLE_INFORCE
 from xladdin.excel.jobs.reserve import Reserve
 
@@ -53,8 +54,9 @@ def test_the_sheet_gives_what_python_gives(book):
         xladdin.reserve(EXAMPLE_INFORCE, scenarios, basis).summary(),
         Cells(summary["workbook"]),
     )
+    shown = dict(zip(cells[RESULTS, "B5:B19"], cells[RESULTS, "C5:C19"], strict=True))
     for label, name in LINES.items():
-        assert cells.beside(RESULTS, label) == pytest.approx(expected[name], rel=1e-14)
+        assert shown[label] == pytest.approx(expected[name], rel=1e-14)
     assert sum(cells["Reserve Contracts", "I5:I204"]) == pytest.approx(
         expected["aggregate_reserve"]
     )
@@ -72,6 +74,8 @@ def test_the_formulas_come_to_the_engines_figures(book, changes):
     again = (
         calculated[RESULTS, "C5:C19"] + calculated[RESULTS, "K6:N10"] + [calculated[RESULTS, "B21"]]
     )
+    # A blank result is saved as none at all.
+    shown = [None if isinstance(value, Uncalculated) else value for value in shown]
     assert again == pytest.approx(shown, abs=1e-6)
 
 
@@ -97,7 +101,7 @@ def test_the_button_adds_the_sheets_and_later_empties_them(excel, book, document
     [
         ({"Reserve Basis": {"C8": "AG 43"}}, "'Reserve Basis'!C8"),
         ({"Reserve Basis": {"C11": 0.01}}, "'Reserve Basis'!C11"),
-        ({GENERATOR: {"C5": 202412}}, f"'{INPUTS}'!C11"),
+        ({GENERATOR: {"C3": 202511}}, f"'{INPUTS}'!C11"),
         ({INPUTS: {"G7": 5}}, f"'{INPUTS}'!G7"),
         ({INPUTS: {"K7": None}}, f"'{INPUTS}'!J6:K17"),
         ({INPUTS: {"C15": 21}}, f"'{INPUTS}'!C15"),

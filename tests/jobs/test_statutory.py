@@ -137,7 +137,8 @@ def test_the_disclosures(scenarios):
     found = xladdin.reserve(block, scenarios, STANDARD)
     summary, table = found.summary(), found.decrements.set_index(["run", "year"])
     number = summary["disclosed_scenario"]
-    assert number == found.numbers[abs(found.reserves - found.cte()).argmin()]
+    gaps = abs(found.reserves - found.cte())
+    assert gaps[number - 1] == gaps.min()
     np.testing.assert_allclose(table.sum(axis=1), 1)
     peak, lacking = 12 * found.prescribed.outcome.peak_years[number - 1], 0
     still_funded = {"company": 0, "prescribed": 0}
@@ -182,8 +183,10 @@ def files(tmp_path):
 @pytest.mark.parametrize("goes_first", [False, True])
 def test_a_comparison_at_the_start_of_2026_gives_the_phase_in(files, tmp_path, goes_first):
     sets = [xladdin.generate(202512, 20, count=20, seed=seed) for seed in (1, 2)]
-    write_goes(tmp_path / "goes.csv", sets[0])
-    xladdin.generate_files(tmp_path / "airg", 202512, years=20, count=20, seed=2, files=["parquet"])
+    write_goes(sets[0], tmp_path / "goes.csv")
+    xladdin.generate_files(
+        tmp_path / "airg", start=202512, years=20, count=20, seed=2, files=["parquet"]
+    )
     paths = [tmp_path / "goes.csv", tmp_path / "airg/scenarios.parquet"][:: 1 if goes_first else -1]
     given = files("[standard_projection]")
     found = summary_of("reserve", *given, "--scenarios", paths[0], "--compare-with", paths[1])

@@ -120,12 +120,12 @@ def test_cohorts_equal_their_plain_twin(scenarios, limits):
     # One account that fees soon empty, and one holder who is too young to withdraw.
     block.loc[0, [*xladdin.FUNDS, "living_fee_on"]] = [2000, *[0] * 8, "base"]
     block.loc[1, "age"] = 50.5
-    asked = {"cohorts": 121, "withdrawal_rates": limits, "rmd_age": 75}
+    asked = {"cohort_bands": 0, "withdrawal_rates": limits, "rmd_age": 75}
     assert_equals_twin(block, BASIS | {"years": 25, "standard_projection": asked}, scenarios)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", [11, 12, 13])
 @pytest.mark.parametrize("limits", [None, LIMITS])
 def test_thinning_the_cohorts_moves_the_prescribed_reserve_by_under_1_per_cent(seed, limits):
     block = with_statuses(mixed_block(300, seed)).query("withdrawing == 'no'")
@@ -135,7 +135,7 @@ def test_thinning_the_cohorts_moves_the_prescribed_reserve_by_under_1_per_cent(s
         xladdin.reserve(
             block, many, basis | {"standard_projection": {"withdrawal_rates": limits} | more}
         )
-        for more in ({}, {"cohorts": 121})
+        for more in ({}, {"cohort_bands": 0})
     )
     above = [run.prescribed.cte() - run.cash_value for run in (few, every)]
     print(f"Thinning moves it by {above[0] / above[1] - 1:+.2%}")

@@ -90,6 +90,8 @@ class Reduce:
         ]
 
     def _scenario_inputs(self) -> Chosen:
+        if self.reserve:
+            return self.chosen.for_contracts
         if self.purpose.purpose != "surplus" or self.chosen.read_instead:
             return self.chosen.in_use
         years = -(-(self.inputs.horizon or 12) // 12)

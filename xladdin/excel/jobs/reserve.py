@@ -130,7 +130,7 @@ class Reserve:
                 about("curve_shifts", "These are left out, as the scenarios are from files.")
             )
             asked = asked.changed(curve_shifts=())
-        source = open_source(chosen.in_use, context)
+        source = open_source(chosen.for_contracts, context)
         second = open_source(chosen.compared, context) if chosen.compared else None
         where = source, second, self.cluster.scheduler
         report = compute_reserve(ReserveInputs(self.contracts, basis, asked, *where), context)

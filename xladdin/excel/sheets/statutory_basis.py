@@ -29,7 +29,7 @@ class Switches(Inputs):
 _SWITCHES = Form(NAME, Switches, {"standard_projection": "C5", "capital": "C14"})
 _GROUPS: dict[str, Form[Any]] = {
     "standard_projection": Form(
-        NAME, StandardProjection, {"edition": "C6", "rmd_age": "C7", "cohorts": "C8"}
+        NAME, StandardProjection, {"edition": "C6", "rmd_age": "C7", "cohort_bands": "C8"}
     ),
     "phase_in": Form(NAME, PhaseIn, {"difference": "C11"}),
     "capital": Form(

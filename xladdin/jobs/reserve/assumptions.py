@@ -113,5 +113,5 @@ def prescribed_assumptions(basis: Basis, start: int | None) -> Assumptions:
         * (1 + edition.expense_inflation) ** years
         / 12,
         expense_rate=float(edition.expense_rate),
-        standard=Standard(edition, today, at_issue, chosen.rmd_age, limits, chosen.cohorts),
+        standard=Standard(edition, today, at_issue, chosen.rmd_age, limits, chosen.cohort_bands),
     )

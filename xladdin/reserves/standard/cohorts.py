@@ -9,6 +9,7 @@ from xladdin.reserves.contracts import AGE_SLACK, GREATER, LAST_AGE, ROLLUP, Con
 from xladdin.reserves.standard.edition import Standard, by_rider
 
 _AGES = np.arange(LAST_AGE + 1)
+_NOTHING = 1e-300
 
 
 def as_prescribed(contracts: Contracts, standard: Standard) -> tuple[Contracts, Ints]:
@@ -94,20 +95,38 @@ def _rollup_years(contracts: Contracts) -> Floats:
 
 
 def _thinned(weights: Floats, standard: Standard) -> Floats:
-    """A few ages for each contract. Each stands for a band of ages, from the middle of its weight.
+    """Two ages for each band of ages, which keep its weight, its mean and nearly its spread.
 
-    Keeping each band's last age would put every start late, and so understate the claims.
+    That is Gauss's quadrature. Giving each band to its last age would put every start late, and
+    understate the reserve above cash value by 5% or far more.
     """
-    most, by_age = standard.most_cohorts, weights[:, :-1]
-    if most >= len(_AGES):
+    count, by_age = standard.cohort_bands, weights[:, :-1]
+    if not count:
         return weights
-    total = np.maximum(by_age.sum(axis=1, keepdims=True), 1e-300)
-    bands = ((by_age.cumsum(axis=1) - by_age / 2) / total * most).astype(np.int64).clip(0, most - 1)
+    # By their square roots, the thin weights of late ages do not all fall in one wide band.
+    sizes = np.sqrt(by_age)
+    places = (sizes.cumsum(axis=1) - sizes / 2) / np.maximum(sizes.sum(axis=1)[:, None], _NOTHING)
+    bands = np.minimum(places * count, count - 1).astype(np.int64)
+    if standard.limits is not None:
+        bands += np.cumsum(np.diff(standard.limits, prepend=0) != 0)
     thinned, rows = np.zeros_like(weights), np.arange(len(weights))
     thinned[:, -1] = weights[:, -1]
-    for band in range(most):
-        inside = by_age * (bands == band)
-        weight = inside.sum(axis=1)
-        middle = np.rint(inside @ _AGES / np.maximum(weight, 1e-300)).astype(np.int64)
-        thinned[rows, middle] += weight
+    for band in range(bands.max() + 1):
+        for ages, weight in _two_ages(by_age * (bands == band)):
+            thinned[rows, ages] += weight
     return thinned
+
+
+def _two_ages(weights: Floats) -> list[tuple[Ints, Floats]]:
+    total = weights.sum(axis=1)
+    shares = weights / np.maximum(total, _NOTHING)[:, None]
+    mean = (shares * _AGES).sum(axis=1)
+    gaps = _AGES - mean[:, None]
+    squares = shares * gaps * gaps
+    variance = squares.sum(axis=1)
+    skew = (squares * gaps).sum(axis=1) / np.maximum(2 * variance, 1e-12)
+    reach = np.sqrt(skew**2 + variance)
+    early = np.minimum(np.rint(mean + skew - reach), np.floor(mean + AGE_SLACK))
+    late = np.maximum(np.rint(mean + skew + reach), np.ceil(mean - AGE_SLACK))
+    later = total * np.clip((mean - early) / np.maximum(late - early, 1), 0, 1)
+    return [(early.astype(np.int64), total - later), (late.astype(np.int64), later)]

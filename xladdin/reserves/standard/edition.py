@@ -91,7 +91,7 @@ class Standard:
         today, at_issue: For a guarantee's value at the valuation's rate, and at the cohorts'.
         limits: The yearly withdrawal limit by the whole age of starting, with 0 where withdrawals
             are not yet allowed; or None, where each row's own rate holds at any age.
-        most_cohorts: How many starting ages a contract is projected for, at most.
+        cohort_bands: How many bands the starting ages are thinned to, or 0 to keep them all.
     """
 
     edition: Edition
@@ -99,7 +99,7 @@ class Standard:
     at_issue: Commutation
     rmd_age: int
     limits: Floats | None
-    most_cohorts: int
+    cohort_bands: int
 
     @property
     def earliest_age(self) -> int:

@@ -50,7 +50,8 @@ def reviews_of(
     has_just_ended = np.pad(anniversaries["rider_ends"], ((1, 0), (0, 0)))
     found["has_rider"] = (riders["kind"] > 0) & (has_just_ended.cumsum(axis=0) == 0)
     found["follows_gmab"] = has_just_ended & contracts.has("gmab")
-    found["withdraws"][:-1] = anniversaries["withdraws"]
+    next_age = contracts.age + (12 * (past + 1) - contracts.duration) / 12 + AGE_SLACK
+    found["withdraws"] = contracts.has("gmwb", "glwb") & (next_age >= riders["start_age"])
 
     to_date, renewal = riders["due_year"] - past, np.maximum(riders["renewal_years"], 1)
     wait = np.where(contracts.has("gmab") & (to_date <= 0), (to_date - 1) % renewal + 1, to_date)

@@ -49,8 +49,8 @@ def _of_the_standard_projection(basis: Basis, contracts: Contracts) -> list[tupl
         (True, _OURS, "6.C.6", "The surrender rate is set today and after each anniversary."),
         (takes_the_table, _OLDER, "6.C.4", "Withdrawals are 3.5% with no rider and no roll-up."),
         (is_drawn_on, _OLDER, "6.C.4", "A GLWB draws 90% of its limit, and a GMWB 70%."),
-        (in_cohorts, _OURS, "6.C.5", f"A contract keeps at most {chosen.cohorts} starting ages, "
-         "each in the middle of the ages that it stands for."),
+        (in_cohorts & bool(chosen.cohort_bands), _OURS, "6.C.5", "Starting ages are thinned to two "
+         f"in each of {chosen.cohort_bands} bands, which keep the band's mean and spread."),
         (in_cohorts, _OURS, "6.C.5", "Any cohort starts to withdraw once its account is empty."),
         (in_cohorts & riders["is_tax_qualified"], _OURS, "6.C.5", "No weight moves to age "
          f"{chosen.rmd_age} for a contract that was issued above it."),

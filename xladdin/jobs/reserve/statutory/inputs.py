@@ -52,9 +52,9 @@ class StandardProjection(Inputs):
         Whole(60, 100), "Required distributions at", "The age, for tax-qualified contracts.")] = 73
     withdrawal_rates: Annotated[dict[int, float] | None, Input(
         _ByAge(), "Limits by starting age", "Default: each row's own, from any age.")] = None
-    cohorts: Annotated[int, Input(
-        Whole(1, 121), "Withdrawal cohorts", "Starting ages kept for a contract. 121 keeps all.",
-    )] = 6
+    cohort_bands: Annotated[int, Input(
+        Whole(0, 30), "Bands of starting ages", "Two cohorts stand for each. 0 keeps every age.",
+    )] = 4
 
 
 class PhaseIn(Inputs):
