@@ -37,6 +37,28 @@ def with_numpy(mixed):
     return cash.mean()
 
 
+def withdrawals():
+    contract = VIGNETTE | {"age": 60, "years": 15, "fee": 0.02, "gmab": None}
+    for what, changes in {
+        "term-certain": {"gmwb": {"kind": "term-certain", "share": 0.07}},
+        "term": {"gmwb": {"kind": "term", "share": 0.07}},
+        "life": {"gmwb": {"kind": "life", "share": 0.05}},
+        "life, monthly, with a GMDB": {
+            "gmwb": {"kind": "life", "share": 0.004, "per_year": 12},
+            "gmdb": {"base": "rollup"},
+        },
+    }.items():
+        policy = POLICY | {"contract": contract | changes}
+        mixed, pde = (partial(xladdin.price, policy, method) for method in ("mixed", "pde"))
+        slow, quick = side_by_side(mixed, pde, rounds=3, ours_per_round=3)
+        simulated, solved = mixed().value, pde().value
+        show(f"GMWB, {what}: mixed, value {simulated:.3f}", f"{slow * 1e3:,.0f} ms")
+        show(f"  PDE, value {solved:.3f}", f"{quick * 1e3:.1f} ms")
+        gap = abs(solved - simulated)
+        show("  difference", f"{gap:.3f}", "0.2", gap < 0.2)
+        show("  times faster", f"{slow / quick:.0f}", "10", slow >= 10 * quick)
+
+
 def main():
     show_machine()
     for method, error in {"static": 0.20, "mixed": 0.14}.items():
@@ -51,6 +73,7 @@ def main():
     preset = partial(xladdin.price, POLICY | {"market": {"model": "bbm2010"}}, "mixed")
     show("bbm2010, mixed", f"{seconds(preset, 1):.2f} s")
     show("PDE", f"{seconds(partial(xladdin.price, POLICY, 'pde')):.2f} s")
+    withdrawals()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "contract.toml")
         path.write_text(CONTRACT_FILE)

@@ -32,6 +32,12 @@ def test_a_new_workbook_prices_the_example_and_checks_it_by_the_pde(book):
     assert record["inputs"]["contract"]["gmab"]["rate"] == 0.02
 
 
+def test_a_gmwb_is_checked_by_the_pde_too(book):
+    cells = Cells(run(book, {"C21": "Term certain", "C22": 0.1})["workbook"])
+    contract = VIGNETTE | {"gmwb": {"kind": "term-certain", "share": 0.1}}
+    assert cells["Price", "C19"] == pytest.approx(python(contract, method="pde").value)
+
+
 @pytest.mark.slow
 def test_the_example_equations_are_a_preset_and_unread_boxes_are_kept(book):
     summary = run(book, OWN)

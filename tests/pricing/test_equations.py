@@ -149,6 +149,11 @@ def test_bad_systems(changes, words):
         ({"years": 80}, None, "contract.years: The contract would run past age 120"),
         ({"gmab": {"base": "rolup"}}, None, "contract.gmab.base"),
         ({"gmab": {"base": "ratchet"}}, "pde", "The PDE cannot value a ratchet"),
+        (
+            {"gmab": None, "gmib": {"base": "rollup", "kind": "life", "eta": 0.05}},
+            "pde",
+            "The PDE cannot value a GMIB",
+        ),
         ({"fees": 0.01}, None, "Did you mean fee?"),
         ({"gmib": {"base": "rollup", "kind": "term", "eta": 0.1}}, None, "contract.gmib.term"),
     ],

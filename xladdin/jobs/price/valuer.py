@@ -1,5 +1,6 @@
 """Valuing one policy by one method, at any fee and under any bump, always on the same paths."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,11 +14,13 @@ from xladdin.jobs.price.timetable import default_steps_per_year, terms_of
 from xladdin.pricing import models, monte_carlo, pde, surrender
 from xladdin.pricing.euler import Model, euler_model
 from xladdin.pricing.monte_carlo import SampleMean, Samples, Sampling
+from xladdin.pricing.pde_withdrawals import withdrawals_value
 from xladdin.pricing.systems import Bump, Hazard, System
 from xladdin.pricing.terms import Terms
 
 _LEAST_PDE_VOLATILITY = 0.02
 _LEAST_PDE_STEPS_A_YEAR = 200
+_LEAST_GMWB_STEPS_A_YEAR, _LEAST_GMWB_STEPS = 12, 60
 UNBUMPED = Bump()
 
 
@@ -89,12 +92,22 @@ class Valuer:
             f"a volatility below {_LEAST_PDE_VOLATILITY:.0%}": (market.volatility or 0)
             < _LEAST_PDE_VOLATILITY,
             "stochastic mortality": isinstance(self._mortality, System),
-            "a GMIB or a GMWB": bool(contract.gmib or contract.gmwb),
+            "a GMIB": bool(contract.gmib),
             "a ratchet": any(
                 rider and rider.base == "ratchet" for rider in (contract.gmab, contract.gmdb)
             ),
         }
         return next((feature for feature, present in features.items() if present), "")
+
+    @cached_property
+    def _pde_terms(self) -> Terms:
+        contract = self.policy.contract
+        if contract.gmwb:
+            least = max(_LEAST_GMWB_STEPS_A_YEAR, math.ceil(_LEAST_GMWB_STEPS / contract.term))
+            steps = max(self.options.steps_per_year or 0, least)
+        else:
+            steps = max(self.steps_per_year, _LEAST_PDE_STEPS_A_YEAR)
+        return terms_of(contract, steps, self.options.surrenders_per_year)
 
     def pde(self, may_leave: bool, bump: Bump = UNBUMPED, **changes: float) -> float:
         market, hazard = self.policy.market, self._mortality
@@ -102,12 +115,11 @@ class Valuer:
             raise InputError(
                 about("method", f"The PDE cannot value {self.beyond_the_pde}. Use mixed.")
             )
-        steps = max(self.steps_per_year, _LEAST_PDE_STEPS_A_YEAR)
-        terms = terms_of(self.policy.contract, steps, self.options.surrenders_per_year)
         rate, volatility = (
             (market.rate or 0) + bump.rate,
             (market.volatility or 0) + bump.volatility,
         )
+        terms = self._pde_terms._replace(**changes)  # type: ignore[arg-type]
         survival = np.exp(-np.diff(hazard(terms.times)))
-        terms = terms._replace(**changes)  # type: ignore[arg-type]
-        return pde.pde_value(terms, rate, volatility, market.dividend, survival, may_leave)
+        solve = withdrawals_value if self.policy.contract.gmwb else pde.pde_value
+        return solve(terms, rate, volatility, market.dividend, survival, may_leave)
