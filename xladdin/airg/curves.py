@@ -7,9 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.compiler import inlined, kernel
+from xladdin.core.blocks import split
+from xladdin.core.compiler import uncounted_kernel
+from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store, where_below
 from xladdin.core.names import ONE_YEAR, TENORS, TWENTY_YEARS
-from xladdin.core.vector import exp, log, store_floored_line
+from xladdin.core.room import in_whole_lanes
+from xladdin.core.tracing import traced
+from xladdin.core.vector import at_least, exp, log, store_floored_line
 
 FLOOR = 0.0001
 DECAY = 0.4
@@ -18,8 +22,8 @@ GRADING_MONTHS = 12
 LOADINGS = tuple((1 - math.exp(-DECAY * tenor)) / (DECAY * tenor) for tenor in TENORS)
 """The Nelson-Siegel slope loading f(m) of each tenor."""
 
-_SHAPE = np.array(LOADINGS) - LOADINGS[ONE_YEAR]
-_SHAPE_TUPLE = tuple(_SHAPE.tolist())
+SHAPE = np.array(LOADINGS) - LOADINGS[ONE_YEAR]
+_SHAPE_TUPLE = tuple(SHAPE.tolist())
 _SPAN = LOADINGS[ONE_YEAR] - LOADINGS[TWENTY_YEARS]
 _COUNT = len(TENORS)
 
@@ -51,7 +55,7 @@ def interpolate(curves: Floats, maturities: Sequence[float] | Floats) -> Floats:
 def fit(short: Floats | float, long: Floats | float) -> Floats:
     """The Nelson-Siegel curves through these 1-year and 20-year rates, before the final floor."""
     short, long = np.maximum(short, FLOOR)[..., None], np.maximum(long, FLOOR)[..., None]
-    curves: Floats = short + (short - long) / _SPAN * _SHAPE
+    curves: Floats = short + (short - long) / _SPAN * SHAPE
     return curves
 
 
@@ -60,63 +64,60 @@ def starting_gap(curve: Floats) -> Floats:
     return curve - fit(curve[ONE_YEAR], curve[TWENTY_YEARS])
 
 
-@inlined
-def gap_weight(month: int) -> float:
-    return max(0.0, (GRADING_MONTHS - month) / GRADING_MONTHS)
+@traced
+def gap_weight(month: float) -> float:
+    """What is left of the starting gap."""
+    weight: float = at_least((GRADING_MONTHS - month) / GRADING_MONTHS, 0.0)
+    return weight
 
 
-@inlined
-def _level_and_slope(short: float, long: float) -> tuple[float, float]:
-    short, long = max(short, FLOOR), max(long, FLOOR)
-    return short, (short - long) / _SPAN
+@traced
+def _slope(short: Lanes, long: Lanes) -> Lanes:
+    return (at_least(short, FLOOR) - at_least(long, FLOOR)) / _SPAN
 
 
-@inlined
-def par_yield(short: float, long: float, tenor: int, gap: float) -> float:
-    """One point of a month's final curve. `gap` is what is left of that tenor's starting gap."""
-    level, slope = _level_and_slope(short, long)
-    fitted: float = level + slope * _SHAPE[tenor]
-    return max(fitted + gap, FLOOR)
+@traced
+def par_yield(short: Lanes, long: Lanes, shape: float, gap: float) -> Lanes:
+    """A point of a month's final curve, from its tenor's SHAPE and what is left of its gap."""
+    return at_least(at_least(short, FLOOR) + _slope(short, long) * shape + gap, FLOOR)
 
 
-@kernel
+@uncounted_kernel
 def fill_curves(short: Floats, long: Floats, gap: Floats, out: Floats) -> None:
     """Fill a contiguous (scenario, month, tenor) from short and long rates, (month, scenario)."""
-    months, lanes = short.shape
-    for lane in range(lanes):
+    months = len(short)
+    for lane in range(len(out)):
         for month in range(min(months, GRADING_MONTHS)):
             for tenor in range(_COUNT):
-                out[lane, month, tenor] = par_yield(
-                    short[month, lane], long[month, lane], tenor, gap_weight(month) * gap[tenor]
-                )
+                left = gap_weight(month) * gap[tenor]
+                fitted = par_yield(short[month, lane], long[month, lane], SHAPE[tenor], left)
+                out[lane, month, tenor] = fitted
         for month in range(GRADING_MONTHS, months):
-            level, slope = _level_and_slope(short[month, lane], long[month, lane])
+            level = at_least(short[month, lane], FLOOR)
             at = (lane * months + month) * _COUNT
-            store_floored_line(out, at, level, slope, _SHAPE_TUPLE, FLOOR)
+            store_floored_line(
+                out, at, level, _slope(level, long[month, lane]), _SHAPE_TUPLE, FLOOR
+            )
 
 
-@kernel
+@uncounted_kernel
 def _bootstrap(par: Floats, below: Ints, share: Floats, spot: Floats) -> None:
     """Fill annual effective spot rates from par yields; both are (tenor, curve)."""
-    curves = par.shape[1]
-    annuity, price = np.zeros(curves), np.empty(curves)
-    for curve in range(curves):
-        spot[0, curve] = (1 + par[0, curve] / 2) ** 2 - 1
-    tenor = 1
-    for coupon in range(_COUPONS):
-        low, weight = below[coupon], share[coupon]
-        lower, upper = par[low], par[low + 1]
-        for curve in range(curves):
-            rate = (lower[curve] * (1 - weight) + upper[curve] * weight) / 2
-            price[curve] = (1 - rate * annuity[curve]) / (1 + rate)
-            annuity[curve] += price[curve]
-        if coupon + 1 == 2 * TENORS[tenor]:
-            row = spot[tenor]
-            for curve in range(curves):
+    parts = par.shape[1] // WIDTH
+    for part in range(parts):
+        half_year = 1 + load(par, part) / 2
+        store(spot, part, half_year * half_year - 1)
+        annuity, tenor = broadcast(0.0), 1
+        for coupon in range(_COUPONS):
+            at, weight = below[coupon] * parts + part, share[coupon]
+            rate = (load(par, at) * (1 - weight) + load(par, at + parts) * weight) / 2
+            price = (1 - rate * annuity) / (1 + rate)
+            annuity += price
+            if coupon + 1 == 2 * TENORS[tenor]:
                 # A steep curve can price a zero-coupon bond below nothing. The AIRG then gives 0.
-                annual = exp(-2 * log(price[curve]) / (coupon + 1)) - 1
-                row[curve] = annual if price[curve] > 0 else 0.0
-            tenor += 1
+                annual = exp(-2 * log(price) / (coupon + 1)) - 1
+                store(spot, tenor * parts + part, where_below(0.0, price, annual, 0.0))
+                tenor += 1
 
 
 def spot_rates(curves: Floats) -> Floats:
@@ -124,9 +125,9 @@ def spot_rates(curves: Floats) -> Floats:
     flat = curves.reshape(-1, _COUNT)
     spot = np.empty(flat.shape)
     half_years = locate(np.arange(1, _COUPONS + 1) / 2)
-    for start in range(0, len(flat), 2000):
-        par = np.array(flat[start : start + 2000].T, order="C")
+    for block in split(len(flat), 2000):
+        par = np.array(in_whole_lanes(flat[block].T), float, order="C")
         part = np.empty_like(par)
         _bootstrap(par, *half_years, part)
-        spot[start : start + 2000] = part.T
+        spot[block] = part.T[: block.stop - block.start]
     return spot.reshape(curves.shape)

@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-import numpy as np
-
 from xladdin.airg.parameters import FUND_FACTORS
 from xladdin.airg.uniform import academy_uniforms
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.normal import to_normal
 from xladdin.core.philox import philox_normals
+from xladdin.core.room import Allocate, aligned_empty
 
 
 @dataclass(frozen=True)
@@ -26,15 +25,19 @@ FUNDS = Stream(1, len(FUND_FACTORS), 10199)
 
 
 class Draws(Protocol):
-    def normals(self, stream: Stream, numbers: Ints, months: int) -> Floats:
-        """A new array of the numbered scenarios' draws: (month, factor, scenario)."""
+    def normals(
+        self, stream: Stream, numbers: Ints, months: int, allocate: Allocate = aligned_empty
+    ) -> Floats:
+        """The numbered scenarios' draws: (month, factor, scenario)."""
 
 
 class AcademyDraws:
     """The AIRG's own draws, for scenarios 1 to 10,000."""
 
-    def normals(self, stream: Stream, numbers: Ints, months: int) -> Floats:
-        draws = academy_uniforms(numbers + stream.seed_offset, months * stream.factors)
+    def normals(
+        self, stream: Stream, numbers: Ints, months: int, allocate: Allocate = aligned_empty
+    ) -> Floats:
+        draws = academy_uniforms(numbers + stream.seed_offset, months * stream.factors, allocate)
         to_normal(draws.reshape(-1))
         return draws.reshape(months, stream.factors, -1)
 
@@ -45,8 +48,12 @@ class SeededDraws:
 
     seed: int
 
-    def normals(self, stream: Stream, numbers: Ints, months: int) -> Floats:
-        draws = philox_normals(self.seed, stream.index, numbers, months * stream.factors)
+    def normals(
+        self, stream: Stream, numbers: Ints, months: int, allocate: Allocate = aligned_empty
+    ) -> Floats:
+        draws = philox_normals(
+            self.seed, stream.index, numbers, months * stream.factors, 0, allocate
+        )
         return draws.reshape(months, stream.factors, -1)
 
 
@@ -57,8 +64,12 @@ class GivenDraws:
     rates: Floats
     funds: Floats | None
 
-    def normals(self, stream: Stream, numbers: Ints, months: int) -> Floats:
+    def normals(
+        self, stream: Stream, numbers: Ints, months: int, allocate: Allocate = aligned_empty
+    ) -> Floats:
         given = self.rates if stream is RATES else self.funds
         if given is None:
             raise LookupError("no fund draws were given")
-        return np.array(given[numbers - 1, :months].transpose(1, 2, 0), order="C")
+        draws = allocate(months, stream.factors, len(numbers))
+        draws[:] = given[numbers - 1, :months].transpose(1, 2, 0)
+        return draws

@@ -6,8 +6,11 @@ import numpy as np
 
 from xladdin.airg import draws
 from xladdin.airg.generator import Generator
+from xladdin.airg.rates import RatePaths
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.lanes import tiled
 from xladdin.core.names import EQUITY_FUNDS
+from xladdin.core.room import Allocate, aligned_empty
 
 DESCRIPTIONS = (
     "Pop up, high equity",
@@ -67,9 +70,12 @@ def exclusion_shocks(months: int) -> Floats:
 class ExclusionDraws:
     """The set shocks, in the place of draws. Every equity fund's return gets the same one."""
 
-    def normals(self, stream: draws.Stream, numbers: Ints, months: int) -> Floats:
+    def normals(
+        self, stream: draws.Stream, numbers: Ints, months: int, allocate: Allocate = aligned_empty
+    ) -> Floats:
         shocks = exclusion_shocks(months)[numbers - 1].transpose(1, 2, 0)
-        out = np.zeros((months, stream.factors, len(numbers)))
+        out = allocate(months, stream.factors, len(numbers))
+        out[:] = 0
         if stream is draws.RATES:
             out[:, :2] = shocks[:, :2]
         else:
@@ -80,17 +86,18 @@ class ExclusionDraws:
 class ExclusionGenerator(Generator):
     """The generator with volatility unshocked, and equities on a fixed return and volatility."""
 
-    def rate_shocks(self, numbers: Ints) -> Floats:
-        shocks = super().rate_shocks(numbers)
+    def rate_shocks(self, numbers: Ints, allocate: Allocate = aligned_empty) -> Floats:
+        shocks = super().rate_shocks(numbers, allocate)
         shocks[:, 2] = 0
         return shocks
 
-    def fund_shocks(self, numbers: Ints) -> Floats:
-        return self.source.normals(draws.FUNDS, numbers, self.months)
+    def fund_shocks(self, numbers: Ints, allocate: Allocate = aligned_empty) -> Floats:
+        return self.source.normals(draws.FUNDS, numbers, self.months, allocate)
 
-    def _equity_returns(self, shocks: Floats, returns: Floats) -> None:
+    def _fund_returns(self, shocks: Floats, paths: RatePaths) -> Floats:
+        returns = super()._fund_returns(shocks, paths)
         for index, fund in enumerate(self.parameters.equities):
             median = (1 + fund.test_return) ** (1 / 12) - 1
-            returns[index] = median + shocks[:, 2 * index + 1] * fund.test_volatility / math.sqrt(
-                12
-            )
+            noise = shocks[:, 2 * index + 1] * fund.test_volatility / math.sqrt(12)
+            returns[:, index] = tiled(median + noise)
+        return returns

@@ -1,43 +1,30 @@
 """Monthly returns of the equity and bond funds, and the wealth factors that they build."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xladdin.airg.curves import gap_weight, locate, par_yield
-from xladdin.airg.parameters import BondParameters, EquityParameters
-from xladdin.airg.rates import RatePaths
+from xladdin.airg.curves import SHAPE, gap_weight, locate, par_yield
+from xladdin.airg.parameters import BondParameters, EquityParameters, Parameters
+from xladdin.airg.rates import RatePaths, reverted
 from xladdin.core.arrays import Floats
-from xladdin.core.compiler import kernel
+from xladdin.core.compiler import uncounted_kernel
+from xladdin.core.lanes import WIDTH, Lanes, broadcast, lesser, load, store
 from xladdin.core.names import EQUITY_FUNDS, FUNDS, TENORS
-from xladdin.core.vector import clip, exp
+from xladdin.core.room import Reused
+from xladdin.core.tracing import traced
+from xladdin.core.vector import TURNED, clip, exp, square_root, store_transposed
 
 _US, _INTGOV, _LTCORP = (FUNDS.index(name) for name in ("US", "INTGOV", "LTCORP"))
 _FIXED, _BALANCED = FUNDS.index("FIXED"), FUNDS.index("BALANCED")
+_EQUITIES = len(EQUITY_FUNDS)
+_UNWANTED = np.empty((0, 0))
+_returns, _wealth = Reused(), Reused()
 
 
-@kernel
-def _equity(model: tuple[float, ...], shocks: Floats, factor: int, out: Floats) -> None:
-    start, target, floor, soft_cap, cap, reversion, shakiness, constant, linear, quadratic = model
-    months, _, lanes = shocks.shape
-    log_volatility = np.full(lanes, start)
-    volatility = np.empty(lanes)
-    for month in range(months):
-        volatility_shock, return_shock = shocks[month, factor], shocks[month, factor + 1]
-        for lane in range(lanes):
-            drifted = min(soft_cap, (1 - reversion) * log_volatility[lane] + reversion * target)
-            log_volatility[lane] = clip(drifted + shakiness * volatility_shock[lane], floor, cap)
-            volatility[lane] = exp(log_volatility[lane])
-        for lane in range(lanes):
-            now = volatility[lane]
-            drift = constant + linear * now + quadratic * now * now
-            out[month, lane] = exp(drift / 12 + return_shock[lane] * now / math.sqrt(12)) - 1
-
-
-def equity_returns(fund: EquityParameters, shocks: Floats, factor: int, out: Floats) -> None:
-    """Fill (month, scenario). The volatility's shock is at `factor`, and the return's next."""
+def _equity_model(fund: EquityParameters) -> tuple[float, ...]:
     volatilities = (
         fund.starting_volatility,
         fund.volatility_target,
@@ -45,7 +32,7 @@ def equity_returns(fund: EquityParameters, shocks: Floats, factor: int, out: Flo
         fund.volatility_soft_cap,
         fund.volatility_cap,
     )
-    model = (
+    return (
         *(math.log(volatility) if volatility else -math.inf for volatility in volatilities),
         fund.volatility_reversion,
         fund.volatility_of_volatility,
@@ -53,79 +40,140 @@ def equity_returns(fund: EquityParameters, shocks: Floats, factor: int, out: Flo
         fund.drift_linear,
         fund.drift_quadratic,
     )
-    _equity(model, shocks, factor, out)
 
 
-@kernel
-def _yields_at(paths: RatePaths, gap: Floats, below: int, share: float, out: Floats) -> None:
-    for month in range(len(out)):
-        lower_gap, upper_gap = gap_weight(month) * gap[below], gap_weight(month) * gap[below + 1]
-        for lane in range(out.shape[1]):
-            short, long = paths.short[month, lane], paths.long[month, lane]
-            lower = par_yield(short, long, below, lower_gap)
-            upper = par_yield(short, long, below + 1, upper_gap)
-            out[month, lane] = lower * (1 - share) + upper * share
+def _bond_model(fund: BondParameters, gap: Floats) -> tuple[float, ...]:
+    """Its yield is the final par yield at its maturity, which lies between two tenors."""
+    (below,), (share,) = locate([fund.maturity])
+    tenors = (*SHAPE[below : below + 2], *gap[below : below + 2], share)
+    return tuple(
+        map(float, (*tenors, fund.income_factor, fund.spread, fund.duration, fund.volatility))
+    )
 
 
-@kernel
-def _bond(
-    model: tuple[float, ...], yields: Floats, shocks: Floats, factor: int, out: Floats
+@uncounted_kernel
+def _equity_returns(models: tuple[tuple[float, ...], ...], shocks: Floats, out: Floats) -> None:
+    """A fund's two factors are its volatility's and its return's."""
+    months, factors, lanes = shocks.shape
+    parts = lanes // WIDTH
+    for part in range(parts):
+        for fund in range(len(models)):
+            start, target, floor, soft_cap, cap, reversion, shakiness, a, b, c = models[fund]
+            log_volatility, first = broadcast(start), (part * out.shape[1] + fund) * months
+            shock, step = 2 * fund * parts + part, factors * parts
+            # Two short loops overlap their months better than one long one.
+            for month in range(months):
+                drifted = lesser(reverted(log_volatility, reversion, target), soft_cap)
+                moved = drifted + shakiness * load(shocks, shock + month * step)
+                log_volatility = clip(moved, floor, cap)
+                store(out, first + month, exp(log_volatility))
+            for month in range(months):
+                now = load(out, first + month)
+                drift = a + b * now + c * now * now
+                noise = load(shocks, shock + parts + month * step) * now / math.sqrt(12)
+                store(out, first + month, exp(drift / 12 + noise) - 1)
+
+
+@uncounted_kernel
+def _bond_returns(
+    models: tuple[tuple[float, ...], ...], short: Floats, long: Floats, shocks: Floats, out: Floats
 ) -> None:
-    income_factor, spread, duration, volatility = model
-    for month in range(len(out)):
-        shock = shocks[month, factor]
-        for lane in range(out.shape[1]):
-            before, after = yields[month, lane], yields[month + 1, lane]
-            out[month, lane] = (
-                income_factor * (before + spread)
-                + duration * (before - after)
-                + shock[lane] * math.sqrt(before) * volatility
+    months, factors, lanes = shocks.shape
+    parts = lanes // WIDTH
+    for part in range(parts):
+        for fund in range(len(models)):
+            lower, upper, lower_gap, upper_gap, share, income, spread, duration, volatility = (
+                models[fund]
             )
+            before, first = broadcast(0.0), (part * out.shape[1] + _EQUITIES + fund) * months
+            for month in range(months + 1):
+                one, twenty = load(short, month * parts + part), load(long, month * parts + part)
+                after = par_yield(one, twenty, lower, gap_weight(month) * lower_gap) * (1 - share)
+                after += par_yield(one, twenty, upper, gap_weight(month) * upper_gap) * share
+                if month:
+                    factor = (month - 1) * factors + 2 * _EQUITIES + fund
+                    noise = load(shocks, factor * parts + part) * square_root(before) * volatility
+                    expected = income * (before + spread) + duration * (before - after)
+                    store(out, first + month - 1, expected + noise)
+                before = after
 
 
-def bond_returns(
-    fund: BondParameters, paths: RatePaths, gap: Floats, shocks: Floats, factor: int, out: Floats
-) -> None:
-    """Fill (month, scenario), from the final par yield at the fund's maturity."""
-    below, share = locate([fund.maturity])
-    yields = np.empty_like(paths.long)
-    _yields_at(paths, gap, below[0], share[0], yields)
-    model = (fund.income_factor, fund.spread, fund.duration, fund.volatility)
-    _bond(model, yields, shocks, factor, out)
+# The two blends are rebalanced monthly.
+@traced
+def _fixed(government: Lanes, corporate: Lanes) -> Lanes:
+    return 0.65 * government + 0.35 * corporate
 
 
-@kernel
-def blend(returns: Floats) -> None:
-    """Fill in FIXED and BALANCED of (fund, month, scenario). They are rebalanced monthly."""
-    for month in range(returns.shape[1]):
-        for lane in range(returns.shape[2]):
-            fixed = 0.65 * returns[_INTGOV, month, lane] + 0.35 * returns[_LTCORP, month, lane]
-            returns[_FIXED, month, lane] = fixed
-            returns[_BALANCED, month, lane] = 0.6 * returns[_US, month, lane] + 0.4 * fixed
+@traced
+def _balanced(us: Lanes, fixed: Lanes) -> Lanes:
+    return 0.6 * us + 0.4 * fixed
+
+
+@uncounted_kernel
+def _accumulate(returns: Floats, wealth: Floats, outs: tuple[Floats, ...]) -> None:
+    """Fill each fund's (scenario, month) that has any rows. `wealth` is room for (month, lane)."""
+    parts, funds, months, _ = returns.shape
+    points = months + 1
+    for part in range(parts):
+        first = part * funds * months
+        for at in range(first, first + months):
+            fixed = _fixed(
+                load(returns, at + _INTGOV * months), load(returns, at + _LTCORP * months)
+            )
+            store(returns, at + _FIXED * months, fixed)
+            store(
+                returns, at + _BALANCED * months, _balanced(load(returns, at + _US * months), fixed)
+            )
+        for fund in range(funds):
+            out, grown = outs[fund], broadcast(1.0)
+            lanes = min(WIDTH, len(out) - part * WIDTH)
+            if lanes <= 0:
+                continue
+            store(wealth, 0, grown)
+            for month in range(months):
+                grown *= 1 + load(returns, first + fund * months + month)
+                store(wealth, month + 1, grown)
+            turned = points - points % TURNED if lanes == WIDTH else 0
+            for month in range(0, turned, TURNED):
+                store_transposed(wealth, month, out, part * WIDTH * points + month, points)
+            for month in range(turned, points):
+                for lane in range(lanes):
+                    out[part * WIDTH + lane, month] = wealth[month, lane]
+
+
+class Funds:
+    """The nine funds, on shocks that are (month, factor, scenario) in whole rows of lanes."""
+
+    def __init__(self, parameters: Parameters, gap: Floats) -> None:
+        self._equities = tuple(map(_equity_model, parameters.equities))
+        self._bonds = tuple(_bond_model(bond, gap) for bond in parameters.bonds)
+
+    def returns(self, shocks: Floats, paths: RatePaths) -> Floats:
+        """(row of lanes, fund, month, lane), with the blends left for `accumulate`.
+
+        The thread's next call overwrites them.
+        """
+        months, _, lanes = shocks.shape
+        returns = _returns(lanes // WIDTH, len(FUNDS), months, WIDTH)
+        _equity_returns(self._equities, shocks, returns)
+        _bond_returns(self._bonds, paths.short, paths.long, shocks, returns)
+        return returns
+
+
+def accumulate(returns: Floats, wealth: Mapping[str, Floats]) -> None:
+    """Fill some funds' wealth factors, each a contiguous (scenario, month)."""
+    outs = tuple(wealth.get(name, _UNWANTED) for name in FUNDS)
+    _accumulate(returns, _wealth(returns.shape[2] + 1, WIDTH), outs)
 
 
 def immediate_returns(
     equity_return: float, bonds: Sequence[BondParameters] = (), yield_changes: ArrayLike = ()
 ) -> Floats:
     """Each fund's return if equities, or the par yields at each tenor, move at once."""
-    returns = np.zeros((len(FUNDS), 1, 1))
-    returns[: len(EQUITY_FUNDS)] = equity_return
-    for index, bond in enumerate(bonds, len(EQUITY_FUNDS)):
+    returns = np.zeros(len(FUNDS))
+    returns[:_EQUITIES] = equity_return
+    for index, bond in enumerate(bonds, _EQUITIES):
         returns[index] = -bond.duration * np.interp(bond.maturity, TENORS, np.array(yield_changes))
-    blend(returns)
-    return returns.ravel()
-
-
-@kernel
-def accumulate(returns: Floats, out: Floats) -> None:
-    """Fill wealth factors, (scenario, month), from returns that are (month, scenario)."""
-    months, lanes = returns.shape
-    out[:, 0] = 1.0
-    # Eight months at a time, so that each cache line is used whole on both sides of the transpose.
-    for first in range(0, months, 8):
-        tile = returns[first : first + 8]
-        for lane in range(lanes):
-            wealth = out[lane, first]
-            for month in range(len(tile)):
-                wealth *= 1 + tile[month, lane]
-                out[lane, np.uint64(first + month + 1)] = wealth
+    returns[_FIXED] = _fixed(returns[_INTGOV], returns[_LTCORP])
+    returns[_BALANCED] = _balanced(returns[_US], returns[_FIXED])
+    return returns

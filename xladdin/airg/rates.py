@@ -8,9 +8,12 @@ import numpy as np
 from xladdin.airg.curves import FLOOR
 from xladdin.airg.parameters import RateParameters
 from xladdin.core.arrays import Floats
-from xladdin.core.compiler import inlined, kernel
+from xladdin.core.compiler import uncounted_kernel
+from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store
 from xladdin.core.names import ONE_YEAR, TWENTY_YEARS
-from xladdin.core.vector import clip, exp
+from xladdin.core.room import Allocate, aligned_empty, in_whole_lanes
+from xladdin.core.tracing import traced
+from xladdin.core.vector import at_least, clip, exp
 
 
 class RatePaths(NamedTuple):
@@ -64,77 +67,63 @@ def rate_model(
     )
 
 
-@kernel
-def fill_paths(model: RateModel, shocks: Floats, paths: RatePaths) -> None:
+@traced
+def reverted(value: Lanes, speed: float, target: float) -> Lanes:
+    """A month of mean reversion."""
+    return (1.0 - speed) * value + speed * target
+
+
+@uncounted_kernel
+def _fill_paths(model: RateModel, shocks: Floats, paths: RatePaths) -> None:
     months, _, lanes = shocks.shape
-    # The state has arrays of its own: LLVM will not vectorise a loop from one row to the next.
-    log_volatility = np.full(lanes, model.log_starting_volatility)
-    spread = np.full(lanes, model.starting_long - model.starting_short)
-    log_long = np.full(lanes, model.log_starting_long)
-    long = np.full(lanes, model.starting_long)
-    volatility = np.empty(lanes)
-    for month in range(months + 1):
-        if month:
-            _advance(model, shocks[month - 1], log_volatility, spread, log_long, long, volatility)
-        for lane in range(lanes if len(paths.spread) else 0):
-            paths.log_volatility[month, lane] = log_volatility[lane]
-            paths.spread[month, lane] = spread[lane]
-        for lane in range(lanes):
-            paths.long[month, lane] = long[lane]
+    parts = lanes // WIDTH
+    for part in range(parts):
+        log_volatility = broadcast(model.log_starting_volatility)
+        spread = broadcast(model.starting_long - model.starting_short)
+        log_long, long = broadcast(model.log_starting_long), broadcast(model.starting_long)
+        short = broadcast(model.starting_short)
+        for month in range(months + 1):
+            at, first = month * parts + part, 3 * month * parts + part
+            store(paths.long, at, long)
+            store(paths.short, at, short)
+            if len(paths.spread):
+                store(paths.log_volatility, at, log_volatility)
+                store(paths.spread, at, spread)
+            if month == months:
+                break
+            # The new volatility acts in the same month.
+            log_volatility = reverted(
+                log_volatility, model.volatility_reversion, model.log_volatility_target
+            ) + model.volatility_of_volatility * load(shocks, first + 2 * parts)
+            if model.spread_volatility_exponent != 1:
+                long = exp(model.spread_volatility_exponent * log_long)
+            level = log_long
+            if not model.caps_after_drift:
+                level = clip(level, model.log_soft_floor, model.log_soft_cap)
+            drifted = reverted(level, model.long_reversion, model.log_target)
+            drifted += model.steepness_adjustment * (model.spread_target - spread)
+            if model.caps_after_drift:
+                drifted = clip(drifted, model.log_soft_floor, model.log_soft_cap)
+            log_long = drifted + exp(log_volatility) * load(shocks, first)
+            spread = (
+                reverted(spread, model.spread_reversion, model.spread_target)
+                + model.spread_tilt * (level - model.log_target)
+                + model.spread_volatility * load(shocks, first + parts) * long
+            )
+            long = exp(log_long)
             # The floor holds the short rate only; the spread carries forward without it.
-            paths.short[month, lane] = max(long[lane] - spread[lane], model.short_floor)
-    paths.short[0] = model.starting_short
+            short = at_least(long - spread, model.short_floor)
 
 
-@inlined
-def _advance(
-    model: RateModel,
-    shocks: Floats,
-    log_volatility: Floats,
-    spread: Floats,
-    log_long: Floats,
-    long: Floats,
-    volatility: Floats,
-) -> None:
-    """Move the state on a month, in place."""
-    lanes = len(long)
-    # The new volatility acts in the same month.
-    for lane in range(lanes):
-        log_volatility[lane] = (
-            (1 - model.volatility_reversion) * log_volatility[lane]
-            + model.volatility_reversion * model.log_volatility_target
-            + model.volatility_of_volatility * shocks[2, lane]
-        )
-        volatility[lane] = exp(log_volatility[lane])
-    if model.spread_volatility_exponent != 1:
-        for lane in range(lanes):
-            long[lane] = exp(model.spread_volatility_exponent * log_long[lane])
-    for lane in range(lanes):
-        level = log_long[lane]
-        if not model.caps_after_drift:
-            level = clip(level, model.log_soft_floor, model.log_soft_cap)
-        drifted = (
-            (1 - model.long_reversion) * level
-            + model.long_reversion * model.log_target
-            + model.steepness_adjustment * (model.spread_target - spread[lane])
-        )
-        if model.caps_after_drift:
-            drifted = clip(drifted, model.log_soft_floor, model.log_soft_cap)
-        log_long[lane] = drifted + volatility[lane] * shocks[0, lane]
-        spread[lane] = (
-            (1 - model.spread_reversion) * spread[lane]
-            + model.spread_reversion * model.spread_target
-            + model.spread_tilt * (level - model.log_target)
-            + model.spread_volatility * shocks[1, lane] * long[lane]
-        )
-    for lane in range(lanes):
-        long[lane] = exp(log_long[lane])
-
-
-def project_rates(model: RateModel, shocks: Floats, audit: bool = False) -> RatePaths:
+def project_rates(
+    model: RateModel, shocks: Floats, audit: bool = False, allocate: Allocate = aligned_empty
+) -> RatePaths:
     """Run the model on correlated shocks, (month, factor, scenario): long, spread, volatility."""
-    months, _, lanes = shocks.shape
-    inner, rates = np.empty((2, (months + 1) * audit, lanes)), np.empty((2, months + 1, lanes))
+    whole = in_whole_lanes(shocks)
+    months, _, lanes = whole.shape
+    inner, rates = np.empty((2, (months + 1) * audit, lanes)), allocate(2, months + 1, lanes)
     paths = RatePaths(inner[0], inner[1], rates[0], rates[1])
-    fill_paths(model, shocks, paths)
-    return paths
+    _fill_paths(model, whole, paths)
+    if whole is shocks:
+        return paths
+    return RatePaths(*(path[:, : shocks.shape[2]].copy() for path in paths))

@@ -2,45 +2,53 @@
 
 import numpy as np
 
-from xladdin.airg.curves import gap_weight, par_yield
+from xladdin.airg.curves import SHAPE, gap_weight, par_yield
 from xladdin.airg.generator import Generator
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import Progress, fill_blocks, silent, split
-from xladdin.core.compiler import kernel
+from xladdin.core.compiler import uncounted_kernel
+from xladdin.core.lanes import WIDTH, broadcast, load, store
 from xladdin.core.names import TWENTY_YEARS
+from xladdin.core.room import in_whole_lanes
 from xladdin.core.vector import exp, log
 
 MOST_MONTHS = 360
 # The AIRG's own literal, which is not quite a third.
 DISCOUNT_POWER = -0.33333333333
+_TWENTY_YEAR_SHAPE = float(SHAPE[TWENTY_YEARS])
 
 
-@kernel
+@uncounted_kernel
+def _annuities(yields: Floats, out: Floats) -> None:
+    """`yields` is (month, scenario)."""
+    parts = len(out) // WIDTH
+    for part in range(parts):
+        discount, annuity = broadcast(1.0), broadcast(0.0)
+        for month in range(1, len(yields)):
+            discount *= exp(DISCOUNT_POWER * log(1 + load(yields, month * parts + part) / 2))
+            annuity += discount
+        store(out, part, annuity)
+
+
 def _measure(yields: Floats) -> Floats:
-    months, lanes = yields.shape
-    discount, annuity = np.ones(lanes), np.zeros(lanes)
-    for month in range(1, months):
-        for lane in range(lanes):
-            discount[lane] *= exp(DISCOUNT_POWER * log(1 + yields[month, lane] / 2))
-            annuity[lane] += discount[lane]
-    return np.sqrt(annuity)
+    whole = np.require(in_whole_lanes(yields[: MOST_MONTHS + 1]), float, ["C", "W"])
+    annuities = np.empty(whole.shape[1])
+    _annuities(whole, annuities)
+    return np.sqrt(annuities[: yields.shape[1]])
 
 
-@kernel
-def _twenty_year(short: Floats, long: Floats, gap: float) -> Floats:
-    yields = np.empty_like(long)
-    for month in range(len(long)):
-        left = gap_weight(month) * gap
-        for lane in range(long.shape[1]):
-            yields[month, lane] = par_yield(
-                short[month, lane], long[month, lane], TWENTY_YEARS, left
-            )
-    return yields
+@uncounted_kernel
+def _twenty_year(short: Floats, long: Floats, gap: float) -> None:
+    """Turn the long rates, (month, scenario), into the final curves' 20-year yields."""
+    parts = long.shape[1] // WIDTH
+    for at in range(len(long) * parts):
+        left = gap_weight(at // parts) * gap
+        store(long, at, par_yield(load(short, at), load(long, at), _TWENTY_YEAR_SHAPE, left))
 
 
 def significance(twenty_year: Floats) -> Floats:
     """Each scenario's significance, from its 20-year yields: (scenario, month), from month 0."""
-    return _measure(np.array(twenty_year[:, : MOST_MONTHS + 1].T, order="C"))
+    return _measure(twenty_year.T)
 
 
 def significance_of_all(
@@ -51,9 +59,9 @@ def significance_of_all(
     measures = np.empty(count)
 
     def work(block: slice) -> None:
-        paths = generator.rate_paths(numbers[block])
-        yields = _twenty_year(paths.short, paths.long, generator.gap[TWENTY_YEARS])
-        measures[block] = _measure(yields[: MOST_MONTHS + 1])
+        paths = generator.rate_paths(in_whole_lanes(numbers[block]))
+        _twenty_year(paths.short, paths.long, generator.gap[TWENTY_YEARS])
+        measures[block] = _measure(paths.long)[: block.stop - block.start]
 
     fill_blocks(work, split(count, generator.block_size), "Ranking scenarios", progress, threads)
     return measures

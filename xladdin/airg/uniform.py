@@ -3,86 +3,101 @@
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.compiler import inlined, kernel
-from xladdin.core.vector import multiply_add
+from xladdin.core.compiler import uncounted_kernel
+from xladdin.core.lanes import WIDTH, Lanes, load, store
+from xladdin.core.room import Allocate, Reused, aligned_empty, in_whole_lanes
+from xladdin.core.tracing import call, if_below, traced
+from xladdin.core.vector import Index, multiply_add
 
 _SLOTS = 97
-# The shuffle tables of this many scenarios fit in the fastest cache.
-_LANES = 32
+# Numbers are made this many draws before they are shuffled, so that the two overlap.
+_AHEAD, _WAITING = 2, 4
+_work = Reused()
 
 
-@inlined
-def _step(x: float, multiplier: float, increment: float, modulus: float) -> float:
+def _step(x: Lanes, multiplier: float, increment: float, modulus: float) -> Lanes:
     """(multiplier x + increment) mod modulus, which is exact in floats of these sizes.
 
     The half keeps the rounded quotient away from a whole number.
     """
-    quotient = np.floor(multiply_add(x, multiplier / modulus, (increment + 0.5) / modulus))
-    return float(multiply_add(quotient, -modulus, multiply_add(x, multiplier, increment)))
+    quotient = call("floor", multiply_add(x, multiplier / modulus, (increment + 0.5) / modulus))
+    return multiply_add(quotient, -modulus, multiply_add(x, multiplier, increment))
 
 
-@inlined
-def _next_a(a: float) -> float:
+@traced
+def _next_a(a: Lanes) -> Lanes:
     return _step(a, 7141.0, 54773.0, 259200.0)
 
 
-@inlined
-def _next_b(b: float) -> float:
+@traced
+def _next_b(b: Lanes) -> Lanes:
     return _step(b, 8121.0, 28411.0, 134456.0)
 
 
-@inlined
-def _next_c(c: float) -> float:
+@traced
+def _next_c(c: Lanes) -> Lanes:
     return _step(c, 4561.0, 51349.0, 243000.0)
 
 
-@inlined
-def _combine(a: float, b: float) -> float:
+@traced
+def _combine(a: Lanes, b: Lanes) -> Lanes:
     # (a + b x 0.0000074373773) x 0.0000038580247, rounded once, as VBA's 80 bits round it.
-    uniform: float = multiply_add(a, 0.0000038580247, b * (0.0000074373773 * 0.0000038580247))
+    uniform = multiply_add(a, 0.0000038580247, b * (0.0000074373773 * 0.0000038580247))
     # The literals are rounded reciprocals, so the product can pass 1. The AIRG folds it back.
-    return min(uniform, 2 - uniform)
+    return if_below(2.0 - uniform, uniform, 2.0 - uniform, uniform)
 
 
-@kernel
-def fill_uniforms(seeds: Ints, out: Floats) -> None:
-    a, b, c, fresh = np.empty(_LANES), np.empty(_LANES), np.empty(_LANES), np.empty(_LANES)
-    slots = np.zeros(_LANES, np.uint8)
-    packed_slots = slots.view(np.uint64)
-    table = np.empty((_SLOTS, _LANES))
-    for first in range(0, len(seeds), _LANES):
-        lanes = min(_LANES, len(seeds) - first)
-        for lane in range(lanes):
-            once = _next_a(54773.0 - seeds[first + lane])
-            a[lane] = _next_a(once)
-            b[lane], c[lane] = once % 134456, a[lane] % 243000
+@traced
+def _first_b(a: Lanes) -> Lanes:
+    return _step(a, 1.0, 0.0, 134456.0)
+
+
+@traced
+def _first_c(a: Lanes) -> Lanes:
+    return _step(a, 1.0, 0.0, 243000.0)
+
+
+@traced
+def _slot(c: Lanes) -> Lanes:
+    """A float whose lowest 16 bits are where the slot's row of the table starts."""
+    return multiply_add(call("floor", c * (_SLOTS / 243000) + 1e-7), float(WIDTH), 2.0**52)
+
+
+@uncounted_kernel
+def _fill(seeds: Floats, work: Floats, words: Ints, out: Ints) -> None:
+    """`work` has rows of lanes: the table, the numbers that wait to go into it, and their slots.
+
+    `words` is the same memory. The shuffle moves floats as whole numbers, which store faster.
+    """
+    for part in range(len(seeds) // WIDTH):
+        once = _next_a(54773.0 - load(seeds, part))
+        a = _next_a(once)
+        b, c = _first_b(once), _first_c(a)
         for slot in range(_SLOTS):
-            for lane in range(lanes):
-                a[lane], b[lane] = _next_a(a[lane]), _next_b(b[lane])
-                table[slot, lane] = _combine(a[lane], b[lane])
-        for draw in range(len(out)):
-            for lane in range(lanes):
-                a[lane], b[lane], c[lane] = _next_a(a[lane]), _next_b(b[lane]), _next_c(c[lane])
-                fresh[lane] = _combine(a[lane], b[lane])
-                slots[lane] = np.int32(c[lane] * (_SLOTS / 243000) + 1e-7)
-            # The AIRG returns the slot's old value; the new one would change every scenario.
-            row = out[draw, first : first + lanes]
-            for lane in range(lanes):
-                row[lane] = table[slots[lane], lane]
-            # Reading the slots eight at a time keeps each store from waiting on a load.
-            for group in range(_LANES // 8):
-                eight = packed_slots[group]
-                for lane in range(8 * group, 8 * group + 8):
-                    table[eight & np.uint64(255), lane] = fresh[lane]
-                    eight >>= np.uint64(8)
+            a, b = _next_a(a), _next_b(b)
+            store(work, slot, _combine(a, b))
+        for draw in range(-_AHEAD, len(out)):
+            a, b, c = _next_a(a), _next_b(b), _next_c(c)
+            row = _SLOTS + (draw + _AHEAD) % _WAITING
+            store(work, row, _combine(a, b))
+            store(work, row + _WAITING, _slot(c))
+            if draw < 0:
+                continue
+            fresh = Index((_SLOTS + draw % _WAITING) * WIDTH)
+            for lane in range(Index(WIDTH)):
+                place = Index(np.uint16(words[fresh + Index(_WAITING * WIDTH) + lane])) + lane
+                # The AIRG returns the slot's old value; the new one would change every scenario.
+                out[Index(draw), Index(part * WIDTH) + lane] = words[place]
+                words[place] = words[fresh + lane]
 
 
-def academy_uniforms(seeds: Ints, count: int) -> Floats:
+def academy_uniforms(seeds: Ints, count: int, allocate: Allocate = aligned_empty) -> Floats:
     """The first `count` uniform numbers from each seed: (draw, seed).
 
     >>> float(academy_uniforms(np.array([200]), 1)[0, 0])
     0.36369831640827116
     """
-    out = np.empty((count, len(seeds)))
-    fill_uniforms(seeds, out)
-    return out
+    whole = in_whole_lanes(seeds).astype(float)
+    out, work = allocate(count, len(whole)), _work((_SLOTS + 2 * _WAITING) * WIDTH)
+    _fill(whole, work, work.view(np.int64), out.view(np.int64))
+    return np.ascontiguousarray(out[:, : len(seeds)])

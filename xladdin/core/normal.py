@@ -1,15 +1,16 @@
 """Normal draws from uniform ones, and correlating them."""
 
-import math
 from fractions import Fraction
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
-from numpy.typing import NDArray
 
-from xladdin.core.arrays import Floats
-from xladdin.core.compiler import inlined, kernel
-from xladdin.core.vector import log, polynomial
+from xladdin.core.arrays import Floats, Ints
+from xladdin.core.compiler import uncounted_kernel
+from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.room import in_whole_lanes
+from xladdin.core.tracing import if_below, traced
+from xladdin.core.vector import Index, lanes_outside, log, polynomial, square_root
 
 # Peter Acklam's approximation, with the AIRG's 15-digit coefficients. The AIRG leaves out his
 # refinement step; adding it would change every scenario.
@@ -22,6 +23,7 @@ _TAIL_TOP = (-7.78489400243029e-3, -0.322396458041136, -2.40075827716184, -2.549
 _TAIL_BOTTOM = (7.78469570904146e-3, 0.32246712907004, 2.445134137143, 3.75440866190742, 1.0)
 _TAIL = 0.02425
 _CHUNK = 1024
+_ROWS_A_WORD = 64 // WIDTH
 _EDGE = 0.25
 
 
@@ -41,69 +43,86 @@ def _about_edge(coefficients: tuple[float, ...]) -> tuple[float, ...]:
 _EDGE_TOP, _EDGE_BOTTOM = _about_edge(_CENTRE_TOP), _about_edge(_CENTRE_BOTTOM)
 
 
-@inlined
-def _gather_tails(chunk: Floats, places: NDArray[np.uint32], tails: Floats) -> int:
-    """Copy out the values in the tails, note their places, and count them."""
-    one, found = np.uint64(1), np.uint64(0)
-    for first in range(0, len(chunk), 64):
-        part = chunk[first : first + 64]
-        marks = np.uint64(0)
-        for i in range(len(part)):
-            marks |= np.uint64((part[i] < _TAIL) | (part[i] > 1 - _TAIL)) << np.uint64(i)
-        # Always taking eight, and keeping those that are real, spares a branch that never predicts.
-        while True:
-            for _ in range(8):
-                places[found] = np.uint64(first) + trailing_zeros(marks)
-                found += np.uint64(marks != 0)
-                marks &= marks - one
-            if not marks:
-                break
-    for i in range(np.int64(found)):
-        tails[i] = chunk[places[i]]
-    return int(found)
+@traced
+def _central(uniform: Lanes) -> Lanes:
+    """A number in the tails is left as it is."""
+    q = uniform - 0.5
+    x = q * q - _EDGE
+    z = polynomial(_EDGE_TOP, x) * q / polynomial(_EDGE_BOTTOM, x)
+    return if_below(uniform, _TAIL, uniform, if_below(1 - _TAIL, uniform, uniform, z))
 
 
-@kernel
-def to_normal(draws: Floats) -> None:
-    """Turn a flat array of uniform numbers into standard normal ones, in place.
+@traced
+def _tail(uniform: Lanes) -> Lanes:
+    q = square_root(-2.0 * log(if_below(uniform, 0.5, uniform, 1.0 - uniform)))
+    z = polynomial(_TAIL_TOP, q) / polynomial(_TAIL_BOTTOM, q)
+    return if_below(uniform, 0.5, z, -z)
 
-    The central formula runs on all of them. The 5% in the tails are gathered first, so that their
-    formula is vectorised too.
+
+@uncounted_kernel
+def lanes_to_normal(draws: Floats, tails: Floats, places: Ints) -> None:
+    """`to_normal` for whole rows of lanes, with the room that `room_for_tails` gives.
+
+    The central formula runs on all of them. The 5% in the tails are gathered, so that their
+    formula runs in lanes too.
     """
-    places = np.empty(_CHUNK + 1, np.uint32)
-    tails, normals = np.full(_CHUNK, 0.5), np.empty(_CHUNK)
-    for start in range(0, len(draws), _CHUNK):
-        chunk = draws[start : start + _CHUNK]
-        found = _gather_tails(chunk, places, tails)
-        for i in range(len(chunk)):
-            q = chunk[i] - 0.5
-            x = q * q - _EDGE
-            chunk[i] = polynomial(_EDGE_TOP, x) * q / polynomial(_EDGE_BOTTOM, x)
-        # Running on into stale values costs less than a scalar loop for the odd few.
-        for i in range((found + 31) // 32 * 32):
-            lower = tails[i] < 0.5
-            q = math.sqrt(-2 * log(tails[i] if lower else 1 - tails[i]))
-            z = polynomial(_TAIL_TOP, q) / polynomial(_TAIL_BOTTOM, q)
-            normals[i] = z if lower else -z
+    rows, low, high = draws.size // WIDTH, broadcast(_TAIL), broadcast(1 - _TAIL)
+    for start in range(0, rows, _CHUNK // WIDTH):
+        end, found = min(start + _CHUNK // WIDTH, rows), Index(0)
+        for first in range(start, end, _ROWS_A_WORD):
+            marks = Index(0)
+            for row in range(first, min(first + _ROWS_A_WORD, end)):
+                uniform = load(draws, row)
+                marks |= lanes_outside(uniform, low, high) << Index((row - first) * WIDTH)
+                store(draws, row, _central(uniform))
+            # Always taking six, and keeping the real ones, spares a branch that never predicts.
+            while True:
+                for _ in range(6):
+                    places[found] = first * WIDTH + np.int64(trailing_zeros(marks))
+                    found += Index(marks != 0)
+                    marks &= marks - Index(1)
+                if not marks:
+                    break
         for i in range(found):
-            chunk[places[i]] = normals[i]
+            tails[i] = draws[Index(places[i])]
+        for row in range((np.int64(found) + WIDTH - 1) // WIDTH):
+            store(tails, row, _tail(load(tails, row)))
+        for i in range(found):
+            draws[Index(places[i])] = tails[i]
 
 
-@kernel
+def room_for_tails() -> tuple[Floats, Ints]:
+    """The lanes past the last tail are worked out too, so they start as some harmless number."""
+    return np.full(_CHUNK, 0.5), np.empty(_CHUNK + 1, np.int64)
+
+
+def to_normal(draws: Floats) -> None:
+    """Turn a flat array of uniform numbers into standard normal ones, in place."""
+    whole = len(draws) - len(draws) % WIDTH
+    room = room_for_tails()
+    lanes_to_normal(draws[:whole], *room)
+    if whole < len(draws):
+        rest = in_whole_lanes(draws[whole:])
+        lanes_to_normal(rest, *room)
+        draws[whole:] = rest[: len(draws) - whole]
+
+
+@uncounted_kernel
+def _correlate(draws: Floats, cholesky: Floats) -> None:
+    steps, factors, lanes = draws.shape
+    parts = lanes // WIDTH
+    for step in range(steps):
+        for first in range(step * factors * parts, (step * factors + 1) * parts):
+            for row in range(factors - 1, 0, -1):
+                total = load(draws, first) * cholesky[row, 0]
+                for column in range(1, row + 1):
+                    total += load(draws, first + column * parts) * cholesky[row, column]
+                store(draws, first + row * parts, total)
+
+
 def correlate(draws: Floats, cholesky: Floats) -> None:
     """Multiply each step's draws, (step, factor, lane), by a lower Cholesky factor, in place."""
-    steps, factors, lanes = draws.shape
-    total = np.empty(lanes)
-    for step in range(steps):
-        for row in range(factors - 1, 0, -1):
-            if cholesky[row, row] == 1 and not cholesky[row, :row].any():
-                continue
-            for lane in range(lanes):
-                total[lane] = cholesky[row, 0] * draws[step, 0, lane]
-            for column in range(1, row):
-                weight = cholesky[row, column]
-                for lane in range(lanes):
-                    total[lane] += weight * draws[step, column, lane]
-            weight = cholesky[row, row]
-            for lane in range(lanes):
-                draws[step, row, lane] = total[lane] + weight * draws[step, row, lane]
+    whole = np.ascontiguousarray(in_whole_lanes(draws))
+    _correlate(whole, cholesky)
+    if whole is not draws:
+        draws[:] = whole[:, :, : draws.shape[2]]

@@ -4,11 +4,14 @@ It is counter-based: a draw is a function of the seed, the stream, the scenario 
 So it does not depend on threads, on blocks, or on how many scenarios are drawn.
 """
 
+from functools import partial
+
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.compiler import inlined, kernel
+from xladdin.core.compiler import inlined, kernel, uncounted_kernel
 from xladdin.core.normal import to_normal
+from xladdin.core.room import Allocate, aligned_empty
 
 Word = np.uint64
 
@@ -16,7 +19,7 @@ _LOW = Word(0xFFFFFFFF)
 _HALF = Word(32)
 
 
-@inlined
+@partial(kernel, forceinline=True)
 def scramble(a: Word, b: Word, c: Word, d: Word, seed: Word) -> tuple[Word, Word, Word, Word]:
     """Four random 32-bit words from a counter of four. The seed's low half is the first key."""
     first_key, second_key = seed & _LOW, seed >> _HALF
@@ -33,8 +36,8 @@ def as_uniform(word: Word) -> float:
     return (float(np.int64(word)) + 0.5) * 2.0**-32
 
 
-@kernel
-def fill_uniform(seed: int, stream: int, numbers: Ints, first: int, out: Floats) -> None:
+@uncounted_kernel
+def fill_uniform(seed: int, stream: int | np.int64, numbers: Ints, first: int, out: Floats) -> None:
     """Fill (group of four, draw, scenario), from the `first` group of each scenario on."""
     for group in range(len(out)):
         for lane in range(len(numbers)):
@@ -47,10 +50,17 @@ def fill_uniform(seed: int, stream: int, numbers: Ints, first: int, out: Floats)
             out[group, 3, lane] = as_uniform(d)
 
 
-def philox_normals(seed: int, stream: int, numbers: Ints, count: int, skip: int = 0) -> Floats:
+def philox_normals(
+    seed: int,
+    stream: int,
+    numbers: Ints,
+    count: int,
+    skip: int = 0,
+    allocate: Allocate = aligned_empty,
+) -> Floats:
     """`count` normal draws of each numbered scenario, after its first `skip`: (draw, scenario)."""
     first, unused = divmod(skip, 4)
-    groups = np.empty((-(-(unused + count) // 4), 4, len(numbers)))
+    groups = allocate(-(-(unused + count) // 4), 4, len(numbers))
     fill_uniform(seed, stream, numbers, first, groups)
     draws = groups.reshape(-1, len(numbers))[unused : unused + count]
     to_normal(draws.reshape(-1))

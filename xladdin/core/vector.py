@@ -1,7 +1,8 @@
 """Arithmetic that kernels can run in vector lanes.
 
 The C library's exp and log stop a loop from being vectorised, and differ between platforms in the
-last bit. These are plain arithmetic, within an ulp or two of the true value.
+last bit. These are plain arithmetic, within an ulp or two of the true value. Each takes a float or
+`Lanes`, in a kernel or in another traced formula.
 """
 
 import math
@@ -12,7 +13,11 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from xladdin.core.compiler import inlined
+from xladdin.core.lanes import WIDTH, Lanes
+from xladdin.core.tracing import call, if_below, traced
+
+Index = np.uint64
+"""An index without a sign spares numba's test for one that counts from the end."""
 
 # ln 2 in two parts. The first has so few bits that its product with any exponent is exact.
 _LN2_HIGH = 0.693359375
@@ -25,45 +30,40 @@ _EXP_ODD = tuple(1 / math.factorial(power) for power in range(13, 2, -2))
 _ATANH = tuple(2 / power for power in range(21, 2, -2))
 
 
-def _reinterpret(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.bitcast(arguments[0], context.get_value_type(signature.return_type))
+@traced
+def multiply_add(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
+    """a * b + c, rounded once. Every lane fuses alike, so the bits do not vary."""
+    return call("fmuladd", a, b, c)
 
 
-_bits_of = intrinsic(lambda _, number: (types.int64(types.float64), _reinterpret))
-_from_bits = intrinsic(lambda _, bits: (types.float64(types.int64), _reinterpret))
+@traced
+def square_root(x: Lanes) -> Lanes:
+    return call("sqrt", x)
 
 
-def _build_multiply_add(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    double = ir.DoubleType()
-    shape = ir.FunctionType(double, [double] * 3)
-    return builder.call(
-        builder.module.declare_intrinsic("llvm.fmuladd", [double], shape), arguments
-    )
-
-
-multiply_add = intrinsic(
-    lambda _, a, b, c: (types.float64(*[types.float64] * 3), _build_multiply_add)
-)
-
-
-@inlined
-def polynomial(coefficients: tuple[float, ...], x: float) -> float:
-    """Horner's rule, highest power first. Every lane fuses alike, so the bits do not vary."""
+def polynomial(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
+    """Horner's rule, highest power first, for use in a traced formula."""
     total = coefficients[0]
     for coefficient in coefficients[1:]:
         total = multiply_add(total, x, coefficient)
     return total
 
 
-@inlined
-def clip(x: float, low: float, high: float) -> float:
+@traced
+def at_least(x: Lanes, low: Lanes) -> Lanes:
+    """NaN stays NaN."""
+    return if_below(x, low, low, x)
+
+
+@traced
+def clip(x: Lanes, low: Lanes, high: Lanes) -> Lanes:
     """x within its limits. NaN stays NaN."""
-    x = low if x < low else x
-    return high if x > high else x
+    x = at_least(x, low)
+    return if_below(high, x, high, x)
 
 
-@inlined
-def exp(x: float) -> float:
+@traced
+def exp(x: Lanes) -> Lanes:
     """e to the x, with x held within what a float can show."""
     x = clip(x, -708.0, 709.0)
     shifted = multiply_add(x, 1 / math.log(2), _ROUNDER)
@@ -71,17 +71,17 @@ def exp(x: float) -> float:
     rest = multiply_add(exponent, -_LN2_LOW, multiply_add(exponent, -_LN2_HIGH, x))
     square = rest * rest
     higher = multiply_add(rest, polynomial(_EXP_ODD, square), polynomial(_EXP_EVEN, square))
-    power_of_two: float = _from_bits((_bits_of(shifted) + 1023) << 52)
-    return (1.0 + float(multiply_add(square, higher, rest))) * power_of_two
+    power_of_two = ((shifted.bits() + 1023) << 52).from_bits()
+    return (1.0 + multiply_add(square, higher, rest)) * power_of_two
 
 
-@inlined
-def log(x: float) -> float:
+@traced
+def log(x: Lanes) -> Lanes:
     """The natural logarithm of a positive, normal float."""
-    bits = _bits_of(x)
+    bits = x.bits()
     whole = (bits - _SQRT_HALF_BITS) >> 52
-    excess: float = _from_bits(bits - (whole << 52)) - 1.0
-    exponent = float(np.int32(whole))
+    excess = (bits - (whole << 52)).from_bits() - 1.0
+    exponent = whole.as_float()
     # log(1 + excess) = 2 atanh(ratio), arranged so that the largest term is exact.
     ratio = excess / (2.0 + excess)
     square = ratio * ratio
@@ -115,3 +115,56 @@ def _floored_line(_: Any, out: Any, at: Any, level: Any, slope: Any, xs: Any, fl
 
 
 store_floored_line = intrinsic(_floored_line)
+
+
+def _lanes_outside(_: Any, lanes: Any, low: Any, high: Any) -> Any:
+    """A bit for each lane that is below `low` or above `high`, with the first lane's lowest."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        values, lows, highs = arguments
+        below, above = (
+            builder.fcmp_ordered("<", *pair) for pair in ((values, lows), (highs, values))
+        )
+        marks = builder.bitcast(builder.or_(below, above), ir.IntType(WIDTH))
+        return builder.zext(marks, ir.IntType(64))
+
+    return types.uint64(lanes, lanes, lanes), build
+
+
+lanes_outside = intrinsic(_lanes_outside)
+
+
+def _transposed(_: Any, rows: Any, first: Any, out: Any, at: Any, stride: Any) -> Any:
+    """out.flat[at + lane * stride + i] = rows[first + i, lane], for TURNED rows of WIDTH."""
+    vector, index = ir.VectorType(ir.DoubleType(), TURNED), ir.IntType(32)
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        def address(kind: Any, array: Any, *offsets: Any) -> Any:
+            pointer = context.make_array(kind)(context, builder, array).data
+            for offset in offsets:
+                pointer = builder.gep(pointer, [offset])
+            return builder.bitcast(pointer, vector.as_pointer())
+
+        def woven(a: Any, b: Any, start: int) -> Any:
+            order = [start + i // 2 + i % 2 * TURNED for i in range(TURNED)]
+            return builder.shuffle_vector(a, b, ir.VectorType(index, TURNED)(order))
+
+        source, row, target, offset, step = arguments
+        whole, half = row.type, TURNED // 2
+        corner = builder.mul(row, whole(WIDTH))
+        for lane in range(0, WIDTH, TURNED):
+            starts = (address(rows, source, corner, whole(i * WIDTH + lane)) for i in range(TURNED))
+            square = [builder.load(start, align=8) for start in starts]
+            # Three perfect shuffles of eight rows turn them into columns.
+            for _ in range(3):
+                pairs = zip(square[:half], square[half:], strict=True)
+                square = [woven(a, b, start) for a, b in pairs for start in (0, half)]
+            for i, column in enumerate(square, lane):
+                place = address(out, target, offset, builder.mul(step, whole(i)))
+                builder.store(column, place, align=8)
+
+    return types.void(rows, types.int64, out, types.int64, types.int64), build
+
+
+TURNED = 8
+store_transposed = intrinsic(_transposed)

@@ -1,0 +1,47 @@
+"""Working arrays for kernels that run in lanes."""
+
+import math
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xladdin.core.arrays import Floats
+from xladdin.core.lanes import WIDTH
+
+Allocate = Callable[..., Floats]
+"""Given the sizes of its axes, gives an array that is yet to be filled."""
+
+
+def aligned_empty(*shape: int) -> Floats:
+    """An array that starts on a cache line. A vector that straddles two takes two loads."""
+    size = math.prod(shape)
+    room = np.empty(size + 8)
+    first = -room.ctypes.data // 8 % 8
+    return room[first : first + size].reshape(shape)
+
+
+class Reused(threading.local):
+    """An `Allocate` that gives a thread the same array again, for as long as the shape is the same.
+
+    The C library hands large arrays back to the system. Taking them afresh for every block would
+    cost more than filling them does.
+    """
+
+    _array: Floats = np.empty(0)
+
+    def __call__(self, *shape: int) -> Floats:
+        if self._array.shape != shape:
+            self._array = aligned_empty(*shape)
+        return self._array
+
+
+def in_whole_lanes(values: NDArray[Any]) -> NDArray[Any]:
+    """The array itself, or a copy whose last entry is repeated up to a multiple of WIDTH."""
+    count = values.shape[-1]
+    if count % WIDTH == 0:
+        return values
+    places = np.minimum(np.arange(count + -count % WIDTH), count - 1)
+    return np.asarray(values.take(places, axis=-1))
