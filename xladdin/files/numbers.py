@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xladdin.core.arrays import Bytes, Floats, Ints
-from xladdin.core.compiler import inlined, kernel
+from xladdin.core.compiler import inlined, uncounted, uncounted_kernel
 
 SIGNIFICANT = -1
 """In place of a number of decimals: 15 significant digits."""
@@ -18,7 +18,8 @@ Position = np.uint64
 Words = NDArray[np.uint64]
 
 _ONE = Position(1)
-_ZERO, _POINT, _MINUS, _COMMA, _RETURN, _NEWLINE = b"0.-,\r\n"
+# numba would compile a helper again for each plain int that it is given.
+_ZERO, _POINT, _MINUS, _COMMA, _RETURN, _NEWLINE = np.frombuffer(b"0.-,\r\n", np.uint8)
 _MOST_DECIMALS = 22  # the largest power of ten that a float holds exactly
 _POWERS = np.array([float(10**power) for power in range(_MOST_DECIMALS + 1)])
 
@@ -31,7 +32,7 @@ def rounded(values: Floats, digits: int) -> Floats:
 
 
 @inlined
-def _put(out: Bytes, at: Position, character: int) -> Position:
+def _put(out: Bytes, at: Position, character: np.uint8) -> Position:
     out[at] = character
     return at + _ONE
 
@@ -45,7 +46,7 @@ def _put_digits(out: Bytes, at: Position, number: int, width: int) -> Position:
     return at + Position(width)
 
 
-@inlined
+@uncounted
 def _put_whole(out: Bytes, at: Position, number: int) -> Position:
     width = 1
     while number >= _POWERS[width]:
@@ -68,7 +69,7 @@ def _nearest_product(size: float, scale: float) -> float:
     return nearest if error == 0 else product + math.copysign(0.5, error)
 
 
-@kernel
+@uncounted
 def _put_any(out: Bytes, at: Position, value: float, decimals: int) -> Position:
     """Any finite number, a digit at a time."""
     size = abs(value)
@@ -92,12 +93,12 @@ def _put_any(out: Bytes, at: Position, value: float, decimals: int) -> Position:
     while decimals > 0 and digits % 10 == 0:
         digits //= 10
         decimals -= 1
-    if decimals <= 0:
-        return _put_digits(out, _put_whole(out, at, digits), 0, -decimals)
-    whole = int(digits / _POWERS[decimals])
+    whole = digits if decimals <= 0 else int(digits / _POWERS[decimals])
     if whole:
         at = _put_whole(out, at, whole)
-    return _put_digits(out, _put(out, at, _POINT), digits, decimals)
+    if decimals > 0:
+        at = _put(out, at, _POINT)
+    return _put_digits(out, at, digits if decimals > 0 else 0, abs(decimals))
 
 
 @inlined
@@ -116,19 +117,19 @@ def _spread(number: np.uint32) -> np.uint64:
 
 
 @inlined
-def _prepare(values: Floats, decimals: int, wholes: Ints, digits: Words, lengths: Words) -> None:
+def _prepare(
+    values: Floats, first: Position, decimals: int, wholes: Ints, digits: Words, lengths: Words
+) -> None:
     """Split everyday numbers, in vector lanes. A whole part of -1 marks any other number."""
-    if not 0 <= decimals <= 8:
-        wholes[:] = -1
-        return
     scale, padding = _POWERS[decimals], _POWERS[8 - decimals]
-    for i in range(len(values)):
-        everyday = (values[i] >= 0) & (values[i] < 1e6)
-        scaled = np.rint(values[i] * scale) if everyday else 0.0
+    for i in range(len(wholes)):
+        value = values[first + Position(i)]
+        everyday = (value >= 0) & (value < 1e6)
+        scaled = np.rint(value * scale) if everyday else 0.0
         whole = np.floor(scaled / scale)
         wholes[i] = np.int32(whole) if everyday else -1
         digits[i] = _spread(np.uint32(np.int32((scaled - whole * scale) * padding)))
-    for i in range(len(values)):
+    for i in range(len(wholes)):
         length = Position(digits[i] > 0)  # for the point
         for byte in range(8):
             length += Position(digits[i] >> np.uint64(8 * byte) > 0)
@@ -152,16 +153,23 @@ def _put_prepared(
     return at + length
 
 
-@kernel
-def _lines(values: Floats, decimals: int, scenario: int, first_step: int, out: Bytes) -> Position:
-    groups, lines, columns = values.shape
-    size = lines * columns
-    wholes = np.empty(size, np.int64)
-    digits, lengths = np.empty(size, np.uint64), np.empty(size, np.uint64)
+@uncounted_kernel
+def _lines(
+    values: Floats,
+    shape: tuple[int, int, int],
+    decimals: int,
+    scenario: int,
+    first_step: int,
+    room: tuple[Ints, Words, Words],
+    out: Bytes,
+) -> Position:
+    """`values` is flat. `room` is for one group's prepared numbers, and starts with none."""
+    (groups, lines, columns), (wholes, digits, lengths) = shape, room
     at = Position(0)
     for group in range(groups):
-        flat = values[group].reshape(size)
-        _prepare(flat, decimals, wholes, digits, lengths)
+        first = Position(group * lines * columns)
+        if 0 <= decimals <= 8:
+            _prepare(values, first, decimals, wholes, digits, lengths)
         i = Position(0)
         for line in range(lines):
             if scenario:
@@ -171,24 +179,29 @@ def _lines(values: Floats, decimals: int, scenario: int, first_step: int, out: B
                 if wholes[i] >= 0:
                     at = _put_prepared(out, at, wholes[i], digits[i], lengths[i])
                 else:
-                    at = _put_any(out, at, flat[i], decimals)
+                    at = _put_any(out, at, values[first + i], decimals)
                 at = _put(out, at, _COMMA)
                 i += _ONE
             at = _put(out, _put(out, at - _ONE, _RETURN), _NEWLINE)
     return at
 
 
-@kernel
+@uncounted_kernel
 def _interleave(values: Floats, decimals: int, text: Bytes, cuts: Ints, out: Bytes) -> Position:
     at = Position(0)
     for index in range(len(values) + 1):
-        piece = text[cuts[index] : cuts[index + 1]]
-        for byte in range(len(piece)):
-            out[at + Position(byte)] = piece[byte]
-        at += Position(len(piece))
+        start, length = Position(cuts[index]), Position(cuts[index + 1] - cuts[index])
+        for byte in range(length):
+            out[at + byte] = text[start + byte]
+        at += length
         if index < len(values):
             at = _put_any(out, at, values[index], decimals)
     return at
+
+
+def _flat(values: Floats) -> Floats:
+    """A kernel would be compiled again for an array that is strided or read-only."""
+    return np.require(values, float, ["C", "W"]).reshape(-1)
 
 
 def _room(values: Floats, decimals: int, extra: int) -> Bytes:
@@ -212,9 +225,12 @@ def row_lines(values: Floats, decimals: int) -> memoryview:
 
 def step_lines(values: Floats, decimals: int, scenario: int, first_step: int) -> memoryview:
     """A CSV line for each (scenario, step), led by both counts unless `scenario` is 0."""
-    values = np.ascontiguousarray(values)
-    out = _room(values, decimals, 24 * values.shape[0] * values.shape[1])
-    return out[: _lines(values, decimals, scenario, first_step, out)].data
+    groups, lines, columns = values.shape
+    flat, size = _flat(values), lines * columns
+    room = np.full(size, -1, np.int64), np.empty(size, np.uint64), np.empty(size, np.uint64)
+    out = _room(flat, decimals, 24 * groups * lines)
+    end = _lines(flat, (groups, lines, columns), decimals, scenario, first_step, room, out)
+    return out[:end].data
 
 
 class Template:
@@ -226,6 +242,6 @@ class Template:
         self._cuts = np.cumsum([0, *map(len, pieces)])
 
     def fill(self, values: Floats, decimals: int) -> memoryview:
-        values = np.ascontiguousarray(values).reshape(len(self._cuts) - 2)
+        values = _flat(values).reshape(len(self._cuts) - 2)
         out = _room(values, decimals, len(self._text))
         return out[: _interleave(values, decimals, self._text, self._cuts, out)].data

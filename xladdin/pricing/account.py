@@ -5,18 +5,21 @@ import math
 from xladdin.core.arrays import Floats
 from xladdin.core.compiler import inlined, uncounted
 from xladdin.core.lanes import WIDTH, Lanes, broadcast, fma, greater, load, store, where_below
-from xladdin.core.vector import exp
-from xladdin.pricing.euler import Economy
-from xladdin.pricing.program import LANES
-from xladdin.pricing.terms import Terms
+from xladdin.core.tracing import if_below, traced
+from xladdin.core.vector import Index, exp, polynomial
+from xladdin.pricing.program import LANES, PARTS
 
 PAIRS = LANES // 2
+# Steps between one making of draws, and one check for a blow-up, and the next.
+BATCH = 32
 
 # A path's own state. A record holds these, and then the economy's states.
 # CASH is the present value paid so far, and WEIGHT is discount times survival. HEDGE is the gain
 # from holding the fund's noise in the amount of the account: its mean is zero, whatever the model.
 CASH, HEDGE, WEIGHT, ACCOUNT, DEATH_BASE, LIVING_BASE = range(6)
 FIELDS = 6
+# Once a GMIB's income starts, ACCOUNT holds it, and this row the weight of its certain part.
+CERTAIN = FIELDS
 
 # Exact to the last bit for a step's log return of up to euler.SMALL.
 _COSH = tuple(1 / math.factorial(power) for power in range(10, -1, -2))
@@ -28,14 +31,14 @@ Path = tuple[Lanes, Lanes, Lanes, Lanes]
 
 @inlined
 def _load_path(own: Floats, part: int) -> Path:
-    cash, hedge = load(own[CASH], part), load(own[HEDGE], part)
-    return cash, hedge, load(own[WEIGHT], part), load(own[ACCOUNT], part)
+    cash, hedge = load(own, CASH * PARTS + part), load(own, HEDGE * PARTS + part)
+    return cash, hedge, load(own, WEIGHT * PARTS + part), load(own, ACCOUNT * PARTS + part)
 
 
 @inlined
 def _store_path(own: Floats, part: int, path: Path) -> None:
     for field in range(4):
-        store(own[field], part, path[field])
+        store(own, field * PARTS + part, path[field])
 
 
 @inlined
@@ -51,92 +54,126 @@ def _grown(path: Path, market: Path, fee: float, barrier: float, owed: Lanes) ->
     return fma(discounted - weight, greater(owed, account), cash), hedge, weight, account
 
 
-@inlined
-def _remaining_payments(terms: Terms, step: int, rates: Floats, out: Floats) -> None:
+@traced
+def _remaining_payments(rate: Lanes, payment: float, left: float, wait: float, gap: float) -> Lanes:
     """What a GMWB that is paid out on death still owes, at the short rate."""
-    left, wait, gap = terms.payments_left[step], terms.next_payment[step], terms.payment_gap
-    for lane in range(LANES):
-        force = rates[lane] * gap
-        annuity = left if abs(force) < 1e-9 else (1 - exp(-force * left)) / (1 - exp(-force))
-        out[lane] = terms.payment * exp(-rates[lane] * wait) * annuity
+    force = rate * gap
+    annuity = if_below(abs(force), 1e-9, left, (1.0 - exp(-force * left)) / (1.0 - exp(-force)))
+    return payment * exp(-rate * wait) * annuity
 
 
 @inlined
-def account_step(terms: Terms, step: int, economy: Economy, registers: Floats, own: Floats) -> None:
-    drawn, fee = terms.withdrawals[step], terms.fee * (terms.times[step + 1] - terms.times[step])
-    floor, owing = terms.death_floors[step], terms.payments_left[step] > 0
-    if owing:
-        _remaining_payments(terms, step, registers[economy.rate], own[FIELDS])
-    for part in range(LANES // WIDTH):
+def account_step(
+    registers: Floats,
+    rows: tuple[int, int, int, int, int],
+    own: Floats,
+    drawn: float,
+    fee: float,
+    barrier: float,
+    floor: float,
+    payments: tuple[float, float, float, float],
+) -> None:
+    """`rows` are the registers of the growth, noise, discount, survival and short rate.
+
+    `payments` is a GMWB's payment, how many a death is owed, the wait for the next, and the gap.
+    """
+    growth, noise, discount, survival, rate = rows
+    payment, left, wait, gap = payments
+    for part in range(own.shape[1] // WIDTH):
         cash, hedge, weight, account = _load_path(own, part)
         path = cash + weight * drawn, hedge, weight, greater(0.0, account - drawn)
         market = (
-            load(registers[economy.growth], part),
-            load(registers[economy.noise], part),
-            load(registers[economy.discount], part),
-            load(registers[economy.survival], part),
+            load(registers, growth * PARTS + part),
+            load(registers, noise * PARTS + part),
+            load(registers, discount * PARTS + part),
+            load(registers, survival * PARTS + part),
         )
-        owed = greater(load(own[DEATH_BASE], part), floor)
-        if owing:
-            owed = greater(owed, load(own[FIELDS], part))
-        _store_path(own, part, _grown(path, market, fee, terms.barrier, owed))
-    for which in range(2):
-        if terms.ratchets[step, which]:
-            base = own[DEATH_BASE + which]
-            for part in range(LANES // WIDTH):
-                store(base, part, greater(load(base, part), load(own[ACCOUNT], part)))
+        owed = greater(load(own, DEATH_BASE * PARTS + part), floor)
+        if left > 0:
+            now = load(registers, rate * PARTS + part)
+            owed = greater(owed, _remaining_payments(now, payment, left, wait, gap))
+        _store_path(own, part, _grown(path, market, fee, barrier, owed))
 
 
-@inlined
-def _series(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
-    total = broadcast(coefficients[0])
-    for coefficient in coefficients[1:]:
-        total = fma(total, x, coefficient)
-    return total
+@traced
+def _cosh(x: Lanes) -> Lanes:
+    return polynomial(_COSH, x * x)
+
+
+@traced
+def _sinh(x: Lanes) -> Lanes:
+    return polynomial(_SINH, x * x) * x
 
 
 @uncounted
 def lognormal_steps(
-    terms: Terms, lognormal: Floats, first: int, draws: Floats, own: Floats
+    lognormal: Floats,
+    times: Floats,
+    floors: Floats,
+    yearly_fee: float,
+    barrier: float,
+    first: int,
+    stop: int,
+    draws: Floats,
+    own: Floats,
 ) -> None:
-    """A run of steps with no event in it, one for each row of `draws`, in a lognormal market.
+    """A run of steps with no event in it, in a lognormal market. `draws` is its batch's.
 
     The paths stay in the processor's registers, and the two of a pair share their exponential.
     """
-    for part in range(PAIRS // WIDTH):
-        twin = part + PAIRS // WIDTH
+    parts = draws.shape[2] // WIDTH
+    for part in range(parts):
+        twin = part + parts
         up, down = _load_path(own, part), _load_path(own, twin)
-        for step in range(first, first + len(draws)):
-            trend, noise = lognormal[step, 0], load(draws[step - first], part) * lognormal[step, 1]
-            discount, survival = broadcast(lognormal[step, 2]), broadcast(lognormal[step, 3])
-            even = _series(_COSH, noise * noise) * trend
-            odd = _series(_SINH, noise * noise) * noise * trend
-            fee = terms.fee * (terms.times[step + 1] - terms.times[step])
-            owed = greater(load(own[DEATH_BASE], part), terms.death_floors[step])
-            up = _grown(up, (even + odd, noise, discount, survival), fee, terms.barrier, owed)
-            owed = greater(load(own[DEATH_BASE], twin), terms.death_floors[step])
-            market = even - odd, noise * -1.0, discount, survival
-            down = _grown(down, market, fee, terms.barrier, owed)
+        for step in range(first, stop):
+            at = Index(step)
+            trend, noise = (
+                lognormal[at, 0],
+                load(draws, step % BATCH * parts + part) * lognormal[at, 1],
+            )
+            discount, survival = broadcast(lognormal[at, 2]), broadcast(lognormal[at, 3])
+            even, odd = _cosh(noise) * trend, _sinh(noise) * trend
+            fee = yearly_fee * (times[at + Index(1)] - times[at])
+            owed = greater(load(own, DEATH_BASE * PARTS + part), floors[at])
+            up = _grown(up, (even + odd, noise, discount, survival), fee, barrier, owed)
+            owed = greater(load(own, DEATH_BASE * PARTS + twin), floors[at])
+            down = _grown(down, (even - odd, noise * -1.0, discount, survival), fee, barrier, owed)
         _store_path(own, part, up)
         _store_path(own, twin, down)
 
 
 @inlined
-def pay_income(terms: Terms, time: int, own: Floats) -> None:
-    """Once income starts, ACCOUNT holds it, and the spare row the weight of its certain part."""
-    for lane in range(LANES):
-        share = (
-            terms.certain_income[time] * own[FIELDS, lane]
-            + terms.life_income[time] * own[WEIGHT, lane]
-        )
-        own[CASH, lane] += own[ACCOUNT, lane] * share
+def mature(own: Floats, income_rate: float) -> None:
+    for part in range(own.shape[1] // WIDTH):
+        cash, hedge, weight, account = _load_path(own, part)
+        due = greater(load(own, LIVING_BASE * PARTS + part), account)
+        if income_rate:
+            account = due * income_rate
+            store(own, CERTAIN * PARTS + part, weight)
+        else:
+            cash += weight * due
+        _store_path(own, part, (cash, hedge, weight, account))
 
 
 @inlined
-def mature(terms: Terms, own: Floats) -> None:
-    for lane in range(LANES):
-        due = max(own[ACCOUNT, lane], own[LIVING_BASE, lane])
-        if terms.income_rate:
-            own[ACCOUNT, lane], own[FIELDS, lane] = terms.income_rate * due, own[WEIGHT, lane]
-        else:
-            own[CASH, lane] += own[WEIGHT, lane] * due
+def income_step(registers: Floats, discount: int, survival: int, own: Floats) -> None:
+    for part in range(own.shape[1] // WIDTH):
+        factor = load(registers, discount * PARTS + part)
+        store(own, CERTAIN * PARTS + part, load(own, CERTAIN * PARTS + part) * factor)
+        factor *= load(registers, survival * PARTS + part)
+        store(own, WEIGHT * PARTS + part, load(own, WEIGHT * PARTS + part) * factor)
+
+
+@inlined
+def pay_income(own: Floats, certain: float, for_life: float) -> None:
+    for part in range(own.shape[1] // WIDTH):
+        cash, _, weight, income = _load_path(own, part)
+        share = load(own, CERTAIN * PARTS + part) * certain + weight * for_life
+        store(own, CASH * PARTS + part, cash + income * share)
+
+
+@inlined
+def ratchet(own: Floats, base: int) -> None:
+    for part in range(own.shape[1] // WIDTH):
+        at = base * PARTS + part
+        store(own, at, greater(load(own, at), load(own, ACCOUNT * PARTS + part)))

@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from xladdin.core.arrays import Floats
-from xladdin.core.compiler import inlined, kernel
+from xladdin.core.compiler import uncounted_kernel
+from xladdin.core.vector import at_least
 from xladdin.pricing.terms import Terms
 
 _HALF_NODES = 1000
@@ -18,52 +19,37 @@ _DEVIATIONS = 6
 _DAMPED_STEPS = 2
 
 
-@inlined
-def _solve(lower: Floats, middle: Floats, upper: Floats, right: Floats) -> None:
-    """Thomas's algorithm, leaving the solution in `right`."""
-    for node in range(1, len(right)):
-        factor = lower[node] / middle[node - 1]
-        middle[node] -= factor * upper[node - 1]
-        right[node] -= factor * right[node - 1]
-    right[-1] /= middle[-1]
-    for node in range(len(right) - 2, -1, -1):
-        right[node] = (right[node] - upper[node] * right[node + 1]) / middle[node]
+@uncounted_kernel
+def _roll_back(steps: Floats, grid: Floats, rate: float, values: Floats, room: Floats) -> None:
+    """Turn the `values` at maturity into those at issue.
 
-
-@kernel
-def _roll_back(
-    terms: Terms,
-    accounts: Floats,
-    down: Floats,
-    up: Floats,
-    rate: float,
-    survival: Floats,
-    may_leave: bool,
-) -> Floats:
-    """`down` and `up` are the rates at which probability moves to the neighbouring nodes."""
-    values, nodes = np.maximum(accounts, terms.living_base), len(accounts)
-    lower, middle, upper, right = np.empty(nodes), np.empty(nodes), np.empty(nodes), np.empty(nodes)
-    date, since_kink = len(terms.surrender_steps) - 1, 0
-    for step in range(terms.account_steps - 1, -1, -1):
-        if may_leave and date >= 0 and terms.surrender_steps[date] == step:
-            for node in range(nodes):
-                values[node] = max(values[node], accounts[node] * terms.surrender_shares[date])
-            date, since_kink = date - 1, 0
-        dt = terms.times[step + 1] - terms.times[step]
-        implicit = dt * (1.0 if since_kink < _DAMPED_STEPS else 0.5)
+    `steps` is (step, [years, survival, death floor, share kept on surrender or -1]). `grid` is
+    (node, [account, down, up]): the rates at which probability moves to the neighbouring nodes.
+    """
+    last, since_kink = len(values) - 1, 0
+    for step in range(len(steps) - 1, -1, -1):
+        dt, survival, floor, kept = steps[step, 0], steps[step, 1], steps[step, 2], steps[step, 3]
+        since_kink = 0 if kept >= 0 else since_kink
+        implicit, discount = dt * (1.0 if since_kink < _DAMPED_STEPS else 0.5), math.exp(-rate * dt)
         since_kink += 1
-        for node in range(nodes):
-            benefit = max(accounts[node], terms.death_floors[step])
-            values[node] += (1 - survival[step]) * (benefit - values[node])
-        for node in range(nodes):
-            below, above = values[max(node - 1, 0)], values[min(node + 1, nodes - 1)]
-            flow = down[node] * (below - values[node]) + up[node] * (above - values[node])
-            right[node] = (values[node] + (dt - implicit) * flow) * math.exp(-rate * dt)
-            lower[node], upper[node] = -implicit * down[node], -implicit * up[node]
-            middle[node] = 1 + implicit * (down[node] + up[node])
-        _solve(lower, middle, upper, right)
-        values, right = right, values
-    return values
+        for node in range(last + 1):
+            value = values[node]
+            value = at_least(value, grid[node, 0] * kept) if kept >= 0 else value
+            values[node] = value + (1 - survival) * (at_least(grid[node, 0], floor) - value)
+        # Thomas's algorithm.
+        middle, upper, right = 1.0, 0.0, 0.0
+        for node in range(last + 1):
+            value, down, up = values[node], grid[node, 1], grid[node, 2]
+            below, above = values[node - (node > 0)], values[node + (node < last)]
+            flow = down * (below - value) + up * (above - value)
+            factor = -implicit * down / middle
+            middle = 1 + implicit * (down + up) - factor * upper
+            right = (value + (dt - implicit) * flow) * discount - factor * right
+            upper = -implicit * up
+            room[node, 0], room[node, 1], room[node, 2] = middle, upper, right
+        value = 0.0
+        for node in range(last, -1, -1):
+            value = values[node] = (room[node, 2] - room[node, 1] * value) / room[node, 0]
 
 
 def pde_value(
@@ -86,4 +72,11 @@ def pde_value(
     # At the far ends the value is linear in the account.
     up[0], down[0] = growth[0] / math.expm1(gap), 0
     up[-1], down[-1] = 0, growth[-1] / math.expm1(-gap)
-    return float(_roll_back(terms, np.exp(logs), down, up, rate, survival, may_leave)[_HALF_NODES])
+    kept = np.full(len(survival), -1.0)
+    if may_leave:
+        kept[terms.surrender_steps] = terms.surrender_shares
+    steps = np.column_stack([np.diff(terms.times), survival, terms.death_floors, kept])
+    grid = np.column_stack([np.exp(logs), down, up])
+    values = np.maximum(grid[:, 0], terms.living_base)
+    _roll_back(steps, grid, rate, values, np.empty_like(grid))
+    return float(values[_HALF_NODES])

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.compiler import inlined, kernel
-from xladdin.core.vector import multiply_add
+from xladdin.core.compiler import inlined, uncounted_kernel
+from xladdin.core.vector import at_least, multiply_add
 from xladdin.pricing.terms import Terms
 
 # Accounts are _KNEE premiums times the sinh of points that are _GAP apart.
@@ -58,11 +58,11 @@ class _Steps(NamedTuple):
 
 
 @inlined
-def _factorise(grid: _Grid, years: float, factors: Floats) -> None:
+def _factorise(downs: Floats, ups: Floats, years: float, factors: Floats) -> None:
     """Thomas's algorithm, as far as it goes without a right-hand side."""
     above = 0.0
-    for node in range(len(grid.accounts)):
-        down, up = years * grid.down[node], years * grid.up[node]
+    for node in range(len(downs)):
+        down, up = years * downs[node], years * ups[node]
         scale = 1 / (1 + down + up - down * above)
         above = up * scale
         factors[0, node], factors[1, node], factors[2, node] = scale, down * scale, above
@@ -77,7 +77,7 @@ def _solve(factors: Floats, right: Floats, out: Floats) -> None:
         last = out[node] = multiply_add(factors[2, node], last, out[node])
 
 
-@kernel
+@uncounted_kernel
 def _roll_back(grid: _Grid, steps: _Steps, values: Floats, spare: Floats, factors: Floats) -> None:
     """Turn the `values` at maturity into those at issue."""
     accounts, factorised = grid.accounts, 0.0
@@ -85,17 +85,19 @@ def _roll_back(grid: _Grid, steps: _Steps, values: Floats, spare: Floats, factor
     for step in range(len(steps.years) - 1, -1, -1):
         if abs(steps.years[step] - factorised) > 1e-12:
             factorised = steps.years[step]
-            _factorise(grid, _STAGE * factorised, factors)
+            _factorise(grid.down, grid.up, _STAGE * factorised, factors)
         for node in range(len(values)):
-            living = steps.survival[step] * max(values[node], steps.kept[step] * accounts[node])
-            dead = steps.dying[step, 1] * max(accounts[node], steps.floors[step, 1])
+            living = steps.survival[step] * at_least(
+                values[node], steps.kept[step] * accounts[node]
+            )
+            dead = steps.dying[step, 1] * at_least(accounts[node], steps.floors[step, 1])
             values[node] = steps.discount[step] * (living + dead)
         _solve(factors, values, spare)
         for node in range(len(values)):
             values[node] += (1 / _STAGE - 1) * (spare[node] - values[node])
         _solve(factors, values, spare)
         for node in range(len(values)):
-            dead = steps.dying[step, 0] * max(accounts[node], steps.floors[step, 0])
+            dead = steps.dying[step, 0] * at_least(accounts[node], steps.floors[step, 0])
             values[node] = spare[node] = spare[node] + dead
         if steps.withdrawals[step]:
             for node in range(len(values)):

@@ -12,12 +12,15 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.compiler import inlined
-from xladdin.core.lanes import WIDTH, broadcast, load, store
-from xladdin.core.vector import exp, log
+from xladdin.core.lanes import WIDTH, Lanes, broadcast, greater, lesser, load, store
+from xladdin.core.tracing import if_below, traced
+from xladdin.core.vector import at_least, exp, log, square_root
 from xladdin.pricing.expressions import Tree
 
 LANES = 128
 """The paths in a register."""
+PARTS = LANES // WIDTH
+"""Register r is the rows of lanes from r * PARTS on."""
 
 _IN_NUMPY: Mapping[str, Callable[..., Any]] = {
     "add": np.add,
@@ -34,6 +37,8 @@ _IN_NUMPY: Mapping[str, Callable[..., Any]] = {
 }
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _MIN, _MAX, _POWER, _SQRT, _EXP, _LOG, _ABS = range(11)
 _MOST_REPEATED_PRODUCTS = 8
+# Only 0 is smaller than this.
+_LEAST = math.ulp(0.0)
 
 
 class Register(NamedTuple):
@@ -152,56 +157,58 @@ class Builder:
         )
 
 
-@inlined
-def _log_or_nan(x: float) -> float:
-    return log(x) if x > 0 else -np.inf if x == 0 else np.nan
+@traced
+def _log_or_nan(x: Lanes) -> Lanes:
+    return if_below(0.0, x, log(x), if_below(abs(x), _LEAST, -math.inf, math.nan))
 
 
-@inlined
-def set_shared(program: Program, step: int, count: int, registers: Floats) -> None:
-    for index in range(count):
-        row, value = registers[program.shared[index]], broadcast(program.shared_values[step, index])
-        for part in range(LANES // WIDTH):
-            store(row, part, value)
+@traced
+def _power(x: Lanes, power: Lanes) -> Lanes:
+    return if_below(abs(power), _LEAST, 1.0, exp(power * _log_or_nan(x)))
+
+
+@traced
+def _size(x: Lanes) -> Lanes:
+    return abs(x)
 
 
 @inlined
 def run_step(program: Program, step: int, registers: Floats) -> None:
     """The constants must have been set already."""
-    set_shared(program, step, program.varying, registers)
-    for line in range(len(program.code)):
-        operation, out = program.code[line, 0], registers[program.code[line, 1]]
-        a, b = registers[program.code[line, 2]], registers[program.code[line, 3]]
+    for index in range(program.varying):
+        value = broadcast(program.shared_values[step, index])
+        for part in range(PARTS):
+            store(registers, program.shared[index] * PARTS + part, value)
+    code = program.code
+    for line in range(len(code)):
+        operation, out = code[line, 0], code[line, 1] * PARTS
+        a, b = code[line, 2] * PARTS, code[line, 3] * PARTS
         if operation == _MULTIPLY:
-            for part in range(LANES // WIDTH):
-                store(out, part, load(a, part) * load(b, part))
+            for part in range(PARTS):
+                store(registers, out + part, load(registers, a + part) * load(registers, b + part))
         elif operation == _ADD:
-            for part in range(LANES // WIDTH):
-                store(out, part, load(a, part) + load(b, part))
-        elif operation == _SUBTRACT:
-            for part in range(LANES // WIDTH):
-                store(out, part, load(a, part) - load(b, part))
-        elif operation == _EXP:
-            for lane in range(LANES):
-                out[lane] = exp(a[lane])
-        elif operation == _SQRT:
-            for lane in range(LANES):
-                out[lane] = math.sqrt(0.0 if a[lane] < 0 else a[lane])
-        elif operation == _MAX:
-            for lane in range(LANES):
-                out[lane] = b[lane] if a[lane] < b[lane] else a[lane]
-        elif operation == _MIN:
-            for lane in range(LANES):
-                out[lane] = b[lane] if a[lane] > b[lane] else a[lane]
-        elif operation == _DIVIDE:
-            for lane in range(LANES):
-                out[lane] = a[lane] / b[lane]
-        elif operation == _ABS:
-            for lane in range(LANES):
-                out[lane] = abs(a[lane])
-        elif operation == _LOG:
-            for lane in range(LANES):
-                out[lane] = _log_or_nan(a[lane])
+            for part in range(PARTS):
+                store(registers, out + part, load(registers, a + part) + load(registers, b + part))
         else:
-            for lane in range(LANES):
-                out[lane] = exp(b[lane] * _log_or_nan(a[lane])) if b[lane] else 1.0
+            # These are slow or rare enough to share one loop, which compiles sooner than nine.
+            for part in range(registers.shape[1] // WIDTH):
+                x, y = load(registers, a + part), load(registers, b + part)
+                if operation == _SUBTRACT:
+                    x -= y
+                elif operation == _EXP:
+                    x = exp(x)
+                elif operation == _SQRT:
+                    x = square_root(at_least(x, 0.0))
+                elif operation == _MAX:
+                    x = greater(y, x)
+                elif operation == _MIN:
+                    x = lesser(y, x)
+                elif operation == _DIVIDE:
+                    x = x / y
+                elif operation == _ABS:
+                    x = _size(x)
+                elif operation == _LOG:
+                    x = _log_or_nan(x)
+                else:
+                    x = _power(x, y)
+                store(registers, out + part, x)

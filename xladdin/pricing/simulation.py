@@ -1,17 +1,25 @@
-"""Simulating a block of paths, in antithetic pairs."""
+"""Simulating a block of paths, in antithetic pairs.
+
+The kernel's helpers are given only the parts of the terms that they read, and take no slices.
+Handing whole groups of arrays down several levels makes it take three times as long to compile.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.compiler import inlined, kernel, uncounted
-from xladdin.core.lanes import WIDTH, load, store
-from xladdin.core.normal import to_normal
+from xladdin.core.compiler import inlined, uncounted, uncounted_kernel
+from xladdin.core.lanes import WIDTH, Lanes, any_below, broadcast, load, store
+from xladdin.core.normal import lanes_to_normal, room_for_tails
 from xladdin.core.philox import Word, as_uniform, fill_uniform, scramble
+from xladdin.core.room import aligned_empty
+from xladdin.core.tracing import if_below, traced
 from xladdin.pricing import account, euler
 from xladdin.pricing.account import (
     ACCOUNT,
+    BATCH,
     CASH,
     DEATH_BASE,
     FIELDS,
@@ -21,148 +29,221 @@ from xladdin.pricing.account import (
     WEIGHT,
 )
 from xladdin.pricing.euler import Economy
-from xladdin.pricing.program import LANES, run_step, set_shared
+from xladdin.pricing.program import LANES, PARTS, run_step
 from xladdin.pricing.terms import Terms
 
-_MOTIONS, _JUMPS = 3, 4
-# Steps between one making of draws, and one check for a blow-up, and the next.
-_BATCH = 32
+# numba would compile `fill_uniform` a second time for a plain int.
+_MOTIONS, _JUMPS = np.int64(3), 4
 _ABSURD = 1e30
+_SLACK = 1e-9
 
 
-@kernel
-def _jump(seed: int, path: int, which: int, serial: int, jumps: Floats) -> tuple[float, float]:
-    """The wait before a path's `serial`-th jump of one kind, and its size."""
-    words = scramble(Word(serial), Word(path), Word(_JUMPS), Word(which), Word(seed))
-    wait = -math.log(as_uniform(words[0])) / jumps[which, euler.INTENSITY]
-    standard = -math.log(as_uniform(words[1]))
-    if jumps[which, euler.IS_EXPONENTIAL]:
-        return wait, jumps[which, euler.MEAN] * standard
-    normal = math.sqrt(2 * standard) * math.cos(2 * math.pi * as_uniform(words[2]))
-    return wait, jumps[which, euler.MEAN] + jumps[which, euler.DEVIATION] * normal
+class _Tile(NamedTuple):
+    """The state of LANES paths, of which lanes i and i + PAIRS are a pair, and room to work in.
 
+    Attributes:
+        at_issue: What every path starts with: its own fields, and then the registers.
+        draws: (four steps and motion, step, pair), for a batch of steps. `flat` is the same.
+        due: (kind, [time, size, serial] of the next jump, lane).
+    """
 
-@inlined
-def _take_jumps(
-    economy: Economy, seed: int, first_path: int, until: float, due: Floats, registers: Floats
-) -> None:
-    """`due` is (kind, [time, size, serial] of the next jump, lane)."""
-    for which in range(len(due)):
-        times, jumped, arrivals = due[which, 0], registers[economy.jump_rows[which]], 0
-        for lane in range(LANES):
-            jumped[lane] = 0.0
-            arrivals += times[lane] <= until
-        for lane in range(LANES if arrivals else 0):
-            while times[lane] <= until:
-                jumped[lane] += due[which, 1, lane]
-                due[which, 2, lane] += 1
-                serial = int(due[which, 2, lane])
-                wait, due[which, 1, lane] = _jump(
-                    seed, first_path + lane, which, serial, economy.jumps
-                )
-                times[lane] += wait
-
-
-@inlined
-def _aligned(rows: int) -> Floats:
-    """Rows of zeros that start on a cache line, so that no vector straddles two."""
-    room = np.zeros(rows * LANES + 8)
-    first = -(np.int64(room.ctypes.data) // 8) % 8
-    return room[first : first + rows * LANES].reshape(rows, LANES)
-
-
-@inlined
-def _unsound(row: Floats) -> bool:
-    sound = 0
-    for lane in range(len(row)):
-        sound += abs(row[lane]) < _ABSURD
-    return sound < len(row)
+    at_issue: Floats
+    pairs: Ints
+    registers: Floats
+    own: Floats
+    draws: Floats
+    flat: Floats
+    due: Floats
+    tails: Floats
+    places: Ints
 
 
 @uncounted
-def _step(
-    terms: Terms, economy: Economy, step: int, draws: Floats, registers: Floats, own: Floats
+def _take_jumps(
+    jumps: Floats, rows: Ints, seed: int, path: int, until: float, due: Floats, registers: Floats
 ) -> None:
-    """`draws` is (step and motion, pair), for the batch of steps that this one is in."""
-    motions = len(economy.draws)
-    for motion in range(motions):
-        drawn, row = draws[step % _BATCH * motions + motion], registers[economy.draws[motion]]
-        for part in range(PAIRS // WIDTH):
-            store(row, part, load(drawn, part))
-            store(row, part + PAIRS // WIDTH, load(drawn, part) * -1.0)
-    run_step(economy.program, step, registers)
-    if step < terms.account_steps:
-        account.account_step(terms, step, economy, registers, own)
-    else:
-        for lane in range(LANES):
-            own[FIELDS, lane] *= registers[economy.discount, lane]
-            own[WEIGHT, lane] *= (
-                registers[economy.discount, lane] * registers[economy.survival, lane]
-            )
-    for state in range(len(economy.states)):
-        now, after = registers[economy.states[state]], registers[economy.next_states[state]]
-        for part in range(LANES // WIDTH):
-            store(now, part, load(after, part))
-    if step + 1 == terms.account_steps:
-        account.mature(terms, own)
-    if terms.certain_income[step + 1] or terms.life_income[step + 1]:
-        account.pay_income(terms, step + 1, own)
+    """`path` is the first lane's."""
+    for which in range(len(due)):
+        for part in range(PARTS):
+            store(registers, rows[which] * PARTS + part, broadcast(0.0))
+            if not any_below(load(due, 3 * which * PARTS + part), broadcast(until + _SLACK)):
+                continue
+            for lane in range(part * WIDTH, min((part + 1) * WIDTH, due.shape[2])):
+                while due[which, 0, lane] <= until:
+                    registers[rows[which], lane] += due[which, 1, lane]
+                    due[which, 2, lane] += 1
+                    serial = Word(int(due[which, 2, lane]))
+                    words = scramble(
+                        serial, Word(path + lane), Word(_JUMPS), Word(which), Word(seed)
+                    )
+                    due[which, 0, lane] += (
+                        -math.log(as_uniform(words[0])) / jumps[which, euler.INTENSITY]
+                    )
+                    standard, mean = -math.log(as_uniform(words[1])), jumps[which, euler.MEAN]
+                    if jumps[which, euler.IS_EXPONENTIAL]:
+                        due[which, 1, lane] = mean * standard
+                    else:
+                        angle = 2 * math.pi * as_uniform(words[2])
+                        normal = math.sqrt(2 * standard) * math.cos(angle)
+                        due[which, 1, lane] = mean + jumps[which, euler.DEVIATION] * normal
+
+
+@traced
+def _soundness(x: Lanes) -> Lanes:
+    """0 where x is absurd or NaN, and otherwise 1."""
+    return if_below(abs(x), _ABSURD, 1.0, 0.0)
 
 
 @inlined
-def _tile(
+def _unsound(rows: Floats, row: int) -> bool:
+    sound = broadcast(1.0)
+    for part in range(rows.shape[1] // WIDTH):
+        sound *= _soundness(load(rows, row * PARTS + part))
+    return bool(any_below(sound, broadcast(1.0)))
+
+
+@inlined
+def _copy(source: Floats, first: int, target: Floats, at: int) -> None:
+    """A register's worth, from one row of lanes on to another."""
+    for part in range(PARTS):
+        store(target, at + part, load(source, first + part))
+
+
+@inlined
+def _begin(
+    number: int, at_issue: Floats, pairs: Ints, own: Floats, registers: Floats, due: Floats
+) -> None:
+    for pair in range(len(pairs)):
+        pairs[pair] = number * PAIRS + pair
+    for row in range(own.size // WIDTH):
+        store(own, row, broadcast(at_issue[row // PARTS]))
+    for row in range(registers.size // WIDTH):
+        store(registers, row, broadcast(at_issue[len(own) + row // PARTS]))
+    for row in range(due.size // WIDTH):
+        store(due, row, broadcast(0.0))
+
+
+@uncounted_kernel
+def _simulate(
     terms: Terms,
     economy: Economy,
     seed: int,
-    first_pair: int,
+    start: int,
+    stop: int,
+    tile: _Tile,
     records: Floats,
     first: int,
     fields: Ints,
 ) -> tuple[int, int]:
-    """Lanes i and i + PAIRS are a pair."""
-    registers, own = _aligned(economy.program.registers), _aligned(FIELDS + 1)
-    own[WEIGHT], own[ACCOUNT] = 1.0, terms.account
-    own[DEATH_BASE], own[LIVING_BASE] = terms.death_base, terms.living_base
-    states, motions, steps = len(economy.states), len(economy.draws), len(terms.times) - 1
-    set_shared(economy.program, 0, len(economy.program.shared), registers)
-    for state in range(states):
-        registers[economy.states[state]] = economy.starts[state]
-    pairs, groups = first_pair + np.arange(PAIRS), np.empty((_BATCH // 4 * motions, 4, PAIRS))
-    draws, due = groups.reshape(-1, PAIRS), np.zeros((len(economy.jumps), 3, LANES))
-    date = done = 0
-    for step in range(steps):
-        if step < done:
-            continue
-        if step % _BATCH == 0:
-            fill_uniform(seed, _MOTIONS, pairs, step // 4 * motions, groups)
-            to_normal(groups.reshape(-1))
-        if len(economy.lognormal) and terms.next_event[step] > step:
-            at = step % _BATCH
-            done = min(terms.next_event[step], step - at + _BATCH)
-            account.lognormal_steps(
-                terms, economy.lognormal, step, draws[at : at + done - step], own
-            )
-            continue
-        if len(due):
-            _take_jumps(economy, seed, 2 * first_pair, terms.times[step + 1], due, registers)
-        _step(terms, economy, step, draws, registers, own)
-        last = step + 1 == steps
-        if last or step % _BATCH == 0:
-            for state in range(states):
-                if _unsound(registers[economy.states[state]]):
-                    return step, state
-            if _unsound(own[CASH]) or _unsound(own[HEDGE]):
-                return step, states
-        if last or (date < len(records) - 1 and step == terms.surrender_steps[date]):
-            for index, field in enumerate(fields):
-                source = own[field] if field < FIELDS else registers[economy.states[field - FIELDS]]
-                for lane in range(LANES):
-                    records[date, index, first + lane] = source[lane]
-            date += 1
+    at_issue, pairs, registers, own, draws, flat, due, tails, places = tile
+    times, floors, states, motions = terms.times, terms.death_floors, economy.states, economy.draws
+    rows = economy.growth, economy.noise, economy.discount, economy.survival, economy.rate
+    steps = len(times) - 1
+    for number in range(start, stop):
+        _begin(number, at_issue, pairs, own, registers, due)
+        date = done = 0
+        for step in range(steps):
+            if step < done:
+                continue
+            at = step % BATCH
+            if at == 0:
+                fill_uniform(seed, _MOTIONS, pairs, step // 4 * len(motions), draws)
+                lanes_to_normal(flat, tails, places)
+            if len(economy.lognormal) and terms.next_event[step] > step:
+                done = min(terms.next_event[step], step - at + BATCH)
+                account.lognormal_steps(
+                    economy.lognormal,
+                    times,
+                    floors,
+                    terms.fee,
+                    terms.barrier,
+                    step,
+                    done,
+                    draws,
+                    own,
+                )
+                continue
+            if len(due):
+                _take_jumps(
+                    economy.jumps,
+                    economy.jump_rows,
+                    seed,
+                    2 * pairs[0],
+                    times[step + 1],
+                    due,
+                    registers,
+                )
+            for motion in range(len(motions)):
+                for part in range(PARTS // 2):
+                    drawn = load(draws, (at * len(motions) + motion) * (PARTS // 2) + part)
+                    store(registers, motions[motion] * PARTS + part, drawn)
+                    store(registers, motions[motion] * PARTS + part + PARTS // 2, drawn * -1.0)
+            run_step(economy.program, step, registers)
+            if step < terms.account_steps:
+                fee = terms.fee * (times[step + 1] - times[step])
+                owing = (
+                    terms.payment,
+                    terms.payments_left[step],
+                    terms.next_payment[step],
+                    terms.payment_gap,
+                )
+                account.account_step(
+                    registers,
+                    rows,
+                    own,
+                    terms.withdrawals[step],
+                    fee,
+                    terms.barrier,
+                    floors[step],
+                    owing,
+                )
+                for which in range(terms.ratchets.shape[1]):
+                    if terms.ratchets[step, which]:
+                        account.ratchet(own, DEATH_BASE + which)
+            else:
+                account.income_step(registers, economy.discount, economy.survival, own)
+            for state in range(len(states)):
+                _copy(
+                    registers, economy.next_states[state] * PARTS, registers, states[state] * PARTS
+                )
+            if step + 1 == terms.account_steps:
+                account.mature(own, terms.income_rate)
+            certain, for_life = terms.certain_income[step + 1], terms.life_income[step + 1]
+            if certain or for_life:
+                account.pay_income(own, certain, for_life)
+            last = step + 1 == steps
+            if last or at == 0:
+                for state in range(len(states)):
+                    if _unsound(registers, states[state]):
+                        return step, state
+                for field in range(CASH, HEDGE + 1):
+                    if _unsound(own, field):
+                        return step, len(states)
+            if last or (date < len(records) - 1 and step == terms.surrender_steps[date]):
+                for index in range(len(fields)):
+                    place = (
+                        (date * len(fields) + index) * records.shape[2]
+                        + first
+                        + (number - start) * LANES
+                    ) // WIDTH
+                    if fields[index] < FIELDS:
+                        _copy(own, fields[index] * PARTS, records, place)
+                    else:
+                        _copy(registers, states[fields[index] - FIELDS] * PARTS, records, place)
+                date += 1
     return -1, -1
 
 
-@kernel
+def _at_issue(terms: Terms, economy: Economy) -> Floats:
+    program = economy.program
+    values = np.zeros(FIELDS + 1 + program.registers)
+    own, registers = values[: FIELDS + 1], values[FIELDS + 1 :]
+    own[WEIGHT], own[ACCOUNT] = 1.0, terms.account
+    own[DEATH_BASE], own[LIVING_BASE] = terms.death_base, terms.living_base
+    registers[program.shared], registers[economy.states] = program.shared_values[0], economy.starts
+    return values
+
+
 def simulate(
     terms: Terms,
     economy: Economy,
@@ -179,9 +260,15 @@ def simulate(
     path blows up, the step and which of the economy's states did, with one past the last for the
     contract's own values.
     """
-    for tile in range(start, stop):
-        at = first + (tile - start) * LANES
-        failure = _tile(terms, economy, seed, tile * PAIRS, records, at, fields)
-        if failure[0] >= 0:
-            return failure
-    return -1, -1
+    draws = aligned_empty(BATCH // 4 * len(economy.draws), 4, PAIRS)
+    tile = _Tile(
+        _at_issue(terms, economy),
+        np.empty(PAIRS, np.int64),
+        aligned_empty(economy.program.registers, LANES),
+        aligned_empty(FIELDS + 1, LANES),
+        draws,
+        draws.reshape(-1),
+        aligned_empty(len(economy.jumps), 3, LANES),
+        *room_for_tails(),
+    )
+    return _simulate(terms, economy, seed, start, stop, tile, records, first, fields)

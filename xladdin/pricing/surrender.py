@@ -11,8 +11,13 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import split
-from xladdin.core.compiler import kernel
+from xladdin.core.compiler import uncounted_kernel
+from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store, where_below
+from xladdin.core.room import aligned_empty, in_whole_lanes
+from xladdin.core.tracing import traced
+from xladdin.core.vector import at_least, clip
 from xladdin.pricing.account import ACCOUNT, CASH, HEDGE, WEIGHT
+from xladdin.pricing.program import LANES, PARTS
 from xladdin.pricing.terms import Terms
 
 MOST_TERMS = 300
@@ -20,7 +25,7 @@ MOST_TERMS = 300
 _SPAN = 10.0
 _LEAST_PATHS_A_TERM = 5
 _LEAST_WEIGHT = 1e-9
-_CHUNK = 512
+_CHUNK = 1024
 
 
 def default_degree(variables: int) -> int:
@@ -31,29 +36,6 @@ def exponents(variables: int, degree: int) -> Ints:
     """Each product's degree in each variable."""
     choices = itertools.combinations_with_replacement(range(variables + 1), degree)
     return np.array([np.bincount(choice, minlength=variables + 1)[1:] for choice in choices])
-
-
-@kernel
-def _basis(states: Floats, low: Floats, high: Floats, powers: Ints) -> Floats:
-    """(term, path), from states that are (variable, path)."""
-    paths = states.shape[1]
-    out, laguerre = np.ones((len(powers), paths)), np.ones((powers.max() + 1, paths))
-    x = np.empty(paths)
-    for variable in range(len(states)):
-        scale = _SPAN / max(high[variable] - low[variable], 1e-12)
-        for path in range(paths):
-            x[path] = min(max((states[variable, path] - low[variable]) * scale, 0.0), _SPAN)
-            laguerre[1, path] = 1 - x[path]
-        for n in range(2, len(laguerre)):
-            before, last, new = laguerre[n - 2], laguerre[n - 1], laguerre[n]
-            for path in range(paths):
-                new[path] = ((2 * n - 1 - x[path]) * last[path] - (n - 1) * before[path]) * (1 / n)
-        for term in range(len(powers)):
-            if powers[term, variable]:
-                row, factor = out[term], laguerre[powers[term, variable]]
-                for path in range(paths):
-                    row[path] *= factor[path]
-    return out
 
 
 class _Rule(NamedTuple):
@@ -68,32 +50,53 @@ class _Rule(NamedTuple):
     coefficients: Floats
 
 
-@kernel
-def _states(now: Floats, start: int, stop: int, amounts: int, premium: float) -> Floats:
+@traced
+def _bounded(money: Lanes, premium: float) -> Lanes:
     """Polynomials follow a bounded measure of money far better than money itself."""
-    states = np.empty((len(now) - ACCOUNT, stop - start))
-    for variable in range(len(states)):
-        values, out = now[ACCOUNT + variable, start:stop], states[variable]
-        for path in range(len(out)):
-            out[path] = values[path] / (values[path] + premium if variable < amounts else 1.0)
-    return states
+    return money / (money + premium)
 
 
-@kernel
-def _follow(rule: _Rule, now: Floats, cash: Floats, hedge: Floats) -> None:
-    """End the paths on which staying is expected to lose."""
-    for start in range(0, len(cash), _CHUNK):
-        stop = min(start + _CHUNK, len(cash))
-        states = _states(now, start, stop, rule.amounts, rule.premium)
-        basis, gain = _basis(states, rule.low, rule.high, rule.powers), np.zeros(stop - start)
-        for term, coefficient in enumerate(rule.coefficients):
-            for path in range(len(gain)):
-                gain[path] += coefficient * basis[term, path]
-        for path in range(start, stop):
-            weight, account = now[WEIGHT, path], now[ACCOUNT, path]
-            leaves = (gain[path - start] < 0) & (account > 0) & (weight > _LEAST_WEIGHT)
-            cash[path] = now[CASH, path] + weight * account * rule.share if leaves else cash[path]
-            hedge[path] = now[HEDGE, path] if leaves else hedge[path]
+@uncounted_kernel
+def _fill_basis(rule: _Rule, now: Floats, start: int, laguerre: Floats, out: Floats) -> None:
+    """Fill (term, path) from row of lanes `start` on. `laguerre` is room for (degree, path)."""
+    parts, powers = out.shape[1] // WIDTH, rule.powers
+    for row in range(len(out) * parts):
+        store(out, row, broadcast(1.0))
+    for variable in range(powers.shape[1]):
+        scale = _SPAN / at_least(rule.high[variable] - rule.low[variable], 1e-12)
+        for part in range(parts):
+            state = load(now, (ACCOUNT + variable) * now.shape[1] // WIDTH + start + part)
+            if variable < rule.amounts:
+                state = _bounded(state, rule.premium)
+            x = clip((state - rule.low[variable]) * scale, 0.0, _SPAN)
+            before, last = broadcast(1.0), 1.0 - x
+            store(laguerre, parts + part, last)
+            for n in range(2, len(laguerre)):
+                before, last = last, ((2.0 * n - 1 - x) * last - (n - 1.0) * before) * (1 / n)
+                store(laguerre, n * parts + part, last)
+        for term in range(len(powers)):
+            for part in range(parts if powers[term, variable] else 0):
+                factor = load(laguerre, powers[term, variable] * parts + part)
+                store(out, term * parts + part, load(out, term * parts + part) * factor)
+
+
+@uncounted_kernel
+def _follow(
+    rule: _Rule, now: Floats, cash: Floats, hedge: Floats, laguerre: Floats, basis: Floats
+) -> None:
+    """End the paths on which staying is expected to lose. `basis` is room for LANES paths."""
+    rows = len(cash) // WIDTH
+    for row in range(rows):
+        if row % PARTS == 0:
+            _fill_basis(rule, now, row, laguerre, basis)
+        gain = broadcast(0.0)
+        for term in range(len(basis)):
+            gain += rule.coefficients[term] * load(basis, term * PARTS + row % PARTS)
+        weight, account = load(now, WEIGHT * rows + row), load(now, ACCOUNT * rows + row)
+        gain = where_below(_LEAST_WEIGHT, weight, where_below(0.0, account, gain, 0.0), 0.0)
+        leaving = load(now, CASH * rows + row) + weight * account * rule.share
+        store(cash, row, where_below(gain, 0.0, leaving, load(cash, row)))
+        store(hedge, row, where_below(gain, 0.0, load(now, HEDGE * rows + row), load(hedge, row)))
 
 
 class SurrenderRule:
@@ -107,12 +110,17 @@ class SurrenderRule:
     def stop(self, records: Floats) -> tuple[Floats, Floats]:
         """Each path's cash and hedge under the rule, which the first call fits to its paths."""
         cash, hedge = records[-1, CASH].copy(), records[-1, HEDGE].copy()
+        room = self._room(LANES)
         for date in reversed(range(len(records) - 1)):
             if date not in self._rules:
                 self._rules[date] = self._fit(records[date], self._shares[date], cash - hedge)
             if rule := self._rules[date]:
-                _follow(rule, records[date], cash, hedge)
+                _follow(rule, records[date], cash, hedge, *room)
         return cash, hedge
+
+    def _room(self, paths: int) -> tuple[Floats, Floats]:
+        """For the polynomials of one variable, and for the basis."""
+        return aligned_empty(self.powers.max() + 1, paths), aligned_empty(len(self.powers), paths)
 
     def _fit(self, now: Floats, share: float, staying: Floats) -> _Rule | None:
         # There is nothing to decide where the account is empty, or nobody is alive.
@@ -124,14 +132,21 @@ class SurrenderRule:
             return None
         leaving = now[CASH] + now[WEIGHT] * now[ACCOUNT] * share - now[HEDGE]
         gain = (staying - leaving) / (now[WEIGHT] * (now[ACCOUNT] + self._premium))
-        states = _states(now, 0, len(gain), self._amounts, self._premium)
-        ranked = np.sort(states[:, :10_000]).T
+        states = now[ACCOUNT:, :10_000].copy()
+        states[: self._amounts] = _bounded(states[: self._amounts], self._premium)
+        ranked = np.sort(states).T
         low, high = ranked[[len(ranked) // 1000, -1 - len(ranked) // 1000]].copy()
         gram, moments = np.zeros((terms, terms)), np.zeros(terms)
-        for part in split(len(gain), 2 * _CHUNK):
-            basis = _basis(np.ascontiguousarray(states[:, part]), low, high, self.powers)
+        rule = _Rule(self._premium, share, self._amounts, self.powers, low, high, np.zeros(terms))
+        whole, room = in_whole_lanes(now), self._room(_CHUNK)
+        for part in split(len(gain), _CHUNK):
+            count = part.stop - part.start
+            if count < _CHUNK:
+                room = self._room(whole.shape[1] - part.start)
+            _fill_basis(rule, whole, part.start // WIDTH, *room)
+            basis = np.ascontiguousarray(room[1][:, :count])
             gram += basis @ basis.T
             moments += np.einsum("tp,p", basis, gain[part])
         sizes = np.sqrt(np.maximum(gram.diagonal(), 1e-300))
         solved = np.linalg.lstsq(gram / np.outer(sizes, sizes), moments / sizes, rcond=1e-12)[0]
-        return _Rule(self._premium, share, self._amounts, self.powers, low, high, solved / sizes)
+        return rule._replace(coefficients=solved / sizes)

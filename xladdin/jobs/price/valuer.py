@@ -116,7 +116,7 @@ class Valuer:
                 about("method", f"The PDE cannot value {self.beyond_the_pde}. Use mixed.")
             )
         rate, volatility = (
-            (market.rate or 0) + bump.rate,
+            (market.rate or 0.0) + bump.rate,
             (market.volatility or 0) + bump.volatility,
         )
         terms = self._pde_terms._replace(**changes)  # type: ignore[arg-type]
