@@ -69,15 +69,14 @@ class Generator:
 
     def fill(self, numbers: Ints, rates: Floats, wealth: Mapping[str, Floats]) -> None:
         """Fill `rates`, (scenario, month, tenor), and any funds' wealth, (scenario, month)."""
-        for block in split(len(numbers), -(-self.block_size // 2) if wealth else self.block_size):
+        for block in split(len(numbers), self.block_size):
             lanes = in_whole_lanes(numbers[block])
             paths = self.rate_paths(lanes, allocate=_paths)
             fill_curves(paths.short, paths.long, self.gap, rates[block])
             if wealth:
                 parts = {name: out[block] for name, out in wealth.items()}
-                funds.accumulate(
-                    self._fund_returns(self.fund_shocks(lanes, _fund_draws), paths), parts
-                )
+                shocks = self.fund_shocks(lanes, _fund_draws)
+                funds.accumulate(self._fund_returns(shocks, paths), parts)
         for name, out in wealth.items():
             _check_size(f"{name} fund", np.abs(out[None, :, -1]), numbers)
 

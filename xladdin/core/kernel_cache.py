@@ -14,8 +14,9 @@ import shutil
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial, wraps
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ import llvmlite
 import numba
 import numpy as np
 from numba.core import config, serialize
+from numba.core.runtime import rtsys
 
 from xladdin.core.folders import cache_folder
 
@@ -44,6 +46,38 @@ def attach(compiled: Any) -> None:
         finally:
             config.CACHE_DIR = theirs
         compiled._cache._cache_file = _Files(folder, f"{function.__module__}.{function.__name__}")
+        compiled._cache.load_overload = partial(_load, compiled._cache)
+
+
+def _load(saved: Any, signature: Any, context: Any) -> Any:
+    """numba would first import all that it can compile, SciPy's linear algebra among it.
+
+    That takes as long as importing numba does, and compiled code needs only the runtime.
+    """
+    rtsys.initialize(context)
+    return saved._load_overload(signature, context)
+
+
+def once_for(layer: str) -> Callable[[Callable[[], None]], Callable[[], None]]:
+    """Make a function run only once for each version of a layer's compiled code.
+
+    It is for a function that calls all of a job's kernels. They are then compiled in one wait, and
+    not each when an option first needs it.
+    """
+
+    def decorate(function: Callable[[], None]) -> Callable[[], None]:
+        @cache
+        @wraps(function)
+        def once() -> None:
+            folder = _folder_for(layer)
+            if folder and not (mark := folder / function.__name__).exists():
+                function()
+                with suppress(OSError):
+                    mark.touch()
+
+        return once
+
+    return decorate
 
 
 class _Files:

@@ -1,15 +1,20 @@
 """Normal draws from uniform ones, and correlating them."""
 
+from contextlib import ExitStack
 from fractions import Fraction
+from functools import reduce
+from typing import Any
 
 import numpy as np
+from numba import types
 from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.extending import intrinsic
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.compiler import uncounted_kernel
-from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.lanes import VECTOR, WIDTH, Lanes, broadcast, load, store
 from xladdin.core.room import in_whole_lanes
-from xladdin.core.tracing import if_below, traced
+from xladdin.core.tracing import if_below, in_every_lane, traced
 from xladdin.core.vector import Index, lanes_outside, log, polynomial, square_root
 
 # Peter Acklam's approximation, with the AIRG's 15-digit coefficients. The AIRG leaves out his
@@ -22,6 +27,7 @@ _TAIL_TOP = (-7.78489400243029e-3, -0.322396458041136, -2.40075827716184, -2.549
              4.37466414146497, 2.93816398269878)  # fmt: skip
 _TAIL_BOTTOM = (7.78469570904146e-3, 0.32246712907004, 2.445134137143, 3.75440866190742, 1.0)
 _TAIL = 0.02425
+MOST_FACTORS = 11
 _CHUNK = 1024
 _ROWS_A_WORD = 64 // WIDTH
 _EDGE = 0.25
@@ -71,10 +77,11 @@ def lanes_to_normal(draws: Floats, tails: Floats, places: Ints) -> None:
         end, found = min(start + _CHUNK // WIDTH, rows), Index(0)
         for first in range(start, end, _ROWS_A_WORD):
             marks = Index(0)
-            for row in range(first, min(first + _ROWS_A_WORD, end)):
-                uniform = load(draws, row)
-                marks |= lanes_outside(uniform, low, high) << Index((row - first) * WIDTH)
-                store(draws, row, _central(uniform))
+            for row in range(_ROWS_A_WORD):
+                if first + row < end:
+                    uniform = load(draws, first + row)
+                    marks |= lanes_outside(uniform, low, high) << Index(row * WIDTH)
+                    store(draws, first + row, _central(uniform))
             # Always taking six, and keeping the real ones, spares a branch that never predicts.
             while True:
                 for _ in range(6):
@@ -107,22 +114,51 @@ def to_normal(draws: Floats) -> None:
         draws[whole:] = rest[: len(draws) - whole]
 
 
+def _mixing(_: Any, draws: Any, first: Any, gap: Any, cholesky: Any, factors: Any) -> Any:
+    """Correlate one row of lanes, whose factors are `gap` rows apart.
+
+    It is written out in full, so that the draws stay in registers. Loops this short take twice as
+    long.
+    """
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        array, start, stride, matrix, count = arguments
+        rows = context.make_array(draws)(context, builder, array).data
+        rows, whole = builder.bitcast(rows, VECTOR.as_pointer()), count.type
+        weights = context.make_array(cholesky)(context, builder, matrix).data
+        independent = []
+        with ExitStack() as nested:
+            for row in range(MOST_FACTORS):
+                nested.enter_context(builder.if_then(builder.icmp_signed(">", count, whole(row))))
+                place = builder.gep(rows, [builder.add(start, builder.mul(stride, whole(row)))])
+                independent.append(builder.load(place, align=8))
+                line, terms = builder.gep(weights, [builder.mul(count, whole(row))]), []
+                for column, draw in enumerate(independent):
+                    weight = builder.load(builder.gep(line, [whole(column)]))
+                    terms.append(builder.fmul(draw, in_every_lane(builder, weight)))
+                if row:
+                    builder.store(reduce(builder.fadd, terms), place, align=8)
+
+    return types.void(draws, types.int64, types.int64, cholesky, types.int64), build
+
+
+_mix = intrinsic(_mixing)
+
+
 @uncounted_kernel
 def _correlate(draws: Floats, cholesky: Floats) -> None:
     steps, factors, lanes = draws.shape
     parts = lanes // WIDTH
     for step in range(steps):
-        for first in range(step * factors * parts, (step * factors + 1) * parts):
-            for row in range(factors - 1, 0, -1):
-                total = load(draws, first) * cholesky[row, 0]
-                for column in range(1, row + 1):
-                    total += load(draws, first + column * parts) * cholesky[row, column]
-                store(draws, first + row * parts, total)
+        for part in range(parts):
+            _mix(draws, step * factors * parts + part, parts, cholesky, factors)
 
 
 def correlate(draws: Floats, cholesky: Floats) -> None:
     """Multiply each step's draws, (step, factor, lane), by a lower Cholesky factor, in place."""
+    if len(cholesky) > MOST_FACTORS:
+        raise ValueError(f"at most {MOST_FACTORS} factors can be correlated")
     whole = np.ascontiguousarray(in_whole_lanes(draws))
-    _correlate(whole, cholesky)
+    _correlate(whole, np.ascontiguousarray(cholesky))
     if whole is not draws:
         draws[:] = whole[:, :, : draws.shape[2]]

@@ -11,15 +11,22 @@ from numpy.typing import NDArray
 from xladdin.core.arrays import Floats
 from xladdin.core.lanes import WIDTH
 
+# In floats.
+_LINE, _HUGE_PAGE = 8, 2**18
+
 Allocate = Callable[..., Floats]
 """Given the sizes of its axes, gives an array that is yet to be filled."""
 
 
 def aligned_empty(*shape: int) -> Floats:
-    """An array that starts on a cache line. A vector that straddles two takes two loads."""
+    """An array that starts on a cache line. A vector that straddles two takes two loads.
+
+    A large one starts and ends on a huge page, so that none of it comes in a thousand small ones.
+    """
     size = math.prod(shape)
-    room = np.empty(size + 8)
-    first = -room.ctypes.data // 8 % 8
+    unit = _HUGE_PAGE if size > 8 * _HUGE_PAGE else _LINE
+    room = np.empty(size + 2 * unit)
+    first = -room.ctypes.data // 8 % unit
     return room[first : first + size].reshape(shape)
 
 

@@ -96,6 +96,11 @@ def if_below(a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     return Value(builder, builder.select(builder.fcmp_ordered("<", *codes[:2]), *codes[2:]))
 
 
+def in_every_lane(builder: Any, code: Any) -> Any:
+    first = builder.insert_element(VECTOR(ir.Undefined), code, _INDEX(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, WIDTH)(None))
+
+
 def traced(formula: Formula) -> Formula:
     """Let kernels call a formula of numbers. It gives `Lanes` if it is given any, or a float."""
 
@@ -108,8 +113,7 @@ def traced(formula: Formula) -> Formula:
             if kind != LANES_TYPE:
                 code = context.cast(builder, code, kind, types.float64)
                 if signature.return_type == LANES_TYPE:
-                    code = builder.insert_element(VECTOR(ir.Undefined), code, _INDEX(0))
-                    code = builder.shuffle_vector(code, code, ir.VectorType(_INDEX, WIDTH)(None))
+                    code = in_every_lane(builder, code)
             values.append(Value(builder, code))
         return formula(*values).code
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from xladdin.core.arrays import Bytes, Floats, Ints
 from xladdin.core.compiler import inlined, uncounted, uncounted_kernel
+from xladdin.core.kernel_cache import once_for
 
 SIGNIFICANT = -1
 """In place of a number of decimals: 15 significant digits."""
@@ -245,3 +246,9 @@ class Template:
         values = _flat(values).reshape(len(self._cuts) - 2)
         out = _room(values, decimals, len(self._text))
         return out[: _interleave(values, decimals, self._text, self._cuts, out)].data
+
+
+@once_for("files")
+def compile_formatting() -> None:
+    row_lines(np.ones((1, 1)), 0)
+    Template("{}").fill(np.ones(1), 0)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from xladdin.airg.calibration import CalibrationPoint
+from xladdin.airg.compiling import compile_generator
 from xladdin.airg.curves import spot_rates
 from xladdin.airg.draws import RATES
 from xladdin.airg.significance import ranks, significance
@@ -18,6 +19,7 @@ from xladdin.core.errors import Problem
 from xladdin.core.names import FUNDS
 from xladdin.files import run_record
 from xladdin.files.airg_csv import CsvWriter, write_subsets
+from xladdin.files.numbers import compile_formatting
 from xladdin.files.result_tables import write_table
 from xladdin.files.staging import Staging
 from xladdin.files.writers import Block, Writer
@@ -81,6 +83,8 @@ def write_scenarios(
     keepers: Sequence[Writer] = (),
 ) -> GeneratorRun:
     """Stage the files and run.json, for the caller to commit. `keepers` see every block too."""
+    compile_generator()
+    compile_formatting()
     inputs, count = source.inputs, len(source.numbers)
     calibration = CalibrationKeeper(count, inputs.years)
     measures = Keeper(count, lambda block: significance(block.scenarios.series("UST_20y")))

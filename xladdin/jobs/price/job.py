@@ -6,6 +6,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from xladdin.core.errors import InputError, about
+from xladdin.core.kernel_cache import once_for
 from xladdin.core.mortality import SEXES
 from xladdin.files.result_tables import Columns, columns_of, frame_of, records_of
 from xladdin.jobs.context import Context
@@ -82,6 +83,7 @@ def price(
 ) -> Price:
     if (lives := policy.lives).table:
         context.warn_of(lives.table.doubts([SEXES.index(lives.sex)]))
+    compile_methods()
     valuer, values, rule, rows = Valuer(policy, options, context), {}, None, []
     if options.method != "pde":
         static, mixed, rule = valuer.samples()
@@ -100,6 +102,14 @@ def price(
         fair_fee(valuer) if options.fair_fee else None,
         _greeks(valuer, rule) if options.greeks else Greeks(),
     )
+
+
+@once_for("pricing")
+def compile_methods() -> None:
+    contract, market = {"premium": 1, "age": 50, "years": 1}, {"rate": 0, "volatility": 0.2}
+    for method, gmwb in (("mixed", None), ("pde", None), ("pde", {"kind": "term", "share": 0.1})):
+        policy = Policy.of(contract=contract | {"gmwb": gmwb}, market=market)
+        Valuer(policy, PriceOptions(method=method, paths=100), Context()).value()
 
 
 def _convergence(sample: Sample) -> list[tuple[int, float, float]]:

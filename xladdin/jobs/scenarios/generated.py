@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from xladdin.airg.compiling import compile_generator
 from xladdin.airg.draws import AcademyDraws, Draws, GivenDraws, SeededDraws
 from xladdin.airg.exclusion import DESCRIPTIONS, ExclusionDraws, ExclusionGenerator
 from xladdin.airg.funds import immediate_returns
@@ -14,10 +15,11 @@ from xladdin.airg.generator import Generator
 from xladdin.airg.parameters import Parameters
 from xladdin.airg.significance import MOST_MONTHS, pick_subset, significance_of_all
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import fill_blocks, run_blocks, split
+from xladdin.core.blocks import default_threads, fill_blocks, run_blocks, split
 from xladdin.core.errors import Argument, Place
 from xladdin.core.memory import require_memory
 from xladdin.core.names import FUNDS, SERIES, TENOR_LABELS, TENOR_NAMES, TENORS
+from xladdin.core.room import aligned_empty
 from xladdin.core.scenarios import ScenarioSet, scaled_weights
 from xladdin.files.treasury import own_months
 from xladdin.jobs.context import Context
@@ -96,23 +98,27 @@ class Generated:
         count = len(self.numbers)
         advice = "Ask for fewer scenarios or years, or stream them with generate_files."
         require_memory(8 * count * (self.months + 1) * len(self.series), "count", advice)
+        compile_generator()
         rates, wealth = self._arrays(count, self.series)
 
         def work(block: slice) -> None:
             parts = {name: array[block] for name, array in wealth.items()}
             self.generator.fill(self.numbers[block], rates[block], parts)
 
-        # The first block runs alone, so it is short. The rest are long, so that two threads seldom
-        # wait on the same fresh page of memory.
-        blocks = [slice(0, min(8, count)), *split(count, 6 * self.block_size, start=8)]
+        # The first block runs alone, so it is short. The next are long, so that two threads seldom
+        # wait on the same fresh page of memory. They shorten, so that the threads end together.
+        blocks, threads = [slice(0, min(16, count))], context.threads or default_threads()
+        while (done := blocks[-1].stop) < count:
+            share = (count - done) // (2 * threads * self.block_size)
+            blocks.append(slice(done, min(done + min(max(share, 1), 32) * self.block_size, count)))
         fill_blocks(work, blocks, self.stage, *context.lent)
         arrays = (self.numbers.copy(), self.weights.copy(), rates, wealth)
         return ScenarioSet(self.start, *arrays, tuple(context.warnings)).made_by(self)
 
     def _arrays(self, count: int, series: Iterable[str]) -> tuple[Floats, dict[str, Floats]]:
         shape = (count, self.months + 1)
-        wealth = {name: np.empty(shape) for name in series if name in FUNDS}
-        return np.empty((*shape, len(TENORS))), wealth
+        wealth = {name: aligned_empty(*shape) for name in series if name in FUNDS}
+        return aligned_empty(*shape, len(TENORS)), wealth
 
     def source_of(self, some: ScenarioSet, context: Context | None) -> Source | None:
         """It generates them again to compare, so that `whole` spends no time on checksums."""
