@@ -2,13 +2,15 @@
 
 import tempfile
 from pathlib import Path
+from statistics import median
 
+import numpy as np
 import pyesg
 
 import xladdin
 from tests.benchmarks.measure import (
+    in_turns,
     process,
-    seconds,
     show,
     show_machine,
     side_by_side,
@@ -32,7 +34,30 @@ def in_memory():
     show("pyesg: 10,000 x 360 months x 10 tenors in memory", f"{peer * 1e3:,.0f} ms")
     show("xladdin: the same", f"{ours * 1e3:,.0f} ms")
     show("  times faster", f"{peer / ours:.0f}", "30; aim 50", peer / ours >= 30)
-    show("xladdin: with nine funds", f"{seconds(lambda: xladdin.generate(202512)) * 1e3:,.0f} ms")
+
+
+def fresh_arrays():
+    rates, funds = np.ones((10_000, 361, 10)), [np.ones((10_000, 361)) for _ in xladdin.FUNDS]
+    return rates, funds
+
+
+def with_funds():
+    floor, ours = in_turns([fresh_arrays, lambda: xladdin.generate(202512)], rounds=21)
+    show("filling fresh arrays for the rates and nine funds, one thread", f"{floor * 1e3:,.0f} ms")
+    show("xladdin: the rates and nine funds in memory", f"{ours * 1e3:,.0f} ms")
+    show("  times as long", f"{ours / floor:.2f}", "2.8; aim 2", ours <= 2.8 * floor)
+
+
+def smallest_process(folder):
+    smallest = ("generate", "--start", 202512, "--count", 1, "--years", 1, "--out", folder / "one")
+    # An installed package has its bytecode, and a checkout may not.
+    env = {"PYTHONPYCACHEPREFIX": str(folder / "bytecode"), "PYTHONDONTWRITEBYTECODE": ""}
+    commands = (("-c", "import numba"), ("-m", "xladdin", *smallest))
+    times = [[process(*command, env=env)[0] for command in commands] for _ in range(16)]
+    floor, ours = map(median, zip(*times[1:], strict=True))
+    show("importing numba: whole process", f"{floor:.2f} s")
+    show("xladdin: one scenario of one year", f"{ours:.2f} s")
+    show("  times as long", f"{ours / floor:.2f}", "2", ours <= 2 * floor)
 
 
 def whole_process(folder):
@@ -57,5 +82,7 @@ def whole_process(folder):
 if __name__ == "__main__":
     show_machine()
     in_memory()
+    with_funds()
     with tempfile.TemporaryDirectory() as scratch:
+        smallest_process(Path(scratch))
         whole_process(Path(scratch))
