@@ -35,6 +35,7 @@ def reduce(
     id_column: str | int | None = None,
     time_column: str | int | None = None,
     tolerance: float | None = None,
+    model_points: int | None = None,
     out: PathLike | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -57,6 +58,7 @@ def reduce(
         id_column, time_column: Its columns of scenario numbers and of times, each as a heading, a
             number from 1, or "none". By default these three are worked out.
         tolerance: An understatement beyond this is flagged. Default: 0.01.
+        model_points: The size of the small block that guided is steered by. Default: 1,000.
         out: A folder to write picks.csv and the report to.
 
     >>> picks = reduce([[0], [1], [2], [10], [11], [12]], 2, "forward", report="none")

@@ -107,6 +107,7 @@ first_lane = intrinsic(
         lambda context, builder, signature, given: builder.extract_element(given[0], _INDEX(0)),
     )
 )
+negated = intrinsic(lambda _, a: _lane_by_lane(lambda builder, vector: builder.fneg(vector))(a))
 root = intrinsic(lambda _, a: _lane_by_lane(_llvm("sqrt"))(a))
 
 
@@ -119,6 +120,16 @@ def _expect_false(context: Any, builder: Any, signature: Any, arguments: Any) ->
 
 rarely = intrinsic(lambda _, condition: (types.boolean(condition), _expect_false))
 """The condition, with a hint to give the registers to the path on which it is false."""
+
+
+def _align_stack(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+    builder.function.attributes.alignstack = _LINE
+    # llvmlite writes that only beside some other attribute.
+    builder.function.attributes.add("nounwind")
+
+
+align_stack = intrinsic(lambda _: (types.void(), _align_stack))
+"""For a kernel with more lanes than registers, which LLVM would spill across cache lines."""
 
 
 def _define(symbols: tuple[Any, ...], instruction: str) -> None:

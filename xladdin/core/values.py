@@ -107,7 +107,9 @@ def _bare(text: str) -> str:
 def decimal_mark(column: Iterable[object]) -> str | None:
     """The decimal mark that a column's text proves: ".", "," or, with no proof, None."""
     for value in column:
-        text = _bare(value).strip("()%").removesuffix("-") if isinstance(value, str) else ""
+        if not isinstance(value, str) or not ("." in value or "," in value):
+            continue
+        text = _bare(value).strip("()%").removesuffix("-")
         marks = re.findall(r"[.,]", text)
         if (
             marks

@@ -1,14 +1,18 @@
 """Picks that keep the tail of a guide: one figure for each equally likely scenario, larger worse.
 
 The scenarios are sorted by the guide and cut into strata, finest in the tail, with a cut at each
-CTE level. One scenario stands for each stratum.
+CTE level. One scenario stands for each stratum. Which one is then chosen to keep other results, and
+the market's percentiles, as well.
 """
 
+from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
+from xladdin.reduction import balancing
 
 LEVELS = (0.7, 0.9, 0.98)
 
@@ -18,17 +22,41 @@ _SHARES = (0.12, 0.33, 0.33, 0.27)
 _MARGIN = 1.5
 # What is left of a share at the floor. Below 70% some stay, to stand for the body of the scenarios.
 _DORMANT = (0.4, 0.02, 0.02, 0.02)
+# The same, where the body of the scenarios has percentiles to keep.
+_SHARES_FOR_MANY_USES, _DORMANT_FOR_MANY_USES = (0.30, 0.25, 0.24, 0.23), (1, 0.3, 0.1, 0.1)
+PERCENTILES = (5, 50, 95)
+# What a miss is measured against: the guide's CTEs and other results' as shares of themselves, and
+# the percentiles in probability.
+_OF_GUIDE, _OF_OTHERS, _OF_PERCENTILES = 0.001, 0.008, 0.02
+_MOST_CANDIDATES = 150
 
 
-def _cuts(count: int, size: int, at_floor: float) -> Ints:
+class Guide(NamedTuple):
+    """Each array has a row for each scenario.
+
+    Attributes:
+        values: Before their `floor`, which would hide the order below it.
+        others: More results whose tails are to be kept, with any floor applied.
+        market: Rates and funds through time, a column each, whose percentiles are to be kept.
+    """
+
+    values: Floats
+    floor: float = -np.inf
+    others: Sequence[Floats] = ()
+    market: Floats | None = None
+
+
+def _cuts(count: int, size: int, at_floor: float, has_many_uses: bool) -> Ints:
     """Where the strata start and end, among the sorted scenarios."""
     share_below = np.arange(count) / count
     edges = np.array([0, *LEVELS, 1])
     band = np.searchsorted(edges, share_below + 1e-12, side="right") - 1
-    density = (np.array(_SHARES) / np.diff(edges))[band]
+    shares = _SHARES_FOR_MANY_USES if has_many_uses else _SHARES
+    dormant = _DORMANT_FOR_MANY_USES if has_many_uses else _DORMANT
+    density = (np.array(shares) / np.diff(edges))[band]
     # A floored scenario adds nothing to any CTE, so few picks are spent there.
     floored = share_below < 1 - _MARGIN * (1 - at_floor) - 0.003
-    density[floored] *= np.array(_DORMANT)[band[floored]]
+    density[floored] *= np.array(dormant)[band[floored]]
     # The last 2% is spread most widely at its far end.
     density[band == len(LEVELS)] *= (
         np.sqrt((1 - LEVELS[-1]) / (1 - share_below[band == len(LEVELS)])) / 2
@@ -69,21 +97,34 @@ def _whole_shares(wanted: Floats, room: Ints, size: int) -> Ints:
     return counts
 
 
-def guided(guide: Floats, size: int, floor: float = -np.inf) -> tuple[Ints, Floats]:
-    """Rows and weights.
-
-    The guide is given before its floor, which would hide the order below it.
-    """
-    order = np.argsort(guide, kind="stable")
-    ranked = np.maximum(guide[order], floor)
-    cuts = _cuts(len(guide), size, float((guide <= floor).mean()))
+def _nearest_to_sums(ranked: Floats, cuts: Ints) -> Ints:
+    """From the top down, each pick makes up for what those above missed of their strata's sums."""
     picks, owed = [], 0.0
-    # From the top down, each pick makes up for what those above it missed of their strata's sums.
     for start, stop in reversed(list(pairwise(cuts))):
         stratum = ranked[start:stop]
-        owed = owed * (stop > LEVELS[0] * len(guide) + 0.5) + stratum.sum()
+        owed = owed * (stop > LEVELS[0] * len(ranked) + 0.5) + stratum.sum()
         misses = abs(stratum * len(stratum) - owed)
         best = np.flatnonzero(misses == misses.min())
         picks.append(start + best[len(best) // 2])
         owed -= ranked[picks[-1]] * len(stratum)
-    return order[picks[::-1]], np.diff(cuts) / len(guide)
+    return np.array(picks[::-1])
+
+
+def guided(guide: Guide, size: int) -> tuple[Ints, Floats]:
+    """Rows and weights."""
+    order, floored = np.argsort(guide.values, kind="stable"), np.maximum(guide.values, guide.floor)
+    at_floor = float((guide.values <= guide.floor).mean())
+    cuts = _cuts(len(order), size, at_floor, guide.market is not None)
+    picks, weights = _nearest_to_sums(floored[order], cuts), np.diff(cuts) / len(order)
+    if guide.market is None:
+        return order[picks], weights
+    spaced = (np.linspace(start, stop - 1, _MOST_CANDIDATES) for start, stop in pairwise(cuts))
+    places = np.union1d(np.concatenate(list(spaced)).round().astype(np.int64), picks)
+    rows, levels = order[places], np.divide(PERCENTILES, 100).tolist()
+    averages = [
+        balancing.of_tails(floored, rows, LEVELS, _OF_GUIDE),
+        *(balancing.of_tails(other, rows, LEVELS, _OF_OTHERS) for other in guide.others),
+        balancing.of_percentiles(guide.market, rows, levels, _OF_PERCENTILES),
+    ]
+    starts, first = np.searchsorted(places, cuts), np.searchsorted(places, picks)
+    return rows[balancing.balanced(averages, starts, weights, first)], weights

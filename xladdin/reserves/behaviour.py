@@ -58,13 +58,17 @@ def share_of_limit_drawn(rules: Rules, rider: Rider, state: State) -> Lanes:
 
 
 @inlined
-def lapse_rate(rules: Rules, rider: Rider, terms: MonthTerms, state: State) -> Lanes:
+def lapse_rate(rules: Rules, has_rider: bool, terms: MonthTerms, state: State) -> Lanes:
     rate, company = broadcast(terms.lapse_rate), rules.company
     if rules.is_prescribed:
         rate = state.surrender_rate
     elif company.floor != 1 or company.ceiling != 1:
-        guarantee = greater(death_guarantee(state), state.living_base)
+        guarantee = death_guarantee(state)
+        if has_rider:
+            guarantee = greater(guarantee, state.living_base)
         ratio = guarantee / greater(state.account, NEARLY_NOTHING)
         multiple = fma(ratio, -company.slope, 1 + company.slope * company.trigger)
-        rate = lesser(rate * lesser(greater(multiple, company.floor), company.ceiling), 1.0)
-    return where_below(0.0, state.account, rate, 0.0) if rider.kind else rate
+        rate *= lesser(greater(multiple, company.floor), company.ceiling)
+        if company.ceiling > 1:
+            rate = lesser(rate, 1.0)
+    return where_below(0.0, state.account, rate, 0.0) if has_rider else rate

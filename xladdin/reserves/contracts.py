@@ -102,6 +102,11 @@ class Contracts(NamedTuple):
     def has_riders(self) -> bool:
         return bool(self.riders["kind"].any())
 
+    @property
+    def designs(self) -> Ints:
+        """A number for each pair of a death benefit and a rider."""
+        return np.asarray(len(BENEFITS) * self.riders["kind"] + self.benefit)
+
     def months_to(self, age: Floats | float) -> Ints:
         return np.rint(12 * (age - self.age)).astype(np.int64)
 

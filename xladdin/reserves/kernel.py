@@ -10,17 +10,41 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.compiler import inlined, uncounted_kernel
-from xladdin.core.lanes import Lanes, aligned_zeros, broadcast, fma, load, rarely, store
-from xladdin.core.structs import Records, add_to, clear, dtype_of, restore, save, save_first_lane
-from xladdin.reserves import behaviour, mechanics
-from xladdin.reserves.anniversaries import Anniversary
+from xladdin.core.lanes import (
+    Lanes,
+    align_stack,
+    aligned_zeros,
+    broadcast,
+    fma,
+    load,
+    rarely,
+    store,
+)
+from xladdin.core.structs import (
+    ALL,
+    Records,
+    add_to,
+    clear,
+    dtype_of,
+    restore,
+    save,
+    save_first_lane,
+)
+from xladdin.reserves import mechanics
 from xladdin.reserves.assumptions import Assumptions
 from xladdin.reserves.behaviour import Rules, rules_of
-from xladdin.reserves.contracts import GMWB, Contracts, Rider
+from xladdin.reserves.contracts import Contracts
+from xladdin.reserves.month import run_month
 from xladdin.reserves.paths import COLUMNS, DISCOUNT
-from xladdin.reserves.schedule import Policy, Schedule, schedule_of
-from xladdin.reserves.standard.behaviour import set_surrender_rate
-from xladdin.reserves.state import NEARLY_NOTHING, ShareWeights, State, Totals, Workings
+from xladdin.reserves.schedule import Schedule, schedule_of
+from xladdin.reserves.state import (
+    FIELDS_WITHOUT_RIDER,
+    NEARLY_NOTHING,
+    ShareWeights,
+    State,
+    Totals,
+    Workings,
+)
 
 _WORKINGS = dtype_of(Workings)
 # An unsigned index needs no check for counting from the end.
@@ -53,70 +77,13 @@ class Results(NamedTuple):
         return {name: values.reshape(len(self.shares), -1) for name, values in found.items()}
 
 
-@inlined
-def _use_rider(
-    policy: Policy,
-    rider: Rider,
-    anniversary: Anniversary,
-    rules: Rules,
-    state: State,
-    totals: Totals,
-    noted: Workings,
-) -> None:
-    if anniversary.is_due:
-        mechanics.top_up_account(state, totals)
-    if anniversary.annuity:
-        share = behaviour.share_annuitizing(rules, policy, anniversary, state)
-        mechanics.annuitize(rider, share, state, totals, noted)
-    mechanics.pay_income(state, totals)
-    if anniversary.limit:
-        mechanics.begin_withdrawals(behaviour.limit_taken_up(rules, anniversary, state), state)
-        share = behaviour.share_of_limit_drawn(rules, rider, state)
-        mechanics.withdraw_guaranteed(policy, rider, share, state, totals, noted)
-    if anniversary.rider_ends:
-        mechanics.end_rider(state)
+class _Room(NamedTuple):
+    """The scenarios' arrays; and room for each contract's state, and for next month's growth."""
 
-
-@inlined
-def _run_month(
-    schedule: Schedule,
-    rules: Rules,
-    row: int,
-    year: int,
-    month: int,
-    growth: Lanes,
-    state: State,
-    totals: Totals,
-    noted: Workings,
-) -> None:
-    """Every rule of the method, in its order. `month` is of the year, from 0."""
-    policy, rider = schedule.policies[row], schedule.riders[row]
-    terms, anniversary = schedule.months[year, row, month], schedule.anniversaries[year, row]
-
-    if rules.is_prescribed and rarely(terms.is_reviewed):
-        review = schedule.reviews[year + _index(month > 0), row]
-        set_surrender_rate(rules.tables, policy, rider, review, state, noted)
-    mechanics.grow(growth, state, noted)
-    mechanics.take_fees(policy, schedule.revenue_sharing[year], state, totals)
-    if terms.living_fee:
-        mechanics.take_living_fee(rider, terms, state, totals, noted)
-    if policy.withdrawal_rate:
-        mechanics.withdraw(policy, state, noted)
-    mechanics.roll_up_death_base(policy, terms, state)
-    if rarely(terms.is_anniversary):
-        mechanics.step_up_bases(rider, anniversary, state)
-    mechanics.pay_death_claims(terms, state, totals)
-    mechanics.pay_expenses(policy, schedule.contract_expenses[year], state, totals)
-    mechanics.remove_deaths(rider, terms, state, noted)
-    if rarely(terms.is_anniversary) and rider.kind:
-        _use_rider(policy, rider, anniversary, rules, state, totals, noted)
-    if rarely(terms.is_last):
-        if rider.kind == GMWB:
-            mechanics.settle_balance(state, totals)
-        rate = broadcast(1.0)
-    else:
-        rate = behaviour.lapse_rate(rules, rider, terms, state)
-    mechanics.lapse(terms, rate, state, totals, noted)
+    tiles: Floats
+    share_weights: Floats
+    states: Floats
+    growth: Floats
 
 
 @inlined
@@ -138,60 +105,81 @@ def _holding(schedule: Schedule, row: int, tiles: Floats, at: int) -> Lanes:
     return holding
 
 
-@uncounted_kernel
-def _project_tiles(
+@inlined
+def _run_year(
     schedule: Schedule,
     rules: Rules,
-    tiles: Floats,
-    share_weights: Floats,
-    states: Floats,
+    has_rider: bool,
+    is_tracing: bool,
+    tile: int,
+    year: int,
+    row: int,
+    room: _Room,
     results: Results,
 ) -> None:
-    is_sharing, is_tracing = len(share_weights) > 0, len(results.states) > 0
-    years, one = results.totals.shape[1], broadcast(1.0)
-    for tile in range(len(tiles)):
+    policy, tiles, years = schedule.policies[row], room.tiles, results.totals.shape[1]
+    tile_year, is_sharing = tile * years + np.int64(year), len(room.share_weights) > 0
+    state, totals, at = State(), Totals(), 12 * tile_year * COLUMNS
+    carried = ALL if has_rider or rules.is_prescribed else FIELDS_WITHOUT_RIDER
+    if year:
+        restore(room.states, row, state, carried)
+        before = _holding(schedule, row, tiles, at - COLUMNS)
+    else:
+        mechanics.start(policy, schedule.riders[row], state)
+        before = state.account + NEARLY_NOTHING
+    held = _holding(schedule, row, tiles, at)
+    store(room.growth, 0, held / before)
+    outgo = present_outgo = broadcast(0.0)
+    line = 12 * (np.int64(row) * years + np.int64(year)) * is_tracing
+    for month in range(_index(min(12, policy.months - 12 * np.int64(year)))):
+        # Division is slow, so next month's is begun now. Left in a register, it would be put off.
+        growth, before = load(room.growth, 0), held
+        held = _holding(schedule, row, tiles, at + COLUMNS * (month < 11))
+        store(room.growth, 0, held / before)
+        discount, noted = load(tiles, at + DISCOUNT), results.workings[_index(line)]
+        state.discount = broadcast(1.0) if is_sharing | is_tracing else discount
+        run_month(schedule, rules, has_rider, row, year, month, growth, state, totals, noted)
+        if rarely(is_sharing):
+            earlier, outgo = outgo, _outgo(totals)
+            present_outgo = fma(outgo - earlier, discount, present_outgo)
+        if rarely(is_tracing):
+            save_first_lane(results.states, line, state, ALL)
+            save_first_lane(results.flows, line, totals, ALL)
+            clear(totals)
+            line += 1
+        at += COLUMNS
+    save(room.states, row, state, carried)
+    totals.account_value = state.in_force * state.account
+    totals.cash_value = totals.account_value * schedule.cash_shares[year, row]
+    add_to(results.totals, tile_year, totals, ALL)
+    if is_sharing:
+        weights = ShareWeights()
+        restore(room.share_weights, tile_year, weights, ALL)
+        share = fma(present_outgo, weights.outgo, load(results.shares, row))
+        share = fma(totals.account_value, weights.account_value, share)
+        store(results.shares, row, fma(totals.cash_value, weights.cash_value, share))
+
+
+@uncounted_kernel
+def _project_tiles(schedule: Schedule, rules: Rules, room: _Room, results: Results) -> None:
+    align_stack()
+    is_tracing, own = len(results.states) > 0, Rules(False, rules.company, rules.tables)
+    # As plain booleans, numba compiles the year once. LLVM then cuts each copy down to its case.
+    no, yes = bool(0), bool(1)
+    for tile in range(len(room.tiles)):
         for year in range(_index(len(schedule.months))):
-            tile_year = tile * years + np.int64(year)
             for row in range(_index(len(schedule.policies))):
-                policy = schedule.policies[row]
-                months = min(12, policy.months - 12 * np.int64(year))
-                if months <= 0:
+                if schedule.policies[row].months <= 12 * np.int64(year):
                     continue
-                state, totals, at = State(), Totals(), 12 * tile_year * COLUMNS
-                if year:
-                    restore(states, row, state)
-                    held = _holding(schedule, row, tiles, at - COLUMNS)
-                else:
-                    mechanics.start(policy, schedule.riders[row], state)
-                    held = state.account + NEARLY_NOTHING
-                outgo = present_outgo = broadcast(0.0)
-                line = 12 * (np.int64(row) * years + np.int64(year)) * is_tracing
-                for month in range(_index(months)):
-                    before, held = held, _holding(schedule, row, tiles, at)
-                    state.discount = one if is_sharing | is_tracing else load(tiles, at + DISCOUNT)
-                    noted = results.workings[_index(line)]
-                    _run_month(
-                        schedule, rules, row, year, month, held / before, state, totals, noted
+                has_rider = schedule.riders[row].kind > 0
+                if is_tracing or rules.is_prescribed:
+                    _run_year(
+                        schedule, rules, has_rider, is_tracing, tile, year, row, room, results
                     )
-                    if rarely(is_sharing):
-                        before, outgo = outgo, _outgo(totals)
-                        present_outgo += (outgo - before) * load(tiles, at + DISCOUNT)
-                    if rarely(is_tracing):
-                        save_first_lane(results.states, line, state)
-                        save_first_lane(results.flows, line, totals)
-                        clear(totals)
-                        line += 1
-                    at += COLUMNS
-                save(states, row, state)
-                totals.account_value = state.in_force * state.account
-                totals.cash_value = totals.account_value * schedule.cash_shares[year, row]
-                add_to(results.totals, tile_year, totals)
-                if is_sharing:
-                    weights = ShareWeights()
-                    restore(share_weights, tile_year, weights)
-                    share = fma(present_outgo, weights.outgo, load(results.shares, row))
-                    share = fma(totals.account_value, weights.account_value, share)
-                    store(results.shares, row, fma(totals.cash_value, weights.cash_value, share))
+                elif has_rider:
+                    _run_year(schedule, own, yes, no, tile, year, row, room, results)
+                else:
+                    _run_year(schedule, own, no, no, tile, year, row, room, results)
 
 
 def run_kernel(
@@ -212,6 +200,6 @@ def run_kernel(
         np.zeros(max(lines, 1), _WORKINGS),
     )
     weights = np.empty((0, 0, 0, 0)) if share_weights is None else share_weights
-    states = aligned_zeros(count, len(State.FIELDS))
-    _project_tiles(schedule_of(contracts, basis), rules_of(basis), tiles, weights, states, results)
+    room = _Room(tiles, weights, aligned_zeros(count, len(State.FIELDS)), aligned_zeros(1))
+    _project_tiles(schedule_of(contracts, basis), rules_of(basis), room, results)
     return results

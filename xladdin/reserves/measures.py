@@ -52,24 +52,32 @@ def _balance_weights(measure: str) -> tuple[float, float]:
     return {"vm21": (-1, 0), "ag43": (-1, 1), "total": (0, 0)}[measure]
 
 
+def needs(measure: str, totals: Floats, discounts: Floats, starting_assets: float) -> Floats:
+    """What must be held today to get past each year's end, (year, scenario).
+
+    `totals` has discounted cash flows. `starting_assets` is the account value, less any PIMR.
+    """
+    named, (of_account, of_cash) = by_name(totals), _balance_weights(measure)
+    balances = of_account * named["account_value"] + of_cash * named["cash_value"]
+    return starting_assets - np.cumsum(net_cash_flow(named), axis=0) + discounts * balances
+
+
+def unfloored(measure: str, by_year: Floats) -> Floats:
+    """From the `needs`."""
+    return np.asarray(by_year[-1] if measure == "total" else by_year.max(axis=0))
+
+
 def scenario_reserves(
     measure: str, totals: Floats, discounts: Floats, starting_assets: float, cash_value: float
 ) -> ScenarioReserves:
-    """`totals` has discounted cash flows, and `discounts` is (year, scenario).
-
-    `starting_assets` is the account value, less any PIMR.
-    """
-    named, (of_account, of_cash) = by_name(totals), _balance_weights(measure)
-    needs = starting_assets - np.cumsum(net_cash_flow(named), axis=0)
-    needs += discounts * (of_account * named["account_value"] + of_cash * named["cash_value"])
+    by_year, named = needs(measure, totals, discounts, starting_assets), by_name(totals)
     present_values = np.array([named[name].sum(axis=0) for name in CASH_FLOWS])
+    found = unfloored(measure, by_year)
     if measure == "total":
-        horizon = np.full(needs.shape[1], len(needs))
-        return ScenarioReserves(needs[-1], needs[-1], horizon, present_values)
+        return ScenarioReserves(found, found, np.full(len(found), len(by_year)), present_values)
     # For ag43, the floor is what its formula gives at year 0.
-    greatest = needs.max(axis=0)
-    years = needs.argmax(axis=0) + 1
-    return ScenarioReserves(np.maximum(greatest, cash_value), greatest, years, present_values)
+    years = by_year.argmax(axis=0) + 1
+    return ScenarioReserves(np.maximum(found, cash_value), found, years, present_values)
 
 
 def share_weights(measure: str, binding_years: Ints, weights: Floats, discounts: Floats) -> Floats:

@@ -4,9 +4,18 @@ What its holder chooses to do comes from `behaviour.py`, and `kernel.py` joins t
 """
 
 from xladdin.core.compiler import inlined
-from xladdin.core.lanes import Lanes, broadcast, first_lane, fma, greater, lesser, where_below
+from xladdin.core.lanes import (
+    Lanes,
+    broadcast,
+    first_lane,
+    fma,
+    greater,
+    lesser,
+    negated,
+    where_below,
+)
 from xladdin.reserves.anniversaries import Anniversary
-from xladdin.reserves.contracts import GMIB, GMWB, Rider
+from xladdin.reserves.contracts import GMWB, Rider
 from xladdin.reserves.schedule import MonthTerms, Policy
 from xladdin.reserves.state import NEARLY_NOTHING, State, Totals, Workings
 
@@ -79,11 +88,13 @@ def roll_up_death_base(policy: Policy, terms: MonthTerms, state: State) -> None:
 
 
 @inlined
-def step_up_bases(rider: Rider, anniversary: Anniversary, state: State) -> None:
+def ratchet_death_base(anniversary: Anniversary, state: State) -> None:
     if anniversary.death_ratchets:
         state.ratchet_base = greater(state.ratchet_base, state.account)
-    if not rider.kind:
-        return
+
+
+@inlined
+def step_up_living_base(rider: Rider, anniversary: Anniversary, state: State) -> None:
     if_begun = anniversary.living_growth if rider.rolls_up_while_withdrawing else 1.0
     state.living_base *= where_below(0.0, state.limit, if_begun, anniversary.living_growth)
     if anniversary.living_ratchets:
@@ -108,11 +119,14 @@ def pay_expenses(policy: Policy, per_contract: float, state: State, totals: Tota
 
 
 @inlined
-def remove_deaths(rider: Rider, terms: MonthTerms, state: State, noted: Workings) -> None:
+def remove_deaths(terms: MonthTerms, state: State, noted: Workings) -> None:
     noted.death_rate = terms.death_rate
-    state.in_force *= 1 - terms.death_rate
-    if rider.kind == GMIB:
-        state.income *= 1 - terms.death_rate
+    state.in_force *= terms.survival
+
+
+@inlined
+def remove_dead_annuitants(terms: MonthTerms, state: State) -> None:
+    state.income *= terms.survival
 
 
 @inlined
@@ -184,5 +198,5 @@ def lapse(terms: MonthTerms, rate: Lanes, state: State, totals: Totals, noted: W
     if terms.surrender_charge:
         charge = rate * state.account * terms.surrender_charge
         totals.surrender_charges = _of_all(charge, state, totals.surrender_charges)
-    state.in_force *= 1.0 - rate
+    state.in_force = fma(state.in_force, negated(rate), state.in_force)
     noted.lapse_rate = first_lane(rate)

@@ -101,7 +101,7 @@ def model_points(contracts: Contracts, count: int) -> Contracts:
     guarantees, bases = contracts.death_guarantees, contracts.riders["benefit_base"]
     traits = _traits(contracts)
     sizes = contracts.lives * (contracts.accounts.sum(axis=1) + guarantees + 2 * bases) + 1e-9
-    cells = _cells(traits, sizes, 2 * contracts.riders["kind"] + (guarantees > 0), count)
+    cells = _cells(traits, sizes, contracts.designs, count)
 
     def typical(rows: Ints) -> int:
         gaps = traits[rows] - np.average(traits[rows], axis=0, weights=sizes[rows])

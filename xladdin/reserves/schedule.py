@@ -52,6 +52,7 @@ class MonthTerms:
     """`lapse_rate` is before any dynamic multiple, and `living_fee` is 0 where none is due."""
 
     death_rate: float
+    survival: float
     lapse_rate: float
     surrender_charge: float
     rollup_growth: float
@@ -153,6 +154,7 @@ def _fill_months(
             terms, duration = out[past // 12, row, past % 12], policy.duration + past
             rated_age = int(policy.rated_age + past / 12 + AGE_SLACK)
             terms.death_rate = deaths[(months_past + past) // 12, policy.table_row, rated_age]
+            terms.survival = 1 - terms.death_rate
             terms.lapse_rate = lapses[min(duration // 12, len(lapses) - 1)]
             terms.surrender_charge = charges[min(duration // 12, len(charges) - 1)]
             is_growing = int(policy.age + past / 12 + AGE_SLACK) < policy.freeze_age

@@ -18,7 +18,6 @@ class State(LaneStruct):
         income: The yearly income of all who have used a GMIB and are alive.
     """
 
-    discount: Lanes
     in_force: Lanes
     account: Lanes
     rollup_base: Lanes
@@ -28,6 +27,10 @@ class State(LaneStruct):
     limit: Lanes
     income: Lanes
     surrender_rate: Lanes
+    discount: Lanes
+
+
+FIELDS_WITHOUT_RIDER = State.FIELDS.index("living_base")
 
 
 class Workings:

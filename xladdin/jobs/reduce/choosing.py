@@ -10,9 +10,9 @@ from xladdin.files.matrices import matrix_from
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.keepers import FAN_TENORS
 from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
+from xladdin.jobs.reduce.reserve_subject import ReserveSubject
 from xladdin.jobs.reduce.subjects import (
     MatrixSubject,
-    ReserveSubject,
     ScenarioSubject,
     SurplusSubject,
 )

@@ -59,6 +59,8 @@ class ReduceInputs(Inputs):
         Text(), "Time column", "Likewise, where it has a row for each scenario and time.")] = None
     tolerance: Annotated[float, Input(
         Rate(0, 1), "Tolerance", "An understatement beyond this is flagged.")] = 0.01
+    model_points: Annotated[int, Input(
+        Whole(25, 100_000), "Model points", "The small block that guided is steered by.")] = 1000
     # fmt: on
 
     @property

@@ -15,15 +15,17 @@ from xladdin.files.staging import Staging
 from xladdin.jobs.records import record_run
 from xladdin.jobs.reduce.inputs import METHODS
 from xladdin.jobs.reduce.picking import Picks, default_method, pick
-from xladdin.jobs.reduce.subjects import ReserveSubject, Subject
+from xladdin.jobs.reduce.reserve_subject import ReserveSubject
+from xladdin.jobs.reduce.subjects import Subject
 from xladdin.jobs.scenarios.gate import warn_unless_random
 from xladdin.jobs.sources import recorded
+from xladdin.reduction.guided import LEVELS, PERCENTILES
 
 MEASURES = (
     *(("CTE", level) for level in (0.7, 0.9, 0.98)),
     *(("VaR", level) for level in (0.95, 0.99, 0.999, 0.9999)),
 )
-FAN_PERCENTILES = (5, 50, 95)
+FAN_PERCENTILES = PERCENTILES
 
 
 def measure_name(kind: str, level: float) -> str:
@@ -46,6 +48,8 @@ def reduce(subject: Subject) -> Picks:
                 if method != picks.method:
                     compared.append(pick(subject, method, inputs.size or len(picks)))
         picks.tables.update(report=_report(subject, compared), fans=_fans(subject, picks))
+        if subject.uses:
+            picks.tables["uses"] = _uses(subject, picks)
         _warn_of_understatement(subject, picks)
         if subject.record:
             warn_unless_random(subject.record, context)
@@ -63,12 +67,43 @@ def _report(subject: Subject, compared: Sequence[Picks]) -> Columns:
     for picks in compared:
         for name, found in _figures(subject, picks.rows, picks.weights).items():
             exact = full[name]
-            error = (found - exact) / abs(exact) if exact else None
+            error = _error(found, exact)
             understated = found < exact - (subject.inputs.tolerance + 1e-12) * abs(exact)
             rows.append((picks.method, len(picks), name, exact, found, error, understated))
     return columns_of(
         ("method", "size", "measure", "full", "reduced", "error", "understated"), rows
     )
+
+
+def _uses(subject: Subject, picks: Picks) -> Columns:
+    """Each other outcome's CTEs; and how far each series' percentiles are out, in probability."""
+    rows: list[tuple[str, str, float | None, float | None, float | None]] = []
+    for use, outcomes in subject.uses.items():
+        sets = (
+            Distribution(outcomes, subject.weights),
+            Distribution(outcomes[picks.rows], picks.weights),
+        )
+        for level in LEVELS:
+            full, reduced = (each.cte(level) for each in sets)
+            rows.append((use, measure_name("CTE", level), full, reduced, _error(reduced, full)))
+    for name, paths in subject.fan_paths()[1].items():
+        found = percentiles(paths[picks.rows], FAN_PERCENTILES, picks.weights)
+        for level, bounds in zip(np.divide(FAN_PERCENTILES, 100), found, strict=True):
+            # A floor under the yields gives one value a range of probabilities.
+            below, up_to = (
+                np.einsum("s,st", subject.weights, test(paths, bounds))
+                for test in (np.less, np.less_equal)
+            )
+            gaps = np.clip(level, below, up_to) - level
+            worst = float(gaps[abs(gaps).argmax()])
+            rows.append(
+                (name, f"{level:.0%} percentile", float(level), float(level) + worst, worst)
+            )
+    return columns_of(("use", "measure", "full", "reduced", "error"), rows)
+
+
+def _error(found: float, exact: float) -> float | None:
+    return (found - exact) / abs(exact) if exact else None
 
 
 def _fans(subject: Subject, picks: Picks) -> Columns:
@@ -108,6 +143,7 @@ def write_picks(subject: Subject, picks: Picks, staging: Staging) -> dict[str, A
     write_table(staging, "picks.csv", picks.columns)
     write_table(staging, "reduction_report.csv", picks.tables.get("report", {}))
     write_table(staging, "reduction_fans.csv", picks.tables.get("fans", {}))
+    write_table(staging, "reduction_uses.csv", picks.tables.get("uses", {}))
     summary = {
         "description": f"{len(picks):,} by {picks.method}, of {subject.describe()}",
         "method": picks.method,
@@ -118,6 +154,7 @@ def write_picks(subject: Subject, picks: Picks, staging: Staging) -> dict[str, A
         **picks.details,
         "outcome": subject.outcome_name,
         "report": records_of(picks.tables.get("report", {})),
+        "uses": records_of(picks.tables.get("uses", {})),
         "warnings": context.warnings,
     }
     inputs = subject.recorded_inputs(staging) | {"reduction": recorded(subject.inputs)}

@@ -14,7 +14,8 @@ from xladdin.core.scenarios import ScenarioSet, scaled_weights
 from xladdin.files.result_tables import Columns, frame_of
 from xladdin.jobs.context import Context
 from xladdin.jobs.reduce.inputs import MOST_PICKS
-from xladdin.jobs.reduce.subjects import ReserveSubject, Subject
+from xladdin.jobs.reduce.reserve_subject import ReserveSubject
+from xladdin.jobs.reduce.subjects import Subject
 from xladdin.jobs.scenarios.in_memory import InMemory
 from xladdin.jobs.scenarios.picks import check_picks
 from xladdin.reduction import forward, pivot
@@ -56,6 +57,11 @@ class Picks:
     @property
     def columns(self) -> dict[str, Any]:
         return {"scenario": self.numbers, "weight": self.weights}
+
+    @property
+    def uses(self) -> "pd.DataFrame | None":
+        """For a reserve, as `report`: each benefit's own result, and those on other bases."""
+        return frame_of(self.tables["uses"]) if "uses" in self.tables else None
 
     @property
     def report(self) -> "pd.DataFrame | None":
@@ -125,8 +131,7 @@ def _by_strata(subject: Subject, method: str, size: int) -> tuple[Ints, Floats]:
         raise InputError(about("method", message))
     if method == "significance":
         return pick_subset(subject.significance, size) - 1, np.full(size, 1 / size)
-    guide, floor = subject.guide()
-    rows, weights = guided(guide, size, floor)
+    rows, weights = guided(subject.guide(), size)
     return np.sort(rows), weights[np.argsort(rows)]
 
 

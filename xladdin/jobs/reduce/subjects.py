@@ -2,8 +2,8 @@
 
 import io
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -19,19 +19,13 @@ from xladdin.files.run_record import COPY, array_digest
 from xladdin.files.staging import Staging
 from xladdin.jobs.context import Context
 from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
-from xladdin.jobs.reserve.basis import Basis
-from xladdin.jobs.reserve.horizon import recorded_basis
-from xladdin.jobs.reserve.inforce import InForce
-from xladdin.jobs.reserve.outcomes import Runs
-from xladdin.jobs.reserve.valuation import Valuation
 from xladdin.jobs.scenarios.gate import Scenarios
 from xladdin.jobs.scenarios.source import Record
 from xladdin.jobs.sources import recorded
 from xladdin.reduction import features
+from xladdin.reduction.guided import Guide
 from xladdin.reduction.surplus import Side, surplus_loss
-from xladdin.reserves.model_points import model_points
 
-_MODEL_POINTS = 600
 _MOST_FAN_STEPS = 30
 
 
@@ -82,9 +76,13 @@ class Subject(ABC):
     def key(self) -> str | None:
         return None
 
-    def guide(self) -> tuple[Floats, float]:
-        """What `guided` sorts by, and its floor."""
-        return self.outcomes, -np.inf
+    def guide(self) -> Guide:
+        return Guide(self.outcomes)
+
+    @property
+    def uses(self) -> Mapping[str, Floats]:
+        """Other outcomes that the picks may be used for, by name."""
+        return {}
 
     def other_figures(self, rows: slice | Ints, weights: Floats) -> dict[str, float]:
         """Any that the picks must keep besides the outcome's, on these of the scenarios."""
@@ -295,50 +293,3 @@ class SurplusSubject(ScenarioSubject):
 
     def recorded_inputs(self, staging: Staging) -> dict[str, Any]:
         return super().recorded_inputs(staging) | {"balance": recorded(self.balance)}
-
-
-@dataclass(eq=False)
-class ReserveSubject(ScenarioSubject):
-    inforce: InForce
-    basis: Basis
-
-    @cached_property
-    def _valuation(self) -> Valuation:
-        start = self.scenarios.source.start
-        return Valuation.of(self.inforce, self.basis, self.scenarios, start, self.context)
-
-    def guide(self) -> tuple[Floats, float]:
-        points = model_points(self.inforce.contracts, _MODEL_POINTS)
-        sample = replace(self._valuation, contracts=points)
-        floor = -np.inf if self.basis.measure == "total" else float(sample.cash_values.sum())
-        return sample.reserves("Projecting model points", self.context).unfloored, floor
-
-    @cached_property
-    def _runs(self) -> Runs:
-        return Runs(self._valuation, "Projecting the full set", self.context)
-
-    @cached_property
-    def outcomes(self) -> Floats:
-        return self._runs.company(self.weights).reserves - self._valuation.cash_value
-
-    def other_figures(self, rows: slice | Ints, weights: Floats) -> dict[str, float]:
-        if not self.basis.is_statutory:
-            return {}
-        found = self._runs.statutory(self.basis, weights, rows)
-        whole = {
-            "Aggregate reserve": found.aggregate_reserve,
-            "Total asset requirement": found.total_asset_requirement,
-        }
-        return whole | {
-            f"{name} above cash value": whole[name] - found.cash_value for name in whole
-        }
-
-    @property
-    def outcome_name(self) -> str:
-        return "reserve above cash value"
-
-    def recorded_inputs(self, staging: Staging) -> dict[str, Any]:
-        return super().recorded_inputs(staging) | {
-            "inforce": self.inforce.record(staging, "reduce"),
-            "basis": recorded_basis(self.inforce.contracts, self.basis),
-        }

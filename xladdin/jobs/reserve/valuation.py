@@ -134,7 +134,7 @@ class Valuation:
         flows *= weights
         return shares, flows.sum(axis=2)
 
-    def _reserves_on(
+    def reserves_on(
         self, paths: Paths, stage: str, context: Context, runner: Runner
     ) -> ScenarioReserves:
         return measures.scenario_reserves(
@@ -155,5 +155,5 @@ def reserves_of(
         for paths, within in supply.parts(context):
             for stage, case in cases.items():
                 if case.paths is supply:
-                    found[stage].append(case._reserves_on(paths, stage, within, runner))
+                    found[stage].append(case.reserves_on(paths, stage, within, runner))
     return {stage: ScenarioReserves.joined(parts) for stage, parts in found.items()}

@@ -1,0 +1,104 @@
+"""Scenarios that are reduced for a block's reserve."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.files.staging import Staging
+from xladdin.jobs.reduce.subjects import ScenarioSubject
+from xladdin.jobs.reduce.uses import WHOLE, above_cash_value
+from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.reserve.horizon import recorded_basis
+from xladdin.jobs.reserve.inforce import InForce
+from xladdin.jobs.reserve.outcomes import Runs
+from xladdin.jobs.reserve.valuation import Valuation
+from xladdin.reduction.guided import Guide
+from xladdin.reserves.model_points import model_points
+
+# The other bases need less accuracy than the base, so they get this share of its model points.
+_COARSE = 0.15
+_FEWEST_COARSE = 50
+
+
+@dataclass(eq=False)
+class ReserveSubject(ScenarioSubject):
+    inforce: InForce
+    basis: Basis
+
+    @cached_property
+    def _valuation(self) -> Valuation:
+        start = self.scenarios.source.start
+        return Valuation.of(self.inforce, self.basis, self.scenarios, start, self.context)
+
+    @property
+    def _floor(self) -> float:
+        return -np.inf if self.basis.measure == "total" else 0.0
+
+    @property
+    def guide_in_words(self) -> str:
+        rows, points = self.inforce.contracts.size, self.inputs.model_points
+        if rows > points:
+            return f"{points:,} model points, for {rows:,} rows"
+        return "The block itself, so guided's errors here are smaller than a larger block's"
+
+    def guide(self) -> Guide:
+        whole, count = self._valuation, self.inputs.model_points
+        fine, coarse = (
+            replace(whole, contracts=model_points(whole.contracts, points))
+            for points in (count, max(round(_COARSE * count), min(count, _FEWEST_COARSE)))
+        )
+        more = {"Standard projection": coarse.prescribed} if self.basis.standard_projection else {}
+        found = above_cash_value(fine, coarse, more, "Projecting model points", self.context)
+        base = found.pop(WHOLE)
+        others = [np.maximum(each, self._floor) for each in found.values()]
+        if whole.guardrail:
+            guarded = replace(whole.guardrail, contracts=fine.contracts)
+            others.append(
+                guarded.reserves("On the guardrail", self.context).reserves - fine.cash_value
+            )
+        market = np.hstack([paths[:, 1:] for paths in self.fan_paths()[1].values()])
+        return Guide(base, self._floor, others, market)
+
+    @cached_property
+    def _runs(self) -> Runs:
+        return Runs(self._valuation, "Projecting the full set", self.context)
+
+    @cached_property
+    def _on_all(self) -> dict[str, Floats]:
+        whole = self._runs.winner(self.weights)
+        found = above_cash_value(whole, whole, {}, "Projecting the full set", self.context)
+        return {name: np.maximum(each, self._floor) for name, each in found.items()}
+
+    @property
+    def outcomes(self) -> Floats:
+        return self._on_all[WHOLE]
+
+    @property
+    def uses(self) -> Mapping[str, Floats]:
+        return {name: each for name, each in self._on_all.items() if name != WHOLE}
+
+    def other_figures(self, rows: slice | Ints, weights: Floats) -> dict[str, float]:
+        if not self.basis.is_statutory:
+            return {}
+        found = self._runs.statutory(self.basis, weights, rows)
+        whole = {
+            "Aggregate reserve": found.aggregate_reserve,
+            "Total asset requirement": found.total_asset_requirement,
+        }
+        return whole | {
+            f"{name} above cash value": whole[name] - found.cash_value for name in whole
+        }
+
+    @property
+    def outcome_name(self) -> str:
+        return "reserve above cash value"
+
+    def recorded_inputs(self, staging: Staging) -> dict[str, Any]:
+        return super().recorded_inputs(staging) | {
+            "inforce": self.inforce.record(staging, "reduce"),
+            "basis": recorded_basis(self.inforce.contracts, self.basis),
+        }

@@ -1,0 +1,69 @@
+"""What picks for a reserve are used for again: each benefit's own reserve, and other bases."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xladdin.airg.funds import immediate_returns
+from xladdin.core.arrays import Floats
+from xladdin.jobs.context import Context
+from xladdin.jobs.reserve.assumptions import assumptions_from
+from xladdin.jobs.reserve.valuation import Valuation
+from xladdin.reserves import measures
+from xladdin.reserves.contracts import BENEFITS, RIDERS, Contracts
+from xladdin.reserves.projection import on_threads, project
+
+WHOLE = "The whole block"
+
+
+def _benefits(contracts: Contracts) -> dict[str, Floats]:
+    """The rows of each death benefit and of each rider, unless it has none or all."""
+    found = {f"Benefit {name}": contracts.benefit == code for code, name in enumerate(BENEFITS)}
+    found |= {f"Living {name}": contracts.has(name) for name in RIDERS}
+    return {name: rows for name, rows in found.items() if 0 < rows.sum() < contracts.size}
+
+
+def _other_bases(base: Valuation) -> dict[str, Valuation]:
+    def assuming(**multiple: float) -> Valuation:
+        return replace(base, assumptions=assumptions_from(base.basis, base.start, **multiple))
+
+    shocks = (-0.2, 0.2)
+    return {
+        **{
+            f"Equities {s:+.0%}": replace(
+                base, contracts=base.contracts.after(immediate_returns(s))
+            )
+            for s in shocks
+        },
+        **({"Lapses x 0.5": assuming(lapse_multiple=0.5)} if base.basis.lapse else {}),
+        "Mortality x 1.2": assuming(mortality_multiple=1.2),
+    }
+
+
+def above_cash_value(
+    whole: Valuation, coarse: Valuation, more: dict[str, Valuation], stage: str, context: Context
+) -> dict[str, Floats]:
+    """Each use's scenario reserves before their floor, less its cash value, in one pass.
+
+    The other bases are run on `coarse`. Each benefit's reserve comes free with the whole's, since
+    all that leads up to the greatest deficiency is a sum over the contracts.
+    """
+    groups = {WHOLE: np.ones(whole.contracts.size, bool), **_benefits(whole.contracts)}
+    designs = whole.contracts.designs
+    cells = [np.flatnonzero(designs == design) for design in np.unique(designs)]
+    others = _other_bases(coarse) | more
+    found: dict[str, list[Floats]] = {name: [] for name in (*groups, *others)}
+    for paths, within in whole.paths.parts(context):
+        sums, measure = dict.fromkeys(groups, 0.0), whole.basis.measure
+        for done, rows in enumerate(cells):
+            run = on_threads(stage, *within.within(slice(done, done + 1), len(cells)).lent)
+            totals = project(whole.contracts.part(rows), whole.assumptions, paths, run)
+            assets = whole.starting_assets[rows].sum() - whole.cash_values[rows].sum()
+            needs = measures.needs(measure, totals, paths.year_end_discounts, assets)
+            sums |= {name: sums[name] + needs for name in groups if groups[name][rows[0]]}
+        for name, needs in sums.items():
+            found[name].append(measures.unfloored(measure, needs))
+        for name, case in others.items():
+            outcome = case.reserves_on(paths, f"{stage}: {name}", within, on_threads)
+            found[name].append(outcome.unfloored - case.cash_value)
+    return {name: np.concatenate(parts) for name, parts in found.items()}

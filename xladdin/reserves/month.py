@@ -1,0 +1,85 @@
+"""The order of the month: each rule of `mechanics.py`, with the choices of `behaviour.py`."""
+
+import numpy as np
+
+from xladdin.core.compiler import inlined
+from xladdin.core.lanes import Lanes, broadcast, rarely
+from xladdin.reserves import behaviour, mechanics
+from xladdin.reserves.anniversaries import Anniversary
+from xladdin.reserves.behaviour import Rules
+from xladdin.reserves.contracts import GMIB, GMWB, Rider
+from xladdin.reserves.schedule import Policy, Schedule
+from xladdin.reserves.standard.behaviour import set_surrender_rate
+from xladdin.reserves.state import State, Totals, Workings
+
+
+@inlined
+def _use_rider(
+    policy: Policy,
+    rider: Rider,
+    anniversary: Anniversary,
+    rules: Rules,
+    state: State,
+    totals: Totals,
+    noted: Workings,
+) -> None:
+    if anniversary.is_due:
+        mechanics.top_up_account(state, totals)
+    if anniversary.annuity:
+        share = behaviour.share_annuitizing(rules, policy, anniversary, state)
+        mechanics.annuitize(rider, share, state, totals, noted)
+    mechanics.pay_income(state, totals)
+    if anniversary.limit:
+        mechanics.begin_withdrawals(behaviour.limit_taken_up(rules, anniversary, state), state)
+        share = behaviour.share_of_limit_drawn(rules, rider, state)
+        mechanics.withdraw_guaranteed(policy, rider, share, state, totals, noted)
+    if anniversary.rider_ends:
+        mechanics.end_rider(state)
+
+
+@inlined
+def run_month(
+    schedule: Schedule,
+    rules: Rules,
+    has_rider: bool,
+    row: int,
+    year: int,
+    month: int,
+    growth: Lanes,
+    state: State,
+    totals: Totals,
+    noted: Workings,
+) -> None:
+    """`month` is of the year, from 0."""
+    policy, rider = schedule.policies[row], schedule.riders[row]
+    terms, anniversary = schedule.months[year, row, month], schedule.anniversaries[year, row]
+
+    if rules.is_prescribed and rarely(terms.is_reviewed):
+        review = schedule.reviews[year + np.uint64(month > 0), row]
+        set_surrender_rate(rules.tables, policy, rider, review, state, noted)
+    mechanics.grow(growth, state, noted)
+    mechanics.take_fees(policy, schedule.revenue_sharing[year], state, totals)
+    if has_rider and terms.living_fee:
+        mechanics.take_living_fee(rider, terms, state, totals, noted)
+    if policy.withdrawal_rate:
+        mechanics.withdraw(policy, state, noted)
+    if terms.rollup_growth > 1:
+        mechanics.roll_up_death_base(policy, terms, state)
+    if rarely(terms.is_anniversary):
+        mechanics.ratchet_death_base(anniversary, state)
+        if has_rider:
+            mechanics.step_up_living_base(rider, anniversary, state)
+    mechanics.pay_death_claims(terms, state, totals)
+    mechanics.pay_expenses(policy, schedule.contract_expenses[year], state, totals)
+    mechanics.remove_deaths(terms, state, noted)
+    if has_rider and rider.kind == GMIB:
+        mechanics.remove_dead_annuitants(terms, state)
+    if has_rider and rarely(terms.is_anniversary):
+        _use_rider(policy, rider, anniversary, rules, state, totals, noted)
+    if rarely(terms.is_last):
+        if has_rider and rider.kind == GMWB:
+            mechanics.settle_balance(state, totals)
+        rate = broadcast(1.0)
+    else:
+        rate = behaviour.lapse_rate(rules, has_rider, terms, state)
+    mechanics.lapse(terms, rate, state, totals, noted)
