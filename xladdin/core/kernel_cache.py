@@ -2,7 +2,7 @@
 
 numba's own cache notices a change to a kernel's file, but not to a helper or a constant in another.
 It also fails on a damaged file, and shares one index between processes without a lock. So we keep
-its way of saving code, and choose the folder and write the files ourselves.
+its way of saving code, and choose the folder, and write and load the files ourselves.
 """
 
 import hashlib

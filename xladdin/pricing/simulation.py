@@ -1,7 +1,7 @@
 """Simulating a block of paths, in antithetic pairs.
 
 The kernel's helpers are given only the parts of the terms that they read, and take no slices.
-Handing whole groups of arrays down several levels makes it take three times as long to compile.
+Handing whole groups of arrays down several levels would double the time that it takes to compile.
 """
 
 import math
