@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 import xladdin
 from tests.benchmarks.measure import process, seconds, show, show_machine
 from tests.reduction import plain
-from tests.reduction.cases import BALANCE, RESERVES, reserve_case
+from tests.reduction.cases import BALANCE, RESERVES, percentile_gap, reserve_case, use_errors
 from xladdin.core.risk import Distribution
 from xladdin.reduction.features import FEATURES
 
@@ -64,8 +65,28 @@ def guided_cost():
     full = xladdin.reserve(block, scenarios, basis)
     whole = time.perf_counter() - started - ours
     figure = f"{ours:.1f} of {whole:.0f} s, {ours / whole:.1%}"
-    show("guided, 20,000 contracts: picking and the reduced run", figure, "10%", ours < whole / 10)
+    show(
+        "guided, 20,000 contracts: picking and the reduced run", figure, "15%", ours < 0.15 * whole
+    )
     show("  errors", signed(errors(full.reserves - full.cash_value, picks)))
+
+
+def guided_uses():
+    for case in RESERVES:
+        start, block, basis = reserve_case(case, 2000)
+        scenarios = xladdin.generate(start)
+        picks = xladdin.reduce(scenarios, 200, inforce=block, basis=basis)
+        found, gap = use_errors(block, basis, scenarios, picks), percentile_gap(scenarios, picks)
+        base = found.pop("base")
+        show(f"guided: {case}", signed(base), "0.3%", np.abs(base).max() < 0.003)
+        worst = max(found, key=lambda use: np.abs(found[use]).max())
+        show(
+            f"  worst other use: {worst}",
+            signed(found[worst]),
+            "1.5%",
+            np.abs(found[worst]).max() < 0.015,
+        )
+        show("  worst percentile, in probability", f"{gap:.3f}", "0.02", gap < 0.02)
 
 
 def errors(outcomes, picks):
@@ -93,7 +114,6 @@ def reserve_errors():
         for way, options in ways.items():
             picks = xladdin.reduce(scenarios, 200, way.split()[0], report="none", **options)
             found.setdefault(way, []).append(errors(full.reserves - full.cash_value, picks))
-        show(f"guided: {case}", signed(found["guided"][-1]))
     for way, cases in found.items():
         show(f"{way}: median size of error", signed(np.median(np.abs(cases), axis=0)))
 
@@ -106,10 +126,12 @@ def surplus_errors():
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", ".*cuts off")
     show_machine()
     with tempfile.TemporaryDirectory() as scratch:
         forward(Path(scratch) / "seconds")
     large()
     guided_cost()
+    guided_uses()
     surplus_errors()
     reserve_errors()

@@ -6,7 +6,7 @@ from scipy.spatial.distance import cdist, pdist
 
 import xladdin
 from tests.reduction import plain
-from tests.reduction.cases import BALANCE, RESERVES, reserve_case
+from tests.reduction.cases import BALANCE, RESERVES, percentile_gap, reserve_case, use_errors
 from xladdin.reduction.features import FEATURES
 
 METHODS = ["significance", "pivot", "farthest", "forward", "guided"]
@@ -107,12 +107,13 @@ def test_keeping_everything_has_no_error(method):
     np.testing.assert_allclose(picks.report["error"], 0, atol=1e-12)
 
 
+@pytest.mark.filterwarnings("ignore:.*cuts off")
 @pytest.mark.parametrize("case", RESERVES)
 @pytest.mark.slow
-def test_guided_keeps_the_reserves_tail(case):
+def test_guided_keeps_the_reserves_tail_and_the_markets_percentiles(case):
     start, block, basis = reserve_case(case, 1500)
     scenarios = xladdin.generate(start)
-    picks = xladdin.reduce(scenarios, 200, inforce=block, basis=basis)
+    picks = xladdin.reduce(scenarios, 200, inforce=block, basis=basis, model_points=600)
     full, reduced = (
         xladdin.reserve(block, each, basis) for each in (scenarios, picks.of(scenarios))
     )
@@ -121,6 +122,27 @@ def test_guided_keeps_the_reserves_tail(case):
     for level in (0.7, 0.9, 0.98):
         expected = full.cte(level) - full.cash_value
         assert reduced.cte(level) - full.cash_value == pytest.approx(expected, rel=0.01)
+    assert percentile_gap(scenarios, picks) < 0.02
+
+
+@pytest.mark.filterwarnings("ignore:The picks understate")
+def test_the_demonstration_of_other_uses_equals_runs_of_their_own():
+    start, block, basis = reserve_case("deep in the money, old", 60)
+    scenarios = xladdin.generate(start, count=1000)
+    picks = xladdin.reduce(
+        scenarios, 100, inforce=block, basis=basis, report="method", model_points=30
+    )
+    uses, expected = picks.uses.set_index("use"), use_errors(block, basis, scenarios, picks)
+    for benefit in set(block["benefit"]):
+        found = uses.loc[f"Benefit {benefit}", "error"]
+        np.testing.assert_allclose(found, expected[f"benefit {benefit}"], atol=1e-10)
+        assert found.abs().max() < 0.015
+    shocked = xladdin.reserve(block, scenarios, basis, equity_shocks=[-0.2]).sensitivities
+    assert uses.loc["Equities -20%", "full"].iloc[0] == pytest.approx(
+        shocked["cte70_above_cash_value"][1]
+    )
+    gaps = uses.loc[["UST_1y", "UST_20y", "US"], "error"].abs()
+    assert gaps.max() == pytest.approx(percentile_gap(scenarios, picks))
 
 
 @pytest.mark.filterwarnings("ignore:The picks understate")

@@ -177,11 +177,3 @@ def test_the_rate_for_guarantees_is_the_starting_ten_year_yield_and_follows_a_sh
     np.testing.assert_allclose(
         found.sensitivities["cte70"], [run.cte() for run in runs], rtol=1e-12
     )
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("seed", [101, 102, 103])
-def test_guided_keeps_the_reserve_of_a_mixed_block(seed):
-    block, full = mixed_block(2000, seed), xladdin.generate(202512, 40)
-    picks = xladdin.reduce(full, 200, inforce=block, basis=BASIS, report="method")
-    assert picks.report.query("measure.str.startswith('CTE')")["error"].abs().max() < 0.01

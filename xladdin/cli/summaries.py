@@ -108,6 +108,14 @@ def reduce(summary: Summary) -> dict[str, str]:
         lines[f"  {row['method']}"] = (
             f"{lines.get('  ' + row['method'], '')}{row['measure']} {error:<8}"
         )
+    for kind, form in (("CTE", "+z.1%"), ("percentile", "+z.3f")):
+        rows = [row for row in summary["uses"] if kind in row["measure"] and row["error"]]
+        if worst := max(rows, key=lambda row: abs(row["error"]), default=None):
+            lines[f"Worst other {kind}"] = (
+                f"{worst['error']:{form}}: {worst['use']}, {worst['measure']}"
+            )
+    if summary["report"] and "guide" in summary:
+        lines["Note"] = summary["guide"]
     return lines | {"Files": summary["folder"]}
 
 

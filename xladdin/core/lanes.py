@@ -2,10 +2,9 @@
 
 A loop over arrays has to load and store its state at every step. Written on `Lanes`, the same
 arithmetic reads like scalar code, and LLVM maps it to whatever vector registers the machine has.
-All but the last three functions, which lay arrays out for them, work inside kernels only.
+All but `tiled` and `untiled`, which lay arrays out for them, work inside kernels only.
 """
 
-import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -178,11 +177,3 @@ def tiled(values: Floats) -> Floats:
     """(..., scenario) as (tile, ..., lane), with 0 in the spare lanes."""
     padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, -values.shape[-1] % WIDTH)])
     return np.ascontiguousarray(np.moveaxis(padded.reshape(*values.shape[:-1], -1, WIDTH), -2, 0))
-
-
-def aligned_zeros(*shape: int) -> Floats:
-    """(..., lane), starting on a cache line. A vector that straddles two takes two loads."""
-    size = math.prod(shape) * WIDTH
-    room = np.zeros(size + _LINE // 8)
-    first = -room.ctypes.data % _LINE // 8
-    return room[first : first + size].reshape(*shape, WIDTH)

@@ -30,6 +30,13 @@ def aligned_empty(*shape: int) -> Floats:
     return room[first : first + size].reshape(shape)
 
 
+def zero_lanes(*shape: int) -> Floats:
+    """(..., lane), aligned."""
+    zeros = aligned_empty(*shape, WIDTH)
+    zeros[...] = 0
+    return zeros
+
+
 class Reused(threading.local):
     """An `Allocate` that gives a thread the same array again, for as long as the shape is the same.
 

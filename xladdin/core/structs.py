@@ -27,9 +27,6 @@ from xladdin.core.lanes import LANES_TYPE, VECTOR
 Records = Any
 """An array with a dtype from `dtype_of`. In a kernel, each of its rows has the class's names."""
 
-ALL = 1000
-"""A count of fields that leaves none out."""
-
 
 def dtype_of(declared: type) -> np.dtype[Any]:
     """Each annotation is bool, int or float."""
@@ -108,25 +105,20 @@ lower_setattr_generic(_StructType)(_set)
 
 
 def _with_row(element: Any, move: Callable[[Any, Any, Any], object]) -> Any:
-    """An operation on (array, row, struct, count), where a row has an `element` for each field.
-
-    It is done to the first `count` fields.
-    """
+    """An operation on (array, row, struct), where a row has one `element` for each field."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        array, row, struct, count = arguments
-        fields = len(signature.args[2].fields)
+        array, row, struct = arguments
+        count = len(signature.args[2].fields)
         data = context.make_array(signature.args[0])(context, builder, array).data
         data = builder.bitcast(data, element.as_pointer())
-        first = builder.gep(data, [builder.mul(row, row.type(fields))])
-        for index in range(fields):
-            with builder.if_then(builder.icmp_signed(">", count, count.type(index))):
-                move(builder, _nth(builder, first, index), _nth(builder, struct, index))
+        first = builder.gep(data, [builder.mul(row, row.type(count))])
+        for index in range(count):
+            move(builder, _nth(builder, first, index), _nth(builder, struct, index))
 
-    def typing(_: Any, array: Any, row: Any, struct: Any, count: Any) -> Any:
-        return types.void(array, types.int64, struct, types.int64), generate
-
-    return intrinsic(typing)
+    return intrinsic(
+        lambda _, array, row, struct: (types.void(array, types.int64, struct), generate)
+    )
 
 
 def _add(builder: Any, held: Any, field: Any) -> None:

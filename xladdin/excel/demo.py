@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from xladdin.excel.jobs.generate import Generate
+from xladdin.excel.jobs.reserve import Reserve
 from xladdin.excel.jobs.scenarios import ScenarioSheets
 from xladdin.excel.sheets import functions
 from xladdin.excel.sheets.generator import SheetInputs
@@ -28,9 +29,15 @@ def run_demo(folder: Path, context: Context) -> WorkbookRun:
             extras=SheetInputs(series=("UST_20y",)),
             elsewhere=OutsideSheet(compare_with=_SECOND_SET),
         )
-        others = (job.example() for job in JOBS.values() if job is not Generate)
+        reserve = Reserve.example()
+        reserve = replace(reserve, basis=reserve.basis.changed(standard_projection={}, capital={}))
+        others = (
+            reserve if job is Reserve else job.example()
+            for job in JOBS.values()
+            if job is not Generate
+        )
         # Some scenario files, for the reserve to be compared on.
-        subset = Generated(chosen.inputs.changed(set="200"), context)
+        subset = Generated(chosen.inputs.changed(set="200", years=60), context)
         generate_files(subset, FileInputs(), folder / _SECOND_SET, context)
         save_inputs(example, [Generate(chosen), *others])
     return run_jobs(example, list(JOBS), folder / "output", folder / "results.xlsx", context)

@@ -7,14 +7,18 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 
-_ROUNDS = 24
+_ROUNDS = 40
 
 
 class Averages(NamedTuple):
-    """`values` is (average, candidate). Each is in units of the miss that can be tolerated."""
+    """`values` is (average, candidate). Each is in units of the miss that can be tolerated.
+
+    Where they are one-sided, only a miss above the target counts.
+    """
 
     values: Floats
     targets: Floats
+    is_one_sided: bool = False
 
 
 def of_tails(outcomes: Floats, rows: Ints, levels: Sequence[float], tolerance: float) -> Averages:
@@ -44,28 +48,32 @@ def of_percentiles(
 ) -> Averages:
     """Those that keep each column's percentiles to within `tolerance`, in probability.
 
-    A percentile is that close if the picks' weight is about right on either side of it.
+    A percentile is that close unless too much of the picks' weight lies that far to one side of it.
     """
-    sides = np.add.outer(levels, [-0.75 * tolerance, 0.75 * tolerance]).ravel()
     values, targets = [], []
     for column in paths.T:
-        bounds = np.quantile(column, sides)[:, None]
-        values.append(column[rows] <= bounds)
-        targets.append((column <= bounds).mean(axis=1))
-    return Averages(
-        np.vstack(values) / (0.75 * tolerance), np.concatenate(targets) / (0.75 * tolerance)
-    )
+        below, above = np.quantile(column, [np.add(levels, side * tolerance) for side in (-1, 1)])
+        beyond = np.vstack([column < below[:, None], column > above[:, None]])
+        values.append(beyond[:, rows].astype(np.float32) / tolerance)
+        targets.append(beyond.mean(axis=1) / tolerance)
+    return Averages(np.vstack(values), np.concatenate(targets), is_one_sided=True)
 
 
 def balanced(averages: Sequence[Averages], starts: Ints, weights: Floats, first: Ints) -> Ints:
     """A candidate of each stratum. `starts` has where each one's candidates start, and their end.
 
-    Each round swaps every pick for the one that most lowers the squared misses. The largest misses
-    then count for more, which evens them out. The round with the least worst miss is kept.
+    Each round swaps every pick for the one that most lowers the sum of the misses' fourth powers.
+    Misses that are still too large then count for more. The best round is kept.
     """
     values = np.vstack([each.values for each in averages], dtype=np.float32).T.copy()
     targets = np.concatenate([each.targets for each in averages])
-    picks, emphasis = first.copy(), np.ones(len(targets))
+    least = np.concatenate(
+        [
+            np.full(len(each.targets), 0 if each.is_one_sided else -np.inf, np.float32)
+            for each in averages
+        ]
+    )
+    picks, emphasis = first.copy(), np.ones(len(targets), np.float32)
 
     def rounds() -> Iterator[tuple[float, list[int]]]:
         for _ in range(_ROUNDS):
@@ -73,12 +81,15 @@ def balanced(averages: Sequence[Averages], starts: Ints, weights: Floats, first:
             for stratum in np.argsort(-weights, kind="stable"):
                 weight, own = weights[stratum], values[starts[stratum] : starts[stratum + 1]]
                 misses -= weight * values[picks[stratum]]
-                after = own + (misses / weight).astype(np.float32)
-                costs = np.einsum("ca,a", after * after, emphasis.astype(np.float32))
-                picks[stratum] = starts[stratum] + costs.argmin()
+                squares = (
+                    np.maximum(own * np.float32(weight) + misses.astype(np.float32), least) ** 2
+                )
+                picks[stratum] = (
+                    starts[stratum] + np.einsum("ca,ca,a->c", squares, squares, emphasis).argmin()
+                )
                 misses += weight * values[picks[stratum]]
-            yield float((misses**6).sum()), picks.tolist()
-            emphasis[:] *= 1 + np.minimum(misses**2 / max((misses**2).mean(), 1e-300), 8) / 4
-            emphasis[:] /= emphasis.mean()
+            sizes = abs(np.maximum(misses, least))
+            yield float((sizes**8).sum()), picks.tolist()
+            emphasis[:] *= np.where(sizes > 0.7 * sizes.max(), 1.5, 1).astype(np.float32)
 
     return np.array(min(rounds())[1])

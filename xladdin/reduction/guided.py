@@ -23,11 +23,11 @@ _MARGIN = 1.5
 # What is left of a share at the floor. Below 70% some stay, to stand for the body of the scenarios.
 _DORMANT = (0.4, 0.02, 0.02, 0.02)
 # The same, where the body of the scenarios has percentiles to keep.
-_SHARES_FOR_MANY_USES, _DORMANT_FOR_MANY_USES = (0.30, 0.25, 0.24, 0.23), (1, 0.3, 0.1, 0.1)
+_SHARES_FOR_MANY_USES, _DORMANT_FOR_MANY_USES = (0.35, 0.24, 0.21, 0.2), (1, 0.3, 0.1, 0.1)
 PERCENTILES = (5, 50, 95)
 # What a miss is measured against: the guide's CTEs and other results' as shares of themselves, and
 # the percentiles in probability.
-_OF_GUIDE, _OF_OTHERS, _OF_PERCENTILES = 0.001, 0.008, 0.02
+_OF_GUIDE, _OF_OTHERS, _OF_PERCENTILES = 0.001, 0.008, 0.017
 _MOST_CANDIDATES = 150
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.names import FUNDS
-from xladdin.reserves.contracts import Contracts
+from xladdin.reserves.contracts import RIDERS, Contracts
 
 # Roughly each fund's volatility, in units of US equity's.
 _RISKINESS = np.array(
@@ -94,6 +94,17 @@ def _cells(traits: Floats, sizes: Floats, kinds: Ints, count: int) -> list[Ints]
     return [np.concatenate(item[2:]) for item in heap]
 
 
+def _evened(sizes: Floats, traits: Floats, kinds: Ints) -> Floats:
+    """Each rider's own reserve matters too, so a rare or simple one gets more than its share."""
+    spreads = np.ones(len(RIDERS))
+    for kind in np.unique(kinds):
+        rows = kinds == kind
+        gaps = traits[rows] - np.average(traits[rows], axis=0, weights=sizes[rows])
+        spreads[kind] = (sizes[rows, None] * gaps**2).sum() + 1e-9
+    evened: Floats = sizes / spreads[kinds] ** 0.75
+    return evened
+
+
 def model_points(contracts: Contracts, count: int) -> Contracts:
     """At most `count` contracts, each with the design of a typical one and its cell's totals."""
     if contracts.size <= count:
@@ -101,7 +112,9 @@ def model_points(contracts: Contracts, count: int) -> Contracts:
     guarantees, bases = contracts.death_guarantees, contracts.riders["benefit_base"]
     traits = _traits(contracts)
     sizes = contracts.lives * (contracts.accounts.sum(axis=1) + guarantees + 2 * bases) + 1e-9
-    cells = _cells(traits, sizes, contracts.designs, count)
+    cells = _cells(
+        traits, _evened(sizes, traits, contracts.riders["kind"]), contracts.designs, count
+    )
 
     def typical(rows: Ints) -> int:
         gaps = traits[rows] - np.average(traits[rows], axis=0, weights=sizes[rows])

@@ -7,8 +7,9 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import fill_blocks, split
-from xladdin.core.lanes import WIDTH, aligned_zeros, untiled
+from xladdin.core.lanes import WIDTH, untiled
 from xladdin.core.names import FUNDS, ONE_YEAR
+from xladdin.core.room import aligned_empty
 from xladdin.core.scenarios import ScenarioSet
 
 DISCOUNT = len(FUNDS)
@@ -27,7 +28,7 @@ class Paths:
 
     @classmethod
     def empty(cls, count: int, months: int) -> "Paths":
-        tiles = aligned_zeros(-(-count // WIDTH), months, COLUMNS)
+        tiles = aligned_empty(-(-count // WIDTH), months, COLUMNS, WIDTH)
         tiles[-1] = 1
         return cls(tiles, count)
 

@@ -30,9 +30,6 @@ class State(LaneStruct):
     discount: Lanes
 
 
-FIELDS_WITHOUT_RIDER = State.FIELDS.index("living_base")
-
-
 class Workings:
     """What a month works out on the way, in the first lane. Only the audit trail reads them."""
 

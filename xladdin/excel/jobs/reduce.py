@@ -22,6 +22,7 @@ from xladdin.jobs.context import Context
 from xladdin.jobs.reduce import job, subjects
 from xladdin.jobs.reduce.choosing import matrix_subject, scenario_subject
 from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
+from xladdin.jobs.reduce.reserve_subject import ReserveSubject
 from xladdin.jobs.scenarios.choice import Chosen
 from xladdin.jobs.scenarios.opening import open_source
 
@@ -48,7 +49,10 @@ class Reduce:
             liability_convexity=150,
         )
         return cls(
-            ScenarioSheets.example(), Purpose(), ReduceInputs(size=200, report="all"), balance
+            ScenarioSheets.example(),
+            Purpose(),
+            ReduceInputs(size=200, report="all", model_points=50),
+            balance,
         )
 
     @classmethod
@@ -117,6 +121,8 @@ class Reduce:
         if isinstance(subject, subjects.ScenarioSubject):
             lines = dict(subject.record.lines)
             details.append(f"distances on {subject.feature_kind}, to month {subject.horizon}")
+        if isinstance(subject, ReserveSubject):
+            details.append(subject.guide_in_words)
         compared = "report" in picked.tables
         lines |= {
             "Picks": "; ".join([f"{len(picked):,} by {picked.method}", *details]),

@@ -52,6 +52,14 @@ _STATUTORY = ResultTable(
     4,
     added=5,
 )
+_USES = ResultTable(
+    NAME,
+    "J68",
+    "Other uses of the picks: reserves above cash value, and percentiles in probability",
+    {"Full set": _FIGURE, "Reduced": _FIGURE, "Error": _ERROR, "Use": TEXT},
+    60,
+    added=4,
+)
 _LEVELS = [f"{which} {level}%" for which in ("Full", "Reduced") for level in FAN_PERCENTILES]
 _FAN_TITLES = ("1-year yield, or a matrix's columns", "20-year yield", "US fund")
 _FANS = [
@@ -68,9 +76,9 @@ def build() -> Sheet:
     sheet.width("C:P", 12.14)
     sheet.title("Reduction: demonstration", "P")
     made_by.draw(sheet, "P")
-    for table in (_SIDE_BY_SIDE, _ERRORS, _STATUTORY, *_FANS):
+    for table in (_SIDE_BY_SIDE, _ERRORS, _STATUTORY, _USES, *_FANS):
         table.draw(sheet)
-    for area in ("C16:D22", "C61:H160"):
+    for area in ("C16:D22", "C61:H160", "J69:K128"):
         sheet.round_large(area)
     verdicts = _SIDE_BY_SIDE.area("Verdict")
     sheet.highlight(
@@ -124,4 +132,6 @@ def fills(picks: Picks) -> list[Fill]:
     fans = [[row[1:] for row in rows] for _, rows in grouped] + [[]] * len(_FANS)
     made = (table.fill(rows) for table, rows in zip(_FANS, fans, strict=False))
     others = _STATUTORY.fills([*row[1:], row[0]] for row in chosen[len(MEASURES) :])
+    uses = rows_of(picks.tables.get("uses", {}))
+    others += _USES.fills([*figures, f"  {use}, {measure}"] for use, measure, *figures in uses)
     return [_SIDE_BY_SIDE.fill(chosen), _ERRORS.fill(errors), *others, *made]

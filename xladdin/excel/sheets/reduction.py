@@ -38,7 +38,7 @@ _REDUCE_CELLS = {
     "method": "C9", "size": "C10", "alpha": "C11", "sample": "C12", "pivot_seed": "C13",
     "features": "C16", "horizon": "C17", "feature_funds": "C18:C26", "report": "C29",
     "column": "C30", "tolerance": "C31", "headings": "C34", "id_column": "C35",
-    "time_column": "C36",
+    "time_column": "C36", "model_points": "C14",
 }  # fmt: skip
 _BALANCE_CELLS = {
     "assets": "G6", "asset_duration": "G7", "asset_convexity": "G8", "liabilities": "G9",
@@ -48,7 +48,7 @@ _BALANCE_CELLS = {
 
 PURPOSE, INPUTS, BALANCE = (
     Form(NAME, Purpose, _PURPOSE_CELLS),
-    Form(NAME, ReduceInputs, _REDUCE_CELLS, added=MatrixLayout._fields),
+    Form(NAME, ReduceInputs, _REDUCE_CELLS, added=(*MatrixLayout._fields, "model_points")),
     Form(NAME, Balance, _BALANCE_CELLS),
 )
 

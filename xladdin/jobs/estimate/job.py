@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from xladdin.core.kernel_cache import once_for
 from xladdin.core.memory import require_memory
 from xladdin.core.mortality import SEXES
 from xladdin.jobs.context import Context
@@ -66,14 +67,25 @@ def estimate(contract: EstimateContract, options: EstimateOptions, context: Cont
     if contract.mortality and contract.sex:
         context.warn_of(contract.mortality.doubts([SEXES.index(contract.sex)]))
     model, methods = model_of(contract), {}
-    tiny = lognormal_model(np.array([0.5]), 1, 1.0, 0.0, 0.1, 1.0, 0.0, 0.0)
+    _compile_estimates()
     for name in METHODS if options.method == "all" else [options.method]:
         # A method's time should not include loading its compiled code.
-        _tail(name, tiny, EstimateOptions(paths=100), Context())
+        _on_a_tiny_model(name)
         started = time.perf_counter()
         tail = _tail(name, model, options, context)
         methods[name] = Figures(*tail, time.perf_counter() - started)
     return Estimate(options.level, methods)
+
+
+def _on_a_tiny_model(method: str) -> None:
+    tiny = lognormal_model(np.array([0.5]), 1, 1.0, 0.0, 0.1, 1.0, 0.0, 0.0)
+    _tail(method, tiny, EstimateOptions(paths=100), Context())
+
+
+@once_for("reserves")
+def _compile_estimates() -> None:
+    for method in METHODS:
+        _on_a_tiny_model(method)
 
 
 def _tail(method: str, model: Model, options: EstimateOptions, context: Context) -> Tail:

@@ -152,6 +152,7 @@ def write_picks(subject: Subject, picks: Picks, staging: Staging) -> dict[str, A
         "picked_from": record.key if record else None,
         **(record.entries if record else {}),
         **picks.details,
+        **({"guide": subject.guide_in_words} if isinstance(subject, ReserveSubject) else {}),
         "outcome": subject.outcome_name,
         "report": records_of(picks.tables.get("report", {})),
         "uses": records_of(picks.tables.get("uses", {})),

@@ -42,8 +42,8 @@ class ReserveSubject(ScenarioSubject):
     def guide_in_words(self) -> str:
         rows, points = self.inforce.contracts.size, self.inputs.model_points
         if rows > points:
-            return f"{points:,} model points, for {rows:,} rows"
-        return "The block itself, so guided's errors here are smaller than a larger block's"
+            return f"guided is steered by {points:,} model points, for {rows:,} rows"
+        return "guided is steered by the block itself, which flatters it"
 
     def guide(self) -> Guide:
         whole, count = self._valuation, self.inputs.model_points

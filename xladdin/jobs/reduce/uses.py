@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from xladdin.airg.funds import immediate_returns
-from xladdin.core.arrays import Floats
+from xladdin.core.arrays import Flags, Floats
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.assumptions import assumptions_from
 from xladdin.jobs.reserve.valuation import Valuation
@@ -16,7 +16,7 @@ from xladdin.reserves.projection import on_threads, project
 WHOLE = "The whole block"
 
 
-def _benefits(contracts: Contracts) -> dict[str, Floats]:
+def _benefits(contracts: Contracts) -> dict[str, Flags]:
     """The rows of each death benefit and of each rider, unless it has none or all."""
     found = {f"Benefit {name}": contracts.benefit == code for code, name in enumerate(BENEFITS)}
     found |= {f"Living {name}": contracts.has(name) for name in RIDERS}
@@ -54,7 +54,7 @@ def above_cash_value(
     others = _other_bases(coarse) | more
     found: dict[str, list[Floats]] = {name: [] for name in (*groups, *others)}
     for paths, within in whole.paths.parts(context):
-        sums, measure = dict.fromkeys(groups, 0.0), whole.basis.measure
+        sums, measure = dict.fromkeys(groups, np.zeros((1, 1))), whole.basis.measure
         for done, rows in enumerate(cells):
             run = on_threads(stage, *within.within(slice(done, done + 1), len(cells)).lent)
             totals = project(whole.contracts.part(rows), whole.assumptions, paths, run)

@@ -44,28 +44,28 @@ def _move(mass: Floats, losses: Floats, amount: float, out: Floats) -> None:
 
 
 @kernel
-def _final_distribution(amounts: Floats, losses: Floats, steps: int) -> Floats:
+def _final_distribution(amounts: Floats, losses: Floats, zero: int, steps: int) -> Floats:
     """`amounts` is (date, node, part of its cell).
 
-    The loss starts at 0, which is a point of the grid.
+    The loss starts at 0, which is the grid's point `zero`. The result is (node, point).
     """
     mass, spare = (
         np.zeros((amounts.shape[1], len(losses))),
         np.zeros((amounts.shape[1], len(losses))),
     )
-    mass[len(mass) // 2, np.searchsorted(losses, 0.0)] = 1
+    mass[len(mass) // 2, zero] = 1
     for date in range(len(amounts)):
         for _ in range(steps):
             _diffuse(mass, spare)
             mass, spare = spare, mass
-        spare[:] = 0
         for node in range(len(mass)):
-            mass[node] /= amounts.shape[2]
+            for point in range(len(losses)):
+                spare[node, point] = 0
+                mass[node, point] /= amounts.shape[2]
             for amount in amounts[date, node]:
                 _move(mass[node], losses, amount, spare[node])
         mass, spare = spare, mass
-    final: Floats = mass.sum(axis=0)
-    return final
+    return mass
 
 
 def _loss_grid(model: Model, amounts: Floats) -> Floats:
@@ -95,7 +95,9 @@ def solve(model: Model, level: float) -> Tail:
     claims = model.deaths[dated] * np.maximum(model.guarantees[dated] - accounts, 0)
     amounts = claims - model.fees[dated] * accounts
     losses = _loss_grid(model, amounts.reshape(dates, -1))
-    mass = _final_distribution(amounts, losses, steps)
+    mass = _final_distribution(amounts, losses, int(np.searchsorted(losses, 0.0)), steps).sum(
+        axis=0
+    )
     losses -= model.first_fee
     # A point's probability stands for its whole cell, so half of it lies below the point.
     held = mass > 0

@@ -1,0 +1,81 @@
+"""What both kernels do around a contract's year: hold its funds, and add up its results."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xladdin.core.arrays import Floats
+from xladdin.core.compiler import inlined
+from xladdin.core.lanes import Lanes, broadcast, fma, load, store
+from xladdin.core.structs import Records, add_to, restore
+from xladdin.reserves.schedule import Schedule
+from xladdin.reserves.state import NEARLY_NOTHING, ShareWeights, State, Totals, Workings
+
+index = np.uint64
+"""An unsigned index needs no check for counting from the end."""
+
+
+class Results(NamedTuple):
+    """What the kernel adds to.
+
+    Attributes:
+        totals: (tile, year, total, lane). Cash flows are discounted, unless shares are asked for.
+        shares: (contract, lane).
+        states, flows, workings: If a trail is asked for, those of the first lane in each month:
+            (contract and month, field). There are then no totals.
+    """
+
+    totals: Floats
+    shares: Floats
+    states: Floats
+    flows: Floats
+    workings: Records
+
+    @property
+    def trail(self) -> dict[str, Floats]:
+        """Each field of the trail by name: (contract, month)."""
+        found = dict(
+            zip(State.FIELDS + Totals.FIELDS, (*self.states.T, *self.flows.T), strict=True)
+        )
+        found |= {name: self.workings[name] for name in Workings.__annotations__}
+        return {name: values.reshape(len(self.shares), -1) for name, values in found.items()}
+
+
+@inlined
+def outgo(totals: Totals) -> Lanes:
+    paid = totals.claims + totals.living_claims + totals.expenses
+    return paid - totals.fees - totals.surrender_charges
+
+
+@inlined
+def holding(schedule: Schedule, row: int, tiles: Floats, at: int) -> Lanes:
+    """The starting fund values, grown by their wealth factors.
+
+    It is never quite 0, so that an account that started empty has a growth of 1.
+    """
+    total, held = broadcast(NEARLY_NOTHING), index(0)
+    while schedule.values[row, held]:
+        wealth = load(tiles, at + schedule.funds[row, held])
+        total, held = fma(wealth, schedule.values[row, held], total), held + index(1)
+    return total
+
+
+@inlined
+def close_year(
+    schedule: Schedule,
+    year: int,
+    tile_year: int,
+    row: int,
+    totals: Totals,
+    present_outgo: Lanes,
+    share_weights: Floats,
+    results: Results,
+) -> None:
+    totals.cash_value = totals.account_value * schedule.cash_shares[year, row]
+    add_to(results.totals, tile_year, totals)
+    if len(share_weights):
+        weights = ShareWeights()
+        restore(share_weights, tile_year, weights)
+        share = fma(present_outgo, weights.outgo, load(results.shares, row))
+        share = fma(totals.account_value, weights.account_value, share)
+        store(results.shares, row, fma(totals.cash_value, weights.cash_value, share))
