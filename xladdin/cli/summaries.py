@@ -103,11 +103,14 @@ def reduce(summary: Summary) -> dict[str, str]:
     lines = {"Picked": summary["description"], **_outside(summary)}
     if summary["report"]:
         lines["Errors in"] = summary["outcome"]
-    for row in summary["report"]:
+    for row in (row for row in summary["report"] if row["measure"][:3] in ("CTE", "VaR")):
         error = "n/a" if row["error"] is None else f"{row['error']:+z.1%}"
         lines[f"  {row['method']}"] = (
             f"{lines.get('  ' + row['method'], '')}{row['measure']} {error:<8}"
         )
+    for row in summary["report"]:
+        if row["method"] == summary["method"] and row["measure"][:3] not in ("CTE", "VaR"):
+            lines[row["measure"]] = "n/a" if row["error"] is None else f"{row['error']:+z.2%}"
     for kind, form in (("CTE", "+z.1%"), ("percentile", "+z.3f")):
         rows = [row for row in summary["uses"] if kind in row["measure"] and row["error"]]
         if worst := max(rows, key=lambda row: abs(row["error"]), default=None):

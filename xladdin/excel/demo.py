@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from xladdin.excel.jobs.base import WorkbookJob
 from xladdin.excel.jobs.generate import Generate
 from xladdin.excel.jobs.reserve import Reserve
 from xladdin.excel.jobs.scenarios import ScenarioSheets
@@ -22,24 +23,23 @@ def run_demo(folder: Path, context: Context) -> WorkbookRun:
     """Write example.xlsx and run it. One that is there already may be edited, so it is kept."""
     example = folder / "example.xlsx"
     if not example.exists():
-        # All 10,000 scenarios, but in annual steps: monthly files would take half a gigabyte.
+        usual, reserve = ScenarioSheets.example(), Reserve.example()
         chosen = replace(
-            ScenarioSheets.example(),
-            files=FileInputs(step="annual"),
+            usual,
+            inputs=usual.inputs.changed(set="1000"),
             extras=SheetInputs(series=("UST_20y",)),
+            files=FileInputs(step="annual"),
             elsewhere=OutsideSheet(compare_with=_SECOND_SET),
         )
-        reserve = Reserve.example()
-        reserve = replace(reserve, basis=reserve.basis.changed(standard_projection={}, capital={}))
-        others = (
-            reserve if job is Reserve else job.example()
-            for job in JOBS.values()
-            if job is not Generate
-        )
+        statutory = reserve.basis.changed(standard_projection={}, capital={})
+        changed: dict[str, WorkbookJob] = {
+            "generate": Generate(chosen),
+            "reserve": replace(reserve, basis=statutory),
+        }
         # Some scenario files, for the reserve to be compared on.
         subset = Generated(chosen.inputs.changed(set="200", years=60), context)
         generate_files(subset, FileInputs(), folder / _SECOND_SET, context)
-        save_inputs(example, [Generate(chosen), *others])
+        save_inputs(example, [changed.get(name) or job.example() for name, job in JOBS.items()])
     return run_jobs(example, list(JOBS), folder / "output", folder / "results.xlsx", context)
 
 

@@ -51,7 +51,7 @@ class Reduce:
         return cls(
             ScenarioSheets.example(),
             Purpose(),
-            ReduceInputs(size=200, report="all", model_points=50),
+            ReduceInputs(size=200, report="all", model_points=100),
             balance,
         )
 
