@@ -10,9 +10,11 @@ import pytest
 from numba.core.dispatcher import Dispatcher
 
 import xladdin
+from tests.reserves.samples import FENG, mixed_block, synthetic_block, with_statuses
 from tests.support.annuities import MARKET, VIGNETTE
 from xladdin.core.compiler import COMPILING
 
+ONE_YEAR = {"mortality": "iam2012", "years": 1}
 SMALLEST = {"start": 202512, "years": 1, "subset_list": [1], "funds": False}
 
 
@@ -20,6 +22,18 @@ def the_smallest_runs():
     with tempfile.TemporaryDirectory() as folder:
         xladdin.generate_files(folder, **SMALLEST)
     xladdin.price({"contract": VIGNETTE, "market": MARKET}, paths=100)
+    xladdin.reserve(synthetic_block(1), xladdin.generate(202512, 1, count=1), ONE_YEAR)
+    xladdin.reduce(np.eye(3), 2, "farthest", report="none")
+    xladdin.estimate(FENG, "comonotonic")
+
+
+def every_option_of_the_other_jobs():
+    scenarios, block = xladdin.generate(202512, 1, count=40), with_statuses(mixed_block(30))
+    statutory = ONE_YEAR | {"standard_projection": {}, "dynamic_lapse": True, "lapse": [0]}
+    xladdin.reserve(block, scenarios, statutory, curve_shifts=[0.01])
+    xladdin.reduce(scenarios, 9, inforce=block, basis=statutory, report="all")
+    xladdin.reduce(np.eye(9, dtype=np.float32).T, alpha=0.5)
+    xladdin.estimate(FENG, paths=100)
 
 
 def every_option_of_generate():
@@ -87,4 +101,7 @@ def test_after_the_smallest_runs_no_option_compiles(tmp_path):
         return done.stderr.count(COMPILING)
 
     assert notices(the_smallest_runs) == 1
-    assert notices(every_option_of_generate, every_option_of_price) == 0
+    assert (
+        notices(every_option_of_generate, every_option_of_price, every_option_of_the_other_jobs)
+        == 0
+    )

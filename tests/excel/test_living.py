@@ -81,3 +81,10 @@ def test_the_function_runs_for_as_long_as_the_riders_need():
     )
     long = xladdin.generate(202512, 100, count=20)
     assert found == xladdin.reserve(inforce, long, {"mortality": "iam2012"}).cte()
+
+
+def test_a_subset_for_the_reserve_alone(with_products):
+    edit(with_products, {GENERATOR: {"I12": 100}, "Reserve Basis": {"C45": "Subset of 50"}})
+    assert summary_of("run", with_products, "--job", "reserve")["scenarios"] == 50
+    edit(with_products, {GENERATOR: {"I6": "Subset of 50"}})
+    assert "'Reserve Basis'!C45: " in refusal_of("run", with_products, "--job", "reserve")

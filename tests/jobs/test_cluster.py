@@ -4,7 +4,7 @@ import threading
 import pytest
 
 import xladdin
-from tests.reserves.samples import EXAMPLE, synthetic_block
+from tests.reserves.samples import EXAMPLE, mixed_block, synthetic_block, with_statuses
 from tests.support.books import GENERATOR, edit
 from tests.support.cluster import cluster_in, dead_address
 from tests.support.commands import contents, refusal_of, summary_of
@@ -69,6 +69,15 @@ def test_the_result_is_the_local_one_and_the_scenarios_are_sent_once(cluster, ru
     assert run(scheduler=cluster.address, progress=progress) == local
     assert len(seen) == stages.count("Sending scenarios") == 4 + 2
     assert cluster.plugins() == [[], []]
+
+
+@pytest.mark.filterwarnings("ignore::xladdin.InputWarning")
+def test_living_benefits_and_their_standard_projection_are_the_local_ones(cluster):
+    given = with_statuses(mixed_block(200)), xladdin.generate(202512, 2, count=40)
+    basis = BASIS | {"standard_projection": {}, "guardrail_spread": -0.01}
+    here, there = (xladdin.reserve(*given, basis, scheduler=at) for at in (None, cluster.address))
+    assert there.summary() == here.summary()
+    assert there.contracts.equals(here.contracts)
 
 
 def test_a_worker_dies(cluster, run, local):

@@ -167,7 +167,8 @@ def test_a_glwb_runs_until_few_are_left_on_scenarios_that_long(reserve, tmp_path
 
 
 @pytest.mark.parametrize(
-    ("options", "basis", "place"), [(("--years", 30), "", "--years"), ((), "years = 30", "Basis")]
+    ("options", "basis", "place"),
+    [(("--years", 30), "", "--years"), ((), "years = 30", "--basis, years")],
 )
 def test_a_shorter_horizon_says_how_many_it_cuts_off(reserve, options, basis, place):
     (warning,) = reserve(*options, basis=basis)["warnings"]

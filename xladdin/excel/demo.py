@@ -5,11 +5,13 @@ from pathlib import Path
 
 from xladdin.excel.jobs.base import WorkbookJob
 from xladdin.excel.jobs.generate import Generate
+from xladdin.excel.jobs.reduce import Reduce
 from xladdin.excel.jobs.reserve import Reserve
 from xladdin.excel.jobs.scenarios import ScenarioSheets
 from xladdin.excel.sheets import functions
 from xladdin.excel.sheets.generator import SheetInputs
 from xladdin.excel.sheets.outside import OutsideSheet
+from xladdin.excel.sheets.reserve_basis import Source
 from xladdin.excel.workbook import JOBS, WorkbookRun, new_jobs, run_jobs, save_inputs
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.inputs import FileInputs
@@ -23,10 +25,10 @@ def run_demo(folder: Path, context: Context) -> WorkbookRun:
     """Write example.xlsx and run it. One that is there already may be edited, so it is kept."""
     example = folder / "example.xlsx"
     if not example.exists():
-        usual, reserve = ScenarioSheets.example(), Reserve.example()
+        usual, reserve, reduce = ScenarioSheets.example(), Reserve.example(), Reduce.example()
+        # All 10,000 scenarios, but in annual steps: monthly files would take half a gigabyte.
         chosen = replace(
             usual,
-            inputs=usual.inputs.changed(set="1000"),
             extras=SheetInputs(series=("UST_20y",)),
             files=FileInputs(step="annual"),
             elsewhere=OutsideSheet(compare_with=_SECOND_SET),
@@ -34,7 +36,9 @@ def run_demo(folder: Path, context: Context) -> WorkbookRun:
         statutory = reserve.basis.changed(standard_projection={}, capital={})
         changed: dict[str, WorkbookJob] = {
             "generate": Generate(chosen),
-            "reserve": replace(reserve, basis=statutory),
+            "reserve": replace(reserve, basis=statutory, source=Source(subset="1000")),
+            # With more model points than contracts, guided would be compared with itself.
+            "reduce": replace(reduce, inputs=reduce.inputs.changed(model_points=100)),
         }
         # Some scenario files, for the reserve to be compared on.
         subset = Generated(chosen.inputs.changed(set="200", years=60), context)

@@ -1,1 +1,1 @@
-"""GMDB reserves: a seriatim projection on scenarios, and quick estimates for one contract."""
+"""Reserves: a seriatim projection on scenarios, and quick estimates for one contract."""

@@ -15,6 +15,7 @@ from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import Progress, run_each, split
 from xladdin.core.lanes import WIDTH, tiled, untiled
 from xladdin.reserves.assumptions import Assumptions
+from xladdin.reserves.compiling import compile_projection
 from xladdin.reserves.contracts import Contracts
 from xladdin.reserves.kernel import run_kernel
 from xladdin.reserves.paths import Paths
@@ -103,6 +104,7 @@ def on_threads(stage: str, progress: Progress, threads: int | None) -> Run:
     def run(
         work: Work, paths: Paths, batches: Sequence[Batch]
     ) -> Generator[Projection, None, None]:
+        compile_projection()
         counts = [-(-len(batch.rows) // CONTRACTS_A_PIECE) for batch in batches]
         total = sum(counts)
 

@@ -51,7 +51,7 @@ class Reduce:
         return cls(
             ScenarioSheets.example(),
             Purpose(),
-            ReduceInputs(size=200, report="all", model_points=100),
+            ReduceInputs(size=200, report="all"),
             balance,
         )
 
@@ -95,7 +95,7 @@ class Reduce:
 
     def _scenario_inputs(self) -> Chosen:
         if self.reserve:
-            return self.chosen.for_contracts
+            return self.reserve.scenarios
         if self.purpose.purpose != "surplus" or self.chosen.read_instead:
             return self.chosen.in_use
         years = -(-(self.inputs.horizon or 12) // 12)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Self
 
-from xladdin.core.errors import Key, Place, Problem, about, collecting, refuse, renaming
+from xladdin.core.errors import InputError, Key, Place, Problem, about, collecting, refuse, renaming
 from xladdin.excel.canvas import Fill, Sheet
 from xladdin.excel.forms import find_sheet, first_place, grid_of, path_from
 from xladdin.excel.jobs import scenarios
@@ -32,6 +32,7 @@ from xladdin.jobs.reserve import controls
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
 from xladdin.jobs.reserve.job import ReserveInputs, compute_reserve, write_reserve
 from xladdin.jobs.reserve.mapping import ExtractMapping
+from xladdin.jobs.scenarios.choice import Chosen
 from xladdin.jobs.scenarios.opening import open_source
 
 _ON_STATUTORY = ("standard_projection", "phase_in", "capital")
@@ -91,7 +92,12 @@ class Reserve:
         refuse(problems)
         if file := path_from(source.file, context):
             return cls(
-                chosen, Source(file=file), basis, asked, inforce.without_contracts(), cluster
+                chosen,
+                source.changed(file=file),
+                basis,
+                asked,
+                inforce.without_contracts(),
+                cluster,
             )
         return cls(chosen, source, basis, asked, grid_of(book, inforce.NAME), cluster)
 
@@ -115,6 +121,17 @@ class Reserve:
     def contracts(self) -> str | Grid:
         return self.source.file or self.pasted
 
+    @property
+    def scenarios(self) -> Chosen:
+        """With the years at their default, files are read as far as the contracts need."""
+        chosen, subset = self.chosen, self.source.subset
+        if subset and (chosen.read_instead or chosen.inputs.set != "full" or chosen.inputs.picks):
+            message = "This needs the generator's full set, with no picks. Clear it, or use those."
+            raise InputError(Problem(SOURCE.place(("subset",)), message))
+        if chosen.read_instead and chosen.inputs.left_out("years"):
+            return chosen.read_instead.changed(years=None)
+        return chosen.inputs.changed(set=subset) if subset else chosen.in_use
+
     def check(self, context: Context) -> list[Fill]:
         """The control totals alone."""
         chosen, context = self.chosen, replace(context, rename=self.place)
@@ -130,7 +147,7 @@ class Reserve:
                 about("curve_shifts", "These are left out, as the scenarios are from files.")
             )
             asked = asked.changed(curve_shifts=())
-        source = open_source(chosen.for_contracts, context)
+        source = open_source(self.scenarios, context)
         second = open_source(chosen.compared, context) if chosen.compared else None
         where = source, second, self.cluster.scheduler
         report = compute_reserve(ReserveInputs(self.contracts, basis, asked, *where), context)

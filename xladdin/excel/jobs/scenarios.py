@@ -57,12 +57,6 @@ class ScenarioSheets:
         return self.read_instead or self.inputs
 
     @property
-    def for_contracts(self) -> Chosen:
-        """As `in_use`. With the years at their default, files are read as far as is needed."""
-        is_open = self.read_instead and self.inputs.left_out("years")
-        return self.in_use.changed(years=None) if is_open else self.in_use
-
-    @property
     def compared(self) -> OutsideInputs | None:
         path, funds = self.elsewhere.compare_with, self.elsewhere.goes_funds
         return OutsideInputs(scenarios=path, goes_funds=funds) if path else None

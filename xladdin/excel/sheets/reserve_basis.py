@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from xladdin.core.errors import InputError, Key, Place, Problem, renaming
 from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Text
+from xladdin.core.kinds import Choice, Text
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import Form
@@ -13,6 +13,7 @@ from xladdin.files.grid import Cell, Grid
 from xladdin.jobs.cluster import ClusterInputs
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
 from xladdin.jobs.reserve.mapping import ExtractMapping
+from xladdin.jobs.scenarios.inputs import SETS, SUBSET_SIZES
 from xladdin.jobs.sources import OWN_TABLE, is_shipped, mortality_rows
 
 NAME = "Reserve Basis"
@@ -28,6 +29,14 @@ class Source(Inputs):
             "CSV, Parquet or a workbook. Default: the sheet In-force.",
         ),
     ] = ""
+    subset: Annotated[
+        str | None,
+        Input(
+            Choice({str(size): SETS[str(size)] for size in SUBSET_SIZES}),
+            "Subset for the reserve",
+            "Of Scenario Generator's full set. Default: its own choice.",
+        ),
+    ] = None
 
 
 _BASIS_CELLS = {
@@ -47,7 +56,7 @@ _REPORT_CELLS = {
 }  # fmt: skip
 
 SOURCE, BASIS, REPORT = (
-    Form(NAME, Source, {"file": "C5"}),
+    Form(NAME, Source, {"file": "C5", "subset": "C45"}, added=["subset"]),
     Form(NAME, Basis, _BASIS_CELLS | _ADDED_CELLS, added=_ADDED_CELLS),
     Form(NAME, ReportInputs, _REPORT_CELLS),
 )
@@ -100,11 +109,13 @@ def build(source: Source, basis: Basis, report: ReportInputs, cluster: ClusterIn
         "B31:D31": "Audit trail",
         "B35:D35": "A cluster, for a large block",
         "B38:D38": "Living benefits",
+        "B44:D44": "Fewer scenarios, for a quicker run",
         "J7:O7": "Sensitivities: each value is one more projection",
         "J14:O14": own_mortality.HEADING,
     }.items():
         sheet.band(area, heading)
     SOURCE.draw_wide(sheet, "file", source.file, 6)
+    SOURCE.draw_row(sheet, "subset", source.subset)
     CLUSTER.draw_row(sheet, "scheduler", cluster.scheduler)
     shown: dict[str, Any] = dict(basis) | dict(report)
     shown["mortality"] = basis.mortality.name if is_shipped(basis.mortality) else OWN_TABLE

@@ -112,6 +112,7 @@ TRAIL_COLUMNS = {
     "living_claims": ("Living claims", _CENTS),
 }
 _TRAIL = ResultTable(AUDIT, "B4", "", dict(TRAIL_COLUMNS.values()), 1800, added=7)
+_TITLE = "Stochastic reserve"
 _LIMITS = "A stochastic reserve on a simple asset yield, with no hedging, reinsurance or tax."
 
 
@@ -119,7 +120,7 @@ def build() -> list[Sheet]:
     sheet = Sheet(NAME, holds_results=True, frozen_at="A2")
     sheet.widths(A=2, B=22)
     sheet.width("C:R", 13)
-    sheet.title("Stochastic reserve", "R", _LIMITS)
+    sheet.title(_TITLE, "R", _LIMITS)
     made_by.draw(sheet, "R")
     for table in (_HEADLINE, _WORST, _SENSITIVITIES, _DISTRIBUTION, _TAIL):
         table.draw(sheet)
@@ -183,6 +184,8 @@ def fills(report: Reserve) -> list[Fill]:
     levels = [percentile / 100 for percentile in PERCENTILES]
     amounts = map(report.distribution.var, levels)
     return [
+        # An older workbook's sheet says that it has no living benefits.
+        Fill(NAME, "B1:B2", [[_TITLE], [_LIMITS]]),
         _HEADLINE.fill(headline),
         Fill(NAME, "B21", [[note]]),
         *_WORST.fills(rows_of({name: np.asarray(by_scenario[name])[worst] for name in _OF_WORST})),

@@ -252,7 +252,11 @@ def fills(report: Reserve, lines: dict[str, str], warnings: list[str]) -> list[F
     assert report.statutory
     moved: list[tuple[str, float]] = []
     if transition := report.transition:
-        moved = [("R1, on GOES", transition.r1), ("R2, on the AIRG", transition.r2)]
+        first, second = transition.sets
+        moved = [
+            (f"R1, on the {first} set", transition.r1),
+            (f"R2, on the {second}", transition.r2),
+        ]
         for months, left in rows_of(transition.run_off):
             moved.append((f"Left after {months} months" if months else "R1 - R2", left))
     return [

@@ -9,6 +9,7 @@ import numpy as np
 from xladdin.airg.significance import pick_subset
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, InputWarning, about
+from xladdin.core.kernel_cache import once_for
 from xladdin.core.memory import require_memory
 from xladdin.core.scenarios import ScenarioSet, scaled_weights
 from xladdin.files.result_tables import Columns, frame_of
@@ -98,6 +99,7 @@ def pick(subject: Subject, method: str, size: int | None) -> Picks:
     else:
         if method == "forward":
             _check_forward_fits(subject)
+        _compile_distances()
         require_memory(3 * subject.features.nbytes, "features", "Use fewer scenarios or features.")
         points, progress = (
             Points(subject.features, subject.context.threads),
@@ -113,6 +115,14 @@ def pick(subject: Subject, method: str, size: int | None) -> Picks:
         weights = scaled_weights(weights, len(weights))
     seconds = subject.context.seconds - started
     return Picks(method, rows, subject.numbers[rows], weights, seconds, details, subject.key)
+
+
+@once_for("reduction")
+def _compile_distances() -> None:
+    points, weights = Points(np.eye(3)), np.full(3, 1 / 3)
+    points.gathered(forward.forward(points, weights, 2), weights)
+    farthest(points, 2)
+    pivot.pivots(points, pivot.centre_of(points, 3, 1), 0.5, 3)
 
 
 def _check_forward_fits(subject: Subject) -> None:

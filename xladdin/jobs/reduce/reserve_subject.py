@@ -60,7 +60,8 @@ class ReserveSubject(ScenarioSubject):
             others.append(
                 guarded.reserves("On the guardrail", self.context).reserves - fine.cash_value
             )
-        market = np.hstack([paths[:, 1:] for paths in self.fan_paths()[1].values()])
+        months = np.union1d(self._fan_months[1:], np.arange(12, self.horizon + 1, 12))
+        market = np.hstack(list(self._market_at(months).values()))
         return Guide(base, self._floor, others, market)
 
     @cached_property

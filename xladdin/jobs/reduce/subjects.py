@@ -251,12 +251,18 @@ class ScenarioSubject(Subject):
         return {"scenarios": self.record.inputs}
 
     def fan_paths(self) -> tuple[Floats, dict[str, Floats]]:
+        return self._fan_months / 12, self._market_at(self._fan_months)
+
+    @property
+    def _fan_months(self) -> Ints:
         step = -(-self.horizon // _MOST_FAN_STEPS)
-        months = np.arange(0, self.horizon + 1, step)
+        return np.arange(0, self.horizon + 1, step if step <= 6 else 12 * -(-step // 12))
+
+    def _market_at(self, months: Ints) -> dict[str, Floats]:
         funds = ["US"] * ("US" in self.scenarios.funds)
         names = ["UST_1y", "UST_20y", *funds]
         paths = self._gather(lambda some: np.stack([some.at(n, months) for n in names], 1), *names)
-        return months / 12, dict(zip(names, paths.swapaxes(0, 1), strict=True))
+        return dict(zip(names, paths.swapaxes(0, 1), strict=True))
 
 
 @dataclass(eq=False)

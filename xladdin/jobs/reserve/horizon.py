@@ -1,5 +1,6 @@
 """How long a block is projected for, where some of it is paid for life."""
 
+from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
@@ -40,15 +41,16 @@ def years_needed(contracts: Contracts, basis: Basis, start: int | None) -> int:
 
 def cut_off(contracts: Contracts, basis: Basis, start: int | None, by: Place) -> Iterator[Problem]:
     """A warning, if the basis's years leave many unpaid. `by` is what the user can lengthen."""
-    lifelong = contracts.part(np.flatnonzero(contracts.has(*_FOR_LIFE)))
-    if lifelong.size:
-        *_, alive = _survival(lifelong, basis, start, basis.years)
-        if (share := _share(alive, lifelong.lives)) > _FEW_ENOUGH:
-            yield Problem(
-                by,
-                f"The projection ends after {basis.years} years, which cuts off {share:.2%} of the "
-                "lives that have a GLWB or a GMIB. Their later income is not valued.",
-            )
+    if not (lifelong := contracts.has(*_FOR_LIFE)).any():
+        return
+    alive = deque(_survival(contracts, basis, start, basis.years), maxlen=1)[0]
+    shares = _share(alive, contracts.lives), _share(alive, contracts.lives * lifelong)
+    if max(shares) > _FEW_ENOUGH:
+        yield Problem(
+            by,
+            f"The projection ends after {basis.years} years, which cuts off {shares[0]:.2%} of the "
+            f"block's lives, and {shares[1]:.2%} of those with a GLWB or a GMIB.",
+        )
 
 
 def _share(alive: Floats, lives: Floats) -> float:

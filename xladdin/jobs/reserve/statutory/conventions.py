@@ -29,7 +29,7 @@ def _of_the_reserve(basis: Basis, transition: Transition | None) -> Iterator[tup
     allocation = "The reserve above cash value is allocated by each contract's share of the CTE70"
     yield _OURS, "13", f"{allocation} above its own cash value."
     if transition:
-        r1, r2 = ("first", "second") if transition.r1_is_first else ("second", "first")
+        r1, r2 = transition.sets
         yield _OURS, "2.C", f"R1 is on the {r1} set, taken as GOES, and R2 on the {r2}."
 
 

@@ -136,6 +136,11 @@ class Transition:
     r1_is_first: bool
 
     @property
+    def sets(self) -> tuple[str, str]:
+        """Which of the compared sets gave R1, and which R2."""
+        return ("first", "second") if self.r1_is_first else ("second", "first")
+
+    @property
     def run_off(self) -> Columns:
         """What may still be taken off the reserve, at each quarter's end."""
         months = range(0, PHASE_IN_MONTHS + 1, 3)
@@ -148,7 +153,7 @@ class Transition:
         return {
             "r1": self.r1,
             "r2": self.r2,
-            "r1_set": "first" if self.r1_is_first else "second",
+            "r1_set": self.sets[0],
             "difference": self.r1 - self.r2,
             "run_off": records_of(self.run_off),
         }

@@ -1,0 +1,25 @@
+"""Compiling both projection kernels together, so that no later block has to wait."""
+
+import numpy as np
+
+from xladdin.core.kernel_cache import once_for
+from xladdin.core.names import FUNDS
+from xladdin.reserves.assumptions import Assumptions, Behaviour
+from xladdin.reserves.contracts import RIDER, Contracts
+from xladdin.reserves.kernel import run_kernel
+from xladdin.reserves.paths import Paths
+
+
+@once_for("reserves")
+def compile_projection() -> None:
+    none, table = np.zeros(1), np.zeros((2, 2, 2))
+    columns = dict.fromkeys(Contracts._fields, np.zeros(1, np.int64))
+    given = {
+        "maturity_age": none + 1,
+        "accounts": np.ones((1, len(FUNDS))),
+        "riders": np.zeros(1, RIDER),
+    }
+    one = Contracts(**columns)._replace(**given)  # type: ignore[arg-type]
+    basis = Assumptions(1, table, 0, none, Behaviour(), none, none, 0.0, table[0], none)
+    for with_trail in (False, True):
+        run_kernel(one, basis, Paths.empty(1, 12).tiles, with_trail=with_trail)
