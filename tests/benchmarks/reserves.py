@@ -12,13 +12,7 @@ import numpy as np
 import pandas as pd
 
 import xladdin
-from tests.benchmarks.measure import (
-    in_turns,
-    process,
-    show,
-    show_machine,
-    warm_process,
-)
+from tests.benchmarks.measure import in_turns, process, show, show_machine, warm_process
 from tests.reserves import gan_valdez, plain
 from tests.reserves.samples import (
     EXAMPLE,

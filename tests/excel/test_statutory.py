@@ -116,7 +116,7 @@ def test_a_bad_cell_is_named(book, changes, cell):
 def test_the_function():
     inforce = [["id", "sex", "age", "benefit", "guarantee", "US"], ["A", "M", 75, "rop", 150, 100]]
     basis = [["mortality", "iam2012"], ["capital.tax_rate", 0.3], ["phase_in.difference", 6]]
-    found = dict(call("VM21_RESERVE", inforce, basis, 202606, None, None, None, [["count", 50]]))
+    found = dict(call("VA_STATUTORY", inforce, basis, 202606, None, None, None, [["count", 50]]))
     tables = {
         "standard_projection": {},
         "capital": {"tax_rate": 0.3},

@@ -24,7 +24,7 @@ def close_to(figure):
         ("generate", lambda run: run["files"]["UST.csv"], RATES_DIGEST),
         ("reserve", lambda run: run["cte70"], close_to(25516793.522419795)),
         ("estimate", lambda run: run["cte"], close_to(5315.5679404105485)),
-        ("reduce", lambda run: run["report"][0]["reduced"], close_to(287314.5186108478)),
+        ("reduce", lambda run: run["report"][0]["full"], close_to(287281.3724198003)),
         ("price", lambda run: run["values"]["static"]["value"], close_to(107.39664883295394)),
     ],
 )

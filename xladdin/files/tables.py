@@ -231,7 +231,11 @@ class Table:
     def _mark(self, name: str) -> str | None:
         """The column, or else the table, decides what 1,234 is."""
         marked = self.grid.marked(self.columns[name], self.rows) if name in self.columns else ()
-        return values.decimal_mark(chain(marked, self._sample))
+        return values.decimal_mark(marked) or self._usual_mark
+
+    @cached_property
+    def _usual_mark(self) -> str | None:
+        return values.decimal_mark(self._sample)
 
     def _each(self, name: str, parse: Callable[[object], Any], blank: Any) -> list[Any]:
         """Columns of codes and dates repeat themselves, so each distinct value is parsed once."""
@@ -241,7 +245,7 @@ class Table:
         for index, raw in enumerate(self.raw(name)):
             key = (
                 raw
-                if type(raw) is str
+                if raw is None or type(raw) is str
                 else (type(raw), raw if isinstance(raw, Hashable) else index)
             )
             if key not in known:

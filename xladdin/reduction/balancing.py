@@ -1,6 +1,6 @@
 """One pick from each stratum, chosen so that many weighted averages come out right at once."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,23 +24,20 @@ class Averages(NamedTuple):
 def of_tails(outcomes: Floats, rows: Ints, levels: Sequence[float], tolerance: float) -> Averages:
     """Those that keep the CTEs of equally likely outcomes to within a share, `tolerance`.
 
-    A CTE is the VaR plus the mean excess over it. To first order only that mean matters. The
-    probability of an excess, and the mean excess just below and above, keep the second order.
+    A CTE is the VaR plus the mean excess over it, and to first order only that mean matters. The
+    means of the layers just below and above the VaR keep the second order.
     """
-    ranked, found = np.sort(outcomes), []
+    found = []
     for level in levels:
-        lower, var, upper = np.quantile(
-            ranked, [level - (1 - level) / 4, level, level + (1 - level) / 4]
-        )
-        cte = var + np.maximum(ranked - var, 0).mean() / (1 - level)
+        tail = 1 - level
+        lower, var, upper = np.quantile(outcomes, [level - tail / 4, level, level + tail / 4])
+        excess = np.maximum(outcomes - var, 0)
         # A CTE near 0 has no relative error to speak of.
-        unit = tolerance * (1 - level) * max(abs(cte), 0.002 * np.ptp(ranked), 1e-300)
-        found.append(np.maximum(outcomes - var, 0) / unit)
-        found.append(0.5 * (np.clip(outcomes, lower, var) - lower) / unit)
-        found.append(0.5 * (np.clip(outcomes, var, upper) - var) / unit)
-    return Averages(
-        np.array([each[rows] for each in found]), np.array([each.mean() for each in found])
-    )
+        size = max(abs(var + excess.mean() / tail), 0.002 * np.ptp(outcomes), 1e-300)
+        layers = (outcomes.clip(lower, var) - lower) / 2, (outcomes.clip(var, upper) - var) / 2
+        found += [each / (tolerance * tail * size) for each in (excess, *layers)]
+    values = np.array(found)
+    return Averages(values[:, rows], values.mean(axis=1))
 
 
 def of_percentiles(
@@ -52,7 +49,9 @@ def of_percentiles(
     """
     values, targets = [], []
     for column in paths.T:
-        below, above = np.quantile(column, [np.add(levels, side * tolerance) for side in (-1, 1)])
+        below, above = np.quantile(
+            column, [np.add(levels, side * tolerance).clip(0, 1) for side in (-1, 1)]
+        )
         beyond = np.vstack([column < below[:, None], column > above[:, None]])
         values.append(beyond[:, rows].astype(np.float32) / tolerance)
         targets.append(beyond.mean(axis=1) / tolerance)
@@ -67,29 +66,23 @@ def balanced(averages: Sequence[Averages], starts: Ints, weights: Floats, first:
     """
     values = np.vstack([each.values for each in averages], dtype=np.float32).T.copy()
     targets = np.concatenate([each.targets for each in averages])
-    least = np.concatenate(
-        [
-            np.full(len(each.targets), 0 if each.is_one_sided else -np.inf, np.float32)
-            for each in averages
-        ]
-    )
+    one_sided = np.concatenate([[each.is_one_sided] * len(each.targets) for each in averages])
+    least = np.where(one_sided, 0, -np.inf).astype(np.float32)
     picks, emphasis = first.copy(), np.ones(len(targets), np.float32)
 
-    def rounds() -> Iterator[tuple[float, list[int]]]:
-        for _ in range(_ROUNDS):
-            misses = np.einsum("s,sa", weights, values[picks]) - targets
-            for stratum in np.argsort(-weights, kind="stable"):
-                weight, own = weights[stratum], values[starts[stratum] : starts[stratum + 1]]
-                misses -= weight * values[picks[stratum]]
-                squares = (
-                    np.maximum(own * np.float32(weight) + misses.astype(np.float32), least) ** 2
-                )
-                picks[stratum] = (
-                    starts[stratum] + np.einsum("ca,ca,a->c", squares, squares, emphasis).argmin()
-                )
-                misses += weight * values[picks[stratum]]
-            sizes = abs(np.maximum(misses, least))
-            yield float((sizes**8).sum()), picks.tolist()
-            emphasis[:] *= np.where(sizes > 0.7 * sizes.max(), 1.5, 1).astype(np.float32)
+    def best_of(stratum: int, missed_by_others: Floats) -> int:
+        own = values[starts[stratum] : starts[stratum + 1]] * np.float32(weights[stratum])
+        squares = np.maximum(own + missed_by_others.astype(np.float32), least) ** 2
+        return int(starts[stratum] + np.einsum("ca,ca,a->c", squares, squares, emphasis).argmin())
 
-    return np.array(min(rounds())[1])
+    rounds = []
+    for _ in range(_ROUNDS):
+        misses = np.einsum("s,sa", weights, values[picks]) - targets
+        for stratum in np.argsort(-weights, kind="stable").tolist():
+            misses -= weights[stratum] * values[picks[stratum]]
+            picks[stratum] = best_of(stratum, misses)
+            misses += weights[stratum] * values[picks[stratum]]
+        sizes = abs(np.maximum(misses, least))
+        rounds.append((float((sizes**8).sum()), picks.tolist()))
+        emphasis[sizes > 0.7 * sizes.max()] *= 1.5
+    return np.array(min(rounds)[1])

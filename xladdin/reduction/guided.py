@@ -28,7 +28,7 @@ PERCENTILES = (5, 50, 95)
 # What a miss is measured against: the guide's CTEs and other results' as shares of themselves, and
 # the percentiles in probability.
 _OF_GUIDE, _OF_OTHERS, _OF_PERCENTILES = 0.001, 0.008, 0.017
-_MOST_CANDIDATES = 150
+_USUAL_SIZE, _USUAL_STRATUM, _MOST_CANDIDATES = 200, 50, 150
 
 
 class Guide(NamedTuple):
@@ -121,10 +121,12 @@ def guided(guide: Guide, size: int) -> tuple[Ints, Floats]:
     spaced = (np.linspace(start, stop - 1, _MOST_CANDIDATES) for start, stop in pairwise(cuts))
     places = np.union1d(np.concatenate(list(spaced)).round().astype(np.int64), picks)
     rows, levels = order[places], np.divide(PERCENTILES, 100).tolist()
+    # Fewer picks, or less choice for each, cannot do as well. The guide itself then comes first.
+    slack = max(1, _USUAL_SIZE / size) * max(1, _USUAL_STRATUM * size / len(order)) ** 0.25
     averages = [
         balancing.of_tails(floored, rows, LEVELS, _OF_GUIDE),
-        *(balancing.of_tails(other, rows, LEVELS, _OF_OTHERS) for other in guide.others),
-        balancing.of_percentiles(guide.market, rows, levels, _OF_PERCENTILES),
+        *(balancing.of_tails(other, rows, LEVELS, slack * _OF_OTHERS) for other in guide.others),
+        balancing.of_percentiles(guide.market, rows, levels, slack * _OF_PERCENTILES),
     ]
     starts, first = np.searchsorted(places, cuts), np.searchsorted(places, picks)
     return rows[balancing.balanced(averages, starts, weights, first)], weights

@@ -63,10 +63,11 @@ def lapse_rate(rules: Rules, has_rider: bool, terms: MonthTerms, state: State) -
     if rules.is_prescribed:
         rate = state.surrender_rate
     elif company.floor != 1 or company.ceiling != 1:
-        guarantee = death_guarantee(state)
         if has_rider:
-            guarantee = greater(guarantee, state.living_base)
-        ratio = guarantee / greater(state.account, NEARLY_NOTHING)
+            # An empty account's ratio is undefined, but nobody lapses from it.
+            ratio = greater(death_guarantee(state), state.living_base) / state.account
+        else:
+            ratio = death_guarantee(state) / greater(state.account, NEARLY_NOTHING)
         multiple = fma(ratio, -company.slope, 1 + company.slope * company.trigger)
         rate *= lesser(greater(multiple, company.floor), company.ceiling)
         if company.ceiling > 1:

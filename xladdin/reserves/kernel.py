@@ -10,22 +10,9 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.compiler import inlined, uncounted_kernel
-from xladdin.core.lanes import (
-    align_stack,
-    broadcast,
-    fma,
-    load,
-    rarely,
-    store,
-)
+from xladdin.core.lanes import align_stack, broadcast, fma, load, rarely, store
 from xladdin.core.room import zero_lanes
-from xladdin.core.structs import (
-    clear,
-    dtype_of,
-    restore,
-    save,
-    save_first_lane,
-)
+from xladdin.core.structs import clear, dtype_of, restore, save, save_first_lane
 from xladdin.reserves import mechanics
 from xladdin.reserves.assumptions import Assumptions
 from xladdin.reserves.behaviour import Rules, rules_of
@@ -34,12 +21,7 @@ from xladdin.reserves.death_only import project_death_benefits
 from xladdin.reserves.month import run_month
 from xladdin.reserves.paths import COLUMNS, DISCOUNT
 from xladdin.reserves.schedule import Schedule, schedule_of
-from xladdin.reserves.state import (
-    NEARLY_NOTHING,
-    State,
-    Totals,
-    Workings,
-)
+from xladdin.reserves.state import NEARLY_NOTHING, State, Totals, Workings
 from xladdin.reserves.years import Results, close_year, holding, index, outgo
 
 _WORKINGS = dtype_of(Workings)

@@ -69,7 +69,8 @@ def run_month(
         mechanics.ratchet_death_base(anniversary, state)
         if has_rider:
             mechanics.step_up_living_base(rider, anniversary, state)
-    mechanics.pay_death_claims(terms, state, totals)
+    if policy.has_death_benefit:
+        mechanics.pay_death_claims(terms, state, totals)
     mechanics.pay_expenses(policy, schedule.contract_expenses[year], state, totals)
     mechanics.remove_deaths(terms, state, noted)
     if has_rider and rider.kind == GMIB:

@@ -114,7 +114,7 @@ def gmdb_reserve(
         (_ONE_CONTRACT, _TEN_YEARS, 202512), 104763.37, "A plain NumPy projection", 2, 2, 0.005
     ),
 )
-def vm21_reserve(
+def va_statutory(
     inforce: Rows, basis: dict[str, Any], mortality: Rows | None = None, **given: Any
 ) -> list[list[object]]:
     """A block's statutory figures, with the standard projection and C-3. The basis may have names

@@ -11,11 +11,7 @@ from xladdin.jobs.context import Context
 from xladdin.jobs.generate.keepers import FAN_TENORS
 from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
 from xladdin.jobs.reduce.reserve_subject import ReserveSubject
-from xladdin.jobs.reduce.subjects import (
-    MatrixSubject,
-    ScenarioSubject,
-    SurplusSubject,
-)
+from xladdin.jobs.reduce.subjects import MatrixSubject, ScenarioSubject, SurplusSubject
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import read_inforce
 from xladdin.jobs.reserve.valuation import needs_of

@@ -20,12 +20,7 @@ from xladdin.jobs.reserve.basis import Basis, ReportInputs
 from xladdin.jobs.reserve.horizon import recorded_basis
 from xladdin.jobs.reserve.inforce import read_inforce
 from xladdin.jobs.reserve.outcomes import Runs
-from xladdin.jobs.reserve.report import (
-    LEVELS,
-    Reserve,
-    contract_row,
-    scenario_row,
-)
+from xladdin.jobs.reserve.report import LEVELS, Reserve, contract_row, scenario_row
 from xladdin.jobs.reserve.statutory import disclosures
 from xladdin.jobs.reserve.valuation import Valuation, needs_of, scenarios_for
 from xladdin.jobs.scenarios.gate import require_monthly, warn_unless_random

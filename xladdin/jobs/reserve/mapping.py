@@ -5,17 +5,7 @@ from typing import Annotated, Any
 
 from xladdin.core.errors import Argument, Problem, about
 from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import (
-    Choice,
-    Date,
-    Flag,
-    Kind,
-    Named,
-    Number,
-    Rate,
-    Text,
-    Whole,
-)
+from xladdin.core.kinds import Choice, Date, Flag, Kind, Named, Number, Rate, Text, Whole
 from xladdin.core.mortality import SEX
 from xladdin.core.names import FUNDS
 from xladdin.core.values import spelling

@@ -13,12 +13,7 @@ from xladdin.files.result_tables import Columns, records_of
 from xladdin.jobs.reserve.assumptions import no_start
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.statutory.inputs import Capital
-from xladdin.reserves.statutory import (
-    PHASE_IN_MONTHS,
-    Aggregate,
-    CapitalFormula,
-    not_yet_phased_in,
-)
+from xladdin.reserves.statutory import PHASE_IN_MONTHS, Aggregate, CapitalFormula, not_yet_phased_in
 
 GOES_START = 202512
 """Its month 0 is 1 January 2026."""
