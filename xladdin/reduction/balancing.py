@@ -7,7 +7,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 
-_ROUNDS = 40
+_ROUNDS, _COMPONENTS = 40, 12
 
 
 class Averages(NamedTuple):
@@ -40,6 +40,26 @@ def of_tails(outcomes: Floats, rows: Ints, levels: Sequence[float], tolerance: f
     return Averages(values[:, rows], values.mean(axis=1))
 
 
+def of_drivers(
+    drivers: Floats, outcomes: Floats, rows: Ints, levels: Sequence[float], tolerance: float
+) -> Averages:
+    """The means of the drivers' main components in each tail, to within some standard deviations.
+
+    A stand-in's own errors follow what drives it. Where the picks keep those, the errors cancel.
+    """
+    found = []
+    for level in levels:
+        in_tail = outcomes > np.quantile(outcomes, level)
+        if in_tail.sum() > 2 * _COMPONENTS:
+            gaps = drivers[in_tail] - drivers[in_tail].mean(axis=0)
+            variances, axes = np.linalg.eigh(np.einsum("si,sj", gaps, gaps) / len(gaps))
+            scaled = (axes / np.sqrt(variances.clip(1e-6)))[:, -_COMPONENTS:]
+            scores = np.zeros((scaled.shape[1], len(outcomes)))
+            scores[:, in_tail] = np.einsum("si,ic->cs", gaps, scaled)
+            found += list(scores[:, rows] / (tolerance * in_tail.mean()))
+    return Averages(np.reshape(found, (-1, len(rows))), np.zeros(len(found)))
+
+
 def of_percentiles(
     paths: Floats, rows: Ints, levels: Sequence[float], tolerance: float
 ) -> Averages:
@@ -47,14 +67,15 @@ def of_percentiles(
 
     A percentile is that close unless too much of the picks' weight lies that far to one side of it.
     """
-    values, targets = [], []
+    # A miss of the whole tolerance could put a percentile far out, so less is aimed at.
+    values, targets, unit = [], [], 0.7 * tolerance
     for column in paths.T:
         below, above = np.quantile(
             column, [np.add(levels, side * tolerance).clip(0, 1) for side in (-1, 1)]
         )
         beyond = np.vstack([column < below[:, None], column > above[:, None]])
-        values.append(beyond[:, rows].astype(np.float32) / tolerance)
-        targets.append(beyond.mean(axis=1) / tolerance)
+        values.append(beyond[:, rows].astype(np.float32) / unit)
+        targets.append(beyond.mean(axis=1) / unit)
     return Averages(np.vstack(values), np.concatenate(targets), is_one_sided=True)
 
 

@@ -27,7 +27,8 @@ _SHARES_FOR_MANY_USES, _DORMANT_FOR_MANY_USES = (0.35, 0.24, 0.21, 0.2), (1, 0.3
 PERCENTILES = (5, 50, 95)
 # What a miss is measured against: the guide's CTEs and other results' as shares of themselves, and
 # the percentiles in probability.
-_OF_GUIDE, _OF_OTHERS, _OF_PERCENTILES = 0.001, 0.008, 0.017
+_OF_GUIDE, _OF_OTHERS, _OF_PERCENTILES = 0.001, 0.008, 0.018
+_OF_DRIVERS = 0.06
 _USUAL_SIZE, _USUAL_STRATUM, _MOST_CANDIDATES = 200, 50, 150
 
 
@@ -38,12 +39,14 @@ class Guide(NamedTuple):
         values: Before their `floor`, which would hide the order below it.
         others: More results whose tails are to be kept, with any floor applied.
         market: Rates and funds through time, a column each, whose percentiles are to be kept.
+        drivers: If the values are only a stand-in, what their errors depend on, a column each.
     """
 
     values: Floats
     floor: float = -np.inf
     others: Sequence[Floats] = ()
     market: Floats | None = None
+    drivers: Floats | None = None
 
 
 def _cuts(count: int, size: int, at_floor: float, has_many_uses: bool) -> Ints:
@@ -128,5 +131,9 @@ def guided(guide: Guide, size: int) -> tuple[Ints, Floats]:
         *(balancing.of_tails(other, rows, LEVELS, slack * _OF_OTHERS) for other in guide.others),
         balancing.of_percentiles(guide.market, rows, levels, slack * _OF_PERCENTILES),
     ]
+    if guide.drivers is not None:
+        averages.append(
+            balancing.of_drivers(guide.drivers, floored, rows, LEVELS, slack * _OF_DRIVERS)
+        )
     starts, first = np.searchsorted(places, cuts), np.searchsorted(places, picks)
     return rows[balancing.balanced(averages, starts, weights, first)], weights

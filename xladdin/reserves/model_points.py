@@ -42,8 +42,8 @@ def _traits(contracts: Contracts) -> Floats:
             100 * contracts.company_fee,
             50 * contracts.fund_fee,
             np.minimum(contracts.duration, 120) / 200,
-            1.5 * mix.sum(axis=1),
-            1.5 * mix,
+            3 * mix.sum(axis=1),
+            2 * mix,
             *_rider_traits(contracts, held),
         ]
     )

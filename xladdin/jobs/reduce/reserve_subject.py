@@ -20,8 +20,9 @@ from xladdin.reduction.guided import Guide
 from xladdin.reserves.model_points import model_points
 
 # The other bases need less accuracy than the base, so they get this share of its model points.
-_COARSE = 0.15
+_COARSE = 0.1
 _FEWEST_COARSE = 50
+_DRIVING_MONTHS = (48, 120, 216)
 
 
 @dataclass(eq=False)
@@ -62,7 +63,16 @@ class ReserveSubject(ScenarioSubject):
             )
         months = np.union1d(self._fan_months[1:], np.arange(12, self.horizon + 1, 12))
         market = np.hstack(list(self._market_at(months).values()))
-        return Guide(base, self._floor, others, market)
+        drivers = None if fine.contracts is whole.contracts else self._fund_growth()
+        return Guide(base, self._floor, others, market, drivers)
+
+    def _fund_growth(self) -> Floats | None:
+        """Model points never have quite the block's mix of funds."""
+        if not (funds := self.inforce.contracts.funds_held):
+            return None
+        months = np.minimum(_DRIVING_MONTHS, self._valuation.paths.months)
+        wealth = self._gather(lambda some: np.hstack([some.at(n, months) for n in funds]), *funds)
+        return np.asarray(np.log(wealth.clip(1e-6)))
 
     @cached_property
     def _runs(self) -> Runs:
