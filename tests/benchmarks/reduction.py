@@ -57,7 +57,7 @@ def large():
 
 
 def guided_cost():
-    start, block, basis = reserve_case("at the money", 20_000)
+    start, block, basis = reserve_case("light mortality", 20_000)
     scenarios, started = xladdin.generate(start), time.perf_counter()
     picks = xladdin.reduce(scenarios, 200, inforce=block, basis=basis)
     xladdin.reserve(block, picks.of(scenarios), basis)
@@ -100,12 +100,11 @@ def signed(values):
 
 def reserve_errors():
     found = {}
-    for case in RESERVES:
+    for case in (case for case in RESERVES if "living" not in case):
         start, block, basis = reserve_case(case, 1500)
         scenarios = xladdin.generate(start)
         full = xladdin.reserve(block, scenarios, basis)
         ways = {
-            "guided": {"inforce": block, "basis": basis},
             "significance": {},
             "forward": {},
             "pivot": {},

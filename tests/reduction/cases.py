@@ -1,4 +1,7 @@
-"""Cases on which the methods' errors are measured. None was used to tune a method."""
+"""Cases on which the methods' errors are measured.
+
+guided was tuned on other blocks, and on the first case at 20,000 rows, which is not measured.
+"""
 
 import tomllib
 
