@@ -21,11 +21,16 @@ class Averages(NamedTuple):
     is_one_sided: bool = False
 
 
-def of_tails(outcomes: Floats, rows: Ints, levels: Sequence[float], tolerance: float) -> Averages:
+def of_tails(
+    outcomes: Floats, rows: Ints, levels: Sequence[float], tolerance: float, lumpiness: float = 0
+) -> Averages:
     """Those that keep the CTEs of equally likely outcomes to within a share, `tolerance`.
 
     A CTE is the VaR plus the mean excess over it, and to first order only that mean matters. The
     means of the layers just below and above the VaR keep the second order.
+
+    A tail of a few scenarios cannot be kept so closely, and trying would spoil all else. So a miss
+    of `lumpiness` times the worst scenario's own part is always tolerated.
     """
     found = []
     for level in levels:
@@ -35,7 +40,8 @@ def of_tails(outcomes: Floats, rows: Ints, levels: Sequence[float], tolerance: f
         # A CTE near 0 has no relative error to speak of.
         size = max(abs(var + excess.mean() / tail), 0.002 * np.ptp(outcomes), 1e-300)
         layers = (outcomes.clip(lower, var) - lower) / 2, (outcomes.clip(var, upper) - var) / 2
-        found += [each / (tolerance * tail * size) for each in (excess, *layers)]
+        unit = max(tolerance * tail * size, lumpiness * excess.max() / len(outcomes))
+        found += [each / unit for each in (excess, *layers)]
     values = np.array(found)
     return Averages(values[:, rows], values.mean(axis=1))
 
