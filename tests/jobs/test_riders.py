@@ -84,6 +84,13 @@ def test_a_rider_that_would_pay_nothing_is_pointed_out(row, words):
     assert words in warning
 
 
+def test_a_blank_rider_or_product_among_filled_rows_is_pointed_out():
+    (warning,) = read({"living": None, "living_years": None}, first=PLAIN | GMAB)[1]
+    assert "In row 3, living is blank" in warning
+    (warning,) = read({"Plan": None}, first=PLAIN | {"Plan": "007"}, mapping=PRODUCTS)[1]
+    assert "In row 3, the product is blank" in warning
+
+
 def test_fillers_on_rows_with_no_rider_are_passed_over():
     zeros = dict.fromkeys(["living_base", "living_fee_months", "living_years", "income_rate"], 0)
     nulls = dict.fromkeys(["living", "living_base", "living_fee", "living_ratchet"], "NULL")

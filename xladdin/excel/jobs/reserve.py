@@ -35,7 +35,7 @@ from xladdin.jobs.reserve.mapping import ExtractMapping
 from xladdin.jobs.scenarios.choice import Chosen
 from xladdin.jobs.scenarios.opening import open_source
 
-_ON_STATUTORY = ("standard_projection", "phase_in", "capital")
+_SHOWN_ELSEWHERE = ("mortality", "mapping", "measure", "standard_projection", "phase_in", "capital")
 
 
 @dataclass(frozen=True)
@@ -153,13 +153,7 @@ class Reserve:
         report = compute_reserve(ReserveInputs(self.contracts, basis, asked, *where), context)
         summary, block = write_reserve(report, asked, staging, context), report.inforce
         lapses = [name for name in Basis.model_fields if "lapse" in name or "surrender" in name]
-        others = Basis.model_fields.keys() - {
-            *lapses,
-            "mortality",
-            "mapping",
-            "measure",
-            *_ON_STATUTORY,
-        }
+        others = Basis.model_fields.keys() - {*lapses, *_SHOWN_ELSEWHERE}
         lines = {
             "Contracts": f"{len(block.ids):,} rows, from {block.source}",
             "Basis": f"{basis.measure}; {basis.mortality.name}; "

@@ -88,11 +88,8 @@ class Extract:
         found = table.columns
         wanted = dict(zip(plain, plain, strict=True)) | theirs
         ours = {name: found[heading] for name, heading in wanted.items() if heading in found}
-        self.by_code = {"account_value", "fund"} <= {
-            *ours,
-            *mapping.values,
-            *self._in_products,
-        } and not (ours.keys() & {*FUNDS, *subaccounts})
+        known, by_fund = {*ours, *mapping.values, *self._in_products}, {*FUNDS, *subaccounts}
+        self.by_code = {"account_value", "fund"} <= known and not ours.keys() & by_fund
         """Whether each row has one account value, with the code of its fund or subaccount."""
         needed = [theirs[name] for name in theirs if not (self.by_code and name in subaccounts)]
         lacking = (name for name in _NEEDED if name not in {*given, *self._in_products})
@@ -194,9 +191,15 @@ class Extract:
 
         Some extracts fill in every row, and some columns serve both benefits.
         """
-        columns, given = self.table.columns, values > 0
-        is_alone = name in columns and list(columns.values()).count(columns[name]) == 1
-        return given & ~used & (is_alone and not (given.all() and used.any()))
+        given = values > 0
+        return given & ~used & (self.has_own_column(name) and not (given.all() and used.any()))
+
+    def has_own_column(self, name: str) -> bool:
+        columns = self.table.columns
+        return name in columns and list(columns.values()).count(columns[name]) == 1
+
+    def rows_without_product(self) -> Any:
+        return _PRODUCT in self.table.columns and self._products == len(self.mapping.products)
 
     def blame(self, rows: Any, name: str, message: str, is_blank: bool = False) -> None:
         """Note a problem in each of these rows that has none yet, as one slip can lead to more.

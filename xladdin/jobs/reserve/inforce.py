@@ -93,6 +93,9 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
     contracts, doubts = _contracts(extract, lives, riders.terms(lives, basis))
     if basis.standard_projection:
         contracts = contracts._replace(automatic_withdrawal=extract.flags("automatic_withdrawal"))
+    doubts += extract.doubt(
+        extract.rows_without_product(), "the product is blank, so it adds no terms"
+    )
     sharing = basis.revenue_sharing_guaranteed + basis.revenue_sharing_other
     above = "fund_fee is below the basis's revenue sharing, which should come out of it"
     doubts += extract.doubt(contracts.fund_fee < sharing - 1e-12, above)

@@ -121,6 +121,9 @@ class Riders:
         )
         unnamed = self._is_unnamed & extract.strays("living_base", given["living_base"], has_one)
         extract.blame(unnamed, "living", "This row has a living_base. Name its rider, or say none.")
+        # Where every row has a base, that may be only the extract's way of filling a blank.
+        is_based = (given["living_base"] > 0) & extract.has_own_column("living_base")
+        self._doubts["living is blank, so living_base is not valued"] = self._is_unnamed & is_based
 
     def check(self, contracts: Contracts, horizon: int) -> None:
         """Against the rest of each contract. `horizon` is in years."""
