@@ -43,9 +43,11 @@ def press(excel, *how):
 def assert_equals_a_run(excel, book, changes, job, sheet):
     here = Excel(xladdin.run_workbook(edit(book, changes), job).workbook)[sheet]._cells
     there = {(row, column): value for row, column, value in excel("sheet", sheet)}
-    assert there == {
-        at: x if isinstance(x, str) else pytest.approx(x, rel=1e-9) for at, x in here.items()
-    }
+    assert there == {at: nearly(x) for at, x in here.items()}
+
+
+def nearly(value):
+    return value if isinstance(value, str) else pytest.approx(value, rel=1e-9)
 
 
 def test_every_function_and_one_server_for_two_workbooks(installed, excel):
@@ -53,7 +55,7 @@ def test_every_function_and_one_server_for_two_workbooks(installed, excel):
     for name, arguments in CALLS.items():
         there, here = (np.array(x, object) for x in (results[name], call(name, *arguments)))
         assert there.shape == here.shape, name
-        assert list(there.flat) == pytest.approx(list(here.flat), rel=1e-9), name
+        assert list(there.flat) == list(map(nearly, here.flat)), name
     (server,) = installed.servers()
     with_another = excel("calculate", {"AIRG_MRP": [201312]}, "D:\\two.xlsx")
     assert (with_another["results"], installed.servers()) == ({"AIRG_MRP": 0.0425}, [server])

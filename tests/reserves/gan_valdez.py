@@ -84,7 +84,7 @@ def present_values(policy, wealth, forward_rates, mortality):
     product, sex, issued, matures, born, rider_fee, base, balance, funds = policy
     since, left = _months(issued, TODAY), _months(TODAY, matures)
     years = left // 12 + 1
-    grown = np.insert(wealth[:, : 12 * years] @ funds / sum(funds), 0, 1, axis=1)
+    grown = np.insert(wealth[:, : 12 * years] @ funds / max(sum(funds), 1), 0, 1, axis=1)
     yields = 2 * np.expm1(np.append(forward_rates[: 12 * years], 0) / 2)
     rates = np.broadcast_to(yields[None, :, None], (*grown.shape, 10))
     scenarios = xladdin.ScenarioSet(201405, np.arange(1, 1001), np.ones(1000), rates, {"US": grown})
