@@ -1,6 +1,6 @@
 """Cases on which the methods' errors are measured.
 
-guided was tuned on other blocks, and on the first case at 20,000 rows, which is not measured.
+guided was tuned on other blocks, and on two of these cases at 20,000 rows.
 """
 
 import tomllib

@@ -113,32 +113,10 @@ def _nearest_to_sums(ranked: Floats, cuts: Ints) -> Ints:
     return np.array(picks[::-1])
 
 
-def _ranked(guide: Guide) -> Ints:
-    """The scenarios from best to worst.
-
-    One that is harmless to the guide, but in another result's far tail, moves up among the finer
-    strata. A heavy pick could not stand for it.
-    """
-
-    def share_above(values: Floats) -> Floats:
-        return 1 - (np.argsort(np.argsort(values, kind="stable")) + 1) / len(values)
-
-    own = share_above(guide.values)
-    moved = own
-    for other in guide.others:
-        above = share_above(other)
-        in_tail = (other > guide.floor) & (above < 1 - LEVELS[1])
-        # It stays out of the guide's own last 2%, and spreads over twice its share.
-        moved = np.minimum(moved, np.where(in_tail, 1 - LEVELS[2] + 2 * above, 1))
-    is_harmless = (guide.values <= guide.floor) | (own > 1 - LEVELS[0])
-    return np.argsort(-np.where(is_harmless, moved, own), kind="stable")
-
-
 def guided(guide: Guide, size: int) -> tuple[Ints, Floats]:
     """Rows and weights."""
-    order, floored = _ranked(guide), np.maximum(guide.values, guide.floor)
-    is_floored = [guide.values <= guide.floor, *(other <= guide.floor for other in guide.others)]
-    at_floor = float(np.all(is_floored, axis=0).mean())
+    order, floored = np.argsort(guide.values, kind="stable"), np.maximum(guide.values, guide.floor)
+    at_floor = float((guide.values <= guide.floor).mean())
     cuts = _cuts(len(order), size, at_floor, guide.market is not None)
     picks, weights = _nearest_to_sums(floored[order], cuts), np.diff(cuts) / len(order)
     if guide.market is None:
