@@ -1,4 +1,4 @@
-"""A shortcut for death benefits alone, on the company's assumptions. It is a third faster.
+"""A shortcut for death benefits alone, on the company's assumptions. It is a fifth faster.
 
 With no rider, fees and withdrawals are shares of the account. So the account is a known multiple of
 its holding: the starting fund values, grown by their wealth factors. Pro rata, the roll-up is known
