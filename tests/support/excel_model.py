@@ -8,6 +8,7 @@ as harsh as Excel where that is known to bite:
 - A protected sheet takes a write in its unlocked cells, and then fails.
 - A merged cell drops all but its first value, and part of one cannot be cleared.
 - Excel 2016 has no Formula2, and part of an array formula cannot be changed there.
+- A chart whose axis was deleted, or whose sheet is protected, refuses a change to that axis.
 - A saved formula that calls the add-in opens as #NAME?.
 
 It calculates only the add-in's functions of constants. Other formulas keep their results.
@@ -112,7 +113,8 @@ class Workbooks(Collection):
 @lru_cache(maxsize=8)
 def _saved_sheets(path, content):
     saved, sheets = SavedBook(path), {}
-    xml = zipfile.ZipFile(io.BytesIO(content)).read("xl/workbook.xml").decode()
+    package = zipfile.ZipFile(io.BytesIO(content))
+    xml = package.read("xl/workbook.xml").decode()
     names = re.findall(r'definedName name="(\w+)" localSheetId="(\d+)"', xml)
     for index, name in enumerate(saved.sheet_names):
         xml = saved._sheet_xml(name).decode()
@@ -128,8 +130,20 @@ def _saved_sheets(path, content):
             arrays={at(cell): cells_in(area) for cell, area, _ in formulas if area},
             merged=[cells_in(area) for area in re.findall(r'mergeCell ref="([\w:]+)"', xml)],
             names=[text for text, sheet in names if int(sheet) == index],
+            charts=_chart_names(package, index + 1),
         )
     return sheets
+
+
+def _chart_names(package, number):
+    links = f"xl/worksheets/_rels/sheet{number}.xml.rels"
+    found = (
+        re.findall(r"drawings/\w+\.xml", package.read(links).decode())
+        if links in package.namelist()
+        else ()
+    )
+    drawn = "".join(package.read(f"xl/{name}").decode() for name in found)
+    return re.findall(r'cNvPr id="\d+" name="([^"]*)"', drawn)
 
 
 def _stored(value):
@@ -147,6 +161,7 @@ class Workbook(Part):
         for name, saved in _saved_sheets(path, path.read_bytes()).items():
             self._sheets.append(sheet := Worksheet(self, name))
             sheet._take(saved.cells, saved.formulas, saved.arrays, saved.merged, saved.names)
+            sheet._draw(saved.charts)
             for cell, formula in saved.formulas.items():
                 app._results[formula] = saved.cells.get(cell)
                 if ADD_IN_CALL.search(formula):
@@ -204,12 +219,56 @@ class ListObject(Part):
     AutoFilter = property(lambda self: self._filter)
 
 
+class TickLabels(Part):
+    NumberFormat = None
+
+
+class Axis(Part):
+    """Its maximum is None until the add-in sets one."""
+
+    def __init__(self, sheet):
+        self._sheet, self._maximum, self._labels = sheet, None, TickLabels()
+
+    def _set_maximum(self, value):
+        if self._sheet._protected or not value > 0:
+            raise ExcelError("Method 'MaximumScale' of object 'Axis' failed")
+        self._maximum = value
+
+    MaximumScale = property(lambda self: self._maximum, _set_maximum)
+    TickLabels = property(lambda self: self._labels)
+
+
+class Chart(Part):
+    def __init__(self, sheet):
+        self._axes = {1: Axis(sheet), 2: Axis(sheet)}
+
+    def HasAxis(self, Index1, Index2):
+        return Index1 in self._axes and Index2 == 1
+
+    def Axes(self, Type, AxisGroup):
+        if not self.HasAxis(Type, AxisGroup):
+            raise ExcelError("Method 'Axes' of object '_Chart' failed")
+        return self._axes[Type]
+
+
+class ChartObject(Part):
+    def __init__(self, sheet, name):
+        self._name, self._chart = name, Chart(sheet)
+
+    Name = property(lambda self: self._name)
+    Chart = property(lambda self: self._chart)
+
+
 class Worksheet(Part):
     def __init__(self, book, name):
         self._app, self._book, self._name = book._app, book, name
         self._protected, self._unlocked, self._currency = False, set(), set()
         self._filter, self._tables = AutoFilter(self), []
         self._take({}, {}, {}, [], [])
+        self._draw([])
+
+    def _draw(self, charts):
+        self._drawn = {name: ChartObject(self, name) for name in charts}
 
     def _take(self, cells, formulas, arrays, merged, names):
         self._cells, self._formulas, self._arrays = dict(cells), dict(formulas), dict(arrays)
@@ -235,6 +294,9 @@ class Worksheet(Part):
             return Range(self, *at(Cell1), *at(Cell1.rpartition(":")[2]))
         return Range(self, *Cell1._box[:2], *Cell2._box[2:])
 
+    def ChartObjects(self):
+        return Collection(list(self._drawn.values()))
+
     def ShowAllData(self):
         self._filter.ShowAllData()
 
@@ -247,6 +309,7 @@ class Worksheet(Part):
             raise ExcelError("Workbook is protected and cannot be changed.")
         copied = Worksheet(book, self._name + " (2)" * (self._name in book._charts))
         copied._take(self._cells, self._formulas, self._arrays, self._merged, self._names)
+        copied._draw(self._drawn)
         book._sheets.insert(book._sheets.index(After) + 1, copied)
         self._app._active = copied
 

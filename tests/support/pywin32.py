@@ -67,6 +67,14 @@ class Reference:
 
         return call
 
+    @property
+    def _oleobj_(self):
+        """The bare IDispatch, through which xlwings reads a property that takes indexes."""
+        return SimpleNamespace(
+            GetIDsOfNames=lambda locale, name: name,
+            Invoke=lambda name, locale, use, has_result, *given: self._member(name)(*given),
+        )
+
     def __getattr__(self, name):
         if name.startswith("_"):
             raise AttributeError(name)

@@ -11,7 +11,7 @@ from xladdin.cli.options import Json, OutFolder, Threads, options_of, scenario_o
 from xladdin.jobs.cluster import ClusterInputs
 from xladdin.jobs.estimate.inputs import EstimateContract, EstimateOptions
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
-from xladdin.jobs.scenarios.choice import Comparison, OutsideInputs, chosen_and
+from xladdin.jobs.scenarios.choice import Comparison, chosen_and
 from xladdin.jobs.sources import group_from
 
 _InForce = Annotated[Path, typer.Argument(help="The contracts: CSV, Parquet or a workbook.")]
@@ -49,8 +49,7 @@ def reserve(
     """Compute the CTE70 reserve of a block of variable annuities."""
     with running(threads) as context:
         scheduler = ClusterInputs(scheduler=given.pop("scheduler")).scheduler
-        second, funds = given.pop("compare_with"), given["goes_funds"]
-        compared = None if second is None else OutsideInputs(scenarios=second, goes_funds=funds)
+        compared = Comparison(compare_with=given.pop("compare_with")).second(given["goes_funds"])
         chosen, asked = chosen_and(ReportInputs, given)
         assumed = group_from(Basis, basis, "basis")
         from xladdin.jobs.reserve.job import ReserveInputs, reserve_into

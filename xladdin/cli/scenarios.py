@@ -7,10 +7,9 @@ from xladdin.cli import summaries
 from xladdin.cli.console import report, running
 from xladdin.cli.options import Json, OutFolder, Threads, options_of, scenario_options
 from xladdin.core.errors import about, refuse
-from xladdin.core.inputs import Inputs
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.inputs import FileInputs
-from xladdin.jobs.scenarios.choice import Chosen, OutsideInputs, chosen_and
+from xladdin.jobs.scenarios.choice import Chosen, Comparison, OutsideInputs, chosen_and
 
 
 @options_of(FileInputs, "Files")
@@ -33,16 +32,22 @@ def generate(out: OutFolder, threads: Threads = None, as_json: Json = False, **g
     report(found, summaries.generate(found), as_json)
 
 
+@options_of(Comparison, "Report")
 @scenario_options
 def summary(out: OutFolder, threads: Threads = None, as_json: Json = False, **given: Any) -> None:
-    """Report any scenarios' calibration and percentiles, with charts."""
+    """Report any scenarios' calibration, percentiles and tails, with charts."""
     with running(threads) as context:
-        found = _summarised(chosen_and(Inputs, given)[0], out, context)
+        chosen, comparison = chosen_and(Comparison, given)
+        found = _summarised(chosen, out, context, comparison.second(given["goes_funds"]))
     report(found, summaries.generate(found), as_json)
 
 
-def _summarised(chosen: Chosen, out: Path, context: Context) -> dict[str, Any]:
+def _summarised(
+    chosen: Chosen, out: Path, context: Context, compared: OutsideInputs | None = None
+) -> dict[str, Any]:
     from xladdin.excel.jobs.summary import summarise_into
     from xladdin.jobs.scenarios.opening import open_source
+    from xladdin.jobs.summary.job import second_set
 
-    return summarise_into(out, open_source(chosen, context), context)[1]
+    second = second_set(open_source(compared, context), context) if compared else None
+    return summarise_into(out, open_source(chosen, context), context, second)[1]

@@ -27,6 +27,10 @@ class Kind(ABC):
     def convert(self, raw: Any, mark: str | None) -> Any:
         """The clean value, or ValueError with the rest of a sentence that starts with `raw`."""
 
+    def words(self, value: Any) -> str:
+        """A clean value, as a report says it."""
+        return str(value)
+
     def parse(self, raw: object, mark: str | None = None) -> Any:
         """The clean value, or ValueError with a whole message. `mark` is the decimal mark."""
         if values.is_blank(raw):
@@ -61,6 +65,9 @@ class Number(Kind):
             return f" above {low}" if self.above else f" of {low} or more"
         return f" above {low}, up to {high}" if self.above else f" from {low} to {high}"
 
+    def words(self, value: Any) -> str:
+        return f"{value:,.12g}"
+
     def holds(self, number: Any) -> Any:
         """Whether a number, or each of an array of them, is within the limits."""
         return (number > self.low if self.above else number >= self.low) & (number <= self.high)
@@ -85,6 +92,9 @@ class Rate(Number):
     @property
     def allowed(self) -> str:
         return f"a decimal rate{self._range}"
+
+    def words(self, value: Any) -> str:
+        return f"{value * 100:.10g}%"
 
     def _complaint(self, number: float) -> str:
         if self.holds(number / 100):
@@ -149,6 +159,9 @@ class Choice(Kind):
     def allowed(self) -> str:
         return "one of " + ", ".join(map(str, self.labels))
 
+    def words(self, value: Any) -> str:
+        return self.labels[value]
+
     def convert(self, raw: Any, mark: str | None) -> Any:
         typed = values.spelling(raw).replace(",", "")
         for value, label in self.labels.items():
@@ -203,6 +216,9 @@ class Several(Kind):
     @property
     def allowed(self) -> str:
         return f"{self.length or f'up to {self.most:,}'} values, each {self.each.allowed}"
+
+    def words(self, value: Any) -> str:
+        return ", ".join(map(self.each.words, value if isinstance(value, tuple) else [value]))
 
     def convert(self, raw: Any, mark: str | None) -> tuple[Any, ...]:
         if isinstance(raw, str):

@@ -24,6 +24,14 @@ class Formula(NamedTuple):
     spills_over: str = ""
 
 
+class Link(NamedTuple):
+    """Words that lead to a cell of this workbook."""
+
+    text: str
+    sheet: str
+    cell: str = "A1"
+
+
 class Line(NamedTuple):
     """A chart's series: its name, and the ranges of its points on the chart's own sheet.
 
@@ -41,7 +49,8 @@ class Line(NamedTuple):
 class Chart:
     """Lines over a numeric axis, or bars.
 
-    Empty cells draw nothing, so the chart follows its data.
+    Empty cells draw nothing, so the chart follows its data. Excel would round a time axis up, so
+    one that runs `to_horizon` is set to end at its last point whenever results are written.
     """
 
     title: str
@@ -54,6 +63,13 @@ class Chart:
     x_axis: Mapping[str, Any] = field(default_factory=dict)
     bars: bool = False
     stacked: bool = False
+    to_horizon: bool = False
+    log_scale: bool = False
+
+    @property
+    def name(self) -> str:
+        """By which the ribbon tells this chart from the user's own."""
+        return f"xladdin {self.anchor}"
 
 
 @dataclass(frozen=True)
@@ -82,6 +98,12 @@ class Fill:
 
 @dataclass
 class Sheet:
+    """A sheet's look and inputs.
+
+    It prints one page wide, unless it has a `print_scale` in per cent. Then it runs on to more
+    pages, with its frozen columns on each. Its `headings`, such as "4:5", are atop every page.
+    """
+
     name: str
     holds_results: bool = False
     frozen_at: str = ""
@@ -89,7 +111,10 @@ class Sheet:
     portrait: bool = False
     one_page: bool = False
     print_area: str = ""
+    print_scale: int = 0
+    headings: str = ""
     page_breaks: list[int] = field(default_factory=list)
+    column_breaks: list[int] = field(default_factory=list)
     cells: dict[Cell, tuple[object, Style]] = field(default_factory=dict)
     columns: list[tuple[str, float, Style]] = field(default_factory=list)
     row_heights: dict[int, float] = field(default_factory=dict)
@@ -144,6 +169,20 @@ class Sheet:
     def round_large(self, area: str) -> None:
         """Show thousands whole. A number format with conditions would lose the minus sign."""
         self.highlight(area, f"=ABS(N({Cell.at(area)}))>=1000", styles.MONEY)
+
+    def break_before(self, *places: int | str) -> None:
+        """Start a printed page at each of these row numbers or column letters."""
+        for place in places:
+            if isinstance(place, int):
+                self.page_breaks.append(place - 1)
+            else:
+                self.column_breaks.append(Cell.at(f"{place}1").column)
+
+    def horizon(self, chart: Chart) -> float | None:
+        """Where a chart's time axis should end, if it has any points."""
+        cells = cells_of(chart.lines[0].x) if chart.to_horizon else ()
+        times = (self.cells[cell][0] for cell in cells if cell in self.cells)
+        return max((time for time in times if isinstance(time, int | float)), default=0) or None
 
     def fill(self, fill: Fill) -> None:
         for cell in cells_of(fill.area) if fill.area else ():

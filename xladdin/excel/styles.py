@@ -20,6 +20,7 @@ SECTION: Style = {"bold": True, "font_color": NAVY, "bottom": 1, "bottom_color":
 BOLD: Style = {"bold": True}
 HEADLINE: Style = BOLD | {"bg_color": "#FFF2CC"}
 HINT: Style = {"font_color": GREY, "font_size": 9, "italic": True}
+LINK: Style = {"font_color": "#0563C1", "underline": 1}
 WARNING: Style = {"font_color": RED}
 INPUT: Style = {
     "font_color": "#0000FF",

@@ -23,7 +23,7 @@ from xladdin.excel.jobs.reserve import Reserve
 from xladdin.excel.jobs.scenarios import ScenarioSheets
 from xladdin.excel.layout import is_ours
 from xladdin.excel.original import OriginalBook
-from xladdin.excel.sheets import generator, run_log, single_scenario
+from xladdin.excel.sheets import contents, generator, run_log
 from xladdin.files.grid import Grid
 from xladdin.files.staging import Staging, draft_of, plain_failures, replacing
 from xladdin.files.workbooks import Book, SavedBook
@@ -150,15 +150,15 @@ def _check_name(path: Path, argument: str) -> None:
 
 
 def sheets_of(jobs: Sequence[WorkbookJob], more: Sequence[Sheet]) -> list[Sheet]:
-    """The AIRG's sheets in the AIRG's order, then each job's own.
+    """The sheets of these jobs, with their Contents. The first job has the scenarios.
 
-    The first job has the scenarios.
+    A run's own sheets of results, among `more`, take the place of the empty ones.
     """
     chosen = next(filter(None, (job.chosen for job in jobs)), ScenarioSheets.example())
     own = [sheet for job in jobs for sheet in job.sheets()]
-    sheets = [*chosen.sheets(), *own, chosen.outside_sheet(), *more]
     distinct: dict[str, Sheet] = {}
-    for sheet in (*sheets, run_log.build()):
+    for sheet in (*chosen.sheets(), *own, chosen.outside_sheet(), run_log.build()):
         distinct.setdefault(sheet.name, sheet)
-    leading = (generator.NAME, single_scenario.NAME)
-    return sorted(distinct.values(), key=lambda sheet: sheet.name not in leading)
+    distinct |= {s.name: s for s in more if s.holds_results or s.name not in distinct}
+    sheets = [*distinct.values(), contents.build(distinct)]
+    return sorted(sheets, key=lambda sheet: contents.ORDER.index(sheet.name))

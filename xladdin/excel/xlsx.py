@@ -9,7 +9,7 @@ from typing import Any
 import xlsxwriter
 
 from xladdin.excel import styles
-from xladdin.excel.canvas import OWNER_MARK, Chart, Fill, Formula, Sheet, reference
+from xladdin.excel.canvas import OWNER_MARK, Chart, Fill, Formula, Link, Sheet, reference
 from xladdin.excel.styles import Style
 from xladdin.files.grid import Cell
 
@@ -56,14 +56,7 @@ class _Formats:
 
 def _add_sheet(book: Any, sheet: Sheet, formats: _Formats) -> Any:
     page = book.add_worksheet(sheet.name)
-    if not sheet.portrait:
-        page.set_landscape()
-    page.fit_to_pages(1, int(sheet.one_page))
-    if sheet.print_area:
-        page.print_area(sheet.print_area)
-    page.set_h_pagebreaks(sheet.page_breaks)
-    page.set_margins(0.4, 0.4, 0.5, 0.6)
-    page.set_footer("&L&8&A&R&8&P of &N")
+    _set_up_printing(page, sheet)
     page.hide_gridlines(1 if sheet.gridlines else 2)
     if sheet.holds_results:
         page.set_tab_color(styles.GREEN)
@@ -87,8 +80,27 @@ def _add_sheet(book: Any, sheet: Sheet, formats: _Formats) -> Any:
         book.define_name(name, f"={reference(sheet.name, area)}")
     for chart in sheet.charts:
         options = {"description": chart.title, "object_position": 2}
-        page.insert_chart(chart.anchor, _chart(book, sheet.name, chart), options)
+        page.insert_chart(chart.anchor, _chart(book, sheet, chart), options)
     return page
+
+
+def _set_up_printing(page: Any, sheet: Sheet) -> None:
+    if not sheet.portrait:
+        page.set_landscape()
+    if sheet.print_scale:
+        page.set_print_scale(sheet.print_scale)
+        if frozen := Cell.at(sheet.frozen_at or "A1").column:
+            page.repeat_columns(0, frozen - 1)
+    else:
+        page.fit_to_pages(1, int(sheet.one_page))
+    if sheet.headings:
+        page.repeat_rows(*(int(row) - 1 for row in sheet.headings.split(":")))
+    if sheet.print_area:
+        page.print_area(sheet.print_area)
+    page.set_h_pagebreaks(sheet.page_breaks)
+    page.set_v_pagebreaks(sheet.column_breaks)
+    page.set_margins(0.4, 0.4, 0.5, 0.6)
+    page.set_footer("&L&8&A&R&8&P of &N")
 
 
 def _write(page: Any, cell: Cell, value: object, format_: Any) -> None:
@@ -101,6 +113,8 @@ def _write(page: Any, cell: Cell, value: object, format_: Any) -> None:
         page.write_dynamic_array_formula(value.spills_over, value.text, format_, value.result)
     elif isinstance(value, Formula):
         page.write_formula(*cell, value.text, format_, value.result)
+    elif isinstance(value, Link):
+        page.write_url(*cell, f"internal:'{value.sheet}'!{value.cell}", format_, value.text)
     elif isinstance(value, date):
         page.write_datetime(*cell, value, format_)
     elif value is None or value == "":
@@ -109,9 +123,10 @@ def _write(page: Any, cell: Cell, value: object, format_: Any) -> None:
         page.write_string(*cell, str(value), format_)
 
 
-def _chart(book: Any, sheet: str, chart: Chart) -> Any:
+def _chart(book: Any, sheet: Sheet, chart: Chart) -> Any:
     columns = {"type": "column"} | ({"subtype": "stacked"} if chart.stacked else {})
-    drawn = book.add_chart(columns if chart.bars else {"type": "scatter", "subtype": "straight"})
+    kind = columns if chart.bars else {"type": "scatter", "subtype": "straight"}
+    drawn = book.add_chart(kind | {"name": chart.name})
     for line in chart.lines:
         stroke = {"color": line.colour, "width": line.width}
         fill = {"color": line.colour} if line.colour else {"none": True}
@@ -121,16 +136,21 @@ def _chart(book: Any, sheet: str, chart: Chart) -> Any:
         drawn.add_series(
             {
                 "name": line.name,
-                "categories": f"={reference(sheet, line.x)}",
-                "values": f"={reference(sheet, line.y)}",
+                "categories": f"={reference(sheet.name, line.x)}",
+                "values": f"={reference(sheet.name, line.y)}",
                 **look,
             }
         )
     axis = {"num_font": _SMALL_TEXT, "name_font": _SMALL_TEXT, "line": {"color": styles.RULE}}
     axis |= {"label_position": "low"}
-    drawn.set_x_axis(axis | {"name": chart.x_title, "num_format": chart.x_format, **chart.x_axis})
+    across: dict[str, Any] = {"name": chart.x_title, "num_format": chart.x_format}
+    if chart.to_horizon:
+        across |= {"min": 0, "max": sheet.horizon(chart)}
+    drawn.set_x_axis(axis | across | dict(chart.x_axis))
     rules = {"visible": True, "line": {"color": "#E7E7E7"}}
-    drawn.set_y_axis(axis | {"num_format": chart.y_format, "major_gridlines": rules})
+    # An axis ends on a power of its base, so 10 would leave much of the chart empty.
+    scale = {"log_base": 2, "crossing": "min"} if chart.log_scale else {}
+    drawn.set_y_axis(axis | scale | {"num_format": chart.y_format, "major_gridlines": rules})
     drawn.set_title({"name": chart.title, "name_font": {"size": 11, "color": styles.NAVY}})
     drawn.set_legend(
         {"position": "right", "font": _SMALL_TEXT, "none": len(chart.lines) == 1 or chart.stacked}

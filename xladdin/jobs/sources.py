@@ -1,6 +1,7 @@
 """Inputs that may be given as a file or as the thing itself."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
@@ -70,6 +71,10 @@ class MortalitySource(Choice):
     @property
     def allowed(self) -> str:
         return f"one of {', '.join(mortality.SHIPPED_TABLES)}, or a table of your own"
+
+    def words(self, value: Any) -> str:
+        title = re.split("[,;]", value.source)[0]
+        return f"{title} ({value.name})" if is_shipped(value) else str(value.name)
 
     def convert(self, raw: Any, mark: str | None) -> MortalityTable:
         return self._group(raw) if isinstance(raw, Mapping) else self._table(raw, None)

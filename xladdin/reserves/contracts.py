@@ -11,6 +11,13 @@ from xladdin.core.structs import Records, dtype_of
 
 BENEFITS = ("rop", "rollup", "ratchet", "greater", "none")
 ROP, ROLLUP, RATCHET, GREATER, NO_BENEFIT = range(len(BENEFITS))
+BENEFIT_NAMES = {
+    "rop": "Return of premium",
+    "rollup": "Roll-up",
+    "ratchet": "Ratchet",
+    "greater": "Roll-up or ratchet",
+    "none": "No death benefit",
+}
 RIDERS = ("none", "gmab", "gmib", "gmwb", "glwb")
 NO_RIDER, GMAB, GMIB, GMWB, GLWB = range(len(RIDERS))
 # An age typed as 65.583333 is 66 five months later.

@@ -10,6 +10,7 @@ from xladdin.excel.forms import first_place, grid_of
 from xladdin.excel.jobs.base import Results
 from xladdin.excel.sheets import estimate as sheets
 from xladdin.excel.sheets import made_by
+from xladdin.excel.wording import value_of
 from xladdin.files import run_record
 from xladdin.files.staging import Staging
 from xladdin.files.workbooks import Book
@@ -70,9 +71,9 @@ class QuickEstimate:
             staging, "estimate", {"inputs": inputs, "summary": found.summary()}, ()
         )
         lives = (
-            f"{terms.sex} {terms.age}, {terms.mortality.name}"
+            f"{value_of(terms, 'sex')}, aged {terms.age}, on {value_of(terms, 'mortality')}"
             if terms.mortality
-            else "rates by year"
+            else "Your death rates by year"
         )
         lines = {
             "Contract": f"Account {terms.account:,.10g}, guarantee {terms.guarantee:,.10g} "

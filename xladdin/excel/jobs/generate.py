@@ -4,7 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
-from xladdin.core.errors import Argument, Key, Place, Problem, collecting, refuse, renaming
+from xladdin.core.errors import (
+    Argument,
+    InputError,
+    Key,
+    Place,
+    Problem,
+    about,
+    collecting,
+    refuse,
+    renaming,
+)
 from xladdin.core.names import FUNDS
 from xladdin.excel.canvas import Fill, Sheet
 from xladdin.excel.forms import find_sheet
@@ -12,7 +22,16 @@ from xladdin.excel.jobs import scenarios
 from xladdin.excel.jobs import summary as outside_summary
 from xladdin.excel.jobs.base import Results
 from xladdin.excel.jobs.scenarios import ScenarioSheets
-from xladdin.excel.sheets import exclusion, made_by, series, single_scenario, subsets, summary
+from xladdin.excel.sheets import (
+    exclusion,
+    made_by,
+    series,
+    single_scenario,
+    subsets,
+    summary,
+    tails,
+)
+from xladdin.files.result_tables import records_of
 from xladdin.files.staging import Staging
 from xladdin.files.workbooks import Book
 from xladdin.jobs.context import Context
@@ -21,7 +40,8 @@ from xladdin.jobs.generate.keepers import FanKeeper, Keeper
 from xladdin.jobs.scenarios.audit import Working, audit_scenario
 from xladdin.jobs.scenarios.generated import Generated
 from xladdin.jobs.scenarios.opening import open_source
-from xladdin.jobs.summary.job import summarise, write_summary
+from xladdin.jobs.summary.job import SecondSet, second_set, summarise, write_summary
+from xladdin.jobs.summary.tails import TailKeeper, side_by_side
 
 
 @dataclass(frozen=True)
@@ -58,8 +78,9 @@ class Generate:
         return [audit, exclusion.build(), self.chosen.outside_sheet(), summary.build()]
 
     def run(self, staging: Staging, context: Context) -> Results:
+        second = self._second_set(context)
         if self.chosen.read_instead:
-            found = summarise(open_source(self.chosen.read_instead, context), context)
+            found = summarise(open_source(self.chosen.read_instead, context), context, second)
             entries = write_summary(found, staging, context)
             sheets, fills = [summary.build()], outside_summary.fills(found)
             return Results(found.used.description, sheets, fills, entries, series.NAMES)
@@ -68,7 +89,10 @@ class Generate:
         count = len(source.numbers)
         charted = [name for name in summary.TITLES if files.funds or name not in FUNDS]
         fans, shown = FanKeeper(count, source.months, charted), self._shown(source, context)
-        run = write_scenarios(source, files, staging, context, [fans, *shown.values()])
+        kept = TailKeeper(count, source.months, charted)
+        run = write_scenarios(source, files, staging, context, [fans, kept, *shown.values()])
+        own = kept.tails(source.weights)
+        statistics = side_by_side(own, second.tails if second else None)
         lines = dict(source.record(context).lines)
         rates = "spot rates" if files.spot else "bond yields"
         lines["Files"] = f"{len(run.files)}, {files.step}, with {rates} to {files.digits} decimals"
@@ -76,6 +100,7 @@ class Generate:
         fills = [
             made_by.fill(summary.NAME, lines, context.warnings),
             *summary.fills(fans.fans(source.weights), run.calibration, count),
+            *tails.fills(own, second),
             *single_scenario.fills(working),
             *self._picked_lists(run),
             *(series.fill(name, kept.values, files) for name, kept in shown.items()),
@@ -84,9 +109,19 @@ class Generate:
             description=lines["Scenarios"],
             sheets=[summary.build(), *map(series.build, shown), self.chosen.outside_sheet()],
             fills=fills,
-            summary=run.summary(),
+            summary=run.summary() | {"statistics": records_of(statistics)},
             outdated=[name for name in series.NAMES if name not in shown],
         )
+
+    def _second_set(self, context: Context) -> SecondSet | None:
+        """Its faults do not stop the run, whose own files it may be waiting for."""
+        if not self.chosen.compared:
+            return None
+        try:
+            return second_set(open_source(self.chosen.compared, context), context)
+        except InputError as error:
+            context.warn(about("compare_with", f"Summary leaves this out. {error.problems[0]}"))
+            return None
 
     def _shown(self, source: Generated, context: Context) -> dict[str, Keeper]:
         """A keeper for each ticked series that can have a sheet."""

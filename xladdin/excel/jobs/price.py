@@ -6,7 +6,8 @@ from functools import partial
 from typing import Any, ClassVar, Self
 
 from xladdin.core.errors import Key, Place, Problem, collecting, refuse, renaming
-from xladdin.core.inputs import Inputs, checked
+from xladdin.core.inputs import checked
+from xladdin.excel import wording
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import grid_of
 from xladdin.excel.jobs.base import Results
@@ -18,7 +19,7 @@ from xladdin.files.staging import Staging
 from xladdin.files.workbooks import Book
 from xladdin.jobs.context import Context
 from xladdin.jobs.price import job
-from xladdin.jobs.price.inputs import METHODS, Policy, PriceOptions
+from xladdin.jobs.price.inputs import MARKET_INPUTS, METHODS, MORTALITY_INPUTS, Policy, PriceOptions
 from xladdin.jobs.sources import recorded
 
 
@@ -65,15 +66,12 @@ class Price:
         found = job.price(policy, options, context, check_by_pde=True)
         record = {"inputs": recorded(policy) | recorded(options), "summary": found.summary()}
         run_record.write_record(staging, "price", record, ())
-        contract = policy.contract
-        riders = [
-            f"{name}: {_described(part)}" for name, part in contract if isinstance(part, Inputs)
-        ]
+        market, lives = policy.market, policy.lives
         lines = {
-            "Contract": _described(contract),
-            "Riders": "; ".join(riders) or "None",
-            "Market": _described(policy.market, "market"),
-            "Mortality": _described(policy.lives, "mortality"),
+            "Contract": wording.terms(policy.contract),
+            "Riders": wording.riders(policy.contract),
+            "Market": wording.model(market, MARKET_INPUTS[market.model]),
+            "Mortality": wording.model(lives, MORTALITY_INPUTS[lives.model]),
             "Method": f"{METHODS[options.method]}, with {found.steps_per_year} steps "
             f"and {options.surrenders_per_year} surrender dates a year",
         }
@@ -103,19 +101,3 @@ def _read_model(part: str, grid: Grid, systems: Grid) -> dict[str, Any]:
     if model == "table":
         raw["table"] = own_mortality.chosen(raw["table"], grid, pricing.OWN_TABLE_AT)
     return {"model": model} | {name: raw.get(name) for name in pricing.MODEL_INPUTS[part][model]}
-
-
-def _described(inputs: Inputs, part: str = "") -> str:
-    """The plain values of a group; or, for a model, its name and those that it reads."""
-    values: dict[str, Any] = {name: getattr(value, "name", value) for name, value in inputs}
-    if part:
-        values = {
-            name: values[name] for name in ("model", *pricing.MODEL_INPUTS[part][values["model"]])
-        }
-    if values.get("base") == "rollup":
-        del values["ratchets_per_year"]
-    return ", ".join(
-        f"{name.replace('_', ' ')} {value if isinstance(value, str) else format(value, ',.10g')}"
-        for name, value in values.items()
-        if isinstance(value, str | int | float) and value
-    )

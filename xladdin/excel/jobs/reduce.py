@@ -14,6 +14,7 @@ from xladdin.excel.jobs.reserve import Reserve
 from xladdin.excel.jobs.scenarios import ScenarioSheets
 from xladdin.excel.sheets import demonstration, made_by, picks, reduction
 from xladdin.excel.sheets.reduction import BALANCE, INPUTS, PURPOSE, Purpose
+from xladdin.excel.wording import sentence
 from xladdin.files.grid import Grid
 from xladdin.files.result_tables import rows_of
 from xladdin.files.staging import Staging
@@ -25,6 +26,7 @@ from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
 from xladdin.jobs.reduce.reserve_subject import ReserveSubject
 from xladdin.jobs.scenarios.choice import Chosen
 from xladdin.jobs.scenarios.opening import open_source
+from xladdin.reduction.features import FEATURES
 
 
 @dataclass(frozen=True)
@@ -120,13 +122,16 @@ class Reduce:
         details = [f"{name} {value:.4g}" for name, value in picked.details.items()]
         if isinstance(subject, subjects.ScenarioSubject):
             lines = dict(subject.record.lines)
-            details.append(f"distances on {subject.feature_kind}, to month {subject.horizon}")
+            details.append(
+                f"distances on {FEATURES[subject.feature_kind].lower()}, to month {subject.horizon}"
+            )
         if isinstance(subject, ReserveSubject):
             details.append(subject.guide_in_words)
-        compared = "report" in picked.tables
+        compared, is_matrix = "report" in picked.tables, self.purpose.purpose == "matrix"
+        outcome = subject.outcome_name if is_matrix else sentence(subject.outcome_name)
         lines |= {
             "Picks": "; ".join([f"{len(picked):,} by {picked.method}", *details]),
-            "Outcome": subject.outcome_name if compared else "Not compared with the full set",
+            "Outcome": outcome if compared else "Not compared with the full set",
             "Folder": str(staging.folder),
         }
         fills = [
@@ -135,5 +140,5 @@ class Reduce:
             *picks.fills(rows_of(picked.columns), summary["picked_from"] or ""),
         ]
         return Results(
-            summary["description"], [demonstration.build(), picks.build()], fills, summary
+            summary["description"], [demonstration.build(is_matrix), picks.build()], fills, summary
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import ClassVar, Self
 
 from xladdin.core.errors import InputError, Key, Place, Problem, about, collecting, refuse, renaming
+from xladdin.excel import wording
 from xladdin.excel.canvas import Fill, Sheet
 from xladdin.excel.forms import find_sheet, first_place, grid_of, path_from
 from xladdin.excel.jobs import scenarios
@@ -34,8 +35,6 @@ from xladdin.jobs.reserve.job import ReserveInputs, compute_reserve, write_reser
 from xladdin.jobs.reserve.mapping import ExtractMapping
 from xladdin.jobs.scenarios.choice import Chosen
 from xladdin.jobs.scenarios.opening import open_source
-
-_SHOWN_ELSEWHERE = ("mortality", "mapping", "measure", "standard_projection", "phase_in", "capital")
 
 
 @dataclass(frozen=True)
@@ -115,6 +114,8 @@ class Reserve:
             *reserve_report.build(),
             reserve_totals.build(),
             comparison.build(),
+            statutory.build(),
+            *prescribed.build(),
         ]
 
     @property
@@ -152,13 +153,10 @@ class Reserve:
         where = source, second, self.cluster.scheduler
         report = compute_reserve(ReserveInputs(self.contracts, basis, asked, *where), context)
         summary, block = write_reserve(report, asked, staging, context), report.inforce
-        lapses = [name for name in Basis.model_fields if "lapse" in name or "surrender" in name]
-        others = Basis.model_fields.keys() - {*lapses, *_SHOWN_ELSEWHERE}
         lines = {
             "Contracts": f"{len(block.ids):,} rows, from {block.source}",
-            "Basis": f"{basis.measure}; {basis.mortality.name}; "
-            + made_by.changed_from_default(basis, others),
-            "Lapses": made_by.changed_from_default(basis, lapses) or "None",
+            "Basis": wording.assumptions(basis),
+            "Lapses": wording.lapses(basis),
             "Folder": str(staging.folder),
         }
         fills = [

@@ -58,8 +58,7 @@ class ScenarioSheets:
 
     @property
     def compared(self) -> OutsideInputs | None:
-        path, funds = self.elsewhere.compare_with, self.elsewhere.goes_funds
-        return OutsideInputs(scenarios=path, goes_funds=funds) if path else None
+        return self.elsewhere.second(self.elsewhere.goes_funds)
 
     @classmethod
     @cache

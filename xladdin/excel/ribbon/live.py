@@ -81,7 +81,26 @@ class LiveBook:
             self._check()
             yield
             undo.pop_all()
+            for sheet in sheets:
+                self._fit_charts(sheet, fills)
         self._grids.clear()
+
+    def _fit_charts(self, sheet: Sheet, fills: Sequence[Fill]) -> None:
+        """End each time axis at this run's horizon. The results stand even if Excel refuses."""
+        if not any(chart.to_horizon for chart in sheet.charts):
+            return
+        for fill in (fill for fill in fills if fill.sheet == sheet.name):
+            sheet.fill(fill)
+        ours = {chart.name: chart for chart in sheet.charts if sheet.horizon(chart)}
+        name = find_sheet(self, sheet.name)
+        try:
+            for drawn in self.book.sheets[name].charts if ours and name else ():
+                if chart := ours.get(drawn.name):
+                    drawn.category_axis.maximum_scale = sheet.horizon(chart)
+                    drawn.value_axis.number_format = chart.y_format
+        except Exception:
+            # The refusal has a different type on each platform.
+            self.notes.append(f"The charts on {name} may still end at an earlier run's horizon.")
 
     def _placed(self, fills: Iterable[Fill]) -> list[tuple[str, Fill]]:
         """A user may delete a sheet that they have no use for, such as Single Scenario."""
@@ -145,9 +164,10 @@ class LiveBook:
                 area = Area(area.first, Cell(*map(max, area.last, filled.last)))
             if fill.is_added and not live.is_free(area, fill.rows[0]):
                 if any(map(any, fill.rows[1:])):
+                    headings = ", ".join(map(str, filter(None, fill.rows[0])))
                     self.notes.append(
                         f"{SheetCell(name, str(area))} holds cells of yours, so these new columns "
-                        f"are in the files alone: {', '.join(map(str, fill.rows[0]))}."
+                        f"are left off the sheet: {headings}."
                     )
                 return
             restore = live.snapshot(area)

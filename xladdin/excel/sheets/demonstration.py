@@ -4,12 +4,13 @@ from itertools import groupby
 
 from xladdin.excel import styles
 from xladdin.excel.canvas import Chart, Fill, Line, Sheet, area_of
-from xladdin.excel.sheets import made_by
+from xladdin.excel.sheets import made_by, tails
 from xladdin.excel.tables import TEXT, ResultTable
 from xladdin.files.result_tables import records_of, rows_of
 from xladdin.jobs.reduce.inputs import METHODS
 from xladdin.jobs.reduce.job import FAN_PERCENTILES, MEASURES, measure_name
 from xladdin.jobs.reduce.picking import Picks
+from xladdin.reduction.guided import LEVELS
 
 NAME = "Demonstration"
 
@@ -38,27 +39,34 @@ _ERRORS = ResultTable(
     {"Method": TEXT, "Size": {}, **dict.fromkeys(_NAMES, _ERROR)},
     len(METHODS),
 )
+_COMPARED = {"Full set": styles.MONEY, "Reduced": styles.MONEY, "Error": _ERROR}
 _STATUTORY = ResultTable(
     NAME,
     "J60",
     "The statutory figures, where the basis asks for them",
-    {
-        "Full set": styles.MONEY,
-        "Reduced": styles.MONEY,
-        "Error": _ERROR,
-        "Verdict": styles.RIGHT,
-        "Figure": TEXT,
-    },
+    {"Figure": TEXT, **_COMPARED, "Verdict": styles.RIGHT},
     4,
     added=5,
+    spare=2,
 )
 _USES = ResultTable(
     NAME,
-    "J68",
-    "Other uses of the picks: reserves above cash value, and percentiles in probability",
-    {"Full set": _FIGURE, "Reduced": _FIGURE, "Error": _ERROR, "Use": TEXT},
-    60,
-    added=4,
+    "J67",
+    "Other uses of the picks: errors in the reserve above cash value",
+    {"Use": TEXT, "Full CTE70": styles.MONEY}
+    | {measure_name("CTE", level): _ERROR for level in LEVELS},
+    17,
+    added=2 + len(LEVELS),
+    spare=2,
+)
+_PERCENTILES = ResultTable(
+    NAME,
+    "J87",
+    "The worst error of each percentile, in points of probability",
+    {"Series": TEXT, **{f"{level}% level": _ERROR for level in FAN_PERCENTILES}},
+    len(tails.SERIES),
+    added=1 + len(FAN_PERCENTILES),
+    spare=3,
 )
 _LEVELS = [f"{which} {level}%" for which in ("Full", "Reduced") for level in FAN_PERCENTILES]
 _FAN_TITLES = ("1-year yield, or a matrix's columns", "20-year yield", "US fund")
@@ -70,39 +78,55 @@ _FANS = [
 ]
 
 
-def build() -> Sheet:
-    sheet = Sheet(NAME, holds_results=True, frozen_at="A2", portrait=True)
+def build(is_matrix: bool = False) -> Sheet:
+    sheet = Sheet(NAME, holds_results=True, frozen_at="A2")
+    sheet.break_before(43, 93, 127)
     sheet.widths(A=2, B=15)
     sheet.width("C:P", 12.14)
     sheet.title("Reduction: demonstration", "P")
     made_by.draw(sheet, "P")
-    for table in (_SIDE_BY_SIDE, _ERRORS, _STATUTORY, _USES, *_FANS):
+    for table in (_SIDE_BY_SIDE, _ERRORS, _STATUTORY, _USES, _PERCENTILES, *_FANS):
         table.draw(sheet)
-    for area in ("C16:D22", "C61:H160", "J69:K128"):
+    for area in ("C16:D22", "C61:H160"):
         sheet.round_large(area)
+    sheet.highlight("C61:H125", '=$B$4="Scenarios"', styles.percent())
     verdicts = _SIDE_BY_SIDE.area("Verdict")
     sheet.highlight(
         verdicts, f'={verdicts.partition(":")[0]}="Understates"', styles.WARNING | styles.BOLD
     )
     first = _ERRORS.first
-    sheet.down(first, METHODS, TEXT)
+    sheet.down(first, METHODS.values(), TEXT)
     names = area_of(first.moved(-1, 2), 1, len(_NAMES))
     bars = [
         Line(method, names, area_of(first.moved(row, 2), 1, len(_NAMES)), colour)
-        for row, (method, colour) in enumerate(zip(METHODS, _COLOURS, strict=True))
+        for row, (method, colour) in enumerate(zip(METHODS.values(), _COLOURS, strict=True))
     ]
     sheet.charts.append(
-        Chart("Error against the full set", "B24", bars, "", "0%", size=(1340, 310), bars=True)
+        Chart("Error against the full set", "B24", bars, "", "0%", size=(1340, 350), bars=True)
     )
-    for fan, anchor in zip(_FANS, ("B41", "G41", "L41"), strict=True):
+    for fan, anchor in zip(_FANS, ("B43", "G43", "L43"), strict=True):
         lines = [
             fan.line(
                 "Time", level, styles.NAVY if level.startswith("Full") else styles.ORANGE, 1.25
             )
             for level in _LEVELS
         ]
+        is_fund = fan is _FANS[-1]
+        title, axis = (
+            fan.title + " (log scale)" * is_fund,
+            "General" if is_fund or is_matrix else "0.0%",
+        )
         sheet.charts.append(
-            Chart(fan.title, anchor, lines, "Year, or column", "General", size=(440, 320))
+            Chart(
+                title,
+                anchor,
+                lines,
+                "Year, or column",
+                axis,
+                size=(440, 295),
+                to_horizon=True,
+                log_scale=is_fund,
+            )
         )
     return sheet
 
@@ -122,7 +146,7 @@ def fills(picks: Picks) -> list[Fill]:
     ]
     errors = (
         [
-            method,
+            METHODS[method],
             *(row["size"] for row in rows[:1]),
             *(row["error"] for row in rows[: len(MEASURES)]),
         ]
@@ -131,7 +155,18 @@ def fills(picks: Picks) -> list[Fill]:
     grouped = groupby(rows_of(picks.tables.get("fans", {})), key=lambda row: row[0])
     fans = [[row[1:] for row in rows] for _, rows in grouped] + [[]] * len(_FANS)
     made = (table.fill(rows) for table, rows in zip(_FANS, fans, strict=False))
-    others = _STATUTORY.fills([*row[1:], row[0]] for row in chosen[len(MEASURES) :])
-    uses = rows_of(picks.tables.get("uses", {}))
-    others += _USES.fills([*figures, f"  {use}, {measure}"] for use, measure, *figures in uses)
+    others = _STATUTORY.fills(chosen[len(MEASURES) :]) + _use_fills(picks)
     return [_SIDE_BY_SIDE.fill(chosen), _ERRORS.fill(errors), *others, *made]
+
+
+def _use_fills(picks: Picks) -> list[Fill]:
+    """A row for each use, with its errors across."""
+    reserves, series = [], []
+    for use, group in groupby(records_of(picks.tables.get("uses", {})), lambda row: row["use"]):
+        rows = list(group)
+        errors = [row["error"] for row in rows]
+        if use in tails.SERIES:
+            series.append([tails.SERIES[use], *errors])
+        else:
+            reserves.append([use, rows[0]["full"], *errors])
+    return _USES.fills(reserves) + _PERCENTILES.fills(series)

@@ -11,7 +11,8 @@ _FIRST = Cell.at("D8")
 
 
 def build() -> Sheet:
-    sheet = Sheet(NAME, frozen_at="C8")
+    sheet = Sheet(NAME, frozen_at="C8", portrait=True, print_scale=65, headings="5:7")
+    sheet.break_before("T", "AJ", "AZ")
     sheet.widths(A=2, B=8, C=2)
     last = column_letters(_FIRST.column + 4 * len(DESCRIPTIONS) - 2)
     subtitle = "In standard deviations, before correlation."

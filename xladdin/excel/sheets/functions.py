@@ -7,9 +7,10 @@ from xladdin.excel import styles
 from xladdin.excel.canvas import Formula, Sheet, area_of
 from xladdin.excel.functions import FUNCTIONS
 from xladdin.excel.functions.declaration import Function, Table
+from xladdin.excel.sheets import contents
 from xladdin.files.grid import Cell
 
-NAME = "Functions"
+NAME = contents.FUNCTIONS
 _MOST_ROWS_SHOWN = 13
 _WIDTH = 11
 _SHOWN: styles.Style = {"bg_color": "#F5F9FD"}

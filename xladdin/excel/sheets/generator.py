@@ -6,7 +6,7 @@ from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import Flag, Text, Ticks
 from xladdin.core.names import SERIES, TENOR_LABELS
 from xladdin.excel import styles
-from xladdin.excel.canvas import Formula, Sheet, reference
+from xladdin.excel.canvas import Formula, Link, Sheet, reference
 from xladdin.excel.forms import Form
 from xladdin.excel.sheets import history as history_sheet
 from xladdin.excel.sheets import mrp as mrp_sheet
@@ -22,6 +22,7 @@ LAYOUT_CELL = Cell.at("J1")
 LAYOUT_WORDS = "xladdin layout"
 HISTORY_MRP_CELL = Cell.at("D17")
 MRP_FORMULA = f"={HISTORY_MRP_CELL}"
+CONTENTS = Link("Contents: every job, with links to its sheets", "Contents")
 
 
 class SheetInputs(Inputs):
@@ -87,6 +88,7 @@ def build(
     sheet.widths(A=2, B=24, C=13, D=11, E=13, F=17, G=3, H=18, I=17, J=44)
     sheet.title("Economic scenario generator", "J")
     sheet.put(LAYOUT_CELL, f"{LAYOUT_WORDS} {LAYOUT}", styles.TITLE_NOTE | styles.INDENT)
+    sheet.put("J2", CONTENTS, styles.LINK | styles.RIGHT | styles.INDENT)
     for area, heading in {
         "H5:J5": "Scenario set",
         "H11:J11": "Second generator",

@@ -39,7 +39,7 @@ def column_reference(label: str) -> str:
 
 
 def build(history: History) -> Sheet:
-    sheet = Sheet(NAME, frozen_at=str(FIRST), gridlines=True, portrait=True)
+    sheet = Sheet(NAME, frozen_at=str(FIRST), gridlines=True, portrait=True, headings="4:4")
     sheet.width("A:B", 8, styles.LISTED_INPUT)
     sheet.width("C", 8, styles.REFERENCE)
     sheet.width("D:M", 9, styles.LISTED_INPUT | styles.percent())

@@ -40,7 +40,7 @@ def without_contracts() -> Grid:
 
 def build(grid: Grid) -> Sheet:
     """Every value keeps its address, so that a report's row numbers hold for this copy too."""
-    sheet = Sheet(NAME, frozen_at="B4", gridlines=True)
+    sheet = Sheet(NAME, frozen_at="B4", gridlines=True, print_scale=65, headings="3:3")
     width = max(_LEAST_COLUMNS, *map(len, grid.rows))
     subtitle = (
         "A row a contract. Paste your own from A3, headings and all; Mapping explains the columns."

@@ -1,14 +1,14 @@
 """The lines at the top of every sheet of results, which say what made them."""
 
-from collections.abc import Container, Mapping, Sequence
+import textwrap
+from collections.abc import Mapping, Sequence
 
-from xladdin.core.inputs import Inputs
 from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Sheet, area_of
 from xladdin.files.grid import Cell
 
 _FIRST = Cell.at("B4")
-_LINES = 9
+_LINES, _WIDTH = 9, 125
 END_ROW = _FIRST.row + _LINES
 
 
@@ -24,17 +24,21 @@ def fill(
     sheet: str, lines: Mapping[str, str], warnings: Sequence[str], first: Cell = _FIRST
 ) -> Fill:
     rows = [*map(list, lines.items()), *(["Warning", warning] for warning in warnings)]
+    # A line that runs past the page's edge is cut off in print, so it takes any spare rows.
+    wrapped = [
+        [None if index else label, part]
+        for label, text in rows
+        for index, part in enumerate(_wrapped(label, text))
+    ]
+    if len(wrapped) <= _LINES:
+        return Fill(sheet, area_of(first, _LINES, 2), wrapped)
     if len(rows) > _LINES:
         rows[_LINES - 1 :] = [["Warning", f"{len(rows) - _LINES + 1} more are on Run Log."]]
     return Fill(sheet, area_of(first, _LINES, 2), rows)
 
 
-def changed_from_default(inputs: Inputs, names: Container[str]) -> str:
-    def shown(value: object) -> str:
-        if isinstance(value, tuple):
-            return "/".join(map(shown, value))
-        return f"{value:g}" if isinstance(value, float) else str(value)
-
-    defaults = {name: field.default for name, field in type(inputs).model_fields.items()}
-    changed = ((name, value) for name, value in inputs if name in names and value != defaults[name])
-    return ", ".join(f"{name} {shown(value)}" for name, value in changed)
+def _wrapped(label: str, text: str) -> list[str]:
+    """A path or a warning stays whole, to be copied."""
+    if len(text) <= _WIDTH or label in ("Folder", "Read from", "Contracts", "Matrix", "Warning"):
+        return [text]
+    return textwrap.wrap(text, _WIDTH, break_long_words=False, break_on_hyphens=False)

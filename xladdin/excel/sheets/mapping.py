@@ -125,7 +125,8 @@ def read(grid: Grid) -> ExtractMapping:
 
 
 def build(mapping: ExtractMapping) -> Sheet:
-    sheet = Sheet(NAME)
+    sheet = Sheet(NAME, portrait=True, print_scale=60)
+    sheet.break_before("K", "V")
     sheet.widths(A=2, B=25, C=20, D=14, E=42, F=2, G=22, H=12, I=12, J=2, K=20)
     sheet.width("L:T", 10)
     sheet.title(

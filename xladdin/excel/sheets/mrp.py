@@ -39,7 +39,7 @@ def lookup_formula(start: str) -> str:
 
 
 def build(history: History) -> Sheet:
-    sheet = Sheet(NAME, portrait=True)
+    sheet = Sheet(NAME, portrait=True, headings="17:17")
     sheet.width("A:B", 8)
     sheet.width("C:E", 15, styles.percent(4))
     sheet.width("F:G", 1.5)

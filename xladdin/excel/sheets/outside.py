@@ -57,7 +57,11 @@ def build(chosen: OutsideSheet) -> Sheet:
         "Of Scenario Generator, only the start month, the years and Use picks then apply.",
     ]
     sheet.down("C6", notes, styles.HINT)
-    sheet.put("C11", "Reserve then fills the sheet Reserve Comparison too.", styles.HINT)
+    sheet.put(
+        "C11",
+        "Generate then shows both sets on Summary, and Reserve on Reserve Comparison.",
+        styles.HINT,
+    )
     sheet.band("B13:E13", "The funds' names in a GOES file")
     for fund, cell in _FUND_CELLS.items():
         sheet.put(cell.moved(0, -1), fund)

@@ -23,7 +23,7 @@ def read(grid: Grid) -> PickedWeights:
 
 
 def build(picks: Mapping[int, float] | None = None) -> Sheet:
-    sheet = Sheet(NAME, holds_results=True, frozen_at="A5", portrait=True)
+    sheet = Sheet(NAME, holds_results=True, frozen_at="A5", portrait=True, headings="4:4")
     sheet.widths(A=2, D=2, E=72)
     sheet.title("Picks", "E", "To run these, set Use picks to Yes on Scenario Generator.")
     _TABLE.draw(sheet, 12)

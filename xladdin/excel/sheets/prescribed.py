@@ -34,7 +34,7 @@ _TRAIL = ResultTable(AUDIT, "B4", "", dict(_COLUMNS.values()), 20_000)
 
 
 def build() -> list[Sheet]:
-    sheet = Sheet(DISCLOSURES, holds_results=True)
+    sheet = Sheet(DISCLOSURES, holds_results=True, headings="24:25")
     sheet.widths(A=2, I=3)
     for columns in ("B:H", "J:P"):
         sheet.width(columns, 13)
@@ -46,7 +46,9 @@ def build() -> list[Sheet]:
         table.draw(sheet)
         lines = [table.line("Year", name, colour) for name, colour in _COLOURS.items()]
         title = f"{table.title}, by today's account value"
-        sheet.charts.append(Chart(title, anchor, lines, "Year", "0%", size=(670, 310)))
+        sheet.charts.append(
+            Chart(title, anchor, lines, "Year", "0%", size=(670, 310), to_horizon=True)
+        )
     return [sheet, reserve_report.listing(_TRAIL, "Audit trail of the standard projection")]
 
 

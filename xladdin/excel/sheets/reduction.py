@@ -87,7 +87,7 @@ def build(purpose: Purpose, inputs: ReduceInputs, balance: Balance | None) -> Sh
 
 
 def build_matrix(grid: Grid) -> Sheet:
-    sheet = Sheet(MATRIX, frozen_at="A3", gridlines=True)
+    sheet = Sheet(MATRIX, frozen_at="A3", gridlines=True, print_scale=65)
     sheet.width("A:Z", 11, styles.LISTED_INPUT)
     sheet.title(
         "Matrix", "Z", "To reduce your own data, paste it from A3: a row a scenario.", first="A"

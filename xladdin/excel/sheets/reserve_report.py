@@ -112,12 +112,14 @@ TRAIL_COLUMNS = {
     "living_claims": ("Living claims", _CENTS),
 }
 _TRAIL = ResultTable(AUDIT, "B4", "", dict(TRAIL_COLUMNS.values()), 1800, added=7)
+_WIDEST_PAGE = 200
 _TITLE = "Stochastic reserve"
 _LIMITS = "A stochastic reserve on a simple asset yield, with no hedging, reinsurance or tax."
 
 
 def build() -> list[Sheet]:
-    sheet = Sheet(NAME, holds_results=True, frozen_at="A2")
+    sheet = Sheet(NAME, holds_results=True, frozen_at="A2", portrait=True, print_scale=66)
+    sheet.break_before(40, "K")
     sheet.widths(A=2, B=22)
     sheet.width("C:R", 13)
     sheet.title(_TITLE, "R", _LIMITS)
@@ -148,7 +150,15 @@ def build() -> list[Sheet]:
             (435, 320),
             axis,
         ),
-        Chart("Cash flows in the tail", "F23", flows, "Year", "#,##0", size=(470, 320)),
+        Chart(
+            "Cash flows in the tail",
+            "F23",
+            flows,
+            "Year",
+            "#,##0",
+            size=(470, 320),
+            to_horizon=True,
+        ),
     ]
     return [
         sheet,
@@ -158,7 +168,9 @@ def build() -> list[Sheet]:
 
 
 def listing(table: ResultTable, title: str, width: float = 12) -> Sheet:
-    sheet = Sheet(table.sheet, holds_results=True, frozen_at="C5", gridlines=True)
+    sheet = Sheet(table.sheet, holds_results=True, frozen_at="C5", gridlines=True, headings="4:4")
+    if len(table.columns) * width > _WIDEST_PAGE:
+        sheet.print_scale = 68
     sheet.width("A", 2)
     sheet.title(title, column_letters(len(table.columns)), "Nothing has been run yet.")
     table.draw(sheet, width)

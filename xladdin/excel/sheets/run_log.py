@@ -15,7 +15,7 @@ _FIRST = Cell.at("B4")
 
 
 def build() -> Sheet:
-    sheet = Sheet(NAME, holds_results=True, frozen_at="A4")
+    sheet = Sheet(NAME, holds_results=True, frozen_at="A4", headings="3:3")
     sheet.width("A", 2)
     sheet.title(
         "Run log", "H", "Each output folder's run.json has every input, and each file's SHA-256."

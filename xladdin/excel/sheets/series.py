@@ -35,9 +35,9 @@ def keeper(name: str, scenarios: int, files: FileInputs) -> Keeper:
 
 def build(name: str) -> Sheet:
     """No number format is set: the values are rounded already, and show as their file has them."""
-    sheet = Sheet(name, holds_results=True, gridlines=True)
+    sheet = Sheet(name, holds_results=True, gridlines=True, print_scale=65)
     if name == "UST":
-        sheet.frozen_at = "C2"
+        sheet.frozen_at, sheet.headings = "C2", "1:1"
         sheet.width("A:L", 11)
         sheet.paint("A1:L1", styles.HEADING)
     return sheet

@@ -79,7 +79,8 @@ def fills(working: Working) -> list[Fill]:
 
 
 def build(working: Working, inputs: ScenarioInputs, market: Market) -> Sheet:
-    sheet = Sheet(NAME, frozen_at="C2")
+    sheet = Sheet(NAME, frozen_at="C2", print_scale=60, headings="24:25")
+    sheet.break_before("U", "AI")
     _frame(sheet)
     _scenario_box(sheet, working)
     _constants(sheet, working, inputs, market)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from xladdin.excel import styles
 from xladdin.excel.canvas import Chart, Fill, Formula, Line, Sheet, area_of
-from xladdin.excel.sheets import made_by
+from xladdin.excel.sheets import made_by, statutory_basis
 from xladdin.excel.tables import TEXT, ResultTable
 from xladdin.files.grid import Cell
 from xladdin.files.result_tables import rows_of
@@ -166,9 +166,10 @@ def _formula(text: str, needs: str, result: object) -> Formula:
     return Formula(f'=IF(ISNUMBER({{{needs}}}),{text},"")'.format(**_CELLS), result)
 
 
-def build(report: Reserve) -> Sheet:
-    assert report.statutory
-    results = _results(report.statutory, report.basis.capital is not None)
+def build(report: Reserve | None = None) -> Sheet:
+    results: dict[str, float] = {}
+    if report and report.statutory:
+        results = _results(report.statutory, report.basis.capital is not None)
     sheet = Sheet(NAME, holds_results=True, one_page=True, portrait=True)
     sheet.widths(A=2, B=39, C=15, D=9, E=49, F=2, G=28, H=15, I=2, J=18)
     sheet.width("K:N", 13)
@@ -176,6 +177,7 @@ def build(report: Reserve) -> Sheet:
     sheet.title(
         "Statutory reserve and capital",
         "H",
+        f"Reserve fills this when {statutory_basis.NAME} asks for it. "
         "Sections are those of VM-21, and LR027 is the C-3 page.",
     )
     sheet.across("B4", ["Line", "Amount", "Section", "How"], styles.TEXT_HEADING)
@@ -191,7 +193,7 @@ def build(report: Reserve) -> Sheet:
     gap = "ABS({reported}-{its_reported})+ABS(N({total})-N({its_total}))"
     agrees, differs = "These formulas agree with the engine.", "A formula has been changed."
     check = f'IF({gap}<=1E-9*{{its_reported}},"{agrees}","{differs}")'
-    sheet.put("B21", _formula(check, "cash", agrees), styles.HINT)
+    sheet.put("B21", _formula(check, "cash", agrees if results else ""), styles.HINT)
     sheet.highlight("B21", f'=$B$21="{differs}"', styles.WARNING | styles.BOLD)
     sheet.across("G4", ["From the engine", ""], styles.TEXT_HEADING)
     for row, (key, label) in enumerate(_ENGINE.items()):
@@ -214,7 +216,8 @@ def _draw_bridge(sheet: Sheet, results: dict[str, float]) -> None:
     sheet.across(_FIRST_BAR.moved(-1), ["", *_SERIES], styles.HEADING)
     for row, (label, ends) in enumerate(_BARS.items()):
         pair = ",".join(f"{{{end}}}-{{value}}" for end in ends)
-        low, high = sorted(results.get(end, results["reported"]) - results["value"] for end in ends)
+        reported, value = results.get("reported", 0), results.get("value", 0)
+        low, high = sorted(results.get(end, reported) - value for end in ends)
         parts = {
             "Gap": (f"MAX(0,MIN({pair}))+MIN(0,MAX({pair}))", max(0, low) + min(0, high)),
             "Change": (f"MAX(0,{pair})-MAX(0,MIN({pair}))", max(0, high) - max(0, low)),
@@ -225,9 +228,8 @@ def _draw_bridge(sheet: Sheet, results: dict[str, float]) -> None:
         sheet.put(_FIRST_BAR.moved(row), label)
         for name, (text, result) in parts.items():
             at = _FIRST_BAR.moved(row, 1 + list(_SERIES).index(name))
-            sheet.put(
-                at, _formula(text, "tail" if "with_c3" in ends else "cash", result), styles.MONEY
-            )
+            needs, known = "tail" if "with_c3" in ends else "cash", ends[1] in results
+            sheet.put(at, _formula(text, needs, result if known else ""), styles.MONEY)
     labels = area_of(_FIRST_BAR, len(_BARS))
     bars = [
         Line(name, labels, area_of(_FIRST_BAR.moved(0, right), len(_BARS)), colour)
@@ -240,7 +242,8 @@ def _draw_bridge(sheet: Sheet, results: dict[str, float]) -> None:
 
 
 def emptied() -> list[Fill]:
-    said = made_by.fill(NAME, {"Not asked for": "The last run had none of these."}, (), _MADE_BY)
+    advice = f"The last run had none of these. Ask for them on {statutory_basis.NAME}."
+    said = made_by.fill(NAME, {"Not asked for": advice}, (), _MADE_BY)
     return [_engine_fill([]), _TRANSITION.fill([]), _CONVENTIONS.fill([]), said]
 
 

@@ -28,7 +28,7 @@ def place(size: int) -> SheetCell:
 
 
 def build(lists: Lists, source: str) -> Sheet:
-    sheet = Sheet(NAME, frozen_at="A4", portrait=True)
+    sheet = Sheet(NAME, frozen_at="A4", portrait=True, headings="3:3")
     sheet.widths(A=2, F=3, G=80)
     sheet.width("B:E", 11, styles.LISTED_INPUT)
     sheet.title("Scenario subsets", "G", "Scenario numbers in the full set, by size of subset.")

@@ -6,11 +6,11 @@ from xladdin.airg.calibration import STANDARD, CalibrationPoint
 from xladdin.core.names import FUNDS
 from xladdin.excel import styles
 from xladdin.excel.canvas import Chart, Fill, Line, Sheet, area_of
-from xladdin.excel.sheets import made_by
+from xladdin.excel.sheets import made_by, tails
 from xladdin.files.grid import Cell
 from xladdin.jobs.generate.keepers import MOST_FAN_SCENARIOS, MOST_FAN_STEPS, PERCENTILES, Fan
 
-NAME = "Summary"
+NAME = tails.SHEET
 TITLES = {
     "UST_1y": "1-year Treasury yield",
     "UST_20y": "20-year Treasury yield",
@@ -29,15 +29,17 @@ _STROKES = {99: styles.SKY, 95: styles.BLUE, 75: styles.NAVY, 50: styles.ORANGE}
 
 def build() -> Sheet:
     sheet = Sheet(NAME, holds_results=True, frozen_at="A2", portrait=True)
-    sheet.page_breaks = [_table(index).row - 2 for index in range(0, len(TITLES), 2)]
+    sheet.break_before(*(_table(index).row - 1 for index in range(0, len(TITLES), 2)))
     sheet.widths(A=2, B=15)
     sheet.width(f"C:{_LAST_COLUMN}", 10.71)
     sheet.title("Scenario summary", _LAST_COLUMN)
+    sheet.put("B2", tails.LINK, styles.LINK)
     made_by.draw(sheet, _LAST_COLUMN)
+    tails.draw(sheet)
     _draw_calibration(sheet)
     sheet.band(area_of(_CHARTS, 1, 15), "Percentiles through time")
-    for index, (series, title) in enumerate(TITLES.items()):
-        _draw_fan(sheet, index, title, styles.decimals(4) if series in FUNDS else styles.percent(3))
+    for index, series in enumerate(TITLES):
+        _draw_fan(sheet, index, series)
     return sheet
 
 
@@ -70,7 +72,9 @@ def _table(index: int) -> Cell:
     return _TABLES.moved(index * (_TABLE_ROWS + 3))
 
 
-def _draw_fan(sheet: Sheet, index: int, title: str, style: styles.Style) -> None:
+def _draw_fan(sheet: Sheet, index: int, series: str) -> None:
+    title, is_fund = TITLES[series], series in FUNDS
+    style = styles.decimals(4) if is_fund else styles.percent(3)
     corner, columns = _table(index), 2 + len(PERCENTILES)
     sheet.band(area_of(corner.moved(-2), 1, columns), title, styles.GROUP_HEADING)
     headings = ["Year", "Mean", *(f"{percentile}%" for percentile in PERCENTILES)]
@@ -89,8 +93,12 @@ def _draw_fan(sheet: Sheet, index: int, title: str, style: styles.Style) -> None
     ]
     down, right = divmod(index, 3)
     anchor = str(_CHARTS.moved(2 + down * _CHART_ROWS, 5 * right))
-    axis = "0.0%" if "%" in style["num_format"] else "General"
-    sheet.charts.append(Chart(title, anchor, lines, "Year", axis, size=(394, 274)))
+    title, axis = (f"{title} (log scale)", "General") if is_fund else (title, "0.0%")
+    sheet.charts.append(
+        Chart(
+            title, anchor, lines, "Year", axis, size=(394, 274), to_horizon=True, log_scale=is_fund
+        )
+    )
 
 
 def fills(

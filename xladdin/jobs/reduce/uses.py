@@ -10,7 +10,7 @@ from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.assumptions import assumptions_from
 from xladdin.jobs.reserve.valuation import Valuation
 from xladdin.reserves import measures
-from xladdin.reserves.contracts import BENEFITS, RIDERS, Contracts
+from xladdin.reserves.contracts import BENEFIT_NAMES, BENEFITS, RIDERS, Contracts
 from xladdin.reserves.projection import on_threads, project
 
 WHOLE = "The whole block"
@@ -18,8 +18,9 @@ WHOLE = "The whole block"
 
 def _benefits(contracts: Contracts) -> dict[str, Flags]:
     """The rows of each death benefit and of each rider, unless it has none or all."""
-    found = {f"Benefit {name}": contracts.benefit == code for code, name in enumerate(BENEFITS)}
-    found |= {f"Living {name}": contracts.has(name) for name in RIDERS}
+    found = {BENEFIT_NAMES[name]: contracts.benefit == code for code, name in enumerate(BENEFITS)}
+    riders = {name: f"With {name.upper()}" for name in RIDERS} | {"none": "No living benefit"}
+    found |= {label: contracts.has(name) for name, label in riders.items()}
     return {name: rows for name, rows in found.items() if 0 < rows.sum() < contracts.size}
 
 

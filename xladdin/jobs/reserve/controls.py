@@ -14,7 +14,8 @@ from xladdin.files.result_tables import Columns, columns_of
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import InForce, read_inforce
-from xladdin.reserves.contracts import BENEFITS, RIDERS
+from xladdin.jobs.sources import MortalitySource
+from xladdin.reserves.contracts import BENEFIT_NAMES, BENEFITS, RIDERS
 
 Totals = Mapping[str, Any]
 AMOUNTS = ("count", "account_value", "guarantee")
@@ -64,7 +65,8 @@ def _about(table: MortalityTable) -> dict[str, Any]:
         }
         for sex, label in enumerate(SEX.labels.values())
     }
-    return {"name": table.name, "age_basis": table.age_basis, "rates": rates}
+    title = MortalitySource().words(table)
+    return {"name": table.name, "title": title, "age_basis": table.age_basis, "rates": rates}
 
 
 def in_words(totals: Totals) -> dict[str, str]:
@@ -84,15 +86,16 @@ def in_words(totals: Totals) -> dict[str, str]:
         "Ages": "{:.4g} to {:.4g}".format(*totals["ages"]),
         "Durations": "{} to {} months".format(*totals["duration_months"]),
         "Columns not read": ", ".join(unread) or "None",
-        "Mortality": f"{table['name']}; {AGE_BASIS.labels.get(table['age_basis'], unstated)}",
+        "Mortality": f"{table['title']}; {AGE_BASIS.labels.get(table['age_basis'], unstated)}",
         "Table's rates": "; ".join(rates),
     }
 
 
 def amount_rows(totals: Totals) -> Iterator[tuple[str, float | None, float, float | None]]:
     """A name and its AMOUNTS: for each death benefit, for all, for each rider and for each fund."""
-    living = {f"With {name}": held for name, held in totals["by_living_benefit"].items()}
-    for name, held in {**totals["by_benefit"], "All benefits": totals["total"], **living}.items():
+    death = {BENEFIT_NAMES[name]: held for name, held in totals["by_benefit"].items()}
+    living = {f"With {name.upper()}": held for name, held in totals["by_living_benefit"].items()}
+    for name, held in {**death, "All benefits": totals["total"], **living}.items():
         yield name, held["count"], held["account_value"], held["guarantee"]
     for fund, value in totals["by_fund"].items():
         yield f"Fund {fund}", None, value, None

@@ -64,6 +64,10 @@ class Comparison(Inputs):
         Input(Location(), "Compare with", "A second set of scenario files."),
     ] = None
 
+    def second(self, goes_funds: Any) -> "OutsideInputs | None":
+        path = self.compare_with
+        return OutsideInputs(scenarios=path, goes_funds=goes_funds) if path else None
+
 
 class OutsideInputs(OutsideChoice):
     """Which scenarios to read. With no `years`, as many are read as the job can use."""

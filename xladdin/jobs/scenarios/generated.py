@@ -1,7 +1,7 @@
 """The generator as a source. It makes any block when asked, and holds none."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from typing import Any
 
@@ -221,7 +221,7 @@ class Generated:
         described = f"{self.describe()}: {inputs.years} years from {inputs.start}"
         usual = market.history.mean_reversion_point(inputs.start)
         source = "from the history" if market.mrp == usual else f"the history gives {usual:.2%}"
-        changed = ", ".join(_changes(inputs.parameters.model_dump(), Parameters().model_dump()))
+        changed = "; ".join(_changes(inputs.parameters))
         curve = zip(TENOR_LABELS, market.curve, strict=True)
         return {
             "Scenarios": described[0].upper() + described[1:],
@@ -231,14 +231,18 @@ class Generated:
         }
 
 
-def _changes(
-    values: Mapping[str, Any], defaults: Mapping[str, Any], within: str = ""
-) -> Iterator[str]:
-    for name, value in values.items():
-        if isinstance(value, Mapping):
-            yield from _changes(value, defaults[name], f"{name}.")
-        elif value != defaults[name]:
-            yield f"{within}{name} {value:g}" if isinstance(value, float) else name
+def _changes(parameters: Parameters) -> Iterator[str]:
+    """Such as "US drift: constant (A) 0.04"."""
+    for name, usual in Parameters():
+        group = getattr(parameters, name)
+        if name == "correlations":
+            yield from ["the funds' correlations"] * (group != usual)
+            continue
+        for key, item in group.declared().items():
+            if (value := getattr(group, key)) != getattr(usual, key):
+                fund = "" if name == "rates" else f"{name.upper()} "
+                symbol = f" ({item.symbol})" if item.symbol else ""
+                yield f"{fund}{item.label.lower()}{symbol} {value:.10g}"
 
 
 def generator_for(

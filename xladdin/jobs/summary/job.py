@@ -1,12 +1,13 @@
 """Summarising scenarios without writing them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from xladdin.airg.calibration import CalibrationPoint
 from xladdin.core.names import FUNDS
 from xladdin.core.scenarios import ScenarioSet
-from xladdin.files.result_tables import Columns, columns_of, frame_of, write_table
+from xladdin.files.result_tables import Columns, columns_of, frame_of, records_of, write_table
 from xladdin.files.staging import Staging
 from xladdin.files.writers import Block
 from xladdin.jobs.context import Context
@@ -21,19 +22,28 @@ from xladdin.jobs.generate.keepers import (
 from xladdin.jobs.records import record_run
 from xladdin.jobs.scenarios.gate import Scenarios
 from xladdin.jobs.scenarios.source import Record, Source
+from xladdin.jobs.summary import tails
+from xladdin.jobs.summary.tails import TailKeeper, Tails
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
+class SecondSet(NamedTuple):
+    used: Record
+    tails: Tails
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Summary:
-    """A set's percentiles through time, and its US equity against the C-3 Phase II standard."""
+    """A set's percentiles through time, its tails, and its US equity's C-3 Phase II calibration."""
 
     used: Record
     fans: dict[str, Fan]
     calibration: list[CalibrationPoint]
     warnings: list[str]
+    tails: Tails
+    second: SecondSet | None = None
 
     def __repr__(self) -> str:
         return f"<Summary of {self.used.description}>"
@@ -43,36 +53,61 @@ class Summary:
         rows = [(name, *row) for name, fan in self.fans.items() for row in fan.rows()]
         return columns_of(("series", "year", "mean", *(f"p{at}" for at in PERCENTILES)), rows)
 
+    @property
+    def tail_columns(self) -> Columns:
+        return tails.side_by_side(self.tails, self.second.tails if self.second else None)
+
+    @property
+    def statistics(self) -> "pd.DataFrame":
+        """Negative yields, low for long and the extreme percentiles, with a column for each set."""
+        return frame_of(self.tail_columns)
+
     def to_frame(self) -> "pd.DataFrame":
         """A row for each series and time, with its mean and percentiles."""
         return frame_of(self.columns)
 
     def summary(self) -> dict[str, Any]:
         """The summary in plain values, as --json prints it."""
+        second = self.second.used if self.second else None
         return {
             "description": self.used.description,
             "scenarios": len(self.used.numbers),
             **self.used.entries,
             "calibration": [point.entry() for point in self.calibration],
+            "statistics": records_of(self.tail_columns),
+            **({"second": {"description": second.description, **second.entries}} if second else {}),
             "warnings": self.warnings,
         }
 
 
-def summarise(source: Source, context: Context) -> Summary:
+def summarise(source: Source, context: Context, second: SecondSet | None = None) -> Summary:
     scenarios = Scenarios(source, context, FAN_TENORS, FUNDS)
     used, funds, step = source.record(context), scenarios.funds, source.months_per_step
     count, months = len(used.numbers), scenarios.months
     fans = FanKeeper(count, months, [*FAN_TENORS, *funds], step)
-    calibration = CalibrationKeeper(count, months // 12)
-    keepers: list[Keeper] = [fans, calibration] if "US" in funds and used.is_random else [fans]
+    kept, calibration = TailKeeper(count, months, funds), CalibrationKeeper(count, months // 12)
+    calibrates = "US" in funds and used.is_random
+    _show_to([fans, kept, *[calibration] * calibrates], scenarios, context)
+    points = calibration.report(used.weights) if calibrates else []
+    found = fans.fans(used.weights), points, context.warnings, kept.tails(used.weights)
+    return Summary(used, *found, second)
 
+
+def second_set(source: Source, context: Context) -> SecondSet:
+    """The tails of a set to compare with, for which only three series are read."""
+    scenarios = Scenarios(source, context, FAN_TENORS, tails.SERIES, 12 * tails.MOST_YEARS)
+    used = source.record(context)
+    kept = TailKeeper(len(used.numbers), scenarios.months, scenarios.funds)
+    _show_to([kept], scenarios, context)
+    return SecondSet(used, kept.tails(used.weights))
+
+
+def _show_to(keepers: Sequence[Keeper], scenarios: Scenarios, context: Context) -> None:
     def work(block: slice, some: ScenarioSet) -> None:
         for keeper in keepers:
             keeper.write(keeper.encode(Block(some, block.start + 1, some.rates)))
 
     scenarios.for_each_block(work, scenarios.series, context)
-    points = calibration.report(used.weights) if calibration in keepers else []
-    return Summary(used, fans.fans(used.weights), points, context.warnings)
 
 
 def write_summary(found: Summary, staging: Staging, context: Context) -> dict[str, Any]:
@@ -81,6 +116,9 @@ def write_summary(found: Summary, staging: Staging, context: Context) -> dict[st
     points = [(*point, point.met) for point in found.calibration]
     write_table(staging, "calibration.csv", columns_of(names, points))
     write_table(staging, "percentiles.csv", found.columns)
+    write_table(staging, "statistics.csv", found.tail_columns)
     inputs = {"scenarios": found.used.inputs}
+    if found.second:
+        inputs["compare_with"] = found.second.used.inputs
     used = found.used.numbers, found.used.weights
     return record_run("summary", inputs, *used, found.summary(), staging, context)

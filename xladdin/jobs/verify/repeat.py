@@ -33,7 +33,7 @@ from xladdin.jobs.scenarios.generated import Generated
 from xladdin.jobs.scenarios.in_memory import InMemory
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
 from xladdin.jobs.scenarios.source import Source
-from xladdin.jobs.summary.job import summarise, write_summary
+from xladdin.jobs.summary.job import second_set, summarise, write_summary
 
 
 @dataclass(frozen=True)
@@ -95,8 +95,11 @@ def _generate(run: Run, found: Whereabouts, staging: Staging, context: Context) 
 
 
 def _summary(run: Run, found: Whereabouts, staging: Staging, context: Context) -> None:
-    source = found.source(run["inputs"], "scenarios", context)
-    write_summary(summarise(source, context), staging, context)
+    inputs, second = run["inputs"], None
+    if "compare_with" in inputs:
+        second = second_set(found.source(inputs, "compare_with", context), context)
+    source = found.source(inputs, "scenarios", context)
+    write_summary(summarise(source, context, second), staging, context)
 
 
 def _reserve(run: Run, found: Whereabouts, staging: Staging, context: Context) -> None:

@@ -1,0 +1,80 @@
+"""The part of Summary that generators are compared by, for one set or for two."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from xladdin.excel import styles
+from xladdin.excel.canvas import Fill, Link, Sheet, area_of
+from xladdin.excel.tables import TEXT, ResultTable
+from xladdin.jobs.summary.job import SecondSet
+from xladdin.jobs.summary.tails import STATISTICS, Statistic, Tails
+
+SHEET = "Summary"
+TITLE = "Negative yields, low for long and the extremes"
+SERIES = {"UST_1y": "1-year yield", "UST_20y": "20-year yield", "US": "US fund, wealth from 1"}
+
+_NEGATIVE = {
+    "ever_negative": "Scenarios where it is ever below 0",
+    "time_negative": "Share of the time below 0",
+    "mean_negative": "Its mean while below 0",
+    "lowest": "Its lowest value",
+}
+_NOTES = (
+    "Low for long is the share of scenarios whose geometric mean yield",
+    "over those years is below the level. A blank is a figure that the",
+    "set is too short or too small to show. None is a pass or a fail.",
+)
+
+
+def _heading(each: Statistic) -> str:
+    match each.measure:
+        case "percentile":
+            return f"{SERIES[each.series]}: extreme percentiles"
+        case "low_for_long":
+            return f"{SERIES[each.series]}: low for long"
+    return f"{SERIES[each.series]}: negative values"
+
+
+def _label(each: Statistic) -> str:
+    match each.measure:
+        case "percentile":
+            return f"Year {each.years}, {each.level:g}%"
+        case "low_for_long":
+            return f"Below {each.level:.2%} for {each.years} years"
+    return _NEGATIVE[each.measure]
+
+
+def _lines() -> Iterator[str | Statistic]:
+    for heading, statistics in groupby(STATISTICS, _heading):
+        yield heading
+        yield from statistics
+
+
+_LINES = list(_lines())
+_COLUMNS = {"Figure": TEXT, "First set": styles.percent(), "Second set": styles.percent()}
+_TABLE = ResultTable(SHEET, "L84", TITLE, _COLUMNS, len(_LINES) + 3 + len(_NOTES), added=3, spare=2)
+LINK = Link(TITLE, SHEET, area_of(_TABLE.first.moved(-2), 30, 5))
+
+
+def draw(sheet: Sheet) -> None:
+    _TABLE.draw(sheet)
+    first = _TABLE.first
+    sheet.paint(area_of(first.moved(0, 3), 1, 2), {"num_format": "General"})
+    for row, line in enumerate(_LINES, 1):
+        if isinstance(line, str):
+            sheet.paint(area_of(first.moved(row), 1, 5), styles.SECTION)
+        elif line.series == "US":
+            sheet.paint(area_of(first.moved(row, 3), 1, 2), styles.decimals(3))
+    sheet.paint(area_of(first.moved(len(_LINES) + 1), len(_NOTES) + 2), styles.HINT)
+
+
+def fills(first: Tails, second: SecondSet | None) -> list[Fill]:
+    sets = [first, *([second.tails] if second else [])]
+    rows: list[list[object]] = [["Years measured", *(each.years for each in sets)]]
+    for line in _LINES:
+        if isinstance(line, str):
+            rows.append([line])
+        else:
+            rows.append([_label(line), *(each.values.get(line) for each in sets)])
+    named = f"Second set: {second.used.description}." if second else "No second set was named."
+    return _TABLE.fills([*rows, *([note] for note in (*_NOTES, named))])
