@@ -123,6 +123,8 @@ def _stubs():
     stubs["pywintypes"].configure_mock(com_error=ComError, TimeType=datetime)
     stubs["win32api"].MessageBox = lambda window, text, title, style: ALERTS.append(text) or 1
     stubs["win32com.client"].Dispatch = lambda reference: reference
+    for name in ("CDispatch", "CoClassBaseClass", "DispatchBaseClass"):
+        setattr(stubs["win32com.client"], name, type(name, (), {}))
     stubs["win32process"].GetWindowThreadProcessId = lambda window: (0, os.getpid())
     stubs["win32timezone"].TimeZoneInfo.utc = lambda: UTC
     return stubs

@@ -107,7 +107,7 @@ class LiveSheet:
     def is_free(self, area: Area, headings: Sequence[object]) -> bool:
         """Whether an area starts with these headings, or else has no values and no formulas."""
         top = Area(area.first, Cell(area.first.row, area.last.column))
-        if _unformatted(self.range(top)) == [list(headings)]:
+        if [cell or None for cell in _unformatted(self.range(top))[0]] == list(headings):
             return True
         held = (cell for _, rows in self._contents(area) for row in rows for cell in row)
         return all(cell is None for cell in held)
