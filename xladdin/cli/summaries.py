@@ -59,6 +59,14 @@ def check(totals: Summary) -> dict[str, str]:
     return lines
 
 
+def _statutory(summary: Summary) -> dict[str, str]:
+    if "aggregate_reserve" not in summary:
+        return {}
+    # With no phase-in the aggregate reserve is the reported one, as on the sheet Statutory.
+    found = {"reported_reserve": summary["aggregate_reserve"], **summary}
+    return {label: f"{found[key]:z,.0f}" for key, label in _STATUTORY.items() if key in found}
+
+
 def reserve(summary: Summary) -> dict[str, str]:
     lines = check(summary["control_totals"])
     lines |= {"Reserved": summary["description"], **_outside(summary)}
@@ -72,7 +80,7 @@ def reserve(summary: Summary) -> dict[str, str]:
         death, living = summary["tail_pv_claims"], summary["tail_pv_living_claims"]
         lines["Claims in the tail"] = f"death {death:,.0f} and living {living:,.0f}, discounted"
         lines["Projected for"] = f"{summary['years']} years"
-    lines |= {label: f"{summary[key]:z,.0f}" for key, label in _STATUTORY.items() if key in summary}
+    lines |= _statutory(summary)
     for case in summary["sensitivities"][1:]:
         lines[case["case"]] = f"{case['change']:+,.0f} in CTE70 above cash value"
     if second := summary.get("second"):
@@ -149,3 +157,12 @@ BY_JOB: Mapping[str, Callable[[Summary], dict[str, str]]] = {
     "reduce": reduce,
     "price": price,
 }
+
+HEADINGS = {
+    "generate": "Generate: interest rate and fund scenarios",
+    "reserve": "Reserve: a block of variable annuities",
+    "estimate": "Quick estimate: the tail of one death benefit",
+    "reduce": "Reduce: a few weighted scenarios in place of many",
+    "price": "Price: the market value of one variable annuity",
+}
+"""For a printout of several jobs. Each begins with the name of the job's button."""
