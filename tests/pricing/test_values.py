@@ -34,6 +34,15 @@ def assert_near(found, known, its_error=0):
     assert abs(found.value - known) <= 3 * math.hypot(found.standard_error, its_error)
 
 
+@pytest.mark.parametrize("rider", ["gmab", "gmdb"])
+def test_the_pde_reaches_a_falling_guarantee_that_the_fee_takes_the_account_to(rider):
+    contract = BARE | {"age": 80, "fee": 0.15, rider: ROLLUP | {"rate": -0.1}}
+    market = {"rate": 0, "volatility": 0.02}
+    found = price(contract, "pde", market, surrenders_per_year=0).value
+    # Deaths are paid at the end of a day's step, by when the guarantee has fallen a little.
+    assert found == pytest.approx(closed_form(80, 0.15, **{rider: -0.1}, **market), abs=0.005)
+
+
 @pytest.mark.parametrize(
     ("contract", "method", "value", "error"),
     [

@@ -93,6 +93,24 @@ def test_tiny_withdrawals_leave_the_other_grids_surrender_and_barrier():
     assert found == pytest.approx(price(contract).value, abs=GRID)
 
 
+def test_a_guarantee_of_millions_of_premiums_is_on_the_grid():
+    """Everyone dies at 110, when the guarantee has grown at the rate of interest for 80 years."""
+    table = [["age", "male"], *([age, age // 110] for age in range(30, 111))]
+    contract = gmwb("life", 1e-9, age=30, fee=0, gmdb=ROLLUP | {"rate": 0.2})
+    lives = {"model": "table", "sex": "M", "table": table}
+    found = staying(contract, market=MARKET | {"rate": 0.2}, mortality=lives)
+    # The grid's error grows with the distance that the account drifts, here a factor of 9 million.
+    assert found == pytest.approx(greater_of(100, 100, 80, 0, 0, 0.2), abs=10 * GRID)
+
+
+def test_so_is_a_barrier_of_millions_of_premiums():
+    """Net of its fee the account grows at 48%, so it stops paying after about 30 of 60 years."""
+    contract = gmwb("term", 1e-9, age=30, years=60, barrier=100 * math.exp(0.48 * 30))
+    market = {"rate": 0.5, "volatility": 0.02}
+    found = staying(contract, market=market, mortality=IMMORTAL, steps_per_year=100)
+    assert found == pytest.approx(100 * math.exp(-0.02 * 30), abs=10 * GRID)
+
+
 def test_a_dividend_costs_what_a_fee_does():
     paying = staying(gmwb("life", 0.05, fee=0), market=MARKET | {"dividend": 0.02})
     assert paying == pytest.approx(staying(gmwb("life", 0.05)), rel=1e-12)

@@ -52,15 +52,22 @@ def _roll_back(steps: Floats, grid: Floats, rate: float, values: Floats, room: F
             value = values[node] = (room[node, 2] - room[node, 1] * value) / room[node, 0]
 
 
+def _reach(terms: Terms, growth: float, volatility: float) -> float:
+    """How far the grid of log accounts runs on each side of the account at issue."""
+    years = float(terms.times[terms.account_steps])
+    drift = (abs(growth) + volatility**2) * years
+    # Below every guarantee the value is linear, so the fee matters only down to the lowest.
+    guarantees = np.append(terms.death_floors, terms.living_base)
+    depth = math.log(terms.premium / guarantees.min(where=guarantees > 0, initial=terms.premium))
+    with_fee = min(drift + terms.fee * years, depth)
+    return _DEVIATIONS * volatility * math.sqrt(years) + max(drift, with_fee)
+
+
 def pde_value(
     terms: Terms, rate: float, volatility: float, dividend: float, survival: Floats, may_leave: bool
 ) -> float:
     """`survival` is the probability of living through each step."""
-    years = terms.times[terms.account_steps]
-    reach = (
-        _DEVIATIONS * volatility * math.sqrt(years) + (abs(rate - dividend) + volatility**2) * years
-    )
-    gap = reach / _HALF_NODES
+    gap = _reach(terms, rate - dividend, volatility) / _HALF_NODES
     logs = math.log(terms.account) + gap * np.arange(-_HALF_NODES, _HALF_NODES + 1)
     # The node on the barrier pays the fee on the part of its cell that lies below.
     charged = np.clip((math.log(terms.barrier) - logs) / gap + 0.5, 0, 1)

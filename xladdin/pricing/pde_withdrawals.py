@@ -19,8 +19,8 @@ from xladdin.pricing.terms import Terms
 _KNEE, _GAP = 0.2, 0.005
 # Above every guarantee the value is nearly linear, so the gaps widen, for about a factor of 1,000.
 _WIDENING, _WIDE_NODES = 1.03, 126
-# In premiums. A barrier or a guarantee above this gets no fine grid.
-_HIGHEST_KINK = 1e6
+# In premiums. No account gets this far, and the grid must stay within what a float can show.
+_HIGHEST_KINK = 1e100
 # Alexander's two implicit stages are each this share of a step. Unlike Crank-Nicolson, they do not
 # ring at the kink that each withdrawal and each surrender date leaves.
 _STAGE = 1 - math.sqrt(0.5)
