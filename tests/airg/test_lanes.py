@@ -4,9 +4,9 @@ import numba
 import numpy as np
 import pytest
 
+from xladdin.core.buffers import aligned_empty
 from xladdin.core.lanes import WIDTH, load, store
 from xladdin.core.normal import MOST_FACTORS, correlate
-from xladdin.core.room import aligned_empty
 from xladdin.core.tracing import traced
 from xladdin.core.vector import exp, log
 

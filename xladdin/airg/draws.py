@@ -6,9 +6,9 @@ from typing import Protocol
 from xladdin.airg.parameters import FUND_FACTORS
 from xladdin.airg.uniform import academy_uniforms
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.buffers import Allocate, aligned_empty
 from xladdin.core.normal import to_normal
 from xladdin.core.philox import philox_normals
-from xladdin.core.room import Allocate, aligned_empty
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from xladdin.airg import draws
 from xladdin.airg.generator import Generator
 from xladdin.airg.rates import RatePaths
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.buffers import Allocate, aligned_empty
 from xladdin.core.lanes import tiled
 from xladdin.core.names import EQUITY_FUNDS
-from xladdin.core.room import Allocate, aligned_empty
 
 DESCRIPTIONS = (
     "Pop up, high equity",

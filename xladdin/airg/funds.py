@@ -10,18 +10,18 @@ from xladdin.airg.curves import SHAPE, gap_weight, locate, par_yield
 from xladdin.airg.parameters import BondParameters, EquityParameters, Parameters
 from xladdin.airg.rates import RatePaths, reverted
 from xladdin.core.arrays import Floats
+from xladdin.core.buffers import ThreadBuffer
 from xladdin.core.compiler import uncounted_kernel
-from xladdin.core.lanes import WIDTH, Lanes, broadcast, lesser, load, store
+from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store
 from xladdin.core.names import EQUITY_FUNDS, FUNDS, TENORS
-from xladdin.core.room import Reused
 from xladdin.core.tracing import traced
-from xladdin.core.vector import TURNED, clip, exp, square_root, store_transposed
+from xladdin.core.vector import TRANSPOSED, clip, exp, lesser, sqrt, store_transposed
 
 _US, _INTGOV, _LTCORP = (FUNDS.index(name) for name in ("US", "INTGOV", "LTCORP"))
 _FIXED, _BALANCED = FUNDS.index("FIXED"), FUNDS.index("BALANCED")
 _EQUITIES = len(EQUITY_FUNDS)
 _UNWANTED = np.empty((0, 0))
-_returns, _wealth = Reused(), Reused()
+_returns, _wealth = ThreadBuffer(), ThreadBuffer()
 
 
 def _equity_model(fund: EquityParameters) -> tuple[float, ...]:
@@ -58,13 +58,13 @@ def _equity_returns(models: tuple[tuple[float, ...], ...], shocks: Floats, out: 
     parts = lanes // WIDTH
     for part in range(parts):
         for fund in range(len(models)):
-            start, target, floor, soft_cap, cap, reversion, shakiness, a, b, c = models[fund]
+            start, target, floor, soft_cap, cap, reversion, vol_of_vol, a, b, c = models[fund]
             log_volatility, first = broadcast(start), (part * out.shape[1] + fund) * months
             shock, step = 2 * fund * parts + part, factors * parts
             # Two short loops overlap their months better than one long one.
             for month in range(months):
                 drifted = lesser(reverted(log_volatility, reversion, target), soft_cap)
-                moved = drifted + shakiness * load(shocks, shock + month * step)
+                moved = drifted + vol_of_vol * load(shocks, shock + month * step)
                 log_volatility = clip(moved, floor, cap)
                 store(out, first + month, exp(log_volatility))
             for month in range(months):
@@ -92,7 +92,7 @@ def _bond_returns(
                 after += par_yield(one, twenty, upper, gap_weight(month) * upper_gap) * share
                 if month:
                     factor = (month - 1) * factors + 2 * _EQUITIES + fund
-                    noise = load(shocks, factor * parts + part) * square_root(before) * volatility
+                    noise = load(shocks, factor * parts + part) * sqrt(before) * volatility
                     expected = income * (before + spread) + duration * (before - after)
                     store(out, first + month - 1, expected + noise)
                 before = after
@@ -111,7 +111,7 @@ def _balanced(us: Lanes, fixed: Lanes) -> Lanes:
 
 @uncounted_kernel
 def _accumulate(returns: Floats, wealth: Floats, outs: tuple[Floats, ...]) -> None:
-    """Fill each fund's (scenario, month) that has any rows. `wealth` is room for (month, lane)."""
+    """Fill each fund's (scenario, month) that has any rows. `wealth` is scratch, (month, lane)."""
     parts, funds, months, _ = returns.shape
     points = months + 1
     for part in range(parts):
@@ -133,10 +133,10 @@ def _accumulate(returns: Floats, wealth: Floats, outs: tuple[Floats, ...]) -> No
             for month in range(months):
                 grown *= 1 + load(returns, first + fund * months + month)
                 store(wealth, month + 1, grown)
-            turned = points - points % TURNED if lanes == WIDTH else 0
-            for month in range(0, turned, TURNED):
+            in_blocks = points - points % TRANSPOSED if lanes == WIDTH else 0
+            for month in range(0, in_blocks, TRANSPOSED):
                 store_transposed(wealth, month, out, part * WIDTH * points + month, points)
-            for month in range(turned, points):
+            for month in range(in_blocks, points):
                 for lane in range(lanes):
                     out[part * WIDTH + lane, month] = wealth[month, lane]
 

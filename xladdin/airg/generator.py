@@ -10,16 +10,16 @@ from xladdin.airg.parameters import Parameters
 from xladdin.airg.rates import RatePaths, project_rates, rate_model
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import split
+from xladdin.core.buffers import Allocate, ThreadBuffer, aligned_empty, in_whole_lanes
 from xladdin.core.correlation import cholesky
 from xladdin.core.errors import InputError, about
 from xladdin.core.normal import correlate
-from xladdin.core.room import Allocate, Reused, aligned_empty, in_whole_lanes
 
 _LANES = 64
 # A block of this many scenario-months keeps its working arrays in the processor's cache.
 _BLOCK_MONTHS = _LANES * 360
 _ABSURD = 1e100
-_rate_draws, _fund_draws, _paths = Reused(), Reused(), Reused()
+_rate_draws, _fund_draws, _paths = ThreadBuffer(), ThreadBuffer(), ThreadBuffer()
 
 
 class Generator:

@@ -8,10 +8,10 @@ import numpy as np
 from xladdin.airg.curves import FLOOR
 from xladdin.airg.parameters import RateParameters
 from xladdin.core.arrays import Floats
+from xladdin.core.buffers import Allocate, aligned_empty, in_whole_lanes
 from xladdin.core.compiler import uncounted_kernel
 from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store
 from xladdin.core.names import ONE_YEAR, TWENTY_YEARS
-from xladdin.core.room import Allocate, aligned_empty, in_whole_lanes
 from xladdin.core.tracing import traced
 from xladdin.core.vector import at_least, clip, exp
 

@@ -6,10 +6,10 @@ from xladdin.airg.curves import SHAPE, gap_weight, par_yield
 from xladdin.airg.generator import Generator
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import Progress, fill_blocks, silent, split
+from xladdin.core.buffers import in_whole_lanes
 from xladdin.core.compiler import uncounted_kernel
 from xladdin.core.lanes import WIDTH, broadcast, load, store
 from xladdin.core.names import TWENTY_YEARS
-from xladdin.core.room import in_whole_lanes
 from xladdin.core.vector import exp, log
 
 MOST_MONTHS = 360

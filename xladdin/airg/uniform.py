@@ -3,16 +3,16 @@
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.buffers import Allocate, ThreadBuffer, aligned_empty, in_whole_lanes
 from xladdin.core.compiler import uncounted_kernel
 from xladdin.core.lanes import WIDTH, Lanes, load, store
-from xladdin.core.room import Allocate, Reused, aligned_empty, in_whole_lanes
-from xladdin.core.tracing import call, if_below, traced
-from xladdin.core.vector import Index, multiply_add
+from xladdin.core.tracing import call, traced, where_below
+from xladdin.core.vector import Index, fma
 
 _SLOTS = 97
 # Numbers are made this many draws before they are shuffled, so that the two overlap.
 _AHEAD, _WAITING = 2, 4
-_work = Reused()
+_work = ThreadBuffer()
 
 
 def _step(x: Lanes, multiplier: float, increment: float, modulus: float) -> Lanes:
@@ -20,8 +20,8 @@ def _step(x: Lanes, multiplier: float, increment: float, modulus: float) -> Lane
 
     The half keeps the rounded quotient away from a whole number.
     """
-    quotient = call("floor", multiply_add(x, multiplier / modulus, (increment + 0.5) / modulus))
-    return multiply_add(quotient, -modulus, multiply_add(x, multiplier, increment))
+    quotient = call("floor", fma(x, multiplier / modulus, (increment + 0.5) / modulus))
+    return fma(quotient, -modulus, fma(x, multiplier, increment))
 
 
 @traced
@@ -42,9 +42,9 @@ def _next_c(c: Lanes) -> Lanes:
 @traced
 def _combine(a: Lanes, b: Lanes) -> Lanes:
     # (a + b x 0.0000074373773) x 0.0000038580247, rounded once, as VBA's 80 bits round it.
-    uniform = multiply_add(a, 0.0000038580247, b * (0.0000074373773 * 0.0000038580247))
+    uniform = fma(a, 0.0000038580247, b * (0.0000074373773 * 0.0000038580247))
     # The literals are rounded reciprocals, so the product can pass 1. The AIRG folds it back.
-    return if_below(2.0 - uniform, uniform, 2.0 - uniform, uniform)
+    return where_below(2.0 - uniform, uniform, 2.0 - uniform, uniform)
 
 
 @traced
@@ -60,7 +60,7 @@ def _first_c(a: Lanes) -> Lanes:
 @traced
 def _slot(c: Lanes) -> Lanes:
     """A float whose lowest 16 bits are where the slot's row of the table starts."""
-    return multiply_add(call("floor", c * (_SLOTS / 243000) + 1e-7), float(WIDTH), 2.0**52)
+    return fma(call("floor", c * (_SLOTS / 243000) + 1e-7), float(WIDTH), 2.0**52)
 
 
 @uncounted_kernel

@@ -1,7 +1,7 @@
 """Failures that the user can mend, and the places that they point to.
 
-Jobs blame an `Argument`. Each front end then renames it, with `renaming`, to what its user sees:
-an option on the command line, a cell in a workbook.
+A job's error names its input as an `Argument`. Each front end uses `renaming` to turn that name
+into what its user sees: an option on the command line, or a cell in a workbook.
 """
 
 import traceback

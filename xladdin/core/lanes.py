@@ -2,11 +2,11 @@
 
 A loop over arrays has to load and store its state at every step. Written on `Lanes`, the same
 arithmetic reads like scalar code, and LLVM maps it to whatever vector registers the machine has.
-All but `tiled` and `untiled`, which lay arrays out for them, work inside kernels only.
+All but `tiled` and `untiled`, which lay arrays out for them, work inside kernels only. Beyond
++ - * /, their arithmetic is in `vector.py`.
 """
 
 import operator
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,8 @@ Lanes = Any
 
 VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(32)
-_LINE = 64
+CACHE_LINE = 64
+"""In bytes."""
 
 
 class LanesType(types.Type):  # type: ignore[misc]
@@ -38,66 +39,32 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
         super().__init__(manager, numba_type, VECTOR)
 
 
-def _lane_by_lane(build: Callable[..., Any]) -> Callable[..., Any]:
-    """The typing of an operation on lanes. A plain number stands for itself in every lane."""
-
-    def typing(*kinds: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            vectors = []
-            for kind, value in zip(kinds, arguments, strict=True):
-                if kind != LANES_TYPE:
-                    value = context.cast(builder, value, kind, types.float64)
-                    value = builder.insert_element(VECTOR(ir.Undefined), value, _INDEX(0))
-                    value = builder.shuffle_vector(value, value, ir.VectorType(_INDEX, WIDTH)(None))
-                vectors.append(value)
-            return build(builder, *vectors)
-
-        return LANES_TYPE(*kinds), generate
-
-    return typing
+def splat(builder: Any, number: Any) -> Any:
+    """The LLVM code that puts a float in every lane."""
+    first = builder.insert_element(VECTOR(ir.Undefined), number, _INDEX(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, WIDTH)(None))
 
 
-def _binary(build: Callable[..., Any]) -> Any:
-    return intrinsic(lambda _, a, b: _lane_by_lane(build)(a, b))
+def as_lanes(context: Any, builder: Any, kind: Any, code: Any) -> Any:
+    """The LLVM code of an argument as `Lanes`. A plain number stands for itself in every lane."""
+    if kind == LANES_TYPE:
+        return code
+    return splat(builder, context.cast(builder, code, kind, types.float64))
 
 
-def _llvm(function: str) -> Callable[..., Any]:
-    def build(builder: Any, *vectors: Any) -> Any:
-        name = f"llvm.{function}.v{WIDTH}f64"
-        shape = ir.FunctionType(VECTOR, [VECTOR] * len(vectors))
-        return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), vectors)
-
-    return build
-
-
-def _pick(comparison: str) -> Any:
-    return _binary(
-        lambda builder, a, b: builder.select(builder.fcmp_ordered(comparison, a, b), a, b)
+broadcast = intrinsic(
+    lambda _, number: (
+        LANES_TYPE(number),
+        lambda context, builder, signature, given: as_lanes(context, builder, number, given[0]),
     )
-
-
-broadcast = intrinsic(lambda _, number: _lane_by_lane(lambda _, vector: vector)(number))
+)
 """A number in every lane."""
-
-fma = intrinsic(lambda _, a, b, c: _lane_by_lane(_llvm("fmuladd"))(a, b, c))
-"""a * b + c, rounded once."""
-
-greater, lesser = _pick(">"), _pick("<")
-
-
-def _choose(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
-    return builder.select(builder.fcmp_ordered("<", a, b), then, otherwise)
 
 
 def _any_below(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     mask = builder.bitcast(builder.fcmp_ordered("<", *arguments), ir.IntType(WIDTH))
     return builder.icmp_unsigned("!=", mask, mask.type(0))
 
-
-where_below = intrinsic(
-    lambda _, a, b, then, otherwise: _lane_by_lane(_choose)(a, b, then, otherwise)
-)
-"""`then` in the lanes where a < b, and `otherwise` in the rest."""
 
 any_below = intrinsic(lambda _, a, b: (types.boolean(LANES_TYPE, LANES_TYPE), _any_below))
 first_lane = intrinsic(
@@ -106,8 +73,6 @@ first_lane = intrinsic(
         lambda context, builder, signature, given: builder.extract_element(given[0], _INDEX(0)),
     )
 )
-negated = intrinsic(lambda _, a: _lane_by_lane(lambda builder, vector: builder.fneg(vector))(a))
-root = intrinsic(lambda _, a: _lane_by_lane(_llvm("sqrt"))(a))
 
 
 def _expect_false(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -122,7 +87,7 @@ rarely = intrinsic(lambda _, condition: (types.boolean(condition), _expect_false
 
 
 def _align_stack(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-    builder.function.attributes.alignstack = _LINE
+    builder.function.attributes.alignstack = CACHE_LINE
     # llvmlite writes that only beside some other attribute.
     builder.function.attributes.add("nounwind")
 
@@ -132,7 +97,11 @@ align_stack = intrinsic(lambda _: (types.void(), _align_stack))
 
 
 def _define(symbols: tuple[Any, ...], instruction: str) -> None:
-    operation = _binary(lambda builder, a, b: getattr(builder, instruction)(a, b))
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pairs = zip(signature.args, arguments, strict=True)
+        return getattr(builder, instruction)(*(as_lanes(context, builder, *pair) for pair in pairs))
+
+    operation = intrinsic(lambda _, a, b: (LANES_TYPE(a, b), generate))
     for symbol in symbols:
         overload(symbol, jit_options={"forceinline": True})(
             lambda a, b: (lambda a, b: operation(a, b)) if LANES_TYPE in (a, b) else None
@@ -160,8 +129,7 @@ def _store(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
 
 
 load = intrinsic(lambda _, array, row: (LANES_TYPE(array, types.int64), _load))
-"""A row of a contiguous float array whose last axis is WIDTH, counting rows through its other
-axes."""
+"""The `row`-th run of WIDTH floats in a contiguous array, whatever its shape."""
 
 store = intrinsic(lambda _, array, row, lanes: (types.void(array, types.int64, LANES_TYPE), _store))
 """The reverse of `load`. Neither checks its bounds."""

@@ -1,5 +1,11 @@
 """Calendar months, written YYYYMM as the AIRG writes them."""
 
+from datetime import date
+
+
+def month_of(day: date) -> int:
+    return 100 * day.year + day.month
+
 
 def month_index(month: int) -> int:
     """Months since January of year 0."""

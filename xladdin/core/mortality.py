@@ -11,6 +11,8 @@ from xladdin.core.errors import Problem
 from xladdin.core.kinds import Choice
 
 AGES = 151
+LAST_AGE = 120
+"""Income and withdrawals for life stop at this age."""
 SEX = Choice({"M": "Male", "F": "Female"})
 SEXES = tuple(SEX.labels)
 AGE_BASIS = Choice({"anb": "age nearest birthday", "alb": "age last birthday"})
@@ -35,7 +37,7 @@ class MortalityTable:
     flaws: tuple[Problem, ...] = ()
 
     def doubts(self, sexes: Iterable[int]) -> Iterator[Problem]:
-        """About its use for lives of these sexes."""
+        """Warnings about using this table for lives of these sexes."""
         yield from self.flaws
         words = [label.lower() for label in SEX.labels.values()]
         for sex in sexes:

@@ -11,11 +11,11 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.buffers import in_whole_lanes
 from xladdin.core.compiler import uncounted_kernel
-from xladdin.core.lanes import VECTOR, WIDTH, Lanes, broadcast, load, store
-from xladdin.core.room import in_whole_lanes
-from xladdin.core.tracing import if_below, in_every_lane, traced
-from xladdin.core.vector import Index, lanes_outside, log, polynomial, square_root
+from xladdin.core.lanes import VECTOR, WIDTH, Lanes, broadcast, load, splat, store
+from xladdin.core.tracing import traced, where_below
+from xladdin.core.vector import Index, lanes_outside, log, polynomial, sqrt
 
 # Peter Acklam's approximation, with the AIRG's 15-digit coefficients. The AIRG leaves out his
 # refinement step; adding it would change every scenario.
@@ -55,19 +55,19 @@ def _central(uniform: Lanes) -> Lanes:
     q = uniform - 0.5
     x = q * q - _EDGE
     z = polynomial(_EDGE_TOP, x) * q / polynomial(_EDGE_BOTTOM, x)
-    return if_below(uniform, _TAIL, uniform, if_below(1 - _TAIL, uniform, uniform, z))
+    return where_below(uniform, _TAIL, uniform, where_below(1 - _TAIL, uniform, uniform, z))
 
 
 @traced
 def _tail(uniform: Lanes) -> Lanes:
-    q = square_root(-2.0 * log(if_below(uniform, 0.5, uniform, 1.0 - uniform)))
+    q = sqrt(-2.0 * log(where_below(uniform, 0.5, uniform, 1.0 - uniform)))
     z = polynomial(_TAIL_TOP, q) / polynomial(_TAIL_BOTTOM, q)
-    return if_below(uniform, 0.5, z, -z)
+    return where_below(uniform, 0.5, z, -z)
 
 
 @uncounted_kernel
 def lanes_to_normal(draws: Floats, tails: Floats, places: Ints) -> None:
-    """`to_normal` for whole rows of lanes, with the room that `room_for_tails` gives.
+    """`to_normal` for whole rows of lanes, with the arrays that `scratch_for_tails` gives.
 
     The central formula runs on all of them. The 5% in the tails are gathered, so that their
     formula runs in lanes too.
@@ -98,19 +98,19 @@ def lanes_to_normal(draws: Floats, tails: Floats, places: Ints) -> None:
             draws[Index(places[i])] = tails[i]
 
 
-def room_for_tails() -> tuple[Floats, Ints]:
-    """The lanes past the last tail are worked out too, so they start as some harmless number."""
+def scratch_for_tails() -> tuple[Floats, Ints]:
+    """For a chunk's tails and their places. Spare lanes are computed too, so none is left unset."""
     return np.full(_CHUNK, 0.5), np.empty(_CHUNK + 1, np.int64)
 
 
 def to_normal(draws: Floats) -> None:
     """Turn a flat array of uniform numbers into standard normal ones, in place."""
     whole = len(draws) - len(draws) % WIDTH
-    room = room_for_tails()
-    lanes_to_normal(draws[:whole], *room)
+    scratch = scratch_for_tails()
+    lanes_to_normal(draws[:whole], *scratch)
     if whole < len(draws):
         rest = in_whole_lanes(draws[whole:])
-        lanes_to_normal(rest, *room)
+        lanes_to_normal(rest, *scratch)
         draws[whole:] = rest[: len(draws) - whole]
 
 
@@ -135,7 +135,7 @@ def _mixing(_: Any, draws: Any, first: Any, gap: Any, cholesky: Any, factors: An
                 line, terms = builder.gep(weights, [builder.mul(count, whole(row))]), []
                 for column, draw in enumerate(independent):
                     weight = builder.load(builder.gep(line, [whole(column)]))
-                    terms.append(builder.fmul(draw, in_every_lane(builder, weight)))
+                    terms.append(builder.fmul(draw, splat(builder, weight)))
                 if row:
                     builder.store(reduce(builder.fadd, terms), place, align=8)
 

@@ -59,8 +59,8 @@ class LaneStruct:
         numba_type = _StructType(f"{cls.__module__}.{cls.__name__}", fields)
 
         def make(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            room = cgutils.alloca_once(builder, ir.ArrayType(VECTOR, len(fields)))
-            return _clear(builder, builder.bitcast(room, VECTOR.as_pointer()), numba_type)
+            stack = cgutils.alloca_once(builder, ir.ArrayType(VECTOR, len(fields)))
+            return _clear(builder, builder.bitcast(stack, VECTOR.as_pointer()), numba_type)
 
         type_callable(cls)(lambda context: lambda: numba_type)
         lower_builtin(cls)(make)

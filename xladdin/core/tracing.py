@@ -15,7 +15,7 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
-from xladdin.core.lanes import LANES_TYPE, VECTOR, WIDTH
+from xladdin.core.lanes import LANES_TYPE, WIDTH, as_lanes
 
 Formula = TypeVar("Formula", bound=Callable[..., Any])
 
@@ -75,30 +75,20 @@ class Value:
         return self._converted("trunc", _INDEX)._converted("sitofp", _DOUBLE)
 
 
-def _among(*values: "Value | float") -> tuple[Any, list[Any]]:
+def _operands(*values: "Value | float") -> tuple[Any, list[Any]]:
+    """The builder, and each value's code. At least one of them must not be a constant."""
     first = next(value for value in values if isinstance(value, Value))
     return first.builder, [first.like(value) for value in values]
 
 
 def call(function: str, *values: Any) -> Any:
-    """One of LLVM's functions of floats."""
-    builder, codes = _among(*values)
+    """Call one of LLVM's functions of floats, such as "floor", from a traced formula."""
+    builder, codes = _operands(*values)
     kind = codes[0].type
     name = f"llvm.{function}.{f'v{WIDTH}' * isinstance(kind, ir.VectorType)}f64"
     shape = ir.FunctionType(kind, [kind] * len(codes))
     declared = cgutils.get_or_insert_function(builder.module, shape, name)
     return Value(builder, builder.call(declared, codes))
-
-
-def if_below(a: Any, b: Any, then: Any, otherwise: Any) -> Any:
-    """`then` where a < b, and `otherwise` in the rest, as where either is NaN."""
-    builder, codes = _among(a, b, then, otherwise)
-    return Value(builder, builder.select(builder.fcmp_ordered("<", *codes[:2]), *codes[2:]))
-
-
-def in_every_lane(builder: Any, code: Any) -> Any:
-    first = builder.insert_element(VECTOR(ir.Undefined), code, _INDEX(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, WIDTH)(None))
 
 
 def traced(formula: Formula) -> Formula:
@@ -110,14 +100,20 @@ def traced(formula: Formula) -> Formula:
     def write(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         values = []
         for kind, code in zip(signature.args, arguments, strict=True):
-            if kind != LANES_TYPE:
-                code = context.cast(builder, code, kind, types.float64)
-                if signature.return_type == LANES_TYPE:
-                    code = in_every_lane(builder, code)
-            values.append(Value(builder, code))
+            if signature.return_type == LANES_TYPE:
+                values.append(Value(builder, as_lanes(context, builder, kind, code)))
+            else:
+                values.append(Value(builder, context.cast(builder, code, kind, types.float64)))
         return formula(*values).code
 
     template = type(formula.__name__, (AbstractTemplate,), {"key": formula, "generic": result_of})
     infer_global(formula, types.Function(template))
     lower_builtin(formula, types.VarArg(types.Any))(write)
     return formula
+
+
+@traced
+def where_below(a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    """`then` where a < b, and `otherwise` in the rest, as where either is NaN."""
+    builder, codes = _operands(a, b, then, otherwise)
+    return Value(builder, builder.select(builder.fcmp_ordered("<", *codes[:2]), *codes[2:]))

@@ -14,10 +14,13 @@ from numba import types
 from numba.extending import intrinsic
 
 from xladdin.core.lanes import WIDTH, Lanes
-from xladdin.core.tracing import call, if_below, traced
+from xladdin.core.tracing import call, traced, where_below
 
 Index = np.uint64
 """An index without a sign spares numba's test for one that counts from the end."""
+
+TRANSPOSED = 8
+"""How many rows `store_transposed` takes at a time."""
 
 # ln 2 in two parts. The first has so few bits that its product with any exponent is exact.
 _LN2_HIGH = 0.693359375
@@ -31,13 +34,13 @@ _ATANH = tuple(2 / power for power in range(21, 2, -2))
 
 
 @traced
-def multiply_add(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
+def fma(a: Lanes, b: Lanes, c: Lanes) -> Lanes:
     """a * b + c, rounded once. Every lane fuses alike, so the bits do not vary."""
     return call("fmuladd", a, b, c)
 
 
 @traced
-def square_root(x: Lanes) -> Lanes:
+def sqrt(x: Lanes) -> Lanes:
     return call("sqrt", x)
 
 
@@ -45,34 +48,50 @@ def polynomial(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
     """Horner's rule, highest power first, for use in a traced formula."""
     total = coefficients[0]
     for coefficient in coefficients[1:]:
-        total = multiply_add(total, x, coefficient)
+        total = fma(total, x, coefficient)
     return total
+
+
+@traced
+def negated(x: Lanes) -> Lanes:
+    return -x
+
+
+@traced
+def greater(a: Lanes, b: Lanes) -> Lanes:
+    """It is `b` where either is NaN."""
+    return where_below(b, a, a, b)
+
+
+@traced
+def lesser(a: Lanes, b: Lanes) -> Lanes:
+    """It is `b` where either is NaN."""
+    return where_below(a, b, a, b)
 
 
 @traced
 def at_least(x: Lanes, low: Lanes) -> Lanes:
     """NaN stays NaN."""
-    return if_below(x, low, low, x)
+    return greater(low, x)
 
 
 @traced
 def clip(x: Lanes, low: Lanes, high: Lanes) -> Lanes:
     """x within its limits. NaN stays NaN."""
-    x = at_least(x, low)
-    return if_below(high, x, high, x)
+    return lesser(high, at_least(x, low))
 
 
 @traced
 def exp(x: Lanes) -> Lanes:
     """e to the x, with x held within what a float can show."""
     x = clip(x, -708.0, 709.0)
-    shifted = multiply_add(x, 1 / math.log(2), _ROUNDER)
+    shifted = fma(x, 1 / math.log(2), _ROUNDER)
     exponent = shifted - _ROUNDER
-    rest = multiply_add(exponent, -_LN2_LOW, multiply_add(exponent, -_LN2_HIGH, x))
+    rest = fma(exponent, -_LN2_LOW, fma(exponent, -_LN2_HIGH, x))
     square = rest * rest
-    higher = multiply_add(rest, polynomial(_EXP_ODD, square), polynomial(_EXP_EVEN, square))
+    higher = fma(rest, polynomial(_EXP_ODD, square), polynomial(_EXP_EVEN, square))
     power_of_two = ((shifted.bits() + 1023) << 52).from_bits()
-    return (1.0 + multiply_add(square, higher, rest)) * power_of_two
+    return (1.0 + fma(square, higher, rest)) * power_of_two
 
 
 @traced
@@ -135,8 +154,8 @@ lanes_outside = intrinsic(_lanes_outside)
 
 
 def _transposed(_: Any, rows: Any, first: Any, out: Any, at: Any, stride: Any) -> Any:
-    """out.flat[at + lane * stride + i] = rows[first + i, lane], for TURNED rows of WIDTH."""
-    vector, index = ir.VectorType(ir.DoubleType(), TURNED), ir.IntType(32)
+    """out.flat[at + lane * stride + i] = rows[first + i, lane], for TRANSPOSED rows of WIDTH."""
+    vector, index = ir.VectorType(ir.DoubleType(), TRANSPOSED), ir.IntType(32)
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         def address(kind: Any, array: Any, *offsets: Any) -> Any:
@@ -145,20 +164,22 @@ def _transposed(_: Any, rows: Any, first: Any, out: Any, at: Any, stride: Any) -
                 pointer = builder.gep(pointer, [offset])
             return builder.bitcast(pointer, vector.as_pointer())
 
-        def woven(a: Any, b: Any, start: int) -> Any:
-            order = [start + i // 2 + i % 2 * TURNED for i in range(TURNED)]
-            return builder.shuffle_vector(a, b, ir.VectorType(index, TURNED)(order))
+        def interleaved(a: Any, b: Any, start: int) -> Any:
+            order = [start + i // 2 + i % 2 * TRANSPOSED for i in range(TRANSPOSED)]
+            return builder.shuffle_vector(a, b, ir.VectorType(index, TRANSPOSED)(order))
 
         source, row, target, offset, step = arguments
-        whole, half = row.type, TURNED // 2
+        whole, half = row.type, TRANSPOSED // 2
         corner = builder.mul(row, whole(WIDTH))
-        for lane in range(0, WIDTH, TURNED):
-            starts = (address(rows, source, corner, whole(i * WIDTH + lane)) for i in range(TURNED))
+        for lane in range(0, WIDTH, TRANSPOSED):
+            starts = (
+                address(rows, source, corner, whole(i * WIDTH + lane)) for i in range(TRANSPOSED)
+            )
             square = [builder.load(start, align=8) for start in starts]
             # Three perfect shuffles of eight rows turn them into columns.
             for _ in range(3):
                 pairs = zip(square[:half], square[half:], strict=True)
-                square = [woven(a, b, start) for a, b in pairs for start in (0, half)]
+                square = [interleaved(a, b, start) for a, b in pairs for start in (0, half)]
             for i, column in enumerate(square, lane):
                 place = address(out, target, offset, builder.mul(step, whole(i)))
                 builder.store(column, place, align=8)
@@ -166,5 +187,4 @@ def _transposed(_: Any, rows: Any, first: Any, out: Any, at: Any, stride: Any) -
     return types.void(rows, types.int64, out, types.int64, types.int64), build
 
 
-TURNED = 8
 store_transposed = intrinsic(_transposed)

@@ -13,7 +13,7 @@ import numpy as np
 from xladdin.airg.history import YIELD, History
 from xladdin.core.errors import InputError, Place, Problem
 from xladdin.core.kinds import Number, Whole
-from xladdin.core.months import add_months
+from xladdin.core.months import add_months, month_of
 from xladdin.core.names import TENOR_LABELS, TENORS
 from xladdin.core.values import is_missing
 from xladdin.data import TREASURY_HISTORY
@@ -108,7 +108,7 @@ def _month_ends(table: Table, after: int) -> Offered:
     # FRED and H.15 list holidays, with no yields.
     curves = zip(table.rows, *map(table.raw, TENOR_LABELS), strict=True)
     closed = {row for row, *curve in curves if all(map(is_missing, curve))}
-    latest = {day.year * 100 + day.month: (day, row) for day, row in by_day if row not in closed}
+    latest = {month_of(day): (day, row) for day, row in by_day if row not in closed}
     newest = by_day[-1][0]
     whole = {
         month: row
@@ -124,7 +124,7 @@ def _month_ends(table: Table, after: int) -> Offered:
     found = dict(zip(whole, yields, strict=True))
     short = [day for month, (day, _) in latest.items() if month > after and month not in whole]
     # A download always ends within a month, which is worth a word only if that was all it had.
-    if whole and all(day.replace(day=1) == newest.replace(day=1) for day in short):
+    if whole and all(month_of(day) == month_of(newest) for day in short):
         return Offered(found)
     why = f"This adds nothing: it has no whole month after {after}."
     if short:

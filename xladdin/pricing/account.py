@@ -4,9 +4,9 @@ import math
 
 from xladdin.core.arrays import Floats
 from xladdin.core.compiler import inlined, uncounted
-from xladdin.core.lanes import WIDTH, Lanes, broadcast, fma, greater, load, store, where_below
-from xladdin.core.tracing import if_below, traced
-from xladdin.core.vector import Index, exp, polynomial
+from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.tracing import traced, where_below
+from xladdin.core.vector import Index, exp, fma, greater, polynomial
 from xladdin.pricing.program import LANES, PARTS
 
 PAIRS = LANES // 2
@@ -58,7 +58,7 @@ def _grown(path: Path, market: Path, fee: float, barrier: float, owed: Lanes) ->
 def _remaining_payments(rate: Lanes, payment: float, left: float, wait: float, gap: float) -> Lanes:
     """What a GMWB that is paid out on death still owes, at the short rate."""
     force = rate * gap
-    annuity = if_below(abs(force), 1e-9, left, (1.0 - exp(-force * left)) / (1.0 - exp(-force)))
+    annuity = where_below(abs(force), 1e-9, left, (1.0 - exp(-force * left)) / (1.0 - exp(-force)))
     return payment * exp(-rate * wait) * annuity
 
 

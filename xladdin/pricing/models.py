@@ -8,7 +8,6 @@ from xladdin.core.arrays import Floats
 from xladdin.pricing.expressions import parse
 from xladdin.pricing.systems import Hazard, Jump, System
 
-LAST_AGE = 120
 # So great that nobody survives it, and small enough to subtract.
 _MOST_HAZARD = 1e4
 _WEIBULL = "c2 / c1 * ((age + t) / c1) ^ (c2 - 1)"

@@ -12,7 +12,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.compiler import inlined, uncounted_kernel
-from xladdin.core.vector import at_least, multiply_add
+from xladdin.core.vector import at_least, fma
 from xladdin.pricing.terms import Terms
 
 # Accounts are _KNEE premiums times the sinh of points that are _GAP apart.
@@ -72,9 +72,9 @@ def _factorise(downs: Floats, ups: Floats, years: float, factors: Floats) -> Non
 def _solve(factors: Floats, right: Floats, out: Floats) -> None:
     last = 0.0
     for node in range(len(out)):
-        last = out[node] = multiply_add(factors[1, node], last, factors[0, node] * right[node])
+        last = out[node] = fma(factors[1, node], last, factors[0, node] * right[node])
     for node in range(len(out) - 2, -1, -1):
-        last = out[node] = multiply_add(factors[2, node], last, out[node])
+        last = out[node] = fma(factors[2, node], last, out[node])
 
 
 @uncounted_kernel

@@ -12,9 +12,9 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.compiler import inlined
-from xladdin.core.lanes import WIDTH, Lanes, broadcast, greater, lesser, load, store
-from xladdin.core.tracing import if_below, traced
-from xladdin.core.vector import at_least, exp, log, square_root
+from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.tracing import traced, where_below
+from xladdin.core.vector import at_least, exp, greater, lesser, log, sqrt
 from xladdin.pricing.expressions import Tree
 
 LANES = 128
@@ -159,12 +159,12 @@ class Builder:
 
 @traced
 def _log_or_nan(x: Lanes) -> Lanes:
-    return if_below(0.0, x, log(x), if_below(abs(x), _LEAST, -math.inf, math.nan))
+    return where_below(0.0, x, log(x), where_below(abs(x), _LEAST, -math.inf, math.nan))
 
 
 @traced
 def _power(x: Lanes, power: Lanes) -> Lanes:
-    return if_below(abs(power), _LEAST, 1.0, exp(power * _log_or_nan(x)))
+    return where_below(abs(power), _LEAST, 1.0, exp(power * _log_or_nan(x)))
 
 
 @traced
@@ -198,7 +198,7 @@ def run_step(program: Program, step: int, registers: Floats) -> None:
                 elif operation == _EXP:
                     x = exp(x)
                 elif operation == _SQRT:
-                    x = square_root(at_least(x, 0.0))
+                    x = sqrt(at_least(x, 0.0))
                 elif operation == _MAX:
                     x = greater(y, x)
                 elif operation == _MIN:

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.buffers import aligned_empty
 from xladdin.core.compiler import inlined, uncounted, uncounted_kernel
 from xladdin.core.lanes import WIDTH, Lanes, any_below, broadcast, load, store
-from xladdin.core.normal import lanes_to_normal, room_for_tails
+from xladdin.core.normal import lanes_to_normal, scratch_for_tails
 from xladdin.core.philox import Word, as_uniform, fill_uniform, scramble
-from xladdin.core.room import aligned_empty
-from xladdin.core.tracing import if_below, traced
+from xladdin.core.tracing import traced, where_below
 from xladdin.pricing import account, euler
 from xladdin.pricing.account import (
     ACCOUNT,
@@ -91,7 +91,7 @@ def _take_jumps(
 @traced
 def _soundness(x: Lanes) -> Lanes:
     """0 where x is absurd or NaN, and otherwise 1."""
-    return if_below(abs(x), _ABSURD, 1.0, 0.0)
+    return where_below(abs(x), _ABSURD, 1.0, 0.0)
 
 
 @inlined
@@ -269,6 +269,6 @@ def simulate(
         draws,
         draws.reshape(-1),
         aligned_empty(len(economy.jumps), 3, LANES),
-        *room_for_tails(),
+        *scratch_for_tails(),
     )
     return _simulate(terms, economy, seed, start, stop, tile, records, first, fields)

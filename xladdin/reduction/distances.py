@@ -6,7 +6,9 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import fill_blocks, split
 from xladdin.core.compiler import inlined, kernel
-from xladdin.core.lanes import WIDTH, Lanes, broadcast, fma, lesser, load, store, where_below
+from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.tracing import where_below
+from xladdin.core.vector import Index, fma, lesser
 
 _WORK_A_BLOCK = 20_000_000
 
@@ -55,7 +57,7 @@ def squared_distance(tiles: Floats, tile: int, points: Floats, row: int) -> Lane
     """From each lane of a tile to one row of `points`."""
     total, columns = broadcast(0), tiles.shape[1]
     for column in range(columns):
-        gap = load(tiles, tile * columns + column) - points[np.uint64(row), column]
+        gap = load(tiles, tile * columns + column) - points[Index(row), column]
         total = fma(gap, gap, total)
     return total
 
@@ -66,11 +68,11 @@ def four_squared_distances(
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """To four rows from `row`. One sum alone would wait on each addition before the next."""
     one = two = three = four = broadcast(0)
-    at, columns = np.uint64(row), tiles.shape[1]
+    at, columns = Index(row), tiles.shape[1]
     for column in range(columns):
         lanes = load(tiles, tile * columns + column)
-        a, b = lanes - points[at, column], lanes - points[at + np.uint64(1), column]
-        c, d = lanes - points[at + np.uint64(2), column], lanes - points[at + np.uint64(3), column]
+        a, b = lanes - points[at, column], lanes - points[at + Index(1), column]
+        c, d = lanes - points[at + Index(2), column], lanes - points[at + Index(3), column]
         one, two = fma(a, a, one), fma(b, b, two)
         three, four = fma(c, c, three), fma(d, d, four)
     return one, two, three, four

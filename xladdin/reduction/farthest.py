@@ -5,7 +5,8 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import Progress, silent, split
 from xladdin.core.compiler import kernel
-from xladdin.core.lanes import WIDTH, lesser, load, store
+from xladdin.core.lanes import WIDTH, load, store
+from xladdin.core.vector import lesser
 from xladdin.reduction.distances import Points, squared_distance
 
 _PICKS_A_REPORT = 100

@@ -9,7 +9,8 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import Progress, fill_blocks, silent
 from xladdin.core.compiler import inlined, kernel
-from xladdin.core.lanes import WIDTH, Lanes, broadcast, fma, lesser, load, root, store
+from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.vector import fma, lesser, sqrt
 from xladdin.reduction.distances import Points, four_squared_distances, squared_distance
 
 MOST_ROWS = 50_000
@@ -24,7 +25,7 @@ _TIE = 1e-13
 def _with_fall(
     change: Lanes, square: Lanes, row: int, weights: Floats, before: Floats, after: Floats
 ) -> Lanes:
-    distance = root(square)
+    distance = sqrt(square)
     fall = lesser(distance, after[row]) - lesser(distance, before[row])
     return fma(fall, weights[row], change)
 

@@ -3,9 +3,10 @@
 import numpy as np
 
 from xladdin.core.arrays import Ints
+from xladdin.core.mortality import LAST_AGE
 from xladdin.core.structs import Records, dtype_of
 from xladdin.reserves.assumptions import Assumptions
-from xladdin.reserves.contracts import AGE_SLACK, LAST_AGE, Contracts
+from xladdin.reserves.contracts import AGE_SLACK, Contracts
 
 
 class Anniversary:

@@ -3,7 +3,9 @@
 from typing import NamedTuple
 
 from xladdin.core.compiler import inlined
-from xladdin.core.lanes import Lanes, broadcast, fma, greater, lesser, where_below
+from xladdin.core.lanes import Lanes, broadcast
+from xladdin.core.tracing import where_below
+from xladdin.core.vector import fma, greater, lesser
 from xladdin.reserves.anniversaries import Anniversary
 from xladdin.reserves.assumptions import Assumptions, Behaviour
 from xladdin.reserves.contracts import Rider

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats
-from xladdin.reserves.contracts import LAST_AGE
+from xladdin.core.mortality import LAST_AGE
 
 
 class Commutation(NamedTuple):

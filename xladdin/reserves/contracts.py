@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Flags, Floats, Ints
+from xladdin.core.mortality import LAST_AGE
 from xladdin.core.names import FUNDS
 from xladdin.core.structs import Records, dtype_of
 
@@ -15,7 +16,6 @@ RIDERS = ("none", "gmab", "gmib", "gmwb", "glwb")
 NO_RIDER, GMAB, GMIB, GMWB, GLWB = range(len(RIDERS))
 # An age typed as 65.583333 is 66 five months later.
 AGE_SLACK = 1e-6
-LAST_AGE = 120
 
 
 class Rider:

@@ -8,15 +8,16 @@ too. The audit trail comes from `month.py` even so, and the tests hold the two e
 import numpy as np
 
 from xladdin.core.arrays import Floats
+from xladdin.core.buffers import zero_lanes
 from xladdin.core.compiler import uncounted_kernel
-from xladdin.core.lanes import align_stack, broadcast, fma, greater, lesser, load, rarely, store
-from xladdin.core.room import zero_lanes
+from xladdin.core.lanes import align_stack, broadcast, load, rarely, store
 from xladdin.core.structs import Records, dtype_of
+from xladdin.core.vector import Index, fma, greater, lesser
 from xladdin.reserves.assumptions import Behaviour
 from xladdin.reserves.paths import COLUMNS, DISCOUNT
 from xladdin.reserves.schedule import Schedule
 from xladdin.reserves.state import NEARLY_NOTHING, Totals
-from xladdin.reserves.years import Results, close_year, holding, index, outgo
+from xladdin.reserves.years import Results, close_year, holding, outgo
 
 
 class _Month:
@@ -51,7 +52,7 @@ def _fill_multiples(schedule: Schedule, rules: Behaviour, out: Records) -> None:
         policy = schedule.policies[row]
         account, rollup, kept = 1.0, policy.rollup_base, 1 - policy.withdrawal_rate
         for past in range(policy.months):
-            year, month = index(past // 12), index(past % 12)
+            year, month = Index(past // 12), Index(past % 12)
             terms, now = schedule.months[year, row, month], out[year, row, month]
             now.fees = account * (policy.company_fee + schedule.revenue_sharing[year])
             account *= policy.left_after_fees
@@ -85,9 +86,9 @@ def _project_tiles(
     align_stack()
     is_sharing, level = len(share_weights) > 0, 1 + rules.slope * rules.trigger
     for tile in range(len(tiles)):
-        for year in range(index(len(multiples))):
+        for year in range(Index(len(multiples))):
             tile_year = tile * results.totals.shape[1] + np.int64(year)
-            for row in range(index(len(schedule.policies))):
+            for row in range(Index(len(schedule.policies))):
                 policy, first = schedule.policies[row], 3 * np.int64(row)
                 months = min(12, policy.months - 12 * np.int64(year))
                 if months <= 0:
@@ -98,7 +99,7 @@ def _project_tiles(
                 by_dollar = policy.dollar_for_dollar and policy.withdrawal_rate > 0
                 totals, at, kept = Totals(), 12 * tile_year * COLUMNS, 1 - policy.withdrawal_rate
                 account = so_far = present_outgo = broadcast(0.0)
-                for month in range(index(months)):
+                for month in range(Index(months)):
                     now, held = multiples[year, row, month], holding(schedule, row, tiles, at)
                     account = held * now.account
                     if by_dollar:

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats
+from xladdin.core.buffers import zero_lanes
 from xladdin.core.compiler import inlined, uncounted_kernel
-from xladdin.core.lanes import align_stack, broadcast, fma, load, rarely, store
-from xladdin.core.room import zero_lanes
+from xladdin.core.lanes import align_stack, broadcast, load, rarely, store
 from xladdin.core.structs import clear, dtype_of, restore, save, save_first_lane
+from xladdin.core.vector import Index, fma
 from xladdin.reserves import mechanics
 from xladdin.reserves.assumptions import Assumptions
 from xladdin.reserves.behaviour import Rules, rules_of
@@ -22,7 +23,7 @@ from xladdin.reserves.month import run_month
 from xladdin.reserves.paths import COLUMNS, DISCOUNT
 from xladdin.reserves.schedule import Schedule, schedule_of
 from xladdin.reserves.state import NEARLY_NOTHING, State, Totals, Workings
-from xladdin.reserves.years import Results, close_year, holding, index, outgo
+from xladdin.reserves.years import Results, close_year, holding, outgo
 
 _WORKINGS = dtype_of(Workings)
 
@@ -61,12 +62,12 @@ def _run_year(
     store(room.growth, 0, held / before)
     so_far = present_outgo = broadcast(0.0)
     line = 12 * (np.int64(row) * years + np.int64(year)) * is_tracing
-    for month in range(index(min(12, policy.months - 12 * np.int64(year)))):
+    for month in range(Index(min(12, policy.months - 12 * np.int64(year)))):
         # Division is slow, so next month's is begun now. Left in a register, it would be put off.
         growth, before = load(room.growth, 0), held
         held = holding(schedule, row, tiles, at + COLUMNS * (month < 11))
         store(room.growth, 0, held / before)
-        discount, noted = load(tiles, at + DISCOUNT), results.workings[index(line)]
+        discount, noted = load(tiles, at + DISCOUNT), results.workings[Index(line)]
         state.discount = broadcast(1.0) if is_sharing | is_tracing else discount
         run_month(schedule, rules, has_rider, row, year, month, growth, state, totals, noted)
         if rarely(is_sharing):
@@ -90,8 +91,8 @@ def _project_tiles(schedule: Schedule, rules: Rules, room: _Room, results: Resul
     # As plain booleans, numba compiles the year once. LLVM then cuts each copy down to its case.
     no, yes = bool(0), bool(1)
     for tile in range(len(room.tiles)):
-        for year in range(index(len(schedule.months))):
-            for row in range(index(len(schedule.policies))):
+        for year in range(Index(len(schedule.months))):
+            for row in range(Index(len(schedule.policies))):
                 if schedule.policies[row].months <= 12 * np.int64(year):
                     continue
                 has_rider = schedule.riders[row].kind > 0

@@ -1,9 +1,8 @@
 """The order of the month: each rule of `mechanics.py`, with the choices of `behaviour.py`."""
 
-import numpy as np
-
 from xladdin.core.compiler import inlined
 from xladdin.core.lanes import Lanes, broadcast, rarely
+from xladdin.core.vector import Index
 from xladdin.reserves import behaviour, mechanics
 from xladdin.reserves.anniversaries import Anniversary
 from xladdin.reserves.behaviour import Rules
@@ -55,7 +54,7 @@ def run_month(
     terms, anniversary = schedule.months[year, row, month], schedule.anniversaries[year, row]
 
     if rules.is_prescribed and rarely(terms.is_reviewed):
-        review = schedule.reviews[year + np.uint64(month > 0), row]
+        review = schedule.reviews[year + Index(month > 0), row]
         set_surrender_rate(rules.tables, policy, rider, review, state, noted)
     mechanics.grow(growth, state, noted)
     mechanics.take_fees(policy, schedule.revenue_sharing[year], state, totals)

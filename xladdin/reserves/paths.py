@@ -7,9 +7,9 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import fill_blocks, split
+from xladdin.core.buffers import aligned_empty
 from xladdin.core.lanes import WIDTH, untiled
 from xladdin.core.names import FUNDS, ONE_YEAR
-from xladdin.core.room import aligned_empty
 from xladdin.core.scenarios import ScenarioSet
 
 DISCOUNT = len(FUNDS)

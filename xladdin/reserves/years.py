@@ -2,17 +2,13 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from xladdin.core.arrays import Floats
 from xladdin.core.compiler import inlined
-from xladdin.core.lanes import Lanes, broadcast, fma, load, store
+from xladdin.core.lanes import Lanes, broadcast, load, store
 from xladdin.core.structs import Records, add_to, restore
+from xladdin.core.vector import Index, fma
 from xladdin.reserves.schedule import Schedule
 from xladdin.reserves.state import NEARLY_NOTHING, ShareWeights, State, Totals, Workings
-
-index = np.uint64
-"""An unsigned index needs no check for counting from the end."""
 
 
 class Results(NamedTuple):
@@ -53,10 +49,10 @@ def holding(schedule: Schedule, row: int, tiles: Floats, at: int) -> Lanes:
 
     It is never quite 0, so that an account that started empty has a growth of 1.
     """
-    total, held = broadcast(NEARLY_NOTHING), index(0)
+    total, held = broadcast(NEARLY_NOTHING), Index(0)
     while schedule.values[row, held]:
         wealth = load(tiles, at + schedule.funds[row, held])
-        total, held = fma(wealth, schedule.values[row, held], total), held + index(1)
+        total, held = fma(wealth, schedule.values[row, held], total), held + Index(1)
     return total
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 from xladdin.core.errors import Problem, about
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import Choice, Number, Rate, Whole
-from xladdin.pricing.models import LAST_AGE
+from xladdin.core.mortality import LAST_AGE
 
 MOST_FEE = 0.5
 

@@ -5,8 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.mortality import LAST_AGE
 from xladdin.jobs.price.contract import Contract, Guarantee, Penalty
-from xladdin.pricing.models import LAST_AGE
 from xladdin.pricing.terms import Terms
 
 _SLACK = 1e-9

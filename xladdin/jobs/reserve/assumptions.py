@@ -4,15 +4,15 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, about
-from xladdin.core.months import add_months
-from xladdin.core.mortality import AGES
+from xladdin.core.months import add_months, month_of
+from xladdin.core.mortality import AGES, LAST_AGE
 from xladdin.files.editions import shipped_edition
 from xladdin.files.mortality import shipped_table
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.statutory.inputs import StandardProjection
 from xladdin.reserves.assumptions import Assumptions, Behaviour
 from xladdin.reserves.commutation import Commutation
-from xladdin.reserves.contracts import LAST_AGE, monthly_rate
+from xladdin.reserves.contracts import monthly_rate
 from xladdin.reserves.standard.edition import Edition, Standard
 
 _IMPROVED_FROM = 2012
@@ -26,7 +26,7 @@ def no_start(use: str) -> InputError:
 def start_of(basis: Basis, start: int | None) -> int | None:
     """The scenarios' start, or else the basis's. It is None only if mortality does not need it."""
     if start is None and basis.valuation_date:
-        return 100 * basis.valuation_date.year + basis.valuation_date.month
+        return month_of(basis.valuation_date)
     if start is None and basis.improvement != "none":
         raise no_start("mortality improvement")
     return start

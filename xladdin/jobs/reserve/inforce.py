@@ -11,7 +11,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem
-from xladdin.core.mortality import SEXES, MortalityTable
+from xladdin.core.mortality import LAST_AGE, SEXES, MortalityTable
 from xladdin.core.structs import Records
 from xladdin.files.grid import Grid
 from xladdin.files.result_tables import write_grid
@@ -30,7 +30,6 @@ from xladdin.reserves.contracts import (
     AGE_SLACK,
     BENEFITS,
     GREATER,
-    LAST_AGE,
     NO_BENEFIT,
     RATCHET,
     ROLLUP,

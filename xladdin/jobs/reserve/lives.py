@@ -9,6 +9,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem
+from xladdin.core.months import month_of
 from xladdin.jobs.reserve.assumptions import no_start
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.extract import Extract, or_else
@@ -86,11 +87,11 @@ class Lives:
             )
         yield from doubt(self.duration / 12 > self.age + _A_YEAR, "the issue is before the birth")
         given = self._basis.valuation_date
-        month = self._start or (_month(given) if given else 0)
+        month = self._start or (month_of(given) if given else 0)
         days = set(self._today) | {given} if self._extract.has("valuation_date") else {given}
         days |= set(stated_dates(self._extract))
         # The first of a month stands for the close of the month before.
-        apart = sorted(d for d in days if d and month not in map(_month, (d, d - timedelta(1))))
+        apart = sorted(d for d in days if d and month not in map(month_of, (d, d - timedelta(1))))
         if month and apart:
             where = "Basis, valuation_date" if apart[0] == given else self._extract.source
             yield Problem(
@@ -114,10 +115,6 @@ class Lives:
                 raise no_start("the contracts' dates")
             return extract.values("valuation_date")
         return extract.values("valuation_date", today)
-
-
-def _month(day: date) -> int:
-    return 100 * day.year + day.month
 
 
 def _years_between(earlier: Sequence[date | None], later: Sequence[date | None]) -> Floats:

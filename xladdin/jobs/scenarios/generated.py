@@ -16,10 +16,10 @@ from xladdin.airg.parameters import Parameters
 from xladdin.airg.significance import MOST_MONTHS, pick_subset, significance_of_all
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import default_threads, fill_blocks, run_blocks, split
+from xladdin.core.buffers import aligned_empty
 from xladdin.core.errors import Argument, Place
 from xladdin.core.memory import require_memory
 from xladdin.core.names import FUNDS, SERIES, TENOR_LABELS, TENOR_NAMES, TENORS
-from xladdin.core.room import aligned_empty
 from xladdin.core.scenarios import ScenarioSet, scaled_weights
 from xladdin.files.treasury import own_months
 from xladdin.jobs.context import Context

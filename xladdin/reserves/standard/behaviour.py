@@ -2,7 +2,9 @@
 
 from xladdin.core.arrays import Floats
 from xladdin.core.compiler import inlined
-from xladdin.core.lanes import Lanes, broadcast, first_lane, greater, where_below
+from xladdin.core.lanes import Lanes, broadcast, first_lane
+from xladdin.core.tracing import where_below
+from xladdin.core.vector import greater
 from xladdin.reserves.anniversaries import Anniversary
 from xladdin.reserves.contracts import Rider
 from xladdin.reserves.schedule import Policy

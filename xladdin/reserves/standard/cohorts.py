@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.reserves.contracts import AGE_SLACK, GREATER, LAST_AGE, ROLLUP, Contracts
+from xladdin.core.mortality import LAST_AGE
+from xladdin.reserves.contracts import AGE_SLACK, GREATER, ROLLUP, Contracts
 from xladdin.reserves.standard.edition import Standard, by_rider
 
 _AGES = np.arange(LAST_AGE + 1)

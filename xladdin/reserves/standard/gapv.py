@@ -5,9 +5,12 @@ earned nothing and the holder used it as soon as allowed.
 """
 
 from xladdin.core.compiler import inlined
-from xladdin.core.lanes import Lanes, any_below, broadcast, fma, greater, lesser, where_below
+from xladdin.core.lanes import Lanes, any_below, broadcast
+from xladdin.core.mortality import LAST_AGE
+from xladdin.core.tracing import where_below
+from xladdin.core.vector import fma, greater, lesser
 from xladdin.reserves.commutation import Commutation
-from xladdin.reserves.contracts import GLWB, GMAB, GMIB, LAST_AGE, Rider
+from xladdin.reserves.contracts import GLWB, GMAB, GMIB, Rider
 from xladdin.reserves.schedule import Policy
 from xladdin.reserves.standard.reviews import Review
 from xladdin.reserves.state import State

@@ -3,8 +3,9 @@
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.mortality import LAST_AGE
 from xladdin.core.structs import Records, dtype_of
-from xladdin.reserves.contracts import AGE_SLACK, LAST_AGE, Contracts
+from xladdin.reserves.contracts import AGE_SLACK, Contracts
 from xladdin.reserves.standard.edition import Standard
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import Choice, Named, Number, Rate, Several, Whole
+from xladdin.core.mortality import LAST_AGE
 from xladdin.data import VM21_EDITIONS
 
 LATEST_EDITION = max(VM21_EDITIONS)
@@ -36,8 +37,8 @@ class _ByAge(Named):
         if not isinstance(raw, Mapping) or not raw:
             raise ValueError("is not a group of ages and rates")
         rates = super().convert(raw, mark)
-        if not all(age.isdecimal() and int(age) <= 120 for age in rates):
-            raise ValueError("has an age that is not a whole number up to 120")
+        if not all(age.isdecimal() and int(age) <= LAST_AGE for age in rates):
+            raise ValueError(f"has an age that is not a whole number up to {LAST_AGE}")
         return dict(sorted((int(age), rate) for age, rate in rates.items()))
 
 

@@ -1,4 +1,4 @@
-"""Working arrays for kernels that run in lanes."""
+"""Aligned arrays for kernels that run in lanes."""
 
 import math
 import threading
@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xladdin.core.arrays import Floats
-from xladdin.core.lanes import WIDTH
+from xladdin.core.lanes import CACHE_LINE, WIDTH
 
 # In floats.
-_LINE, _HUGE_PAGE = 8, 2**18
+_LINE, _HUGE_PAGE = CACHE_LINE // 8, 2**18
 
 Allocate = Callable[..., Floats]
-"""Given the sizes of its axes, gives an array that is yet to be filled."""
+"""Takes the sizes of an array's axes, and returns an array that is yet to be filled."""
 
 
 def aligned_empty(*shape: int) -> Floats:
@@ -25,19 +25,19 @@ def aligned_empty(*shape: int) -> Floats:
     """
     size = math.prod(shape)
     unit = _HUGE_PAGE if size > 8 * _HUGE_PAGE else _LINE
-    room = np.empty(size + 2 * unit)
-    first = -room.ctypes.data // 8 % unit
-    return room[first : first + size].reshape(shape)
+    memory = np.empty(size + 2 * unit)
+    first = -memory.ctypes.data // 8 % unit
+    return memory[first : first + size].reshape(shape)
 
 
 def zero_lanes(*shape: int) -> Floats:
-    """(..., lane), aligned."""
+    """Aligned zeros of this shape, with a last axis of lanes added."""
     zeros = aligned_empty(*shape, WIDTH)
     zeros[...] = 0
     return zeros
 
 
-class Reused(threading.local):
+class ThreadBuffer(threading.local):
     """An `Allocate` that gives a thread the same array again, for as long as the shape is the same.
 
     The C library hands large arrays back to the system. Taking them afresh for every block would
