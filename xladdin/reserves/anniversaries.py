@@ -6,19 +6,19 @@ from xladdin.core.arrays import Ints
 from xladdin.core.mortality import LAST_AGE
 from xladdin.core.structs import Records, dtype_of
 from xladdin.reserves.assumptions import Assumptions
-from xladdin.reserves.contracts import AGE_SLACK, Contracts
+from xladdin.reserves.contracts import WITHDRAWAL_RIDERS, Contracts
 
 
 class Anniversary:
-    """One contract's, in one projection year.
+    """One contract's anniversary in one projection year.
 
     Attributes:
-        age: Whole.
+        age: In whole years.
         living_growth: What the living base is multiplied by, unless withdrawals have stopped that.
         is_due: Whether a GMAB pays.
         annuity: What a GMIB's income is worth for each unit of its base, or 0 if it is past use.
         is_open: Whether its waiting period is over.
-        limit: A GMWB's or GLWB's, if it were first drawn on now.
+        limit: A GMWB's or GLWB's yearly share of its base, if it were first drawn on now.
         withdraws: Whether its start age has come.
     """
 
@@ -39,15 +39,15 @@ _ANNIVERSARY = dtype_of(Anniversary)
 
 
 def anniversaries_of(contracts: Contracts, years: int, basis: Assumptions) -> tuple[Records, Ints]:
-    """(year, contract), and the last month of each contract's rider."""
+    """The anniversaries, (year, contract), and the last month of each contract's rider."""
     found, riders = np.zeros((years, contracts.size), _ANNIVERSARY), contracts.riders
     month = 12 - contracts.duration % 12 + 12 * np.arange(years)[:, None]
-    is_growing = np.floor(contracts.age + (month - 1) / 12 + AGE_SLACK) < contracts.freeze_age
+    is_growing = np.floor(contracts.age_after(month - 1)) < contracts.freeze_age
     found["death_ratchets"] = is_growing & (contracts.ratchets > 0)
     if not contracts.has_riders:
         return found, np.zeros(contracts.size, np.int64)
 
-    policy_year, age = (contracts.duration + month) // 12, contracts.age + month / 12 + AGE_SLACK
+    policy_year, age = (contracts.duration + month) // 12, contracts.age_after(month)
     since_due, renewal = policy_year - riders["due_year"], riders["renewal_years"]
     is_renewal = (since_due > 0) & (renewal > 0) & (since_due % np.maximum(renewal, 1) == 0)
     is_due = contracts.has("gmab") & ((since_due == 0) | is_renewal)
@@ -65,7 +65,7 @@ def anniversaries_of(contracts: Contracts, years: int, basis: Assumptions) -> tu
     found["annuity"] = annuity * (in_force & (age < last_age + 1))
     found["is_open"], found["is_first_chance"] = since_due >= 0, since_due == 0
 
-    is_drawn_on, limit = contracts.has("gmwb", "glwb"), riders["withdrawal_rate"]
+    is_drawn_on, limit = contracts.has(*WITHDRAWAL_RIDERS), riders["withdrawal_rate"]
     withdraws = found["withdraws"] = is_drawn_on & (age >= riders["start_age"])
     if basis.standard:
         limit = np.where(withdraws, limit, basis.standard.limit_at(whole_age, limit))

@@ -58,6 +58,9 @@ class Assumptions(NamedTuple):
     def table_rows(self, contracts: Contracts) -> Ints:
         return contracts.sex + 2 * mortality_groups(contracts) if self.standard else contracts.sex
 
+    def cash_shares(self, years_past: Ints) -> Floats:
+        """The share of the account that a surrender pays, after so many whole policy years."""
+        return 1 - self.surrender_charges.take(years_past, mode="clip")
+
     def cash_values(self, contracts: Contracts) -> Floats:
-        year = np.minimum(contracts.duration // 12, len(self.surrender_charges) - 1)
-        return contracts.account_values * (1 - self.surrender_charges[year])
+        return contracts.account_values * self.cash_shares(contracts.duration // 12)

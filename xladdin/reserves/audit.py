@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from xladdin.reserves.assumptions import Assumptions
-from xladdin.reserves.contracts import AGE_SLACK, Contracts
+from xladdin.reserves.contracts import Contracts
 from xladdin.reserves.kernel import run_kernel
 from xladdin.reserves.measures import net_cash_flow
 from xladdin.reserves.paths import DISCOUNT, Paths
@@ -22,9 +22,9 @@ _MOST_MONEYNESS = 1000
 
 
 def audit_trail(one: Contracts, basis: Assumptions, path: Paths) -> dict[str, Any]:
-    """Of the first contract on the first path. Balances are at the end of each month.
+    """The trail of the first contract on the first path. Balances are at each month's end.
 
-    The standard projection's has each cohort in turn, and how each year's surrender rate was set.
+    In the standard projection it has each cohort in turn, and how each surrender rate was set.
     """
     cohorts, months = basis.projected(one)[0], int(one.months(basis.years)[0])
     trail = run_kernel(cohorts, basis, path.tiles[:1], with_trail=True).trail
@@ -33,14 +33,13 @@ def audit_trail(one: Contracts, basis: Assumptions, path: Paths) -> dict[str, An
     account_value, duration = found["in_force"] * found["account"], one.duration[0] + month
     found |= {
         "month": month,
-        "age": (one.age[0] + (month - 1) / 12 + AGE_SLACK).astype(int),
+        "age": one.age_after(month - 1).astype(int),
         "policy_year": (duration - 1) // 12 + 1,
         "guarantee": np.maximum(found["rollup_base"], found["ratchet_base"]),
         "net_cash_flow": net_cash_flow(found),
         "discount": path.tiles[0, month - 1, DISCOUNT, 0],
         "account_value": account_value,
-        "cash_value": account_value
-        * (1 - basis.surrender_charges.take(duration // 12, mode="clip")),
+        "cash_value": account_value * basis.cash_shares(duration // 12),
     }
     columns = {name: found[name] for name in COLUMNS}
     if not basis.standard:
@@ -51,7 +50,7 @@ def audit_trail(one: Contracts, basis: Assumptions, path: Paths) -> dict[str, An
         "cohort": np.repeat(_cohort_names(cohorts), months),
         **columns,
         **{name: found[name][latest] for name in ("death_gapv", "living_gapv")},
-        # An empty account's has no limit.
+        # An empty account's moneyness is unbounded.
         "moneyness": np.minimum(found["moneyness"][latest], _MOST_MONEYNESS),
         "table_band": found["table_band"][latest],
         "table_column": np.array(SURRENDER_COLUMNS)[found["table_column"][latest].astype(int)],
@@ -60,7 +59,6 @@ def audit_trail(one: Contracts, basis: Assumptions, path: Paths) -> dict[str, An
 
 
 def _cohort_names(cohorts: Contracts) -> list[str]:
-    is_split = cohorts.has("gmwb", "glwb") & ~cohorts.riders["is_withdrawing"]
     ages = cohorts.riders["start_age"]
     names = ["Never" if np.isinf(age) else f"From {age:g}" for age in ages]
-    return names if is_split.all() else ["All"]
+    return names if cohorts.await_withdrawals.all() else ["All"]

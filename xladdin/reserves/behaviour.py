@@ -17,7 +17,7 @@ from xladdin.reserves.state import NEARLY_NOTHING, State
 
 
 class Rules(NamedTuple):
-    """It has both sets, so that one compiled kernel serves both runs."""
+    """The company's rules and the prescribed ones, so that one compiled kernel serves both runs."""
 
     is_prescribed: bool
     company: Behaviour
@@ -33,7 +33,7 @@ def rules_of(basis: Assumptions) -> Rules:
 def share_annuitizing(
     rules: Rules, policy: Policy, anniversary: Anniversary, state: State
 ) -> Lanes:
-    """Of those who have a GMIB."""
+    """The share of those in force who use their GMIB on this anniversary."""
     if rules.is_prescribed:
         return prescribed.share_annuitizing(rules.tables, policy, anniversary, state)
     if not anniversary.is_open:

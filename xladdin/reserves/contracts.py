@@ -14,6 +14,7 @@ BENEFITS = ("rop", "rollup", "ratchet", "greater", "none")
 ROP, ROLLUP, RATCHET, GREATER, NO_BENEFIT = range(len(BENEFITS))
 RIDERS = ("none", "gmab", "gmib", "gmwb", "glwb")
 NO_RIDER, GMAB, GMIB, GMWB, GLWB = range(len(RIDERS))
+WITHDRAWAL_RIDERS = ("gmwb", "glwb")
 # An age typed as 65.583333 is 66 five months later.
 AGE_SLACK = 1e-6
 
@@ -103,9 +104,27 @@ class Contracts(NamedTuple):
         return bool(self.riders["kind"].any())
 
     @property
+    def await_withdrawals(self) -> Flags:
+        """Which have a GMWB or a GLWB that is not yet drawn on, and so are split into cohorts."""
+        return np.asarray(self.has(*WITHDRAWAL_RIDERS) & ~self.riders["is_withdrawing"])
+
+    @property
+    def death_rolls_up(self) -> Flags:
+        return np.isin(self.benefit, (ROLLUP, GREATER))
+
+    @property
     def designs(self) -> Ints:
         """A number for each pair of a death benefit and a rider."""
         return np.asarray(len(BENEFITS) * self.riders["kind"] + self.benefit)
+
+    @property
+    def rated_age(self) -> Floats:
+        """The age at which the mortality table is read."""
+        return self.age - self.table_lag
+
+    def age_after(self, months: Ints | int) -> Floats:
+        """The exact age, with the slack that makes it safe to round down."""
+        return self.age + months / 12 + AGE_SLACK
 
     def months_to(self, age: Floats | float) -> Ints:
         return np.rint(12 * (age - self.age)).astype(np.int64)
@@ -121,12 +140,13 @@ class Contracts(NamedTuple):
 
     @property
     def account_values(self) -> Floats:
+        """For all the lives that each row stands for."""
         total: Floats = self.lives * self.accounts.sum(axis=1)
         return total
 
     @property
     def death_guarantees(self) -> Floats:
-        """Of one contract."""
+        """For one life of each row."""
         return np.maximum(self.rollup_base, self.ratchet_base)
 
     @property
@@ -134,7 +154,7 @@ class Contracts(NamedTuple):
         return [FUNDS[column] for column in np.flatnonzero(self.accounts.any(axis=0))]
 
     def after(self, returns: Floats) -> "Contracts":
-        """After an immediate return on each fund."""
+        """The same contracts after an immediate return on each fund."""
         return self._replace(accounts=self.accounts * (1 + returns))
 
 

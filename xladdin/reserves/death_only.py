@@ -64,11 +64,8 @@ def _fill_multiples(schedule: Schedule, rules: Behaviour, out: Records) -> None:
             now.rollup = terms.rollup_growth if policy.dollar_for_dollar and kept < 1 else rollup
             now.ratchets = terms.is_anniversary and schedule.anniversaries[year, row].death_ratchets
             rate = 1.0 if terms.is_last else terms.lapse_rate
-            now.death, now.survival, now.lapse = (
-                terms.death_rate,
-                terms.survival,
-                terms.survival * rate,
-            )
+            now.death, now.survival = terms.death_rate, terms.survival
+            now.lapse = terms.survival * rate
             varies = is_dynamic and rate > 0 and not terms.is_last
             now.most_multiple = min(rules.ceiling, 1 / rate) if varies else 0.0
 
@@ -143,9 +140,7 @@ def _project_tiles(
 def project_death_benefits(
     schedule: Schedule, rules: Behaviour, tiles: Floats, share_weights: Floats, results: Results
 ) -> None:
-    multiples, states = (
-        np.empty(schedule.months.shape, _MONTH),
-        zero_lanes(len(schedule.policies), 3),
-    )
+    multiples = np.empty(schedule.months.shape, _MONTH)
+    states = zero_lanes(len(schedule.policies), 3)
     _fill_multiples(schedule, rules, multiples)
     _project_tiles(schedule, rules, multiples, tiles, share_weights, states, results)

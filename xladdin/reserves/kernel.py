@@ -28,8 +28,8 @@ from xladdin.reserves.years import Results, close_year, holding, outgo
 _WORKINGS = dtype_of(Workings)
 
 
-class _Room(NamedTuple):
-    """The scenarios' arrays; and room for each contract's state, and for next month's growth."""
+class _Arrays(NamedTuple):
+    """The scenarios' arrays, and scratch for each contract's state and next month's growth."""
 
     tiles: Floats
     share_weights: Floats
@@ -46,27 +46,27 @@ def _run_year(
     tile: int,
     year: int,
     row: int,
-    room: _Room,
+    arrays: _Arrays,
     results: Results,
 ) -> None:
-    policy, tiles, years = schedule.policies[row], room.tiles, results.totals.shape[1]
-    tile_year, is_sharing = tile * years + np.int64(year), len(room.share_weights) > 0
+    policy, tiles, years = schedule.policies[row], arrays.tiles, results.totals.shape[1]
+    tile_year, is_sharing = tile * years + np.int64(year), len(arrays.share_weights) > 0
     state, totals, at = State(), Totals(), 12 * tile_year * COLUMNS
     if year:
-        restore(room.states, row, state)
+        restore(arrays.states, row, state)
         before = holding(schedule, row, tiles, at - COLUMNS)
     else:
         mechanics.start(policy, schedule.riders[row], state)
         before = state.account + NEARLY_NOTHING
     held = holding(schedule, row, tiles, at)
-    store(room.growth, 0, held / before)
+    store(arrays.growth, 0, held / before)
     so_far = present_outgo = broadcast(0.0)
     line = 12 * (np.int64(row) * years + np.int64(year)) * is_tracing
     for month in range(Index(min(12, policy.months - 12 * np.int64(year)))):
         # Division is slow, so next month's is begun now. Left in a register, it would be put off.
-        growth, before = load(room.growth, 0), held
+        growth, before = load(arrays.growth, 0), held
         held = holding(schedule, row, tiles, at + COLUMNS * (month < 11))
-        store(room.growth, 0, held / before)
+        store(arrays.growth, 0, held / before)
         discount, noted = load(tiles, at + DISCOUNT), results.workings[Index(line)]
         state.discount = broadcast(1.0) if is_sharing | is_tracing else discount
         run_month(schedule, rules, has_rider, row, year, month, growth, state, totals, noted)
@@ -79,18 +79,18 @@ def _run_year(
             clear(totals)
             line += 1
         at += COLUMNS
-    save(room.states, row, state)
+    save(arrays.states, row, state)
     totals.account_value = state.in_force * state.account
-    close_year(schedule, year, tile_year, row, totals, present_outgo, room.share_weights, results)
+    close_year(schedule, year, tile_year, row, totals, present_outgo, arrays.share_weights, results)
 
 
 @uncounted_kernel
-def _project_tiles(schedule: Schedule, rules: Rules, room: _Room, results: Results) -> None:
+def _project_tiles(schedule: Schedule, rules: Rules, arrays: _Arrays, results: Results) -> None:
     align_stack()
     is_tracing, own = len(results.states) > 0, Rules(False, rules.company, rules.tables)
     # As plain booleans, numba compiles the year once. LLVM then cuts each copy down to its case.
     no, yes = bool(0), bool(1)
-    for tile in range(len(room.tiles)):
+    for tile in range(len(arrays.tiles)):
         for year in range(Index(len(schedule.months))):
             for row in range(Index(len(schedule.policies))):
                 if schedule.policies[row].months <= 12 * np.int64(year):
@@ -98,10 +98,10 @@ def _project_tiles(schedule: Schedule, rules: Rules, room: _Room, results: Resul
                 has_rider = schedule.riders[row].kind > 0
                 if is_tracing or rules.is_prescribed or not has_rider:
                     _run_year(
-                        schedule, rules, has_rider, is_tracing, tile, year, row, room, results
+                        schedule, rules, has_rider, is_tracing, tile, year, row, arrays, results
                     )
                 else:
-                    _run_year(schedule, own, yes, no, tile, year, row, room, results)
+                    _run_year(schedule, own, yes, no, tile, year, row, arrays, results)
 
 
 def run_kernel(
@@ -124,8 +124,8 @@ def run_kernel(
     weights = np.empty((0, 0, 0, 0)) if share_weights is None else share_weights
     schedule = schedule_of(contracts, basis)
     if contracts.has_riders or basis.standard or with_trail:
-        room = _Room(tiles, weights, zero_lanes(count, len(State.FIELDS)), zero_lanes(1))
-        _project_tiles(schedule, rules_of(basis), room, results)
+        arrays = _Arrays(tiles, weights, zero_lanes(count, len(State.FIELDS)), zero_lanes(1))
+        _project_tiles(schedule, rules_of(basis), arrays, results)
     else:
         project_death_benefits(schedule, basis.behaviour, tiles, weights, results)
     return results

@@ -8,8 +8,6 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.reserves.state import CASH_FLOWS, Totals
 
-MEASURES = ("vm21", "ag43", "total")
-
 
 @dataclass(frozen=True, eq=False)
 class ScenarioReserves:
@@ -18,7 +16,7 @@ class ScenarioReserves:
     Attributes:
         unfloored: The reserve before any floor at the cash value.
         peak_years: The year end that sets that.
-        present_values: Of the CASH_FLOWS: (cash flow, scenario).
+        present_values: Those of the CASH_FLOWS, (cash flow, scenario).
     """
 
     reserves: Floats
@@ -38,7 +36,7 @@ class ScenarioReserves:
 
 
 def by_name(totals: Floats) -> dict[str, Floats]:
-    """From (year, total, ...)."""
+    """Split (year, total, ...) into each total's (year, ...)."""
     return dict(zip(Totals.FIELDS, totals.swapaxes(0, 1), strict=True))
 
 
@@ -63,7 +61,7 @@ def needs(measure: str, totals: Floats, discounts: Floats, starting_assets: floa
 
 
 def unfloored(measure: str, by_year: Floats) -> Floats:
-    """From the `needs`."""
+    """Each scenario's reserve before any floor, from its `needs` by year."""
     return np.asarray(by_year[-1] if measure == "total" else by_year.max(axis=0))
 
 

@@ -77,11 +77,16 @@ def _rider_traits(contracts: Contracts, held: Floats) -> list[Floats]:
     return [(riders["kind"] > 0) * np.asarray(trait, float) for trait in traits]
 
 
+def _deviations(traits: Floats, sizes: Floats) -> Floats:
+    """Some contracts' traits, less their mean by size."""
+    return np.asarray(traits - np.average(traits, axis=0, weights=sizes))
+
+
 def _cells(traits: Floats, sizes: Floats, kinds: Ints, count: int) -> list[Ints]:
     """From a cell for each kind, keep halving the most mixed, across its most varied trait."""
 
     def entry(rows: Ints) -> tuple[float, int, Ints, Ints]:
-        gaps = traits[rows] - np.average(traits[rows], axis=0, weights=sizes[rows])
+        gaps = _deviations(traits[rows], sizes[rows])
         spreads = (sizes[rows, None] * gaps**2).sum(axis=0)
         lower = gaps[:, spreads.argmax()] < 0
         mixed = float(spreads.sum()) * (0 < lower.sum() < len(rows))
@@ -99,7 +104,7 @@ def _evened(sizes: Floats, traits: Floats, kinds: Ints) -> Floats:
     spreads = np.ones(len(RIDERS))
     for kind in np.unique(kinds):
         rows = kinds == kind
-        gaps = traits[rows] - np.average(traits[rows], axis=0, weights=sizes[rows])
+        gaps = _deviations(traits[rows], sizes[rows])
         spreads[kind] = (sizes[rows, None] * gaps**2).sum() + 1e-9
     evened: Floats = sizes / spreads[kinds] ** 0.75
     return evened
@@ -117,7 +122,7 @@ def model_points(contracts: Contracts, count: int) -> Contracts:
     )
 
     def typical(rows: Ints) -> int:
-        gaps = traits[rows] - np.average(traits[rows], axis=0, weights=sizes[rows])
+        gaps = _deviations(traits[rows], sizes[rows])
         return int(rows[(gaps**2).sum(axis=1).argmin()])
 
     def per_life(values: Floats) -> Floats:

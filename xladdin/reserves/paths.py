@@ -71,7 +71,7 @@ class Paths:
             self.tiles[each, :, :, lanes] = values[:, rows[0] : rows[-1] + 1].transpose(2, 0, 1)
 
     def of(self, rows: Ints) -> Floats:
-        """Some scenarios: (scenario, month, column)."""
+        """The paths of the scenarios at these rows: (scenario, month, column)."""
         tile, lane = np.divmod(rows, WIDTH)
         found: Floats = self.tiles[tile, :, :, lane]
         return found

@@ -78,8 +78,8 @@ def project(
     # Contracts that hold as many funds, and are alike in their design, take the same branches.
     funds_held, riders = np.count_nonzero(contracts.accounts, axis=1), contracts.riders
     withdrawals = (contracts.withdrawal_rate > 0) * (1 + contracts.dollar_for_dollar)
-    designs = (withdrawals, funds_held, riders["fee_months"], riders["kind"])
-    order = np.lexsort((*designs[:2], contracts.duration % 12, *designs[2:]))
+    month = contracts.duration % 12
+    order = np.lexsort((withdrawals, funds_held, month, riders["fee_months"], riders["kind"]))
     batches = [
         Batch(order[group], stretch)
         for stretch in split(tiles, TILES_A_STRETCH)
@@ -95,7 +95,7 @@ def project(
 
 
 def project_batch(work: Work, tiles: Floats) -> Projection:
-    """On this thread alone, as a cluster's worker does it."""
+    """Project a batch on this thread alone, as a cluster's worker does it."""
     groups = split(work.contracts.size, CONTRACTS_A_PIECE)
     return _joined(_project_piece(work.part(group), tiles) for group in groups)
 
@@ -113,14 +113,14 @@ def on_threads(stage: str, progress: Progress, threads: int | None) -> Run:
                 for group in split(len(rows), CONTRACTS_A_PIECE):
                     yield work.part(rows[group], stretch), paths.tiles[stretch]
 
-        def told(results: Iterable[Projection]) -> Iterator[Projection]:
+        def with_progress(results: Iterable[Projection]) -> Iterator[Projection]:
             for done, found in enumerate(results, 1):
                 progress(stage, done, total)
                 yield found
 
         progress(stage, 0, total)
         with closing(run_each(lambda piece: _project_piece(*piece), pieces(), threads)) as results:
-            found = told(results)
+            found = with_progress(results)
             yield from (_joined(islice(found, count)) for count in counts)
 
     return run

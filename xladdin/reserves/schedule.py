@@ -70,7 +70,7 @@ class Schedule(NamedTuple):
         months: (year, contract, month of the year). What lies past a contract's end is not set.
         anniversaries: (year, contract). Each projection year has one.
         reviews: For the standard projection, (policy year from today's, contract).
-        cash_shares: Of the account at the end of each year, (year, contract).
+        cash_shares: Cash value over account value at the end of each year, (year, contract).
     """
 
     policies: Records
@@ -111,7 +111,7 @@ def schedule_of(contracts: Contracts, basis: Assumptions) -> Schedule:
         anniversaries=anniversaries,
         reviews=reviews,
         revenue_sharing=basis.revenue_sharing,
-        cash_shares=1 - charges[np.minimum(next_years, len(charges) - 1)],
+        cash_shares=basis.cash_shares(next_years),
         contract_expenses=basis.contract_expenses,
     )
 
@@ -124,10 +124,10 @@ def _policies(contracts: Contracts, basis: Assumptions) -> Records:
         "left_after_fees": 1 - contracts.company_fee / 12 - contracts.fund_fee / 12,
         "withdrawal_rate": contracts.withdrawal_rate / 12,
         "expense_rate": basis.expense_rate / 12,
-        "rated_age": contracts.age - contracts.table_lag,
+        "rated_age": contracts.rated_age,
         "table_row": basis.table_rows(contracts),
         "has_death_benefit": contracts.benefit != NO_BENEFIT,
-        "has_begun_withdrawals": contracts.age + AGE_SLACK >= contracts.riders["start_age"],
+        "has_begun_withdrawals": contracts.age_after(0) >= contracts.riders["start_age"],
         "term": contracts.terms(basis.years),
         "months": contracts.months(basis.years),
         "rider_months": 0,

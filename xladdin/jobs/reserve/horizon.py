@@ -62,7 +62,7 @@ def _survival(
 ) -> Iterator[Floats]:
     """To each year's end, of contracts that run past it. Lapses are not counted on."""
     surviving = 1 - np.minimum(1, np.nan_to_num(death_rates(basis, start, years), nan=1))
-    part, whole = np.modf(contracts.age - contracts.table_lag + AGE_SLACK)
+    part, whole = np.modf(contracts.rated_age + AGE_SLACK)
     ends, alive = contracts.months(AGES), np.ones(contracts.size)
     for year in range(years):
         for birthdays, share_of_year in enumerate((1 - part, part)):

@@ -190,7 +190,7 @@ def _check_ages(
     end_column = next(filter(extract.has, ("maturity_age", "maturity_date")), lives.age_column)
     matured = "The contract has matured: its maturity age is not above its age."
     extract.blame(contracts.terms(years) < 1, end_column, matured)
-    age, months = contracts.age - contracts.table_lag + AGE_SLACK, contracts.months(years)
+    age, months = contracts.rated_age + AGE_SLACK, contracts.months(years)
     first, last = np.trunc(age), np.trunc(age + (months - 1) / 12)
     for sex in range(len(SEXES)):
         ages, held = table.closed.ages(sex), table.describe_ages(sex)

@@ -12,9 +12,15 @@ from xladdin.core.structs import Records
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.extract import Extract, or_else
 from xladdin.jobs.reserve.lives import Lives
-from xladdin.reserves.contracts import AGE_SLACK, RIDER, RIDERS, Contracts, are_among
+from xladdin.reserves.contracts import (
+    RIDER,
+    RIDERS,
+    WITHDRAWAL_RIDERS,
+    Contracts,
+    are_among,
+)
 
-_ALL, _DATED, _WITHDRAWN = RIDERS[1:], ("gmab", "gmib"), ("gmwb", "glwb")
+_ALL, _DATED, _WITHDRAWN = RIDERS[1:], ("gmab", "gmib"), WITHDRAWAL_RIDERS
 # The riders that read each of these columns.
 _READ_BY = {
     "living_base": _ALL,
@@ -126,7 +132,7 @@ class Riders:
         self._doubts["living is blank, so living_base is not valued"] = self._is_unnamed & is_based
 
     def check(self, contracts: Contracts, horizon: int) -> None:
-        """Against the rest of each contract. `horizon` is in years."""
+        """Check each rider against the rest of its contract. `horizon` is in years."""
         riders, is_withdrawn = contracts.riders, self.are(*_WITHDRAWN)
         own = "A GMWB or GLWB draws its living_withdrawal_rate. Make this 0, or leave it blank."
         self._extract.blame(is_withdrawn & (contracts.withdrawal_rate > 0), "withdrawal_rate", own)
@@ -136,7 +142,7 @@ class Riders:
             12 * riders["due_year"] - contracts.duration, 12 - contracts.duration % 12
         )
         is_late = self.are(*_DATED) & (first > contracts.months_to(contracts.maturity_age))
-        is_too_old = contracts.age + first / 12 + AGE_SLACK >= riders["income_last_age"] + 1
+        is_too_old = contracts.age_after(first) >= riders["income_last_age"] + 1
         is_spent = self.are("gmwb") & (riders["balance"] == 0)
         has_no_base = self.are(*_ALL) & (riders["benefit_base"] == 0)
         self._doubts |= {

@@ -26,7 +26,7 @@ def _normal_cdf(x: float) -> float:
 
 
 @kernel
-def _given(model: Model, loadings: Floats, z: float, sensitivities: Floats) -> float:
+def _loss_given(model: Model, loadings: Floats, z: float, sensitivities: Floats) -> float:
     """The expected loss given Z = z. It also fills in each date's sensitivity."""
     loss = -model.first_fee
     for date in range(len(loadings)):
@@ -47,7 +47,9 @@ def _mean_below(model: Model, loadings: Floats, boundary: float) -> float:
     total, unused = 0.0, np.empty(len(loadings))
     for node in range(len(_NODES)):
         z = boundary - half * (1 + _NODES[node])
-        total += _NODE_WEIGHTS[node] * math.exp(-z * z / 2) * _given(model, loadings, z, unused)
+        total += (
+            _NODE_WEIGHTS[node] * math.exp(-z * z / 2) * _loss_given(model, loadings, z, unused)
+        )
     return total * half / math.sqrt(2 * math.pi) / _normal_cdf(boundary)
 
 
@@ -66,15 +68,14 @@ def comonotonic_bound(model: Model, level: float, every: int = 1) -> Tail:
     sensitivities = np.ones(len(model.times))
     loadings = _loadings(model.times, sensitivities, every)
     for _ in range(_MOST_ROUNDS):
-        _given(model, loadings, boundary, sensitivities)
+        _loss_given(model, loadings, boundary, sensitivities)
         if not sensitivities.max() > 0:
             break
-        before, loadings = (
-            loadings,
-            _loadings(model.times, sensitivities / sensitivities.max(), every),
-        )
+        before = loadings
+        loadings = _loadings(model.times, sensitivities / sensitivities.max(), every)
         if abs(loadings - before).max() < _SETTLED:
             break
     return Tail(
-        _given(model, loadings, boundary, sensitivities), _mean_below(model, loadings, boundary)
+        _loss_given(model, loadings, boundary, sensitivities),
+        _mean_below(model, loadings, boundary),
     )

@@ -49,10 +49,8 @@ def _final_distribution(amounts: Floats, losses: Floats, zero: int, steps: int) 
 
     The loss starts at 0, which is the grid's point `zero`. The result is (node, point).
     """
-    mass, spare = (
-        np.zeros((amounts.shape[1], len(losses))),
-        np.zeros((amounts.shape[1], len(losses))),
-    )
+    shape = amounts.shape[1], len(losses)
+    mass, spare = np.zeros(shape), np.zeros(shape)
     mass[len(mass) // 2, zero] = 1
     for date in range(len(amounts)):
         for _ in range(steps):
@@ -95,9 +93,8 @@ def solve(model: Model, level: float) -> Tail:
     claims = model.deaths[dated] * np.maximum(model.guarantees[dated] - accounts, 0)
     amounts = claims - model.fees[dated] * accounts
     losses = _loss_grid(model, amounts.reshape(dates, -1))
-    mass = _final_distribution(amounts, losses, int(np.searchsorted(losses, 0.0)), steps).sum(
-        axis=0
-    )
+    zero = int(np.searchsorted(losses, 0.0))
+    mass = _final_distribution(amounts, losses, zero, steps).sum(axis=0)
     losses -= model.first_fee
     # A point's probability stands for its whole cell, so half of it lies below the point.
     held = mass > 0

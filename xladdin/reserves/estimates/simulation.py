@@ -18,15 +18,15 @@ _DRAWS_A_BLOCK = 80_000
 
 @kernel
 def _losses(model: Model, draws: Floats, out: Floats) -> None:
-    wander = np.zeros(len(out))
+    motion = np.zeros(len(out))
     out[:] = -model.first_fee
     step = model.volatility * math.sqrt(model.times[0])
     for date in range(len(draws)):
         median, guarantee = model.log_medians[date], model.guarantees[date]
         deaths, fees = model.deaths[date], model.fees[date]
         for path in range(len(out)):
-            wander[path] += step * draws[date, path]
-            account = exp(median + wander[path])
+            motion[path] += step * draws[date, path]
+            account = exp(median + motion[path])
             out[path] += deaths * max(guarantee - account, 0.0) - fees * account
 
 

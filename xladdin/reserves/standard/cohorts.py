@@ -6,7 +6,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.mortality import LAST_AGE
-from xladdin.reserves.contracts import AGE_SLACK, GREATER, ROLLUP, Contracts
+from xladdin.reserves.contracts import AGE_SLACK, Contracts
 from xladdin.reserves.standard.edition import Standard, by_rider
 
 _AGES = np.arange(LAST_AGE + 1)
@@ -16,15 +16,14 @@ _NOTHING = 1e-300
 def as_prescribed(contracts: Contracts, standard: Standard) -> tuple[Contracts, Ints]:
     """A row for each cohort, with its prescribed withdrawals; and the contract of each row."""
     edition, kinds = standard.edition, contracts.riders["kind"]
-    death_rolls_up = np.isin(contracts.benefit, (ROLLUP, GREATER))
-    rolls_up = np.where(kinds > 0, contracts.riders["rollup_rate"] > 0, death_rolls_up)
+    rolls_up = np.where(kinds > 0, contracts.riders["rollup_rate"] > 0, contracts.death_rolls_up)
     tables = by_rider(edition.withdrawals_with_rollup), by_rider(edition.withdrawals)
     rates = np.where(rolls_up, *(table[kinds] for table in tables))
     contracts = contracts._replace(
         withdrawal_rate=np.where(contracts.automatic_withdrawal, contracts.withdrawal_rate, rates),
         table_lag=np.zeros(contracts.size),
     )
-    waiting = np.flatnonzero(contracts.has("gmwb", "glwb") & ~contracts.riders["is_withdrawing"])
+    waiting = np.flatnonzero(contracts.await_withdrawals)
     # Each contract's shares by starting age, and then the share that never withdraws.
     weights = np.zeros((contracts.size, len(_AGES) + 1))
     weights[:, 0] = 1
@@ -40,11 +39,8 @@ def as_prescribed(contracts: Contracts, standard: Standard) -> tuple[Contracts, 
 
 def values_at_issue(contracts: Contracts, standard: Standard) -> Floats:
     """The guarantee's value for a base of 1, (contract, age of the first withdrawal)."""
-    riders, sex, issue_age = (
-        contracts.riders[:, None],
-        contracts.sex[:, None],
-        _issue_ages(contracts),
-    )
+    riders, sex = contracts.riders[:, None], contracts.sex[:, None]
+    issue_age = _issue_ages(contracts)
     d, n, _ = standard.at_issue
     grown = (1 + riders["rollup_rate"]) ** np.clip(_AGES - issue_age, 0, _rollup_years(contracts))
     limit = grown * standard.limit_at(_AGES, riders["withdrawal_rate"])
@@ -77,19 +73,18 @@ def cohort_weights(contracts: Contracts, standard: Standard) -> Floats:
     shift(rolls_up, edition.cohort_shift_to_rollup_end, issue_age + rollup_years)
     must_draw = riders["is_tax_qualified"] & (issue_age <= standard.rmd_age)
     shift(must_draw, edition.cohort_shift_to_rmd_age, standard.rmd_age)
-    to_come = np.floor(contracts.age + AGE_SLACK)[:, None] <= _AGES
+    to_come = np.floor(contracts.age_after(0))[:, None] <= _AGES
     weights = np.hstack([weights * to_come, 1 - total])
     found: Floats = weights / weights.sum(axis=1, keepdims=True)
     return found
 
 
 def _issue_ages(contracts: Contracts) -> Ints:
-    exact = contracts.age - contracts.duration / 12 + AGE_SLACK
-    return np.clip(exact, 0, LAST_AGE).astype(np.int64)[:, None]
+    return np.clip(contracts.age_after(-contracts.duration), 0, LAST_AGE).astype(np.int64)[:, None]
 
 
 def _rollup_years(contracts: Contracts) -> Floats:
-    """From issue."""
+    """For how many years from issue the living base rolls up."""
     to_freeze = np.ceil(contracts.freeze_age)[:, None] - _issue_ages(contracts)
     years: Floats = np.clip(to_freeze, 0, np.floor(contracts.riders["rollup_years"])[:, None])
     return years

@@ -9,7 +9,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.reserves.commutation import Commutation
-from xladdin.reserves.contracts import GREATER, RIDERS, ROLLUP, Contracts, monthly_rate
+from xladdin.reserves.contracts import RIDERS, Contracts, monthly_rate
 
 SURRENDER_COLUMNS = ("In the charge period", "First year after it", "Later")
 
@@ -51,8 +51,8 @@ class Edition:
 
 
 def mortality_groups(contracts: Contracts) -> Ints:
-    """In the order of the table of factors."""
-    without_rider = np.where(np.isin(contracts.benefit, (ROLLUP, GREATER)), 1, 2)
+    """Each contract's group in the table of factors: a rider, a roll-up alone, or neither."""
+    without_rider = np.where(contracts.death_rolls_up, 1, 2)
     return np.where(contracts.riders["kind"] > 0, 0, without_rider)
 
 

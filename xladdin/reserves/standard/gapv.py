@@ -20,11 +20,8 @@ from xladdin.reserves.state import State
 def of_death_benefit(table: Commutation, policy: Policy, age: int, state: State) -> Lanes:
     if not policy.has_death_benefit:
         return broadcast(0.0)
-    least, base, total = (
-        greater(state.account, state.ratchet_base),
-        state.rollup_base,
-        broadcast(0.0),
-    )
+    least = greater(state.account, state.ratchet_base)
+    base, total = state.rollup_base, broadcast(0.0)
     sex, now = policy.sex, age
     while policy.rollup_rate > 0 and now < policy.freeze_age and now <= LAST_AGE:
         base = greater(base, lesser(base * (1 + policy.rollup_rate), policy.rollup_cap))

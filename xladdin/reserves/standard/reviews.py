@@ -5,19 +5,19 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.mortality import LAST_AGE
 from xladdin.core.structs import Records, dtype_of
-from xladdin.reserves.contracts import AGE_SLACK, Contracts
+from xladdin.reserves.contracts import WITHDRAWAL_RIDERS, Contracts
 from xladdin.reserves.standard.edition import Standard
 
 
 class Review:
-    """One contract's, at the valuation or just after an anniversary.
+    """One contract's review, at the valuation or just after an anniversary.
 
     Attributes:
-        column: Of the table of surrender rates.
+        column: Which column of the table of surrender rates applies.
         wait: The whole years until the rider can be used.
         growth: What its base is multiplied by, over that wait.
-        limit: A withdrawal rider's, if it is first drawn on then.
-        value: Today's, of 1 then: once for a GMAB, and yearly for life for a GMIB or a GLWB.
+        limit: A GMWB's or GLWB's yearly share of its base, if it is first drawn on then.
+        value: The present value of 1 paid then: once for a GMAB, and otherwise yearly for life.
         withdraws: Whether the year ends with a guaranteed withdrawal.
     """
 
@@ -42,7 +42,7 @@ def reviews_of(
     riders, count = contracts.riders, len(anniversaries) + 1
     past = contracts.duration // 12 + np.arange(count)[:, None]
     month = np.maximum(12 * past - contracts.duration, 0)
-    age = np.minimum(contracts.age + month / 12 + AGE_SLACK, LAST_AGE).astype(np.int64)
+    age = np.minimum(contracts.age_after(month), LAST_AGE).astype(np.int64)
     found = np.zeros((count, contracts.size), REVIEW)
     found["age"], found["column"] = age, surrender_columns(past, charges, standard)
     if not contracts.has_riders:
@@ -51,15 +51,14 @@ def reviews_of(
     has_just_ended = np.pad(anniversaries["rider_ends"], ((1, 0), (0, 0)))
     found["has_rider"] = (riders["kind"] > 0) & (has_just_ended.cumsum(axis=0) == 0)
     found["follows_gmab"] = has_just_ended & contracts.has("gmab")
-    next_age = contracts.age + (12 * (past + 1) - contracts.duration) / 12 + AGE_SLACK
-    found["withdraws"] = contracts.has("gmwb", "glwb") & (next_age >= riders["start_age"])
+    next_age = contracts.age_after(12 * (past + 1) - contracts.duration)
+    is_drawn_on = contracts.has(*WITHDRAWAL_RIDERS)
+    found["withdraws"] = is_drawn_on & (next_age >= riders["start_age"])
 
     to_date, renewal = riders["due_year"] - past, np.maximum(riders["renewal_years"], 1)
     wait = np.where(contracts.has("gmab") & (to_date <= 0), (to_date - 1) % renewal + 1, to_date)
     to_earliest = (standard.earliest_age - age) * ~riders["is_withdrawing"]
-    wait = np.clip(
-        np.where(contracts.has("gmwb", "glwb"), to_earliest, wait), 0, LAST_AGE + 1 - age
-    )
+    wait = np.clip(np.where(is_drawn_on, to_earliest, wait), 0, LAST_AGE + 1 - age)
     years_left = np.minimum(
         np.ceil(contracts.freeze_age) - age, np.floor(riders["rollup_years"]) - past
     )

@@ -7,7 +7,7 @@ import numpy as np
 from xladdin.files.result_tables import Columns, columns_of
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.statutory.figures import Transition
-from xladdin.reserves.contracts import Contracts
+from xladdin.reserves.contracts import WITHDRAWAL_RIDERS, Contracts
 
 _OURS, _OLDER, _SECONDARY, _LIMIT = "Our convention", "2024 edition", "Secondary sources", "Limit"
 
@@ -35,12 +35,8 @@ def _of_the_reserve(basis: Basis, transition: Transition | None) -> Iterator[tup
 
 def _of_the_standard_projection(basis: Basis, contracts: Contracts) -> list[tuple[str, str, str]]:
     assert basis.standard_projection
-    chosen, riders, is_drawn_on = (
-        basis.standard_projection,
-        contracts.riders,
-        contracts.has("gmwb", "glwb"),
-    )
-    in_cohorts = is_drawn_on & ~riders["is_withdrawing"]
+    chosen, riders = basis.standard_projection, contracts.riders
+    is_drawn_on, in_cohorts = contracts.has(*WITHDRAWAL_RIDERS), contracts.await_withdrawals
     takes_the_table = contracts.has("none") & ~contracts.automatic_withdrawal
     rate = f"{basis.gapv_rate or 0:.2%}"
     rows = (
