@@ -1,4 +1,4 @@
-"""What a front end lends to a job."""
+"""What a front end gives a job: a way to show progress and warnings, and its threads."""
 
 import time
 from collections.abc import Callable, Iterable
@@ -45,8 +45,7 @@ class Context:
         return self if part == slice(0, count) else replace(self, progress=progress)
 
     @property
-    def lent(self) -> tuple[Progress, int | None]:
-        """What an engine takes: the progress and the threads."""
+    def progress_and_threads(self) -> tuple[Progress, int | None]:
         return self.progress, self.threads
 
     @property

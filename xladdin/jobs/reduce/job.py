@@ -22,7 +22,7 @@ from xladdin.jobs.sources import recorded
 from xladdin.reduction.guided import LEVELS, PERCENTILES
 
 MEASURES = (
-    *(("CTE", level) for level in (0.7, 0.9, 0.98)),
+    *(("CTE", level) for level in LEVELS),
     *(("VaR", level) for level in (0.95, 0.99, 0.999, 0.9999)),
 )
 FAN_PERCENTILES = PERCENTILES

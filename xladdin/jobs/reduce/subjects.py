@@ -18,6 +18,7 @@ from xladdin.files.matrices import Matrix, position_of
 from xladdin.files.run_record import COPY, array_digest
 from xladdin.files.staging import Staging
 from xladdin.jobs.context import Context
+from xladdin.jobs.generate.keepers import FAN_TENORS, MOST_FAN_STEPS
 from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
 from xladdin.jobs.scenarios.gate import Scenarios
 from xladdin.jobs.scenarios.source import Record
@@ -25,8 +26,6 @@ from xladdin.jobs.sources import recorded
 from xladdin.reduction import features
 from xladdin.reduction.guided import Guide
 from xladdin.reduction.surplus import Side, surplus_loss
-
-_MOST_FAN_STEPS = 30
 
 
 @dataclass(eq=False)
@@ -69,7 +68,7 @@ class Subject(ABC):
 
     @property
     def record(self) -> Record | None:
-        """That of the scenarios. A matrix has none."""
+        """The scenarios' record. A matrix has none."""
         return None
 
     @property
@@ -85,7 +84,7 @@ class Subject(ABC):
         return {}
 
     def other_figures(self, rows: slice | Ints, weights: Floats) -> dict[str, float]:
-        """Any that the picks must keep besides the outcome's, on these of the scenarios."""
+        """Any further figures that the picks must keep, worked out on the scenarios at `rows`."""
         return {}
 
     def fan_paths(self) -> tuple[Floats, dict[str, Floats]]:
@@ -124,7 +123,7 @@ class MatrixSubject(Subject):
 
     @property
     def holds_yields(self) -> bool:
-        """Such paths all start from today's yield."""
+        """Whether the rows could be paths of a yield, which all start from today's."""
         return bool(abs(self.features).max() <= 1 and np.ptp(self.features[:, 0]) == 0)
 
     @cached_property
@@ -162,7 +161,7 @@ class MatrixSubject(Subject):
 
     def fan_paths(self) -> tuple[Floats, dict[str, Floats]]:
         columns = np.unique(
-            np.linspace(0, self.features.shape[1] - 1, _MOST_FAN_STEPS + 1).astype(int)
+            np.linspace(0, self.features.shape[1] - 1, MOST_FAN_STEPS + 1).astype(int)
         )
         return columns + 1.0, {"Each column": self.features[:, columns]}
 
@@ -255,12 +254,11 @@ class ScenarioSubject(Subject):
 
     @property
     def _fan_months(self) -> Ints:
-        step = -(-self.horizon // _MOST_FAN_STEPS)
+        step = -(-self.horizon // MOST_FAN_STEPS)
         return np.arange(0, self.horizon + 1, step if step <= 6 else 12 * -(-step // 12))
 
     def _market_at(self, months: Ints) -> dict[str, Floats]:
-        funds = ["US"] * ("US" in self.scenarios.funds)
-        names = ["UST_1y", "UST_20y", *funds]
+        names = [*FAN_TENORS, *["US"] * ("US" in self.scenarios.funds)]
         paths = self._gather(lambda some: np.stack([some.at(n, months) for n in names], 1), *names)
         return dict(zip(names, paths.swapaxes(0, 1), strict=True))
 

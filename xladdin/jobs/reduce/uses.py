@@ -1,13 +1,10 @@
-"""What picks for a reserve are used for again: each benefit's own reserve, and other bases."""
-
-from dataclasses import replace
+"""The other uses of a reserve's picks: each benefit's own reserve, and the sensitivities."""
 
 import numpy as np
 
-from xladdin.airg.funds import immediate_returns
 from xladdin.core.arrays import Flags, Floats
 from xladdin.jobs.context import Context
-from xladdin.jobs.reserve.assumptions import assumptions_from
+from xladdin.jobs.reserve.sensitivities import with_equity_shock, with_lapses, with_mortality
 from xladdin.jobs.reserve.valuation import Valuation
 from xladdin.reserves import measures
 from xladdin.reserves.contracts import BENEFITS, RIDERS, Contracts
@@ -24,20 +21,9 @@ def _benefits(contracts: Contracts) -> dict[str, Flags]:
 
 
 def _other_bases(base: Valuation) -> dict[str, Valuation]:
-    def assuming(**multiple: float) -> Valuation:
-        return replace(base, assumptions=assumptions_from(base.basis, base.start, **multiple))
-
-    shocks = (-0.2, 0.2)
-    return {
-        **{
-            f"Equities {s:+.0%}": replace(
-                base, contracts=base.contracts.after(immediate_returns(s))
-            )
-            for s in shocks
-        },
-        **({"Lapses x 0.5": assuming(lapse_multiple=0.5)} if base.basis.lapse else {}),
-        "Mortality x 1.2": assuming(mortality_multiple=1.2),
-    }
+    shocks = [with_equity_shock(base, shock) for shock in (-0.2, 0.2)]
+    lapses = [with_lapses(base, 0.5)] if base.basis.lapse else []
+    return dict([*shocks, *lapses, with_mortality(base, 1.2)])
 
 
 def above_cash_value(
@@ -56,7 +42,9 @@ def above_cash_value(
     for paths, within in whole.paths.parts(context):
         sums, measure = dict.fromkeys(groups, np.zeros((1, 1))), whole.basis.measure
         for done, rows in enumerate(cells):
-            run = on_threads(stage, *within.within(slice(done, done + 1), len(cells)).lent)
+            run = on_threads(
+                stage, *within.within(slice(done, done + 1), len(cells)).progress_and_threads
+            )
             totals = project(whole.contracts.part(rows), whole.assumptions, paths, run)
             assets = whole.starting_assets[rows].sum() - whole.cash_values[rows].sum()
             needs = measures.needs(measure, totals, paths.year_end_discounts, assets)

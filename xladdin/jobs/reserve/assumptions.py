@@ -44,7 +44,7 @@ def improved(rates: Floats, years: Floats | int) -> Floats:
 
 
 def years_improved(basis: Basis, start: int | None, years: int) -> Floats:
-    """For each calendar year of a projection, shaped to multiply (sex, age)."""
+    """The years of improvement in each calendar year, shaped to multiply (sex, age)."""
     return (_first_month(basis, start)[0] + np.arange(years + 1.0) - _IMPROVED_FROM)[:, None, None]
 
 
@@ -55,7 +55,7 @@ def death_rates(basis: Basis, start: int | None, years: int, multiple: float = 1
 
 
 def guarantee_commutation(interest: float) -> Commutation:
-    """VM-21's, for the value of a guarantee: 2012 IAM Basic, improved for five years."""
+    """VM-21's columns for a guarantee's value: 2012 IAM Basic, improved for five years."""
     return Commutation.of(improved(shipped_table("iam2012").rates, 5), interest)
 
 
@@ -73,6 +73,7 @@ def assumptions_from(
         )
     inflation = (1 + basis.expense_inflation) ** np.arange(basis.years)
     kept = _edition(basis).revenue_sharing_factors.take(np.arange(basis.years), mode="clip")
+    sharing = basis.revenue_sharing_guaranteed + basis.revenue_sharing_other * kept
     return Assumptions(
         years=basis.years,
         deaths=monthly_rate(death_rates(basis, start, basis.years, mortality_multiple)),
@@ -83,8 +84,7 @@ def assumptions_from(
         contract_expenses=basis.expense_per_contract * inflation / 12,
         expense_rate=basis.expense_rate,
         annuities=guarantee_commutation(basis.gapv_rate or 0).annuities,
-        revenue_sharing=(basis.revenue_sharing_guaranteed + basis.revenue_sharing_other * kept)
-        / 12,
+        revenue_sharing=sharing / 12,
     )
 
 
@@ -93,7 +93,7 @@ def _edition(basis: Basis) -> Edition:
 
 
 def prescribed_assumptions(basis: Basis, start: int | None) -> Assumptions:
-    """The standard projection's. Charges, fees and surrender charges stay the company's."""
+    """The standard projection's assumptions. Fees and surrender charges stay the company's."""
     if start is None:
         raise no_start("the standard projection")
     chosen, edition = basis.standard_projection or StandardProjection(), _edition(basis)
@@ -101,6 +101,7 @@ def prescribed_assumptions(basis: Basis, start: int | None) -> Assumptions:
     rates = improved(basic, years_improved(basis, start, basis.years))[:, None]
     rates = (rates * edition.mortality_factors(AGES)).reshape(len(rates), -1, AGES)
     years = start // 100 - edition.expense_year + np.arange(basis.years)
+    expenses = edition.expense_per_contract * (1 + edition.expense_inflation) ** years
     limits = None
     if chosen.withdrawal_rates:
         limits = np.zeros(LAST_AGE + 1)
@@ -109,9 +110,7 @@ def prescribed_assumptions(basis: Basis, start: int | None) -> Assumptions:
     today, at_issue = map(guarantee_commutation, (basis.gapv_rate or 0, edition.cohort_interest))
     return assumptions_from(basis, start)._replace(
         deaths=monthly_rate(rates),
-        contract_expenses=edition.expense_per_contract
-        * (1 + edition.expense_inflation) ** years
-        / 12,
+        contract_expenses=expenses / 12,
         expense_rate=float(edition.expense_rate),
         standard=Standard(edition, today, at_issue, chosen.rmd_age, limits, chosen.cohort_bands),
     )

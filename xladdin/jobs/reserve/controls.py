@@ -28,7 +28,7 @@ def check(inforce: Any, basis: Basis, start: Any, context: Context) -> dict[str,
 
 
 def control_totals(inforce: InForce, basis: Basis) -> dict[str, Any]:
-    """In plain values. Amounts are for all the contracts that a row stands for."""
+    """The totals in plain values. Amounts are for all the contracts that a row stands for."""
     contracts, run, left_out = inforce.contracts, len(inforce.ids), len(inforce.left_out["id"])
     account_values, guarantees = contracts.account_values, contracts.death_guarantees
 

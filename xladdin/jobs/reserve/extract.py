@@ -144,7 +144,7 @@ class Extract:
         return self.table.numbers(name, self.kind(name), blank)
 
     def unchecked(self, name: str) -> Floats:
-        """Of a column that is only compared with others, with NaN for whatever is no good."""
+        """A column that is only compared with others. A bad value is NaN, and no refusal."""
         if name not in self.table.columns:
             return self.numbers(name)
         return replace(self.table, problems=[]).numbers(name, self.kind(name), np.nan)
@@ -204,7 +204,7 @@ class Extract:
     def blame(self, rows: Any, name: str, message: str, is_blank: bool = False) -> None:
         """Note a problem in each of these rows that has none yet, as one slip can lead to more.
 
-        That a cell `is_blank` follows from no other, so only its own problem can hide that.
+        With `is_blank`, only a problem in the same column hides it: no slip causes a blank.
         """
         column = self.table.columns.get(name) if is_blank else None
         noted = {cell.row for cell, _ in self.table.problems if column in (None, cell.column)}
@@ -220,7 +220,7 @@ class Extract:
             yield Problem(self.source, f"In {where}{more}, {clause}.")
 
     def accounts(self) -> Floats:
-        """(row, fund)"""
+        """Each row's value in each fund, (row, fund)."""
         mixes = {
             name: [shares.get(fund, 0) for fund in FUNDS]
             for name, shares in self.mapping.subaccounts.items()

@@ -21,7 +21,7 @@ from xladdin.files.tables import NEEDED, TOTALS, grids_from
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.extract import Extract, or_else
-from xladdin.jobs.reserve.horizon import years_needed
+from xladdin.jobs.reserve.horizon import SharesLeft, is_open_ended, shares_left
 from xladdin.jobs.reserve.lives import Lives
 from xladdin.jobs.reserve.riders import Riders
 from xladdin.jobs.reserve.unread import check_headings, unread_columns
@@ -49,6 +49,7 @@ class InForce:
 
     Attributes:
         years: How long they need to be projected for.
+        shares_left: What set those years, unless the basis did.
         unread: The headings that were not read, each with its total if it looks like money.
         left_out: The id, row and benefit of each row whose benefit is unknown.
         origin: The file that they were read from; or else their cells, for a run to keep a copy.
@@ -59,6 +60,7 @@ class InForce:
     rows: Sequence[int]
     contracts: Contracts
     years: int
+    shares_left: SharesLeft
     unread: dict[str, float | None]
     left_out: dict[str, list[Any]]
     origin: Path | Grid
@@ -77,7 +79,7 @@ class InForce:
 
 
 def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) -> InForce:
-    """From a file, a DataFrame or rows."""
+    """Read a block from a file, a DataFrame or rows."""
     extract = Extract(grids_from(given, "inforce"), basis.mapping)
     left_out, table, source = extract.leave_out(), extract.table, extract.source
     context.warn_of(check_headings(extract, bool(basis.standard_projection)))
@@ -100,7 +102,8 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
     doubts += extract.doubt(contracts.fund_fee < sharing - 1e-12, above)
     # A row that is already refused must not stop the search for other faults.
     usable = contracts._replace(age=np.fmax(contracts.age, 0), lives=np.fmax(contracts.lives, 0))
-    years = years_needed(usable, basis, start)
+    left = shares_left(usable, basis, start) if is_open_ended(usable, basis) else []
+    years = len(left) or basis.years
     riders.check(usable, years)
     _check_ages(extract, lives, usable, basis.mortality, years)
     table.check()
@@ -114,15 +117,15 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
         most = Counter(ids).most_common(1)[0][0]
         context.warn(Problem(source, f"Some ids are on several rows, such as {most}. All count."))
     if left_out["id"]:
-        left = f"{len(left_out['id']):,} rows have an unknown benefit, and are left out"
-        context.warn(Problem(source, f"{left}. left_out.csv lists them."))
+        count = f"{len(left_out['id']):,} rows have an unknown benefit, and are left out"
+        context.warn(Problem(source, f"{count}. left_out.csv lists them."))
     origin = Path(given).absolute() if is_path(given) else table.grid
     rows = [row + 1 for row in table.rows]
-    return InForce(source, ids, rows, contracts, years, unread, left_out, origin)
+    return InForce(source, ids, rows, contracts, years, left, unread, left_out, origin)
 
 
 def _contracts(extract: Extract, lives: Lives, riders: Records) -> tuple[Contracts, list[Problem]]:
-    """With the doubts that their amounts raise."""
+    """The contracts, and the warnings that their amounts raise."""
     benefits = extract.positions("benefit", BENEFITS, NEEDED)
     rolls_up, ratchets = (np.isin(benefits, (kind, GREATER)) for kind in (ROLLUP, RATCHET))
     guarantee, rollup_rate = extract.numbers("guarantee"), extract.numbers("rollup_rate")
@@ -161,16 +164,15 @@ def _contracts(extract: Extract, lives: Lives, riders: Records) -> tuple[Contrac
     lower = (benefits == RATCHET) & (ratchet_base < guarantee)
     unused_rate = extract.strays("rollup_rate", rollup_rate, rolls_up)
     unused_base = extract.strays("ratchet_base", typed_base, ratchets) & (typed_base > guarantee)
+    unused_guarantee = extract.strays("guarantee", guarantee, has_one)
+    low_cap = rolls_up & (contracts.rollup_cap < guarantee / 2)
     clauses = {
         "ratchet_base is 0, so the guarantee is used in its place": erased,
         "ratchet_base is below the guarantee, and is the benefit that is valued": lower,
         "ratchet_base is above the guarantee, but the benefit has no ratchet": unused_base,
         "there is a rollup_rate, but the benefit does not roll up": unused_rate,
-        "there is a guarantee, but the benefit is none": extract.strays(
-            "guarantee", guarantee, has_one
-        ),
-        "rollup_cap is under half the guarantee. It is an amount, and not a multiple": rolls_up
-        & (contracts.rollup_cap < guarantee / 2),
+        "there is a guarantee, but the benefit is none": unused_guarantee,
+        "rollup_cap is under half the guarantee. It is an amount, and not a multiple": low_cap,
     }
     doubts = [doubt for clause, rows in clauses.items() for doubt in extract.doubt(rows, clause)]
     return contracts, [*doubts, *_unbalanced(extract, contracts.accounts)]

@@ -21,7 +21,7 @@ _A_YEAR = 1 + AGE_SLACK
 
 
 class Lives:
-    """A number goes before a date, and where the two disagree `doubts` says so."""
+    """Ages and terms. A number wins over a date, and `doubts` says where the two disagree."""
 
     def __init__(
         self, extract: Extract, basis: Basis, start: int | None, usual_end: Floats
@@ -61,7 +61,7 @@ class Lives:
         return np.where(from_birth & (self._basis.mortality.age_basis == "alb"), 0.5, 0.0)
 
     def years_to(self, column: str) -> Floats:
-        """From the valuation to a column's dates."""
+        """The years from the valuation date to each of a column's dates."""
         if not self._extract.has(column):
             return np.full(len(self._today), np.nan)
         if column not in self._years_to:

@@ -86,7 +86,7 @@ class OnScenarios:
 
     @property
     def tail_present_values(self) -> dict[str, float]:
-        """Of each cash flow, over the CTE70's scenarios."""
+        """The mean present value of each cash flow, over the CTE70's scenarios."""
         means = (self.outcome.present_values * self.tail).sum(axis=1)
         return dict(zip(CASH_FLOWS, means.tolist(), strict=True))
 
@@ -103,19 +103,20 @@ class Runs:
     def __init__(
         self, valuation: Valuation, stage: str, context: Context, runner: Runner = on_threads
     ) -> None:
-        self._stage, self._lent = stage, (context, runner)
+        self._stage, self._context, self._runner = stage, context, runner
         self._spreads = [valuation, *filter(None, [valuation.guardrail])]
         self._found: dict[Valuation, ScenarioReserves] = {}
 
     def __getitem__(self, valuation: Valuation) -> ScenarioReserves:
         return self._found[valuation]
 
-    def _make(self, cases: Mapping[str, Valuation]) -> None:
+    def _project(self, cases: Mapping[str, Valuation]) -> None:
         new = {stage: case for stage, case in cases.items() if case not in self._found}
-        self._found |= {new[stage]: found for stage, found in reserves_of(new, *self._lent).items()}
+        for stage, found in reserves_of(new, self._context, self._runner).items():
+            self._found[new[stage]] = found
 
-    def _by_spread(self, rows: slice | Ints, weights: Floats) -> list[float]:
-        self._make(dict(zip((self._stage, _GUARDRAIL), self._spreads, strict=False)))
+    def _cte70_by_spread(self, rows: slice | Ints, weights: Floats) -> list[float]:
+        self._project(dict(zip((self._stage, _GUARDRAIL), self._spreads, strict=False)))
         reserves = (self[case].reserves[rows] for case in self._spreads)
         return [Distribution(each, weights).cte(RESERVE_LEVEL) for each in reserves]
 
@@ -123,11 +124,11 @@ class Runs:
         """The valuation on the spread that gives these scenarios the higher reserve."""
         if len(self._spreads) == 1:
             return self._spreads[0]
-        return self._spreads[int(np.argmax(self._by_spread(rows, weights)))]
+        return self._spreads[int(np.argmax(self._cte70_by_spread(rows, weights)))]
 
-    def company(self, weights: Floats, rows: slice | Ints = slice(None)) -> ScenarioReserves:
-        """Of all the scenarios, on the spread that wins on `rows`."""
-        self._make({self._stage: (winner := self.winner(weights, rows))})
+    def company(self, weights: Floats) -> ScenarioReserves:
+        """The reserves on the company's assumptions, and on the spread that wins."""
+        self._project({self._stage: (winner := self.winner(weights))})
         return self[winner]
 
     def statutory(
@@ -139,16 +140,22 @@ class Runs:
     ) -> Statutory:
         winner, prescribed = self.winner(weights, rows), None
         if basis.standard_projection:
-            self._make({self._stage: winner, _PRESCRIBED: winner.prescribed})
+            self._project({self._stage: winner, _PRESCRIBED: winner.prescribed})
             prescribed = self[winner.prescribed].unfloored[rows]
-        given = basis, winner.start, winner.cash_value, weights, self._by_spread(rows, weights)
+        given = (
+            basis,
+            winner.start,
+            winner.cash_value,
+            weights,
+            self._cte70_by_spread(rows, weights),
+        )
         return Statutory.of(*given, self[winner].unfloored[rows], prescribed, is_a_sample)
 
     def on_all(self, used: Record, basis: Basis, others: Mapping[str, Valuation]) -> OnScenarios:
-        """Any `others`, by the names of their stages, share the pass over the scenarios."""
+        """The reserve on all the scenarios. Any `others`, by stage name, share its pass."""
         winner = self.winner(used.weights)
         second = {_PRESCRIBED: winner.prescribed} if basis.standard_projection else {}
-        self._make({self._stage: winner, **second, **others})
+        self._project({self._stage: winner, **second, **others})
         found = OnScenarios(used, self[winner], winner.cash_value, None, None)
         prescribed = replace(found, outcome=self[winner.prescribed]) if second else None
         if not basis.is_statutory:

@@ -33,9 +33,9 @@ def series_needed(contracts: Contracts, basis: Basis) -> list[str]:
 
 @dataclass(frozen=True, eq=False)
 class PathSupply:
-    """`kept` is the paths themselves, or the scenarios to make them from."""
+    """`source` is the paths themselves, or the scenarios to make them from."""
 
-    kept: Paths | Scenarios
+    source: Paths | Scenarios
     count: int
     months: int
     series: list[str]
@@ -62,15 +62,17 @@ class PathSupply:
         # The yearly totals, and what is made of them, take a fifth as much as whole paths do.
         needed = 1.2 * size if is_held else count * (_BYTES_A_RESULT + _BYTES_A_YEAR * months / 12)
         require_room(needed, source.place("count"), "Use fewer scenarios.")
-        return replace(supply, kept=supply._part(np.arange(count), context)) if is_held else supply
+        return (
+            replace(supply, source=supply._part(np.arange(count), context)) if is_held else supply
+        )
 
     def parts(self, context: Context, rows: Ints | None = None) -> Iterator[tuple[Paths, Context]]:
-        """Of all the scenarios, or of `rows`. Each part's context counts its progress in them all.
+        """The paths of all the scenarios, or of `rows`, each part with a context for progress.
 
         A part is whole stretches, so that the results do not depend on the size of the parts.
         """
-        if rows is None and isinstance(self.kept, Paths):
-            yield self.kept, context
+        if rows is None and isinstance(self.source, Paths):
+            yield self.source, context
             return
         rows = np.arange(self.count) if rows is None else rows
         stretches = int(_BYTES_A_PART // Paths.bytes_for(SCENARIOS_A_STRETCH, self.months))
@@ -82,13 +84,13 @@ class PathSupply:
         return self._part(np.array([row]), Context())
 
     def _part(self, rows: Ints, context: Context) -> Paths:
-        if isinstance(self.kept, Paths):
-            return self.kept.part(rows, context.threads)
+        if isinstance(self.source, Paths):
+            return self.source.part(rows, context.threads)
         paths, basis = Paths.empty(len(rows), self.months), self.basis
         spreads = np.atleast_1d(basis.discount_spread)
 
         def put(block: slice, some: ScenarioSet) -> None:
             paths.put(block.start, some, self.series, spreads, basis.discount_rate)
 
-        self.kept.for_each_block(put, self.series, context, rows)
+        self.source.for_each_block(put, self.series, context, rows)
         return paths

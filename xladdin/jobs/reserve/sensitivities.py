@@ -12,8 +12,24 @@ from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.valuation import Valuation, scenarios_for
 from xladdin.jobs.scenarios.source import Source
 
+Case = tuple[str, Valuation]
 Shifts = Mapping[float, tuple[Source, Floats]]
 """For each shift of the curve, its scenarios and each fund's immediate return."""
+
+
+def with_equity_shock(base: Valuation, shock: float) -> Case:
+    shocked = base.contracts.after(immediate_returns(shock))
+    return f"Equities {shock * 100:+g}%", replace(base, contracts=shocked)
+
+
+def with_mortality(base: Valuation, multiple: float) -> Case:
+    changed = assumptions_from(base.basis, base.start, mortality_multiple=multiple)
+    return f"Mortality x {multiple:g}", replace(base, assumptions=changed)
+
+
+def with_lapses(base: Valuation, multiple: float) -> Case:
+    changed = assumptions_from(base.basis, base.start, lapse_multiple=multiple)
+    return f"Lapses x {multiple:g}", replace(base, assumptions=changed)
 
 
 def variations(
@@ -23,12 +39,10 @@ def variations(
     asked: ReportInputs,
     shifts: Shifts,
     context: Context,
-) -> Iterator[tuple[str, Valuation]]:
+) -> Iterator[Case]:
     """`given` is the user's basis, whose gapv_rate follows the curve if it was left out."""
     basis, start, quiet = base.basis, base.start, replace(context, warnings=[], on_warning=None)
-    for shock in asked.equity_shocks:
-        shocked = base.contracts.after(immediate_returns(shock))
-        yield f"Equities {shock * 100:+g}%", replace(base, contracts=shocked)
+    yield from (with_equity_shock(base, shock) for shock in asked.equity_shocks)
     for shift in asked.curve_shifts:
         source, returns = shifts[shift]
         revalued = replace(inforce, contracts=base.contracts.after(returns), years=basis.years)
@@ -36,9 +50,5 @@ def variations(
         scenarios = scenarios_for(source, revalued, moved, context)
         shifted = Valuation.of(revalued, moved, scenarios, start, quiet)
         yield f"Starting curve {shift * 10_000:+g} bp", shifted
-    for multiple in asked.mortality_multiples:
-        changed = assumptions_from(basis, start, mortality_multiple=multiple)
-        yield f"Mortality x {multiple:g}", replace(base, assumptions=changed)
-    for multiple in asked.lapse_multiples:
-        changed = assumptions_from(basis, start, lapse_multiple=multiple)
-        yield f"Lapses x {multiple:g}", replace(base, assumptions=changed)
+    yield from (with_mortality(base, multiple) for multiple in asked.mortality_multiples)
+    yield from (with_lapses(base, multiple) for multiple in asked.lapse_multiples)

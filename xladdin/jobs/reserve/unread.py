@@ -102,7 +102,7 @@ def stated_dates(extract: Extract) -> Iterator[date]:
 
 
 def _total(table: Table, heading: str, least: float) -> float | None:
-    """Of a column that is mostly numbers, some of them above `least`, if it is positive."""
+    """A column's total, if that is positive, most values are numbers and some pass `least`."""
     sample = replace(table, rows=table.rows[:_SAMPLE_ROWS], problems=[])
     filled = sum(not is_missing(value) for value in sample.raw(heading))
     sample.parse(heading, Number(), None)

@@ -72,7 +72,7 @@ class Valuation:
         context: Context,
     ) -> "Valuation":
         contracts, start = inforce.contracts, start_of(basis, start)
-        months_phased_in(basis, start)
+        months_phased_in(basis, start)  # to refuse a bad start before the projection
         limit: Place = Argument(("basis", "years"))
         if horizon.is_open_ended(contracts, basis):
             basis = basis.changed(years=max(1, min(inforce.years, scenarios.months // 12)))
@@ -80,7 +80,8 @@ class Valuation:
         if _needs_gapv_rate(contracts, basis):
             basis = basis.changed(gapv_rate=scenarios.starting_yield(_GAPV_TENOR))
         paths = PathSupply.of(scenarios, contracts, basis, context)
-        context.warn_of(horizon.cut_off(contracts, basis, start, limit))
+        left = inforce.shares_left or horizon.shares_left(contracts, basis, start)
+        context.warn_of(horizon.cut_off(left, basis.years, limit))
         found = cls(contracts, basis, assumptions_from(basis, start), paths, start)
         if basis.guardrail_spread is None:
             return found
@@ -126,7 +127,7 @@ class Valuation:
             parts = measures.share_weights(
                 self.basis.measure, binding_years[some], weights[some], paths.year_end_discounts
             )
-            run = runner("Sharing out the tail", *within.lent)
+            run = runner("Sharing out the tail", *within.progress_and_threads)
             totals.append(project(self.contracts, self.assumptions, paths, run, parts, shares))
         floored = weights[binding_years == 0].sum()
         shares += floored * self.cash_values + (1 - floored) * self.starting_assets
@@ -139,7 +140,12 @@ class Valuation:
     ) -> ScenarioReserves:
         return measures.scenario_reserves(
             self.basis.measure,
-            project(self.contracts, self.assumptions, paths, runner(stage, *context.lent)),
+            project(
+                self.contracts,
+                self.assumptions,
+                paths,
+                runner(stage, *context.progress_and_threads),
+            ),
             paths.year_end_discounts,
             float(self.starting_assets.sum()),
             self.cash_value,
@@ -149,7 +155,7 @@ class Valuation:
 def reserves_of(
     cases: Mapping[str, Valuation], context: Context, runner: Runner
 ) -> dict[str, ScenarioReserves]:
-    """By the names of their stages. Cases that share their paths share one pass over them."""
+    """Each case's reserves, by its stage's name. Cases on the same paths share one pass."""
     found: dict[str, list[ScenarioReserves]] = {stage: [] for stage in cases}
     for supply in dict.fromkeys(case.paths for case in cases.values()):
         for paths, within in supply.parts(context):

@@ -14,7 +14,7 @@ from xladdin.core.names import FUNDS, MOST_YEARS, SERIES, TENOR_NAMES
 from xladdin.core.scenarios import ScenarioSet, rows_numbered, scaled_weights
 from xladdin.jobs.context import Context
 from xladdin.jobs.scenarios.choice import OutsideInputs
-from xladdin.jobs.scenarios.in_memory import InMemory, cannot_shift, choosing
+from xladdin.jobs.scenarios.in_memory import InMemory, cannot_shift, inputs_for
 from xladdin.jobs.scenarios.picks import check_picks
 from xladdin.jobs.scenarios.returns import checked_returns, in_words
 from xladdin.jobs.scenarios.source import Record, Source
@@ -54,7 +54,9 @@ class FromFiles:
         months = min(months or 12 * MOST_YEARS, 12 * (self._inputs.years or MOST_YEARS))
         last_step = months // files.months_per_step
         with files.digesting(names) as self._digests:
-            found = files.read(names, last_step, Reading(*context.lent, context.warn))
+            found = files.read(
+                names, last_step, Reading(*context.progress_and_threads, context.warn)
+            )
         # The files hold a front end's callbacks, and a result that holds this must pickle.
         del self._files
         if not found.last_step:
@@ -109,7 +111,7 @@ class FromFiles:
         ):
             return None
         as_read = self._checksums[rows_numbered(self.numbers, some.numbers, "scenarios")]
-        inputs = choosing(self._inputs, (self.numbers, self.weights), some)
+        inputs = inputs_for(self._inputs, (self.numbers, self.weights), some)
         if not inputs or (_checksums(some, series) != as_read).any():
             return None
         part = copy(self)

@@ -79,7 +79,9 @@ class Scenarios:
 
         self._require(series)
         blocks = split(len(self.numbers if rows is None else rows), self.source.block_size)
-        for doubts in run_blocks(check_and_work, blocks, self.source.stage, *context.lent):
+        for doubts in run_blocks(
+            check_and_work, blocks, self.source.stage, *context.progress_and_threads
+        ):
             for name in sorted(doubts.keys() - self._doubted):
                 self._doubted.add(name)
                 context.warn(Problem(self.source.place("scenarios"), doubts[name]))

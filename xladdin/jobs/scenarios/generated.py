@@ -23,7 +23,7 @@ from xladdin.core.names import FUNDS, SERIES, TENOR_LABELS, TENOR_NAMES, TENORS
 from xladdin.core.scenarios import ScenarioSet, scaled_weights
 from xladdin.files.treasury import own_months
 from xladdin.jobs.context import Context
-from xladdin.jobs.scenarios.in_memory import choosing
+from xladdin.jobs.scenarios.in_memory import inputs_for
 from xladdin.jobs.scenarios.inputs import SUBSET_SIZES, ScenarioInputs
 from xladdin.jobs.scenarios.market import Market, doubts, market_at, starting_market
 from xladdin.jobs.scenarios.picks import check_picks
@@ -111,7 +111,7 @@ class Generated:
         while (done := blocks[-1].stop) < count:
             share = (count - done) // (2 * threads * self.block_size)
             blocks.append(slice(done, min(done + min(max(share, 1), 32) * self.block_size, count)))
-        fill_blocks(work, blocks, self.stage, *context.lent)
+        fill_blocks(work, blocks, self.stage, *context.progress_and_threads)
         arrays = (self.numbers.copy(), self.weights.copy(), rates, wealth)
         return ScenarioSet(self.start, *arrays, tuple(context.warnings)).made_by(self)
 
@@ -131,7 +131,7 @@ class Generated:
             return None
         part = copy(self)
         part.numbers, part.weights = some.numbers.copy(), scaled_weights(some.weights, len(some))
-        inputs = choosing(self.inputs, (self.numbers, self.weights), some)
+        inputs = inputs_for(self.inputs, (self.numbers, self.weights), some)
         part.inputs = inputs or self.inputs
         part._is_repeatable &= bool(inputs) and set(some.funds) == set(self.series) & set(FUNDS)
 
@@ -142,7 +142,9 @@ class Generated:
             )
 
         blocks = split(len(some), self.block_size)
-        same = list(run_blocks(is_unedited, blocks, "Checking scenarios", *context.lent))
+        same = list(
+            run_blocks(is_unedited, blocks, "Checking scenarios", *context.progress_and_threads)
+        )
         return part if all(same) else None
 
     def lengthened(self, years: int) -> Source:
@@ -261,7 +263,7 @@ def full_set_significance(
         market = market_at(market.history, inputs.picked_at, "picked_at", "Add history.")
         inputs, months = inputs.changed(parameters=Parameters()), MOST_MONTHS
     generator = generator_for(inputs, market, months, given)
-    return significance_of_all(generator, inputs.full_count, *context.lent)
+    return significance_of_all(generator, inputs.full_count, *context.progress_and_threads)
 
 
 def standard_subsets(significance: Floats) -> dict[int, Ints]:

@@ -29,7 +29,7 @@ class Origin(Protocol):
     def is_random(self) -> bool: ...
 
     def source_of(self, some: ScenarioSet, context: Context | None) -> Source | None:
-        """Itself cut down to these scenarios and weights; or None if they have been edited.
+        """This source, cut down to these scenarios and weights; or None if they have been edited.
 
         Without a `context`, it gives None rather than take time to find out.
         """
@@ -40,8 +40,8 @@ def cannot_shift(reason: str) -> InputError:
     return InputError(about("curve_shifts", message))
 
 
-def choosing(inputs: Choice, made: tuple[Ints, Floats], some: ScenarioSet) -> Choice | None:
-    """The inputs that choose these of the scenarios that were made, where any can.
+def inputs_for(inputs: Choice, made: tuple[Ints, Floats], some: ScenarioSet) -> Choice | None:
+    """The inputs that choose `some` from the scenarios that were made, or None if none can.
 
     `made` is the numbers and the weights that `inputs` give as they are.
     """

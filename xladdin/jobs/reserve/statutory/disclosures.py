@@ -67,7 +67,8 @@ def _decrements(report: Reserve, scenario: int, context: Context) -> Columns:
     path, company = report.valuation.paths.one(scenario), report.valuation
     runs = {"company": company, "prescribed": company.prescribed}
     found = [
-        decrements(run.contracts, run.assumptions, path, *context.lent) for run in runs.values()
+        decrements(run.contracts, run.assumptions, path, *context.progress_and_threads)
+        for run in runs.values()
     ]
     years = np.arange(1, path.months // 12 + 1)
     return {

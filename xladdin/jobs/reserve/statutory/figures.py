@@ -20,7 +20,7 @@ GOES_START = 202512
 
 
 def months_phased_in(basis: Basis, start: int | None) -> int:
-    """Since December 2025, if the basis has a phase-in."""
+    """The months since December 2025, or 0 if the basis has no phase-in."""
     if not basis.phase_in:
         return 0
     if start is None:
@@ -64,10 +64,8 @@ class Statutory:
         is_a_sample: bool = False,
     ) -> "Statutory":
         """From each run's reserves before their floor, on the spread that won."""
-        capital, tail = (
-            basis.capital or Capital(),
-            Distribution(np.maximum(company, cash_value), weights),
-        )
+        capital = basis.capital or Capital()
+        tail = Distribution(np.maximum(company, cash_value), weights)
         return cls(
             cash_value=cash_value,
             company_cte70=by_spread[0],
@@ -105,7 +103,7 @@ class Statutory:
         return self.aggregate_reserve + self.c3_at(self.aggregate_reserve)
 
     def summary(self, basis: Basis) -> dict[str, Any]:
-        """Those that the basis asks for."""
+        """The figures that the basis asks for."""
         found: dict[str, Any] = {}
         if self.guardrail_cte70 is not None:
             found |= {"company_cte70": self.company_cte70, "guardrail_cte70": self.guardrail_cte70}
