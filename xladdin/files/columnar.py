@@ -1,5 +1,4 @@
-"""Large tables, held by pyarrow a column at a time. As rows of Python's text they would take ten
-times the memory."""
+"""Large tables, held by pyarrow. As rows of Python's text they would take ten times the memory."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
@@ -22,7 +21,7 @@ _UNNAMED = "__index_level_"
 
 
 def floats_of(column: pa.Array | pa.ChunkedArray) -> Floats:
-    """With NaN for a null. pyarrow's own conversion would import pandas."""
+    """A column as floats, with NaN for a null. pyarrow's own conversion would import pandas."""
     parts = [np.empty(0)]
     for chunk in getattr(column, "chunks", [column]):
         valid, data = chunk.cast(pa.float64()).buffers()
@@ -41,6 +40,11 @@ def _values_of(column: Any) -> list[Any]:
         texts: list[Any] = column.to_numpy(zero_copy_only=False).tolist()
         return texts
     return [None if value != value else value for value in column.to_pylist()]
+
+
+def is_numeric(column: Any) -> bool:
+    """Whether a column, or a schema's field, is of floats or of whole numbers."""
+    return bool(pa.types.is_floating(column.type) or pa.types.is_integer(column.type))
 
 
 def _is_text(column: Any) -> bool:
@@ -80,7 +84,7 @@ class ColumnarGrid(Grid):
         return max(self.top.width, int(self.rows.body.num_columns))
 
     def _parts(self, column: int, rows: Sequence[int]) -> tuple[Sequence[int], Any]:
-        """Of rows that are in order: those of the head, and the column's values in the others."""
+        """Those of these sorted rows that are in the head, and the column's values in the rest."""
         head, body = len(self.rows.head), self.rows.body
         above = bisect_left(rows, head)
         if column >= body.num_columns:
@@ -98,7 +102,7 @@ class ColumnarGrid(Grid):
         above, below = self._parts(column, rows)
         if _is_text(below):
             below = pc.if_else(pc.equal(below, ""), None, below)
-        elif not (pa.types.is_floating(below.type) or pa.types.is_integer(below.type)):
+        elif not is_numeric(below):
             return None
         try:
             numbers = floats_of(below.cast(pa.float64()))
@@ -136,7 +140,7 @@ class ColumnarGrid(Grid):
 
 
 def grid_of_table(table: pa.Table, source: str) -> Grid:
-    """With its headings first. An index that pandas stored leads, unless it has no name."""
+    """A grid whose first row is the headings. A named index of pandas' is its first columns."""
     names = []
     for level in (table.schema.pandas_metadata or {}).get("index_columns", ()):
         if isinstance(level, dict) and level["name"] is not None:  # a range, stored by its ends

@@ -31,6 +31,11 @@ def column_letters(column: int) -> str:
     return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
+def filled_width(cells: Sequence[object]) -> int:
+    """A row's length without the blanks at its end."""
+    return max((at + 1 for at, cell in enumerate(cells) if not is_blank(cell)), default=0)
+
+
 class Cell(NamedTuple):
     """A position, counted from 0.
 
@@ -109,7 +114,7 @@ class Grid:
         return [cells[column] if column < len(cells) else None for cells in lines]
 
     def plain_numbers(self, column: int, rows: Sequence[int]) -> Floats | None:
-        """With NaN for an empty cell; or None where any value needs more than `float`."""
+        """A column's numbers, with NaN for an empty cell; or None if `float` cannot read all."""
         raw = self.column(column, rows)
         types = set(map(type, raw))
         text = "".join(value for value in raw if type(value) is str) if str in types else ""

@@ -62,7 +62,7 @@ def matrix_from(source: Any, name: str, layout: MatrixLayout | None = None) -> M
 
 
 def position_of(asked: object, headings: Sequence[str], argument: str) -> int:
-    """Of a column that is given by its heading, or by its number from 1."""
+    """The position of a column that is given by its heading, or by its number from 1."""
     spelt, wanted = list(map(spelling, headings)), spelling(asked)
     if wanted in spelt:
         return spelt.index(wanted)
@@ -118,7 +118,7 @@ class _Reader:
         if {"weight", "probability"} & set(map(spelling, headings)):
             self._assume("column", "The weights are read as data, and the rows as equally likely.")
         if ids is not None and times is not None:
-            rows, values, steps = self._widened(values, ids, times)
+            rows, values, steps = self._pivoted(values, ids, times)
             headings = [f"{heading} at {step}" for step in steps for heading in headings]
         numbers = None if ids is None else self._numbers(ids, rows)
         left_out = [self.words[at] for at in notes]
@@ -169,13 +169,13 @@ class _Reader:
         """A heading such as draw or sample may be that of values."""
         if not is_id_heading(self.words[column]):
             return False
-        return not (self._leniently(column, slice(_FEWEST_COUNTED)) % 1 > 0).any()
+        return not (self._or_nan(column, slice(_FEWEST_COUNTED)) % 1 > 0).any()
 
     def _counts(self, column: int) -> bool:
         """Whether it holds each number from 0 or 1 up, once or in runs of one length."""
-        if not set(self._leniently(column, slice(1))) <= {0, 1}:
+        if not set(self._or_nan(column, slice(1))) <= {0, 1}:
             return False
-        numbers = self._leniently(column)
+        numbers = self._or_nan(column)
         run = int((numbers == numbers[0]).sum())
         counted = numbers[0] + np.arange(len(numbers)) // run
         is_timed = run == 1 or (len(self.used) > 2 and self._repeats(self.used[1], run))
@@ -201,10 +201,10 @@ class _Reader:
             return others[0]
         return None
 
-    def _widened(self, values: Floats, ids: int, times: int) -> tuple[Ints, Floats, list[str]]:
+    def _pivoted(self, values: Floats, ids: int, times: int) -> tuple[Ints, Floats, list[str]]:
         """Each scenario's first row, its values a time after another, and those times."""
         (scenarios, rows), (steps, firsts) = self._codes(ids), self._codes(times)
-        when = self._leniently(times)[firsts]
+        when = self._or_nan(times)[firsts]
         order = np.arange(len(when)) if np.isnan(when).any() else np.argsort(when)
         seen = np.zeros((len(rows), len(firsts)), int)
         np.add.at(seen, (scenarios, steps), 1)
@@ -222,7 +222,7 @@ class _Reader:
     def _codes(self, column: int) -> tuple[Ints, Ints]:
         """Each row's value as a count from 0 in order of appearance, and each value's first row."""
         keys, name = self._raw(column), f"{column + 1}"
-        if 2 * np.isnan(self._leniently(column)).sum() < len(keys):
+        if 2 * np.isnan(self._or_nan(column)).sum() < len(keys):
             keys = self.table.numbers(name, _VALUE).tolist()
             self.table.check()
         known: dict[object, int] = {}
@@ -230,7 +230,7 @@ class _Reader:
         return codes, np.unique(codes, return_index=True)[1]
 
     def _numbers(self, ids: int, rows: Ints | None) -> Ints | None:
-        numbers = self._leniently(ids)[slice(None) if rows is None else rows]
+        numbers = self._or_nan(ids)[slice(None) if rows is None else rows]
         if not _SCENARIO.accepts(numbers).all() or len(np.unique(numbers)) < len(numbers):
             fault = f"Column {ids + 1} does not give each scenario a whole number of its own"
             self._assume("id_column", f"{fault}, so the picks count the scenarios from 1.")
@@ -249,8 +249,8 @@ class _Reader:
     def _raw(self, column: int, rows: slice = slice(None)) -> list[Any]:
         return self.grid.column(column, self.table.rows[rows])
 
-    def _leniently(self, column: int, rows: slice = slice(None)) -> Floats:
-        """With NaN for whatever is not a number."""
+    def _or_nan(self, column: int, rows: slice = slice(None)) -> Floats:
+        """A column's numbers, with NaN for whatever is not one."""
         some = replace(self.table, rows=self.table.rows[rows], problems=[])
         if all(map(is_word, self._raw(column, slice(_FEWEST_COUNTED)))):
             return np.full(len(some.rows), np.nan)

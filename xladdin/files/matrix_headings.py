@@ -15,7 +15,7 @@ from xladdin.core.values import (
     parse_number,
     spelling,
 )
-from xladdin.files.grid import Grid
+from xladdin.files.grid import Grid, filled_width
 from xladdin.files.text import split_rows
 
 _ID = re.compile(
@@ -78,16 +78,14 @@ def first_numbers(grid: Grid) -> int:
 def numbers_as_headings(grid: Grid, row: int) -> bool | None:
     """Whether a row of numbers is one of time steps or years. None where it could be either."""
     below = [[*map(_number, cells)] for cells in grid.rows[row + 1 : row + _SAMPLE_ROWS] if cells]
-    cells = list(grid.rows[row])
-    while cells and is_blank(cells[-1]):
-        cells.pop()
-    cornered = len(cells) > 1 and (is_blank(cells[0]) or is_word(cells[0]))
-    steps = [step for step in map(_number, cells[cornered:]) if step is not None]
-    if not below or not _are_times(steps) or len(steps) < len(cells) - cornered:
+    cells = grid.rows[row][: filled_width(grid.rows[row])]
+    has_label = len(cells) > 1 and (is_blank(cells[0]) or is_word(cells[0]))
+    steps = [step for step in map(_number, cells[has_label:]) if step is not None]
+    if not below or not _are_times(steps) or len(steps) < len(cells) - has_label:
         return False
-    if cornered and below[0][0] is not None:
+    if has_label and below[0][0] is not None:
         return True
-    for column, step in enumerate(steps, cornered):
+    for column, step in enumerate(steps, has_label):
         held = np.array([line[column] if column < len(line) else None for line in below], float)
         held = held[~np.isnan(held)]
         if len(held) >= 3 and abs(held - step).min() > np.ptp(held) > 0:

@@ -111,7 +111,7 @@ def _published(publication: soa_tables.Publication, number: int | None) -> Morta
 
 
 def _named(words: Mapping[Meaning, str], texts: Sequence[str]) -> Meaning | None:
-    """By the first text that names one of them alone."""
+    """The meaning given by the first text that names just one of them, if any does."""
     for text in texts:
         plain = re.sub(r"[\W_\d]+", " ", text).lower()
         found = [key for key, pattern in words.items() if re.search(rf"\b({pattern})\b", plain)]

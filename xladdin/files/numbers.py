@@ -161,11 +161,11 @@ def _lines(
     decimals: int,
     scenario: int,
     first_step: int,
-    room: tuple[Ints, Words, Words],
+    scratch: tuple[Ints, Words, Words],
     out: Bytes,
 ) -> Position:
-    """`values` is flat. `room` is for one group's prepared numbers, and starts with none."""
-    (groups, lines, columns), (wholes, digits, lengths) = shape, room
+    """`values` is flat. `scratch` is for one group's prepared numbers, and starts with none."""
+    (groups, lines, columns), (wholes, digits, lengths) = shape, scratch
     at = Position(0)
     for group in range(groups):
         first = Position(group * lines * columns)
@@ -205,7 +205,7 @@ def _flat(values: Floats) -> Floats:
     return np.require(values, float, ["C", "W"]).reshape(-1)
 
 
-def _room(values: Floats, decimals: int, extra: int) -> Bytes:
+def _buffer(values: Floats, decimals: int, extra: int) -> Bytes:
     """A buffer that is sure to hold the values' text; the kernels do not check."""
     largest = max(values.max(initial=1), -values.min(initial=0))
     if not math.isfinite(largest):
@@ -228,9 +228,9 @@ def step_lines(values: Floats, decimals: int, scenario: int, first_step: int) ->
     """A CSV line for each (scenario, step), led by both counts unless `scenario` is 0."""
     groups, lines, columns = values.shape
     flat, size = _flat(values), lines * columns
-    room = np.full(size, -1, np.int64), np.empty(size, np.uint64), np.empty(size, np.uint64)
-    out = _room(flat, decimals, 24 * groups * lines)
-    end = _lines(flat, (groups, lines, columns), decimals, scenario, first_step, room, out)
+    scratch = np.full(size, -1, np.int64), np.empty(size, np.uint64), np.empty(size, np.uint64)
+    out = _buffer(flat, decimals, 24 * groups * lines)
+    end = _lines(flat, (groups, lines, columns), decimals, scenario, first_step, scratch, out)
     return out[:end].data
 
 
@@ -244,7 +244,7 @@ class Template:
 
     def fill(self, values: Floats, decimals: int) -> memoryview:
         values = _flat(values).reshape(len(self._cuts) - 2)
-        out = _room(values, decimals, len(self._text))
+        out = _buffer(values, decimals, len(self._text))
         return out[: _interleave(values, decimals, self._text, self._cuts, out)].data
 
 

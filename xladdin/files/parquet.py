@@ -21,7 +21,7 @@ _KEYS = {"scenario": pa.int64(), "month": pa.int64(), "weight": pa.float64()}
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[pq.ParquetFile]:
+def open_parquet(path: Path) -> Iterator[pq.ParquetFile]:
     try:
         with pq.ParquetFile(path) as file:
             yield file
@@ -33,7 +33,7 @@ def opened(path: Path) -> Iterator[pq.ParquetFile]:
 def read_table(path: Path) -> Grid:
     from xladdin.files.columnar import grid_of_table
 
-    with opened(path) as file:
+    with open_parquet(path) as file:
         rows, columns = file.metadata.num_rows, file.metadata.num_columns
         require_table_fits(str(path), rows, 24 * rows * columns)
         return grid_of_table(file.read(), str(path))

@@ -17,10 +17,8 @@ def read_picks(grids: Sequence[Grid], highest: int) -> tuple[Ints, Floats]:
     table = Table.find(grids, {"scenario": ["number"], "weight": ["probability"]})
     table.require(["scenario", "weight"])
     table.require_rows()
-    numbers, weights = (
-        table.numbers("scenario", Whole(1, highest)),
-        table.numbers("weight", Number(0, 1)),
-    )
+    numbers = table.numbers("scenario", Whole(1, highest))
+    weights = table.numbers("weight", Number(0, 1))
     table.check()
     for index in np.setdiff1d(np.arange(len(numbers)), np.unique(numbers, return_index=True)[1]):
         table.blame(index, "scenario", f"Scenario {numbers[index]:.0f} is listed twice.")

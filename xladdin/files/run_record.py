@@ -31,13 +31,17 @@ def scenarios_entry(numbers: Ints, weights: Floats) -> dict[str, Any]:
     return {"count": count, "numbers": numbers.tolist(), "weights": weights.tolist()}
 
 
+def require_format(path: Path, found: int, latest_known: int) -> None:
+    if found > latest_known:
+        raise InputError(Problem(str(path), "A later xladdin made this. Upgrade to read it."))
+
+
 def read_runs(folder: Path) -> list[dict[str, Any]]:
     """A folder's records as they were written, newest first."""
     path = folder / NAME
     try:
         latest = json.loads(read_bytes(path))
-        if latest["format"] > FORMAT:
-            raise InputError(Problem(str(path), "A later xladdin made this. Upgrade to read it."))
+        require_format(path, latest["format"], FORMAT)
         runs = [latest, *latest.pop("earlier_runs")]
         for run in runs:
             _ = run["job"], run["version"], run["finished"]

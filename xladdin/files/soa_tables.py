@@ -35,7 +35,7 @@ class Part:
         return self.axes == ("age",)
 
     def rows(self) -> Iterator[list[float]]:
-        """Those that hold nothing but numbers."""
+        """The rows that hold nothing but numbers."""
         for cells in self.grid.rows:
             with suppress(ValueError):
                 if numbers := [parse_number(cell) for cell in cells if not is_blank(cell)]:

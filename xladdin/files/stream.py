@@ -22,7 +22,7 @@ from xladdin.core.kinds import Number
 from xladdin.core.values import decimal_mark, is_blank
 from xladdin.files import text
 from xladdin.files.columnar import floats_of
-from xladdin.files.grid import Cell, Grid
+from xladdin.files.grid import Cell, Grid, filled_width
 from xladdin.files.tables import Table
 
 _PIECE_BYTES = 4 << 20
@@ -33,7 +33,7 @@ _MOST_BLAMED = 10
 
 
 class Reading(NamedTuple):
-    """What a long read borrows from its job."""
+    """How a long read shows its progress and warnings, and how many threads it may use."""
 
     progress: Progress = silent
     threads: int | None = None
@@ -79,10 +79,10 @@ class NumberStream:
     """A delimited file. `head` has its first rows, in which to look for headings."""
 
     def __init__(
-        self, source: str, size: int, opened: Callable[[], AbstractContextManager[IO[bytes]]]
+        self, source: str, size: int, open_file: Callable[[], AbstractContextManager[IO[bytes]]]
     ) -> None:
-        self.source, self._size, self._opened = source, max(size, 1), opened
-        with opened() as file:
+        self.source, self._size, self._open_file = source, max(size, 1), open_file
+        with open_file() as file:
             data = file.read(_HEAD_BYTES)
         self._encoding = text.encoding_of(data)
         self._is_plain = self._encoding == text.UTF8 and (b"\n" in data or b"\r" not in data)
@@ -117,7 +117,7 @@ class NumberStream:
     def _pieces(self, layout: Layout, reading: Reading) -> Generator[tuple[bytes, int], None, None]:
         """Whole lines, each time with how much of the file has been read."""
         piece = b""
-        with text.readable(Path(self.source)), self._opened() as file:
+        with text.readable(Path(self.source)), self._open_file() as file:
             for piece in self._lines(file, layout.first_row):
                 yield piece, min(file.tell(), self._size)
         if layout.width - 1 in layout.columns.values() and self._stops_short(piece):
@@ -209,8 +209,3 @@ def _check_width(grid: Grid, row: int, width: int) -> None:
     if len(cells) > width and filled_width(cells) > width:
         message = f"This row has {filled_width(cells):,} values, and the first has {width:,}."
         raise InputError(Problem(grid.place(Cell(row, width)), message))
-
-
-def filled_width(cells: Sequence[object]) -> int:
-    """A row's length without the blanks at its end."""
-    return max((at + 1 for at, cell in enumerate(cells) if not is_blank(cell)), default=0)

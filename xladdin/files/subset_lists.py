@@ -25,7 +25,7 @@ def read_lists(grids: Sequence[Grid], highest: int) -> list[Numbers]:
     if len(filled) == 1 or (labelled and sum(map(_is_number, grid.rows[labelled[0]])) > 1):
         lines = [[Cell(row, at) for at in range(len(grid.rows[row]))] for row in labelled or filled]
     else:
-        columns = range(max(map(len, grid.rows)))
+        columns = range(grid.width)
         lines = [[Cell(row, at) for row in range(len(grid.rows))] for at in columns]
     return [
         numbers_in(grid, _under_heading(grid, line), highest)

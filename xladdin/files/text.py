@@ -1,4 +1,4 @@
-"""Text files, in whatever encoding they were saved: delimited tables and TOML."""
+"""Text files, in whatever encoding and with whatever delimiter they were saved."""
 
 import codecs
 import csv

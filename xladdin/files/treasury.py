@@ -82,7 +82,7 @@ def extend(history: History, curves: Curves, source: str) -> History:
 
 
 def own_months(history: History) -> Curves:
-    """Those that the shipped history lacks, or has otherwise."""
+    """The months that the shipped history lacks, or has otherwise."""
     if history is shipped_history():
         return {}
     known = shipped_history().by_month()

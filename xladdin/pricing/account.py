@@ -43,7 +43,7 @@ def _store_path(own: Floats, part: int, path: Path) -> None:
 
 @inlined
 def _grown(path: Path, market: Path, fee: float, barrier: float, owed: Lanes) -> Path:
-    """After one step's growth, noise, discount and survival. A death gets at least `owed`."""
+    """A path after a step's growth, noise, discount and survival. Death pays at least `owed`."""
     cash, hedge, weight, account = path
     growth, noise, discount, survival = market
     hedge = fma(weight * account, noise, hedge)
@@ -117,7 +117,7 @@ def lognormal_steps(
     draws: Floats,
     own: Floats,
 ) -> None:
-    """A run of steps with no event in it, in a lognormal market. `draws` is its batch's.
+    """A run of steps with no event in it, in a lognormal market. `draws` is the whole batch.
 
     The paths stay in the processor's registers, and the two of a pair share their exponential.
     """
@@ -127,10 +127,8 @@ def lognormal_steps(
         up, down = _load_path(own, part), _load_path(own, twin)
         for step in range(first, stop):
             at = Index(step)
-            trend, noise = (
-                lognormal[at, 0],
-                load(draws, step % BATCH * parts + part) * lognormal[at, 1],
-            )
+            trend = lognormal[at, 0]
+            noise = load(draws, step % BATCH * parts + part) * lognormal[at, 1]
             discount, survival = broadcast(lognormal[at, 2]), broadcast(lognormal[at, 3])
             even, odd = _cosh(noise) * trend, _sinh(noise) * trend
             fee = yearly_fee * (times[at + Index(1)] - times[at])

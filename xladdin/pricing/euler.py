@@ -122,8 +122,7 @@ class Model(NamedTuple):
 def euler_model(
     market: System, mortality: System | Hazard, age: float, times: Floats, bump: Bump
 ) -> Model:
-    """The rate at the start of a step discounts it, which keeps the discounted fund a
-    martingale."""
+    """A step is discounted at its starting rate, which keeps the discounted fund a martingale."""
     stepper, dt = _Stepper(times, age), np.diff(times)
     make = stepper.builder
     rate, change, noise = stepper.add(market, bump)

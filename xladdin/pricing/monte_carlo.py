@@ -37,7 +37,7 @@ class Sample:
     hedges: Floats
 
     def estimate(self, pairs: int | None = None) -> SampleMean:
-        """From the first `pairs`, with the hedges as control variates."""
+        """The value from the first `pairs`, with the hedges as control variates."""
         cash, hedges = self.cash[:pairs], self.hedges[:, :pairs]
         hedges = hedges[hedges.var(axis=1) > 1e-20 * cash.mean() ** 2]
         gaps = hedges - hedges.mean(axis=1, keepdims=True)
@@ -99,7 +99,7 @@ def _records(
 def sample(
     terms: Terms, model: Model, how: Sampling, mixed: bool, rule: SurrenderRule | None = None
 ) -> Samples:
-    """With `mixed`, also under `rule`, or under the best one for these paths."""
+    """The static sample. With `mixed`, also that under `rule`, or under one fitted here."""
     pairs = -(-how.paths // 2)
     tiles, steps = -(-pairs // PAIRS), len(terms.times)
     fields = _fields(terms, model)[0] if mixed else np.array([CASH, HEDGE])

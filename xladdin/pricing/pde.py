@@ -20,7 +20,7 @@ _DAMPED_STEPS = 2
 
 
 @uncounted_kernel
-def _roll_back(steps: Floats, grid: Floats, rate: float, values: Floats, room: Floats) -> None:
+def _roll_back(steps: Floats, grid: Floats, rate: float, values: Floats, scratch: Floats) -> None:
     """Turn the `values` at maturity into those at issue.
 
     `steps` is (step, [years, survival, death floor, share kept on surrender or -1]). `grid` is
@@ -46,10 +46,10 @@ def _roll_back(steps: Floats, grid: Floats, rate: float, values: Floats, room: F
             middle = 1 + implicit * (down + up) - factor * upper
             right = (value + (dt - implicit) * flow) * discount - factor * right
             upper = -implicit * up
-            room[node, 0], room[node, 1], room[node, 2] = middle, upper, right
+            scratch[node, 0], scratch[node, 1], scratch[node, 2] = middle, upper, right
         value = 0.0
         for node in range(last, -1, -1):
-            value = values[node] = (room[node, 2] - room[node, 1] * value) / room[node, 0]
+            value = values[node] = (scratch[node, 2] - scratch[node, 1] * value) / scratch[node, 0]
 
 
 def _reach(terms: Terms, growth: float, volatility: float) -> float:

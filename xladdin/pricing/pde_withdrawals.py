@@ -43,7 +43,7 @@ class _Grid(NamedTuple):
 
 
 class _Steps(NamedTuple):
-    """For each step. `dying` and `floors` are (step, [start, end]), as deaths are paid at both.
+    """Each step's terms. `dying` and `floors` are (step, [start, end]), as deaths are paid at both.
 
     `kept` is the share of the account that surrender pays at the end of the step, or 0.
     """
@@ -119,7 +119,7 @@ def _cubic(nodes: Floats, points: Floats) -> _Cubic:
 
 
 def _accounts(terms: Terms) -> Floats:
-    """They do not depend on the market, the fee or the account, so that greeks are smooth."""
+    """The nodes. No bump of the market, the fee or the account moves them, so greeks are smooth."""
     kinks = (terms.living_base, terms.death_floors.max(), terms.barrier)
     highest = max([1, *(k / terms.premium for k in kinks if k < _HIGHEST_KINK * terms.premium)])
     # At a low volatility, the value turns sharply at a barrier.
@@ -166,7 +166,10 @@ def withdrawals_value(
 ) -> float:
     """`survival` is the probability of living through each step."""
     grid = _grid(terms, rate - dividend, volatility)
-    values, room = np.maximum(grid.accounts, terms.living_base), np.empty((4, len(grid.accounts)))
-    _roll_back(grid, _steps(terms, rate, survival, may_leave), values, room[0], room[1:])
+    values, scratch = (
+        np.maximum(grid.accounts, terms.living_base),
+        np.empty((4, len(grid.accounts))),
+    )
+    _roll_back(grid, _steps(terms, rate, survival, may_leave), values, scratch[0], scratch[1:])
     (first,), (weights,) = _cubic(grid.accounts, np.array([terms.account]))
     return float(weights @ values[first : first + 4])

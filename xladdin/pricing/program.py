@@ -168,7 +168,7 @@ def _power(x: Lanes, power: Lanes) -> Lanes:
 
 
 @traced
-def _size(x: Lanes) -> Lanes:
+def _abs(x: Lanes) -> Lanes:
     return abs(x)
 
 
@@ -206,7 +206,7 @@ def run_step(program: Program, step: int, registers: Floats) -> None:
                 elif operation == _DIVIDE:
                     x = x / y
                 elif operation == _ABS:
-                    x = _size(x)
+                    x = _abs(x)
                 elif operation == _LOG:
                     x = _log_or_nan(x)
                 else:

@@ -39,7 +39,7 @@ _SLACK = 1e-9
 
 
 class _Tile(NamedTuple):
-    """The state of LANES paths, of which lanes i and i + PAIRS are a pair, and room to work in.
+    """The state of LANES paths, of which lanes i and i + PAIRS are a pair, and scratch arrays.
 
     Attributes:
         at_issue: What every path starts with: its own fields, and then the registers.
@@ -62,7 +62,7 @@ class _Tile(NamedTuple):
 def _take_jumps(
     jumps: Floats, rows: Ints, seed: int, path: int, until: float, due: Floats, registers: Floats
 ) -> None:
-    """`path` is the first lane's."""
+    """Put each kind's jumps up to `until` in its register. `path` numbers the first lane."""
     for which in range(len(due)):
         for part in range(PARTS):
             store(registers, rows[which] * PARTS + part, broadcast(0.0))
@@ -89,22 +89,22 @@ def _take_jumps(
 
 
 @traced
-def _soundness(x: Lanes) -> Lanes:
+def _one_if_sound(x: Lanes) -> Lanes:
     """0 where x is absurd or NaN, and otherwise 1."""
     return where_below(abs(x), _ABSURD, 1.0, 0.0)
 
 
 @inlined
-def _unsound(rows: Floats, row: int) -> bool:
+def _has_blown_up(rows: Floats, row: int) -> bool:
     sound = broadcast(1.0)
     for part in range(rows.shape[1] // WIDTH):
-        sound *= _soundness(load(rows, row * PARTS + part))
+        sound *= _one_if_sound(load(rows, row * PARTS + part))
     return bool(any_below(sound, broadcast(1.0)))
 
 
 @inlined
 def _copy(source: Floats, first: int, target: Floats, at: int) -> None:
-    """A register's worth, from one row of lanes on to another."""
+    """Copy one register's worth of lanes, from row `first` to row `at`."""
     for part in range(PARTS):
         store(target, at + part, load(source, first + part))
 
@@ -214,10 +214,10 @@ def _simulate(
             last = step + 1 == steps
             if last or at == 0:
                 for state in range(len(states)):
-                    if _unsound(registers, states[state]):
+                    if _has_blown_up(registers, states[state]):
                         return step, state
                 for field in range(CASH, HEDGE + 1):
-                    if _unsound(own, field):
+                    if _has_blown_up(own, field):
                         return step, len(states)
             if last or (date < len(records) - 1 and step == terms.surrender_steps[date]):
                 for index in range(len(fields)):

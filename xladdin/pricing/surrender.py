@@ -39,7 +39,7 @@ def exponents(variables: int, degree: int) -> Ints:
 
 
 class _Rule(NamedTuple):
-    """One date's. `amounts` of the state variables, from the account on, are money."""
+    """One date's rule. The first `amounts` state variables, from the account on, are money."""
 
     premium: float
     share: float
@@ -58,7 +58,7 @@ def _bounded(money: Lanes, premium: float) -> Lanes:
 
 @uncounted_kernel
 def _fill_basis(rule: _Rule, now: Floats, start: int, laguerre: Floats, out: Floats) -> None:
-    """Fill (term, path) from row of lanes `start` on. `laguerre` is room for (degree, path)."""
+    """Fill (term, path) from row of lanes `start` on. `laguerre` is scratch, (degree, path)."""
     parts, powers = out.shape[1] // WIDTH, rule.powers
     for row in range(len(out) * parts):
         store(out, row, broadcast(1.0))
@@ -84,7 +84,7 @@ def _fill_basis(rule: _Rule, now: Floats, start: int, laguerre: Floats, out: Flo
 def _follow(
     rule: _Rule, now: Floats, cash: Floats, hedge: Floats, laguerre: Floats, basis: Floats
 ) -> None:
-    """End the paths on which staying is expected to lose. `basis` is room for LANES paths."""
+    """End the paths on which staying is expected to lose. `basis` is scratch for LANES paths."""
     rows = len(cash) // WIDTH
     for row in range(rows):
         if row % PARTS == 0:
@@ -110,16 +110,16 @@ class SurrenderRule:
     def stop(self, records: Floats) -> tuple[Floats, Floats]:
         """Each path's cash and hedge under the rule, which the first call fits to its paths."""
         cash, hedge = records[-1, CASH].copy(), records[-1, HEDGE].copy()
-        room = self._room(LANES)
+        scratch = self._scratch(LANES)
         for date in reversed(range(len(records) - 1)):
             if date not in self._rules:
                 self._rules[date] = self._fit(records[date], self._shares[date], cash - hedge)
             if rule := self._rules[date]:
-                _follow(rule, records[date], cash, hedge, *room)
+                _follow(rule, records[date], cash, hedge, *scratch)
         return cash, hedge
 
-    def _room(self, paths: int) -> tuple[Floats, Floats]:
-        """For the polynomials of one variable, and for the basis."""
+    def _scratch(self, paths: int) -> tuple[Floats, Floats]:
+        """Arrays for the polynomials of one variable, and for the basis."""
         return aligned_empty(self.powers.max() + 1, paths), aligned_empty(len(self.powers), paths)
 
     def _fit(self, now: Floats, share: float, staying: Floats) -> _Rule | None:
@@ -138,13 +138,13 @@ class SurrenderRule:
         low, high = ranked[[len(ranked) // 1000, -1 - len(ranked) // 1000]].copy()
         gram, moments = np.zeros((terms, terms)), np.zeros(terms)
         rule = _Rule(self._premium, share, self._amounts, self.powers, low, high, np.zeros(terms))
-        whole, room = in_whole_lanes(now), self._room(_CHUNK)
+        whole, scratch = in_whole_lanes(now), self._scratch(_CHUNK)
         for part in split(len(gain), _CHUNK):
             count = part.stop - part.start
             if count < _CHUNK:
-                room = self._room(whole.shape[1] - part.start)
-            _fill_basis(rule, whole, part.start // WIDTH, *room)
-            basis = np.ascontiguousarray(room[1][:, :count])
+                scratch = self._scratch(whole.shape[1] - part.start)
+            _fill_basis(rule, whole, part.start // WIDTH, *scratch)
+            basis = np.ascontiguousarray(scratch[1][:, :count])
             gram += basis @ basis.T
             moments += np.einsum("tp,p", basis, gain[part])
         sizes = np.sqrt(np.maximum(gram.diagonal(), 1e-300))

@@ -52,8 +52,7 @@ Hazard = Callable[[Floats], Floats]
 
 
 class Bump(NamedTuple):
-    """Added to the short rate, and with it the fund's drift; and to the fund's starting
-    volatility."""
+    """Added to the short rate, and so to the fund's drift; and to its starting volatility."""
 
     rate: float = 0.0
     volatility: float = 0.0

@@ -24,7 +24,7 @@ class Averages(NamedTuple):
 def of_tails(
     outcomes: Floats, rows: Ints, levels: Sequence[float], tolerance: float, lumpiness: float = 0
 ) -> Averages:
-    """Those that keep the CTEs of equally likely outcomes to within a share, `tolerance`.
+    """The averages that keep the CTEs of equally likely outcomes to within a share, `tolerance`.
 
     A CTE is the VaR plus the mean excess over it, and to first order only that mean matters. The
     means of the layers just below and above the VaR keep the second order.
@@ -69,7 +69,7 @@ def of_drivers(
 def of_percentiles(
     paths: Floats, rows: Ints, levels: Sequence[float], tolerance: float
 ) -> Averages:
-    """Those that keep each column's percentiles to within `tolerance`, in probability.
+    """The averages that keep each column's percentiles to within `tolerance`, in probability.
 
     A percentile is that close unless too much of the picks' weight lies that far to one side of it.
     """

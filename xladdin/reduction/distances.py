@@ -1,5 +1,4 @@
-"""Euclidean distances between a matrix's rows, a tile of them at a time, with no distance
-matrix."""
+"""Euclidean distances between a matrix's rows, a tile at a time, with no matrix of distances."""
 
 import numpy as np
 

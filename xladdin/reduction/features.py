@@ -38,11 +38,12 @@ def tenors_of(kind: str) -> Sequence[str]:
 
 def features_of(some: ScenarioSet, kind: str, horizon: int, funds: Sequence[str]) -> Floats:
     """A row for each scenario. A blend still needs `scale_blend`, once all its rows are known."""
-    rates, dates = some.rates[:, : horizon + 1], _dates(horizon, _PATH_DATES)
+    rates = some.rates[:, : horizon + 1]
+    dates = _dates(horizon, _FUND_DATES, 1.5) if kind in OF_FUNDS else _dates(horizon, _PATH_DATES)
     if kind == "curve":
         return rates[:, horizon]
+    path = np.hstack([rates[:, dates, ONE_YEAR], rates[:, dates, TWENTY_YEARS]])
     if kind in OF_FUNDS:
-        dates = _dates(horizon, _FUND_DATES, 1.5)
         wealth = np.maximum(
             np.hstack([some.funds[name][:, dates] for name in funds]), _LEAST_WEALTH
         )
@@ -50,8 +51,7 @@ def features_of(some: ScenarioSet, kind: str, horizon: int, funds: Sequence[str]
             return np.asarray(np.log(wealth), np.float64)
         if kind == "reciprocal-funds":
             return np.asarray(1 / wealth, np.float64)
-        return np.hstack([rates[:, dates, ONE_YEAR], rates[:, dates, TWENTY_YEARS], 1 / wealth])
-    path = np.hstack([rates[:, dates, ONE_YEAR], rates[:, dates, TWENTY_YEARS]])
+        return np.hstack([path, 1 / wealth])
     if kind == "rates":
         return path
     discounts = np.cumprod((1 + rates[:, :-1, ONE_YEAR] / 2) ** (-1 / 6), axis=1)[:, dates - 1]

@@ -114,7 +114,7 @@ def _nearest_to_sums(ranked: Floats, cuts: Ints) -> Ints:
 
 
 def guided(guide: Guide, size: int) -> tuple[Ints, Floats]:
-    """Rows and weights."""
+    """The rows that are picked, and their weights."""
     order, floored = np.argsort(guide.values, kind="stable"), np.maximum(guide.values, guide.floor)
     at_floor = float((guide.values <= guide.floor).mean())
     cuts = _cuts(len(order), size, at_floor, guide.market is not None)

@@ -16,7 +16,7 @@ from xladdin.core.scenarios import WEALTH, YIELD
 from xladdin.core.values import parse_number, spelling
 from xladdin.files import run_record
 from xladdin.files.airg_csv import SCENARIO_HEADING, STEP_WORDS
-from xladdin.files.grid import Cell
+from xladdin.files.grid import Cell, filled_width
 from xladdin.files.matrix_headings import first_numbers
 from xladdin.files.picks import read_picks
 from xladdin.files.scenario_sets.airg_folder import SINGLE, RunFiles
@@ -29,7 +29,7 @@ from xladdin.files.scenario_sets.gathering import (
     listed,
     require_unbroken,
 )
-from xladdin.files.stream import Layout, NumberStream, Reading, filled_width
+from xladdin.files.stream import Layout, NumberStream, Reading
 from xladdin.files.tables import Table, read_grids
 from xladdin.files.treasury import TENOR_HEADINGS, shipped_history
 
@@ -100,7 +100,7 @@ class AirgFiles(ScenarioFiles):
         with suppress(ValueError, LookupError):
             curve = [parse_number(self._first_value(name)) for name in TENOR_NAMES]
             (row,) = np.flatnonzero((abs(history.curves - curve) < _SAME_YIELD).all(axis=1))
-            return int(list(history.months)[row])
+            return history.months[int(row)]
         return None
 
     def _first_value(self, name: str) -> object:
@@ -181,10 +181,8 @@ class AirgFiles(ScenarioFiles):
         count, last = len(found[most].numbers), found[longest].last_step
         for base, series in found.items():
             if len(series.numbers) < count:
-                lacking, other = (
-                    listed("scenario", found[most].numbers[len(series.numbers) :]),
-                    most,
-                )
+                lacking = listed("scenario", found[most].numbers[len(series.numbers) :])
+                other = most
             elif series.last_step < last:
                 step = self.months_per_step
                 months = step * np.arange(series.last_step + 1, last + 1)

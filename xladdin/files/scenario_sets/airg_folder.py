@@ -24,8 +24,8 @@ class RunFiles:
     paths: Mapping[str, Path]
 
 
-def runs_in(folder: Path) -> list[RunFiles]:
-    """Each suffix that a file of rates has."""
+def _runs_by_suffix(folder: Path) -> list[RunFiles]:
+    """A run for each suffix that a file of rates has."""
     with readable(folder):
         files = {path.name.casefold(): path for path in sorted(folder.iterdir())}
     suffixes = {}
@@ -48,12 +48,14 @@ def runs_in(folder: Path) -> list[RunFiles]:
 
 def run_with(path: Path) -> RunFiles | None:
     """The run that a file belongs to."""
-    runs = (run for run in runs_in(path.parent) if any(map(path.samefile, run.paths.values())))
+    runs = (
+        run for run in _runs_by_suffix(path.parent) if any(map(path.samefile, run.paths.values()))
+    )
     return next(runs, None)
 
 
 def only_run(folder: Path) -> RunFiles | None:
-    runs = runs_in(folder)
+    runs = _runs_by_suffix(folder)
     if len(runs) > 1:
         names = ", ".join(next(iter(run.paths.values())).name for run in runs)
         message = f"This holds several runs. Name a file of the one to read: {names}."

@@ -40,14 +40,14 @@ class Gatherer:
         rows, columns = self._note(numbers.astype(np.int64), columns)[kept], columns[kept]
         width = min(self._seen.shape[1], self._last_step + 1)
         for name, column in values.items():
-            self._values[name] = _holding(self._values[name], len(self._rows), width)
+            self._values[name] = _grown(self._values[name], len(self._rows), width)
             self._values[name][rows, columns] = column[kept]
 
     def _note(self, numbers: Ints, steps: Ints) -> Ints:
         """Count some rows as seen, and give their scenarios' places in the arrays."""
         rows = self._rows_of(numbers)
         # In a file that is in order of months, a year more at a time saves most of the copying.
-        self._seen = _holding(self._seen, len(self._rows), -(-steps.max(initial=0) // 12) * 12 + 1)
+        self._seen = _grown(self._seen, len(self._rows), -(-steps.max(initial=0) // 12) * 12 + 1)
         np.add.at(self._seen.reshape(-1), rows * self._seen.shape[1] + steps, np.uint8(1))
         return rows
 
@@ -83,7 +83,7 @@ class Gatherer:
                 yield Problem(self._source, f"Scenario {numbers[row]} repeats {again}.")
 
 
-def _holding(array: Any, rows: int, columns: int) -> Any:
+def _grown(array: Any, rows: int, columns: int) -> Any:
     """An array with at least this shape. Its rows grow by an eighth, and in place."""
     height, width = array.shape
     if rows > height:

@@ -110,13 +110,15 @@ def _members(path: Path) -> list[NumberStream]:
     if len(members) > 1:
         members = [member for member in members if member.filename.lower().endswith(".csv")]
     return [
-        NumberStream(f"{path}/{member.filename}", member.file_size, partial(_opened, path, member))
+        NumberStream(
+            f"{path}/{member.filename}", member.file_size, partial(_open_member, path, member)
+        )
         for member in members
     ]
 
 
 @contextmanager
-def _opened(path: Path, member: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
+def _open_member(path: Path, member: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
     if member.flag_bits & 1:
         raise InputError(Problem(str(path), "This zip file has a password. Unzip it first."))
     with _unzipping(path), zipfile.ZipFile(path) as archive, archive.open(member) as file:

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
 
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.kinds import Number
 from xladdin.core.names import FUNDS, SERIES, TENOR_NAMES
 from xladdin.core.scenarios import WEALTH, YIELD
-from xladdin.files.columnar import floats_of
-from xladdin.files.parquet import FORMAT, opened
+from xladdin.files.columnar import floats_of, is_numeric
+from xladdin.files.parquet import FORMAT, open_parquet
+from xladdin.files.run_record import require_format
 from xladdin.files.scenario_sets.base import STARTING_WEALTH, ScenarioFiles, Series
 from xladdin.files.scenario_sets.gathering import MONTH, SCENARIO, Gatherer
 from xladdin.files.stream import Batch, Reading
@@ -25,19 +25,17 @@ class ParquetScenarios(ScenarioFiles):
 
     def __init__(self, path: Path) -> None:
         super().__init__(path)
-        with opened(path) as file:
+        with open_parquet(path) as file:
             schema = file.schema_arrow
         if not {"scenario", "month"} <= set(schema.names):
             message = "A Parquet file of scenarios has columns named scenario and month."
             raise InputError(Problem(str(path), message))
         about = json.loads((schema.metadata or {}).get(b"xladdin", "{}"))
-        if about.get("format", FORMAT) > FORMAT:
-            raise InputError(Problem(str(path), "A later xladdin made this. Upgrade to read it."))
+        require_format(path, about.get("format", FORMAT), FORMAT)
         self.start, self.months_per_step = about.get("start"), about.get("months_per_step", 1)
         self.series = [name for name in SERIES if name in schema.names]
         for field in schema:
-            is_number = pa.types.is_floating(field.type) or pa.types.is_integer(field.type)
-            if field.name in ("scenario", "month", "weight", *SERIES) and not is_number:
+            if field.name in ("scenario", "month", "weight", *SERIES) and not is_numeric(field):
                 message = f"Here the column {field.name} does not hold numbers."
                 raise InputError(Problem(str(path), message))
         self._is_weighted = "weight" in schema.names
@@ -65,7 +63,7 @@ class ParquetScenarios(ScenarioFiles):
         return found._replace(weights=np.array([weights[n] for n in found.numbers.tolist()]))
 
     def _batches(self, columns: Sequence[str], reading: Reading) -> Iterator[Batch]:
-        with opened(self.path) as file:
+        with open_parquet(self.path) as file:
             done, total = 0, file.metadata.num_rows
             # pyarrow's own iteration over a whole file holds on to all that it has read.
             for group in range(file.num_row_groups):

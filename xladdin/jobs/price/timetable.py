@@ -32,17 +32,17 @@ def penalty_rates(penalty: Penalty | None, times: Floats, term: float) -> Floats
 
 
 def _dates(per_year: int, end: float) -> Floats:
-    """From issue, and before the end."""
+    """Evenly spaced dates from issue, up to but not including the end."""
     return np.arange(np.ceil(end * per_year - _SLACK)) / max(per_year, 1)
 
 
 def _ratchet_dates(guarantee: Guarantee | None, term: float) -> Floats:
-    ratchets = guarantee is not None and guarantee.base == "ratchet"
-    return _dates(guarantee.ratchets_per_year if guarantee and ratchets else 0, term)[1:]
+    per_year = guarantee.ratchets_per_year if guarantee and guarantee.base == "ratchet" else 0
+    return _dates(per_year, term)[1:]
 
 
 def _income_dates(contract: Contract) -> tuple[Floats, Floats]:
-    """Those that are certain, and those for life."""
+    """The dates of a GMIB's certain payments, and those of its payments for life."""
     income, term = contract.gmib, contract.term
     certain = (income.term or 0) if income else 0
     for_life = LAST_AGE - contract.age - term if income and income.kind != "term" else 0
@@ -52,13 +52,9 @@ def _income_dates(contract: Contract) -> tuple[Floats, Floats]:
 def _grid(dates: Floats, term: float, steps_per_year: int) -> Floats:
     """Steps of about the size asked for, with an end on every date."""
     dates = np.sort(dates)
-    pieces = [np.zeros(1)]
+    pieces, income_steps = [np.zeros(1)], min(steps_per_year, _MOST_INCOME_STEPS_A_YEAR)
     for start, stop in pairwise(dates[np.append(True, np.diff(dates) > _SLACK)]):
-        rate = (
-            steps_per_year
-            if start < term - _SLACK
-            else min(steps_per_year, _MOST_INCOME_STEPS_A_YEAR)
-        )
+        rate = steps_per_year if start < term - _SLACK else income_steps
         pieces.append(np.linspace(start, stop, max(1, round((stop - start) * rate)) + 1)[1:])
     return np.concatenate(pieces)
 

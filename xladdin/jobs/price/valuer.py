@@ -115,10 +115,8 @@ class Valuer:
             raise InputError(
                 about("method", f"The PDE cannot value {self.beyond_the_pde}. Use mixed.")
             )
-        rate, volatility = (
-            (market.rate or 0.0) + bump.rate,
-            (market.volatility or 0) + bump.volatility,
-        )
+        rate = (market.rate or 0.0) + bump.rate
+        volatility = (market.volatility or 0) + bump.volatility
         terms = self._pde_terms._replace(**changes)  # type: ignore[arg-type]
         survival = np.exp(-np.diff(hazard(terms.times)))
         solve = withdrawals_value if self.policy.contract.gmwb else pde.pde_value

@@ -97,9 +97,9 @@ def _text_rows(path: Path) -> Iterator[Row]:
 
 
 def _parquet_rows(path: Path) -> Iterator[Row]:
-    from xladdin.files.parquet import opened
+    from xladdin.files.parquet import open_parquet
 
-    with opened(path) as file:
+    with open_parquet(path) as file:
         yield file.schema_arrow.names
         for batch in file.iter_batches():
             yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)
