@@ -9,12 +9,15 @@ from xladdin.core.lanes import WIDTH, Lanes, load, store
 from xladdin.core.tracing import call, traced, where_below
 from xladdin.core.vector import Index, fma
 
+# Each generator's multiplier, increment and modulus.
+_A, _B, _C = (7141.0, 54773.0, 259200.0), (8121.0, 28411.0, 134456.0), (4561.0, 51349.0, 243000.0)
 _SLOTS = 97
 # Numbers are made this many draws before they are shuffled, so that the two overlap.
 _AHEAD, _WAITING = 2, 4
 _work = ThreadBuffer()
 
 
+@traced
 def _step(x: Lanes, multiplier: float, increment: float, modulus: float) -> Lanes:
     """(multiplier x + increment) mod modulus, which is exact in floats of these sizes.
 
@@ -22,21 +25,6 @@ def _step(x: Lanes, multiplier: float, increment: float, modulus: float) -> Lane
     """
     quotient = call("floor", fma(x, multiplier / modulus, (increment + 0.5) / modulus))
     return fma(quotient, -modulus, fma(x, multiplier, increment))
-
-
-@traced
-def _next_a(a: Lanes) -> Lanes:
-    return _step(a, 7141.0, 54773.0, 259200.0)
-
-
-@traced
-def _next_b(b: Lanes) -> Lanes:
-    return _step(b, 8121.0, 28411.0, 134456.0)
-
-
-@traced
-def _next_c(c: Lanes) -> Lanes:
-    return _step(c, 4561.0, 51349.0, 243000.0)
 
 
 @traced
@@ -48,19 +36,9 @@ def _combine(a: Lanes, b: Lanes) -> Lanes:
 
 
 @traced
-def _first_b(a: Lanes) -> Lanes:
-    return _step(a, 1.0, 0.0, 134456.0)
-
-
-@traced
-def _first_c(a: Lanes) -> Lanes:
-    return _step(a, 1.0, 0.0, 243000.0)
-
-
-@traced
 def _slot(c: Lanes) -> Lanes:
     """A float whose lowest 16 bits are where the slot's row of the table starts."""
-    return fma(call("floor", c * (_SLOTS / 243000) + 1e-7), float(WIDTH), 2.0**52)
+    return fma(call("floor", c * (_SLOTS / _C[2]) + 1e-7), float(WIDTH), 2.0**52)
 
 
 @uncounted_kernel
@@ -70,14 +48,14 @@ def _fill(seeds: Floats, work: Floats, words: Ints, out: Ints) -> None:
     `words` is the same memory. The shuffle moves floats as whole numbers, which store faster.
     """
     for part in range(len(seeds) // WIDTH):
-        once = _next_a(54773.0 - load(seeds, part))
-        a = _next_a(once)
-        b, c = _first_b(once), _first_c(a)
+        once = _step(_A[1] - load(seeds, part), *_A)
+        a = _step(once, *_A)
+        b, c = _step(once, 1.0, 0.0, _B[2]), _step(a, 1.0, 0.0, _C[2])
         for slot in range(_SLOTS):
-            a, b = _next_a(a), _next_b(b)
+            a, b = _step(a, *_A), _step(b, *_B)
             store(work, slot, _combine(a, b))
         for draw in range(-_AHEAD, len(out)):
-            a, b, c = _next_a(a), _next_b(b), _next_c(c)
+            a, b, c = _step(a, *_A), _step(b, *_B), _step(c, *_C)
             row = _SLOTS + (draw + _AHEAD) % _WAITING
             store(work, row, _combine(a, b))
             store(work, row + _WAITING, _slot(c))

@@ -66,9 +66,9 @@ class Problem:
 Rename = Callable[[Key], Place]
 
 
-def about(name: str, message: str) -> Problem:
-    """A problem with the input of this name."""
-    return Problem(Argument((name,)), message)
+def about(name: str | Key, message: str) -> Problem:
+    """A problem with the input of this name, or with the part of one that has this key."""
+    return Problem(Argument(name if isinstance(name, tuple) else (name,)), message)
 
 
 class XladdinError(Exception):

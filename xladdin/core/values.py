@@ -100,6 +100,14 @@ def check_cell(value: object) -> None:
         raise ValueError("is the code of an Excel error such as #SPILL!")
 
 
+def is_error(value: object) -> bool:
+    """Whether `check_cell` would refuse it."""
+    with suppress(ValueError):
+        check_cell(value)
+        return False
+    return True
+
+
 def _bare(text: str) -> str:
     return _DECORATION.sub("", tidy(text))
 

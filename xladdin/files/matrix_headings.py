@@ -7,14 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from xladdin.core.values import (
-    as_text,
-    check_cell,
-    is_blank,
-    parse_date,
-    parse_number,
-    spelling,
-)
+from xladdin.core.values import as_text, is_blank, is_error, parse_date, parse_number, spelling
 from xladdin.files.grid import Grid, filled_width
 from xladdin.files.text import split_rows
 
@@ -36,16 +29,10 @@ def is_time_heading(value: object) -> bool:
 
 
 def is_word(value: object) -> bool:
-    try:
-        check_cell(value)
-    except ValueError:
+    if not isinstance(value, str) or is_error(value):
         return False
     text = spelling(value)
-    return (
-        isinstance(value, str)
-        and any(map(str.isalpha, text.replace("e", "")))
-        and text not in ("nan", "inf", "n/a", "na")
-    )
+    return any(map(str.isalpha, text.replace("e", ""))) and text not in ("nan", "inf", "n/a", "na")
 
 
 def _is_date(value: object) -> bool:

@@ -8,12 +8,13 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import Progress, fill_blocks, silent, split
-from xladdin.core.errors import InputError, Problem, about
+from xladdin.core.errors import InputError, about
 from xladdin.core.memory import require_memory
-from xladdin.pricing import simulation, surrender
+from xladdin.pricing import surrender
 from xladdin.pricing.account import ACCOUNT, CASH, DEATH_BASE, FIELDS, HEDGE, PAIRS
 from xladdin.pricing.euler import Model
 from xladdin.pricing.program import LANES
+from xladdin.pricing.simulation import simulate
 from xladdin.pricing.surrender import SurrenderRule
 from xladdin.pricing.terms import Terms
 
@@ -80,22 +81,6 @@ def _new_rule(terms: Terms, model: Model, degree: int | None) -> SurrenderRule:
     return SurrenderRule(terms, amounts, surrender.exponents(variables, degree))
 
 
-def _records(
-    terms: Terms, model: Model, seed: int, tiles: slice, out: Floats, first: int, fields: Ints
-) -> None:
-    """Fill (date, field, path) from path `first` on, with some tiles of lanes."""
-    step, state = simulation.simulate(
-        terms, model.economy, seed, tiles.start, tiles.stop, out, first, fields
-    )
-    if step >= 0:
-        what = [*model.state_names, "the fund, the short rate or the force of mortality"][state]
-        when = f"by t = {terms.times[step + 1]:.3g}"
-        advice = "Check its equation, or take more steps a year."
-        raise InputError(
-            Problem("", f"On some paths {what} blows up or is undefined {when}. {advice}")
-        )
-
-
 def sample(
     terms: Terms, model: Model, how: Sampling, mixed: bool, rule: SurrenderRule | None = None
 ) -> Samples:
@@ -115,7 +100,7 @@ def sample(
 
     def simulate_and_keep(block: slice) -> None:
         records = np.empty((*shape, (block.stop - block.start) * LANES))
-        _records(terms, model, how.seed, block, records, 0, fields)
+        simulate(terms, model, how.seed, block, records, 0, fields)
         keep(block, records)
 
     fitted = 0
@@ -127,7 +112,7 @@ def sample(
         held = np.empty((*shape, fitted * LANES))
 
         def simulate_and_hold(block: slice) -> None:
-            _records(terms, model, how.seed, block, held, block.start * LANES, fields)
+            simulate(terms, model, how.seed, block, held, block.start * LANES, fields)
 
         fill_blocks(
             simulate_and_hold, split(fitted, size), "Fitting the rule", how.progress, how.threads

@@ -36,6 +36,7 @@ _IN_NUMPY: Mapping[str, Callable[..., Any]] = {
     "abs": np.abs,
 }
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _MIN, _MAX, _POWER, _SQRT, _EXP, _LOG, _ABS = range(11)
+_IDENTITIES = {"add": 0, "subtract": 0, "multiply": 1, "divide": 1, "power": 1}
 _MOST_REPEATED_PRODUCTS = 8
 # Only 0 is smaller than this.
 _LEAST = math.ulp(0.0)
@@ -105,15 +106,9 @@ class Builder:
         left, right = (value if isinstance(value, float) else None for value in (first, second))
         if operation == "multiply" and 0 in (left, right):
             return 0.0
-        if (operation, right) in (
-            ("add", 0),
-            ("subtract", 0),
-            ("multiply", 1),
-            ("divide", 1),
-            ("power", 1),
-        ):
+        if right is not None and right == _IDENTITIES.get(operation):
             return first
-        if (operation, left) in (("add", 0), ("multiply", 1)):
+        if operation in ("add", "multiply") and left == _IDENTITIES[operation]:
             return second
         # A small whole power is a product, which is faster, and takes a negative base.
         if (

@@ -12,6 +12,7 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.buffers import aligned_empty
 from xladdin.core.compiler import inlined, uncounted, uncounted_kernel
+from xladdin.core.errors import InputError, Problem
 from xladdin.core.lanes import WIDTH, Lanes, any_below, broadcast, load, store
 from xladdin.core.normal import lanes_to_normal, scratch_for_tails
 from xladdin.core.philox import Word, as_uniform, fill_uniform, scramble
@@ -28,7 +29,7 @@ from xladdin.pricing.account import (
     PAIRS,
     WEIGHT,
 )
-from xladdin.pricing.euler import Economy
+from xladdin.pricing.euler import Economy, Model
 from xladdin.pricing.program import LANES, PARTS, run_step
 from xladdin.pricing.terms import Terms
 
@@ -135,6 +136,7 @@ def _simulate(
     first: int,
     fields: Ints,
 ) -> tuple[int, int]:
+    """(-1, -1); or the step and the state that blew up, with one past the last for the contract."""
     at_issue, pairs, registers, own, draws, flat, due, tails, places = tile
     times, floors, states, motions = terms.times, terms.death_floors, economy.states, economy.draws
     rows = economy.growth, economy.noise, economy.discount, economy.survival, economy.rate
@@ -245,21 +247,13 @@ def _at_issue(terms: Terms, economy: Economy) -> Floats:
 
 
 def simulate(
-    terms: Terms,
-    economy: Economy,
-    seed: int,
-    start: int,
-    stop: int,
-    records: Floats,
-    first: int,
-    fields: Ints,
-) -> tuple[int, int]:
-    """Run tiles `start` to `stop` into `records`, (date, field, path), from path `first` on.
+    terms: Terms, model: Model, seed: int, tiles: slice, records: Floats, first: int, fields: Ints
+) -> None:
+    """Run some tiles into `records`, (date, field, path), from path `first` on.
 
-    It gets each surrender date, if it has room for them, and the end. Give (-1, -1); or, where a
-    path blows up, the step and which of the economy's states did, with one past the last for the
-    contract's own values.
+    Its dates are each surrender date, if it has room for them, and then the end.
     """
+    economy = model.economy
     draws = aligned_empty(BATCH // 4 * len(economy.draws), 4, PAIRS)
     tile = _Tile(
         _at_issue(terms, economy),
@@ -271,4 +265,10 @@ def simulate(
         aligned_empty(len(economy.jumps), 3, LANES),
         *scratch_for_tails(),
     )
-    return _simulate(terms, economy, seed, start, stop, tile, records, first, fields)
+    step, state = _simulate(
+        terms, economy, seed, tiles.start, tiles.stop, tile, records, first, fields
+    )
+    if step >= 0:
+        what = [*model.state_names, "the fund, the short rate or the force of mortality"][state]
+        fault = f"On some paths {what} blows up or is undefined by t = {terms.times[step + 1]:.3g}"
+        raise InputError(Problem("", f"{fault}. Check its equation, or take more steps a year."))

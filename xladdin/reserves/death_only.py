@@ -64,8 +64,8 @@ def _fill_multiples(schedule: Schedule, rules: Behaviour, out: Records) -> None:
             now.rollup = terms.rollup_growth if policy.dollar_for_dollar and kept < 1 else rollup
             now.ratchets = terms.is_anniversary and schedule.anniversaries[year, row].death_ratchets
             rate = 1.0 if terms.is_last else terms.lapse_rate
-            now.death, now.survival = terms.death_rate, terms.survival
-            now.lapse = terms.survival * rate
+            death, survival = terms.death_rate, terms.survival
+            now.death, now.survival, now.lapse = death, survival, survival * rate
             varies = is_dynamic and rate > 0 and not terms.is_last
             now.most_multiple = min(rules.ceiling, 1 / rate) if varies else 0.0
 

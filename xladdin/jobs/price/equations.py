@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import InstanceOf, PlainSerializer
 
-from xladdin.core.errors import Argument, Problem, about
+from xladdin.core.errors import Problem, about
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import Choice, Flag, Kind, Named, Number, Several, unknown_name
 from xladdin.core.values import parse_number, tidy
@@ -96,7 +96,7 @@ class Equations(Inputs):
             try:
                 NAME.parse(name)
             except ValueError as error:
-                yield Problem(Argument(("parameters", name)), str(error))
+                yield about(("parameters", name), str(error))
         for name in ("start", "drift", "diffusion"):
             if len(getattr(self, name)) != count:
                 entries = "rows" if name == "diffusion" else "entries"
@@ -110,9 +110,8 @@ class Equations(Inputs):
             )
         for index, jump in enumerate(self.jumps):
             if jump.variable not in self.variables:
-                yield Problem(
-                    Argument(("jumps", index, "variable")),
-                    unknown_name(jump.variable, self.variables),
+                yield about(
+                    ("jumps", index, "variable"), unknown_name(jump.variable, self.variables)
                 )
         yield from self._unknown_names(rate_name)
 
@@ -132,6 +131,4 @@ class Equations(Inputs):
                 continue
             known = [*self.parameters, *_GIVEN, *(self.variables if key[0] != "start" else ())]
             for name in sorted(formula.names - set(known)):
-                yield Problem(
-                    Argument(key), f"{name} is unknown. The names here are {', '.join(known)}."
-                )
+                yield about(key, f"{name} is unknown. The names here are {', '.join(known)}.")

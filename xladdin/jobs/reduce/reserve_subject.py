@@ -30,6 +30,8 @@ class ReserveSubject(ScenarioSubject):
     inforce: InForce
     basis: Basis
 
+    outcome_name = "reserve above cash value"
+
     @cached_property
     def _valuation(self) -> Valuation:
         start = self.scenarios.source.start
@@ -103,10 +105,6 @@ class ReserveSubject(ScenarioSubject):
         return whole | {
             f"{name} above cash value": whole[name] - found.cash_value for name in whole
         }
-
-    @property
-    def outcome_name(self) -> str:
-        return "reserve above cash value"
 
     def recorded_inputs(self, staging: Staging) -> dict[str, Any]:
         return super().recorded_inputs(staging) | {

@@ -172,7 +172,8 @@ class ScenarioSubject(Subject):
 
     scenarios: Scenarios
 
-    default_features = "blend"
+    default_features, default_horizon = "blend", 0  # 0 is all the months
+    outcome_name = "significance"
 
     @property
     def numbers(self) -> Ints:
@@ -184,13 +185,9 @@ class ScenarioSubject(Subject):
 
     @property
     def horizon(self) -> int:
-        return self._within(self.inputs.horizon or self.scenarios.months)
-
-    def _within(self, horizon: int) -> int:
-        if horizon > self.scenarios.months:
-            raise InputError(
-                about("horizon", f"The scenarios have {self.scenarios.months} months.")
-            )
+        months = self.scenarios.months
+        if (horizon := self.inputs.horizon or self.default_horizon or months) > months:
+            raise InputError(about("horizon", f"The scenarios have {months} months."))
         return horizon
 
     @cached_property
@@ -239,10 +236,6 @@ class ScenarioSubject(Subject):
     def outcomes(self) -> Floats:
         return self.significance
 
-    @property
-    def outcome_name(self) -> str:
-        return "significance"
-
     def describe(self) -> str:
         return self.record.description
 
@@ -267,11 +260,8 @@ class ScenarioSubject(Subject):
 class SurplusSubject(ScenarioSubject):
     balance: Balance
 
-    default_features = "curve"
-
-    @property
-    def horizon(self) -> int:
-        return self._within(self.inputs.horizon or 12)
+    default_features, default_horizon = "curve", 12
+    outcome_name = "fall in surplus"
 
     @cached_property
     def outcomes(self) -> Floats:
@@ -290,10 +280,6 @@ class SurplusSubject(ScenarioSubject):
             lambda s: surplus_loss(*sides, s.rates[:, horizon] - s.rates[:, 0], tenor),
             *TENOR_NAMES,
         )
-
-    @property
-    def outcome_name(self) -> str:
-        return "fall in surplus"
 
     def recorded_inputs(self, staging: Staging) -> dict[str, Any]:
         return super().recorded_inputs(staging) | {"balance": recorded(self.balance)}

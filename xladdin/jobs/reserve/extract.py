@@ -12,7 +12,7 @@ from xladdin.core.errors import InputError, Problem
 from xladdin.core.kinds import Choice, Kind
 from xladdin.core.memory import require_room
 from xladdin.core.names import FUNDS
-from xladdin.core.values import as_text, check_cell, is_blank, is_missing, spelling
+from xladdin.core.values import as_text, is_blank, is_error, is_missing, spelling
 from xladdin.files.grid import MOST_ROWS, Grid
 from xladdin.files.tables import NEEDED, Table
 from xladdin.jobs.reserve.mapping import COLUMNS, LIVING_COLUMNS, STATUS_COLUMNS, ExtractMapping
@@ -266,11 +266,7 @@ class Extract:
 def _is_unknown(code: object, kind: Kind) -> bool:
     """A blank or an error names nothing."""
     try:
-        check_cell(code)
-    except ValueError:
-        return False
-    try:
         kind.parse(code)
     except ValueError:
-        return not is_missing(code)
+        return not (is_missing(code) or is_error(code))
     return False

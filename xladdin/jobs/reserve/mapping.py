@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
 
-from xladdin.core.errors import Argument, Problem, about
+from xladdin.core.errors import Problem, about
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import Choice, Date, Flag, Kind, Named, Number, Rate, Text, Whole
 from xladdin.core.mortality import SEX
@@ -148,11 +148,9 @@ class ExtractMapping(Inputs):
         for heading, shares in self.subaccounts.items():
             if abs((total := sum(shares.values())) - 1) > 1e-6:
                 message = f"The shares add up to {total * 100:.6g}%, and must make 100%."
-                yield Problem(Argument(("subaccounts", heading)), message)
+                yield about(("subaccounts", heading), message)
         for name in self.values.keys() & self.columns.keys():
-            yield Problem(
-                Argument(("values", name)), "This has a column too. Give one or the other."
-            )
+            yield about(("values", name), "This has a column too. Give one or the other.")
         if self.products and not self.product:
             yield about("product", "The products need the heading of their column.")
         if self.product and not self.products:
@@ -161,4 +159,4 @@ class ExtractMapping(Inputs):
         for name, heading in self.columns.items():
             names = {user for user, theirs in uses if spelling(theirs) == spelling(heading)}
             if len(names) > 1 and names not in _MAY_SHARE:
-                yield Problem(Argument(("columns", name)), f"{heading} is mapped more than once.")
+                yield about(("columns", name), f"{heading} is mapped more than once.")

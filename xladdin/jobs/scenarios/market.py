@@ -7,7 +7,7 @@ import numpy as np
 
 from xladdin.airg.history import History, december_before
 from xladdin.core.arrays import Floats
-from xladdin.core.errors import Argument, InputError, Problem, about
+from xladdin.core.errors import InputError, Problem, about
 from xladdin.core.months import add_months
 from xladdin.core.names import TENOR_LABELS
 from xladdin.files.treasury import own_months, shipped_history
@@ -45,7 +45,7 @@ def starting_market(inputs: ScenarioInputs) -> Market:
 
 def doubts(market: Market, start: int) -> Iterator[Problem]:
     for tenor, spike in _spikes(market.curve):
-        yield Problem(Argument(("curve", tenor)), f"The {spike}")
+        yield about(("curve", tenor), f"The {spike}")
     yield from market.history.passed_over
     yield from history_slips(market.history, market.curve.tolist())
     if start in market.history:

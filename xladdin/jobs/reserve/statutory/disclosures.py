@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from xladdin.core.arrays import Floats
-from xladdin.core.errors import Argument, Problem
+from xladdin.core.errors import about
 from xladdin.files.result_tables import Columns
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.report import Reserve
@@ -31,7 +31,7 @@ def disclose(
         tables["phase_in"] = report.transition.run_off
     if figures.reported_reserve < figures.cash_value * (1 - 1e-12):
         message = "This phase-in leaves the reported reserve below the cash value."
-        context.warn(Problem(Argument(("basis", "phase_in", "difference")), message))
+        context.warn(about(("basis", "phase_in", "difference"), message))
     if not report.prescribed:
         return report
     # Scenarios at the floor tie, so their reserves before it decide.

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from xladdin.core.arrays import Floats
-from xladdin.core.errors import Argument, InputError, Problem
+from xladdin.core.errors import InputError, about
 from xladdin.core.months import month_index
 from xladdin.core.risk import Distribution
 from xladdin.files.result_tables import Columns, records_of
@@ -27,7 +27,7 @@ def months_phased_in(basis: Basis, start: int | None) -> int:
         raise no_start("the phase-in")
     if start < GOES_START:
         message = f"The phase-in begins on 1 January 2026, and this valuation is at {start}."
-        raise InputError(Problem(Argument(("basis", "phase_in", "difference")), message))
+        raise InputError(about(("basis", "phase_in", "difference"), message))
     return month_index(start) - month_index(GOES_START)
 
 
