@@ -1,7 +1,7 @@
 """Failures that the user can mend, and the places that they point to.
 
-Jobs blame an `Argument`. Each front end then renames it, with `renaming`, to what its user sees:
-an option on the command line, a cell in a workbook.
+A job's error names its input as an `Argument`. Each front end uses `renaming` to turn that name
+into what its user sees: an option on the command line, or a cell in a workbook.
 """
 
 import traceback
@@ -66,9 +66,9 @@ class Problem:
 Rename = Callable[[Key], Place]
 
 
-def about(name: str, message: str) -> Problem:
-    """A problem with the input of this name."""
-    return Problem(Argument((name,)), message)
+def about(name: str | Key, message: str) -> Problem:
+    """A problem with the input of this name, or with the part of one that has this key."""
+    return Problem(Argument(name if isinstance(name, tuple) else (name,)), message)
 
 
 class XladdinError(Exception):

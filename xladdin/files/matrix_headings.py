@@ -7,15 +7,8 @@ from datetime import date
 
 import numpy as np
 
-from xladdin.core.values import (
-    as_text,
-    check_cell,
-    is_blank,
-    parse_date,
-    parse_number,
-    spelling,
-)
-from xladdin.files.grid import Grid
+from xladdin.core.values import as_text, is_blank, is_error, parse_date, parse_number, spelling
+from xladdin.files.grid import Grid, filled_width
 from xladdin.files.text import split_rows
 
 _ID = re.compile(
@@ -36,16 +29,10 @@ def is_time_heading(value: object) -> bool:
 
 
 def is_word(value: object) -> bool:
-    try:
-        check_cell(value)
-    except ValueError:
+    if not isinstance(value, str) or is_error(value):
         return False
     text = spelling(value)
-    return (
-        isinstance(value, str)
-        and any(map(str.isalpha, text.replace("e", "")))
-        and text not in ("nan", "inf", "n/a", "na")
-    )
+    return any(map(str.isalpha, text.replace("e", ""))) and text not in ("nan", "inf", "n/a", "na")
 
 
 def _is_date(value: object) -> bool:
@@ -78,16 +65,14 @@ def first_numbers(grid: Grid) -> int:
 def numbers_as_headings(grid: Grid, row: int) -> bool | None:
     """Whether a row of numbers is one of time steps or years. None where it could be either."""
     below = [[*map(_number, cells)] for cells in grid.rows[row + 1 : row + _SAMPLE_ROWS] if cells]
-    cells = list(grid.rows[row])
-    while cells and is_blank(cells[-1]):
-        cells.pop()
-    cornered = len(cells) > 1 and (is_blank(cells[0]) or is_word(cells[0]))
-    steps = [step for step in map(_number, cells[cornered:]) if step is not None]
-    if not below or not _are_times(steps) or len(steps) < len(cells) - cornered:
+    cells = grid.rows[row][: filled_width(grid.rows[row])]
+    has_label = len(cells) > 1 and (is_blank(cells[0]) or is_word(cells[0]))
+    steps = [step for step in map(_number, cells[has_label:]) if step is not None]
+    if not below or not _are_times(steps) or len(steps) < len(cells) - has_label:
         return False
-    if cornered and below[0][0] is not None:
+    if has_label and below[0][0] is not None:
         return True
-    for column, step in enumerate(steps, cornered):
+    for column, step in enumerate(steps, has_label):
         held = np.array([line[column] if column < len(line) else None for line in below], float)
         held = held[~np.isnan(held)]
         if len(held) >= 3 and abs(held - step).min() > np.ptp(held) > 0:

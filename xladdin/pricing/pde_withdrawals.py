@@ -12,15 +12,15 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.compiler import inlined, uncounted_kernel
-from xladdin.core.vector import at_least, multiply_add
+from xladdin.core.vector import at_least, fma
 from xladdin.pricing.terms import Terms
 
 # Accounts are _KNEE premiums times the sinh of points that are _GAP apart.
 _KNEE, _GAP = 0.2, 0.005
 # Above every guarantee the value is nearly linear, so the gaps widen, for about a factor of 1,000.
 _WIDENING, _WIDE_NODES = 1.03, 126
-# In premiums. A barrier or a guarantee above this gets no fine grid.
-_HIGHEST_KINK = 1e6
+# In premiums. No account gets this far, and the grid must stay within what a float can show.
+_HIGHEST_KINK = 1e100
 # Alexander's two implicit stages are each this share of a step. Unlike Crank-Nicolson, they do not
 # ring at the kink that each withdrawal and each surrender date leaves.
 _STAGE = 1 - math.sqrt(0.5)
@@ -43,7 +43,7 @@ class _Grid(NamedTuple):
 
 
 class _Steps(NamedTuple):
-    """For each step. `dying` and `floors` are (step, [start, end]), as deaths are paid at both.
+    """Each step's terms. `dying` and `floors` are (step, [start, end]), as deaths are paid at both.
 
     `kept` is the share of the account that surrender pays at the end of the step, or 0.
     """
@@ -72,9 +72,9 @@ def _factorise(downs: Floats, ups: Floats, years: float, factors: Floats) -> Non
 def _solve(factors: Floats, right: Floats, out: Floats) -> None:
     last = 0.0
     for node in range(len(out)):
-        last = out[node] = multiply_add(factors[1, node], last, factors[0, node] * right[node])
+        last = out[node] = fma(factors[1, node], last, factors[0, node] * right[node])
     for node in range(len(out) - 2, -1, -1):
-        last = out[node] = multiply_add(factors[2, node], last, out[node])
+        last = out[node] = fma(factors[2, node], last, out[node])
 
 
 @uncounted_kernel
@@ -119,7 +119,7 @@ def _cubic(nodes: Floats, points: Floats) -> _Cubic:
 
 
 def _accounts(terms: Terms) -> Floats:
-    """They do not depend on the market, the fee or the account, so that greeks are smooth."""
+    """The nodes. No bump of the market, the fee or the account moves them, so greeks are smooth."""
     kinks = (terms.living_base, terms.death_floors.max(), terms.barrier)
     highest = max([1, *(k / terms.premium for k in kinks if k < _HIGHEST_KINK * terms.premium)])
     # At a low volatility, the value turns sharply at a barrier.
@@ -166,7 +166,10 @@ def withdrawals_value(
 ) -> float:
     """`survival` is the probability of living through each step."""
     grid = _grid(terms, rate - dividend, volatility)
-    values, room = np.maximum(grid.accounts, terms.living_base), np.empty((4, len(grid.accounts)))
-    _roll_back(grid, _steps(terms, rate, survival, may_leave), values, room[0], room[1:])
+    values, scratch = (
+        np.maximum(grid.accounts, terms.living_base),
+        np.empty((4, len(grid.accounts))),
+    )
+    _roll_back(grid, _steps(terms, rate, survival, may_leave), values, scratch[0], scratch[1:])
     (first,), (weights,) = _cubic(grid.accounts, np.array([terms.account]))
     return float(weights @ values[first : first + 4])

@@ -12,9 +12,9 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.compiler import inlined
-from xladdin.core.lanes import WIDTH, Lanes, broadcast, greater, lesser, load, store
-from xladdin.core.tracing import if_below, traced
-from xladdin.core.vector import at_least, exp, log, square_root
+from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.tracing import traced, where_below
+from xladdin.core.vector import at_least, exp, greater, lesser, log, sqrt
 from xladdin.pricing.expressions import Tree
 
 LANES = 128
@@ -36,6 +36,7 @@ _IN_NUMPY: Mapping[str, Callable[..., Any]] = {
     "abs": np.abs,
 }
 _ADD, _SUBTRACT, _MULTIPLY, _DIVIDE, _MIN, _MAX, _POWER, _SQRT, _EXP, _LOG, _ABS = range(11)
+_IDENTITIES = {"add": 0, "subtract": 0, "multiply": 1, "divide": 1, "power": 1}
 _MOST_REPEATED_PRODUCTS = 8
 # Only 0 is smaller than this.
 _LEAST = math.ulp(0.0)
@@ -105,15 +106,9 @@ class Builder:
         left, right = (value if isinstance(value, float) else None for value in (first, second))
         if operation == "multiply" and 0 in (left, right):
             return 0.0
-        if (operation, right) in (
-            ("add", 0),
-            ("subtract", 0),
-            ("multiply", 1),
-            ("divide", 1),
-            ("power", 1),
-        ):
+        if right is not None and right == _IDENTITIES.get(operation):
             return first
-        if (operation, left) in (("add", 0), ("multiply", 1)):
+        if operation in ("add", "multiply") and left == _IDENTITIES[operation]:
             return second
         # A small whole power is a product, which is faster, and takes a negative base.
         if (
@@ -159,16 +154,16 @@ class Builder:
 
 @traced
 def _log_or_nan(x: Lanes) -> Lanes:
-    return if_below(0.0, x, log(x), if_below(abs(x), _LEAST, -math.inf, math.nan))
+    return where_below(0.0, x, log(x), where_below(abs(x), _LEAST, -math.inf, math.nan))
 
 
 @traced
 def _power(x: Lanes, power: Lanes) -> Lanes:
-    return if_below(abs(power), _LEAST, 1.0, exp(power * _log_or_nan(x)))
+    return where_below(abs(power), _LEAST, 1.0, exp(power * _log_or_nan(x)))
 
 
 @traced
-def _size(x: Lanes) -> Lanes:
+def _abs(x: Lanes) -> Lanes:
     return abs(x)
 
 
@@ -198,7 +193,7 @@ def run_step(program: Program, step: int, registers: Floats) -> None:
                 elif operation == _EXP:
                     x = exp(x)
                 elif operation == _SQRT:
-                    x = square_root(at_least(x, 0.0))
+                    x = sqrt(at_least(x, 0.0))
                 elif operation == _MAX:
                     x = greater(y, x)
                 elif operation == _MIN:
@@ -206,7 +201,7 @@ def run_step(program: Program, step: int, registers: Floats) -> None:
                 elif operation == _DIVIDE:
                     x = x / y
                 elif operation == _ABS:
-                    x = _size(x)
+                    x = _abs(x)
                 elif operation == _LOG:
                     x = _log_or_nan(x)
                 else:

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.buffers import aligned_empty
 from xladdin.core.compiler import inlined, uncounted, uncounted_kernel
+from xladdin.core.errors import InputError, Problem
 from xladdin.core.lanes import WIDTH, Lanes, any_below, broadcast, load, store
-from xladdin.core.normal import lanes_to_normal, room_for_tails
+from xladdin.core.normal import lanes_to_normal, scratch_for_tails
 from xladdin.core.philox import Word, as_uniform, fill_uniform, scramble
-from xladdin.core.room import aligned_empty
-from xladdin.core.tracing import if_below, traced
+from xladdin.core.tracing import traced, where_below
 from xladdin.pricing import account, euler
 from xladdin.pricing.account import (
     ACCOUNT,
@@ -28,7 +29,7 @@ from xladdin.pricing.account import (
     PAIRS,
     WEIGHT,
 )
-from xladdin.pricing.euler import Economy
+from xladdin.pricing.euler import Economy, Model
 from xladdin.pricing.program import LANES, PARTS, run_step
 from xladdin.pricing.terms import Terms
 
@@ -39,7 +40,7 @@ _SLACK = 1e-9
 
 
 class _Tile(NamedTuple):
-    """The state of LANES paths, of which lanes i and i + PAIRS are a pair, and room to work in.
+    """The state of LANES paths, of which lanes i and i + PAIRS are a pair, and scratch arrays.
 
     Attributes:
         at_issue: What every path starts with: its own fields, and then the registers.
@@ -62,7 +63,7 @@ class _Tile(NamedTuple):
 def _take_jumps(
     jumps: Floats, rows: Ints, seed: int, path: int, until: float, due: Floats, registers: Floats
 ) -> None:
-    """`path` is the first lane's."""
+    """Put each kind's jumps up to `until` in its register. `path` numbers the first lane."""
     for which in range(len(due)):
         for part in range(PARTS):
             store(registers, rows[which] * PARTS + part, broadcast(0.0))
@@ -89,22 +90,22 @@ def _take_jumps(
 
 
 @traced
-def _soundness(x: Lanes) -> Lanes:
+def _one_if_sound(x: Lanes) -> Lanes:
     """0 where x is absurd or NaN, and otherwise 1."""
-    return if_below(abs(x), _ABSURD, 1.0, 0.0)
+    return where_below(abs(x), _ABSURD, 1.0, 0.0)
 
 
 @inlined
-def _unsound(rows: Floats, row: int) -> bool:
+def _has_blown_up(rows: Floats, row: int) -> bool:
     sound = broadcast(1.0)
     for part in range(rows.shape[1] // WIDTH):
-        sound *= _soundness(load(rows, row * PARTS + part))
+        sound *= _one_if_sound(load(rows, row * PARTS + part))
     return bool(any_below(sound, broadcast(1.0)))
 
 
 @inlined
 def _copy(source: Floats, first: int, target: Floats, at: int) -> None:
-    """A register's worth, from one row of lanes on to another."""
+    """Copy one register's worth of lanes, from row `first` to row `at`."""
     for part in range(PARTS):
         store(target, at + part, load(source, first + part))
 
@@ -135,6 +136,7 @@ def _simulate(
     first: int,
     fields: Ints,
 ) -> tuple[int, int]:
+    """(-1, -1); or the step and the state that blew up, with one past the last for the contract."""
     at_issue, pairs, registers, own, draws, flat, due, tails, places = tile
     times, floors, states, motions = terms.times, terms.death_floors, economy.states, economy.draws
     rows = economy.growth, economy.noise, economy.discount, economy.survival, economy.rate
@@ -214,10 +216,10 @@ def _simulate(
             last = step + 1 == steps
             if last or at == 0:
                 for state in range(len(states)):
-                    if _unsound(registers, states[state]):
+                    if _has_blown_up(registers, states[state]):
                         return step, state
                 for field in range(CASH, HEDGE + 1):
-                    if _unsound(own, field):
+                    if _has_blown_up(own, field):
                         return step, len(states)
             if last or (date < len(records) - 1 and step == terms.surrender_steps[date]):
                 for index in range(len(fields)):
@@ -245,21 +247,13 @@ def _at_issue(terms: Terms, economy: Economy) -> Floats:
 
 
 def simulate(
-    terms: Terms,
-    economy: Economy,
-    seed: int,
-    start: int,
-    stop: int,
-    records: Floats,
-    first: int,
-    fields: Ints,
-) -> tuple[int, int]:
-    """Run tiles `start` to `stop` into `records`, (date, field, path), from path `first` on.
+    terms: Terms, model: Model, seed: int, tiles: slice, records: Floats, first: int, fields: Ints
+) -> None:
+    """Run some tiles into `records`, (date, field, path), from path `first` on.
 
-    It gets each surrender date, if it has room for them, and the end. Give (-1, -1); or, where a
-    path blows up, the step and which of the economy's states did, with one past the last for the
-    contract's own values.
+    Its dates are each surrender date, if it has room for them, and then the end.
     """
+    economy = model.economy
     draws = aligned_empty(BATCH // 4 * len(economy.draws), 4, PAIRS)
     tile = _Tile(
         _at_issue(terms, economy),
@@ -269,6 +263,12 @@ def simulate(
         draws,
         draws.reshape(-1),
         aligned_empty(len(economy.jumps), 3, LANES),
-        *room_for_tails(),
+        *scratch_for_tails(),
     )
-    return _simulate(terms, economy, seed, start, stop, tile, records, first, fields)
+    step, state = _simulate(
+        terms, economy, seed, tiles.start, tiles.stop, tile, records, first, fields
+    )
+    if step >= 0:
+        what = [*model.state_names, "the fund, the short rate or the force of mortality"][state]
+        fault = f"On some paths {what} blows up or is undefined by t = {terms.times[step + 1]:.3g}"
+        raise InputError(Problem("", f"{fault}. Check its equation, or take more steps a year."))

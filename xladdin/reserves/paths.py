@@ -7,9 +7,9 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import fill_blocks, split
+from xladdin.core.buffers import aligned_empty
 from xladdin.core.lanes import WIDTH, untiled
 from xladdin.core.names import FUNDS, ONE_YEAR
-from xladdin.core.room import aligned_empty
 from xladdin.core.scenarios import ScenarioSet
 
 DISCOUNT = len(FUNDS)
@@ -71,7 +71,7 @@ class Paths:
             self.tiles[each, :, :, lanes] = values[:, rows[0] : rows[-1] + 1].transpose(2, 0, 1)
 
     def of(self, rows: Ints) -> Floats:
-        """Some scenarios: (scenario, month, column)."""
+        """The paths of the scenarios at these rows: (scenario, month, column)."""
         tile, lane = np.divmod(rows, WIDTH)
         found: Floats = self.tiles[tile, :, :, lane]
         return found

@@ -18,6 +18,7 @@ from xladdin.files.matrices import Matrix, position_of
 from xladdin.files.run_record import COPY, array_digest
 from xladdin.files.staging import Staging
 from xladdin.jobs.context import Context
+from xladdin.jobs.generate.keepers import FAN_TENORS, MOST_FAN_STEPS
 from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
 from xladdin.jobs.scenarios.gate import Scenarios
 from xladdin.jobs.scenarios.source import Record
@@ -25,8 +26,6 @@ from xladdin.jobs.sources import recorded
 from xladdin.reduction import features
 from xladdin.reduction.guided import Guide
 from xladdin.reduction.surplus import Side, surplus_loss
-
-_MOST_FAN_STEPS = 30
 
 
 @dataclass(eq=False)
@@ -69,7 +68,7 @@ class Subject(ABC):
 
     @property
     def record(self) -> Record | None:
-        """That of the scenarios. A matrix has none."""
+        """The scenarios' record. A matrix has none."""
         return None
 
     @property
@@ -85,7 +84,7 @@ class Subject(ABC):
         return {}
 
     def other_figures(self, rows: slice | Ints, weights: Floats) -> dict[str, float]:
-        """Any that the picks must keep besides the outcome's, on these of the scenarios."""
+        """Any further figures that the picks must keep, worked out on the scenarios at `rows`."""
         return {}
 
     def fan_paths(self) -> tuple[Floats, dict[str, Floats]]:
@@ -124,7 +123,7 @@ class MatrixSubject(Subject):
 
     @property
     def holds_yields(self) -> bool:
-        """Such paths all start from today's yield."""
+        """Whether the rows could be paths of a yield, which all start from today's."""
         return bool(abs(self.features).max() <= 1 and np.ptp(self.features[:, 0]) == 0)
 
     @cached_property
@@ -162,7 +161,7 @@ class MatrixSubject(Subject):
 
     def fan_paths(self) -> tuple[Floats, dict[str, Floats]]:
         columns = np.unique(
-            np.linspace(0, self.features.shape[1] - 1, _MOST_FAN_STEPS + 1).astype(int)
+            np.linspace(0, self.features.shape[1] - 1, MOST_FAN_STEPS + 1).astype(int)
         )
         return columns + 1.0, {"Each column": self.features[:, columns]}
 
@@ -173,7 +172,8 @@ class ScenarioSubject(Subject):
 
     scenarios: Scenarios
 
-    default_features = "blend"
+    default_features, default_horizon = "blend", 0  # 0 is all the months
+    outcome_name = "significance"
 
     @property
     def numbers(self) -> Ints:
@@ -185,13 +185,9 @@ class ScenarioSubject(Subject):
 
     @property
     def horizon(self) -> int:
-        return self._within(self.inputs.horizon or self.scenarios.months)
-
-    def _within(self, horizon: int) -> int:
-        if horizon > self.scenarios.months:
-            raise InputError(
-                about("horizon", f"The scenarios have {self.scenarios.months} months.")
-            )
+        months = self.scenarios.months
+        if (horizon := self.inputs.horizon or self.default_horizon or months) > months:
+            raise InputError(about("horizon", f"The scenarios have {months} months."))
         return horizon
 
     @cached_property
@@ -240,10 +236,6 @@ class ScenarioSubject(Subject):
     def outcomes(self) -> Floats:
         return self.significance
 
-    @property
-    def outcome_name(self) -> str:
-        return "significance"
-
     def describe(self) -> str:
         return self.record.description
 
@@ -255,12 +247,11 @@ class ScenarioSubject(Subject):
 
     @property
     def _fan_months(self) -> Ints:
-        step = -(-self.horizon // _MOST_FAN_STEPS)
+        step = -(-self.horizon // MOST_FAN_STEPS)
         return np.arange(0, self.horizon + 1, step if step <= 6 else 12 * -(-step // 12))
 
     def _market_at(self, months: Ints) -> dict[str, Floats]:
-        funds = ["US"] * ("US" in self.scenarios.funds)
-        names = ["UST_1y", "UST_20y", *funds]
+        names = [*FAN_TENORS, *["US"] * ("US" in self.scenarios.funds)]
         paths = self._gather(lambda some: np.stack([some.at(n, months) for n in names], 1), *names)
         return dict(zip(names, paths.swapaxes(0, 1), strict=True))
 
@@ -269,11 +260,8 @@ class ScenarioSubject(Subject):
 class SurplusSubject(ScenarioSubject):
     balance: Balance
 
-    default_features = "curve"
-
-    @property
-    def horizon(self) -> int:
-        return self._within(self.inputs.horizon or 12)
+    default_features, default_horizon = "curve", 12
+    outcome_name = "fall in surplus"
 
     @cached_property
     def outcomes(self) -> Floats:
@@ -292,10 +280,6 @@ class SurplusSubject(ScenarioSubject):
             lambda s: surplus_loss(*sides, s.rates[:, horizon] - s.rates[:, 0], tenor),
             *TENOR_NAMES,
         )
-
-    @property
-    def outcome_name(self) -> str:
-        return "fall in surplus"
 
     def recorded_inputs(self, staging: Staging) -> dict[str, Any]:
         return super().recorded_inputs(staging) | {"balance": recorded(self.balance)}

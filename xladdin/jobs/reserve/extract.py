@@ -12,7 +12,7 @@ from xladdin.core.errors import InputError, Problem
 from xladdin.core.kinds import Choice, Kind
 from xladdin.core.memory import require_room
 from xladdin.core.names import FUNDS
-from xladdin.core.values import as_text, check_cell, is_blank, is_missing, spelling
+from xladdin.core.values import as_text, is_blank, is_error, is_missing, spelling
 from xladdin.files.grid import MOST_ROWS, Grid
 from xladdin.files.tables import NEEDED, Table
 from xladdin.jobs.reserve.mapping import COLUMNS, LIVING_COLUMNS, STATUS_COLUMNS, ExtractMapping
@@ -144,7 +144,7 @@ class Extract:
         return self.table.numbers(name, self.kind(name), blank)
 
     def unchecked(self, name: str) -> Floats:
-        """Of a column that is only compared with others, with NaN for whatever is no good."""
+        """A column that is only compared with others. A bad value is NaN, and no refusal."""
         if name not in self.table.columns:
             return self.numbers(name)
         return replace(self.table, problems=[]).numbers(name, self.kind(name), np.nan)
@@ -204,7 +204,7 @@ class Extract:
     def blame(self, rows: Any, name: str, message: str, is_blank: bool = False) -> None:
         """Note a problem in each of these rows that has none yet, as one slip can lead to more.
 
-        That a cell `is_blank` follows from no other, so only its own problem can hide that.
+        With `is_blank`, only a problem in the same column hides it: no slip causes a blank.
         """
         column = self.table.columns.get(name) if is_blank else None
         noted = {cell.row for cell, _ in self.table.problems if column in (None, cell.column)}
@@ -220,7 +220,7 @@ class Extract:
             yield Problem(self.source, f"In {where}{more}, {clause}.")
 
     def accounts(self) -> Floats:
-        """(row, fund)"""
+        """Each row's value in each fund, (row, fund)."""
         mixes = {
             name: [shares.get(fund, 0) for fund in FUNDS]
             for name, shares in self.mapping.subaccounts.items()
@@ -266,11 +266,7 @@ class Extract:
 def _is_unknown(code: object, kind: Kind) -> bool:
     """A blank or an error names nothing."""
     try:
-        check_cell(code)
-    except ValueError:
-        return False
-    try:
         kind.parse(code)
     except ValueError:
-        return not is_missing(code)
+        return not (is_missing(code) or is_error(code))
     return False

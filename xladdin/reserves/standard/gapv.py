@@ -5,9 +5,12 @@ earned nothing and the holder used it as soon as allowed.
 """
 
 from xladdin.core.compiler import inlined
-from xladdin.core.lanes import Lanes, any_below, broadcast, fma, greater, lesser, where_below
+from xladdin.core.lanes import Lanes, any_below, broadcast
+from xladdin.core.mortality import LAST_AGE
+from xladdin.core.tracing import where_below
+from xladdin.core.vector import fma, greater, lesser
 from xladdin.reserves.commutation import Commutation
-from xladdin.reserves.contracts import GLWB, GMAB, GMIB, LAST_AGE, Rider
+from xladdin.reserves.contracts import GLWB, GMAB, GMIB, Rider
 from xladdin.reserves.schedule import Policy
 from xladdin.reserves.standard.reviews import Review
 from xladdin.reserves.state import State
@@ -17,11 +20,8 @@ from xladdin.reserves.state import State
 def of_death_benefit(table: Commutation, policy: Policy, age: int, state: State) -> Lanes:
     if not policy.has_death_benefit:
         return broadcast(0.0)
-    least, base, total = (
-        greater(state.account, state.ratchet_base),
-        state.rollup_base,
-        broadcast(0.0),
-    )
+    least = greater(state.account, state.ratchet_base)
+    base, total = state.rollup_base, broadcast(0.0)
     sex, now = policy.sex, age
     while policy.rollup_rate > 0 and now < policy.freeze_age and now <= LAST_AGE:
         base = greater(base, lesser(base * (1 + policy.rollup_rate), policy.rollup_cap))
