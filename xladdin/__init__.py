@@ -1,4 +1,4 @@
-"""The Academy Interest Rate Generator's scenarios, to the digit and in seconds.
+"""The Academy Interest Rate Generator's scenarios, and variable annuity reserves and prices.
 
 The names here are the public API. Each is imported when first used, so importing this is instant.
 """
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from xladdin.core.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from xladdin.airg.calibration import CalibrationPoint
     from xladdin.airg.parameters import Parameters
     from xladdin.api.generator import (
         calibration,
@@ -26,17 +27,34 @@ if TYPE_CHECKING:
     from xladdin.core.errors import InputError, InputWarning, OutputError, XladdinError
     from xladdin.core.names import FUNDS, TENORS
     from xladdin.core.scenarios import ScenarioSet
+    from xladdin.excel.workbook import WorkbookRun
+    from xladdin.jobs.estimate.job import Estimate
+    from xladdin.jobs.generate.job import GeneratorRun
+    from xladdin.jobs.price.job import Price
+    from xladdin.jobs.reduce.picking import Picks
     from xladdin.jobs.reserve.basis import Basis
+    from xladdin.jobs.reserve.report import Reserve
+    from xladdin.jobs.summary.job import Summary
+    from xladdin.jobs.verify.job import Verification
 
 __all__ = [
     "FUNDS",
     "TENORS",
     "Basis",
+    "CalibrationPoint",
+    "Estimate",
+    "GeneratorRun",
     "InputError",
     "InputWarning",
     "OutputError",
     "Parameters",
+    "Picks",
+    "Price",
+    "Reserve",
     "ScenarioSet",
+    "Summary",
+    "Verification",
+    "WorkbookRun",
     "XladdinError",
     "__version__",
     "calibration",
@@ -74,6 +92,15 @@ _HOMES = {
     "core.errors": ("InputError", "InputWarning", "OutputError", "XladdinError"),
     "core.names": ("FUNDS", "TENORS"),
     "core.scenarios": ("ScenarioSet",),
+    "airg.calibration": ("CalibrationPoint",),
+    "excel.workbook": ("WorkbookRun",),
+    "jobs.estimate.job": ("Estimate",),
+    "jobs.generate.job": ("GeneratorRun",),
+    "jobs.price.job": ("Price",),
+    "jobs.reduce.picking": ("Picks",),
+    "jobs.reserve.report": ("Reserve",),
+    "jobs.summary.job": ("Summary",),
+    "jobs.verify.job": ("Verification",),
 }
 
 

@@ -159,6 +159,9 @@ _FUND_CORRELATIONS: Triangle = (
 class Parameters(Inputs):
     """Every parameter but the mean reversion point. What is not given keeps the Academy's value.
 
+    The `correlations` are of each equity fund's volatility and return in turn, and then of the
+    bond funds' returns. The exclusion test alone uses `test_return` and `test_volatility`.
+
     >>> Parameters(rates={"Beta1": 0.01}, us={"drift_constant": 0.04}).us.drift_linear
     0.56
     """

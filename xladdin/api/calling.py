@@ -5,7 +5,8 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from xladdin.core.blocks import THREADS, Progress, silent
+from xladdin.api.progress import showing
+from xladdin.core.blocks import THREADS, Progress
 from xladdin.core.errors import InputError, InputWarning, about
 from xladdin.core.inputs import checked
 from xladdin.core.scenarios import ScenarioSet
@@ -27,10 +28,13 @@ def source_from(given: object, name: str, context: Context, out: PathLike | None
 
 
 @contextmanager
-def calling(threads: int | None = None, progress: Progress | None = None) -> Iterator[Context]:
+def calling(
+    threads: int | None = None, progress: Progress | bool | None = None
+) -> Iterator[Context]:
     """A job's context. Its warnings are issued as InputWarning, from the caller's own line."""
     raised: list[str] = []
     threads = None if threads is None else checked("threads", THREADS, threads)
-    yield Context(progress or silent, threads, on_warning=raised.append)
+    with showing(progress) as advance:
+        yield Context(advance, threads, on_warning=raised.append)
     for message in raised:
         warnings.warn(message, InputWarning, stacklevel=4)

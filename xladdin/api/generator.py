@@ -1,8 +1,10 @@
 """Generating, reading and summarising scenarios."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Never
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +13,7 @@ from xladdin.airg import calibration as standard
 from xladdin.airg import significance as measure
 from xladdin.airg.parameters import Parameters
 from xladdin.api.calling import PathLike, calling, source_from
+from xladdin.api.documenting import listing, named_arguments_only
 from xladdin.core.arrays import Floats
 from xladdin.core.blocks import Progress
 from xladdin.core.inputs import checked, divide
@@ -48,7 +51,7 @@ def generate(
     rate_draws: ArrayLike | None = None,
     fund_draws: ArrayLike | None = None,
     threads: int | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
 ) -> ScenarioSet:
     """Generate monthly scenarios in memory. With only `start`, they are the AIRG's 10,000.
 
@@ -63,13 +66,17 @@ def generate(
         subset_list: The scenario numbers to generate, or a file of them.
         picks: Scenario numbers with weights: what `reduce` gave, or its picks.csv.
         count, seed: A seed, or a count other than 10,000, draws from the second generator.
-        parameters: Changes to the Academy's parameters, or a TOML file of them.
+        parameters: Changes to the Academy's: a Parameters, a dictionary or a TOML file.
         history: A file or DataFrame of Treasury yields to add to the shipped history.
         funds: False leaves out the nine funds, and is several times faster.
         rate_draws, fund_draws: Your own independent standard normal draws, of shape
             (scenario, month, 3) and (scenario, month, 11). They are correlated here.
         threads: Default: one a core. The results do not depend on it.
-        progress: Called with a stage's name, the scenarios done and their total.
+        progress: False for none, or a function to call with a stage's name, the work done and its
+            total. Default: a bar, after a second, in a terminal or a notebook.
+
+    Returns:
+        A ScenarioSet, with its `rates`, `funds`, `numbers` and `weights`.
 
     Raises:
         InputError: Listing every bad argument.
@@ -87,24 +94,56 @@ def generate(
         return Generated(inputs, context, given, funds).whole(context)
 
 
+@listing({"Arguments that choose the files": FileInputs})
+@named_arguments_only
 def generate_files(
     out: PathLike,
     *,
+    start: int | str | None = None,
+    years: int | None = None,
+    curve: ArrayLike | None = None,
+    mrp: float | None = None,
+    soft_cap: int | None = None,
+    set: str | int | None = None,
+    picked_at: int | str | None = None,
+    subset_list: PathLike | Sequence[int] | None = None,
+    picks: Any = None,
+    count: int | None = None,
+    seed: int | None = None,
+    parameters: Parameters | Mapping[str, Any] | PathLike | None = None,
+    history: Any = None,
+    files: str | Sequence[str] | None = None,
+    step: str | None = None,
+    spot: bool = False,
+    funds: bool = True,
+    digits: int | None = None,
+    suffix: str | None = None,
     rate_draws: ArrayLike | None = None,
     fund_draws: ArrayLike | None = None,
     threads: int | None = None,
-    progress: Progress | None = None,
-    **inputs: Any,
+    progress: Progress | bool | None = None,
+    **misspelt: Never,
 ) -> job.GeneratorRun:
-    """Stream scenarios to the AIRG's files in the folder `out`, as `xladdin generate` does.
+    """Stream scenarios to the AIRG's files, as `xladdin generate` does.
 
-    It takes the arguments of `generate`, and `files`, `step`, `spot`, `digits` and `suffix`.
-    The "inputs" of a run.json are such arguments, and repeat that run.
+    The "inputs" of a run.json are arguments of this function, and repeat that run.
+
+    Args:
+        out: The folder for the files.
+        start: Month 0, as YYYYMM. It is needed.
+        years, curve, mrp, soft_cap, set, picked_at, subset_list, picks, count, seed, parameters,
+            history, rate_draws, fund_draws, threads, progress: As for `generate`.
+
+    Returns:
+        A GeneratorRun, with the `files` written and the set's `calibration`.
     """
-    chosen, files = divide(inputs, ScenarioInputs, FileInputs)
-    given = check_draws(chosen, rate_draws, fund_draws, files.funds)
+    arguments = locals()
+    names = *ScenarioInputs.model_fields, *FileInputs.model_fields
+    inputs = {name: arguments[name] for name in names} | misspelt
+    chosen, written = divide(inputs, ScenarioInputs, FileInputs)
+    given = check_draws(chosen, rate_draws, fund_draws, written.funds)
     with calling(threads, progress) as context:
-        return job.generate_files(Generated(chosen, context, given), files, Path(out), context)
+        return job.generate_files(Generated(chosen, context, given), written, Path(out), context)
 
 
 def read_scenarios(
@@ -117,7 +156,7 @@ def read_scenarios(
     picks: Any = None,
     subset_list: PathLike | Sequence[int] | None = None,
     threads: int | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
 ) -> ScenarioSet:
     """Read scenarios that were made elsewhere.
 
@@ -129,6 +168,10 @@ def read_scenarios(
             are. The rates of other tenors are NaN.
         goes_funds: Other names of the funds in a GOES file, such as {"US": "Large Cap"}.
         picks, subset_list: Keep these scenarios alone, as in `generate`.
+        threads, progress: As for `generate`.
+
+    Returns:
+        A ScenarioSet.
     """
     arguments = locals() | {"scenarios": path}
     inputs = OutsideInputs.of(**{name: arguments[name] for name in OutsideInputs.model_fields})
@@ -144,11 +187,17 @@ def summarise(
     *,
     out: PathLike | None = None,
     threads: int | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
 ) -> Summary:
-    """The calibration and percentiles of a set, or of the files at a path.
+    """The calibration and percentiles of some scenarios.
 
-    With a folder as `out`, it writes what `xladdin summary` does.
+    Args:
+        scenarios: A set, or the path of scenario files.
+        out: A folder to write to, as `xladdin summary` does.
+        threads, progress: As for `generate`.
+
+    Returns:
+        A Summary, with its `calibration`, and its percentiles as `to_frame()`.
     """
     with calling(threads, progress) as context:
         source = source_from(scenarios, "scenarios", context, out)
@@ -160,7 +209,14 @@ def summarise(
 
 
 def significance(scenarios: ScenarioSet) -> Floats:
-    """Each scenario's value of the Academy's significance measure."""
+    """The Academy's significance measure.
+
+    Args:
+        scenarios: A monthly set that has the 20-year yield.
+
+    Returns:
+        An array with each scenario's value.
+    """
     with calling() as context:
         source = source_from(scenarios, "scenarios", context)
         require_monthly(source, "The measure")
@@ -171,7 +227,14 @@ def significance(scenarios: ScenarioSet) -> Floats:
 
 
 def calibration(scenarios: ScenarioSet) -> list[standard.CalibrationPoint]:
-    """US equity against the C-3 Phase II standard, at each horizon that the scenarios reach."""
+    """US equity against the C-3 Phase II standard.
+
+    Args:
+        scenarios: A set that has the fund US. Weights are honoured.
+
+    Returns:
+        A CalibrationPoint for each of the standard's percentiles, at each horizon that is reached.
+    """
     with calling() as context:
         loaded = Scenarios(source_from(scenarios, "scenarios", context), context, ["US"])
         reached = [years for years in standard.STANDARD if 12 * years <= loaded.months]

@@ -1,20 +1,24 @@
 """Scenario reduction."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from xladdin.api.calling import PathLike, calling, source_from
+from xladdin.api.documenting import listing
 from xladdin.core.blocks import Progress
 from xladdin.core.scenarios import ScenarioSet
 from xladdin.jobs.reduce import job
 from xladdin.jobs.reduce.choosing import matrix_subject, scenario_subject
-from xladdin.jobs.reduce.inputs import ReduceInputs
+from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
 from xladdin.jobs.reduce.picking import Picks
 from xladdin.jobs.reduce.subjects import Subject
 from xladdin.jobs.reserve.basis import Basis
 
 
+@listing({"Keys of the balance": Balance})
 def reduce(
     source: Any,
     size: int | None = None,
@@ -38,7 +42,7 @@ def reduce(
     model_points: int | None = None,
     out: PathLike | None = None,
     threads: int | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
 ) -> Picks:
     """Pick some scenarios, with weights, to stand for all.
 
@@ -48,10 +52,12 @@ def reduce(
         size: How many to keep. For pivot, give this or `alpha`.
         method: "significance", "pivot", "farthest", "forward" or "guided". Default: guided for a
             reserve; otherwise forward, or farthest where that is too large.
+        alpha: The least distance between pivots, as a share of the set's radius.
         seed, sample: Of pivot's random sample.
         features, horizon, feature_funds: What distances between scenarios are measured on.
         inforce, basis: The block whose reserve the picks must keep.
-        balance: The assets and liabilities whose surplus they must keep.
+        balance: The assets and liabilities whose surplus they must keep, as a dictionary or a
+            TOML file.
         report: "none", "method" or "all": what to compare with the full set, in `.report`.
         column: The matrix column that is the outcome. Default: the last.
         headings: Whether a matrix's first row of numbers is its headings.
@@ -60,6 +66,10 @@ def reduce(
         tolerance: An understatement beyond this is flagged. Default: 0.01.
         model_points: The size of the small block that guided is steered by. Default: 1,000.
         out: A folder to write picks.csv and the report to.
+        threads, progress: As for `generate`.
+
+    Returns:
+        Picks, with their `numbers`, `weights` and `report`. `of(scenarios)` is the reduced set.
 
     >>> picks = reduce([[0], [1], [2], [10], [11], [12]], 2, "forward", report="none")
     >>> picks.numbers.tolist(), picks.weights.tolist()

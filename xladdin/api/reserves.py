@@ -1,10 +1,13 @@
 """Reserves, and quick estimates."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from xladdin.api.calling import PathLike, calling, source_from
+from xladdin.api.documenting import listing
 from xladdin.core.blocks import Progress
 from xladdin.core.scenarios import ScenarioSet
 from xladdin.jobs.cluster import ClusterInputs
@@ -22,13 +25,18 @@ def check(
 ) -> dict[str, Any]:
     """Read a block as `reserve` would, and give its control totals, with no projection.
 
-    `start` is the start month, which is needed for the contracts' dates if they have any.
+    Args:
+        inforce, basis: As for `reserve`.
+        start: The start month, which is needed for the contracts' dates if they have any.
+
+    Returns:
+        A dictionary of the rows read, and of counts and amounts in total, by benefit and by fund.
 
     >>> block = [["id", "sex", "age", "benefit", "guarantee", "US"], ["A", "F", 70, "rop", 12, 10]]
     >>> check(block, {"mortality": "iam2012"})["total"]
     {'count': 1.0, 'account_value': 10.0, 'guarantee': 12.0}
     """
-    with calling(None, None) as context:
+    with calling() as context:
         return controls.check(inforce, group_from(Basis, basis, "basis"), start, context)
 
 
@@ -47,7 +55,7 @@ def reserve(
     scheduler: str | None = None,
     out: PathLike | None = None,
     threads: int | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
 ) -> Reserve:
     """Project every contract on every scenario, and explain the result.
 
@@ -55,13 +63,17 @@ def reserve(
         inforce: A file or a DataFrame, with a row for each contract.
         scenarios: A set, or the path of scenario files. They must be monthly, have the funds that
             the block holds, and be as long as the projection. Weights are honoured.
-        basis: A Basis, a dictionary or a TOML file.
+        basis: A Basis, or a dictionary or a TOML file with its keys.
         equity_shocks, curve_shifts, mortality_multiples, lapse_multiples: Sensitivities. Each value
             is one more projection.
         audit_contract, audit_scenario: The subject of audit.csv.
         compare_with: A second set or path, to show beside the first in `.comparison`.
         scheduler: The address of a Dask scheduler to project on. Default: this computer.
         out: A folder to write the report's files to.
+        threads, progress: As for `generate`.
+
+    Returns:
+        A Reserve, with `cte(level)`, `cash_value`, and tables such as `scenarios` and `contracts`.
 
     >>> import xladdin
     >>> block = [["id", "sex", "age", "benefit", "guarantee", "US"],
@@ -84,6 +96,12 @@ def reserve(
         return reserve_into(Path(out), inputs, context)[0]
 
 
+@listing(
+    {
+        "Arguments that choose how to estimate": EstimateOptions,
+        "Keys of the contract": EstimateContract,
+    }
+)
 def estimate(
     contract: Mapping[str, Any] | PathLike,
     method: str | None = None,
@@ -92,16 +110,17 @@ def estimate(
     paths: int | None = None,
     seed: int | None = None,
     threads: int | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
 ) -> estimates.Estimate:
     """The VaR and CTE of one GMDB's loss on a lognormal fund.
 
     Args:
-        contract: A dictionary or a TOML file.
-        method: "simulation", "comonotonic", "comonotonic-50", "comonotonic-75", "pde", or "all",
-            which is the default.
-        level: Default: 0.9.
-        paths, seed: Of the simulation. Default: a million paths, and seed 1.
+        contract: A TOML file or a dictionary, with the keys below. Its rates are annual, and
+            continuously compounded.
+        threads, progress: As for `generate`.
+
+    Returns:
+        An Estimate, with its `var` and `cte`, and each of its `methods`.
     """
     options = EstimateOptions.of(method=method, level=level, paths=paths, seed=seed)
     with calling(threads, progress) as context:

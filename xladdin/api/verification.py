@@ -1,5 +1,7 @@
 """Verifying an output folder."""
 
+from __future__ import annotations
+
 from pathlib import Path
 
 from xladdin.api.calling import PathLike, calling
@@ -16,16 +18,18 @@ def verify(
     scenarios: ScenarioSet | None = None,
     compare_with: ScenarioSet | None = None,
     threads: int | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
 ) -> job.Verification:
     """Check a folder's files against its run.json, repeat its runs, and compare the results.
-
-    The result's `agrees` is the verdict, and its `findings` say what has changed.
 
     Args:
         folder: An output folder. Nothing in it is changed.
         inputs: A folder to look in first for the files that the run read, if they have moved.
         scenarios, compare_with: The sets of a run on scenarios that were built or edited in Python.
+        threads, progress: As for `generate`.
+
+    Returns:
+        A Verification. Its `agrees` is the verdict, and its `findings` say what has changed.
     """
     sets = {"scenarios": scenarios, "compare_with": compare_with}
     given = {name: each for name, each in sets.items() if each is not None}

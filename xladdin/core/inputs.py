@@ -3,22 +3,32 @@
     years: Annotated[int, Input(Whole(1, 150), "Years", "How far to project.")] = 30
 
 That one line gives the Python argument, the TOML key, the command-line option, a cell's
-label, hint and validation, and the refusal of a bad value.
+label, hint and validation, its line in help(), and the refusal of a bad value.
 """
 
-from collections.abc import Iterable, Mapping
+import inspect
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
 from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationError
 from pydantic_core import CoreSchema, core_schema
 
 from xladdin.core.errors import InputError, Problem, about, collecting, refuse
+from xladdin.core.input_help import abridged, signature_of, with_keys
 from xladdin.core.kinds import Kind, problems_within, unknown_name
 from xladdin.core.values import is_blank, spelling
+from xladdin.display.tables import Row, html_table
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
 
 First = TypeVar("First", bound="Inputs")
 Second = TypeVar("Second", bound="Inputs")
+
+_LONGEST_IN_REPR, _LONGEST_IN_TABLE = 160, 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +49,29 @@ class Input:
         return core_schema.no_info_before_validator_function(self.kind.parse, handler(source))
 
 
-class Inputs(BaseModel):
+class _Documented(ModelMetaclass):
+    # Makes help() show a group's keys, in place of 400 lines on what it inherits from pydantic.
+    # This is a comment because __doc__ is a property here.
+
+    @property
+    def __doc__(cls) -> str | None:  # type: ignore[override]
+        group, own = cast("type[Inputs]", cls), vars(cls)["__doc__"]
+        return with_keys(own, "Keys", group) if group.model_fields else own
+
+    @property
+    def __signature__(cls) -> inspect.Signature:
+        return signature_of(cast("type[Inputs]", cls))
+
+    @__signature__.setter
+    def __signature__(cls, _: object) -> None:
+        """pydantic sets its own, which shows every declaration in full."""
+
+    def __dir__(cls) -> list[str]:
+        own = (name for name in super().__dir__() if not name.startswith("_"))
+        return [name for name in own if name not in (*vars(BaseModel), "model_config")]
+
+
+class Inputs(BaseModel, metaclass=_Documented):
     """A group of validated inputs. A blank takes the default, and a refusal lists every problem."""
 
     model_config = ConfigDict(frozen=True, defer_build=True)
@@ -53,6 +85,38 @@ class Inputs(BaseModel):
                 problems += self._problems_from(detail)
         refuse(problems)
         refuse(self.conflicts())
+
+    def __repr__(self) -> str:
+        changes = self._changes().items()
+        given = (f"{name}={abridged(value, _LONGEST_IN_REPR)}" for name, value in changes)
+        return f"{type(self).__name__}({', '.join(given)})"
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        rows = list(self._rows(self._changes())) or [Row("nothing")]
+        return html_table(f"{type(self).__name__}: what differs from the defaults", rows)
+
+    def _changes(self, base: object = None) -> dict[str, Any]:
+        """The values that differ from the defaults, or from a `base` group's, as one gives them."""
+        changes = {}
+        for name, field in type(self).model_fields.items():
+            value, default = getattr(self, name), getattr(base, name, field.default)
+            if value != default:
+                is_group = isinstance(value, Inputs)
+                changes[name] = value._changes(default) if is_group else _as_given(value)
+        return changes
+
+    def _rows(self, changes: Mapping[str, Any], within: str = "") -> Iterator[Row]:
+        for name, change in changes.items():
+            key, value = within + name, getattr(self, name)
+            label = item.label if (item := self.declared().get(name)) else name.replace("_", " ")
+            if not isinstance(value, Inputs):
+                yield Row(label, abridged(change, _LONGEST_IN_TABLE), key)
+            elif change:
+                yield from value._rows(change, f"{key}.")
+            else:
+                yield Row(label, "its defaults", key)
 
     @classmethod
     def of(cls, **given: Any) -> Self:
@@ -118,6 +182,11 @@ class Inputs(BaseModel):
         }
         message = known.get(detail["type"])
         return problems_within(key, ValueError(message or f"{detail['msg']}."))
+
+
+def _as_given(value: object) -> object:
+    """A table, such as one of mortality, goes by its name."""
+    return getattr(value, "name", value)
 
 
 def checked(name: str, kind: Kind, raw: object) -> Any:

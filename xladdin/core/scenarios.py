@@ -1,7 +1,9 @@
 """A set of economic scenarios."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -13,9 +15,12 @@ from xladdin.core.errors import InputError, about
 from xladdin.core.inputs import checked
 from xladdin.core.kinds import Month, Number, Rate, Whole, unknown_name
 from xladdin.core.names import FUNDS, TENOR_NAMES
+from xladdin.core.scenario_plot import plot_scenarios
+from xladdin.display.tables import Row, Tabulated, warning_rows
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 # Wider than any model's, but narrow enough to catch percentages.
 YIELD = Rate(-0.25, 1)
@@ -51,7 +56,7 @@ def float_array(name: str, given: object) -> Floats:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ScenarioSet:
+class ScenarioSet(Tabulated):
     """Scenarios, unrounded, with month 0 first.
 
     Attributes:
@@ -77,21 +82,49 @@ class ScenarioSet:
     def __len__(self) -> int:
         return len(self.numbers)
 
-    def __repr__(self) -> str:
-        size = f"{len(self):,} scenarios x {self.months} months"
-        start = f" from {self.start}" if self.start else ""
-        return f"<ScenarioSet: {size}{start}, {len(self.funds)} funds>"
+    def _figures(self) -> Iterator[Row]:
+        weights = "weighted" if self.is_weighted else "equally likely"
+        yield Row("scenarios", f"{len(self):,}", weights, in_repr=True)
+        if self.start:
+            yield Row("start", str(self.start), in_repr=True)
+        steps = f"in steps of {self.months_per_step} months" if self.months_per_step > 1 else ""
+        yield Row("years", f"{self.months / 12:.4g}", steps or "monthly", in_repr=True)
+        for label, names in (("tenors", self.tenors), ("funds", self.funds)):
+            yield Row(label, str(len(names)), ", ".join(names), in_repr=True)
+        yield from warning_rows(self.warnings)
+
+    def plot(self, series: str | None = None, *, ax: Axes | None = None) -> Axes:
+        """Draw the weighted percentiles of a series, or its paths if there are 20 or fewer.
+
+        Args:
+            series: A tenor, such as "UST_1y", or a fund, such as "US". Default: "UST_20y", or the
+                first series of a set without it.
+            ax: The matplotlib Axes to draw on, which are returned. Default: a new figure's.
+        """
+        return plot_scenarios(self.checked(), series, ax)
+
+    @property
+    def tenors(self) -> list[str]:
+        """The names of the tenors that it has. The rates of any others are NaN."""
+        lacking = np.isnan(self.rates[:, 0]).all(axis=0).flat
+        return [name for name, lacks in zip(TENOR_NAMES, lacking, strict=False) if not lacks]
+
+    @property
+    def is_weighted(self) -> bool:
+        """Whether some scenarios are likelier than others."""
+        return bool(np.diff(self.weights).any())
 
     @property
     def months(self) -> int:
         """The number of months after month 0."""
         return (int(self.rates.shape[1]) - 1) * self.months_per_step
 
-    def made_by(self, origin: object) -> "ScenarioSet":
+    def made_by(self, origin: object) -> ScenarioSet:
+        """The same set, with this as its `origin`."""
         object.__setattr__(self, "origin", origin)
         return self
 
-    def checked(self) -> "ScenarioSet":
+    def checked(self) -> ScenarioSet:
         """The same set, if its parts fit each other, with weights that sum to 1."""
         rates, numbers = float_array("rates", self.rates), float_array("numbers", self.numbers)
         count, points, tenors = rates.shape if rates.ndim == 3 else (0, 0, 0)
@@ -118,14 +151,14 @@ class ScenarioSet:
             months_per_step=checked("months_per_step", Whole(1, 12), self.months_per_step),
         )
 
-    def take(self, numbers: ArrayLike, weights: ArrayLike | None = None) -> "ScenarioSet":
+    def take(self, numbers: ArrayLike, weights: ArrayLike | None = None) -> ScenarioSet:
         """The scenarios of these numbers, equally likely or with weights, which are scaled to 1."""
         whole = self.checked()
         rows = rows_numbered(whole.numbers, numbers, "numbers")
         weights = scaled_weights(np.ones(len(rows)) if weights is None else weights, len(rows))
         return replace(whole.rows(rows), weights=weights).made_by(self.origin)
 
-    def rows(self, rows: slice | Ints) -> "ScenarioSet":
+    def rows(self, rows: slice | Ints) -> ScenarioSet:
         """The scenarios at these positions, with their weights in the whole set."""
         return replace(
             self,
@@ -155,7 +188,7 @@ class ScenarioSet:
             **{name: self.series(name)[:, ::step].ravel() for name in (*TENOR_NAMES, *self.funds)},
         }
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """A row for each scenario and month, and a column for each tenor and fund."""
         import pandas as pd
 

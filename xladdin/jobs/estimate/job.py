@@ -1,19 +1,24 @@
 """The tail of one contract's loss, by any or all of the methods."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from xladdin.core.kernel_cache import once_for
 from xladdin.core.memory import require_memory
 from xladdin.core.mortality import SEXES
+from xladdin.display.tables import Row, Tabulated, amount, error_note, joined
 from xladdin.jobs.context import Context
 from xladdin.jobs.estimate.inputs import METHODS, EstimateContract, EstimateOptions
+from xladdin.jobs.estimate.plot import plot_estimate
 from xladdin.reserves.estimates import comonotonic, pde, simulation
 from xladdin.reserves.estimates.model import Model, Tail, lognormal_model
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _EVERY = {"comonotonic": 1, "comonotonic-50": 2, "comonotonic-75": 4}
 
@@ -26,12 +31,35 @@ class Figures(NamedTuple):
     seconds: float
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """Each method's figures. Of several, `var` and `cte` are the differential equation's."""
+@dataclass(frozen=True, repr=False)
+class Estimate(Tabulated):
+    """Each method's figures. Of several, `var` and `cte` are the differential equation's.
+
+    Attributes:
+        level: Of the VaR and the CTE.
+        methods: By name, each with `var`, `cte`, their standard errors if any, and `seconds`.
+    """
 
     level: float
     methods: Mapping[str, Figures]
+
+    def _figures(self) -> Iterator[Row]:
+        for measure, found in self.by_measure().items():
+            for method, (value, error) in found.items():
+                note = joined(METHODS[method], error_note(error, value))
+                yield Row(measure, amount(value), note, in_repr=method == self.method)
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw each method's VaR and CTE. It returns `ax`, or new Axes."""
+        return plot_estimate(self, ax)
+
+    def by_measure(self) -> dict[str, dict[str, tuple[float, float | None]]]:
+        """For the VaR and the CTE, such as "CTE90": each method's figure and standard error."""
+        level, methods = f"{self.level * 100:g}", self.methods.items()
+        return {
+            f"VaR{level}": {name: (each.var, each.var_standard_error) for name, each in methods},
+            f"CTE{level}": {name: (each.cte, each.cte_standard_error) for name, each in methods},
+        }
 
     @property
     def method(self) -> str:
@@ -46,6 +74,7 @@ class Estimate:
         return self.methods[self.method].cte
 
     def summary(self) -> dict[str, Any]:
+        """The estimate in plain values, as --json prints it."""
         each = {name: figures._asdict() for name, figures in self.methods.items()}
         return {"method": self.method, "level": self.level, **each[self.method], "methods": each}
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from xladdin.airg.calibration import CalibrationPoint
+from xladdin.airg.calibration import CalibrationPoint, calibration_rows
 from xladdin.airg.compiling import compile_generator
 from xladdin.airg.curves import spot_rates
 from xladdin.airg.draws import RATES
@@ -17,6 +17,7 @@ from xladdin.core.arrays import Ints
 from xladdin.core.blocks import default_threads, run_blocks, split
 from xladdin.core.errors import Problem
 from xladdin.core.names import FUNDS
+from xladdin.display.tables import Row, Tabulated, warning_rows
 from xladdin.files import run_record
 from xladdin.files.airg_csv import CsvWriter, write_subsets
 from xladdin.files.numbers import compile_formatting
@@ -34,8 +35,8 @@ from xladdin.jobs.scenarios.own_draws import digests
 _MOST_THREADS = 6
 
 
-@dataclass(frozen=True, eq=False)
-class GeneratorRun:
+@dataclass(frozen=True, eq=False, repr=False)
+class GeneratorRun(Tabulated):
     """What a run of the generator wrote and found.
 
     Attributes:
@@ -57,6 +58,15 @@ class GeneratorRun:
     subsets: dict[int, Ints]
     warnings: tuple[str, ...]
     seconds: float
+
+    def _figures(self) -> Iterator[Row]:
+        yield Row("scenarios", f"{len(self.numbers):,}", self.description, in_repr=True)
+        yield Row("start", str(self.start), in_repr=True)
+        yield Row("years", str(self.years), in_repr=True)
+        yield Row("mean reversion point", f"{self.mrp:.2%}")
+        yield from calibration_rows(self.calibration)
+        yield Row("files", str(len(self.files)), f"and run.json, in {self.folder}", in_repr=True)
+        yield from warning_rows(self.warnings)
 
     def summary(self) -> dict[str, Any]:
         """The run in plain values, as --json prints it."""

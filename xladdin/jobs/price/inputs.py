@@ -15,6 +15,13 @@ from xladdin.jobs.sources import MortalitySource
 
 PRESETS = ("bmop2011", "bbm2010", "stochastic-rate", "stochastic-volatility")
 METHODS = {"static": "Static", "mixed": "Mixed", "pde": "PDE"}
+VALUES = {
+    "static": "without surrender",
+    "mixed": "with optimal surrender",
+    "static pde": "without surrender, by finite differences",
+    "pde": "with optimal surrender, by finite differences",
+}
+"""What each of a price's values is."""
 
 _SYSTEM = tuple(Equations.model_fields)
 # The inputs that each model reads.
@@ -49,6 +56,10 @@ def _models(read: Mapping[str, object]) -> Choice:
 
 # fmt: off
 class Market(Equations):
+    """The model "black-scholes" reads `rate`, `volatility` and `dividend`, and a preset nothing.
+    The model "equations" reads the rest, for dX = drift dt + diffusion dW + jumps.
+    """
+
     model: Annotated[str, Input(
         _models(MARKET_INPUTS), "Market model", "Equations are on their own sheet.",
     )] = "black-scholes"
@@ -70,6 +81,11 @@ class Market(Equations):
 
 # fmt: off
 class Mortality(Equations):
+    """The model "weibull" reads `c1` and `c2`, "makeham" reads `a`, `b` and `c`, "table" reads
+    `table` and `sex`, and "equations" reads the rest. Left out, it is that of the market's
+    preset, or else Weibull.
+    """
+
     model: Annotated[str, Input(
         _models(MORTALITY_INPUTS), "Mortality model", "Independent of the market.",
     )] = "weibull"
@@ -99,7 +115,7 @@ class Policy(Inputs):
 
     @property
     def lives(self) -> Mortality:
-        """Left out, it is that of the market's preset, or else Weibull."""
+        """The mortality, or its default."""
         preset = self.market.model if self.market.model in MORTALITY_INPUTS else "weibull"
         return self.mortality or Mortality(model=preset.replace("equations", "weibull"))
 

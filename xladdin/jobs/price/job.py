@@ -1,6 +1,6 @@
 """A policy's value, with its fair fee, its greeks and its convergence."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from xladdin.core.errors import InputError, about
 from xladdin.core.kernel_cache import once_for
 from xladdin.core.mortality import SEXES
+from xladdin.display.tables import Row, Tabulated, amount, error_note, joined
 from xladdin.files.result_tables import Columns, columns_of, frame_of, records_of
 from xladdin.jobs.context import Context
 from xladdin.jobs.price.contract import MOST_FEE
-from xladdin.jobs.price.inputs import Policy, PriceOptions
+from xladdin.jobs.price.inputs import VALUES, Policy, PriceOptions
+from xladdin.jobs.price.plot import plot_price
 from xladdin.jobs.price.valuer import Valuer
 from xladdin.pricing import surrender
 from xladdin.pricing.monte_carlo import Sample, SampleMean
@@ -20,6 +22,7 @@ from xladdin.pricing.systems import Bump
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 CONVERGENCE_ROWS = 8
 
@@ -42,9 +45,15 @@ class Greeks(NamedTuple):
     rho: float | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Price:
-    """`values` has the chosen method's, at the contract's own fee, and others found on the way."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Price(Tabulated):
+    """A policy's `value`, with its `standard_error`.
+
+    Attributes:
+        values: The chosen method's, at the contract's own fee, and others found on the way.
+        fair_fee: The fee at which the value is the premium, if it was asked for.
+        greeks: `delta`, `vega` and `rho`, likewise.
+    """
 
     method: str
     values: Mapping[str, SampleMean]
@@ -52,6 +61,24 @@ class Price:
     table: Columns
     fair_fee: float | None
     greeks: Greeks
+
+    def _figures(self) -> Iterator[Row]:
+        for name, (value, error) in self.values.items():
+            note = joined(VALUES[name], error_note(error, value))
+            yield Row("value", amount(value), note, in_repr=name == self.method)
+        yield from self.asked_rows()
+
+    def asked_rows(self) -> Iterator[Row]:
+        """The fair fee and the greeks in words, where they were found."""
+        if self.fair_fee is not None:
+            yield Row("fair fee", f"{self.fair_fee:.3%}", "a year", in_repr=True)
+        for name, slope in self.greeks._asdict().items():
+            if slope is not None:
+                yield Row(name, amount(slope, max(abs(slope), 1)), in_repr=True)
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the value on ever more paths, and the other values. It returns `ax`, or new Axes."""
+        return plot_price(self, ax)
 
     @property
     def value(self) -> float:
@@ -67,6 +94,7 @@ class Price:
         return frame_of(self.table)
 
     def summary(self) -> dict[str, Any]:
+        """The price in plain values, as --json prints it."""
         asked = {"fair_fee": self.fair_fee, **self.greeks._asdict()}
         return {
             "method": self.method,

@@ -1,6 +1,7 @@
 """Running one method on a subject."""
 
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -12,11 +13,13 @@ from xladdin.core.errors import InputError, InputWarning, about
 from xladdin.core.kernel_cache import once_for
 from xladdin.core.memory import require_memory
 from xladdin.core.scenarios import ScenarioSet, scaled_weights
-from xladdin.files.result_tables import Columns, frame_of
+from xladdin.display.tables import Row, Tabulated, amount, joined
+from xladdin.files.result_tables import Columns, frame_of, records_of
 from xladdin.jobs.context import Context
 from xladdin.jobs.reduce.inputs import MOST_PICKS
+from xladdin.jobs.reduce.plot import plot_picks
 from xladdin.jobs.reduce.reserve_subject import ReserveSubject
-from xladdin.jobs.reduce.subjects import Subject
+from xladdin.jobs.reduce.subjects import MatrixSubject, Subject
 from xladdin.jobs.scenarios.in_memory import InMemory
 from xladdin.jobs.scenarios.picks import check_picks
 from xladdin.reduction import forward, pivot
@@ -26,10 +29,11 @@ from xladdin.reduction.guided import guided
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Picks:
+class Picks(Tabulated):
     """A reduced set.
 
     Attributes:
@@ -38,6 +42,7 @@ class Picks:
         weights: These sum to 1.
         details: For pivot, its `alpha` and `radius`, which is alpha x D.
         report: The full and the reduced set side by side, where that was asked for.
+        outcome: What the report measures, in words.
     """
 
     method: str
@@ -48,12 +53,32 @@ class Picks:
     details: dict[str, float]
     picked_from: str | None = None
     tables: dict[str, Columns] = field(default_factory=dict)
+    outcome: str = ""
 
     def __len__(self) -> int:
         return len(self.numbers)
 
-    def __repr__(self) -> str:
-        return f"<Picks: {len(self):,} by {self.method}>"
+    def _figures(self) -> Iterator[Row]:
+        yield Row("scenarios", f"{len(self):,}", in_repr=True)
+        yield Row("method", self.method, in_repr=True)
+        yield Row("weights", f"{self.weights.min():.3%} to {self.weights.max():.3%}")
+        yield from (Row(name, f"{value:.4g}") for name, value in self.details.items())
+        if report := records_of(self.tables.get("report", {})):
+            yield Row("outcome", note=self.outcome)
+        for row in (row for row in report if row["method"] == self.method):
+            error = "" if row["error"] is None else f"{row['error']:+z.2%}"
+            full, reduced = amount(row["full"]), amount(row["reduced"], row["full"])
+            note = joined(f"{reduced} against {full} in full", "understated" * row["understated"])
+            yield Row(f"{row['measure']} error", error, note)
+
+    def plot(self, series: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the picks' percentiles over the full set's; or with no report, their weights.
+
+        Args:
+            series: "UST_20y" (default), "UST_1y" or "US". A matrix is drawn by column.
+            ax: The matplotlib Axes to draw on, which are returned. Default: a new figure's.
+        """
+        return plot_picks(self, series, ax)
 
     @property
     def columns(self) -> dict[str, Any]:
@@ -69,6 +94,7 @@ class Picks:
         return frame_of(self.tables["report"]) if "report" in self.tables else None
 
     def to_frame(self) -> "pd.DataFrame":
+        """Each scenario's number and weight."""
         return frame_of(self.columns)
 
     def of(self, scenarios: ScenarioSet) -> ScenarioSet:
@@ -114,7 +140,15 @@ def pick(subject: Subject, method: str, size: int | None) -> Picks:
         weights = points.gathered(rows, subject.weights)
         weights = scaled_weights(weights, len(weights))
     seconds = subject.context.seconds - started
-    return Picks(method, rows, subject.numbers[rows], weights, seconds, details, subject.key)
+    found = method, rows, subject.numbers[rows], weights, seconds, details, subject.key
+    return Picks(*found, outcome=_outcome(subject))
+
+
+def _outcome(subject: Subject) -> str:
+    """A matrix's column is not looked up, as picks with no report may never need it."""
+    if isinstance(subject, MatrixSubject):
+        return f"column {subject.inputs.column}" if subject.inputs.column else "the last column"
+    return subject.outcome_name
 
 
 @once_for("reduction")

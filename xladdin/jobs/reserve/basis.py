@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import InstanceOf, SkipValidation
 
@@ -29,8 +29,11 @@ _Rates = tuple[float, ...]
 class Basis(Inputs):
     """The assumptions of a reserve. Rates are annual decimals.
 
-    >>> Basis(mortality="iam2012", improvement="g2", lapse=[0.02, 0.05]).measure
-    'vm21'
+    A basis cannot be edited, but `changed` gives a copy with other values. It is a pydantic model,
+    so `model_dump()` gives its values as a dictionary.
+
+    >>> Basis(mortality="iam2012", improvement="g2").changed(lapse=[0.02, 0.05])
+    Basis(mortality='iam2012', improvement='g2', lapse=(0.02, 0.05))
     """
 
     measure: Annotated[str, Input(
@@ -96,6 +99,10 @@ class Basis(Inputs):
     def is_statutory(self) -> bool:
         """Whether it asks for any figure beyond the stochastic reserve on its own spread."""
         return any(getattr(self, name) is not None for name in _STATUTORY)
+
+    def _changes(self, base: object = None) -> dict[str, Any]:
+        # 30 years that were given are not the default, which runs on for a GLWB or a GMIB.
+        return ({} if self.left_out("years") else {"years": self.years}) | super()._changes(base)
 
     def conflicts(self) -> Iterator[Problem]:
         if self.dynamic_lapse_floor > self.dynamic_lapse_ceiling:

@@ -1,6 +1,6 @@
 """A reserve and its explanation."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -9,23 +9,37 @@ import numpy as np
 
 from xladdin.core.arrays import Ints
 from xladdin.core.errors import InputError, about
+from xladdin.display.tables import Row, Tabulated, amount, error_note, joined, warning_rows
 from xladdin.files.result_tables import Columns, frame_of, records_of
 from xladdin.jobs.reserve import controls
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.outcomes import OnScenarios
+from xladdin.jobs.reserve.plot import plot_reserve
 from xladdin.jobs.reserve.statutory.figures import GOES_START, Transition
 from xladdin.jobs.reserve.valuation import Valuation
 from xladdin.reserves.audit import audit_trail
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
 
 LEVELS = {"cte70": 0.7, "cte90": 0.9, "cte98": 0.98}
+STATUTORY_LABELS = {
+    "company_cte70": "CTE70 on your spread",
+    "guardrail_cte70": "CTE70 on the guardrail",
+    "prescribed_cte70": "prescribed CTE70",
+    "buffer": "buffer",
+    "additional_amount": "additional amount",
+    "aggregate_reserve": "aggregate reserve",
+    "reported_reserve": "reported reserve",
+    "c3": "C-3, after tax",
+    "total_asset_requirement": "total asset requirement",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Reserve(OnScenarios):
+class Reserve(Tabulated, OnScenarios):
     """The stochastic reserve of a block. The reserve itself is `cte(0.7)`.
 
     Its tables are DataFrames: `scenarios`, `contracts`, `tail_cash_flows`, `sensitivities`,
@@ -41,6 +55,40 @@ class Reserve(OnScenarios):
     tables: dict[str, Columns] = field(default_factory=dict)
     disclosed: Mapping[str, float] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+
+    def _figures(self) -> Iterator[Row]:
+        cash = self.cash_value
+        yield Row("contracts", f"{len(self.inforce.ids):,}")
+        if left_out := len(self.inforce.left_out["id"]):
+            yield Row("rows left out", f"{left_out:,}")
+        yield Row("scenarios", f"{len(self.numbers):,}", f"for {self.valuation.basis.years} years")
+        yield Row("account value", amount(self.account_value))
+        yield Row("cash value", amount(cash), in_repr=True)
+        for name, level in LEVELS.items():
+            cte = self.cte(level)
+            above = f"{amount(cte - cash, cte)} above cash value"
+            note = joined(above, error_note(self.standard_error(level), cte))
+            yield Row(name.upper(), amount(cte), note, in_repr=name == "cte70")
+        found = self.statutory.summary(self.basis) if self.statutory else {}
+        for name, label in STATUTORY_LABELS.items():
+            if name in found:
+                yield Row(label, amount(found[name], cash), in_repr=name.endswith("reserve"))
+        for case in records_of(self.tables.get("sensitivities", {}))[1:]:
+            change = amount(case["change"], cash)
+            yield Row(case["case"], change, "change in CTE70 above cash value")
+        if second := self.second:
+            yield Row("CTE70 on the second set", amount(second.cte()), second.used.description)
+        if moved := self.transition:
+            difference = amount(moved.r1 - moved.r2, cash)
+            yield Row("R1 - R2", difference, f"with R1 on the {moved.sets[0]} set")
+        yield from warning_rows(self.warnings)
+
+    def plot(self, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the scenarios' reserves from best to worst, with the CTE70 and the cash value.
+
+        Any standard projection or second set is drawn too. It returns `ax`, or new Axes.
+        """
+        return plot_reserve(self, ax)
 
     @property
     def description(self) -> str:

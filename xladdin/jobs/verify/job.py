@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from xladdin.core.errors import Argument, XladdinError
 from xladdin.core.version import VERSION
+from xladdin.display.tables import Row, Tabulated
 from xladdin.files import run_record
 from xladdin.files.staging import Staging
 from xladdin.files.text import readable
@@ -33,15 +34,23 @@ class CheckedRun(NamedTuple):
     identical: bool
 
 
-@dataclass(frozen=True)
-class Verification:
+@dataclass(frozen=True, repr=False)
+class Verification(Tabulated):
     """A folder's runs, newest first. It is true if they all agree with their repeats."""
 
     folder: Path
     runs: list[CheckedRun]
 
+    def _figures(self) -> Iterator[Row]:
+        yield Row("results", "agree" if self.agrees else "NOT VERIFIED", str(self.folder), True)
+        yield Row("findings", str(len(self.findings)), in_repr=not self.agrees)
+        for run in self.runs:
+            yield Row("run", run.job, f"finished {run.finished} by {run.version}")
+            yield from (Row("finding", note=finding) for finding in run.findings)
+
     @property
     def findings(self) -> list[str]:
+        """What has changed, or why a run cannot be repeated."""
         return [finding for run in self.runs for finding in run.findings]
 
     @property

@@ -1,0 +1,88 @@
+"""A tenor or a fund through time."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from xladdin.core.arrays import Floats
+from xladdin.core.inputs import checked
+from xladdin.core.kinds import Choice
+from xladdin.core.names import TENOR_NAMES, TENORS
+from xladdin.core.risk import percentiles
+from xladdin.display import plots
+
+if TYPE_CHECKING:
+    from collections.abc import Collection
+
+    from matplotlib.axes import Axes
+
+    from xladdin.core.scenarios import ScenarioSet
+
+_LEVELS = (1, 5, 25, 50, 75, 95, 99)
+_MOST_PATHS = 20
+_MOST_FAN_STEPS = 120
+
+_FUND_TITLES = {
+    "US": "US equity",
+    "INT": "International equity",
+    "SMALL": "Small-cap equity",
+    "AGGR": "Aggressive equity",
+    "MONEY": "Money market",
+    "INTGOV": "Intermediate government bonds",
+    "LTCORP": "Long corporate bonds",
+    "FIXED": "Diversified fixed income",
+    "BALANCED": "Balanced fund",
+}
+
+
+def plot_scenarios(scenarios: ScenarioSet, series: str | None, ax: Axes | None) -> Axes:
+    name = chosen_series(series, [*scenarios.tenors, *scenarios.funds])
+    ax, paths = plots.axes_or_new(ax), scenarios.series(name)
+    years = np.linspace(0, scenarios.months / 12, paths.shape[1])
+    if len(scenarios) <= _MOST_PATHS:
+        _draw_paths(ax, years, paths, scenarios)
+    else:
+        points = np.unique(np.linspace(0, len(years) - 1, _MOST_FAN_STEPS + 1).round().astype(int))
+        fan = percentiles(paths[:, points], _LEVELS, scenarios.weights)
+        plots.draw_fan(ax, years[points], _LEVELS, fan)
+        plots.legend_on_top(ax)
+    label_series(ax, name, f"{len(scenarios):,} scenario{'s' * (len(scenarios) > 1)}")
+    return ax
+
+
+def chosen_series(series: str | None, held: Collection[str]) -> str:
+    """By default, the 20-year yield if it is there, or else the first that is."""
+    usual = "UST_20y" if "UST_20y" in held else next(iter(held), None)
+    return str(checked("series", Choice({name: name for name in held}), series or usual))
+
+
+def label_series(ax: Axes, name: str, of_what: str) -> None:
+    """The title and the axes of a tenor or a fund that has been drawn against years."""
+    if name in TENOR_NAMES:
+        years = TENORS[TENOR_NAMES.index(name)]
+        term = f"{12 * years:g}-month" if years < 1 else f"{years:g}-year"
+        ax.set(title=f"{term} Treasury yield, {of_what}", ylabel="Par yield")
+        plots.in_per_cent(ax.yaxis)
+    else:
+        ax.set(title=f"{_FUND_TITLES[name]}, {of_what}", ylabel="Wealth factor (log scale)")
+        plots.log_scale(ax)
+    ax.set_xlabel("Years")
+    ax.grid(alpha=0.3)
+
+
+def _draw_paths(ax: Axes, years: Floats, paths: Floats, scenarios: ScenarioSet) -> None:
+    """Percentiles of so few would mean little. A likelier scenario has a thicker line."""
+    weights, is_weighted = scenarios.weights, scenarios.is_weighted
+    for row, (number, weight) in enumerate(zip(scenarios.numbers, weights, strict=True)):
+        ax.plot(
+            years,
+            paths[row],
+            label=f"{number} ({weight:.1%})" if is_weighted else str(number),
+            linewidth=0.5 + 2 * weight / weights.max() if is_weighted else 1.2,
+            linestyle="-" if row < 10 else "--",  # the ten colours come round again
+        )
+    ax.set_xlim(years[0], years[-1])
+    title = "Scenario (weight)" if is_weighted else "Scenario"
+    ax.legend(title=title, fontsize="x-small", loc="upper left", bbox_to_anchor=(1, 1))
