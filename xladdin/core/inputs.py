@@ -54,9 +54,14 @@ class _Documented(ModelMetaclass):
     # This is a comment because __doc__ is a property here.
 
     @property
-    def __doc__(cls) -> str | None:  # type: ignore[override]
+    def __doc__(cls) -> str | None:
         group, own = cast("type[Inputs]", cls), vars(cls)["__doc__"]
         return with_keys(own, "Keys", group) if group.model_fields else own
+
+    @__doc__.setter
+    def __doc__(cls, own: str | None) -> None:
+        """cloudpickle sets it, to send a subclass from a notebook to another process."""
+        vars(type)["__doc__"].__set__(cls, own)
 
     @property
     def __signature__(cls) -> inspect.Signature:
@@ -100,8 +105,8 @@ class Inputs(BaseModel, metaclass=_Documented):
     def _changes(self, base: object = None) -> dict[str, Any]:
         """The values that differ from the defaults, or from a `base` group's, as one gives them."""
         changes = {}
-        for name, field in type(self).model_fields.items():
-            value, default = getattr(self, name), getattr(base, name, field.default)
+        for name, value in self:
+            default = getattr(base, name, type(self).model_fields[name].default)
             if value != default:
                 is_group = isinstance(value, Inputs)
                 changes[name] = value._changes(default) if is_group else _as_given(value)

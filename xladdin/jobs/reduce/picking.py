@@ -68,7 +68,8 @@ class Picks(Tabulated):
         for row in (row for row in report if row["method"] == self.method):
             error = "" if row["error"] is None else f"{row['error']:+z.2%}"
             full, reduced = amount(row["full"]), amount(row["reduced"], row["full"])
-            note = joined(f"{reduced} against {full} in full", "understated" * row["understated"])
+            low = "understated" if row["understated"] else ""
+            note = joined(f"{reduced} against {full} in full", low)
             yield Row(f"{row['measure']} error", error, note)
 
     def plot(self, series: str | None = None, *, ax: "Axes | None" = None) -> "Axes":

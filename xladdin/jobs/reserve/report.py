@@ -42,6 +42,8 @@ STATUTORY_LABELS = {
 class Reserve(Tabulated, OnScenarios):
     """The stochastic reserve of a block. The reserve itself is `cte(0.7)`.
 
+    `cte(level)` and `var(level)` take any level, and include the `cash_value`.
+
     Its tables are DataFrames: `scenarios`, `contracts`, `tail_cash_flows`, `sensitivities`,
     `left_out`, and `audit(contract, scenario)`. Where it was compared with a second set of
     scenarios, `second` is the reserve on those, and `comparison` has the two side by side.
@@ -156,6 +158,7 @@ class Reserve(Tabulated, OnScenarios):
 
     @property
     def sensitivities(self) -> "pd.DataFrame":
+        """The base case and each sensitivity, with its change in the CTE70 above cash value."""
         return frame_of(self.tables["sensitivities"])
 
     @property
