@@ -16,6 +16,13 @@ def test_every_public_name_can_be_imported():
     assert all(getattr(xladdin, name) for name in xladdin.__all__)
 
 
+def test_importing_the_package_loads_no_library():
+    program = "import sys, xladdin; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout
+    assert "xladdin" in loaded.split()
+    assert not {"matplotlib", "numba", "numpy", "pydantic", "rich"} & set(loaded.split())
+
+
 @pytest.mark.slow
 def test_the_demo_runs_every_job(tmp_path):
     summary = summary_of("demo", "--out", tmp_path)
