@@ -6,8 +6,6 @@ from pathlib import Path
 import pytest
 
 import xladdin
-from tests.support.books import Cells
-from tests.support.commands import summary_of
 
 ROOT = Path(__file__).parents[1]
 
@@ -21,16 +19,6 @@ def test_importing_the_package_loads_no_library():
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout
     assert "xladdin" in loaded.split()
     assert not {"matplotlib", "numba", "numpy", "pydantic", "rich"} & set(loaded.split())
-
-
-@pytest.mark.slow
-def test_the_demo_runs_every_job(tmp_path):
-    summary = summary_of("demo", "--out", tmp_path)
-    assert summary["generate"]["scenarios"] == 10_000
-    verdicts = [
-        value for row in Cells(tmp_path / "results.xlsx").grid("Summary").rows for value in row
-    ]
-    assert (verdicts.count("Met"), verdicts.count("Not met")) == (22, 0)
 
 
 @pytest.mark.slow

@@ -10,7 +10,8 @@ from xladdin.files.treasury import shipped_history
 @pytest.mark.slow
 def test_an_imported_airg_repeats_its_own_run(tmp_path, template):
     original, book = write_original(tmp_path / "airg.xls", template), tmp_path / "new.xlsx"
-    (warning,) = summary_of("new", book, "--from", original)["warnings"]
+    warning, example = summary_of("new", book, "--from", original)["warnings"]
+    assert "made-up contracts and assumptions. Replace them" in example
     assert "these defaults were taken" in warning
     assert "2015 soft cap was chosen because this is version 7.1.201406" in warning
     cells = Cells(book)

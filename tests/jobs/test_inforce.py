@@ -126,6 +126,7 @@ def test_every_bad_row_is_listed_by_row_and_column(read):
     [
         (CLEAN.replace("duration_months", "duraton_months"), "Did you mean duration_months"),
         (CLEAN.replace("guarantee", "gb"), "No column is headed guarantee"),
+        (CLEAN.replace("sex", "gndr"), "other headings, give them in a mapping"),
         (CLEAN.replace(",age,", ",x,"), "age or birth_date"),
         (CLEAN.replace("US,FIXED", "Fund A,Fund B"), "headed as a fund"),
         (CLEAN.splitlines()[0], "no rows"),

@@ -92,6 +92,15 @@ def test_the_command_shows_both_sets_and_can_be_verified(second, tmp_path):
     assert xladdin.verify(out).findings == []
 
 
+def test_python_takes_a_set_or_a_path_as_the_second(second):
+    first = xladdin.generate(202112, 10, count=100)
+    for other in (second, xladdin.read_scenarios(second)):
+        found = xladdin.summarise(first, compare_with=other)
+        row = found.statistics.query("years == 10 and level == 0.02")
+        assert row["second"].item() == pytest.approx(low_for_ten_years(202012))
+        assert repr(found) == "<Summary: scenarios 100; second set 100>"
+
+
 def test_generate_shows_the_second_set_and_goes_on_without_a_missing_one(book, second):
     edit(book, {GENERATOR: {"I12": 100, "C19": 10}, "Outside Scenarios": {"C10": "second"}})
     run = xladdin.run_workbook(book)

@@ -185,27 +185,32 @@ def read_scenarios(
 def summarise(
     scenarios: ScenarioSet | PathLike,
     *,
+    compare_with: ScenarioSet | PathLike | None = None,
     out: PathLike | None = None,
     threads: int | None = None,
     progress: Progress | bool | None = None,
 ) -> Summary:
-    """The calibration and percentiles of some scenarios.
+    """The calibration, percentiles and tails of some scenarios.
 
     Args:
         scenarios: A set, or the path of scenario files.
+        compare_with: A second set or path, to show beside the first in `.statistics`.
         out: A folder to write to, as `xladdin summary` does.
         threads, progress: As for `generate`.
 
     Returns:
-        A Summary, with its `calibration`, and its percentiles as `to_frame()`.
+        A Summary, with its `calibration` and `statistics`, and its percentiles as `to_frame()`.
     """
     with calling(threads, progress) as context:
-        source = source_from(scenarios, "scenarios", context, out)
+        source, second = source_from(scenarios, "scenarios", context, out), None
+        if compare_with is not None:
+            other = source_from(compare_with, "compare_with", context, out)
+            second = summary_job.second_set(other, context)
         if out is None:
-            return summary_job.summarise(source, context)
+            return summary_job.summarise(source, context, second)
         from xladdin.excel.jobs.summary import summarise_into
 
-        return summarise_into(Path(out), source, context)[0]
+        return summarise_into(Path(out), source, context, second)[0]
 
 
 def significance(scenarios: ScenarioSet) -> Floats:

@@ -8,7 +8,7 @@ from xladdin.api.calling import PathLike, calling
 from xladdin.core.blocks import Progress
 from xladdin.core.scenarios import ScenarioSet
 from xladdin.jobs.verify import job
-from xladdin.jobs.verify.repeat import Whereabouts
+from xladdin.jobs.verify.repeat import InputLocations
 
 
 def verify(
@@ -33,6 +33,6 @@ def verify(
     """
     sets = {"scenarios": scenarios, "compare_with": compare_with}
     given = {name: each for name, each in sets.items() if each is not None}
-    found = Whereabouts(Path(folder), Path(inputs) if inputs else None, given)
+    found = InputLocations(Path(folder), Path(inputs) if inputs else None, given)
     with calling(threads, progress) as context:
         return job.verify(found, context)

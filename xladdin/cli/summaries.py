@@ -3,22 +3,12 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from xladdin.display.tables import sentence
 from xladdin.jobs.estimate.inputs import METHODS
+from xladdin.jobs.price.inputs import VALUES
 from xladdin.jobs.scenarios.returns import in_words
 
 Summary = Mapping[str, Any]
-
-_STATUTORY = {
-    "company_cte70": "On your spread",
-    "guardrail_cte70": "On the guardrail",
-    "prescribed_cte70": "Prescribed CTE70",
-    "buffer": "Buffer",
-    "additional_amount": "Additional amount",
-    "aggregate_reserve": "Aggregate reserve",
-    "reported_reserve": "Reported reserve",
-    "c3": "C-3, after tax",
-    "total_asset_requirement": "Total asset requirement",
-}
 
 
 def generate(summary: Summary) -> dict[str, str]:
@@ -35,6 +25,8 @@ def generate(summary: Summary) -> dict[str, str]:
     if points := summary["calibration"]:
         met = sum(point["met"] for point in points)
         lines["Calibration"] = f"US equity meets {met} of {len(points)} C-3 Phase II points"
+    if second := summary.get("second"):
+        lines["Second set"] = second["description"]
     return lines | {"Files": files}
 
 
@@ -60,11 +52,14 @@ def check(totals: Summary) -> dict[str, str]:
 
 
 def _statutory(summary: Summary) -> dict[str, str]:
+    from xladdin.jobs.reserve.report import STATUTORY_LABELS
+
     if "aggregate_reserve" not in summary:
         return {}
     # With no phase-in the aggregate reserve is the reported one, as on the sheet Statutory.
     found = {"reported_reserve": summary["aggregate_reserve"], **summary}
-    return {label: f"{found[key]:z,.0f}" for key, label in _STATUTORY.items() if key in found}
+    labels = {key: sentence(label) for key, label in STATUTORY_LABELS.items() if key in found}
+    return {label: f"{found[key]:z,.0f}" for key, label in labels.items()}
 
 
 def reserve(summary: Summary) -> dict[str, str]:
@@ -132,7 +127,9 @@ def reduce(summary: Summary) -> dict[str, str]:
 
 def price(summary: Summary) -> dict[str, str]:
     lines = {
-        f"Value, {name}": _with_error(found["value"], found["standard_error"] or None, ",.4f")
+        f"Value {VALUES[name]}": _with_error(
+            found["value"], found["standard_error"] or None, ",.4f"
+        )
         for name, found in summary["values"].items()
     }
     forms = {"fair_fee": ".4%", "delta": ",.4f", "vega": ",.4f", "rho": ",.4f"}

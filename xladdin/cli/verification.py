@@ -22,8 +22,8 @@ def verify(
     """Check a folder's files against its record, repeat the run, and compare the results."""
     with running(threads) as context:
         from xladdin.jobs.verify import job
-        from xladdin.jobs.verify.repeat import Whereabouts
+        from xladdin.jobs.verify.repeat import InputLocations
 
-        summary = job.verify(Whereabouts(folder, inputs, {}), context).summary()
+        summary = job.verify(InputLocations(folder, inputs, {}), context).summary()
     report(summary, summaries.verify(summary), as_json)
     raise typer.Exit(0 if summary["agrees"] else DISAGREES)

@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 
 from xladdin.core.kinds import Flag
 from xladdin.core.values import spelling
+from xladdin.display.tables import sentence
 
 if TYPE_CHECKING:
     from xladdin.core.inputs import Input, Inputs
@@ -94,9 +95,7 @@ def _about_input(name: str, item: Input, defaults: Sequence[object]) -> tuple[st
     allowed = "True or False" if isinstance(item.kind, Flag) else item.kind.allowed
     return (
         _sentences(label, hint.strip(), item.symbol and f"Also called {item.symbol}"),
-        _sentences(
-            allowed[0].upper() + allowed[1:], f"Default: {default}" if default else "Needed"
-        ),
+        _sentences(sentence(allowed), f"Default: {default}" if default else "Needed"),
     )
 
 

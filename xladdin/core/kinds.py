@@ -118,6 +118,11 @@ class Whole(Number):
         return int(number)
 
 
+AMOUNT, SIGNED_AMOUNT = Number(0, 1e15), Number(-1e15, 1e15)
+POSITIVE_AMOUNT = Number(0, 1e15, above=True)
+SEED = Whole(0, 10**15)
+
+
 @dataclass(frozen=True)
 class Month(Kind):
     """A month as YYYYMM, from that number, from YYYY-MM, or from a date."""

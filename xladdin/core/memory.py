@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psutil
 
-from xladdin.core.errors import Argument, InputError, Place, Problem
+from xladdin.core.errors import InputError, Place, Problem
 
 _CONTAINER = Path("/sys/fs/cgroup")
 
@@ -24,13 +24,8 @@ def free_memory() -> int:
     return max(free, 0)
 
 
-def require_room(needed: float, place: Place, advice: str) -> None:
+def require_memory(needed: float, place: Place, advice: str) -> None:
     """Refuse the input at this place if `needed` bytes are more than is free."""
     if needed > (free := free_memory()):
         sizes = f"{needed / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB is free"
         raise InputError(Problem(place, f"This needs {sizes}. {advice}"))
-
-
-def require_memory(needed: float, name: str, advice: str) -> None:
-    """As `require_room`, for the input of this name."""
-    require_room(needed, Argument((name,)), advice)

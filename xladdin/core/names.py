@@ -28,3 +28,23 @@ GOES_FUNDS = {
 SERIES = (*TENOR_NAMES, *FUNDS)
 
 MONTHS_PER_STEP = {"monthly": 1, "quarterly": 3, "semiannual": 6, "annual": 12}
+
+_FUND_TITLES = {
+    "US": "US equity",
+    "INT": "International equity",
+    "SMALL": "Small-cap equity",
+    "AGGR": "Aggressive equity",
+    "MONEY": "Money market",
+    "INTGOV": "Intermediate government bonds",
+    "LTCORP": "Long corporate bonds",
+    "FIXED": "Diversified fixed income",
+    "BALANCED": "Balanced fund",
+}
+
+
+def series_title(name: str) -> str:
+    """A tenor or a fund in words, such as "20-year Treasury yield"."""
+    if name in FUNDS:
+        return _FUND_TITLES[name]
+    years = TENORS[TENOR_NAMES.index(name)]
+    return f"{12 * years:g}-month Treasury yield" if years < 1 else f"{years:g}-year Treasury yield"

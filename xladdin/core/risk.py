@@ -10,6 +10,7 @@ from xladdin.core.kinds import Rate
 
 LEVEL = Rate(0, 0.999999)
 FEWEST_IN_TAIL = 10
+FAN_PERCENTILES = (1, 5, 25, 50, 75, 95, 99)
 
 # Sums of weights such as 0.0001 miss a level such as 0.7 by rounding alone.
 _SLACK = 1e-10

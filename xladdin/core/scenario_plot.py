@@ -9,8 +9,8 @@ import numpy as np
 from xladdin.core.arrays import Floats
 from xladdin.core.inputs import checked
 from xladdin.core.kinds import Choice
-from xladdin.core.names import TENOR_NAMES, TENORS
-from xladdin.core.risk import percentiles
+from xladdin.core.names import TENOR_NAMES, series_title
+from xladdin.core.risk import FAN_PERCENTILES, percentiles
 from xladdin.display import plots
 
 if TYPE_CHECKING:
@@ -20,21 +20,8 @@ if TYPE_CHECKING:
 
     from xladdin.core.scenarios import ScenarioSet
 
-_LEVELS = (1, 5, 25, 50, 75, 95, 99)
 _MOST_PATHS = 20
 _MOST_FAN_STEPS = 120
-
-_FUND_TITLES = {
-    "US": "US equity",
-    "INT": "International equity",
-    "SMALL": "Small-cap equity",
-    "AGGR": "Aggressive equity",
-    "MONEY": "Money market",
-    "INTGOV": "Intermediate government bonds",
-    "LTCORP": "Long corporate bonds",
-    "FIXED": "Diversified fixed income",
-    "BALANCED": "Balanced fund",
-}
 
 
 def plot_scenarios(scenarios: ScenarioSet, series: str | None, ax: Axes | None) -> Axes:
@@ -45,8 +32,8 @@ def plot_scenarios(scenarios: ScenarioSet, series: str | None, ax: Axes | None) 
         _draw_paths(ax, years, paths, scenarios)
     else:
         points = np.unique(np.linspace(0, len(years) - 1, _MOST_FAN_STEPS + 1).round().astype(int))
-        fan = percentiles(paths[:, points], _LEVELS, scenarios.weights)
-        plots.draw_fan(ax, years[points], _LEVELS, fan)
+        fan = percentiles(paths[:, points], FAN_PERCENTILES, scenarios.weights)
+        plots.draw_fan(ax, years[points], FAN_PERCENTILES, fan)
         plots.legend_on_top(ax)
     label_series(ax, name, f"{len(scenarios):,} scenario{'s' * (len(scenarios) > 1)}")
     return ax
@@ -61,14 +48,12 @@ def chosen_series(series: str | None, held: Collection[str]) -> str:
 def label_series(ax: Axes, name: str, of_what: str) -> None:
     """The title and the axes of a tenor or a fund that has been drawn against years."""
     if name in TENOR_NAMES:
-        years = TENORS[TENOR_NAMES.index(name)]
-        term = f"{12 * years:g}-month" if years < 1 else f"{years:g}-year"
-        ax.set(title=f"{term} Treasury yield, {of_what}", ylabel="Par yield")
+        ax.set_ylabel("Par yield")
         plots.in_per_cent(ax.yaxis)
     else:
-        ax.set(title=f"{_FUND_TITLES[name]}, {of_what}", ylabel="Wealth factor (log scale)")
+        ax.set_ylabel("Wealth factor (log scale)")
         plots.log_scale(ax)
-    ax.set_xlabel("Years")
+    ax.set(title=f"{series_title(name)}, {of_what}", xlabel="Years")
     ax.grid(alpha=0.3)
 
 

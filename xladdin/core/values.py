@@ -157,7 +157,8 @@ def _number_from_text(text: str, mark: str | None) -> float:
     shift = -2 if text.endswith("%") else 0
     text = text.removesuffix("%")
     if mark is None and "," in text and _EITHER_MARK.fullmatch(text):
-        raise ValueError(f"could mean {text.replace(',', '')} or {text.replace(',', '.')}")
+        either = f"{text.replace(',', '')} or {text.replace(',', '.')}"
+        raise ValueError(f"could mean {either}, so write it without the comma")
     mark = mark or "."
     grouping = "," if mark == "." else "."
     if _GROUPED[mark].fullmatch(text):

@@ -10,10 +10,11 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TimeElapsedColumn
 
 _SECONDS_BETWEEN_LINES = 0.2
+_MOST_BARS = 5
 
 
 class Bars(logging.Handler):
-    """A bar for each stage, with any notices above them.
+    """A bar for each of the latest stages, with any notices above them.
 
     No bar is drawn for the first `delay` seconds. `transient` bars are erased at the end.
     """
@@ -57,6 +58,9 @@ class Bars(logging.Handler):
     def advance(self, stage: str, done: int, total: int) -> None:
         if stage not in self._stages:
             self._stages[stage] = self._bars.add_task(stage)
+            # The demo has some forty stages, which would push all else off the screen.
+            for earlier in self._bars.tasks[:-_MOST_BARS]:
+                self._bars.update(earlier.id, visible=not earlier.finished)
         self._bars.update(self._stages[stage], completed=done, total=total)
         if time.monotonic() >= self._due:
             self._draw(self._stages[stage])

@@ -41,7 +41,7 @@ def short_repr(name: str, rows: Iterable[Row]) -> str:
 def html_table(caption: str, rows: Iterable[Row]) -> str:
     left = 'style="text-align: left"'
     body = "".join(
-        f"<tr><th {left}>{_html(row.label[:1].upper() + row.label[1:])}</th>"
+        f"<tr><th {left}>{_html(sentence(row.label))}</th>"
         f'<td style="text-align: right">{_html(row.value)}</td>'
         f"<td {left}>{_html(row.note)}</td></tr>"
         for row in rows
@@ -74,6 +74,11 @@ def amount(value: float, beside: float | None = None) -> str:
 def error_note(error: float | None, beside: float) -> str:
     """Of a figure that has a sampling error."""
     return f"standard error {amount(error, beside)}" if error else ""
+
+
+def sentence(text: str) -> str:
+    """With a capital first. str.capitalize would also turn CTE into cte."""
+    return text[:1].upper() + text[1:]
 
 
 def joined(*notes: str) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from xladdin.core.inputs import Inputs
+from xladdin.display.tables import sentence
 from xladdin.jobs.price.contract import Contract
 from xladdin.jobs.price.inputs import PRESETS, Market, Mortality
 from xladdin.jobs.reserve.basis import Basis
@@ -34,10 +35,6 @@ def _changed(inputs: Inputs, but: Iterable[str] = ()) -> list[str]:
     fields = type(inputs).model_fields
     names = (name for name in inputs.declared() if getattr(inputs, name) != fields[name].default)
     return _labelled(inputs, (name for name in names if name not in but))
-
-
-def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def assumptions(basis: Basis) -> str:

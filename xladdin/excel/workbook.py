@@ -1,7 +1,7 @@
 """Making and running workbooks, without Excel."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
@@ -11,6 +11,7 @@ from typing import Any
 from xladdin.core.errors import InputError, Problem, about, renaming
 from xladdin.core.inputs import checked
 from xladdin.core.kinds import Choice
+from xladdin.display.tables import Row, Tabulated
 from xladdin.excel import xlsx
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import grid_of
@@ -38,13 +39,18 @@ JOBS: Mapping[str, type[WorkbookJob]] = {
 }
 
 
-@dataclass(frozen=True)
-class WorkbookRun:
+@dataclass(frozen=True, repr=False)
+class WorkbookRun(Tabulated):
     """Where a run of a workbook left its results, and each job's summary by name."""
 
     workbook: Path
     folder: Path
     summaries: Mapping[str, Mapping[str, Any]]
+
+    def _figures(self) -> Iterator[Row]:
+        yield Row("jobs", ", ".join(self.summaries), in_repr=True)
+        yield Row("workbook", self.workbook.name, str(self.workbook.parent), in_repr=True)
+        yield Row("files", note=str(self.folder))
 
 
 def open_book(path: Path, context: Context) -> Book:
@@ -63,6 +69,11 @@ def new_workbook(path: Path, original: Path | None, context: Context) -> None:
 def new_jobs(original: Path | None, context: Context) -> list[WorkbookJob]:
     """Each job's example, with the generator's inputs of `original` if given."""
     given = {"generate": Generate.read(open_book(original, context), context)} if original else {}
+    if original:
+        advice = "The other jobs' sheets hold made-up contracts and assumptions. Replace them."
+        context.warn(
+            Problem(original.name, f"Only the generator's inputs come from here. {advice}")
+        )
     return [given.get(name) or job.example() for name, job in JOBS.items()]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, Place, Problem, SheetCell
-from xladdin.core.memory import require_room
+from xladdin.core.memory import require_memory
 from xladdin.core.values import is_blank
 
 MOST_ROWS = 10_000_000
@@ -22,7 +22,7 @@ Rows = Sequence[Sequence[object]]
 def require_table_fits(source: str, rows: int, bytes_needed: float) -> None:
     if rows > MOST_ROWS + MOST_TITLE_ROWS:
         raise InputError(Problem(source, f"This has {rows:,} rows. The limit is {MOST_ROWS:,}."))
-    require_room(bytes_needed, source, "Take out the rows or columns that are not needed.")
+    require_memory(bytes_needed, source, "Take out the rows or columns that are not needed.")
 
 
 def column_letters(column: int) -> str:

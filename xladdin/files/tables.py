@@ -147,9 +147,9 @@ class Table:
         if not self.rows:
             raise InputError(Problem(str(self.grid), "There are no rows under the headings."))
 
-    def require(self, names: Iterable[str]) -> None:
+    def require(self, names: Iterable[str], advice: str = "") -> None:
         if missing := [name for name in names if name not in self.columns]:
-            message = f"No column is headed {', '.join(missing)}."
+            message = f"No column is headed {', '.join(missing)}. {advice}".strip()
             raise InputError(Problem(str(self.grid), message))
 
     def raw(self, name: str) -> list[Any]:

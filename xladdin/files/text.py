@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from xladdin.core.errors import InputError, Problem
-from xladdin.core.memory import require_room
+from xladdin.core.memory import require_memory
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -67,7 +67,7 @@ def decoded(data: bytes, source: str) -> str:
 
 def read_text(path: Path) -> str:
     with readable(path):
-        require_room(_COPIES * path.stat().st_size, str(path), "Is this the right file?")
+        require_memory(_COPIES * path.stat().st_size, str(path), "Is this the right file?")
     return decoded(read_bytes(path), str(path))
 
 

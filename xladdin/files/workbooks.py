@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 import python_calamine
 
 from xladdin.core.errors import InputError, Problem
-from xladdin.core.memory import require_room
+from xladdin.core.memory import require_memory
 from xladdin.core.values import Uncalculated
 from xladdin.files.grid import Cell, Grid
 from xladdin.files.text import read_bytes
@@ -108,7 +108,7 @@ class SavedBook:
             corner = Cell.at(f"{letters.decode()}{row}")
             advice = f"Its values reach as far as {corner}. Delete any that are astray."
             needed = BYTES_A_CELL * (corner.row + 1) * (corner.column + 1)
-            require_room(needed, f"{self.path}, sheet '{sheet}'", advice)
+            require_memory(needed, f"{self.path}, sheet '{sheet}'", advice)
 
     def _xlsx_errors(self, xml: bytes) -> Iterator[tuple[Cell, object]]:
         """Error cells, and formulas that were saved without a result."""
@@ -133,5 +133,5 @@ class SavedBook:
             target = next(item.attrib["Target"] for item in links if item.get("Id") == link)
             member = package.getinfo(str(PurePosixPath("/xl") / target)[1:])
             advice = "Save the sheet as CSV, which takes far less."
-            require_room(4 * member.file_size, f"{self.path}, sheet '{name}'", advice)
+            require_memory(4 * member.file_size, f"{self.path}, sheet '{name}'", advice)
             return package.read(member)

@@ -8,7 +8,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import Progress, fill_blocks, silent, split
-from xladdin.core.errors import InputError, about
+from xladdin.core.errors import Argument, InputError, about
 from xladdin.core.memory import require_memory
 from xladdin.pricing import surrender
 from xladdin.pricing.account import ACCOUNT, CASH, DEATH_BASE, FIELDS, HEDGE, PAIRS
@@ -89,7 +89,7 @@ def sample(
     tiles, steps = -(-pairs // PAIRS), len(terms.times)
     fields = _fields(terms, model)[0] if mixed else np.array([CASH, HEDGE])
     shape = (len(terms.surrender_steps) * mixed + 1, len(fields))
-    require_memory(40 * tiles * LANES, "paths", "Use fewer.")
+    require_memory(40 * tiles * LANES, Argument(("paths",)), "Use fewer.")
     results = np.empty((2 + 2 * mixed, tiles, PAIRS))
     tile_bytes = 8 * LANES * math.prod(shape)
     size = max(1, min(_STEPS_A_BLOCK // (steps * LANES), int(1e7 // tile_bytes)))
@@ -108,7 +108,9 @@ def sample(
         rule = _new_rule(terms, model, how.degree)
         wanted = min(_FITTED_PATHS_A_TERM * len(rule.powers), _MOST_FITTED_PATHS)
         fitted = min(tiles, -(-wanted // LANES), max(8, int(_MOST_FITTED_BYTES // tile_bytes)))
-        require_memory(fitted * tile_bytes, "surrenders_per_year", "Allow fewer surrender dates.")
+        require_memory(
+            fitted * tile_bytes, Argument(("surrenders_per_year",)), "Allow fewer surrender dates."
+        )
         held = np.empty((*shape, fitted * LANES))
 
         def simulate_and_hold(block: slice) -> None:

@@ -94,7 +94,7 @@ def worksheet_function(
     return declare
 
 
-def require_room(rows: int, columns: int, advice: str) -> None:
+def require_few_enough(rows: int, columns: int, advice: str) -> None:
     if rows * columns > MOST_CELLS:
         size = f"The result has {rows * columns:,} cells, and the limit is {MOST_CELLS:,}."
         raise InputError(Problem("", f"{size} {advice}"))

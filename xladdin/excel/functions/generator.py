@@ -13,7 +13,7 @@ from xladdin.core.errors import InputError, about
 from xladdin.core.kinds import Choice, Number, Whole
 from xladdin.core.names import FUNDS, MONTHS_PER_STEP, MOST_SCENARIOS, SERIES, TENOR_LABELS, TENORS
 from xladdin.excel.functions.arguments import Argument, block, line, one
-from xladdin.excel.functions.declaration import Example, require_room, worksheet_function
+from xladdin.excel.functions.declaration import Example, require_few_enough, worksheet_function
 from xladdin.excel.functions.scenarios import HISTORY, MARKET, START, require_december, source_from
 from xladdin.files.grid import Rows
 from xladdin.files.treasury import shipped_history
@@ -107,7 +107,7 @@ def airg_series(
     column a step from 0."""
     source, step = _listed(numbers, **given), MONTHS_PER_STEP[interval]
     rows = len(source.numbers if numbers is None else numbers)
-    require_room(rows, source.months // step + 1, "Ask for fewer, or use Generate.")
+    require_few_enough(rows, source.months // step + 1, "Ask for fewer, or use Generate.")
     paths = _paths(source, series, step)
     return _in_order(source, paths, numbers)
 
@@ -145,7 +145,7 @@ def airg_subset(size: int, **given: Any) -> Any:
 def airg_significance(numbers: Floats | None = None, **given: Any) -> Floats:
     """Each scenario's significance, as a column."""
     source = _listed(numbers, **given)
-    require_room(len(source.numbers), 1, "Ask for fewer scenarios.")
+    require_few_enough(len(source.numbers), 1, "Ask for fewer scenarios.")
     return _in_order(source, _gathered(source, "UST_20y", significance), numbers)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import ClassVar, Self
 
 from xladdin.core.errors import InputError, Key, Place, Problem, collecting, refuse
+from xladdin.display.tables import sentence
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import first_place, grid_of, path_from
 from xladdin.excel.jobs import scenarios
@@ -14,7 +15,6 @@ from xladdin.excel.jobs.reserve import Reserve
 from xladdin.excel.jobs.scenarios import ScenarioSheets
 from xladdin.excel.sheets import demonstration, made_by, picks, reduction
 from xladdin.excel.sheets.reduction import BALANCE, INPUTS, PURPOSE, Purpose
-from xladdin.excel.wording import sentence
 from xladdin.files.grid import Grid
 from xladdin.files.result_tables import rows_of
 from xladdin.files.staging import Staging

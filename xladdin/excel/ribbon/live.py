@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from xladdin.core.errors import InputError, OutputError, Problem, SheetCell, XladdinError
-from xladdin.core.memory import require_room
+from xladdin.core.memory import require_memory
 from xladdin.excel import xlsx
 from xladdin.excel.canvas import OWNER_MARK, Fill, Sheet
 from xladdin.excel.forms import find_sheet
@@ -43,7 +43,7 @@ class LiveBook:
             last = live.last_used()
             needed = BYTES_A_CELL * (last.row + 1) * (last.column + 1)
             advice = "The sheet reaches this far. Delete the rows and columns that are astray."
-            require_room(needed, SheetCell(sheet, str(last)), advice)
+            require_memory(needed, SheetCell(sheet, str(last)), advice)
             self._grids[sheet] = Grid(live.read(Area(_A1, last)), sheet=sheet)
         return self._grids[sheet]
 
@@ -98,9 +98,10 @@ class LiveBook:
                 if chart := ours.get(drawn.name):
                     drawn.category_axis.maximum_scale = sheet.horizon(chart)
                     drawn.value_axis.number_format = chart.y_format
-        except Exception:
+        except Exception as error:
             # The refusal has a different type on each platform.
-            self.notes.append(f"The charts on {name} may still end at an earlier run's horizon.")
+            stale = f"The charts on {name} may still end at an earlier run's horizon."
+            self.notes.append(f"{stale} ({_words_of(error)})")
 
     def _placed(self, fills: Iterable[Fill]) -> list[tuple[str, Fill]]:
         """A user may delete a sheet that they have no use for, such as Single Scenario."""
@@ -189,11 +190,16 @@ def _explained(attempt: str, outcome: str = _UNCHANGED) -> Iterator[None]:
     except XladdinError:
         raise
     except Exception as error:
-        # Excel's refusals have a different type on each platform. COM's words are in its details.
-        details = getattr(error, "excepinfo", None)
-        words = (details and details[2]) or error
+        # Excel's refusals have a different type on each platform.
         stop = "" if attempt.endswith("?") else "."
+        words = _words_of(error)
         raise OutputError(f"Excel would not {attempt}{stop} {outcome} ({words})") from error
+
+
+def _words_of(refusal: Exception) -> object:
+    """COM keeps Excel's own words in its details."""
+    details = getattr(refusal, "excepinfo", None)
+    return (details and details[2]) or refusal
 
 
 @contextmanager

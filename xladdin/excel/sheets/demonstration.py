@@ -2,21 +2,23 @@
 
 from itertools import groupby
 
+from xladdin.core.names import SERIES, series_title
 from xladdin.excel import styles
 from xladdin.excel.canvas import Chart, Fill, Line, Sheet, area_of
-from xladdin.excel.sheets import made_by, tails
+from xladdin.excel.sheets import made_by
 from xladdin.excel.tables import TEXT, ResultTable
 from xladdin.files.result_tables import records_of, rows_of
 from xladdin.jobs.reduce.inputs import METHODS
-from xladdin.jobs.reduce.job import FAN_PERCENTILES, MEASURES, measure_name
+from xladdin.jobs.reduce.job import MEASURES, measure_name
 from xladdin.jobs.reduce.picking import Picks
-from xladdin.reduction.guided import LEVELS
+from xladdin.reduction.guided import LEVELS, PERCENTILES
 
 NAME = "Demonstration"
 
 _NAMES = [measure_name(*measure) for measure in MEASURES]
 _ERROR = {"num_format": "+0.00%;-0.00%;0.00%"}
 _FIGURE = styles.decimals(4)
+_FAN_TITLES = ("1-year yield, or a matrix's columns", "20-year yield", "US fund")
 _COLOURS = (styles.GREY, styles.ORANGE, styles.SKY, styles.GREEN, styles.NAVY)
 
 _SIDE_BY_SIDE = ResultTable(
@@ -59,17 +61,16 @@ _USES = ResultTable(
     added=2 + len(LEVELS),
     spare=2,
 )
-_PERCENTILES = ResultTable(
+_MARKET = ResultTable(
     NAME,
     "J87",
     "The worst error of each percentile, in points of probability",
-    {"Series": TEXT, **{f"{level}% level": _ERROR for level in FAN_PERCENTILES}},
-    len(tails.SERIES),
-    added=1 + len(FAN_PERCENTILES),
+    {"Series": TEXT, **{f"{level}% level": _ERROR for level in PERCENTILES}},
+    len(_FAN_TITLES),
+    added=1 + len(PERCENTILES),
     spare=3,
 )
-_LEVELS = [f"{which} {level}%" for which in ("Full", "Reduced") for level in FAN_PERCENTILES]
-_FAN_TITLES = ("1-year yield, or a matrix's columns", "20-year yield", "US fund")
+_LEVELS = [f"{which} {level}%" for which in ("Full", "Reduced") for level in PERCENTILES]
 _FANS = [
     ResultTable(
         NAME, f"B{60 + 34 * index}", title, {"Time": TEXT, **dict.fromkeys(_LEVELS, _FIGURE)}, 31
@@ -85,7 +86,7 @@ def build(is_matrix: bool = False) -> Sheet:
     sheet.width("C:P", 12.14)
     sheet.title("Reduction: demonstration", "P")
     made_by.draw(sheet, "P")
-    for table in (_SIDE_BY_SIDE, _ERRORS, _STATUTORY, _USES, _PERCENTILES, *_FANS):
+    for table in (_SIDE_BY_SIDE, _ERRORS, _STATUTORY, _USES, _MARKET, *_FANS):
         table.draw(sheet)
     for area in ("C16:D22", "C61:H160"):
         sheet.round_large(area)
@@ -165,8 +166,8 @@ def _use_fills(picks: Picks) -> list[Fill]:
     for use, group in groupby(records_of(picks.tables.get("uses", {})), lambda row: row["use"]):
         rows = list(group)
         errors = [row["error"] for row in rows]
-        if use in tails.SERIES:
-            series.append([tails.SERIES[use], *errors])
+        if use in SERIES:
+            series.append([series_title(use), *errors])
         else:
             reserves.append([use, rows[0]["full"], *errors])
-    return _USES.fills(reserves) + _PERCENTILES.fills(series)
+    return _USES.fills(reserves) + _MARKET.fills(series)

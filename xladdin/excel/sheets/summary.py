@@ -3,17 +3,17 @@
 from collections.abc import Mapping, Sequence
 
 from xladdin.airg.calibration import STANDARD, CalibrationPoint
-from xladdin.core.names import FUNDS
+from xladdin.core.names import FUNDS, series_title
+from xladdin.core.risk import FAN_PERCENTILES
 from xladdin.excel import styles
 from xladdin.excel.canvas import Chart, Fill, Line, Sheet, area_of
 from xladdin.excel.sheets import made_by, tails
 from xladdin.files.grid import Cell
-from xladdin.jobs.generate.keepers import MOST_FAN_SCENARIOS, MOST_FAN_STEPS, PERCENTILES, Fan
+from xladdin.jobs.generate.keepers import FAN_TENORS, MOST_FAN_SCENARIOS, MOST_FAN_STEPS, Fan
 
 NAME = tails.SHEET
 TITLES = {
-    "UST_1y": "1-year Treasury yield",
-    "UST_20y": "20-year Treasury yield",
+    **{tenor: series_title(tenor) for tenor in FAN_TENORS},
     **{fund: f"{fund} fund, wealth from 1" for fund in FUNDS},
 }
 
@@ -75,9 +75,9 @@ def _table(index: int) -> Cell:
 def _draw_fan(sheet: Sheet, index: int, series: str) -> None:
     title, is_fund = TITLES[series], series in FUNDS
     style = styles.decimals(4) if is_fund else styles.percent(3)
-    corner, columns = _table(index), 2 + len(PERCENTILES)
+    corner, columns = _table(index), 2 + len(FAN_PERCENTILES)
     sheet.band(area_of(corner.moved(-2), 1, columns), title, styles.GROUP_HEADING)
-    headings = ["Year", "Mean", *(f"{percentile}%" for percentile in PERCENTILES)]
+    headings = ["Year", "Mean", *(f"{percentile}%" for percentile in FAN_PERCENTILES)]
     sheet.across(corner.moved(-1), headings, styles.HEADING)
     sheet.paint(area_of(corner, _TABLE_ROWS), styles.decimals(2))
     sheet.paint(area_of(corner.moved(0, 1), _TABLE_ROWS, columns - 1), style)
@@ -89,11 +89,11 @@ def _draw_fan(sheet: Sheet, index: int, series: str) -> None:
             _STROKES[max(percentile, 100 - percentile)],
             2.25 if percentile == 50 else 1.25,
         )
-        for column, percentile in reversed(list(enumerate(PERCENTILES)))
+        for column, percentile in reversed(list(enumerate(FAN_PERCENTILES)))
     ]
     down, right = divmod(index, 3)
     anchor = str(_CHARTS.moved(2 + down * _CHART_ROWS, 5 * right))
-    title, axis = (f"{title} (log scale)", "General") if is_fund else (title, "0.0%")
+    title, axis = (f"{series_title(series)}, log scale", "General") if is_fund else (title, "0.0%")
     sheet.charts.append(
         Chart(
             title, anchor, lines, "Year", axis, size=(394, 274), to_horizon=True, log_scale=is_fund
@@ -109,11 +109,11 @@ def fills(
         "The standard is meant for a full set." if calibration else "These have no random US fund."
     )
     scope = f"the first {MOST_FAN_SCENARIOS:,}" if count > MOST_FAN_SCENARIOS else f"all {count:,}"
-    caption = f"Over {scope} scenarios, with par yields. The figures are below."
+    caption = f"Par yields and wealth from 1, over {scope} scenarios. The figures are below."
     made = [*_calibration_fills(calibration, note), Fill(NAME, str(_CHARTS.moved(1)), [[caption]])]
     for index, series in enumerate(TITLES):
         rows = fans[series].rows() if series in fans else []
-        made.append(Fill(NAME, area_of(_table(index), _TABLE_ROWS, 2 + len(PERCENTILES)), rows))
+        made.append(Fill(NAME, area_of(_table(index), _TABLE_ROWS, 2 + len(FAN_PERCENTILES)), rows))
     return made
 
 

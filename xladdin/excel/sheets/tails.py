@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import groupby
 
+from xladdin.core.names import series_title
 from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Link, Sheet, area_of
 from xladdin.excel.tables import TEXT, ResultTable
@@ -11,7 +12,6 @@ from xladdin.jobs.summary.tails import STATISTICS, Statistic, Tails
 
 SHEET = "Summary"
 TITLE = "Negative yields, low for long and the extremes"
-SERIES = {"UST_1y": "1-year yield", "UST_20y": "20-year yield", "US": "US fund, wealth from 1"}
 
 _NEGATIVE = {
     "ever_negative": "Scenarios where it is ever below 0",
@@ -27,12 +27,9 @@ _NOTES = (
 
 
 def _heading(each: Statistic) -> str:
-    match each.measure:
-        case "percentile":
-            return f"{SERIES[each.series]}: extreme percentiles"
-        case "low_for_long":
-            return f"{SERIES[each.series]}: low for long"
-    return f"{SERIES[each.series]}: negative values"
+    topics = {"percentile": "extreme percentiles", "low_for_long": "low for long"}
+    wealth = " wealth" * (each.series == "US")
+    return f"{series_title(each.series)}{wealth}: {topics.get(each.measure, 'negative values')}"
 
 
 def _label(each: Statistic) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, Problem
-from xladdin.core.memory import require_room
+from xladdin.core.memory import require_memory
 from xladdin.core.names import FUNDS, MONTHS_PER_STEP, MOST_SCENARIOS, TENOR_NAMES, TENORS
 from xladdin.core.scenarios import WEALTH, YIELD
 from xladdin.core.values import parse_number, spelling
@@ -170,7 +170,7 @@ class AirgFiles(ScenarioFiles):
                 if len(parts) == 1:
                     # Joining the parts takes as much again as one file.
                     needed = (files + 1) * parts[0].nbytes / batch.share_of_file
-                    require_room(needed, stream.source, SMALLER)
+                    require_memory(needed, stream.source, SMALLER)
         values = np.concatenate(parts)
         return Series(np.arange(1, len(values) + 1), {name: values}, width - 1)
 

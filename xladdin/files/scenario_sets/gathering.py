@@ -9,7 +9,7 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, Problem, refuse
 from xladdin.core.kinds import Whole
-from xladdin.core.memory import require_room
+from xladdin.core.memory import require_memory
 from xladdin.core.names import MOST_SCENARIOS, MOST_YEARS
 from xladdin.files.scenario_sets.base import Series
 
@@ -35,7 +35,7 @@ class Gatherer:
         kept = steps <= self._last_step
         if not self._rows:
             needed = 8 * len(values) * kept.sum() / share
-            require_room(needed, self._source, SMALLER)
+            require_memory(needed, self._source, SMALLER)
         columns = steps.astype(np.int64)
         rows, columns = self._note(numbers.astype(np.int64), columns)[kept], columns[kept]
         width = min(self._seen.shape[1], self._last_step + 1)

@@ -9,7 +9,7 @@ from pydantic import InstanceOf, SkipValidation
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem, about
 from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Choice, Number, Rate, Several, Whole
+from xladdin.core.kinds import POSITIVE_AMOUNT, SEED, Choice, Number, Rate, Several, Whole
 from xladdin.core.mortality import SEX, SEXES, MortalityTable
 from xladdin.core.risk import LEVEL
 from xladdin.jobs.sources import MortalitySource
@@ -23,8 +23,6 @@ METHODS = {
 }
 MOST_YEARS = 60
 
-_AMOUNT = Number(0, 1e15, above=True)
-
 
 # fmt: off
 class EstimateContract(Inputs):
@@ -35,9 +33,9 @@ class EstimateContract(Inputs):
     periods_per_year: Annotated[int, Input(
         Whole(1, 12), "Periods a year", "Deaths and fees fall on these dates.")] = 4
     account: Annotated[float, Input(
-        _AMOUNT, "Account", "Today.")]
+        POSITIVE_AMOUNT, "Account", "Today.")]
     guarantee: Annotated[float, Input(
-        _AMOUNT, "Guarantee", "Today.")]
+        POSITIVE_AMOUNT, "Guarantee", "Today.")]
     rollup: Annotated[float, Input(
         Rate(0, 0.25), "Roll-up rate", "The guarantee's growth.")] = 0.0
     total_fee: Annotated[float, Input(
@@ -90,5 +88,5 @@ class EstimateOptions(Inputs):
     paths: Annotated[int, Input(
         Whole(100, 100_000_000), "Paths", "To simulate.")] = 1_000_000
     seed: Annotated[int, Input(
-        Whole(0, 10**15), "Seed", "Of the simulation.")] = 1
+        SEED, "Seed", "Of the simulation.")] = 1
     # fmt: on

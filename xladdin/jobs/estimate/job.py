@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from xladdin.core.errors import Argument
 from xladdin.core.kernel_cache import once_for
 from xladdin.core.memory import require_memory
 from xladdin.core.mortality import SEXES
@@ -119,7 +120,9 @@ def _compile_estimates() -> None:
 
 def _tail(method: str, model: Model, options: EstimateOptions, context: Context) -> Tail:
     if method == "simulation":
-        require_memory(int(options.paths * (8 + 80 * (1 - options.level))), "paths", "Use fewer.")
+        require_memory(
+            int(options.paths * (8 + 80 * (1 - options.level))), Argument(("paths",)), "Use fewer."
+        )
         sampling = (options.paths, options.seed, context.progress, context.threads)
         return simulation.simulate(model, options.level, *sampling)
     if method == "pde":

@@ -7,10 +7,9 @@ import numpy as np
 
 from xladdin.airg.calibration import STANDARD, CalibrationPoint, calibration_report
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.risk import percentiles
+from xladdin.core.risk import FAN_PERCENTILES, percentiles
 from xladdin.files.writers import Block
 
-PERCENTILES = (1, 5, 25, 50, 75, 95, 99)
 FAN_TENORS = ("UST_1y", "UST_20y")
 MOST_FAN_STEPS = 30
 # This bounds a run's memory, and leaves a percentile's sampling error below what a chart shows.
@@ -53,7 +52,7 @@ class CalibrationKeeper(Keeper):
 
 @dataclass(frozen=True, eq=False)
 class Fan:
-    """A series' distribution through time; `percentiles` is (month, PERCENTILES)."""
+    """A series' distribution through time; `percentiles` is (month, FAN_PERCENTILES)."""
 
     months: Ints
     mean: Floats
@@ -85,7 +84,7 @@ class FanKeeper(Keeper):
             name: Fan(
                 self._months,
                 np.average(paths, 0, weights),
-                percentiles(paths, PERCENTILES, weights).T,
+                percentiles(paths, FAN_PERCENTILES, weights).T,
             )
             for name, paths in zip(self._series, self.values.swapaxes(0, 1), strict=True)
         }

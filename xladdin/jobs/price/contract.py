@@ -5,7 +5,7 @@ from typing import Annotated
 
 from xladdin.core.errors import Problem, about
 from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Choice, Number, Rate, Whole
+from xladdin.core.kinds import POSITIVE_AMOUNT, Choice, Number, Rate, Whole
 from xladdin.core.mortality import LAST_AGE
 
 MOST_FEE = 0.5
@@ -62,7 +62,7 @@ class Penalty(Inputs):
 
 
 class Contract(Inputs):
-    premium: Annotated[float, Input(Number(0, 1e15, above=True), "Premium", "Single.")]
+    premium: Annotated[float, Input(POSITIVE_AMOUNT, "Premium", "Single.")]
     age: Annotated[float, Input(Number(0, LAST_AGE - 1), "Age", "At issue.")]
     years: Annotated[float | None, Input(
         _YEARS, "Years", "To maturity. A GMWB for life runs to 120.")] = None

@@ -7,7 +7,7 @@ from pydantic import InstanceOf, SkipValidation
 
 from xladdin.core.errors import Argument, Problem, about
 from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Choice, Flag, Number, Rate, Whole, unknown_name
+from xladdin.core.kinds import SEED, Choice, Flag, Number, Rate, Whole, unknown_name
 from xladdin.core.mortality import SEX, SEXES, MortalityTable
 from xladdin.jobs.price.contract import Contract
 from xladdin.jobs.price.equations import FORMULA, NAME, Equations, Formula
@@ -135,7 +135,7 @@ class PriceOptions(Inputs):
         Choice(METHODS), "Method", "Mixed and PDE allow optimal surrender.")] = "static"
     paths: Annotated[int, Input(
         Whole(100, 100_000_000), "Paths", "In antithetic pairs.")] = 100_000
-    seed: Annotated[int, Input(Whole(0, 10**15), "Seed", "Repeats the paths.")] = 1
+    seed: Annotated[int, Input(SEED, "Seed", "Repeats the paths.")] = 1
     steps_per_year: Annotated[int | None, Input(
         Whole(1, 3650), "Steps a year", "Default: daily; fewer past 10 years.")] = None
     surrenders_per_year: Annotated[int, Input(

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from xladdin.core.errors import Problem, about
 from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Choice, Flag, Number, Rate, Several, Text, Ticks, Whole
+from xladdin.core.kinds import AMOUNT, SEED, Choice, Flag, Number, Rate, Several, Text, Ticks, Whole
 from xladdin.core.names import BOND_FUNDS, EQUITY_FUNDS, FUNDS, TENOR_LABELS, TENORS
 from xladdin.files.matrices import MatrixLayout
 from xladdin.reduction.features import FEATURES
@@ -16,7 +16,6 @@ METHODS = {
 MOST_PICKS = 20_000
 
 _REPORTS = {"none": "None", "method": "This method", "all": "All methods"}
-_AMOUNT = Number(0, 1e15)
 _DURATION = Number(-100, 100)
 _CONVEXITY = Number(-10_000, 10_000)
 _BY_TENOR = Several(_DURATION, len(TENORS))
@@ -35,7 +34,7 @@ class ReduceInputs(Inputs):
     sample: Annotated[int, Input(
         Whole(2, 50_000), "Sample", "For pivot: the scenarios drawn to find D.")] = 2000
     pivot_seed: Annotated[int, Input(
-        Whole(0, 10**15), "Seed of the sample", "The same seed repeats the pivots.")] = 1
+        SEED, "Seed of the sample", "The same seed repeats the pivots.")] = 1
     features: Annotated[str | None, Input(
         Choice(FEATURES), "Features", "Default: blend; for surplus, the curve.",
     )] = None
@@ -82,10 +81,10 @@ class ReduceInputs(Inputs):
 class Balance(Inputs):
     """Assets and liabilities, each with a duration or with ten key-rate durations."""
 
-    assets: Annotated[float, Input(_AMOUNT, "Assets", "Market value.")]
+    assets: Annotated[float, Input(AMOUNT, "Assets", "Market value.")]
     asset_duration: Annotated[float | None, Input(_DURATION, "Asset duration")] = None
     asset_convexity: Annotated[float, Input(_CONVEXITY, "Asset convexity")] = 0.0
-    liabilities: Annotated[float, Input(_AMOUNT, "Liabilities", "Market value.")]
+    liabilities: Annotated[float, Input(AMOUNT, "Liabilities", "Market value.")]
     liability_duration: Annotated[float | None, Input(
         _DURATION, "Liability duration")] = None
     liability_convexity: Annotated[float, Input(_CONVEXITY, "Liability convexity")] = 0.0

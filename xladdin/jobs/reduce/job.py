@@ -25,7 +25,6 @@ MEASURES = (
     *(("CTE", level) for level in LEVELS),
     *(("VaR", level) for level in (0.95, 0.99, 0.999, 0.9999)),
 )
-FAN_PERCENTILES = PERCENTILES
 
 
 def measure_name(kind: str, level: float) -> str:
@@ -87,8 +86,8 @@ def _uses(subject: Subject, picks: Picks) -> Columns:
             full, reduced = (each.cte(level) for each in sets)
             rows.append((use, measure_name("CTE", level), full, reduced, _error(reduced, full)))
     for name, paths in subject.fan_paths()[1].items():
-        found = percentiles(paths[picks.rows], FAN_PERCENTILES, picks.weights)
-        for level, bounds in zip(np.divide(FAN_PERCENTILES, 100), found, strict=True):
+        found = percentiles(paths[picks.rows], PERCENTILES, picks.weights)
+        for level, bounds in zip(np.divide(PERCENTILES, 100), found, strict=True):
             # A floor under the yields gives one value a range of probabilities.
             below, up_to = (
                 np.einsum("s,st", subject.weights, test(paths, bounds))
@@ -110,11 +109,11 @@ def _fans(subject: Subject, picks: Picks) -> Columns:
     times, series = subject.fan_paths()
     rows = []
     for name, paths in series.items():
-        full = percentiles(paths, FAN_PERCENTILES, subject.weights)
-        reduced = percentiles(paths[picks.rows], FAN_PERCENTILES, picks.weights)
+        full = percentiles(paths, PERCENTILES, subject.weights)
+        reduced = percentiles(paths[picks.rows], PERCENTILES, picks.weights)
         rows += [(name, *values) for values in np.vstack([times, full, reduced]).T.tolist()]
     levels = [
-        f"{which}_{percentile}" for which in ("full", "reduced") for percentile in FAN_PERCENTILES
+        f"{which}_{percentile}" for which in ("full", "reduced") for percentile in PERCENTILES
     ]
     return columns_of(("series", "time", *levels), rows)
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from xladdin.airg.significance import pick_subset
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.errors import InputError, InputWarning, about
+from xladdin.core.errors import Argument, InputError, InputWarning, about
 from xladdin.core.kernel_cache import once_for
 from xladdin.core.memory import require_memory
 from xladdin.core.scenarios import ScenarioSet, scaled_weights
@@ -127,7 +127,9 @@ def pick(subject: Subject, method: str, size: int | None) -> Picks:
         if method == "forward":
             _check_forward_fits(subject)
         _compile_distances()
-        require_memory(3 * subject.features.nbytes, "features", "Use fewer scenarios or features.")
+        require_memory(
+            3 * subject.features.nbytes, Argument(("features",)), "Use fewer scenarios or features."
+        )
         points, progress = (
             Points(subject.features, subject.context.threads),
             subject.context.progress,

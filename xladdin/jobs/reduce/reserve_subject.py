@@ -46,7 +46,7 @@ class ReserveSubject(ScenarioSubject):
         rows, points = self.inforce.contracts.size, self.inputs.model_points
         if rows > points:
             return f"guided is steered by {points:,} model points, for {rows:,} rows"
-        return "guided is steered by the block itself, which flatters it"
+        return "guided is steered by the block itself, so a larger block may have larger errors"
 
     def guide(self) -> Guide:
         whole, count = self._valuation, self.inputs.model_points

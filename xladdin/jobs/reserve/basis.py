@@ -8,7 +8,7 @@ from pydantic import InstanceOf, SkipValidation
 
 from xladdin.core.errors import Problem, about
 from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Choice, Date, Flag, Number, Rate, Several, Text, Whole
+from xladdin.core.kinds import SIGNED_AMOUNT, Choice, Date, Flag, Number, Rate, Several, Text, Whole
 from xladdin.core.mortality import MortalityTable
 from xladdin.core.names import MOST_SCENARIOS, MOST_YEARS
 from xladdin.jobs.reserve.mapping import ExtractMapping
@@ -84,7 +84,7 @@ class Basis(Inputs):
     guardrail_spread: Annotated[float | _Rates | None, Input(
         _SPREAD, "Guardrail spread", "The net spread of half A and half AA bonds.")] = None
     pimr: Annotated[float, Input(
-        Number(-1e15, 1e15), "PIMR", "The pre-tax interest maintenance reserve.")] = 0.0
+        SIGNED_AMOUNT, "PIMR", "The pre-tax interest maintenance reserve.")] = 0.0
     revenue_sharing_guaranteed: Annotated[float, Input(
         Rate(0, 0.05), "Guaranteed revenue sharing", "A year, of the account.")] = 0.0
     revenue_sharing_other: Annotated[float, Input(

@@ -10,7 +10,7 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.kinds import Choice, Kind
-from xladdin.core.memory import require_room
+from xladdin.core.memory import require_memory
 from xladdin.core.names import FUNDS
 from xladdin.core.values import as_text, is_blank, is_error, is_missing, spelling
 from xladdin.files.grid import MOST_ROWS, Grid
@@ -93,13 +93,14 @@ class Extract:
         """Whether each row has one account value, with the code of its fund or subaccount."""
         needed = [theirs[name] for name in theirs if not (self.by_code and name in subaccounts)]
         lacking = (name for name in _NEEDED if name not in {*given, *self._in_products})
-        table.require(dict.fromkeys([*needed, *lacking]))
+        advice = "" if theirs else "If your extract has other headings, give them in a mapping."
+        table.require(dict.fromkeys([*needed, *lacking]), advice)
         table.columns = {name: at for name, at in ours.items() if name != "fund" or self.by_code}
         table.optional = _OPTIONAL | (_DURATIONS if ours.keys() >= _DURATIONS else set())
         table.require_rows()
         if len(table.rows) > MOST_ROWS:
             raise InputError(Problem(self.source, f"The limit is {MOST_ROWS:,} rows."))
-        require_room(_BYTES_A_ROW * len(table.rows), self.source, "Split the block, or group it.")
+        require_memory(_BYTES_A_ROW * len(table.rows), self.source, "Split the block, or group it.")
 
     @cached_property
     def source(self) -> str:

@@ -5,19 +5,30 @@ from typing import Annotated, Any
 
 from xladdin.core.errors import Problem, about
 from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Choice, Date, Flag, Kind, Named, Number, Rate, Text, Whole
+from xladdin.core.kinds import (
+    AMOUNT,
+    POSITIVE_AMOUNT,
+    Choice,
+    Date,
+    Flag,
+    Kind,
+    Named,
+    Number,
+    Rate,
+    Text,
+    Whole,
+)
 from xladdin.core.mortality import SEX
 from xladdin.core.names import FUNDS
 from xladdin.core.values import spelling
 
-_AMOUNT = Number(0, 1e15)
 _AGE = Number(0, 150)
 _FEE = Rate(0, 0.2)
 _YEARS = Whole(0, 150)
 
 LIVING_COLUMNS: Mapping[str, Kind] = {
     "living": Choice({"none": "None", **{n: n.upper() for n in ("gmab", "gmib", "gmwb", "glwb")}}),
-    "living_base": _AMOUNT,
+    "living_base": AMOUNT,
     "living_rollup_rate": Rate(0, 0.25),
     "living_rollup_years": Number(0, 1000),
     "living_ratchet": Flag(),
@@ -31,7 +42,7 @@ LIVING_COLUMNS: Mapping[str, Kind] = {
     "income_rate": Rate(0, 0.5),
     "income_last_age": _AGE,
     "living_withdrawal_rate": Rate(0, 0.5),
-    "living_balance": _AMOUNT,
+    "living_balance": AMOUNT,
     "withdrawal_start_age": _AGE,
 }
 STATUS_COLUMNS = ("automatic_withdrawal", "withdrawing", "tax_qualified")
@@ -55,10 +66,10 @@ COLUMNS: Mapping[str, Kind] = {
             "none": "None",
         }
     ),
-    "guarantee": _AMOUNT,
-    "ratchet_base": _AMOUNT,
+    "guarantee": AMOUNT,
+    "ratchet_base": AMOUNT,
     "rollup_rate": Rate(0, 0.25),
-    "rollup_cap": Number(0, 1e15, above=True),
+    "rollup_cap": POSITIVE_AMOUNT,
     "freeze_age": _AGE,
     "maturity_age": _AGE,
     "maturity_date": Date(),
@@ -67,9 +78,9 @@ COLUMNS: Mapping[str, Kind] = {
     "fund_fee": _FEE,
     "withdrawal_rate": Rate(0, 1),
     "withdrawal_adjustment": Choice({"prorata": "Pro rata", "dollar": "Dollar for dollar"}),
-    **dict.fromkeys(FUNDS, _AMOUNT),
+    **dict.fromkeys(FUNDS, AMOUNT),
     "issue_age": _AGE,
-    "account_value": _AMOUNT,
+    "account_value": AMOUNT,
     "fund": Choice({fund: fund for fund in FUNDS}),
     **LIVING_COLUMNS,
     **dict.fromkeys(STATUS_COLUMNS, Flag()),

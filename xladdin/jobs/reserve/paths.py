@@ -8,7 +8,7 @@ import numpy as np
 from xladdin.core.arrays import Ints
 from xladdin.core.blocks import split
 from xladdin.core.errors import InputError, Problem
-from xladdin.core.memory import require_room
+from xladdin.core.memory import require_memory
 from xladdin.core.scenarios import ScenarioSet
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.basis import Basis
@@ -61,7 +61,7 @@ class PathSupply:
         is_held = size <= source.bytes_worth_copying
         # The yearly totals, and what is made of them, take a fifth as much as whole paths do.
         needed = 1.2 * size if is_held else count * (_BYTES_A_RESULT + _BYTES_A_YEAR * months / 12)
-        require_room(needed, source.place("count"), "Use fewer scenarios.")
+        require_memory(needed, source.place("count"), "Use fewer scenarios.")
         return (
             replace(supply, source=supply._part(np.arange(count), context)) if is_held else supply
         )

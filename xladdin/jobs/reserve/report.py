@@ -94,7 +94,8 @@ class Reserve(Tabulated, OnScenarios):
 
     @property
     def description(self) -> str:
-        return f"{len(self.inforce.ids):,} contracts on {self.used.description}"
+        count = len(self.inforce.ids)
+        return f"{count:,} contract{'s' * (count != 1)} on {self.used.description}"
 
     @property
     def account_value(self) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import run_blocks, split
 from xladdin.core.errors import InputError, Problem, refuse
-from xladdin.core.memory import require_room
+from xladdin.core.memory import require_memory
 from xladdin.core.names import FUNDS
 from xladdin.core.scenarios import WEALTH, YIELD, ScenarioSet, scaled_weights
 from xladdin.jobs.context import Context
@@ -93,7 +93,7 @@ class Scenarios:
         self._require(series)
         one, count = take(self._block(slice(1), series)[0]), len(self.numbers)
         advice = "Ask for fewer scenarios or years."
-        require_room(one.nbytes * count, self.source.place("count"), advice)
+        require_memory(one.nbytes * count, self.source.place("count"), advice)
         out = np.empty((count, *one.shape[1:]))
 
         def work(block: slice, some: ScenarioSet) -> None:

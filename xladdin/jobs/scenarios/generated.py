@@ -21,6 +21,7 @@ from xladdin.core.errors import Argument, Place
 from xladdin.core.memory import require_memory
 from xladdin.core.names import FUNDS, SERIES, TENOR_LABELS, TENOR_NAMES, TENORS
 from xladdin.core.scenarios import ScenarioSet, scaled_weights
+from xladdin.display.tables import sentence
 from xladdin.files.treasury import own_months
 from xladdin.jobs.context import Context
 from xladdin.jobs.scenarios.in_memory import inputs_for
@@ -97,7 +98,9 @@ class Generated:
         """All the scenarios, in memory."""
         count = len(self.numbers)
         advice = "Ask for fewer scenarios or years, or stream them with generate_files."
-        require_memory(8 * count * (self.months + 1) * len(self.series), "count", advice)
+        require_memory(
+            8 * count * (self.months + 1) * len(self.series), Argument(("count",)), advice
+        )
         compile_generator()
         rates, wealth = self._arrays(count, self.series)
 
@@ -226,7 +229,7 @@ class Generated:
         changed = "; ".join(_changes(inputs.parameters))
         curve = zip(TENOR_LABELS, market.curve, strict=True)
         return {
-            "Scenarios": described[0].upper() + described[1:],
+            "Scenarios": sentence(described),
             "Curve": ",  ".join(f"{label} {rate * 100:.6g}%" for label, rate in curve),
             "Model": f"MRP {market.mrp * 100:.6g}% ({source}); {inputs.soft_cap} soft cap; "
             + (f"changed: {changed}" if changed else "the Academy's parameters"),

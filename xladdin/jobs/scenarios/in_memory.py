@@ -72,9 +72,8 @@ class InMemory:
         self.start, self.months_per_step = self._set.start, self._set.months_per_step
         self.numbers, self.weights = self._set.numbers, self._set.weights
         self.months, self.key = self._set.months, self._origin.key if self._origin else None
-        # A set that was read with some tenors alone has NaN for the others.
-        tenors = (name for name in TENOR_NAMES if not np.isnan(self._set.series(name)[:, 0]).all())
-        self.series: Sequence[str] = [*tenors, *(name for name in FUNDS if name in self._set.funds)]
+        funds = (name for name in FUNDS if name in self._set.funds)
+        self.series: Sequence[str] = [*self._set.tenors, *funds]
 
     def load(self, series: Sequence[str], months: int | None, context: Context) -> None:
         """It is all there already."""

@@ -11,7 +11,7 @@ from xladdin.airg.history import YIELD, History
 from xladdin.airg.parameters import Parameters
 from xladdin.core.errors import Argument, Problem, about, renaming
 from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Choice, Kind, Month, Rate, Several, Whole
+from xladdin.core.kinds import SEED, Choice, Kind, Month, Rate, Several, Whole
 from xladdin.core.names import MOST_SCENARIOS, MOST_YEARS, TENORS
 from xladdin.files import treasury
 from xladdin.files.grid import Cell, Grid
@@ -123,7 +123,7 @@ class ScenarioInputs(Inputs):
     ] = None
     seed: Annotated[
         int | None,
-        Input(Whole(0, 10**15), "Seed", "A seed or another count leaves the AIRG's draws."),
+        Input(SEED, "Seed", "A seed or another count leaves the AIRG's draws."),
     ] = None
     parameters: Annotated[
         Parameters,

@@ -1,19 +1,20 @@
 """Summarising scenarios without writing them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from xladdin.airg.calibration import CalibrationPoint
+from xladdin.airg.calibration import CalibrationPoint, calibration_rows
 from xladdin.core.names import FUNDS
+from xladdin.core.risk import FAN_PERCENTILES
 from xladdin.core.scenarios import ScenarioSet
+from xladdin.display.tables import Row, Tabulated, warning_rows
 from xladdin.files.result_tables import Columns, columns_of, frame_of, records_of, write_table
 from xladdin.files.staging import Staging
 from xladdin.files.writers import Block
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.keepers import (
     FAN_TENORS,
-    PERCENTILES,
     CalibrationKeeper,
     Fan,
     FanKeeper,
@@ -35,7 +36,7 @@ class SecondSet(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Summary:
+class Summary(Tabulated):
     """A set's percentiles through time, its tails, and its US equity's C-3 Phase II calibration."""
 
     used: Record
@@ -45,13 +46,17 @@ class Summary:
     tails: Tails
     second: SecondSet | None = None
 
-    def __repr__(self) -> str:
-        return f"<Summary of {self.used.description}>"
+    def _figures(self) -> Iterator[Row]:
+        yield Row("scenarios", f"{len(self.used.numbers):,}", self.used.description, in_repr=True)
+        if second := self.second:
+            yield Row("second set", f"{len(second.used.numbers):,}", second.used.description, True)
+        yield from calibration_rows(self.calibration)
+        yield from warning_rows(self.warnings)
 
     @property
     def columns(self) -> Columns:
         rows = [(name, *row) for name, fan in self.fans.items() for row in fan.rows()]
-        return columns_of(("series", "year", "mean", *(f"p{at}" for at in PERCENTILES)), rows)
+        return columns_of(("series", "year", "mean", *(f"p{at}" for at in FAN_PERCENTILES)), rows)
 
     @property
     def tail_columns(self) -> Columns:

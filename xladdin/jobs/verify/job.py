@@ -15,7 +15,7 @@ from xladdin.files.staging import Staging
 from xladdin.files.text import readable
 from xladdin.jobs.context import Context
 from xladdin.jobs.verify import differences
-from xladdin.jobs.verify.repeat import JOBS, Run, Whereabouts
+from xladdin.jobs.verify.repeat import JOBS, InputLocations, Run
 
 
 class CheckedRun(NamedTuple):
@@ -66,7 +66,7 @@ class Verification(Tabulated):
         return {"folder": str(self.folder), "agrees": self.agrees, "runs": runs}
 
 
-def verify(found: Whereabouts, context: Context) -> Verification:
+def verify(found: InputLocations, context: Context) -> Verification:
     """Nothing in the folder is changed. Each run is repeated in a temporary one."""
     latest, *earlier = run_record.read_runs(found.folder)
     runs = [latest, *(run for run in earlier if any(map(_is_result, run["files"])))]
@@ -78,7 +78,7 @@ def _is_result(name: str) -> bool:
     return not (name.endswith(".xlsx") or Path(name).stem.endswith(run_record.COPY))
 
 
-def _checked(run: Run, found: Whereabouts, context: Context) -> CheckedRun:
+def _checked(run: Run, found: InputLocations, context: Context) -> CheckedRun:
     altered = dict(_altered_files(run, found.folder))
     findings, identical = list(altered.values()), False
     # The repeat's warnings are those of the run, which its record has.

@@ -37,7 +37,7 @@ from xladdin.jobs.summary.job import second_set, summarise, write_summary
 
 
 @dataclass(frozen=True)
-class Whereabouts:
+class InputLocations:
     """Where a run's inputs are now.
 
     Attributes:
@@ -87,14 +87,14 @@ class Whereabouts:
 Run = Mapping[str, Any]
 
 
-def _generate(run: Run, found: Whereabouts, staging: Staging, context: Context) -> None:
+def _generate(run: Run, found: InputLocations, staging: Staging, context: Context) -> None:
     if "draws_sha256" in run:
         raise XladdinError("It was made on the caller's own draws, which no record keeps.")
     chosen, files = divide(run["inputs"], ScenarioInputs, FileInputs)
     write_scenarios(Generated(chosen, context), files, staging, context)
 
 
-def _summary(run: Run, found: Whereabouts, staging: Staging, context: Context) -> None:
+def _summary(run: Run, found: InputLocations, staging: Staging, context: Context) -> None:
     inputs, second = run["inputs"], None
     if "compare_with" in inputs:
         second = second_set(found.source(inputs, "compare_with", context), context)
@@ -102,7 +102,7 @@ def _summary(run: Run, found: Whereabouts, staging: Staging, context: Context) -
     write_summary(summarise(source, context, second), staging, context)
 
 
-def _reserve(run: Run, found: Whereabouts, staging: Staging, context: Context) -> None:
+def _reserve(run: Run, found: InputLocations, staging: Staging, context: Context) -> None:
     inputs = run["inputs"]
     basis, asked = Basis(**inputs["basis"]), ReportInputs(**inputs["report"])
     source = found.source(inputs, "scenarios", context)
@@ -111,7 +111,7 @@ def _reserve(run: Run, found: Whereabouts, staging: Staging, context: Context) -
     write_reserve(compute_reserve(given, context), asked, staging, context)
 
 
-def _reduce(run: Run, found: Whereabouts, staging: Staging, context: Context) -> None:
+def _reduce(run: Run, found: InputLocations, staging: Staging, context: Context) -> None:
     inputs = run["inputs"]
     options = ReduceInputs(**inputs["reduction"])
     subject: Subject
@@ -132,20 +132,20 @@ def _reduce(run: Run, found: Whereabouts, staging: Staging, context: Context) ->
     reduction.write_picks(subject, reduction.reduce(subject), staging)
 
 
-def _price(run: Run, found: Whereabouts, staging: Staging, context: Context) -> None:
+def _price(run: Run, found: InputLocations, staging: Staging, context: Context) -> None:
     policy, options = divide(run["inputs"], Policy, PriceOptions)
     summary = price(policy, options, context, check_by_pde=True).summary()
     run_record.write_record(staging, "price", {"summary": summary}, ())
 
 
-def _estimate(run: Run, found: Whereabouts, staging: Staging, context: Context) -> None:
+def _estimate(run: Run, found: InputLocations, staging: Staging, context: Context) -> None:
     options = dict(run["inputs"])
     contract = EstimateContract(**options.pop("contract"))
     summary = estimate(contract, EstimateOptions(**options), context).summary()
     run_record.write_record(staging, "estimate", {"summary": summary}, ())
 
 
-JOBS: Mapping[str, Callable[[Run, Whereabouts, Staging, Context], None]] = {
+JOBS: Mapping[str, Callable[[Run, InputLocations, Staging, Context], None]] = {
     "generate": _generate,
     "summary": _summary,
     "reserve": _reserve,

@@ -4,12 +4,11 @@ from collections.abc import Mapping
 from typing import Annotated, Any
 
 from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Choice, Named, Number, Rate, Several, Whole
+from xladdin.core.kinds import AMOUNT, SIGNED_AMOUNT, Choice, Named, Rate, Several, Whole
 from xladdin.core.mortality import LAST_AGE
 from xladdin.data import VM21_EDITIONS
 
 LATEST_EDITION = max(VM21_EDITIONS)
-_AMOUNT = Number(0, 1e15)
 
 
 class OneOrByYear(Several):
@@ -62,7 +61,7 @@ class PhaseIn(Inputs):
     """The move to GOES, spread over 36 months."""
 
     difference: Annotated[float, Input(
-        Number(-1e15, 1e15), "R1 - R2", "GOES less the AIRG, at 1 January 2026. Blank for none.")]
+        SIGNED_AMOUNT, "R1 - R2", "GOES less the AIRG, at 1 January 2026. Blank for none.")]
 
 
 class Capital(Inputs):
@@ -72,7 +71,7 @@ class Capital(Inputs):
     cte_level: Annotated[float, Input(Rate(0.7, 0.9999), "CTE level")] = 0.98
     multiplier: Annotated[float, Input(Rate(0, 1), "Multiplier")] = 0.25
     tax_reserve: Annotated[float | None, Input(
-        _AMOUNT, "Tax reserve", "Default: the reserve.")] = None
+        AMOUNT, "Tax reserve", "Default: the reserve.")] = None
     non_admitted_tax_assets: Annotated[float, Input(
-        _AMOUNT, "Non-admitted tax assets", "Deferred tax assets of this block.")] = 0.0
+        AMOUNT, "Non-admitted tax assets", "Deferred tax assets of this block.")] = 0.0
     # fmt: on
