@@ -79,7 +79,20 @@ def test_the_formulas_come_to_the_engines_figures(book, changes):
     assert again == pytest.approx(shown, abs=1e-6)
 
 
+def test_a_new_workbooks_formulas_are_blank_until_the_button_gives_them_figures(excel):
+    formulas = dict(excel[RESULTS]._formulas)
+    assert formulas
+    assert not formulas.keys() & excel[RESULTS]._cells.keys()
+    for sheet, cells in CHANGES.items():
+        excel[sheet]._type(**cells)
+    assert excel.press("reserve") is None
+    assert excel[RESULTS]._value("H5") == excel["Reserve"]._value("C17") > 0
+    assert excel[RESULTS]._formulas == formulas
+
+
 def test_the_button_adds_the_sheets_and_later_empties_them(excel, book, documents):
+    for sheet in (RESULTS, "Disclosures", "Prescribed Audit"):
+        excel[sheet].Delete()
     for sheet, cells in CHANGES.items():
         excel[sheet]._type(**cells)
     assert excel.press("reserve") is None

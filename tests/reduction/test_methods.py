@@ -8,6 +8,7 @@ import xladdin
 from tests.reduction import plain
 from tests.reduction.cases import BALANCE, RESERVES, percentile_gap, reserve_case, use_errors
 from xladdin.reduction.features import FEATURES
+from xladdin.reserves.contracts import BENEFIT_NAMES
 
 METHODS = ["significance", "pivot", "farthest", "forward", "guided"]
 
@@ -134,7 +135,7 @@ def test_the_demonstration_of_other_uses_equals_runs_of_their_own():
     )
     uses, expected = picks.uses.set_index("use"), use_errors(block, basis, scenarios, picks)
     for benefit in set(block["benefit"]):
-        found = uses.loc[f"Benefit {benefit}", "error"]
+        found = uses.loc[BENEFIT_NAMES[benefit], "error"]
         np.testing.assert_allclose(found, expected[f"benefit {benefit}"], atol=1e-10)
         assert found.abs().max() < 0.015
     shocked = xladdin.reserve(block, scenarios, basis, equity_shocks=[-0.2]).sensitivities

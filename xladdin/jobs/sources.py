@@ -124,7 +124,12 @@ class MortalitySource(Choice):
 
 
 def is_shipped(table: MortalityTable) -> bool:
-    return table.name in mortality.SHIPPED_TABLES and table is mortality.shipped_table(table.name)
+    """By its contents, so that a copy or a pickle of one is known too."""
+    if table.name not in mortality.SHIPPED_TABLES:
+        return False
+    ours = mortality.shipped_table(table.name)
+    is_labelled = (table.source, table.age_basis) == (ours.source, ours.age_basis)
+    return is_labelled and np.array_equal(table.rates, ours.rates, equal_nan=True)
 
 
 def mortality_rows(table: MortalityTable) -> list[list[Any]]:

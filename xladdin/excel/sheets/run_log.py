@@ -26,10 +26,10 @@ def build() -> Sheet:
         [
             ("When", 17, text | {"num_format": "yyyy-mm-dd hh:mm", "align": "left"}),
             ("Job", 11, text),
-            ("What was run", 52, text),
+            ("What was run", 76, text),
             ("Seconds", 9, text | styles.decimals(1) | {"align": "left"}),
             ("Output folder", 40, text),
-            ("Warnings", 60, text | styles.WARNING),
+            ("Warnings", 50, text | styles.WARNING),
             ("Version", 9, text),
         ],
         strict=True,
