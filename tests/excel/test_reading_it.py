@@ -64,6 +64,10 @@ def test_the_basis_in_words():
         "PIMR -2,500"
     )
     assert wording.lapses(plain) == "None"
+    by_year = Basis(mortality="iam2012", discount_spread=[0.01, 0.005], guardrail_spread=[0, 0.02])
+    assert wording.assumptions(by_year).endswith(
+        "the 1-year yield plus 1%, 0.5% by year; no expenses; guardrail spread 0%, 2%"
+    )
 
 
 @pytest.mark.parametrize("name", list(Basis.declared()))

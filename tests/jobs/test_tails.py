@@ -48,6 +48,12 @@ def test_three_weighted_paths_worked_by_hand(step):
     assert {key: found[key] for key in expected} == pytest.approx(expected)
 
 
+def test_a_year_that_no_step_ends_on_is_left_blank():
+    months = np.tile(np.arange(121) / 1e4, (100, 1))
+    found = figures(flat(months, np.ones(100), step=5))
+    assert [found["UST_1y", "percentile", years, 1] for years in (1, 10)] == [None, 0.012]
+
+
 def test_the_mean_that_stays_low_is_geometric():
     swinging = np.resize([-0.1, 0.13], (1, 121))  # 1.5% on average, and 0.85% compounded
     assert figures(flat(swinging, [1]))["UST_20y", "low_for_long", 10, 0.0145] == 1

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from xladdin.core.names import SERIES, series_title
 from xladdin.display.tables import sentence
 from xladdin.jobs.estimate.inputs import METHODS
 from xladdin.jobs.price.inputs import VALUES
@@ -117,9 +118,8 @@ def reduce(summary: Summary) -> dict[str, str]:
     for kind, form in (("CTE", "+z.1%"), ("percentile", "+z.3f")):
         rows = [row for row in summary["uses"] if kind in row["measure"] and row["error"]]
         if worst := max(rows, key=lambda row: abs(row["error"]), default=None):
-            lines[f"Worst other {kind}"] = (
-                f"{worst['error']:{form}}: {worst['use']}, {worst['measure']}"
-            )
+            use = series_title(worst["use"]) if worst["use"] in SERIES else worst["use"]
+            lines[f"Worst other {kind}"] = f"{worst['error']:{form}}: {use}, {worst['measure']}"
     if summary["report"] and "guide" in summary:
         lines["Note"] = summary["guide"]
     return lines | {"Files": summary["folder"]}

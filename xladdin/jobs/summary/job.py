@@ -90,7 +90,8 @@ def summarise(source: Source, context: Context, second: SecondSet | None = None)
     used, funds, step = source.record(context), scenarios.funds, source.months_per_step
     count, months = len(used.numbers), scenarios.months
     fans = FanKeeper(count, months, [*FAN_TENORS, *funds], step)
-    kept, calibration = TailKeeper(count, months, funds), CalibrationKeeper(count, months // 12)
+    kept = TailKeeper(count, months, funds, step)
+    calibration = CalibrationKeeper(count, months // 12)
     calibrates = "US" in funds and used.is_random
     _show_to([fans, kept, *[calibration] * calibrates], scenarios, context)
     points = calibration.report(used.weights) if calibrates else []
@@ -102,7 +103,7 @@ def second_set(source: Source, context: Context) -> SecondSet:
     """The tails of a set to compare with, for which only three series are read."""
     scenarios = Scenarios(source, context, FAN_TENORS, tails.SERIES, 12 * tails.MOST_YEARS)
     used = source.record(context)
-    kept = TailKeeper(len(used.numbers), scenarios.months, scenarios.funds)
+    kept = TailKeeper(len(used.numbers), scenarios.months, scenarios.funds, source.months_per_step)
     _show_to([kept], scenarios, context)
     return SecondSet(used, kept.tails(used.weights))
 

@@ -60,21 +60,18 @@ class Tails(NamedTuple):
 class TailKeeper(Keeper):
     """What the statistics need of each scenario."""
 
-    def __init__(self, count: int, months: int, funds: Sequence[str]) -> None:
+    def __init__(self, count: int, months: int, funds: Sequence[str], step: int = 1) -> None:
         self._months = min(months, 12 * MOST_YEARS)
-        self._series = [name for name in SERIES if name in (*FAN_TENORS, *funds)]
-        super().__init__(min(count, MOST_FAN_SCENARIOS), self._summarise)
-
-    @property
-    def _kept(self) -> list[tuple[str, str, int | None]]:
-        """A column for each series, measure and horizon. Its levels share it."""
-        return list(
+        reached = {None, *(month / 12 for month in range(0, self._months + 1, step))}
+        # A column for each series, measure and horizon, which its levels share.
+        self._kept = list(
             dict.fromkeys(
                 each[:3]
                 for each in STATISTICS
-                if each.series in self._series and 12 * (each.years or 0) <= self._months
+                if each.series in (*FAN_TENORS, *funds) and each.years in reached
             )
         )
+        super().__init__(min(count, MOST_FAN_SCENARIOS), self._summarise)
 
     def _summarise(self, block: Block) -> Floats:
         some = block.scenarios
