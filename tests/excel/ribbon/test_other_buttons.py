@@ -34,7 +34,8 @@ def test_import_airg_gives_what_the_command_gives(excel, template, tmp_path, doc
     with pytest.warns(xladdin.InputWarning):
         xladdin.new_workbook(tmp_path / "new.xlsx", original)
     assert excel.app._books[-1]._path == documents / "année 'Q4' xladdin.xlsx"
-    sheets = Cells(tmp_path / "new.xlsx").book.sheet_names
+    # The button's workbook has the sheet Functions too, and so one more line in its Contents.
+    sheets = set(Cells(tmp_path / "new.xlsx").book.sheet_names) - {"Contents"}
     Excel(excel.app._books[-1]._path).assert_equals_saved(tmp_path / "new.xlsx", sheets)
 
 

@@ -48,6 +48,7 @@ def _lines() -> Iterator[str | Statistic]:
 
 
 _LINES = list(_lines())
+_LABELS = ["Years measured", *(line if isinstance(line, str) else _label(line) for line in _LINES)]
 _COLUMNS = {"Figure": TEXT, "First set": styles.percent(), "Second set": styles.percent()}
 _TABLE = ResultTable(SHEET, "L84", TITLE, _COLUMNS, len(_LINES) + 3 + len(_NOTES), added=3, spare=2)
 LINK = Link(TITLE, SHEET, area_of(_TABLE.first.moved(-2), 30, 5))
@@ -56,6 +57,7 @@ LINK = Link(TITLE, SHEET, area_of(_TABLE.first.moved(-2), 30, 5))
 def draw(sheet: Sheet) -> None:
     _TABLE.draw(sheet)
     first = _TABLE.first
+    sheet.down(first, _LABELS, TEXT)
     sheet.paint(area_of(first.moved(0, 3), 1, 2), {"num_format": "General"})
     for row, line in enumerate(_LINES, 1):
         if isinstance(line, str):
@@ -67,11 +69,10 @@ def draw(sheet: Sheet) -> None:
 
 def fills(first: Tails, second: SecondSet | None) -> list[Fill]:
     sets = [first, *([second.tails] if second else [])]
-    rows: list[list[object]] = [["Years measured", *(each.years for each in sets)]]
-    for line in _LINES:
-        if isinstance(line, str):
-            rows.append([line])
-        else:
-            rows.append([_label(line), *(each.values.get(line) for each in sets)])
+    columns = [
+        [each.years, *(None if isinstance(line, str) else each.values.get(line) for line in _LINES)]
+        for each in sets
+    ]
+    rows = zip(_LABELS, *columns, strict=True)
     named = f"Second set: {second.used.description}." if second else "No second set was named."
     return _TABLE.fills([*rows, *([note] for note in (*_NOTES, named))])
