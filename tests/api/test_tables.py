@@ -26,6 +26,16 @@ def verification(run):
 
 
 @pytest.fixture
+def summary(scenarios, weighted):
+    return xladdin.summarise(scenarios, compare_with=weighted)
+
+
+@pytest.fixture
+def workbook_run(book):
+    return xladdin.run_workbook(book, "estimate")
+
+
+@pytest.fixture
 def point(scenarios):
     return xladdin.calibration(scenarios)[0]
 
@@ -40,6 +50,8 @@ def point(scenarios):
         "price": "Price",
         "run": "GeneratorRun",
         "verification": "Verification",
+        "summary": "Summary",
+        "workbook_run": "WorkbookRun",
         "point": "CalibrationPoint",
     }.items(),
 )

@@ -107,6 +107,16 @@ def test_python_takes_a_set_or_a_path_as_the_second(second):
         assert repr(found) == "<Summary: scenarios 100; second set 100>"
 
 
+@pytest.mark.parametrize("first", [None, "second"], ids=["generated", "from files"])
+def test_the_button_shows_the_second_set(excel, second, first):
+    excel[GENERATOR]._type(C3=202012, I12=100, C19=10)
+    excel["Outside Scenarios"]._type(C5=first and str(second), C10=str(second))
+    excel.press("get_curve")
+    excel.press("generate")
+    shown = [excel["Summary"]._value(cell) for cell in ("L98", "P98")]
+    assert shown == ["Below 2.00% for 10 years", pytest.approx(low_for_ten_years(202012))]
+
+
 def test_generate_shows_the_second_set_and_goes_on_without_a_missing_one(book, second):
     edit(book, {GENERATOR: {"I12": 100, "C19": 10}, "Outside Scenarios": {"C10": "second"}})
     run = xladdin.run_workbook(book)

@@ -204,8 +204,7 @@ def summarise(
     with calling(threads, progress) as context:
         source, second = source_from(scenarios, "scenarios", context, out), None
         if compare_with is not None:
-            other = source_from(compare_with, "compare_with", context, out)
-            second = summary_job.second_set(other, context)
+            second = source_from(compare_with, "compare_with", context, out)
         if out is None:
             return summary_job.summarise(source, context, second)
         from xladdin.excel.jobs.summary import summarise_into

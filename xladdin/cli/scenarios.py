@@ -47,7 +47,6 @@ def _summarised(
 ) -> dict[str, Any]:
     from xladdin.excel.jobs.summary import summarise_into
     from xladdin.jobs.scenarios.opening import open_source
-    from xladdin.jobs.summary.job import second_set
 
-    second = second_set(open_source(compared, context), context) if compared else None
+    second = open_source(compared, context) if compared else None
     return summarise_into(out, open_source(chosen, context), context, second)[1]

@@ -92,24 +92,24 @@ class Inputs(BaseModel, metaclass=_Documented):
         refuse(self.conflicts())
 
     def __repr__(self) -> str:
-        changes = self._changes().items()
+        changes = self.differences().items()
         given = (f"{name}={abridged(value, _LONGEST_IN_REPR)}" for name, value in changes)
         return f"{type(self).__name__}({', '.join(given)})"
 
     __str__ = __repr__
 
     def _repr_html_(self) -> str:
-        rows = list(self._rows(self._changes())) or [Row("nothing")]
+        rows = list(self._rows(self.differences())) or [Row("nothing")]
         return html_table(f"{type(self).__name__}: what differs from the defaults", rows)
 
-    def _changes(self, base: object = None) -> dict[str, Any]:
+    def differences(self, base: object = None) -> dict[str, Any]:
         """The values that differ from the defaults, or from a `base` group's, as one gives them."""
         changes = {}
         for name, value in self:
             default = getattr(base, name, type(self).model_fields[name].default)
             if value != default:
                 is_group = isinstance(value, Inputs)
-                changes[name] = value._changes(default) if is_group else _as_given(value)
+                changes[name] = value.differences(default) if is_group else _as_given(value)
         return changes
 
     def _rows(self, changes: Mapping[str, Any], within: str = "") -> Iterator[Row]:

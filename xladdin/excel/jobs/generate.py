@@ -1,7 +1,7 @@
 """Generate, from a workbook."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 from xladdin.core.errors import (
@@ -40,8 +40,8 @@ from xladdin.jobs.generate.keepers import FanKeeper, Keeper
 from xladdin.jobs.scenarios.audit import Working, audit_scenario
 from xladdin.jobs.scenarios.generated import Generated
 from xladdin.jobs.scenarios.opening import open_source
-from xladdin.jobs.summary.job import SecondSet, second_set, summarise, write_summary
-from xladdin.jobs.summary.tails import TailKeeper, side_by_side
+from xladdin.jobs.summary.job import second_set, summarise, write_summary
+from xladdin.jobs.summary.tails import SecondSet, TailKeeper, side_by_side
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,8 @@ class Generate:
     def run(self, staging: Staging, context: Context) -> Results:
         second = self._second_set(context)
         if self.chosen.read_instead:
-            found = summarise(open_source(self.chosen.read_instead, context), context, second)
+            read = open_source(self.chosen.read_instead, context)
+            found = replace(summarise(read, context), second=second)
             entries = write_summary(found, staging, context)
             sheets, fills = [summary.build()], outside_summary.fills(found)
             return Results(found.used.description, sheets, fills, entries, series.NAMES)
@@ -92,7 +93,6 @@ class Generate:
         kept = TailKeeper(count, source.months, charted)
         run = write_scenarios(source, files, staging, context, [fans, kept, *shown.values()])
         own = kept.tails(source.weights)
-        statistics = side_by_side(own, second.tails if second else None)
         lines = dict(source.record(context).lines)
         rates = "spot rates" if files.spot else "bond yields"
         lines["Files"] = f"{len(run.files)}, {files.step}, with {rates} to {files.digits} decimals"
@@ -109,7 +109,7 @@ class Generate:
             description=lines["Scenarios"],
             sheets=[summary.build(), *map(series.build, shown), self.chosen.outside_sheet()],
             fills=fills,
-            summary=run.summary() | {"statistics": records_of(statistics)},
+            summary=run.summary() | {"statistics": records_of(side_by_side(own, second))},
             outdated=[name for name in series.NAMES if name not in shown],
         )
 

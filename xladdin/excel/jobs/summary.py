@@ -9,7 +9,7 @@ from xladdin.excel.sheets import made_by, summary, tails
 from xladdin.files.staging import Staging
 from xladdin.jobs.context import Context
 from xladdin.jobs.scenarios.source import Source
-from xladdin.jobs.summary.job import SecondSet, Summary, summarise, write_summary
+from xladdin.jobs.summary.job import Summary, summarise, write_summary
 
 WORKBOOK = "summary.xlsx"
 
@@ -23,11 +23,11 @@ def fills(found: Summary) -> list[Fill]:
 
 
 def summarise_into(
-    folder: Path, source: Source, context: Context, second: SecondSet | None = None
+    folder: Path, source: Source, context: Context, compared: Source | None = None
 ) -> tuple[Summary, dict[str, Any]]:
     """Write the summary's tables, and a workbook of that one sheet."""
     with Staging.open(folder) as staging:
-        found = summarise(source, context, second)
+        found = summarise(source, context, compared)
         staging.create(WORKBOOK).write(xlsx.content([summary.build()], fills(found)))
         entries = write_summary(found, staging, context)
         staging.commit()

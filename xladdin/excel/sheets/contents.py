@@ -34,7 +34,7 @@ from xladdin.excel.sheets import (
     statutory_basis,
     subsets,
     summary,
-)  # fmt: skip
+)
 
 NAME = generator.CONTENTS.sheet
 # Its module loads every worksheet function, which a run has no need of.

@@ -41,12 +41,12 @@ _ERRORS = ResultTable(
     {"Method": TEXT, "Size": {}, **dict.fromkeys(_NAMES, _ERROR)},
     len(METHODS),
 )
-_COMPARED = {"Full set": styles.MONEY, "Reduced": styles.MONEY, "Error": _ERROR}
 _STATUTORY = ResultTable(
     NAME,
     "J60",
     "The statutory figures, where the basis asks for them",
-    {"Figure": TEXT, **_COMPARED, "Verdict": styles.RIGHT},
+    {"Figure": TEXT, "Full set": styles.MONEY, "Reduced": styles.MONEY}
+    | {"Error": _ERROR, "Verdict": styles.RIGHT},
     4,
     added=5,
     spare=2,

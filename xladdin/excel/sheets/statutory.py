@@ -214,9 +214,9 @@ def _draw_bridge(sheet: Sheet, results: dict[str, float]) -> None:
     """Stacked bars, of which the gap is not drawn. A change may cross the cash value."""
     sheet.band(area_of(_FIRST_BAR.moved(-2), 1, 1 + len(_SERIES)), "The chart's bars")
     sheet.across(_FIRST_BAR.moved(-1), ["", *_SERIES], styles.HEADING)
+    reported, value = results.get("reported", 0), results.get("value", 0)
     for row, (label, ends) in enumerate(_BARS.items()):
         pair = ",".join(f"{{{end}}}-{{value}}" for end in ends)
-        reported, value = results.get("reported", 0), results.get("value", 0)
         low, high = sorted(results.get(end, reported) - value for end in ends)
         parts = {
             "Gap": (f"MAX(0,MIN({pair}))+MIN(0,MAX({pair}))", max(0, low) + min(0, high)),

@@ -7,8 +7,7 @@ from xladdin.core.names import series_title
 from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Link, Sheet, area_of
 from xladdin.excel.tables import TEXT, ResultTable
-from xladdin.jobs.summary.job import SecondSet
-from xladdin.jobs.summary.tails import STATISTICS, Statistic, Tails
+from xladdin.jobs.summary.tails import STATISTICS, SecondSet, Statistic, Tails
 
 SHEET = "Summary"
 TITLE = "Negative yields, low for long and the extremes"

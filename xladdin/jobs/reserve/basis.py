@@ -100,9 +100,9 @@ class Basis(Inputs):
         """Whether it asks for any figure beyond the stochastic reserve on its own spread."""
         return any(getattr(self, name) is not None for name in _STATUTORY)
 
-    def _changes(self, base: object = None) -> dict[str, Any]:
+    def differences(self, base: object = None) -> dict[str, Any]:
         # 30 years that were given are not the default, which runs on for a GLWB or a GMIB.
-        return ({} if self.left_out("years") else {"years": self.years}) | super()._changes(base)
+        return ({} if self.left_out("years") else {"years": self.years}) | super().differences(base)
 
     def conflicts(self) -> Iterator[Problem]:
         if self.dynamic_lapse_floor > self.dynamic_lapse_ceiling:

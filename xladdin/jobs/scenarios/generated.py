@@ -238,16 +238,17 @@ class Generated:
 
 def _changes(parameters: Parameters) -> Iterator[str]:
     """Such as "US drift: constant (A) 0.04"."""
-    for name, usual in Parameters():
-        group = getattr(parameters, name)
+    for name, changes in parameters.differences().items():
         if name == "correlations":
-            yield from ["the funds' correlations"] * (group != usual)
+            yield "the funds' correlations"
             continue
-        for key, item in group.declared().items():
-            if (value := getattr(group, key)) != getattr(usual, key):
-                fund = "" if name == "rates" else f"{name.upper()} "
-                symbol = f" ({item.symbol})" if item.symbol else ""
-                yield f"{fund}{item.label.lower()}{symbol} {value:.10g}"
+        fund, declared = (
+            "" if name == "rates" else f"{name.upper()} ",
+            getattr(parameters, name).declared(),
+        )
+        for key, value in changes.items():
+            symbol = f" ({declared[key].symbol})" if declared[key].symbol else ""
+            yield f"{fund}{declared[key].label.lower()}{symbol} {value:.10g}"
 
 
 def generator_for(

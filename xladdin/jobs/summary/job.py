@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from xladdin.airg.calibration import CalibrationPoint, calibration_rows
 from xladdin.core.names import FUNDS
@@ -24,15 +24,10 @@ from xladdin.jobs.records import record_run
 from xladdin.jobs.scenarios.gate import Scenarios
 from xladdin.jobs.scenarios.source import Record, Source
 from xladdin.jobs.summary import tails
-from xladdin.jobs.summary.tails import TailKeeper, Tails
+from xladdin.jobs.summary.tails import SecondSet, TailKeeper, Tails
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-class SecondSet(NamedTuple):
-    used: Record
-    tails: Tails
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,7 +55,7 @@ class Summary(Tabulated):
 
     @property
     def tail_columns(self) -> Columns:
-        return tails.side_by_side(self.tails, self.second.tails if self.second else None)
+        return tails.side_by_side(self.tails, self.second)
 
     @property
     def statistics(self) -> "pd.DataFrame":
@@ -85,7 +80,8 @@ class Summary(Tabulated):
         }
 
 
-def summarise(source: Source, context: Context, second: SecondSet | None = None) -> Summary:
+def summarise(source: Source, context: Context, compared: Source | None = None) -> Summary:
+    second = second_set(compared, context) if compared else None
     scenarios = Scenarios(source, context, FAN_TENORS, FUNDS)
     used, funds, step = source.record(context), scenarios.funds, source.months_per_step
     count, months = len(used.numbers), scenarios.months

@@ -10,6 +10,7 @@ from xladdin.core.risk import percentiles
 from xladdin.files.result_tables import Columns, columns_of
 from xladdin.files.writers import Block
 from xladdin.jobs.generate.keepers import FAN_TENORS, MOST_FAN_SCENARIOS, Keeper
+from xladdin.jobs.scenarios.source import Record
 
 SERIES = (*FAN_TENORS, "US")
 # A longer set is measured over these years alone, so that it compares with the AIRG's.
@@ -55,6 +56,11 @@ class Tails(NamedTuple):
 
     years: float
     values: dict[Statistic, float]
+
+
+class SecondSet(NamedTuple):
+    used: Record
+    tails: Tails
 
 
 class TailKeeper(Keeper):
@@ -121,9 +127,9 @@ def _statistics(
                 yield each, float(percentiles(values, at, weights))
 
 
-def side_by_side(first: Tails, second: Tails | None) -> Columns:
+def side_by_side(first: Tails, second: SecondSet | None) -> Columns:
     """A row for each statistic, with a column for each set. What a set cannot show is None."""
-    sets = {"first": first} | ({"second": second} if second else {})
+    sets = {"first": first} | ({"second": second.tails} if second else {})
     rows = [
         (None, "years_measured", None, None, *(each.years for each in sets.values())),
         *((*row, *(each.values.get(row) for each in sets.values())) for row in STATISTICS),

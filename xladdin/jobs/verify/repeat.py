@@ -33,7 +33,7 @@ from xladdin.jobs.scenarios.generated import Generated
 from xladdin.jobs.scenarios.in_memory import InMemory
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
 from xladdin.jobs.scenarios.source import Source
-from xladdin.jobs.summary.job import second_set, summarise, write_summary
+from xladdin.jobs.summary.job import summarise, write_summary
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,14 @@ class InputLocations:
         if "copy" in entry:
             return self.folder / Path(entry["copy"]).name
         return self.file(entry.get("path") or entry["source"].partition(", sheet '")[0])
+
+    def both_sets(
+        self, inputs: Mapping[str, Any], context: Context
+    ) -> tuple[Source, Source | None]:
+        """A run's scenarios, and any that it compared them with."""
+        first = self.source(inputs, "scenarios", context)
+        is_compared = "compare_with" in inputs
+        return first, self.source(inputs, "compare_with", context) if is_compared else None
 
     def source(self, inputs: Mapping[str, Any], name: str, context: Context) -> Source:
         if inputs[name] is None:
@@ -95,18 +103,14 @@ def _generate(run: Run, found: InputLocations, staging: Staging, context: Contex
 
 
 def _summary(run: Run, found: InputLocations, staging: Staging, context: Context) -> None:
-    inputs, second = run["inputs"], None
-    if "compare_with" in inputs:
-        second = second_set(found.source(inputs, "compare_with", context), context)
-    source = found.source(inputs, "scenarios", context)
+    source, second = found.both_sets(run["inputs"], context)
     write_summary(summarise(source, context, second), staging, context)
 
 
 def _reserve(run: Run, found: InputLocations, staging: Staging, context: Context) -> None:
     inputs = run["inputs"]
     basis, asked = Basis(**inputs["basis"]), ReportInputs(**inputs["report"])
-    source = found.source(inputs, "scenarios", context)
-    second = found.source(inputs, "compare_with", context) if "compare_with" in inputs else None
+    source, second = found.both_sets(inputs, context)
     given = ReserveInputs(found.table(inputs["inforce"]), basis, asked, source, second)
     write_reserve(compute_reserve(given, context), asked, staging, context)
 
