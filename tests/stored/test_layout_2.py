@@ -47,3 +47,8 @@ def test_stored_picks_are_known_to_be_of_their_scenarios():
     assert len(xladdin.generate(202512, 1, count=600, picks=picks)) == 20
     with pytest.warns(xladdin.InputWarning, match="of other scenarios"):
         xladdin.generate(202512, 1, picks=picks)
+
+
+def test_fans_keep_the_months_at_which_stored_reductions_are_verified():
+    picks = xladdin.reduce(xladdin.generate(202512, 20, count=50), 10, "forward", tolerance=1)
+    assert picks.tables["fans"]["time"][:31] == [month / 12 for month in range(0, 241, 8)]

@@ -85,7 +85,7 @@ def _uses(subject: Subject, picks: Picks) -> Columns:
         for level in LEVELS:
             full, reduced = (each.cte(level) for each in sets)
             rows.append((use, measure_name("CTE", level), full, reduced, _error(reduced, full)))
-    for name, paths in subject.fan_paths()[1].items():
+    for name, paths in subject.matched_paths().items():
         found = percentiles(paths[picks.rows], PERCENTILES, picks.weights)
         for level, bounds in zip(np.divide(PERCENTILES, 100), found, strict=True):
             # A floor under the yields gives one value a range of probabilities.

@@ -63,10 +63,19 @@ class ReserveSubject(ScenarioSubject):
             others.append(
                 guarded.reserves("On the guardrail", self.context).reserves - fine.cash_value
             )
-        months = np.union1d(self._fan_months[1:], np.arange(12, self.horizon + 1, 12))
+        months = np.union1d(self._matched_months[1:], np.arange(12, self.horizon + 1, 12))
         market = np.hstack(list(self._market_at(months).values()))
         drivers = None if fine.contracts is whole.contracts else self._fund_growth()
         return Guide(base, self._floor, others, market, drivers)
+
+    @property
+    def _matched_months(self) -> Ints:
+        """The fans' months, or year ends where those are more than half a year apart."""
+        step = self._fan_step
+        return np.arange(0, self.horizon + 1, step if step <= 6 else 12 * -(-step // 12))
+
+    def matched_paths(self) -> dict[str, Floats]:
+        return self._market_at(self._matched_months)
 
     def _fund_growth(self) -> Floats | None:
         """Model points never have quite the block's mix of funds."""

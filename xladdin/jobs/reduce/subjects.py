@@ -87,6 +87,10 @@ class Subject(ABC):
         """Any further figures that the picks must keep, worked out on the scenarios at `rows`."""
         return {}
 
+    def matched_paths(self) -> dict[str, Floats]:
+        """Paths by name, whose percentiles the picks should keep for those uses."""
+        return {}
+
     def fan_paths(self) -> tuple[Floats, dict[str, Floats]]:
         """Some times, and paths at them by name, to draw with and without the reduction."""
         return np.empty(0), {}
@@ -243,12 +247,13 @@ class ScenarioSubject(Subject):
         return {"scenarios": self.record.inputs}
 
     def fan_paths(self) -> tuple[Floats, dict[str, Floats]]:
-        return self._fan_months / 12, self._market_at(self._fan_months)
+        months = np.arange(0, self.horizon + 1, self._fan_step)
+        return months / 12, self._market_at(months)
 
     @property
-    def _fan_months(self) -> Ints:
-        step = -(-self.horizon // MOST_FAN_STEPS)
-        return np.arange(0, self.horizon + 1, step if step <= 6 else 12 * -(-step // 12))
+    def _fan_step(self) -> int:
+        """Stored reductions are verified at these months, so this may not change."""
+        return -(-self.horizon // MOST_FAN_STEPS)
 
     def _market_at(self, months: Ints) -> dict[str, Floats]:
         names = [*FAN_TENORS, *["US"] * ("US" in self.scenarios.funds)]
