@@ -20,6 +20,12 @@ def private_log(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture(autouse=True)
+def little_patience(monkeypatch):
+    """A file that a test holds is held for good."""
+    monkeypatch.setattr("xladdin.files.disk.SECONDS_OF_PATIENCE", 0.05)
+
+
+@pytest.fixture(autouse=True)
 def empty_function_cache():
     """A test that breaks a function on purpose must not leave its results for the next."""
     CACHE.clear()

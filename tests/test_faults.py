@@ -144,6 +144,20 @@ def test_a_full_disk_and_a_file_that_excel_holds(command, tmp_path, monkeypatch,
     assert contents(out) == before
 
 
+def test_ctrl_c_at_any_moment_of_start_up(tmp_path):
+    at_import = (
+        "import os, signal, sys; from xladdin.cli import main; module = sys.argv.pop(1); "
+        "sys.addaudithook(lambda event, given: event == 'import' and given[0] == module "
+        "and os.kill(os.getpid(), signal.SIGINT)); "
+        "signal.signal(signal.SIGINT, signal.default_int_handler); main()"
+    )
+    for module in ("typer", "pydantic", "numpy", "datetime", "numba", "filelock"):
+        command = [sys.executable, "-c", at_import, module, "generate", *map(str, START)]
+        run = subprocess.run([*command, "--out", tmp_path], capture_output=True, text=True)
+        assert (run.returncode, run.stderr.count("\n")) == (130, 1), run.stderr
+        assert run.stderr.startswith("Cancelled.")
+
+
 def test_runs_that_race_for_a_folder_leave_one_runs_files(tmp_path):
     options = ("generate", *START, "--count", 1500, "--out", tmp_path, "--seed")
     runs = [started((*options, seed)) for seed in (1, 2, 3)]

@@ -109,7 +109,8 @@ def test_150_years():
 
 def test_a_negative_starting_yield_is_floored():
     curve = [-0.004, -0.003, -0.002, -0.001, 0, 0.001, 0.002, 0.003, 0.005, 0.006]
-    made = xladdin.generate(202612, 2, curve=curve, subset_list=[3], funds=False)
+    with pytest.warns(xladdin.InputWarning, match="far from"):
+        made = xladdin.generate(202612, 2, curve=curve, subset_list=[3], funds=False)
     parameters = xladdin.Parameters().rates
     z = plain.shocks(202, 24, parameters.correlations)
     expected = plain.rates(z, curve, 0.0425, parameters, 2016)

@@ -60,4 +60,8 @@ def show(what, figure, target="", met=None):
 
 
 def show_machine():
-    print(f"{os.cpu_count()} cores, {platform.platform()}, Python {platform.python_version()}")
+    from llvmlite.binding import get_host_cpu_name
+
+    print(
+        f"{os.cpu_count()} cores of {get_host_cpu_name()}, {platform.platform()}, Python {platform.python_version()}"
+    )

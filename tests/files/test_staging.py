@@ -83,26 +83,79 @@ def dying(*paths):
     return replace(*paths)
 pathlib.Path.replace = dying
 with Staging.open(pathlib.Path(sys.argv[1])) as staging:
-    for name in ("old.csv", "new.csv", "run.json"):
+    for name in ("UST.csv", "theirs.csv", "new.csv", "run.json"):
         staging.create(name).write(b"second")
     staging.commit()
 """
 
 
-def test_a_kill_at_any_move_is_undone_by_the_next_run(tmp_path):
-    before = {"old.csv": b"first", "run.json": b"first"}
-    for name, data in before.items():
-        (tmp_path / name).write_bytes(data)
+def killed_at(move, folder):
+    return subprocess.run([sys.executable, "-c", KILLED, folder, str(move)]).returncode
+
+
+@pytest.fixture
+def before(tmp_path):
+    xladdin.generate_files(tmp_path, **SMALL, funds=False)
+    (tmp_path / "theirs.csv").write_text("mine")
+    return contents(tmp_path)
+
+
+def test_a_kill_at_any_move_is_refused_by_readers_and_undone_by_the_next_run(tmp_path, before):
     for moves in itertools.count():
-        if not subprocess.run([sys.executable, "-c", KILLED, tmp_path, str(moves)]).returncode:
+        if not killed_at(moves, tmp_path):
             break
-        visible = {path.read_bytes() for path in tmp_path.glob("[!.]*")}
-        assert len(visible) <= 1, "two runs' files are mixed"
+        is_new = {path.read_bytes() == b"second" for path in tmp_path.glob("[!.]*.*")}
+        assert len(is_new) <= 1, "two runs' files are mixed"
+        for read in (xladdin.read_scenarios, xladdin.verify) if moves else ():
+            with pytest.raises(xladdin.InputError, match="stopped while it moved its files"):
+                read(tmp_path)
         with Staging.open(tmp_path):
             pass
         assert contents(tmp_path) == before
-    assert moves == 7
-    assert contents(tmp_path) == dict.fromkeys(["old.csv", "new.csv", "run.json"], b"second")
+    assert moves == 9
+    assert {path.read_bytes() for path in tmp_path.glob("*.*")} == {b"second"}
+    assert [path.read_text() for path in tmp_path.glob("Set aside*/*")] == ["mine"]
+
+
+@pytest.mark.parametrize("damage", [b"", b"\0" * 40, b'["UST.c', b"{}", b"[1]"])
+@pytest.mark.parametrize("move", [1, 2, 6])
+def test_a_journal_that_a_power_cut_damaged(tmp_path, before, move, damage):
+    killed_at(move, tmp_path)
+    (tmp_path / ".xladdin-work/journal.json").write_bytes(damage)
+    with pytest.raises(xladdin.InputError, match="stopped while it moved its files"):
+        xladdin.read_scenarios(tmp_path / "UST.csv")
+    with Staging.open(tmp_path):
+        pass
+    assert xladdin.verify(tmp_path).agrees
+    assert [path.read_text() for path in tmp_path.rglob("theirs.csv")] == ["mine"]
+
+
+@pytest.mark.parametrize("move", [5, 6])
+def test_a_file_saved_there_after_the_kill_is_kept_by_the_undoing(tmp_path, before, move):
+    killed_at(move, tmp_path)
+    time.sleep(0.02)
+    (tmp_path / "UST.csv").write_text("saved since")
+    with pytest.warns(xladdin.InputWarning, match='subfolder "Set aside .*": UST.csv'):
+        xladdin.generate_files(tmp_path, **SMALL, funds=False, suffix="_b")
+    assert [path.read_text() for path in tmp_path.glob("Set aside*/*")] == ["saved since"]
+    assert (tmp_path / "UST.csv").read_bytes() == before["UST.csv"]
+
+
+def test_a_journal_that_a_backup_brought_back_undoes_nothing(tmp_path, before):
+    (tmp_path / ".xladdin-work").mkdir()
+    (tmp_path / ".xladdin-work/journal.json").write_text('["UST.csv", "run.json"]')
+    with Staging.open(tmp_path):
+        pass
+    assert contents(tmp_path) == before
+
+
+def test_a_journal_moves_nothing_outside_its_folder(tmp_path):
+    (tmp_path / "theirs.csv").write_text("mine")
+    (work := tmp_path / "out/.xladdin-work").joinpath("old").mkdir(parents=True)
+    (work / "journal.json").write_text('["../theirs.csv", "..", "Set aside/.."]')
+    with Staging.open(tmp_path / "out"):
+        pass
+    assert contents(tmp_path) == {"theirs.csv": b"mine", "out": False}
 
 
 def test_a_failed_first_run_leaves_no_folder(tmp_path):

@@ -1,6 +1,8 @@
 """The installed add-in, from its VBA through xlwings' DLL and COM server to a model of Excel."""
 
+import json
 import shutil
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -63,11 +65,32 @@ def test_every_function_and_one_server_for_two_workbooks(installed, excel):
 
 def test_generate_reproduces_the_real_run(excel, output):
     excel("type", GENERATOR, {"C3": 201312, "I6": "Subset of 200", "I7": 201403, "I16": 2015})
-    excel("type", GENERATOR, {"C17": None})  # the model does not calculate the MRP's formula
     assert press(excel, "get_curve")["messages"] == []
     pressed = press(excel, "generate")
     assert (pressed["messages"], pressed["selection"]) == ([], "'Summary'!A1")
     assert real_run.digests_in(output) == real_run.DIGESTS
+
+
+def test_a_button_asks_before_it_replaces_another_months_files(excel, output):
+    excel("type", GENERATOR, {"C3": 202512, "I16": 2016})
+    press(excel, "get_curve")
+    for answer, is_kept in ((7, True), (6, False)):
+        excel("answer", answer)
+        (question,) = press(excel, "generate")["messages"]
+        assert "replaces the files of 201312" in question
+        assert (real_run.digests_in(output) == real_run.DIGESTS) == is_kept
+
+
+def test_a_folder_as_windows_has_it(installed):
+    """It ignores case, hides no name for its dot, and holds a file that is open."""
+    script = Path(__file__).parent / "in_wine/folder.py"
+    assert json.loads(installed.windows.run(installed.python, script, "C:\\as windows")) == {
+        "work folder is hidden": True,
+        "runs after two suffixes": 1,
+        "warnings": [],
+        "left over": [],
+        "waited for the scanner": True,
+    }
 
 
 def test_reserve_over_a_filter_equals_a_run(excel, book):

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import xladdin
+from tests.support.quarters import DECEMBER as NEW
 from tests.support.real_run import CURVE
 from xladdin.airg.draws import FUNDS, RATES, AcademyDraws
 from xladdin.files.treasury import shipped_history
@@ -61,10 +62,10 @@ def test_only_the_lower_triangle_is_read():
     ("inputs", "message"),
     [
         ({"start": 202401}, r"3\.625028% before rounding"),
-        ({"start": 202801, "curve": CURVE}, r"lacks December 2027.* 4\.25%"),
+        ({"start": 202801, "curve": NEW}, r"lacks December 2027.* 4\.25%"),
         ({"curve": [*CURVE[:9], 0.04]}, "differs from the history's for 201312 at 30y"),
-        ({"start": 202612, "curve": [*CURVE[:6], 0.2069, *CURVE[7:]]}, r"curve\[6\].* 20\.69%"),
-        ({"start": 202612, "curve": [0.07, *CURVE[1:]]}, r"curve\[0\]"),
+        ({"start": 202612, "curve": [*NEW[:6], 0.2069, *NEW[7:]]}, r"curve\[6\].* 20\.69%"),
+        ({"start": 202612, "curve": [0.07, *NEW[1:]]}, r"curve\[0\]"),
     ],
 )
 def test_warnings(inputs, message):
@@ -77,7 +78,8 @@ def test_warnings(inputs, message):
 def test_no_real_curve_is_taken_for_a_slip():
     history = shipped_history()
     for month in history.months:
-        assert not list(doubts(Market(history.curve(month), 0.2, history), month))
+        market = Market(history.curve(month), history.mean_reversion_point(month), history)
+        assert ["before rounding" in each.message for each in doubts(market, month)] in ([], [True])
 
 
 def test_own_draws_take_the_generators_place():

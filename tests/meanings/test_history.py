@@ -5,6 +5,7 @@ from tests.meanings.conftest import CASES, heard
 from xladdin import InputError
 
 CURVE = [0.042, 0.043, 0.044, 0.046, 0.047, 0.048, 0.049, 0.05, 0.054, 0.053]
+NEXT = [rate + 0.0005 for rate in CURVE]
 DOWNLOADS = CASES / "fred-and-h15"
 
 
@@ -13,9 +14,9 @@ def generated(start, history, **more):
 
 
 def test_a_slip_in_any_added_month():
-    (said,) = generated(202701, CASES / "history-slip/history.csv", curve=CURVE)[1]
+    (said,) = generated(202701, CASES / "history-slip/history.csv", curve=NEXT)[1]
     assert "202609, the 20y yield of 45.00%" in said
-    assert generated(202701, CASES / "history-slip/right.csv", curve=CURVE)[1] == []
+    assert generated(202701, CASES / "history-slip/right.csv", curve=NEXT)[1] == []
 
 
 def test_a_whole_curve_that_slipped():

@@ -11,7 +11,8 @@ as harsh as Excel where that is known to bite:
 - A chart whose axis was deleted, or whose sheet is protected, refuses a change to that axis.
 - A saved formula that calls the add-in opens as #NAME?.
 
-It calculates only the add-in's functions of constants. Other formulas keep their results.
+It calculates only the add-in's functions of constants. Other formulas keep their results, but for
+those that `recalculation` knows.
 """
 
 import html

@@ -21,7 +21,7 @@ from unittest.mock import MagicMock, patch
 from tests.support.excel_model import ERROR_TEXTS, ExcelError, Part
 
 MISSING_VALUE = object()  # appscript's keyword, which is what an error cell gives on a Mac
-ALERTS = []
+ALERTS, ANSWERS = [], []
 HELD = weakref.WeakSet()
 """The references to Excel's objects that are still alive."""
 
@@ -114,6 +114,11 @@ def _as_on_a_mac(found):
     return rows if len(rows) > 1 else rows[0]
 
 
+def _message_box(window, text, title, style):
+    ALERTS.append(text)
+    return {"Yes": 6}.get(ANSWERS.pop(), 7) if style == 4 else 1
+
+
 def _stubs():
     names = "pythoncom pywintypes win32api win32con win32event win32gui win32process win32timezone"
     parts = ("", ".client", ".server", ".server.dispatcher", ".server.policy", ".server.util")
@@ -121,7 +126,8 @@ def _stubs():
     stubs["pythoncom"].__file__ = ""
     stubs["pythoncom"].CoInitialize = lambda: None
     stubs["pywintypes"].configure_mock(com_error=ComError, TimeType=datetime)
-    stubs["win32api"].MessageBox = lambda window, text, title, style: ALERTS.append(text) or 1
+    stubs["win32api"].MessageBox = _message_box
+    stubs["win32con"].configure_mock(MB_OK=0, MB_YESNO=4, MB_ICONINFORMATION=64, MB_ICONWARNING=48)
     stubs["win32com.client"].Dispatch = lambda reference: reference
     for name in ("CDispatch", "CoClassBaseClass", "DispatchBaseClass"):
         setattr(stubs["win32com.client"], name, type(name, (), {}))

@@ -4,7 +4,8 @@ import xlwings as xw
 
 from tests.support import com_server, pywin32
 from tests.support.excel_model import Application
-from xladdin.excel.ribbon.buttons import press
+from tests.support.recalculation import recalculate
+from xladdin.excel.ribbon.buttons import Outcome, press
 
 
 def to_16_digits(cells):
@@ -20,29 +21,45 @@ class Excel:
     def __getitem__(self, sheet):
         return self.book._sheet(sheet)
 
-    def press(self, button, chosen=""):
-        """Press a button and give its message, if any. Excel must be let go of, as it was found."""
+    def press(self, button, chosen="", answer=None):
+        """Press a button and give its message, if any. Excel must be let go of, as it was found.
+
+        It must ask a question just if there is an `answer` to give. That is kept as `question`.
+        """
+        recalculate(self.book)
         server, before = pywin32.server(), self.app._settings()
         self.app._calls.clear()
+        self.question = None
         if self._mac:
-            message = self._press_on_a_mac(button, str(chosen))
+            message = self._press_on_a_mac(button, str(chosen), answer)
         else:
-            message, _ = server.Press(button, str(chosen), pywin32.Reference(self.book, self.app))
+            message, outcome = server.Press(button, str(chosen), self._reference(), False)
+            if outcome == Outcome.ASKS:
+                self.question, message = message, None
+                if answer == "Yes":
+                    message, _ = server.Press(button, str(chosen), self._reference(), True)
             assert not [held for held in pywin32.HELD if held._app is self.app]
             assert pywin32.ALERTS == []
+        assert bool(self.question) == bool(answer), self.question
         assert self.app._settings() == before
+        recalculate(self.book)
         return message or None
 
-    def _press_on_a_mac(self, button, chosen):
-        xw.Book(
-            impl=xw._xlwindows.Book(pywin32.Reference(self.book, self.app, True))
-        ).set_mock_caller()
+    def _reference(self, *on_a_mac):
+        return pywin32.Reference(self.book, self.app, *on_a_mac)
+
+    def _press_on_a_mac(self, button, chosen, answer):
+        xw.Book(impl=xw._xlwindows.Book(self._reference(True))).set_mock_caller()
+        pywin32.ANSWERS[:] = [answer]
         press(button, chosen.encode("utf-16-be").hex())
+        if not pywin32.ANSWERS:
+            self.question = pywin32.ALERTS.pop(0)
         assert len(pywin32.ALERTS) <= 1
         return pywin32.ALERTS and pywin32.ALERTS.pop()
 
     def fails(self, button, words):
         """The button says this, and leaves every sheet as it was."""
+        recalculate(self.book)
         before = self.book._contents()
         assert words in self.press(button)
         assert self.book._contents() == before

@@ -53,9 +53,11 @@ class CalibrationPoint(NamedTuple):
         return self._asdict() | {"met": self.met}
 
 
-def calibration_rows(points: Sequence[CalibrationPoint]) -> Iterator[Row]:
+def calibration_rows(points: Sequence[CalibrationPoint], is_subset: bool) -> Iterator[Row]:
     """For the table of a result that may have been calibrated."""
-    if points:
+    if points and is_subset:
+        yield Row("calibration", note="No verdict: the C-3 Phase II standard is for a full set")
+    elif points:
         met = f"{sum(point.met for point in points)} of {len(points)}"
         yield Row("calibration points met", met, "US equity, against C-3 Phase II")
 

@@ -1,6 +1,7 @@
 """The monthly Treasury history, and the mean reversion point (MRP) that follows from it."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from xladdin.core.names import TWENTY_YEARS
 
 YIELD = Rate(-0.05, 0.5)
 ROUNDING = 0.0025
+LONGEST_WINDOW = 600
 # A tenth of a basis point: a revision of the history this small would change the rounded MRP.
 _CLOSE_CALL = 0.00001
 
@@ -50,6 +52,11 @@ class History:
     curves: Floats
     passed_over: tuple[Problem, ...] = ()
 
+    @classmethod
+    def of(cls, curves: Mapping[int, Sequence[float]]) -> "History":
+        """From curves by month, with no month missing."""
+        return cls(min(curves), np.array([curves[month] for month in sorted(curves)], float))
+
     @property
     def last(self) -> int:
         return add_months(self.first, len(self.curves) - 1)
@@ -64,6 +71,9 @@ class History:
     def __contains__(self, month: int) -> bool:
         return self.first <= month <= self.last
 
+    def nearest(self, month: int) -> int:
+        return min(max(month, self.first), self.last)
+
     def curve(self, month: int) -> Floats:
         curve: Floats = self.curves[self._row(month)]
         return curve
@@ -71,9 +81,8 @@ class History:
     def averages(self, month: int) -> Averages:
         """Early in the history, a window is as long as the history allows."""
         yields = self.curves[: self._row(month) + 1, TWENTY_YEARS]
-        return Averages(
-            float(np.median(yields[-600:])), float(yields[-36:].mean()), float(yields[-120:].mean())
-        )
+        median = float(np.median(yields[-LONGEST_WINDOW:]))
+        return Averages(median, float(yields[-36:].mean()), float(yields[-120:].mean()))
 
     def mrp_month(self, start: int) -> int:
         """The month whose averages set the MRP for a start month: the December before it.

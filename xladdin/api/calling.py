@@ -10,6 +10,7 @@ from xladdin.core.blocks import THREADS, Progress
 from xladdin.core.errors import InputError, InputWarning, about
 from xladdin.core.inputs import checked
 from xladdin.core.scenarios import ScenarioSet
+from xladdin.files.ledger import new_ledger
 from xladdin.jobs.context import Context
 from xladdin.jobs.scenarios.choice import OutsideInputs
 from xladdin.jobs.scenarios.opening import open_source
@@ -31,10 +32,17 @@ def source_from(given: object, name: str, context: Context, out: PathLike | None
 def calling(
     threads: int | None = None, progress: Progress | bool | None = None
 ) -> Iterator[Context]:
-    """A job's context. Its warnings are issued as InputWarning, from the caller's own line."""
+    """A job's context. Its warnings are issued as InputWarning, from the caller's own line.
+
+    Validate inputs within it, so that it knows of the files that they read.
+    """
     raised: list[str] = []
     threads = None if threads is None else checked("threads", THREADS, threads)
-    with showing(progress) as advance:
-        yield Context(advance, threads, on_warning=raised.append)
+    with showing(progress) as advance, new_ledger() as ledger:
+        try:
+            yield Context(advance, threads, on_warning=raised.append)
+        except KeyboardInterrupt as interrupt:
+            interrupt.add_note(ledger.outcome())
+            raise
     for message in raised:
         warnings.warn(message, InputWarning, stacklevel=4)

@@ -129,7 +129,7 @@ def generate_files(
     The "inputs" of a run.json are arguments of this function, and repeat that run.
 
     Args:
-        out: The folder for the files.
+        out: The folder for the files. In its name, {start} becomes the start month.
         start: Month 0, as YYYYMM. It is needed.
         years, curve, mrp, soft_cap, set, picked_at, subset_list, picks, count, seed, parameters,
             history, rate_draws, fund_draws, threads, progress: As for `generate`.
@@ -140,9 +140,9 @@ def generate_files(
     arguments = locals()
     names = *ScenarioInputs.model_fields, *FileInputs.model_fields
     inputs = {name: arguments[name] for name in names} | misspelt
-    chosen, written = divide(inputs, ScenarioInputs, FileInputs)
-    given = check_draws(chosen, rate_draws, fund_draws, written.funds)
     with calling(threads, progress) as context:
+        chosen, written = divide(inputs, ScenarioInputs, FileInputs)
+        given = check_draws(chosen, rate_draws, fund_draws, written.funds)
         return job.generate_files(Generated(chosen, context, given), written, Path(out), context)
 
 

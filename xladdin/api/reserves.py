@@ -85,8 +85,8 @@ def reserve(
     arguments = locals()
     scheduler = ClusterInputs(scheduler=scheduler).scheduler
     asked = ReportInputs(**{name: arguments[name] for name in ReportInputs.model_fields})
-    assumed = group_from(Basis, basis, "basis")
     with calling(threads, progress) as context:
+        assumed = group_from(Basis, basis, "basis")
         source, second = source_from(scenarios, "scenarios", context, out), None
         if compare_with is not None:
             second = source_from(compare_with, "compare_with", context, out)

@@ -8,6 +8,8 @@ import io
 import sys
 from typing import Any
 
+from xladdin.cli.interrupts import ending_plainly
+
 
 def __getattr__(name: str) -> Any:
     """`app` has every command. It is made when asked for, as `main` needs only one of them."""
@@ -26,9 +28,10 @@ def main() -> None:
     # Importing numba makes so many objects that looking through them for garbage, as they are
     # made and again at the exit, would take a third of a short run.
     gc.set_threshold(100_000, 20, 100)
-    from xladdin.cli.application import application
+    with ending_plainly():
+        from xladdin.cli.application import application
 
-    try:
-        application(*sys.argv[1:2])(prog_name="xladdin")
-    finally:
-        gc.freeze()
+        try:
+            application(*sys.argv[1:2])(prog_name="xladdin")
+        finally:
+            gc.freeze()

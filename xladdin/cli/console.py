@@ -7,12 +7,14 @@ from typing import Any
 
 import typer
 
+from xladdin.cli.interrupts import CANCELLED, say_cancelled, was_interrupted
 from xladdin.cli.options import option_place
 from xladdin.core.errors import Rename, XladdinError, explain, renaming
 from xladdin.display.progress import Bars
+from xladdin.files.ledger import new_ledger
 from xladdin.jobs.context import Context
 
-REFUSED, UNEXPECTED, DISAGREES, CANCELLED = 2, 1, 3, 130
+REFUSED, UNEXPECTED, DISAGREES = 2, 1, 3
 
 
 @contextmanager
@@ -23,16 +25,17 @@ def running(threads: int | None = None, rename: Rename = option_place) -> Iterat
     def warn(message: str) -> None:
         bars.console.print(f"Warning: {message}", style="yellow")
 
-    try:
-        with bars.showing(), renaming(rename):
-            yield Context(bars.advance, threads, rename, on_warning=warn)
-    except KeyboardInterrupt:
-        bars.console.print("Cancelled. Earlier output is unchanged.")
-        raise typer.Exit(CANCELLED) from None
-    except Exception as error:
-        bars.console.print(explain(error), style="red")
-        expected = isinstance(error, XladdinError | MemoryError)
-        raise typer.Exit(REFUSED if expected else UNEXPECTED) from None
+    with new_ledger() as ledger:
+        try:
+            with bars.showing(), renaming(rename):
+                yield Context(bars.advance, threads, rename, on_warning=warn)
+        except (KeyboardInterrupt, Exception) as error:
+            if was_interrupted(error):
+                say_cancelled(ledger.outcome())
+                raise typer.Exit(CANCELLED) from None
+            bars.console.print(ledger.with_changes(explain(error)), style="red")
+            expected = isinstance(error, XladdinError | MemoryError)
+            raise typer.Exit(REFUSED if expected else UNEXPECTED) from None
 
 
 def report(summary: Mapping[str, Any], lines: Mapping[str, str], as_json: bool) -> None:

@@ -21,7 +21,12 @@ Threads = Annotated[
     int | None,
     typer.Option(min=1, max=1024, metavar="N", help="Threads to use. Default: one a core."),
 ]
-OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the files.")]
+OutFolder = Annotated[
+    Path,
+    typer.Option(
+        "--out", metavar="DIR", help="The folder for the files. {start} is the start month."
+    ),
+]
 
 
 def flag(name: str) -> str:

@@ -23,7 +23,9 @@ def generate(summary: Summary) -> dict[str, str]:
             {"Summarised": summary["description"], **_outside(summary)},
             summary["folder"],
         )
-    if points := summary["calibration"]:
+    if summary["calibration"] and summary["is_subset"]:
+        lines["Calibration"] = "No verdict: the C-3 Phase II standard is for a full set"
+    elif points := summary["calibration"]:
         met = sum(point["met"] for point in points)
         lines["Calibration"] = f"US equity meets {met} of {len(points)} C-3 Phase II points"
     if second := summary.get("second"):
@@ -35,6 +37,10 @@ def _outside(summary: Summary, whose: str = "") -> dict[str, str]:
     if "outside" not in summary:
         return {}
     return {f"{whose}annual returns".capitalize(): in_words(summary["outside"]["annual_returns"])}
+
+
+def _made_up(summary: Summary) -> dict[str, str]:
+    return {"Made up": summary["made_up"]} if summary.get("made_up") else {}
 
 
 def _with_error(value: float, error: float | None, form: str) -> str:
@@ -64,7 +70,7 @@ def _statutory(summary: Summary) -> dict[str, str]:
 
 
 def reserve(summary: Summary) -> dict[str, str]:
-    lines = check(summary["control_totals"])
+    lines = _made_up(summary) | check(summary["control_totals"])
     lines |= {"Reserved": summary["description"], **_outside(summary)}
     lines["Cash value"] = f"{summary['cash_value']:,.0f}"
     for name in ("cte70", "cte90", "cte98"):
@@ -104,7 +110,7 @@ def estimate(summary: Summary) -> dict[str, str]:
 
 
 def reduce(summary: Summary) -> dict[str, str]:
-    lines = {"Picked": summary["description"], **_outside(summary)}
+    lines = {**_made_up(summary), "Picked": summary["description"], **_outside(summary)}
     if summary["report"]:
         lines["Errors in"] = summary["outcome"]
     for row in (row for row in summary["report"] if row["measure"][:3] in ("CTE", "VaR")):

@@ -7,7 +7,7 @@ into what its user sees: an option on the command line, or a cell in a workbook.
 import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from xladdin.core.folders import log_folder
@@ -45,17 +45,27 @@ Place = Argument | SheetCell | str
 
 @dataclass(frozen=True)
 class Problem:
-    """What is wrong or doubtful, and where."""
+    """What is wrong or doubtful, and where. `in_cell` is any other wording for a sheet's cell."""
 
     place: Place
     message: str
+    in_cell: str = field(default="", compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.in_cell and isinstance(self.place, SheetCell):
+            object.__setattr__(self, "message", self.in_cell)
+
+    @classmethod
+    def of(cls, place: Place, refusal: Exception | str) -> "Problem":
+        """From the ValueError with which a kind refuses a value, or from plain words."""
+        return cls(place, str(refusal), refusal.in_cell if isinstance(refusal, BadValue) else "")
 
     def __str__(self) -> str:
         return f"{self.place}: {self.message}" if str(self.place) else self.message
 
     def renamed(self, rename: "Rename") -> "Problem":
         if isinstance(self.place, Argument):
-            return Problem(rename(self.place.key), self.message)
+            return replace(self, place=rename(self.place.key))
         return self
 
     def within(self, *key: str | int) -> "Problem":
@@ -66,9 +76,17 @@ class Problem:
 Rename = Callable[[Key], Place]
 
 
-def about(name: str | Key, message: str) -> Problem:
+def about(name: str | Key, message: str, in_cell: str = "") -> Problem:
     """A problem with the input of this name, or with the part of one that has this key."""
-    return Problem(Argument(name if isinstance(name, tuple) else (name,)), message)
+    return Problem(Argument(name if isinstance(name, tuple) else (name,)), message, in_cell)
+
+
+class BadValue(ValueError):
+    """A value's refusal that is worded otherwise for a cell, where 4.5% is typed for 0.045."""
+
+    def __init__(self, message: str, in_cell: str) -> None:
+        super().__init__(message)
+        self.in_cell = in_cell
 
 
 class XladdinError(Exception):
@@ -76,7 +94,7 @@ class XladdinError(Exception):
 
 
 class OutputError(XladdinError):
-    """The results could not be written. Earlier output is as it was."""
+    """The results could not be written. The message says whether earlier output is as it was."""
 
 
 class InputError(XladdinError, ValueError):
@@ -126,7 +144,7 @@ def explain(error: BaseException) -> str:
     if isinstance(error, XladdinError):
         return str(error)
     if isinstance(error, MemoryError):
-        return "The memory ran out. Ask for less, or close other programs. Nothing was changed."
+        return "The memory ran out. Ask for less, or close other programs."
     details = "".join(traceback.format_exception(error))
     log = log_folder() / "xladdin.log"
     try:

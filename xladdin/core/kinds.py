@@ -11,7 +11,7 @@ from datetime import date
 from typing import Any
 
 from xladdin.core import values
-from xladdin.core.errors import Argument, InputError, Key, Problem, refuse
+from xladdin.core.errors import Argument, BadValue, InputError, Key, Problem, refuse
 
 # Excel's serial numbers for 1961 to 2200. An earlier one could be a mistyped month, such as 20251.
 _SERIALS = (22_282, 109_939)
@@ -30,6 +30,11 @@ class Kind(ABC):
     def words(self, value: Any) -> str:
         """A clean value, as a report says it."""
         return str(value)
+
+    @property
+    def in_cell(self) -> "Kind":
+        """The same kind, in the words that suit a cell."""
+        return self
 
     def parse(self, raw: object, mark: str | None = None) -> Any:
         """The clean value, or ValueError with a whole message. `mark` is the decimal mark."""
@@ -58,12 +63,15 @@ class Number(Kind):
 
     @property
     def _range(self) -> str:
-        low, high = f"{self.low:,.12g}", f"{self.high:,.12g}"
+        low, high = self._limit(self.low), self._limit(self.high)
         if math.isinf(self.low):
             return "" if math.isinf(self.high) else f" up to {high}"
         if math.isinf(self.high):
             return f" above {low}" if self.above else f" of {low} or more"
         return f" above {low}, up to {high}" if self.above else f" from {low} to {high}"
+
+    def _limit(self, limit: float) -> str:
+        return f"{limit:,.12g}"
 
     def words(self, value: Any) -> str:
         return f"{value:,.12g}"
@@ -99,6 +107,36 @@ class Rate(Number):
     def _complaint(self, number: float) -> str:
         if self.holds(number / 100):
             return f"is out of range: for {number:g}%, write {number / 100:g}"
+        return super()._complaint(number)
+
+    @property
+    def in_cell(self) -> Kind:
+        return _Percentage(self.low, self.high, self.above)
+
+    def parse(self, raw: object, mark: str | None = None) -> Any:
+        try:
+            return super().parse(raw, mark)
+        except ValueError as error:
+            try:
+                self.in_cell.parse(raw, mark)
+            except ValueError as other:
+                raise BadValue(str(error), str(other)) from None
+            raise
+
+
+class _Percentage(Number):
+    """A rate for a cell. In one with a per cent format, Excel takes a typed 0.045 for 0.045%."""
+
+    @property
+    def allowed(self) -> str:
+        return f"a rate{self._range}"
+
+    def _limit(self, limit: float) -> str:
+        return f"{limit * 100:,.10g}%"
+
+    def _complaint(self, number: float) -> str:
+        if self.holds(number / 100):
+            return f"is {number * 100:,.10g}%, which is out of range: type {number:g}%"
         return super()._complaint(number)
 
 
@@ -333,4 +371,4 @@ def problems_within(key: Key, error: Exception) -> list[Problem]:
     """The problems of a part, as problems of the whole that holds it at `key`."""
     if isinstance(error, InputError):
         return [found.within(*key) for found in error.problems]
-    return [Problem(Argument(key), str(error))]
+    return [Problem.of(Argument(key), error)]

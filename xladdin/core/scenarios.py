@@ -48,6 +48,11 @@ def rows_numbered(numbers: Ints, wanted: ArrayLike, name: str) -> Ints:
     return order[np.searchsorted(numbers, wanted, sorter=order)]
 
 
+def is_part(numbers: Ints) -> bool:
+    """Whether scenarios with these numbers were taken from a larger set."""
+    return bool(numbers.max() > len(numbers))
+
+
 def float_array(name: str, given: object) -> Floats:
     try:
         return np.asarray(given, np.float64)

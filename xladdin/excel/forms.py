@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Container, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -24,6 +24,7 @@ from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet, area_of
 from xladdin.excel.styles import Style
 from xladdin.files.grid import Cell, Grid, cells_of
+from xladdin.files.ledger import current_ledger
 from xladdin.files.workbooks import Book
 from xladdin.jobs.context import Context
 
@@ -52,7 +53,8 @@ class Form(Generic[Group]):
     """The inputs of a group that have cells on a sheet, `shift` columns right of `addresses`.
 
     Those that were `added` after the first release are read only beside their label, as the user of
-    an older workbook may have typed anything there.
+    an older workbook may have typed anything there. `labels` has the address of each label that is
+    neither just left of its input nor just above it.
     """
 
     sheet: str
@@ -60,6 +62,7 @@ class Form(Generic[Group]):
     addresses: Mapping[str, str]
     shift: int = 0
     added: Container[str] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def inputs(self) -> dict[str, Input]:
@@ -88,23 +91,27 @@ class Form(Generic[Group]):
 
     def read(self, grid: Grid) -> dict[str, Any]:
         """The raw values, for the group to validate."""
-        self._check_rows(grid)
+        self._check_places(grid)
         return {name: self._raw(grid, name, item.kind) for name, item in self.inputs.items()}
 
-    def _check_rows(self, grid: Grid) -> None:
-        """An inserted row would put a blank, and so a default, in an input's place."""
-        rows: dict[object, set[int]] = {}
-        for row, values in enumerate(grid.rows[:_MOST_ROWS]):
-            for text in filter(lambda value: isinstance(value, str), values):
-                rows.setdefault(text, set()).add(row)
+    def _check_places(self, grid: Grid) -> None:
+        """An inserted row or column would put a blank, and so a default, in an input's place."""
+        texts = _texts(grid)
         for name, item in self.inputs.items():
-            label, cell = item.label, self.cell(name)
+            labelled = {self.cell(name): item.label}
             if isinstance(item.kind, kinds.Ticks):
-                label, cell = list(item.kind.labels.values())[-1], self.cells(name)[-1]
-            elif len(self.cells(name)) > 1:
-                continue
-            if cell.row not in rows.get(label, {cell.row}):
-                raise InputError(Problem(grid.place(cell), f"{label} belongs here. {MOVED}"))
+                labelled = dict(zip(self.cells(name), item.kind.labels.values(), strict=True))
+            for cell, label in labelled.items():
+                places = {cell.moved(0, -1 - self.shift), cell.moved(-1, 0)}
+                if name in self.labels:
+                    places = {Cell.at(self.labels[name])}
+                elif len(labelled) == len(self.cells(name)):
+                    places.remove(cell.moved(-1, 0))
+                if label in texts and not places & texts[label]:
+                    raise InputError(Problem(grid.place(cell), f"{label} belongs here. {MOVED}"))
+
+    def valid(self, name: str, raw: object) -> Any:
+        return valid(self.inputs[name].kind, raw)
 
     def parse(self, grid: Grid) -> Group:
         with renaming(self.place):
@@ -168,6 +175,45 @@ class Form(Generic[Group]):
         sheet.merged.append(area_of(cell, 1, columns))
 
 
+def valid(kind: kinds.Kind, raw: object) -> Any:
+    """A value, or None where it is bad. The group that it belongs to reports that."""
+    try:
+        return kind.parse(raw)
+    except ValueError:
+        return None
+
+
+def _texts(grid: Grid) -> dict[str, set[Cell]]:
+    found: dict[str, set[Cell]] = {}
+    for row, values in enumerate(grid.rows[:_MOST_ROWS]):
+        for column, value in enumerate(values):
+            if value and isinstance(value, str):
+                found.setdefault(value, set()).add(Cell(row, column))
+    return found
+
+
+def require_headings(grid: Grid, headings: Mapping[Cell, str]) -> None:
+    """Refuse a sheet on which one of these has moved along its row or its column.
+
+    One that is nowhere to be found was only reworded, or the workbook is older than it.
+    """
+    texts = _texts(grid)
+    for cell, heading in headings.items():
+        found = texts.get(heading, set())
+        if cell not in found and any(
+            at.row == cell.row or at.column == cell.column for at in found
+        ):
+            raise InputError(Problem(grid.place(cell), f"{heading} belongs here. {MOVED}"))
+
+
+def across(first: Cell, headings: Iterable[str]) -> dict[Cell, str]:
+    return {first.moved(0, right): heading for right, heading in enumerate(headings)}
+
+
+def down(first: Cell, headings: Iterable[str]) -> dict[Cell, str]:
+    return {first.moved(row): heading for row, heading in enumerate(headings)}
+
+
 def put_box(sheet: Sheet, cell: Cell, kind: kinds.Kind, value: Any, style: Style) -> None:
     if isinstance(kind, kinds.Choice):
         value = kind.labels.get(value)
@@ -188,7 +234,7 @@ def validation(kind: kinds.Kind, title: str = "", hint: str = "") -> dict[str, A
             "integer" if isinstance(kind, kinds.Whole) else "decimal", kind.low, kind.high
         )
     if rule["validate"] != "list":
-        rule["error_message"] = f"Enter {kind.allowed}."
+        rule["error_message"] = f"Enter {kind.in_cell.allowed}."
     return rule | ({"input_title": title[:32], "input_message": hint} if hint else {})
 
 
@@ -201,6 +247,13 @@ def path_from(typed: str, context: Context) -> str:
     """A cell's path in full, so that it still holds in a results workbook elsewhere."""
     typed = typed.strip().strip('"')
     return str((context.base / Path(typed).expanduser()).absolute()) if typed else ""
+
+
+def file_to_read(typed: str, context: Context) -> str:
+    """As `path_from`. From now on, no output may take that file's place."""
+    if path := path_from(typed, context):
+        current_ledger().note_read(Path(path))
+    return path
 
 
 def first_place(forms: Iterable[Form[Any]], key: Key, otherwise: Rename = Argument) -> Place:

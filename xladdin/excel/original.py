@@ -7,7 +7,7 @@ from dataclasses import replace
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.values import is_blank
 from xladdin.excel.forms import find_sheet, grid_of
-from xladdin.excel.sheets import generator, history, parameters, subsets
+from xladdin.excel.sheets import generator, history, parameters, single_scenario, subsets
 from xladdin.excel.sheets.generator import EXTRAS, FILES, SCENARIOS
 from xladdin.files import treasury
 from xladdin.files.grid import Cell, Grid
@@ -40,6 +40,9 @@ class OriginalBook:
                 [*[[]] * history.FIRST.row, *months], sheet=history.NAME
             ),
         }
+        if audit := find_sheet(book, single_scenario.NAME):
+            cell = single_scenario.FORM.cell("number")
+            self._grids[audit] = _grid(audit, {cell: book.grid(audit)[cell]})
         if stored:
             lists = subsets.fills(subsets.read(book.grid(stored))[0], f"Carried over from {name}.")
             self._grids[stored] = _grid(
@@ -56,6 +59,9 @@ class OriginalBook:
 
     def grid(self, sheet: str) -> Grid:
         return self._grids.get(sheet) or self._book.grid(sheet)
+
+    def formula_cells(self, sheet: str, area: str) -> None:
+        """Its formulas are not ours."""
 
 
 def _soft_cap(inputs: Grid, name: str, last_month: int) -> tuple[int, str]:

@@ -35,14 +35,16 @@ class Server(_com_server.XLPython):  # type: ignore[name-defined,misc]
     def __init__(self) -> None:
         _connected.set()
 
-    def Press(self, button: str, chosen: str, workbook: Any) -> list[str | bool]:
-        """Run a button, and give its closing message and whether that tells of a failure."""
+    def Press(
+        self, button: str, chosen: str, workbook: Any, is_agreed: bool = False
+    ) -> list[str | int]:
+        """Run a button, and give its closing message and its Outcome."""
         book = _engine.Book(_engine.Dispatch(workbook))
-        reply = respond(button, xlwings.Book(impl=book), Path(chosen))
+        reply = respond(button, xlwings.Book(impl=book), Path(chosen), is_agreed)
         # A failure's traceback is a cycle that holds Excel's objects. While any is held, a closed
         # Excel stays alive, hidden.
         gc.collect()
-        return [reply.text, reply.failed]
+        return [reply.text, int(reply.outcome)]
 
 
 def _exit_unless_connected() -> None:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
 from time import perf_counter
@@ -24,10 +24,13 @@ from xladdin.excel.jobs.reserve import Reserve
 from xladdin.excel.jobs.scenarios import ScenarioSheets
 from xladdin.excel.layout import is_ours
 from xladdin.excel.original import OriginalBook
-from xladdin.excel.sheets import contents, generator, run_log
+from xladdin.excel.results_file import ResultsFile
+from xladdin.excel.sheets import contents, generator, made_by, run_log
 from xladdin.files.grid import Grid
-from xladdin.files.staging import Staging, draft_of, plain_failures, replacing
+from xladdin.files.ledger import is_same_file, new_ledger
+from xladdin.files.staging import Staging, draft_of, replacing
 from xladdin.files.workbooks import Book, SavedBook
+from xladdin.jobs import output
 from xladdin.jobs.context import Context
 
 JOBS: Mapping[str, type[WorkbookJob]] = {
@@ -94,40 +97,46 @@ def run_workbook(
 def run_jobs(
     path: Path, names: Sequence[str], folder: Path | None, out: Path | None, context: Context
 ) -> WorkbookRun:
-    out = out or path.with_name(f"{path.stem} results.xlsx")
-    _check_name(out, "out")
+    named = out or path.with_name(f"{path.stem} results.xlsx")
+    _check_name(named, "out")
     context.base = path.parent
     book = open_book(path, context)
-    if out.exists() and out.samefile(path):
+    start = start_month(book)
+    out = output.dated(named, start)
+    if is_same_file(out, path):
         raise InputError(about("out", "This is the input workbook, which a run never changes."))
     jobs = {name: JOBS[name].read(book, context) for name in names}
     folder = (folder or output_folder(book, path.parent, f"{path.stem} output")).absolute()
+    context.last_runs += made_by.last_runs(book)
+    for earlier in output.any_month_of(named):
+        with new_ledger(), suppress(InputError):
+            context.last_runs += made_by.last_runs(SavedBook(earlier), earlier.name)
+    month = [str(start)] * any(job.chosen is not None for job in jobs.values())
+    results_file = ResultsFile(out, " ".join([*names, *month]), context)
     done: dict[str, Results] = {}
     log, stagings = [], []
     with draft_of(out) as draft, ExitStack() as held:
         for name, job in jobs.items():
             # A folder records one run at a time, so each of several jobs gets its own.
-            stagings.append(
-                held.enter_context(Staging.open(folder / name if len(jobs) > 1 else folder))
-            )
+            own = folder / name if len(jobs) > 1 else folder
+            stagings.append(held.enter_context(output.staged(own, start, context)))
             done[name], entry = run_job(name, job, stagings[-1], context)
             log.append(entry)
         context.progress("Writing the workbook", 0, 1)
         sheets = sheets_of(list(jobs.values()), [s for each in done.values() for s in each.sheets])
+        copies = {sheet.name: sheet for each in done.values() for sheet in each.copies()}
+        sheets = [copies.get(sheet.name, sheet) for sheet in sheets]
         fills = [fill for each in done.values() for fill in each.fills]
         present = {sheet.name for sheet in sheets}
         fills += [fill for each in done.values() for fill in each.emptied if fill.sheet in present]
-        with plain_failures(out):
-            xlsx.save(
-                draft,
-                sheets,
-                [*fills, run_log.appended(Grid([]), log)],
-                done[names[0]].sheets[0].name,
-            )
+        fills.append(run_log.appended(Grid([]), log))
+        results_file.write(draft, sheets, fills, show=done[names[0]].sheets[0].name)
         context.progress("Writing the workbook", 1, 1)
         for staging in stagings:
-            staging.commit(also=(draft, out) if staging is stagings[-1] else None)
-    return WorkbookRun(out, folder, {name: results.summary for name, results in done.items()})
+            also = results_file.moves_from(draft) if staging is stagings[-1] else []
+            context.warn_of(staging.commit(also))
+    summaries = {name: results.summary for name, results in done.items()}
+    return WorkbookRun(out, output.dated(folder, start), summaries)
 
 
 def run_job(
@@ -145,8 +154,18 @@ def run_job(
     return results, entry
 
 
+def start_month(book: Book) -> int | None:
+    """None where its cell is bad. That stops only a job that needs it."""
+    form = generator.SCENARIOS
+    start: int | None = form.valid("start", grid_of(book, generator.NAME)[form.cell("start")])
+    return start
+
+
 def output_folder(book: Book, base: Path, default: str) -> Path:
-    """The folder that the workbook names, or `default`. A relative one is within `base`."""
+    """The folder that the workbook names, or `default`, with any {start} as it was typed.
+
+    A relative one is within `base`.
+    """
     form = generator.EXTRAS
     typed = form.parse(grid_of(book, generator.NAME)).folder.strip().strip('"')
     if "://" in typed or (os.name != "nt" and PureWindowsPath(typed).drive):

@@ -1,7 +1,7 @@
 """Saving sheets as a plain .xlsx, with no macros."""
 
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -16,11 +16,16 @@ from xladdin.files.grid import Cell
 _SMALL_TEXT = {"size": 9, "color": styles.GREY, "bold": False}
 
 
-def save(path: Path, sheets: Sequence[Sheet], fills: Iterable[Fill] = (), show: str = "") -> None:
-    path.write_bytes(content(sheets, fills, show))
+def save(path: Path, sheets: Sequence[Sheet]) -> None:
+    path.write_bytes(content(sheets))
 
 
-def content(sheets: Sequence[Sheet], fills: Iterable[Fill] = (), show: str = "") -> memoryview:
+def content(
+    sheets: Sequence[Sheet],
+    fills: Iterable[Fill] = (),
+    show: str = "",
+    properties: Mapping[str, str] | None = None,
+) -> memoryview:
     """A workbook of the sheets with these results in them, that opens at the sheet `show`."""
     by_name = {sheet.name: sheet for sheet in sheets}
     for fill in fills:
@@ -28,6 +33,8 @@ def content(sheets: Sequence[Sheet], fills: Iterable[Fill] = (), show: str = "")
     file = io.BytesIO()
     book = xlsxwriter.Workbook(file, {"in_memory": True})
     book.set_properties({"title": "xladdin workbook", "author": "xladdin"})
+    for name, text in (properties or {}).items():
+        book.set_custom_property(name, text)
     book.set_size(2400, 1500)
     book.set_tab_ratio(85)
     formats = _Formats(book)

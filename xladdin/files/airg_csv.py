@@ -71,6 +71,11 @@ class CsvWriter:
                 yield f"{kind}NormalDraws", step_lines(shocks, SIGNIFICANT, block.position, 1)
 
 
+def subsets_name(start: int, suffix: str) -> str:
+    # The space is the AIRG's.
+    return f"ScenarioSubsets_ {start}{suffix}.txt"
+
+
 def write_subsets(
     staging: Staging,
     start: int,
@@ -79,8 +84,7 @@ def write_subsets(
     ranks: Ints,
     significance: Floats,
 ) -> None:
-    # The space in the name is the AIRG's.
-    file = staging.create(f"ScenarioSubsets_ {start}{suffix}.txt")
+    file = staging.create(subsets_name(start, suffix))
     for size, numbers in subsets.items():
         file.write(_quoted_line(f"Subset of {size}"))
         file.write(row_lines(numbers[None].astype(float), 0))

@@ -150,3 +150,18 @@ class Grid:
             return f"{self.source}, {on_sheet}" if self.source else on_sheet
         row = self.rows_before + cell.row + 1
         return f"{self.source}, row {row}, column {heading or cell.column + 1}"
+
+
+class CellsRead(NamedTuple):
+    """The columns of a table that were read, from a row down. The others may be confidential."""
+
+    first_row: int
+    columns: frozenset[int]
+
+    def of(self, grid: Grid) -> Grid:
+        """These cells and the rows above them, at their addresses."""
+        rows = [
+            [value if column in self.columns else None for column, value in enumerate(values)]
+            for values in grid.rows[self.first_row :]
+        ]
+        return Grid([*grid.rows[: self.first_row], *rows], grid.source, grid.sheet)

@@ -13,7 +13,7 @@ from xladdin.core.errors import InputError, Problem, about
 from xladdin.core.kinds import Number, Whole
 from xladdin.core.values import as_text, is_blank, spelling, tidy
 from xladdin.files import matrix_headings
-from xladdin.files.grid import Grid
+from xladdin.files.grid import CellsRead, Grid
 from xladdin.files.matrix_headings import is_id_heading, is_time_heading, is_word
 from xladdin.files.tables import TOTALS, Table, grids_from
 
@@ -43,6 +43,7 @@ class Matrix:
     path: Path | None = None
     numbers: Ints | None = None
     assumed: Sequence[Problem] = ()
+    cells_read: CellsRead | None = None
 
 
 def matrix_from(source: Any, name: str, layout: MatrixLayout | None = None) -> Matrix:
@@ -82,7 +83,8 @@ class _Reader:
         self.layout, self.guessing = layout, guessing
         self.assumed: list[Problem] = []
         self.grid = matrix_headings.split_at_spaces(grid)
-        if self.grid is not grid and matrix_headings.could_be_thousands(grid):
+        self.is_split = self.grid is not grid
+        if self.is_split and matrix_headings.could_be_thousands(grid):
             message = "Spaces are read as parting columns. If they part thousands, take them out."
             self.assumed.append(Problem(str(grid), message))
         grid = self.grid
@@ -122,7 +124,9 @@ class _Reader:
             headings = [f"{heading} at {step}" for step in steps for heading in headings]
         numbers = None if ids is None else self._numbers(ids, rows)
         left_out = [self.words[at] for at in notes]
-        return Matrix(str(self.grid), values, headings, left_out, None, numbers, self.assumed)
+        matrix = Matrix(str(self.grid), values, headings, left_out, None, numbers, self.assumed)
+        read = CellsRead(table.first_row, frozenset(self.used) - frozenset(notes))
+        return matrix if self.is_split else replace(matrix, cells_read=read)
 
     def _first_row(self) -> int:
         grid, said = self.grid, self.layout.headings

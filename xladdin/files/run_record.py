@@ -2,17 +2,18 @@
 
 import hashlib
 import json
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.version import VERSION
-from xladdin.files.staging import Staging
+from xladdin.files import disk
+from xladdin.files.ledger import new_ledger
 from xladdin.files.text import read_bytes
 
 NAME = "run.json"
@@ -20,6 +21,8 @@ FORMAT = 1
 COPY = "_copy"
 """Ends the name of an input that came from no file, and is kept beside the record."""
 _MOST_LISTED = 10_000
+
+Run = dict[str, Any]
 
 
 def scenarios_entry(numbers: Ints, weights: Floats) -> dict[str, Any]:
@@ -36,11 +39,13 @@ def require_format(path: Path, found: int, latest_known: int) -> None:
         raise InputError(Problem(str(path), "A later xladdin made this. Upgrade to read it."))
 
 
-def read_runs(folder: Path) -> list[dict[str, Any]]:
+def read_runs(folder: Path) -> list[Run]:
     """A folder's records as they were written, newest first."""
     path = folder / NAME
     try:
-        latest = json.loads(read_bytes(path))
+        # A record is no input: a run that reads one may well write the next.
+        with new_ledger():
+            latest = json.loads(read_bytes(path))
         require_format(path, latest["format"], FORMAT)
         runs = [latest, *latest.pop("earlier_runs")]
         for run in runs:
@@ -53,41 +58,65 @@ def read_runs(folder: Path) -> list[dict[str, Any]]:
     return runs
 
 
-def runs_in(folder: Path, replaced: Container[str] = ()) -> list[dict[str, Any]]:
+def runs_in(folder: Path) -> list[Run]:
     """A folder's records, newest first, each cut down to its files that are still there."""
     try:
-        runs = read_runs(folder)
+        return with_files(read_runs(folder), lambda name: (folder / name).exists())
     except InputError:
         return []  # there is no record, or it is not one of ours
+
+
+def with_files(runs: Iterable[Run], is_kept: Callable[[str], bool]) -> list[Run]:
+    """Those of some records that have such files, each cut down to them."""
+    kept = (
+        run | {"files": {name: digest for name, digest in run["files"].items() if is_kept(name)}}
+        for run in runs
+    )
+    return [run for run in kept if run["files"]]
+
+
+class Listing(NamedTuple):
+    """What a folder's record says of one of its files."""
+
+    run: Run
+    sha256: str
+    stamp: list[int] | None
+
+
+def listing(path: Path, runs: Iterable[Run]) -> Listing | None:
+    """From the newest of a folder's runs that wrote this file."""
     for run in runs:
-        run["files"] = {
-            name: digest
-            for name, digest in run["files"].items()
-            if name not in replaced and (folder / name).exists()
-        }
-    return [run for run in runs if run["files"]]
+        for name, digest in run["files"].items():
+            if disk.is_same_name(path.parent, name, path.name):
+                return Listing(run, digest, run.get("stamps", {}).get(name))
+    return None
 
 
-def earlier_runs(staging: Staging) -> list[dict[str, Any]]:
-    """The records of the runs whose files this one leaves in place."""
-    return runs_in(staging.folder, staging.files)
+def is_ours(path: Path, runs: Iterable[Run]) -> bool:
+    """Whether a file is a folder's record, or is just as one of its runs wrote it.
+
+    Reading half a gigabyte would slow every run, so a file whose stamp is unchanged is not read.
+    """
+    try:
+        if path.name == NAME:
+            return bool(read_runs(path.parent))
+        if not (listed := listing(path, runs)):
+            return False
+        return listed.stamp == disk.stamp(path) or listed.sha256 == file_digest(path)
+    except (InputError, OSError):
+        return False
 
 
-def write_record(
-    staging: Staging, job: str, entries: Mapping[str, Any], warnings: Sequence[str]
-) -> None:
-    """Stage run.json. Call it last, when every other file is whole."""
-    record = {
-        "format": FORMAT,
-        "version": VERSION,
-        "job": job,
-        "finished": datetime.now().astimezone().isoformat(timespec="seconds"),
-        "warnings": list(warnings),
-        "files": {name: file.sha256.hexdigest() for name, file in staging.files.items()},
-        **entries,
-        "earlier_runs": earlier_runs(staging),
-    }
-    staging.create(NAME).write(f"{_indented(record)}\n".encode())
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def text_of(job: str, entries: Mapping[str, Any]) -> bytes:
+    """The record of a run that finishes now."""
+    finished = datetime.now().astimezone().isoformat(timespec="seconds")
+    record = {"format": FORMAT, "version": VERSION, "job": job, "finished": finished, **entries}
+    return f"{_indented(record)}\n".encode()
 
 
 def _indented(value: Any, indent: str = "") -> str:

@@ -1,61 +1,46 @@
-"""Replacing files all together or not at all."""
+"""Replacing files all together or not at all, and only those that are ours to replace."""
 
-import errno
 import hashlib
 import io
-import json
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import filelock
 
-from xladdin.core.errors import OutputError
+from xladdin.core.errors import OutputError, Problem
+from xladdin.files import disk, run_record
+from xladdin.files.disk import Move, patiently, plain_failures
+from xladdin.files.journal import Journal, clear_work, folder_aside, recover
+from xladdin.files.ledger import current_ledger
 
-_WORK_FOLDER = ".xladdin-work"
 _LOCK_FILE = ".xladdin-lock"
-
-
-@contextmanager
-def plain_failures(path: Path) -> Iterator[None]:
-    """Say in plain words why writing at or under `path` failed."""
-    try:
-        yield
-    except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT):
-            reason = "The disk is full."
-        elif isinstance(error, PermissionError):
-            reason = "It is open in Excel or another program, or is read-only."
-        elif isinstance(error, FileExistsError | NotADirectoryError):
-            reason = "A file is in the place of a folder."
-        else:
-            reason = f"{error.strerror or error}."
-        raise OutputError(f"Cannot write {path}. {reason} Earlier output is unchanged.") from error
 
 
 def _check_replaceable(path: Path) -> None:
     """Find a locked file before the work and not after it."""
     with plain_failures(path), suppress(FileNotFoundError):
-        path.open("r+b").close()
+        patiently(lambda: path.open("r+b").close())
 
 
 @contextmanager
 def draft_of(path: Path) -> Iterator[Path]:
     """A temporary name beside `path`. Whatever still has that name afterwards is removed."""
     _check_replaceable(path)
-    with plain_failures(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_name(f".xladdin-{secrets.token_hex(4)}{path.suffix}")
-        # This finds a folder that cannot be written, and leaves nothing for a kill to strand.
-        draft.touch()
-        draft.unlink()
+    draft = path.with_name(f".xladdin-{secrets.token_hex(4)}{path.suffix}")
     try:
+        with plain_failures(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            # This finds a folder that cannot be written, and leaves nothing for a kill to strand.
+            patiently(draft.touch)
+            disk.remove(draft)
         yield draft
     finally:
-        draft.unlink(missing_ok=True)
+        disk.remove(draft)
 
 
 @contextmanager
@@ -63,14 +48,15 @@ def replacing(path: Path) -> Iterator[Path]:
     """A temporary file to write, which takes the place of `path` if nothing goes wrong."""
     with draft_of(path) as draft, plain_failures(path):
         yield draft
-        draft.replace(path)
+        Move(draft, path).make()
 
 
 class StagedFile(io.BufferedWriter):
     """A file that knows the SHA-256 of what has been written to it."""
 
     def __init__(self, path: Path) -> None:
-        super().__init__(io.FileIO(path, "x"))
+        super().__init__(patiently(lambda: io.FileIO(path, "x")))
+        self.path = path
         self.sha256 = hashlib.sha256()
         self.size = 0
 
@@ -80,39 +66,93 @@ class StagedFile(io.BufferedWriter):
         self.size += written
         return written
 
+    def finish(self) -> None:
+        """Put it on the disk, and close it."""
+        if not self.closed:
+            self.flush()
+            disk.sync(self.fileno())
+            self.close()
+
 
 class Staging:
     """New files for a folder, kept apart until `commit`. One run at a time may hold a folder.
 
-    A commit moves the old files aside and then the new ones in. If it is cut short, the journal
-    lets this run, or after a kill the next one, put the old files back.
+    A file that is in the way is replaced if the folder's record shows it to be ours, and
+    untouched. Any other is set aside in a subfolder.
+
+    Attributes:
+        claimed: The name of each file that the run will write, with the stamp of any in its place.
     """
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, journal: Journal) -> None:
+        self.folder, self._journal, self._ledger = folder, journal, current_ledger()
         self.files: dict[str, StagedFile] = {}
-        self._work = folder / _WORK_FOLDER
-        self._new, self._old = self._work / "new", self._work / "old"
-        self._journal = self._work / "journal.json"
+        self.claimed: dict[str, list[int] | None] = {}
+        self._theirs: set[str] = set()
+        self._warnings: list[Problem] = []
 
     @classmethod
     @contextmanager
     def open(cls, folder: Path) -> Iterator["Staging"]:
-        staging = cls(folder)
         with plain_failures(folder), ExitStack() as cleanup:
             if not folder.is_dir():
                 folder.mkdir(parents=True, exist_ok=True)
-                cleanup.callback(_remove_if_empty, folder)
+                cleanup.callback(disk.remove_if_empty, folder)
             cleanup.enter_context(_locked(folder))
-            staging._discard()
-            cleanup.callback(staging._discard)
-            staging._new.mkdir(parents=True)
-            staging._old.mkdir()
+            try:
+                theirs = recover(folder)
+            except OSError as error:
+                raise disk.cannot_write(folder, error, Journal(folder).unfinished) from error
+            cleanup.callback(clear_work, folder)
+            staging = cls(folder, Journal.begin(folder))
+            cleanup.callback(staging._let_go)
+            if theirs:
+                staging._tell_of([path.name for path in theirs], theirs[0].parent)
             yield staging
 
+    @cached_property
+    def runs(self) -> list[run_record.Run]:
+        """The records of the folder's runs, as this one found them."""
+        return run_record.runs_in(self.folder)
+
+    @cached_property
+    def _aside(self) -> Path:
+        return folder_aside(self.folder)
+
+    def claim(self, names: Iterable[str]) -> list[Problem]:
+        """Say which files the run will write, before its work. It gives any warnings so far."""
+        self._claim(names)
+        warnings, self._warnings = self._warnings, []
+        return warnings
+
+    def _claim(self, names: Iterable[str]) -> None:
+        theirs = []
+        for name in names:
+            path = self.folder / name
+            stamp = disk.stamp(path)
+            if name in self.claimed and self.claimed[name] == stamp:
+                continue
+            self._ledger.claim(path)
+            _check_replaceable(path)
+            self.claimed[name] = stamp
+            if stamp and name not in self._theirs and not run_record.is_ours(path, self.runs):
+                theirs.append(name)
+        if theirs:
+            self._theirs.update(theirs)
+            self._tell_of(theirs, self._aside)
+
+    def _tell_of(self, names: Sequence[str], aside: Path) -> None:
+        why = "xladdin did not write these, or they have been edited"
+        where = f'the run keeps them in the subfolder "{aside.name}"'
+        self._warnings.append(Problem(str(self.folder), f"{why}, so {where}: {', '.join(names)}."))
+
+    def replaces(self, name: str) -> bool:
+        """Whether the run will write in the place of the file that has this name now."""
+        return any(disk.is_same_name(self.folder, name, new) for new in self.claimed)
+
     def create(self, name: str) -> StagedFile:
-        _check_replaceable(self.folder / name)
-        self.files[name] = StagedFile(self._new / name)
+        self._claim([name])
+        self.files[name] = StagedFile(self._journal.new / name)
         return self.files[name]
 
     def require_room_for(self, times_as_much: float) -> None:
@@ -122,46 +162,79 @@ class Staging:
         if needed > free:
             raise OutputError(
                 f"These files need about {needed / 1e9:,.1f} GB, and the disk of {self.folder} has "
-                f"{free / 1e9:,.1f} GB free. Earlier output is unchanged."
+                f"{free / 1e9:,.1f} GB free. {self._ledger.outcome()}"
             )
 
-    def commit(self, also: tuple[Path, Path] | None = None) -> None:
-        """Move the files into place, and with them `also`, a draft and its destination."""
+    def finish_files(self) -> None:
         for file in self.files.values():
-            file.close()
-        with replacing(self._journal) as draft:
-            draft.write_text(json.dumps(list(self.files)), encoding="utf-8")
-        for name in reversed(self.files):
-            with plain_failures(self.folder / name), suppress(FileNotFoundError):
-                (self.folder / name).replace(self._old / name)
-        for name in self.files:
-            (self._new / name).replace(self.folder / name)
-        if also:
-            with plain_failures(also[1]):
-                also[0].replace(also[1])
-        self._journal.unlink()
+            file.finish()
 
-    def _discard(self) -> None:
-        """Undo an unfinished commit, then remove the work folder."""
+    def commit(self, also: Sequence[Move] = ()) -> list[Problem]:
+        """Move the files into place, and then make the moves of `also`, or do none of it.
+
+        It gives the warnings that `claim` has not, as of a file that was edited during the run.
+        """
+        self.finish_files()
+        warnings, journal = self.claim(self.files), self._journal
+        asides = {name: self._aside if name in self._theirs else None for name in self.files}
+        last = also[-1].source if also else journal.new / list(self.files)[-1]
+        self._ledger.changes[self.folder], at = journal.unfinished, self.folder
+        try:
+            try:
+                emptying, filling = journal.open(asides)
+                for move in emptying:
+                    at = move.source
+                    with suppress(FileNotFoundError):
+                        move.make()
+                for move in filling:
+                    at = move.target
+                    move.make()
+                for move in also:
+                    at = also[-1].target
+                    move.make()
+            finally:
+                self._end_move(also, is_whole=not last.exists())
+        except OSError as error:
+            raise disk.cannot_write(at, error, self._ledger.outcome()) from error
+        return warnings
+
+    def _end_move(self, also: Sequence[Move], is_whole: bool) -> None:
+        """Finish the move or undo it, and leave in the ledger what is then true."""
+        changes, journal = self._ledger.changes, self._journal
+        try:
+            if is_whole:
+                journal.close()
+                return
+            for move in reversed(also):
+                with suppress(OSError):
+                    if move.is_made:
+                        move.back.make()
+            with suppress(OSError):
+                if journal.is_open:
+                    journal.undo()
+        finally:
+            if not journal.is_open:
+                del changes[self.folder]
+                if is_whole:
+                    changes[self.folder] = f"The new files are already in {self.folder}."
+            if is_whole and also:
+                changes[also[-1].target] = f"{also[-1].target} is the new one."
+            for source, target in also[:-1]:
+                if target.exists():
+                    changes[target] = f"The earlier {source.name} is now {target}."
+
+    def _let_go(self) -> None:
+        self._ledger.claimed -= {self.folder / name for name in self.claimed}
         for file in self.files.values():
             with suppress(OSError):
                 file.close()
-        if self._journal.exists():
-            for listed in json.loads(self._journal.read_text(encoding="utf-8")):
-                name = Path(listed).name
-                if not (self._new / name).exists() and (self.folder / name).exists():
-                    (self.folder / name).replace(self._new / name)
-                if (self._old / name).exists():
-                    (self._old / name).replace(self.folder / name)
-            self._journal.unlink()
-        shutil.rmtree(self._work, ignore_errors=True)
 
 
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
     lock = filelock.FileLock(folder / _LOCK_FILE, blocking=False)
     try:
-        lock.acquire()
+        patiently(lock.acquire)
     except filelock.Timeout:
         raise OutputError(
             f"Another run is writing to {folder}. Wait for it, or choose another folder."
@@ -171,11 +244,6 @@ def _locked(folder: Path) -> Iterator[None]:
     finally:
         # Only the holder may delete it, and only once, or a second run could lock a new file while
         # a third holds the old. Windows refuses this, and filelock deletes it there on release.
-        with suppress(OSError):
+        with ExitStack() as then, suppress(OSError):
+            then.callback(lock.release)
             (folder / _LOCK_FILE).unlink()
-        lock.release()
-
-
-def _remove_if_empty(folder: Path) -> None:
-    with suppress(OSError):
-        folder.rmdir()

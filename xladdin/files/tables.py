@@ -191,7 +191,7 @@ class Table:
 
         return self._each(name, parse, blank)
 
-    def blame(self, index: int, name: str, message: str) -> None:
+    def blame(self, index: int, name: str, message: str | ValueError) -> None:
         """Note a problem with a column's value in the table's `index`-th row."""
         column = self.columns.get(name)
         if column is None:
@@ -220,8 +220,8 @@ class Table:
         message = f"This looks like a row of {what}. Take it out."
         return Problem(self.grid.place(Cell(row, first)), message) if what else None
 
-    def _note(self, cell: Cell, heading: str, message: str) -> None:
-        self.problems.append((cell, Problem(self.grid.place(cell, heading), message)))
+    def _note(self, cell: Cell, heading: str, message: str | ValueError) -> None:
+        self.problems.append((cell, Problem.of(self.grid.place(cell, heading), message)))
 
     @cached_property
     def _sample(self) -> list[object]:
@@ -254,6 +254,6 @@ class Table:
                 except ValueError as error:
                     known[key] = error.with_traceback(None)
             if failed := isinstance(known[key], ValueError):
-                self.blame(index, name, str(known[key]))
+                self.blame(index, name, known[key])
             parsed.append(None if failed else known[key])
         return parsed

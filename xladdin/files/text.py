@@ -11,6 +11,8 @@ from pathlib import Path
 
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.memory import require_memory
+from xladdin.files.journal import require_finished
+from xladdin.files.ledger import current_ledger
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -31,8 +33,10 @@ _COPIES = 3
 
 @contextmanager
 def readable(path: Path) -> Iterator[None]:
-    """Say in plain words why reading `path` failed."""
+    """Around every read of an input: note it, and say in plain words why it failed."""
     try:
+        require_finished(path)
+        current_ledger().note_read(path)
         yield
     except FileNotFoundError:
         raise InputError(Problem(str(path), "There is no such file.")) from None

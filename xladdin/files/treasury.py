@@ -96,9 +96,21 @@ def unbroken(curves: Curves, source: Place) -> History:
         raise InputError(Problem(source, "There are no months of history."))
     for before, month in pairwise(months):
         if month != add_months(before, 1):
-            gap = " to ".join(map(str, sorted({add_months(before, 1), add_months(month, -1)})))
-            raise InputError(Problem(source, f"The history lacks {gap}. Add every month."))
-    return History(months[0], np.array([curves[month] for month in months], float))
+            gap = add_months(before, 1), add_months(month, -1)
+            raise InputError(
+                Problem(source, f"The history lacks {_span(*gap)}. {how_to_add(*gap)}")
+            )
+    return History.of(curves)
+
+
+def how_to_add(first: int, last: int) -> str:
+    months = f"every month from {first} to {last}" if first < last else str(first)
+    file = f"Daily Treasury Par Yield Curve Rates, for {_span(first // 100, last // 100)}"
+    return f"Add {months}, from the US Treasury's file {file}."
+
+
+def _span(first: int, last: int) -> str:
+    return " to ".join(map(str, sorted({first, last})))
 
 
 def _month_ends(table: Table, after: int) -> Offered:

@@ -14,7 +14,7 @@ import python_calamine
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.memory import require_memory
 from xladdin.core.values import Uncalculated
-from xladdin.files.grid import Cell, Grid
+from xladdin.files.grid import Cell, Grid, cells_of
 from xladdin.files.text import read_bytes
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -23,6 +23,7 @@ _ERROR_OR_FORMULA = re.compile(
     re.DOTALL,
 )
 
+_FORMULA = re.compile(rb'<(?:\w+:)?c [^>]*?\br="(\w+)"[^>]*(?<!/)>\s*<(?:\w+:)?f\b')
 _FILLED = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>(?!</)')
 _USUAL_CELLS, BYTES_A_CELL = 5_000_000, 60
 
@@ -34,6 +35,9 @@ class Book(Protocol):
     def sheet_names(self) -> list[str]: ...
 
     def grid(self, sheet: str) -> Grid: ...
+
+    def formula_cells(self, sheet: str, area: str) -> set[Cell] | None:
+        """Those of a range that hold a formula, or None where the format does not show them."""
 
 
 def is_workbook(path: Path) -> bool:
@@ -67,6 +71,11 @@ class SavedBook:
             rows[cell.row].extend([""] * (cell.column + 1 - len(rows[cell.row])))
             rows[cell.row][cell.column] = value
         return Grid(rows, sheet=sheet)
+
+    def formula_cells(self, sheet: str, area: str) -> set[Cell] | None:
+        if self._is_xls or not (xml := self._sheet_xml(sheet)):
+            return None
+        return {Cell.at(address.decode()) for address in _FORMULA.findall(xml)} & {*cells_of(area)}
 
     @property
     def _is_xls(self) -> bool:

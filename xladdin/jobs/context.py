@@ -1,12 +1,22 @@
 """What a front end gives a job: a way to show progress and warnings, and its threads."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from xladdin.core.blocks import Progress, silent
 from xladdin.core.errors import Argument, Problem, Rename
+
+
+class LastRun(NamedTuple):
+    """What an earlier run started from. `where` is the folder or the workbook that shows it."""
+
+    where: str
+    start: int
+    curve: Sequence[float]
+    mrp: float
 
 
 @dataclass
@@ -17,6 +27,8 @@ class Context:
         rename: Gives an argument the name that the user knows: an option, or a cell.
         base: The folder from which a workbook's relative paths are taken.
         on_warning: Told each warning as it arises. All are kept in `warnings` too.
+        ask: For a front end that can ask its user before a run goes on. It raises to stop it.
+        last_runs: The earlier runs of this workbook and folder, whose inputs may be left over.
     """
 
     progress: Progress = silent
@@ -26,6 +38,8 @@ class Context:
     on_warning: Callable[[str], object] | None = None
     warnings: list[str] = field(default_factory=list)
     started: float = field(default_factory=time.perf_counter)
+    ask: Callable[[Problem], object] | None = None
+    last_runs: list[LastRun] = field(default_factory=list)
 
     def warn(self, problem: Problem) -> None:
         self.warnings.append(str(problem.renamed(self.rename)))
@@ -35,6 +49,10 @@ class Context:
     def warn_of(self, problems: Iterable[Problem]) -> None:
         for problem in problems:
             self.warn(problem)
+
+    def confirm(self, problem: Problem) -> None:
+        """Have the user's word for what the run will do; or, with no way to ask, warn of it."""
+        (self.ask or self.warn)(problem)
 
     def within(self, part: slice, count: int) -> "Context":
         """For work on a part of `count` items, whose progress is told as a share of them all."""

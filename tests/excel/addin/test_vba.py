@@ -1,6 +1,6 @@
 import pytest
 from pyopenvba.exceptions import VBARuntimeError
-from pyopenvba.interpreter import EMPTY, NOTHING, VBAErrorValue
+from pyopenvba.interpreter import EMPTY, NOTHING, VBAErrorValue, VBAInt
 
 from tests.support import com_server
 from tests.support.excel_model import MANUAL
@@ -36,7 +36,7 @@ def test_each_button_reaches_its_action(vba, ribbon, name):
     vba.chosen = CHOSEN
     click(vba, ribbon, name)
     chosen = CHOSEN if buttons.BUTTONS[name].asks_for else ""
-    assert vba.executed == [(name, chosen, vba.globals["activeworkbook"])]
+    assert vba.executed == [(name, chosen, vba.globals["activeworkbook"], False)]
     assert vba.messages == []
 
 
@@ -46,6 +46,22 @@ def test_vba_shows_the_closing_message(vba, failed, icon):
     vba.click("generate")
     assert vba.messages == ["Said by Python"]
     assert icon in vba.interpreter.dialogs[0]
+
+
+@pytest.mark.parametrize(("answer", "presses"), [(6, [False, True]), (7, [False])])
+def test_a_question_is_put_with_no_as_its_default(vba, monkeypatch, answer, presses):
+    def press(button, chosen, book, is_agreed):
+        pressed.append(is_agreed)
+        return to_vba(["", 0] if is_agreed else ["Go on?", int(buttons.Outcome.ASKS)])
+
+    pressed, shown = [], []
+    vba.python.members["press"] = press
+    monkeypatch.setattr(
+        vba.interpreter, "show_message", lambda *box: shown.append(box) or VBAInt(answer, "Long")
+    )
+    vba.click("generate")
+    assert pressed == presses
+    assert shown == [("Go on?", 32 + 4 + 256, "xladdin")]
 
 
 def test_esc_cannot_open_vbas_own_dialog(vba):

@@ -74,12 +74,12 @@ def test_more_history():
 def test_a_scenario_with_every_argument():
     settings = [["Soft cap", 2015], ["beta1", 0.02], [None, None], ["seed", 4], ["count", 20_000]]
     expected = xladdin.generate(
-        202612, 2, curve=CURVE, mrp=0.05, soft_cap=2015, parameters={"rates": {"Beta1": 0.02}},
+        201312, 2, curve=CURVE, mrp=0.05, soft_cap=2015, parameters={"rates": {"Beta1": 0.02}},
         seed=4, count=20_000, subset_list=[15_000],
     )  # fmt: skip
     for curve in ([list(CURVE)], column(CURVE), list(CURVE), column([*CURVE, None])):
         assert (
-            call("AIRG_SCENARIO", 202612, 15_000, 2, curve, 0.05, settings)
+            call("AIRG_SCENARIO", 201312, 15_000, 2, curve, 0.05, settings)
             == expected.rates[0].tolist()
         )
 

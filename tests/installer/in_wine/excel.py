@@ -21,7 +21,7 @@ import win32api
 import win32con
 import win32gui
 from pyopenvba.exceptions import VBARuntimeError
-from pyopenvba.interpreter import VBAErrorValue
+from pyopenvba.interpreter import VBAErrorValue, VBAInt
 from win32com.client import dynamic
 
 # Last, so that xladdin itself is the installed one.
@@ -30,6 +30,7 @@ sys.path.append(str(Path(__file__).parents[3]))
 from tests.installer.in_wine import com
 from tests.support.com_server import evaluate
 from tests.support.excel_model import ERRORS, Application
+from tests.support.recalculation import recalculate
 from tests.support.vba import Thing, Vba, argument, cells, from_vba, to_vba
 from xladdin.excel.addin.wrappers import FAILURE_MARK
 
@@ -117,6 +118,13 @@ class Excel(Vba):
     def filter(self, sheet, rows):
         self.book._sheet(sheet)._hide(rows)
 
+    def answer(self, button):
+        """Press this in each message box from now on: 6 is Yes, and 7 is No."""
+        show = type(self.interpreter).show_message
+        self.interpreter.show_message = lambda *box: (
+            show(self.interpreter, *box) and VBAInt(button, "Long")
+        )
+
     def use_python(self, path, unreachable=False):
         """A Python from the Store is `unreachable`: it serves, but Excel cannot see it."""
         self._instead, self._unreachable = path, unreachable
@@ -126,6 +134,7 @@ class Excel(Vba):
 
     def press(self, button, escape_at=None, in_front=True, kill_in_write=False):
         """`escape_at` is text in the status bar at which to tap Esc."""
+        recalculate(self.book)
         before, tapped = (self.app._settings(), self.book._contents()), []
         win32gui.SetForegroundWindow(self.app.Hwnd if in_front else win32gui.GetDesktopWindow())
 

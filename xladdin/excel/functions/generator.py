@@ -11,7 +11,15 @@ from xladdin.airg.significance import significance
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, about
 from xladdin.core.kinds import Choice, Number, Whole
-from xladdin.core.names import FUNDS, MONTHS_PER_STEP, MOST_SCENARIOS, SERIES, TENOR_LABELS, TENORS
+from xladdin.core.names import (
+    FUNDS,
+    MONTHS_PER_STEP,
+    MOST_SCENARIOS,
+    SERIES,
+    SUBSET_SIZES,
+    TENOR_LABELS,
+    TENORS,
+)
 from xladdin.excel.functions.arguments import Argument, block, line, one
 from xladdin.excel.functions.declaration import Example, require_few_enough, worksheet_function
 from xladdin.excel.functions.scenarios import HISTORY, MARKET, START, require_december, source_from
@@ -20,7 +28,7 @@ from xladdin.files.treasury import shipped_history
 from xladdin.jobs.context import Context
 from xladdin.jobs.scenarios.gate import Scenarios
 from xladdin.jobs.scenarios.generated import Generated
-from xladdin.jobs.scenarios.inputs import SUBSET_SIZES, ScenarioInputs
+from xladdin.jobs.scenarios.inputs import ScenarioInputs
 from xladdin.jobs.scenarios.market import market_at
 
 _NUMBER = Whole(1, MOST_SCENARIOS)

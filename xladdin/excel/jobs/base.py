@@ -1,6 +1,6 @@
 """What a job must offer to be run from a workbook."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol, Self
 
@@ -20,6 +20,7 @@ class Results:
         sheets: The sheets of results, empty, with the one to show first.
         outdated: Sheets that an earlier run of this job may have filled, and this one does not.
         emptied: Likewise, as fills, for such a sheet whose headings must stay.
+        copies: Makes a results workbook's copy of each pasted table, with only what was read.
         summary: The run in plain values, as --json prints it.
     """
 
@@ -29,6 +30,7 @@ class Results:
     summary: Mapping[str, Any]
     outdated: Sequence[str] = ()
     emptied: Sequence[Fill] = ()
+    copies: Callable[[], Sequence[Sheet]] = list
 
 
 class WorkbookJob(Protocol):

@@ -11,12 +11,12 @@ from xladdin.excel.jobs.base import Results
 from xladdin.excel.sheets import estimate as sheets
 from xladdin.excel.sheets import made_by
 from xladdin.excel.wording import value_of
-from xladdin.files import run_record
 from xladdin.files.staging import Staging
 from xladdin.files.workbooks import Book
 from xladdin.jobs.context import Context
 from xladdin.jobs.estimate.inputs import EstimateContract, EstimateOptions
 from xladdin.jobs.estimate.job import estimate
+from xladdin.jobs.records import write_record
 from xladdin.jobs.sources import recorded
 
 
@@ -67,9 +67,7 @@ class QuickEstimate:
         terms, options = self.contract, self.options
         found = estimate(terms, options, context)
         inputs = {"contract": recorded(terms), **recorded(options)}
-        run_record.write_record(
-            staging, "estimate", {"inputs": inputs, "summary": found.summary()}, ()
-        )
+        write_record("estimate", {"inputs": inputs, "summary": found.summary()}, staging, context)
         lives = (
             f"{value_of(terms, 'sex')}, aged {terms.age}, on {value_of(terms, 'mortality')}"
             if terms.mortality
@@ -86,5 +84,5 @@ class QuickEstimate:
             "Level": f"{options.level * 100:g}%",
             "Simulation": f"{options.paths:,} paths, seed {options.seed}",
         }
-        fills = [made_by.fill(sheets.RESULTS, lines, ()), *sheets.fills(found)]
+        fills = [made_by.fill(sheets.RESULTS, lines, context.warnings), *sheets.fills(found)]
         return Results(lines["Contract"], [sheets.build_results()], fills, found.summary())

@@ -31,6 +31,7 @@ from xladdin.excel.sheets import (
     summary,
     tails,
 )
+from xladdin.files.ledger import new_ledger
 from xladdin.files.result_tables import records_of
 from xladdin.files.staging import Staging
 from xladdin.files.workbooks import Book
@@ -40,8 +41,10 @@ from xladdin.jobs.generate.keepers import FanKeeper, Keeper
 from xladdin.jobs.scenarios.audit import Working, audit_scenario
 from xladdin.jobs.scenarios.generated import Generated
 from xladdin.jobs.scenarios.opening import open_source
-from xladdin.jobs.summary.job import second_set, summarise, write_summary
+from xladdin.jobs.summary.job import claim_tables, second_set, summarise, write_summary
 from xladdin.jobs.summary.tails import SecondSet, TailKeeper, side_by_side
+
+_MOST_NAMED = 12
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,7 @@ class Generate:
         second = self._second_set(context)
         if self.chosen.read_instead:
             read = open_source(self.chosen.read_instead, context)
+            claim_tables(read, staging, context)
             found = replace(summarise(read, context), second=second)
             entries = write_summary(found, staging, context)
             sheets, fills = [summary.build()], outside_summary.fills(found)
@@ -93,13 +97,17 @@ class Generate:
         kept = TailKeeper(count, source.months, charted)
         run = write_scenarios(source, files, staging, context, [fans, kept, *shown.values()])
         own = kept.tails(source.weights)
-        lines = dict(source.record(context).lines)
+        used = source.record(context)
+        lines = dict(used.lines)
+        if unused := ", ".join(self.chosen.unused):
+            lines["Not used"] = f"These do not apply to this set: {unused}"
         rates = "spot rates" if files.spot else "bond yields"
-        lines["Files"] = f"{len(run.files)}, {files.step}, with {rates} to {files.digits} decimals"
+        held = f"{files.step.capitalize()}, with {rates} to {files.digits} decimals"
+        lines["Files"] = f"{held}: {_in_brief(list(run.files))}"
         lines["Folder"] = str(run.folder)
         fills = [
             made_by.fill(summary.NAME, lines, context.warnings),
-            *summary.fills(fans.fans(source.weights), run.calibration, count),
+            *summary.fills(fans.fans(source.weights), run.calibration, used),
             *tails.fills(own, second),
             *single_scenario.fills(working),
             *self._picked_lists(run),
@@ -118,7 +126,9 @@ class Generate:
         if not self.chosen.compared:
             return None
         try:
-            return second_set(open_source(self.chosen.compared, context), context)
+            # It may be the set that this run replaces, and no file is made from it.
+            with new_ledger():
+                return second_set(open_source(self.chosen.compared, context), context)
         except InputError as error:
             context.warn(about("compare_with", f"Summary leaves this out. {error.problems[0]}"))
             return None
@@ -143,3 +153,8 @@ class Generate:
             return []
         lists = {size: numbers.tolist() for size, numbers in run.subsets.items()}
         return subsets.fills(lists, scenarios.lists_source(self.chosen.inputs))
+
+
+def _in_brief(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + f" and {more} more" * (more > 0)

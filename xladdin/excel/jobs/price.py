@@ -13,13 +13,13 @@ from xladdin.excel.forms import grid_of
 from xladdin.excel.jobs.base import Results
 from xladdin.excel.sheets import equations, made_by, own_mortality, pricing
 from xladdin.excel.sheets import price as results
-from xladdin.files import run_record
 from xladdin.files.grid import Cell, Grid
 from xladdin.files.staging import Staging
 from xladdin.files.workbooks import Book
 from xladdin.jobs.context import Context
 from xladdin.jobs.price import job
 from xladdin.jobs.price.inputs import MARKET_INPUTS, METHODS, MORTALITY_INPUTS, Policy, PriceOptions
+from xladdin.jobs.records import write_record
 from xladdin.jobs.sources import recorded
 
 
@@ -65,7 +65,7 @@ class Price:
         policy, options = self.policy, self.options
         found = job.price(policy, options, context, check_by_pde=True)
         record = {"inputs": recorded(policy) | recorded(options), "summary": found.summary()}
-        run_record.write_record(staging, "price", record, ())
+        write_record("price", record, staging, context)
         market, lives = policy.market, policy.lives
         lines = {
             "Contract": wording.terms(policy.contract),

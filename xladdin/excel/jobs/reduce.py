@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar, Self
 
 from xladdin.core.errors import InputError, Key, Place, Problem, collecting, refuse
 from xladdin.display.tables import sentence
 from xladdin.excel.canvas import Sheet
-from xladdin.excel.forms import first_place, grid_of, path_from
+from xladdin.excel.forms import file_to_read, first_place, grid_of
 from xladdin.excel.jobs import scenarios
 from xladdin.excel.jobs.base import Results
 from xladdin.excel.jobs.reserve import Reserve
@@ -73,7 +74,7 @@ class Reduce:
                 reserve.chosen if reserve else ScenarioSheets.read(book, context, with_picks=False)
             )
         refuse(problems)
-        purpose = purpose.changed(file=path_from(purpose.file, context))
+        purpose = purpose.changed(file=file_to_read(purpose.file, context))
         if purpose.purpose == "matrix" and not purpose.file:
             pasted = grid_of(book, reduction.MATRIX)
         return cls(chosen, purpose, inputs, balance, reserve, pasted)
@@ -116,8 +117,7 @@ class Reduce:
 
     def run(self, staging: Staging, context: Context) -> Results:
         subject = self._subject(context)
-        picked = job.reduce(subject)
-        summary = job.write_picks(subject, picked, staging)
+        picked, summary = job.stage_picks(subject, staging)
         lines = {"Matrix": subject.describe()}
         details = [f"{name} {value:.4g}" for name, value in picked.details.items()]
         if isinstance(subject, subjects.ScenarioSubject):
@@ -135,10 +135,18 @@ class Reduce:
             "Folder": str(staging.folder),
         }
         fills = [
+            made_by.made_up(demonstration.NAME, summary.get("made_up")),
             made_by.fill(demonstration.NAME, lines, context.warnings),
             *demonstration.fills(picked),
             *picks.fills(rows_of(picked.columns), summary["picked_from"] or ""),
         ]
-        return Results(
-            summary["description"], [demonstration.build(is_matrix), picks.build()], fills, summary
-        )
+        sheets = [demonstration.build(is_matrix), picks.build()]
+        copies = partial(self._copies, subject)
+        return Results(summary["description"], sheets, fills, summary, copies=copies)
+
+    def _copies(self, subject: subjects.Subject) -> list[Sheet]:
+        if self.reserve and isinstance(subject, ReserveSubject):
+            return self.reserve.copies(subject.inforce)
+        if isinstance(subject, subjects.MatrixSubject) and (read := subject.matrix.cells_read):
+            return [reduction.build_matrix(read.of(self.pasted))]
+        return []

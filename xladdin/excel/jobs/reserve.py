@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import ClassVar, Self
 
 from xladdin.core.errors import InputError, Key, Place, Problem, about, collecting, refuse, renaming
 from xladdin.excel import wording
 from xladdin.excel.canvas import Fill, Sheet
-from xladdin.excel.forms import find_sheet, first_place, grid_of, path_from
+from xladdin.excel.forms import file_to_read, find_sheet, first_place, grid_of
 from xladdin.excel.jobs import scenarios
 from xladdin.excel.jobs.base import Results
 from xladdin.excel.jobs.scenarios import ScenarioSheets
@@ -31,7 +32,9 @@ from xladdin.jobs.cluster import ClusterInputs
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve import controls
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
-from xladdin.jobs.reserve.job import ReserveInputs, compute_reserve, write_reserve
+from xladdin.jobs.reserve.example import example_basis
+from xladdin.jobs.reserve.inforce import InForce
+from xladdin.jobs.reserve.job import ReserveInputs, stage_reserve
 from xladdin.jobs.reserve.mapping import ExtractMapping
 from xladdin.jobs.scenarios.choice import Chosen
 from xladdin.jobs.scenarios.opening import open_source
@@ -50,26 +53,13 @@ class Reserve:
 
     @classmethod
     def example(cls) -> Self:
-        basis = Basis.of(
-            mortality="iam2012",
-            improvement="g2",
-            discount_spread=0.005,
-            lapse=(0.02, 0.02, 0.03, 0.03, 0.04, 0.04, 0.05, 0.15, 0.06),
-            surrender_charge=(0.07, 0.06, 0.05, 0.04, 0.03, 0.02, 0.01, 0),
-            dynamic_lapse=True,
-            expense_per_contract=100,
-            expense_inflation=0.025,
-            expense_rate=0.0007,
-            utilization=0.9,
-            annuitization=0.2,
-        )
         asked = ReportInputs(
             equity_shocks=(-0.2, 0.2),
             curve_shifts=(-0.01, 0.01),
             mortality_multiples=(1.1,),
             lapse_multiples=(0.5,),
         )
-        return cls(ScenarioSheets.example(), Source(), basis, asked, inforce.example())
+        return cls(ScenarioSheets.example(), Source(), example_basis(), asked, inforce.example())
 
     @classmethod
     def read(cls, book: Book, context: Context, with_picks: bool = True) -> Self:
@@ -89,7 +79,7 @@ class Reserve:
         with collecting(problems):
             basis = reserve_basis.read(grid, statutory_basis.grid_in(book), mapped)
         refuse(problems)
-        if file := path_from(source.file, context):
+        if file := file_to_read(source.file, context):
             return cls(
                 chosen,
                 source.changed(file=file),
@@ -151,8 +141,9 @@ class Reserve:
         source = open_source(self.scenarios, context)
         second = open_source(chosen.compared, context) if chosen.compared else None
         where = source, second, self.cluster.scheduler
-        report = compute_reserve(ReserveInputs(self.contracts, basis, asked, *where), context)
-        summary, block = write_reserve(report, asked, staging, context), report.inforce
+        given = ReserveInputs(self.contracts, basis, asked, *where)
+        report, summary = stage_reserve(given, staging, context)
+        block = report.inforce
         lines = {
             "Contracts": f"{len(block.ids):,} rows, from {block.source}",
             "Basis": wording.assumptions(basis),
@@ -160,6 +151,7 @@ class Reserve:
             "Folder": str(staging.folder),
         }
         fills = [
+            made_by.made_up(reserve_report.NAME, report.made_up),
             made_by.fill(reserve_report.NAME, {**report.used.lines, **lines}, context.warnings),
             *reserve_report.fills(report),
             *reserve_totals.fills(report.control_totals, context.warnings, "Reserve"),
@@ -182,4 +174,9 @@ class Reserve:
             emptied += prescribed.emptied()
         # An older workbook gains these sheets of inputs.
         sheets += [chosen.outside_sheet(), statutory_basis.build(basis)]
-        return Results(report.description, sheets, fills, summary, emptied=emptied)
+        copies = partial(self.copies, block)
+        return Results(report.description, sheets, fills, summary, emptied=emptied, copies=copies)
+
+    def copies(self, block: InForce) -> list[Sheet]:
+        """In-force for a results workbook, which is passed on, and shows what was hidden."""
+        return [] if self.source.file else [inforce.build(block.cells_read.of(self.pasted))]

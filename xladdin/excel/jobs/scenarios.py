@@ -1,19 +1,21 @@
 """The scenario set that a workbook describes, across its sheets."""
 
+import re
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Self
 
 from xladdin.core.errors import InputError, Key, Place, Problem, collecting, refuse, renaming
-from xladdin.core.kinds import Kind
 from xladdin.core.values import Uncalculated, is_blank, spelling
 from xladdin.excel.canvas import Sheet
-from xladdin.excel.forms import find_sheet, first_place, grid_of, path_from
+from xladdin.excel.forms import find_sheet, first_place, grid_of, path_from, require_headings, valid
+from xladdin.excel.jobs import unread_cells
+from xladdin.excel.original import OriginalBook
 from xladdin.excel.sheets import generator, history, mrp, outside, parameters, picks, subsets
 from xladdin.excel.sheets.generator import EXTRAS, FILES, SCENARIOS, SheetInputs
 from xladdin.excel.sheets.outside import OutsideSheet
-from xladdin.files.grid import Grid
 from xladdin.files.workbooks import Book
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.inputs import FileInputs
@@ -42,6 +44,7 @@ class ScenarioSheets:
     """The inputs on Scenario Generator and the sheets that support it.
 
     `inputs` are the generator's, and `read_instead` those of any files to use in its place.
+    `unused` has the labels of the cells that are filled in, and do not apply to the chosen set.
     """
 
     inputs: ScenarioInputs
@@ -51,6 +54,7 @@ class ScenarioSheets:
     lists_source: str
     elsewhere: OutsideSheet = field(default_factory=OutsideSheet)
     read_instead: OutsideInputs | None = None
+    unused: Sequence[str] = ()
 
     @property
     def in_use(self) -> Chosen:
@@ -72,7 +76,8 @@ class ScenarioSheets:
     @classmethod
     def read(cls, book: Book, context: Context, with_picks: bool = True) -> Self:
         grid = grid_of(book, generator.NAME)
-        given = SCENARIOS.read(grid)
+        given, is_ours = SCENARIOS.read(grid), not isinstance(book, OriginalBook)
+        require_headings(grid, generator.TENOR_HEADINGS)
         # The AIRG's cell is never blank. At its default, a lifetime benefit may run on past it.
         if given["years"] == ScenarioInputs.model_fields["years"].default:
             del given["years"]
@@ -86,7 +91,9 @@ class ScenarioSheets:
             given["history"] = history.read(grid_of(book, history.NAME))
         with collecting(problems):
             parameter_grid = grid_of(book, parameters.NAME)
-            given["mrp"] = _mrp_in_use(grid, parameter_grid, context)
+            if is_ours:
+                parameters.check_headings(parameter_grid)
+            given["mrp"] = _mrp_in_use(book, context)
             given["parameters"] = parameters.read(parameter_grid)
         lists: subsets.Lists = {}
         source = ""
@@ -101,13 +108,26 @@ class ScenarioSheets:
         given["picks"] = None if elsewhere.scenarios else kept
         with collecting(problems), renaming(place):
             inputs = ScenarioInputs(**_for_the_set(given, lists if extras.stored_lists else None))
-            starting_market(inputs)
+            market = starting_market(inputs)
         refuse(problems)
+        if is_ours and not elsewhere.scenarios:
+            context.warn_of(history.doubts(grid_of(book, history.NAME)))
+            context.warn_of(unread_cells.doubts(book, inputs, market))
+            context.warn_of(_list_doubts(book, inputs, source))
         instead = None
         if elsewhere.scenarios:
             shared = {"start": inputs.start, "years": inputs.years, "picks": kept}
             instead = OutsideInputs.of(**elsewhere.model_dump(exclude={"compare_with"}), **shared)
-        return cls(inputs, files, extras, lists, source, elsewhere, instead)
+        unused = [
+            SCENARIOS.inputs[name].label
+            for name in ("picked_at", "count", "seed")
+            if not is_blank(given[name]) and getattr(inputs, name) is None
+        ]
+        if extras.stored_lists and not inputs.subset_list:
+            unused.append(EXTRAS.inputs["stored_lists"].label)
+        if inputs.picks and inputs.subset_size:
+            unused.append(SCENARIOS.inputs["set"].label)
+        return cls(inputs, files, extras, lists, source, elsewhere, instead, unused)
 
     @property
     def market(self) -> Market:
@@ -144,9 +164,20 @@ def lists_source(inputs: ScenarioInputs) -> str:
     return f"Picked by significance from {inputs.full_count:,} scenarios at {picked}."
 
 
+def _list_doubts(book: Book, inputs: ScenarioInputs, source: str) -> Iterator[Problem]:
+    """`source` is the sheet's note of where its lists came from."""
+    if not (inputs.subset_list and inputs.subset_size):
+        return
+    yield from subsets.overflow(grid_of(book, subsets.NAME), inputs.subset_size)
+    seeded = re.search(r", seed (\d+)", source)
+    if (int(seeded[1]) if seeded else None) != inputs.philox_seed:
+        message = "The stored lists were picked on other draws, so on these they are just a sample."
+        yield Problem(place(("subset_list",)), message)
+
+
 def _for_the_set(given: dict[str, Any], stored: subsets.Lists | None) -> dict[str, Any]:
     """Only the cells that the chosen set uses: a user flips that drop-down and leaves the rest."""
-    chosen = _valid(SCENARIOS.inputs["set"].kind, given["set"]) or "full"
+    chosen = SCENARIOS.valid("set", given["set"]) or "full"
     if chosen == "exclusion":
         return given | dict.fromkeys(("picked_at", "count", "seed"))
     if chosen == "full":
@@ -159,21 +190,30 @@ def _for_the_set(given: dict[str, Any], stored: subsets.Lists | None) -> dict[st
     return given | {"subset_list": stored[size]}
 
 
-def _mrp_in_use(grid: Grid, parameter_grid: Grid, context: Context) -> object:
-    """Scenario Generator's MRP, unless the formula that carries it to Parameters was typed over."""
+def _mrp_in_use(book: Book, context: Context) -> object:
+    """Scenario Generator's MRP, unless the formula that carries it to Parameters was typed over.
+
+    It is None where the sheet follows the history, from which the engine then works it out itself.
+    """
+    grid, parameter_grid = grid_of(book, generator.NAME), grid_of(book, parameters.NAME)
     cell, kind = SCENARIOS.cell("mrp"), SCENARIOS.inputs["mrp"].kind
-    typed, carried = grid[cell], parameter_grid[parameters.MRP_CELL]
-    if _is_formula(typed, generator.MRP_FORMULA):
-        typed = None
-    unusable = not is_blank(typed) and _valid(kind, typed) is None
-    if unusable or is_blank(carried) or _is_formula(carried, parameters.MRP_FORMULA):
+    shown, recorded = grid[cell], grid[generator.HISTORY_MRP_CELL]
+    if _is_formula(shown, generator.MRP_FORMULA):
+        shown = None if isinstance(recorded, Uncalculated) else recorded
+    formulas = book.formula_cells(grid.sheet, generator.MARKET_AREA)
+    are_formulas = formulas is None or {cell, generator.HISTORY_MRP_CELL} <= formulas
+    typed = None if shown == recorded and are_formulas else shown
+    carried = parameter_grid[parameters.MRP_CELL]
+    if not is_blank(shown) and valid(kind, shown) is None:
+        return shown
+    if is_blank(carried) or _is_formula(carried, parameters.MRP_FORMULA):
         return typed
     where = parameter_grid.place(parameters.MRP_CELL)
     try:
         in_use = kind.parse(carried)
     except ValueError as error:
-        raise InputError(Problem(where, str(error))) from None
-    if in_use == _valid(kind, grid[generator.HISTORY_MRP_CELL] if is_blank(typed) else typed):
+        raise InputError(Problem.of(where, error)) from None
+    if in_use == valid(kind, recorded if is_blank(shown) else shown):
         return typed
     context.warn(
         Problem(where, f"This MRP of {in_use:.3%} is used, not that of {grid.place(cell)}.")
@@ -183,11 +223,3 @@ def _mrp_in_use(grid: Grid, parameter_grid: Grid, context: Context) -> object:
 
 def _is_formula(value: object, formula: str) -> bool:
     return isinstance(value, Uncalculated) and spelling(value.formula) == spelling(formula)
-
-
-def _valid(kind: Kind, raw: object) -> Any:
-    """A value, or None where it is bad. The group that it belongs to reports that."""
-    try:
-        return kind.parse(raw)
-    except ValueError:
-        return None

@@ -1,6 +1,5 @@
 """What the buttons do."""
 
-import itertools
 import os
 import subprocess
 import sys
@@ -33,17 +32,17 @@ from xladdin.excel.sheets import (
 )
 from xladdin.excel.sheets import help as help_sheet
 from xladdin.files import treasury
+from xladdin.files.disk import free_path
 from xladdin.files.grid import Grid
 from xladdin.files.staging import replacing
 from xladdin.files.tables import read_grids
-from xladdin.jobs.scenarios.market import history_slips, market_at
+from xladdin.jobs.scenarios.history_doubts import history_slips
+from xladdin.jobs.scenarios.market import market_at
 
 
 def unused_path(stem: str) -> Path:
     """A name for a new workbook in the user's documents."""
-    names = itertools.chain([stem], (f"{stem} {number}" for number in itertools.count(2)))
-    paths = (documents_folder() / f"{name}.xlsx" for name in names)
-    return next(path for path in paths if not path.exists())
+    return free_path(documents_folder(), stem, ".xlsx")
 
 
 def new_workbook(session: Session) -> None:
@@ -106,7 +105,7 @@ def run(job_name: str, session: Session) -> None:
         sheets = [*results.sheets, run_log.build()]
         emptied = (fill for fill in results.emptied if book.owns(fill.sheet))
         with book.writing([*results.fills, *emptied, logged], sheets, results.outdated):
-            staging.commit()
+            session.context.warn_of(staging.commit())
     session.notes += book.notes
     book.show(SheetCell(results.sheets[0].name, "A1"))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -9,8 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from xladdin.core.errors import InputError, explain
 from xladdin.excel.ribbon import actions
 from xladdin.excel.ribbon.self_test import self_test
-from xladdin.excel.ribbon.session import Session
+from xladdin.excel.ribbon.session import Question, Session
 from xladdin.excel.ribbon.worker import Cancelled
+from xladdin.files.ledger import new_ledger
 
 if TYPE_CHECKING:
     import xlwings as xw
@@ -147,26 +149,38 @@ GROUPS = {
 BUTTONS = {button.name: button for buttons in GROUPS.values() for button in buttons}
 
 
+class Outcome(IntEnum):
+    """Buttons.bas knows these numbers."""
+
+    DONE = 0
+    FAILED = 1
+    ASKS = 2
+
+
 class Reply(NamedTuple):
     """A button's closing message. Most buttons have nothing to say when all is well."""
 
     text: str
-    failed: bool = False
+    outcome: Outcome = Outcome.DONE
 
 
-def respond(name: str, book: "xw.Book", chosen: Path) -> Reply:
-    """Run a button on the active workbook."""
+def respond(name: str, book: "xw.Book", chosen: Path, is_agreed: bool = False) -> Reply:
+    """Run a button on the active workbook. `is_agreed` is a Yes to what the last press asked."""
     button = BUTTONS[name]
-    try:
-        session = Session(book, chosen)
-        with session.running(button.label):
-            if callable(button.action):
-                button.action(session)
-    except Cancelled:
-        return Reply("Cancelled. Nothing was changed.")
-    except Exception as error:
-        problems = error.problems if isinstance(error, InputError) else explain(error).splitlines()
-        return Reply(_fitted(list(map(str, problems))), failed=True)
+    with new_ledger() as ledger:
+        try:
+            session = Session(book, chosen, is_agreed)
+            with session.running(button.label):
+                if callable(button.action):
+                    button.action(session)
+        except Cancelled:
+            return Reply(f"Cancelled. {ledger.outcome('Nothing was changed.')}")
+        except Question as question:
+            return Reply(f"{_fitted([str(question), *session.notes])}\n\nGo on?", Outcome.ASKS)
+        except Exception as error:
+            said = ledger.with_changes(explain(error)).splitlines()
+            problems = error.problems if isinstance(error, InputError) else said
+            return Reply(_fitted(list(map(str, problems))), Outcome.FAILED)
     return Reply(_fitted(session.notes))
 
 
@@ -187,6 +201,12 @@ def press(name: str, path: str = "") -> None:
     from xladdin.excel.safe_xlwings import xlwings
 
     book = xlwings.Book.caller()
-    reply = respond(name, book, Path(bytes.fromhex(path).decode("utf-16-be")))
+    chosen = Path(bytes.fromhex(path).decode("utf-16-be"))
+    reply = respond(name, book, chosen)
+    if reply.outcome is Outcome.ASKS:
+        if book.app.alert(reply.text, "xladdin", buttons="yes_no") != "yes":
+            return
+        reply = respond(name, book, chosen, is_agreed=True)
     if reply.text:
-        book.app.alert(reply.text, "xladdin", mode="critical" if reply.failed else "info")
+        mode = "critical" if reply.outcome is Outcome.FAILED else "info"
+        book.app.alert(reply.text, "xladdin", mode=mode)

@@ -74,6 +74,14 @@ class LiveSheet:
             rows += _values(self.range(band))
         return rows
 
+    def formula_cells(self, area: Area) -> set[Cell]:
+        return {
+            area.first.moved(down, right)
+            for down, row in enumerate(_as_rows(self.range(area).formula))
+            for right, formula in enumerate(row)
+            if str(formula).startswith("=")
+        }
+
     def write(self, corner: Cell, rows: Rows) -> None:
         """Write values, and read them back: Excel drops some in silence, as in a merged cell."""
         # Range.value would do this too, but with a hundred calls to Excel to size the range again.

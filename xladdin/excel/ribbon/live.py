@@ -47,6 +47,9 @@ class LiveBook:
             self._grids[sheet] = Grid(live.read(Area(_A1, last)), sheet=sheet)
         return self._grids[sheet]
 
+    def formula_cells(self, sheet: str, area: str) -> set[Cell]:
+        return self.sheet(sheet).formula_cells(Area.at(area))
+
     def owns(self, sheet: str) -> bool:
         """Whether there is such a sheet, and it is one of our sheets of results."""
         names = self.book.sheets[found].names if (found := find_sheet(self, sheet)) else ()

@@ -13,12 +13,19 @@ from xladdin.excel.layout import is_ours
 from xladdin.excel.ribbon.escape import EscapeKey
 from xladdin.excel.ribbon.live import LiveBook
 from xladdin.excel.ribbon.worker import Cancelled, Result, Worker
-from xladdin.excel.workbook import output_folder
-from xladdin.files.staging import Staging, plain_failures, replacing
+from xladdin.excel.sheets import made_by
+from xladdin.excel.workbook import output_folder, start_month
+from xladdin.files.disk import plain_failures
+from xladdin.files.staging import Staging, replacing
+from xladdin.jobs import output
 from xladdin.jobs.context import Context
 
 if TYPE_CHECKING:
     import xlwings as xw
+
+
+class Question(BaseException):
+    """The button needs the user's word. It stops, and is pressed again if they give it."""
 
 
 class Session:
@@ -30,7 +37,7 @@ class Session:
         context: For the work given to `compute`. It holds nothing of Excel's.
     """
 
-    def __init__(self, book: "xw.Book", chosen: Path) -> None:
+    def __init__(self, book: "xw.Book", chosen: Path, is_agreed: bool = False) -> None:
         self.app = book.app
         self.chosen = chosen
         self.notes: list[str] = []
@@ -38,7 +45,10 @@ class Session:
         self.check = self._escape.check
         self.live = LiveBook(book, self.check)
         self.context = Context(
-            self._worker.progress, base=documents_folder(), on_warning=partial(_note, self.notes)
+            self._worker.progress,
+            base=documents_folder(),
+            on_warning=partial(_note, self.notes),
+            ask=partial(_ask, is_agreed),
         )
 
     def say(self, text: str) -> None:
@@ -61,15 +71,20 @@ class Session:
 
     def folder(self) -> Path:
         """The output folder. The workbook's own is never used: on OneDrive it is a web address."""
+        return output.dated(self._named_folder(), start_month(self.live))
+
+    def _named_folder(self) -> Path:
         default = f"{Path(self.live.book.name).stem} output"
         return output_folder(self.workbook(), documents_folder(), default)
 
     @contextmanager
     def staging(self) -> Iterator[Staging]:
         """New files for the output folder, which is held until the button ends."""
-        folder = self.folder()
-        with plain_failures(folder):
-            yield self.compute(partial(self._worker.enter, Staging.open(folder)))
+        named, start = self._named_folder(), start_month(self.live)
+        self.context.last_runs += made_by.last_runs(self.live)
+        with plain_failures(output.dated(named, start)):
+            held = output.staged(named, start, self.context)
+            yield self.compute(partial(self._worker.enter, held))
 
     @contextmanager
     def new_book(self, path: Path, content: memoryview) -> Iterator[LiveBook]:
@@ -111,6 +126,11 @@ class Session:
         cells = (problem.place for problem in problems if isinstance(problem.place, SheetCell))
         if cell := next(cells, None):
             self.live.show(cell)
+
+
+def _ask(is_agreed: bool, problem: Problem) -> None:
+    if not is_agreed:
+        raise Question(str(problem))
 
 
 def _note(notes: list[str], warning: str) -> None:

@@ -9,6 +9,7 @@ import logging
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, ExitStack, suppress
+from contextvars import copy_context
 from queue import Empty, SimpleQueue
 from typing import TypeVar
 
@@ -46,7 +47,7 @@ class Worker(logging.Handler):
         self, work: Callable[[], Result], show: Callable[[str], None], check: Callable[[], None]
     ) -> Result:
         """Wait for the work. Meanwhile, `show` is told the news, and `check` may raise."""
-        news, future = self._news, _THREAD.submit(work)
+        news, future = self._news, _THREAD.submit(copy_context().run, work)
         future.add_done_callback(lambda _: news.put(""))
         try:
             while not (future.done() and news.empty()):
@@ -66,7 +67,7 @@ class Worker(logging.Handler):
 
     def finish(self) -> None:
         """Release what is held. After giving up, wait for that no more than a moment."""
-        released = _THREAD.submit(self._held.close)
+        released = _THREAD.submit(copy_context().run, self._held.close)
         if self._given_up:
             wait([released], _SECONDS_TO_STOP)
         else:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from xladdin.core.errors import XladdinError
-from xladdin.files.staging import plain_failures, replacing
+from xladdin.files.disk import plain_failures
+from xladdin.files.staging import replacing
 
 NO_EXCEL = "There is no Excel on this system. `xladdin run BOOK.xlsx` runs a workbook without it."
 

@@ -13,7 +13,8 @@ from xladdin.excel.addin.stock import XLWINGS_FOLDER
 from xladdin.excel.demo import run_demo
 from xladdin.excel.functions import FUNCTIONS
 from xladdin.excel.setup.places import Places, mac_container
-from xladdin.files.staging import plain_failures
+from xladdin.files.disk import plain_failures
+from xladdin.files.ledger import new_ledger
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate import known_run
 
@@ -52,7 +53,7 @@ def install(places: Places, compile_engine: bool) -> None:
 def _run_everything_once() -> None:
     if not known_run.is_reproduced():
         raise XladdinError(f"This computer does not reproduce the run of {known_run.SOURCE}.")
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, new_ledger():
         run_demo(Path(folder), Context())
     for function in FUNCTIONS.values():
         function.example_result()

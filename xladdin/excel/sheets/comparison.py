@@ -57,7 +57,7 @@ def build() -> Sheet:
 def emptied() -> list[Fill]:
     advice = f"To compare two sets of scenarios, name the second on {outside.NAME}."
     said = made_by.fill(NAME, {"No second set": advice}, ())
-    return [said, _FIGURES.fill([]), _DISTRIBUTION.fill([])]
+    return [said, made_by.made_up(NAME, None), _FIGURES.fill([]), _DISTRIBUTION.fill([])]
 
 
 def fills(
@@ -72,6 +72,7 @@ def fills(
         described[f"{name}: {detail.lower()}"] = about[detail]
     levels = (percentile / 100 for percentile in PERCENTILES)
     return [
+        made_by.made_up(NAME, report.made_up),
         made_by.fill(NAME, described | dict(lines), warnings),
         _FIGURES.fill((FIGURES[name], *row) for name, *row in rows_of(report.tables["comparison"])),
         _DISTRIBUTION.fill(

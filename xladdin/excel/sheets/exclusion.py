@@ -20,7 +20,7 @@ def build() -> Sheet:
     sheet.put("B3", "For reference: the generator does not read this sheet.", styles.HINT)
     sheet.put("B7", "Month", styles.HEADING)
     sheet.down("B8", range(1, _MONTHS + 1))
-    for index, shocks in enumerate(exclusion_shocks(_MONTHS)):
+    for index in range(len(DESCRIPTIONS)):
         corner = _FIRST.moved(0, 4 * index)
         first, third, gap = (column_letters(corner.column + right) for right in (0, 2, 3))
         sheet.width(f"{first}:{third}", 9, styles.decimals(4))
@@ -28,6 +28,15 @@ def build() -> Sheet:
         sheet.band(area_of(corner.moved(-3), 1, 3), f"Scenario {index + 1}", styles.GROUP_HEADING)
         sheet.band(area_of(corner.moved(-2), 1, 3), DESCRIPTIONS[index], {"bg_color": styles.MIST})
         sheet.across(corner.moved(-1), ["Long", "Spread", "Equity"], styles.HEADING)
-        for month, row in enumerate(shocks.tolist()):
-            sheet.across(corner.moved(month), row)
+    for cell, shock in shocks().items():
+        sheet.put(cell, shock)
     return sheet
+
+
+def shocks() -> dict[Cell, float]:
+    return {
+        _FIRST.moved(month, 4 * index + factor): shock
+        for index, months in enumerate(exclusion_shocks(_MONTHS).tolist())
+        for month, row in enumerate(months)
+        for factor, shock in enumerate(row)
+    }

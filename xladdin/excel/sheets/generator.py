@@ -2,12 +2,13 @@
 
 from typing import Annotated
 
+from xladdin.airg.history import december_before
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import Flag, Text, Ticks
-from xladdin.core.names import SERIES, TENOR_LABELS
+from xladdin.core.names import SERIES, TENOR_LABELS, TENORS
 from xladdin.excel import styles
 from xladdin.excel.canvas import Formula, Link, Sheet, reference
-from xladdin.excel.forms import Form
+from xladdin.excel.forms import Form, down
 from xladdin.excel.sheets import history as history_sheet
 from xladdin.excel.sheets import mrp as mrp_sheet
 from xladdin.excel.sheets import outside
@@ -21,6 +22,7 @@ LAYOUT = 3
 LAYOUT_CELL = Cell.at("J1")
 LAYOUT_WORDS = "xladdin layout"
 HISTORY_MRP_CELL = Cell.at("D17")
+MARKET_AREA = "C6:D17"
 MRP_FORMULA = f"={HISTORY_MRP_CELL}"
 CONTENTS = Link("Contents: every job, with links to its sheets", "Contents")
 
@@ -30,7 +32,7 @@ class SheetInputs(Inputs):
 
     folder: Annotated[
         str,
-        Input(Text(), "Output folder", "Default: a folder named after this workbook."),
+        Input(Text(), "Output folder", "{start} is the start month. Default: the workbook's name."),
     ] = ""
     stored_lists: Annotated[
         bool,
@@ -61,9 +63,13 @@ _SHEET_CELLS = {
     "folder": "C21", "stored_lists": "I8", "use_picks": "I9", "series": "C33:C43,I33:I41",
 }  # fmt: skip
 
-SCENARIOS = Form(NAME, ScenarioInputs, _SCENARIO_CELLS)
-FILES = Form(NAME, FileInputs, _FILE_CELLS)
+SCENARIOS = Form(NAME, ScenarioInputs, _SCENARIO_CELLS, labels={"curve": "B5"})
+FILES = Form(NAME, FileInputs, _FILE_CELLS, labels={"suffix": "B23"})
 EXTRAS = Form(NAME, SheetInputs, _SHEET_CELLS)
+TENOR_HEADINGS = down(
+    SCENARIOS.cell("curve").moved(0, -1),
+    ["3 months", "6 months", "1 year", *(f"{tenor:g} years" for tenor in TENORS[3:])],
+)
 
 
 def input_reference(name: str) -> str:
@@ -131,19 +137,26 @@ def _market(sheet: Sheet, scenarios: ScenarioInputs, market: Market) -> None:
     row = history_sheet.row_formula(f"INT({start}/100)", f"MOD({start},100)")
     held = f"AND({row}>=1,{row}<={history_sheet.COUNT})"
     for tenor, (cell, label) in enumerate(zip(SCENARIOS.cells("curve"), TENOR_LABELS, strict=True)):
-        count, unit = label[:-1], "month" if label.endswith("m") else "year"
-        sheet.put(cell.moved(0, -1), f"{count} {unit}{'s' * (count != '1')}")
+        sheet.put(cell.moved(0, -1), TENOR_HEADINGS[cell.moved(0, -1)])
         lookup = f'=IFERROR(IF({held},INDEX({history_sheet.column_reference(label)},{row}),""),"")'
         result = history.curve(scenarios.start)[tenor] if scenarios.start in history else ""
         sheet.put(cell.moved(0, 1), Formula(lookup, result), styles.REFERENCE | styles.percent(3))
     sheet.highlight("D6:D15", '=AND(C6<>"",ABS(C6-D6)>1E-9)', styles.WARNING | styles.BOLD)
     hint = ["Get curve copies these across.", "Red: the two differ."]
     sheet.down("E6", hint, styles.HINT | styles.INDENT)
+    is_month = f"AND(ISNUMBER({start}),{start}>=195401)"
+    said = "The history has no curve for this month. Check that these yields are its own."
+    note = Formula(
+        f'=IF(AND({is_month},D6=""),"{said}","")', said * (scenarios.start not in history)
+    )
+    sheet.band("E9:F12", note, styles.WARNING | styles.BOLD | styles.WRAPPED | styles.INDENT)
+    sheet.merged.append("E9:F12")
 
     recorded = history.mean_reversion_point(scenarios.start)
-    is_month = f"AND(ISNUMBER({start}),{start}>=195401)"
     lookup = f'=IFERROR(IF({is_month},{mrp_sheet.lookup_formula(start)},""),"")'
-    shown = Formula(MRP_FORMULA, recorded) if market.mrp == recorded else market.mrp
+    is_stand_in = market.mrp_is_typed and december_before(scenarios.start) not in history
+    follows = market.mrp == recorded and not is_stand_in
+    shown = Formula(MRP_FORMULA, recorded) if follows else market.mrp
     SCENARIOS.draw_row(sheet, "mrp", shown, styles.percent(3))
     sheet.put(HISTORY_MRP_CELL, Formula(lookup, recorded), styles.REFERENCE | styles.percent(3))
     sheet.put("E17", "Follows the history until you type over it.", styles.HINT | styles.INDENT)
@@ -151,7 +164,7 @@ def _market(sheet: Sheet, scenarios: ScenarioInputs, market: Market) -> None:
 
 def _suffix(sheet: Sheet, suffix: str) -> None:
     FILES.draw(sheet, "suffix", suffix)
-    sheet.put("B23", FILES.inputs["suffix"].label)
+    sheet.put(FILES.labels["suffix"], FILES.inputs["suffix"].label)
     sheet.put("G23", FILES.inputs["suffix"].help, styles.HINT | styles.INDENT)
 
 

@@ -1,20 +1,22 @@
 """Historical Curves: the monthly Treasury yields, to which users append."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 
 from xladdin.airg.history import YIELD, History
-from xladdin.core.errors import SheetCell
+from xladdin.core.errors import InputError, Problem, SheetCell
 from xladdin.core.names import TENOR_LABELS, TENORS
-from xladdin.core.values import is_blank
+from xladdin.core.values import is_blank, spelling
 from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Formula, Sheet, area_of, reference
-from xladdin.excel.forms import validation
+from xladdin.excel.forms import MOVED, valid, validation
 from xladdin.files import treasury
 from xladdin.files.grid import Cell, Grid
 from xladdin.files.tables import Table
 
 NAME = "Historical Curves"
 FIRST = Cell.at("A6")
+_HEADINGS_ROW = 3
 # Other sheets' formulas reach this many months: from 1953 to beyond 2050.
 CAPACITY = 1200
 
@@ -51,7 +53,7 @@ def build(history: History) -> Sheet:
     sheet.put("D2", hint, styles.HINT | styles.INDENT)
     sheet.put("A3", "Tenor in years", styles.BOLD)
     sheet.across("D3", TENORS, styles.REFERENCE)
-    sheet.across("A4", ["Year", "Month", "Index", *TENOR_LABELS], styles.HEADING)
+    sheet.across(Cell(_HEADINGS_ROW, 0), ["Year", "Month", "Index", *TENOR_LABELS], styles.HEADING)
     source = (
         "Source: to 2019, the AIRG's history as the pyesg package has it; then the US Treasury."
     )
@@ -73,11 +75,45 @@ def months_from(history: History, first: int, row: int) -> Fill:
 
 def table_of(grid: Grid) -> Table:
     """The rows in use. Months that are dated ahead of their yields, at the end, are not."""
+    _check_headings(grid)
     table = Table.below(grid, _COLUMNS, FIRST.row)
     rows = list(table.rows)
     while rows and all(is_blank(grid[Cell(rows[-1], column)]) for column in _YIELDS.values()):
         rows.pop()
     return Table(grid, _COLUMNS, rows)
+
+
+def _check_headings(grid: Grid) -> None:
+    """The AIRG words its headings otherwise, so any row that names most of the tenors counts."""
+    names = {
+        spelling(name): label
+        for label, more in treasury.TENOR_HEADINGS.items()
+        for name in (label, *more)
+    }
+    for row, values in enumerate(grid.rows[: FIRST.row]):
+        found = {names.get(spelling(value)): column for column, value in enumerate(values)}
+        moved = [label for label in _YIELDS if found.get(label, _YIELDS[label]) != _YIELDS[label]]
+        if moved and len(found.keys() & _YIELDS.keys()) >= len(_YIELDS) - 2:
+            cell = Cell(row, _YIELDS[moved[0]])
+            raise InputError(
+                Problem(grid.place(cell), f"The {moved[0]} yields belong here. {MOVED}")
+            )
+
+
+def doubts(grid: Grid) -> Iterator[Problem]:
+    """For a sheet that `read` accepts."""
+    rows, last = table_of(grid).rows, _YIELDS["30y"]
+    cells = (Cell(row, column) for row in rows for column in _YIELDS.values())
+    if texts := [cell for cell in cells if isinstance(grid[cell], str)]:
+        message = (
+            "These yields are text. The run reads them, but the workbook's formulas do not. "
+            "Convert them to numbers."
+        )
+        yield Problem(SheetCell(grid.sheet, f"{texts[0]}:{texts[-1]}"), message)
+    beyond = (Cell(row, last + 1) for row in rows if is_blank(grid[Cell(_HEADINGS_ROW, last + 1)]))
+    if cell := next((cell for cell in beyond if valid(YIELD, grid[cell]) is not None), None):
+        message = "The run does not read this. A row has ten yields, with no 1-month or 2-month."
+        yield Problem(grid.place(cell), message)
 
 
 def read(grid: Grid) -> History:

@@ -1,15 +1,26 @@
 """The lines at the top of every sheet of results, which say what made them."""
 
+import re
 import textwrap
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
+from xladdin.core.names import TENOR_LABELS
+from xladdin.core.values import as_text, parse_number
 from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Sheet, area_of
+from xladdin.excel.forms import find_sheet
 from xladdin.files.grid import Cell
+from xladdin.files.workbooks import Book
+from xladdin.jobs.context import LastRun
 
 _FIRST = Cell.at("B4")
 _LINES, _WIDTH = 9, 125
 END_ROW = _FIRST.row + _LINES
+_REPORTS = ("Summary", "Reserve")
+_STARTING = re.compile(
+    r"years from (\d{6})" + "".join(rf",? +{label} (\S+%)" for label in (*TENOR_LABELS, "MRP"))
+)
 
 
 def draw(sheet: Sheet, last_column: str, first: Cell = _FIRST) -> None:
@@ -18,6 +29,12 @@ def draw(sheet: Sheet, last_column: str, first: Cell = _FIRST) -> None:
     sheet.paint(area_of(first, _LINES), styles.BOLD)
     sheet.put(first.moved(0, 1), "Nothing has been run yet.")
     sheet.highlight(area_of(first, _LINES, 2), f'=$B{first.row + 1}="Warning"', styles.WARNING)
+    sheet.put(first.moved(-1, 2), None, styles.SECTION | styles.WARNING)
+
+
+def made_up(sheet: str, words: str | None) -> Fill:
+    """Beside the heading, for a report that may be on the example's inputs."""
+    return Fill(sheet, str(_FIRST.moved(-1, 2)), [[words]])
 
 
 def fill(
@@ -35,6 +52,19 @@ def fill(
     if len(rows) > _LINES:
         rows[_LINES - 1 :] = [["Warning", f"{len(rows) - _LINES + 1} more are on Run Log."]]
     return Fill(sheet, area_of(first, _LINES, 2), rows)
+
+
+def last_runs(book: Book, where: str = "this workbook") -> list[LastRun]:
+    """Read back from the lines, which are all that a workbook of any release keeps of a run."""
+    found = []
+    for sheet in filter(None, (find_sheet(book, name) for name in _REPORTS)):
+        with suppress(ValueError):
+            grid = book.grid(sheet)
+            text = " ".join(as_text(grid[_FIRST.moved(line, 1)]) for line in range(_LINES))
+            if said := _STARTING.search(text):
+                *curve, mrp = (parse_number(rate, ".") for rate in said.groups()[1:])
+                found.append(LastRun(where, int(said[1]), curve, mrp))
+    return found
 
 
 def _wrapped(label: str, text: str) -> list[str]:

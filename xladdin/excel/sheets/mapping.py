@@ -9,7 +9,7 @@ from xladdin.core.names import FUNDS
 from xladdin.core.values import as_text, is_blank
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet, area_of
-from xladdin.excel.forms import Form, validation
+from xladdin.excel.forms import Form, across, require_headings, validation
 from xladdin.files.grid import Cell, Grid, column_letters
 from xladdin.jobs.reserve.mapping import CODED, COLUMNS, ExtractMapping
 
@@ -17,6 +17,11 @@ NAME = "Mapping"
 FORM = Form(NAME, ExtractMapping, {"leave_out_others": "C4", "product": "W4"}, added=["product"])
 
 _COLUMNS, _CODES, _SUBACCOUNTS = Cell.at("B8"), Cell.at("G8"), Cell.at("K8")
+_HEADINGS = {
+    _COLUMNS: ["Our name", "Your heading", "Or one value", "Meaning"],
+    _CODES: ["Column", "Your code", "Means"],
+    _SUBACCOUNTS: ["Your heading", *FUNDS],
+}
 _PRODUCTS, _PRODUCT_HEADING = Cell.at("V8"), "Your product"
 _USUAL_TERMS = (
     "benefit", "living", "living_rollup_rate", "living_ratchet", "living_fee", "living_years",
@@ -79,6 +84,8 @@ def _rows(grid: Grid, corner: Cell, width: int) -> Iterator[tuple[Cell, list[obj
 
 
 def read(grid: Grid) -> ExtractMapping:
+    for corner, headings in _HEADINGS.items():
+        require_headings(grid, across(corner.moved(-1), headings))
     given: dict[str, Any] = {}
     cells: dict[Key, Cell] = {}
     problems = []
@@ -133,7 +140,7 @@ def build(mapping: ExtractMapping) -> Sheet:
         "Mapping", "AD", "Leave this sheet blank if your contracts have our headings and codes."
     )
     FORM.draw_row(sheet, "leave_out_others", mapping.leave_out_others)
-    _table(sheet, _COLUMNS, "Columns", ["Our name", "Your heading", "Or one value", "Meaning"], [])
+    _table(sheet, _COLUMNS, "Columns", _HEADINGS[_COLUMNS], [])
     for down, (name, kind) in enumerate(COLUMNS.items()):
         at, dated = _COLUMNS.moved(down), styles.DATE if isinstance(kind, Date) else styles.PLAIN
         sheet.put(at, name)
@@ -141,7 +148,7 @@ def build(mapping: ExtractMapping) -> Sheet:
         sheet.put(at.moved(0, 2), mapping.values.get(name), styles.INPUT | dated)
         sheet.put(at.moved(0, 3), _MEANINGS[name], styles.HINT | styles.INDENT)
     codes = [[name, *pair] for name, pairs in mapping.codes.items() for pair in pairs.items()]
-    _table(sheet, _CODES, "Codes", ["Column", "Your code", "Means"], codes, [styles.TEXT_INPUT] * 3)
+    _table(sheet, _CODES, "Codes", _HEADINGS[_CODES], codes, [styles.TEXT_INPUT] * 3)
     names = validation(Choice({name: name for name in CODED}))
     sheet.validations.append((area_of(_CODES, len(COLUMNS)), names))
     shares = [[name, *map(held.get, FUNDS)] for name, held in mapping.subaccounts.items()]
@@ -150,7 +157,7 @@ def build(mapping: ExtractMapping) -> Sheet:
         sheet,
         _SUBACCOUNTS,
         "Subaccounts, as shares of the funds",
-        ["Your heading", *FUNDS],
+        _HEADINGS[_SUBACCOUNTS],
         shares,
         looks,
     )

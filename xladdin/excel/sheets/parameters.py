@@ -16,7 +16,7 @@ from xladdin.core.names import BOND_FUNDS, EQUITY_FUNDS
 from xladdin.core.values import is_blank
 from xladdin.excel import styles
 from xladdin.excel.canvas import Formula, Sheet
-from xladdin.excel.forms import Form, validation
+from xladdin.excel.forms import Form, across, down, require_headings, validation
 from xladdin.excel.sheets import generator
 from xladdin.files.grid import Cell, Grid
 from xladdin.jobs.scenarios.market import Market
@@ -43,6 +43,17 @@ _EQUITY_CELLS = {
     "starting_volatility": "I25", "volatility_floor": "I26", "volatility_soft_cap": "I27",
     "volatility_cap": "I28", "test_return": "I38", "test_volatility": "I39",
 }  # fmt: skip
+
+_RATE_HEADINGS = ("In use", "Default")
+_FUND_ROWS = {
+    "Bond funds": (6, BOND_FUNDS),
+    "Equity funds": (17, EQUITY_FUNDS),
+    "Equity funds in the exclusion test": (37, EQUITY_FUNDS),
+}
+# Each equity fund's rho is shown from its place among the correlations.
+_RHO_CELLS = {
+    Cell.at("I21").moved(0, fund): (2 * fund + 1, 2 * fund) for fund in range(len(EQUITY_FUNDS))
+}
 
 _CORRELATIONS = Form(NAME, Parameters, {"correlations": "I46:S56"})
 _GROUPS: dict[str, Form[Any]] = {
@@ -73,7 +84,7 @@ def read(grid: Grid) -> Parameters:
     given: dict[str, Any] = {group: form.read(grid) for group, form in _GROUPS.items()}
     # Single Scenario would take a blank as zero, so here it may not stand for the default.
     problems = [
-        Problem(form.place((name,)), f"This is blank. Enter {item.kind.allowed}.")
+        Problem(form.place((name,)), f"This is blank. Enter {item.kind.in_cell.allowed}.")
         for group, form in _GROUPS.items()
         for name, item in form.inputs.items()
         if is_blank(given[group][name])
@@ -84,6 +95,37 @@ def read(grid: Grid) -> Parameters:
     return parameters
 
 
+def check_headings(grid: Grid) -> None:
+    corner, headings = _CORRELATIONS.cell("correlations"), across(Cell.at("C3"), _RATE_HEADINGS)
+    for row, funds in _FUND_ROWS.values():
+        headings |= across(Cell.at(f"I{row}"), funds)
+    headings |= across(corner.moved(-1), FUND_FACTORS) | down(corner.moved(0, -1), FUND_FACTORS)
+    require_headings(grid, headings)
+
+
+def shown_values(parameters: Parameters) -> dict[str, dict[Cell, float]]:
+    """What the grey cells should show, under the advice for a user who types in one."""
+    corner, triangle = _CORRELATIONS.cell("correlations"), parameters.correlations
+    sources = {cell: corner.moved(*at) for cell, at in _RHO_CELLS.items()}
+    return {
+        "It shows the default. The value in use goes in column C.": {
+            _GROUPS["rates"].cell(name).moved(0, 1): RateParameters.model_fields[name].default
+            for name in _RATE_CELLS
+        },
+        **{
+            f"It is a copy of {sources[cell]}, which is the cell to change.": {
+                cell: triangle[row][column]
+            }
+            for cell, (row, column) in _RHO_CELLS.items()
+        },
+        "Only the lower triangle is read.": {
+            corner.moved(column, row): correlation
+            for row, correlations in enumerate(triangle)
+            for column, correlation in enumerate(correlations[:-1])
+        },
+    }
+
+
 def build(parameters: Parameters, market: Market, start: int) -> Sheet:
     sheet = Sheet(NAME, one_page=True)
     sheet.widths(A=10, B=44, C=11, D=11, E=2, F=2, G=9, H=31)
@@ -91,9 +133,10 @@ def build(parameters: Parameters, market: Market, start: int) -> Sheet:
     subtitle = "The Academy's values are the defaults. A changed value is shaded."
     sheet.title("Parameters", "S", subtitle, first="A")
     _rates(sheet, parameters.rates, market, start)
-    _funds(sheet, parameters, "Bond funds", BOND_FUNDS, 6)
-    _funds(sheet, parameters, "Equity funds", EQUITY_FUNDS, 17)
-    _fund_headings(sheet, "Equity funds in the exclusion test", EQUITY_FUNDS, 37)
+    for title, (row, funds) in _FUND_ROWS.items():
+        sheet.band(f"G{row}:H{row}", title)
+        sheet.across(f"I{row}", funds, styles.SECTION | styles.RIGHT)
+    _funds(sheet, parameters)
     _correlations(sheet, parameters.correlations)
     return sheet
 
@@ -105,7 +148,7 @@ def _shade_if_changed(sheet: Sheet, cell: Cell, default: object) -> None:
 def _rates(sheet: Sheet, rates: RateParameters, market: Market, start: int) -> None:
     form = _GROUPS["rates"]
     sheet.band("A3:D3", "Interest rates, monthly")
-    sheet.across("C3", ["In use", "Default"], styles.SECTION | styles.RIGHT)
+    sheet.across("C3", _RATE_HEADINGS, styles.SECTION | styles.RIGHT)
     sheet.put("A4", "Tau1", styles.BOLD)
     sheet.put("B4", "Long rate: the MRP, from Scenario Generator")
     sheet.put(MRP_CELL, Formula(MRP_FORMULA, market.mrp))
@@ -124,16 +167,8 @@ def _rates(sheet: Sheet, rates: RateParameters, market: Market, start: int) -> N
     sheet.put("A27", note, styles.HINT)
 
 
-def _fund_headings(sheet: Sheet, title: str, funds: Sequence[str], row: int) -> None:
-    sheet.band(f"G{row}:H{row}", title)
-    sheet.across(f"I{row}", funds, styles.SECTION | styles.RIGHT)
-
-
-def _funds(
-    sheet: Sheet, parameters: Parameters, title: str, funds: Sequence[str], row: int
-) -> None:
-    _fund_headings(sheet, title, funds, row)
-    for group in map(str.lower, funds):
+def _funds(sheet: Sheet, parameters: Parameters) -> None:
+    for group in map(str.lower, (*BOND_FUNDS, *EQUITY_FUNDS)):
         form, defaults = _GROUPS[group], Parameters.model_fields[group].default
         for name, item in form.inputs.items():
             form.draw(sheet, name, getattr(getattr(parameters, group), name))
@@ -161,7 +196,6 @@ def _correlations(sheet: Sheet, triangle: Sequence[Sequence[float]]) -> None:
             sheet.put(corner.moved(column, row), Formula(f"={cell}", correlation), grey)
     sheet.put("G21", "rho", styles.BOLD)
     sheet.put("H21", "From the correlations below")
-    for fund in range(len(EQUITY_FUNDS)):
-        source = corner.moved(2 * fund + 1, 2 * fund)
-        rho = Formula(f"={source}", triangle[2 * fund + 1][2 * fund])
-        sheet.put(Cell.at("I21").moved(0, fund), rho, styles.REFERENCE)
+    for cell, (row, column) in _RHO_CELLS.items():
+        rho = Formula(f"={corner.moved(row, column)}", triangle[row][column])
+        sheet.put(cell, rho, styles.REFERENCE)

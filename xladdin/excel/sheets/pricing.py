@@ -8,7 +8,7 @@ from xladdin.core.kinds import Rate
 from xladdin.core.values import is_blank
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet
-from xladdin.excel.forms import Form
+from xladdin.excel.forms import Form, across, require_headings
 from xladdin.excel.sheets import own_mortality
 from xladdin.files.grid import Cell, Grid
 from xladdin.jobs.price.contract import Contract, Guarantee, Income, Penalty, Withdrawals
@@ -59,6 +59,7 @@ MODELS: Mapping[str, Form[Any]] = {
 }
 MODEL_INPUTS = {"market": MARKET_INPUTS, "mortality": MORTALITY_INPUTS}
 
+_RIDER_HEADINGS = across(Cell.at("C12"), ["GMDB", "GMAB", "GMIB"])
 _FORMS = {"contract": CONTRACT, **RIDERS, **MODELS, "options": OPTIONS}
 _EXAMPLE: Mapping[str, Mapping[str, object]] = {
     "contract": {"premium": 100, "age": 50, "years": 5, "fee": 0.03, "barrier": 200},
@@ -105,7 +106,7 @@ def build(values: Mapping[Cell, object]) -> Sheet:
     sheet.title("Variable annuity pricing", "O", subtitle)
     for area, heading in _SECTIONS.items():
         sheet.band(area, heading)
-    sheet.across("C12", ["GMDB", "GMAB", "GMIB"], styles.HEADING)
+    sheet.across(min(_RIDER_HEADINGS), _RIDER_HEADINGS.values(), styles.HEADING)
     for part, form in _FORMS.items():
         for name, item in form.inputs.items():
             cell = form.cell(name)
@@ -136,6 +137,7 @@ def _unread_when(part: str, name: str) -> str:
 
 
 def read_contract(grid: Grid) -> dict[str, Any]:
+    require_headings(grid, _RIDER_HEADINGS)
     riders = {name: form.read(grid) for name, form in RIDERS.items()}
     chosen = {name: raw for name, raw in riders.items() if not is_blank(next(iter(raw.values())))}
     return CONTRACT.read(grid) | chosen

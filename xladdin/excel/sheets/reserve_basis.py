@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from xladdin.core.errors import InputError, Key, Place, Problem, renaming
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import Choice, Text
+from xladdin.core.names import SUBSET_SIZES
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import Form
@@ -13,7 +14,7 @@ from xladdin.files.grid import Cell, Grid
 from xladdin.jobs.cluster import ClusterInputs
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
 from xladdin.jobs.reserve.mapping import ExtractMapping
-from xladdin.jobs.scenarios.inputs import SETS, SUBSET_SIZES
+from xladdin.jobs.scenarios.inputs import SETS
 from xladdin.jobs.sources import OWN_TABLE, is_shipped, mortality_rows
 
 NAME = "Reserve Basis"

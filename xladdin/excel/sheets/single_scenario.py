@@ -68,7 +68,7 @@ class AuditInputs(Inputs):
     ] = 1
 
 
-FORM = Form(NAME, AuditInputs, {"number": "F16"})
+FORM = Form(NAME, AuditInputs, {"number": "F16"}, labels={"number": "D16"})
 
 
 def fills(working: Working) -> list[Fill]:
@@ -130,7 +130,7 @@ def _frame(sheet: Sheet) -> None:
 
 def _scenario_box(sheet: Sheet, working: Working) -> None:
     sheet.band("D14:J14", "Scenario")
-    sheet.put("D16", FORM.inputs["number"].label)
+    sheet.put(FORM.labels["number"], FORM.inputs["number"].label)
     FORM.draw(sheet, "number", working.number, styles.WHOLE)
     seed, count = generator.input_reference("seed"), generator.input_reference("count")
     academy = f'OR({count}="",{count}={ACADEMY_COUNT})'

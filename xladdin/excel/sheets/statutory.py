@@ -105,7 +105,7 @@ _CELLS |= {step.key: str(_FIRST_STEP.moved(row)) for row, step in enumerate(_STE
 _CELLS["with_c3"] = f"({_CELLS['reported']}+{_CELLS['c3']})"
 _SERIES = {"Gap": "", "Total": styles.NAVY, "Change": styles.ORANGE, "Change below": styles.ORANGE}
 
-_MADE_BY = Cell.at("B68")
+_MADE_UP, _MADE_BY = "B3", Cell.at("B68")
 _TRANSITION = ResultTable(
     NAME, "G25", "The phase-in, from this comparison", {"Figure": TEXT, "Amount": styles.MONEY}, 16
 )
@@ -180,6 +180,7 @@ def build(report: Reserve | None = None) -> Sheet:
         f"Reserve fills this when {statutory_basis.NAME} asks for it. "
         "Sections are those of VM-21, and LR027 is the C-3 page.",
     )
+    sheet.put(_MADE_UP, None, styles.WARNING | styles.BOLD)
     sheet.across("B4", ["Line", "Amount", "Section", "How"], styles.TEXT_HEADING)
     sheet.put("C4", "Amount", styles.HEADING)
     sheet.put("D4", "Section", styles.TEXT_HEADING | styles.INDENT)
@@ -244,7 +245,8 @@ def _draw_bridge(sheet: Sheet, results: dict[str, float]) -> None:
 def emptied() -> list[Fill]:
     advice = f"The last run had none of these. Ask for them on {statutory_basis.NAME}."
     said = made_by.fill(NAME, {"Not asked for": advice}, (), _MADE_BY)
-    return [_engine_fill([]), _TRANSITION.fill([]), _CONVENTIONS.fill([]), said]
+    tables = [_engine_fill([]), _TRANSITION.fill([]), _CONVENTIONS.fill([])]
+    return [*tables, Fill(NAME, _MADE_UP, []), said]
 
 
 def _engine_fill(figures: list[float | None]) -> Fill:
@@ -264,6 +266,7 @@ def fills(report: Reserve, lines: dict[str, str], warnings: list[str]) -> list[F
             moved.append((f"Left after {months} months" if months else "R1 - R2", left))
     return [
         _engine_fill(_engine_figures(report.statutory, report.basis.capital is not None)),
+        Fill(NAME, _MADE_UP, [[report.made_up]]),
         _TRANSITION.fill(moved),
         _CONVENTIONS.fill(rows_of(report.tables["conventions"])),
         made_by.fill(NAME, lines, warnings, _MADE_BY),

@@ -8,7 +8,7 @@ from xladdin.core.kinds import Flag, Several
 from xladdin.core.values import as_text, is_blank
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet, area_of
-from xladdin.excel.forms import Form, find_sheet
+from xladdin.excel.forms import Form, across, find_sheet, require_headings
 from xladdin.files.grid import Cell, Grid
 from xladdin.files.workbooks import Book
 from xladdin.jobs.reserve.basis import Basis
@@ -44,6 +44,7 @@ _ASSETS = Form(
         "discount_spread": "G6:G35", "guardrail_spread": "H6:H35",
     },
 )  # fmt: skip
+_LIMIT_HEADINGS = ("From age", "Of the base")
 _PERCENTAGES = (
     "tax_rate",
     "cte_level",
@@ -87,6 +88,7 @@ def read(grid: Grid) -> dict[str, Any]:
 
 
 def _limits(grid: Grid) -> dict[str, object]:
+    require_headings(grid, across(_LIMITS.moved(-1), _LIMIT_HEADINGS))
     found, problems = dict[str, object](), []
     for at in map(_LIMITS.moved, range(_MOST_LIMITS)):
         age, limit = as_text(grid[at]), grid[at.moved(0, 1)]
@@ -138,7 +140,7 @@ def build(basis: Basis) -> Sheet:
     sheet.put("F5", "Year", styles.HEADING)
     sheet.down("F6", range(1, len(_ASSETS.cells("guardrail_spread")) + 1), styles.REFERENCE)
     sheet.put("F36", "The last value of each column repeats.", styles.HINT)
-    sheet.across(_LIMITS.moved(-1), ["From age", "Of the base"], styles.HEADING)
+    sheet.across(_LIMITS.moved(-1), _LIMIT_HEADINGS, styles.HEADING)
     limits = (basis.standard_projection or StandardProjection()).withdrawal_rates or {}
     for right, (values, style) in enumerate(((limits, {}), (limits.values(), styles.percent()))):
         sheet.down(_LIMITS.moved(0, right), values)

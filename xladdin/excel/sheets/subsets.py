@@ -1,15 +1,16 @@
 """Scenario Subsets: the scenario numbers of the four standard subsets."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 
-from xladdin.core.errors import Problem, SheetCell, collecting, refuse
-from xladdin.core.names import MOST_SCENARIOS
+from xladdin.core.errors import InputError, Problem, SheetCell, collecting, refuse
+from xladdin.core.names import MOST_SCENARIOS, SUBSET_SIZES
+from xladdin.core.values import as_text, is_blank
 from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Sheet, area_of
+from xladdin.excel.forms import MOVED
 from xladdin.files.grid import Cell, Grid, cells_of
 from xladdin.files.subset_lists import numbers_in
-from xladdin.jobs.scenarios.inputs import SUBSET_SIZES
 
 NAME = "Scenario Subsets"
 Lists = Mapping[int, Sequence[int]]
@@ -46,11 +47,23 @@ def fills(lists: Lists, source: str) -> list[Fill]:
     return [Fill(NAME, area, rows), Fill(NAME, _SOURCE_CELL, [[source]])]
 
 
+def overflow(grid: Grid, size: int) -> Iterator[Problem]:
+    """A longer list runs in the order of significance, so its top alone is no subset."""
+    below = Cell.at(place(size).address).moved(size)
+    if not is_blank(grid[below]):
+        message = f"The list goes on past {size} numbers, and the run reads only the first {size}."
+        yield Problem(grid.place(below), message)
+
+
 def read(grid: Grid) -> tuple[Lists, str]:
     """The lists, and the note of where they came from."""
     lists = {}
     problems: list[Problem] = []
+    headings = [as_text(value) for row in grid.rows[_FIRST.row - 1 : _FIRST.row] for value in row]
     for size in SUBSET_SIZES:
+        top = Cell.at(place(size).address).moved(-1)
+        if str(size) in headings and as_text(grid[top]) != str(size):
+            raise InputError(Problem(grid.place(top), f"The list of {size} belongs here. {MOVED}"))
         with collecting(problems):
             lists[size] = numbers_in(grid, list(cells_of(place(size).address)), MOST_SCENARIOS)
     refuse(problems)

@@ -10,6 +10,7 @@ from xladdin.excel.canvas import Chart, Fill, Line, Sheet, area_of
 from xladdin.excel.sheets import made_by, tails
 from xladdin.files.grid import Cell
 from xladdin.jobs.generate.keepers import FAN_TENORS, MOST_FAN_SCENARIOS, MOST_FAN_STEPS, Fan
+from xladdin.jobs.scenarios.source import Record
 
 NAME = tails.SHEET
 TITLES = {
@@ -24,6 +25,7 @@ _CHARTS = _CALIBRATION.moved(len(_STANDARD_PERCENTILES) + 2)
 _CHART_ROWS = 14
 _TABLES = _CHARTS.moved(4 * _CHART_ROWS + 5)
 _TABLE_ROWS = MOST_FAN_STEPS + 1
+_RULE = "The left tail may not exceed the standard, and the right tail must reach it."
 _STROKES = {99: styles.SKY, 95: styles.BLUE, 75: styles.NAVY, 50: styles.ORANGE}
 
 
@@ -102,30 +104,34 @@ def _draw_fan(sheet: Sheet, index: int, series: str) -> None:
 
 
 def fills(
-    fans: Mapping[str, Fan], calibration: Sequence[CalibrationPoint], count: int
+    fans: Mapping[str, Fan], calibration: Sequence[CalibrationPoint], used: Record
 ) -> list[Fill]:
-    note = "The left tail may not exceed the standard, and the right tail must reach it. "
-    note += (
-        "The standard is meant for a full set." if calibration else "These have no random US fund."
-    )
+    count, note = len(used.numbers), _RULE
+    if not calibration:
+        note += " These have no random US fund."
+    elif used.is_subset:
+        note = "These are a subset, and the standard is for a full set. So they get no verdict."
     scope = f"the first {MOST_FAN_SCENARIOS:,}" if count > MOST_FAN_SCENARIOS else f"all {count:,}"
     caption = f"Par yields and wealth from 1, over {scope} scenarios. The figures are below."
-    made = [*_calibration_fills(calibration, note), Fill(NAME, str(_CHARTS.moved(1)), [[caption]])]
+    made = _calibration_fills(calibration, note, is_judged=not used.is_subset)
+    made.append(Fill(NAME, str(_CHARTS.moved(1)), [[caption]]))
     for index, series in enumerate(TITLES):
         rows = fans[series].rows() if series in fans else []
         made.append(Fill(NAME, area_of(_table(index), _TABLE_ROWS, 2 + len(FAN_PERCENTILES)), rows))
     return made
 
 
-def _calibration_fills(points: Sequence[CalibrationPoint], note: str) -> list[Fill]:
+def _calibration_fills(
+    points: Sequence[CalibrationPoint], note: str, is_judged: bool = False
+) -> list[Fill]:
     found = {(point.years, point.percentile): point for point in points}
     rows = []
     for percentile in _STANDARD_PERCENTILES:
         row: list[object] = []
         for years, standard in STANDARD.items():
             point = found.get((years, percentile))
-            row += [standard.get(percentile)]
-            row += [point.value, "Met" if point.met else "Not met"] if point else [None, None]
+            verdict = ("Met" if point.met else "Not met") if point and is_judged else None
+            row += [standard.get(percentile), point.value if point else None, verdict]
         rows.append(row)
     return [
         Fill(NAME, area_of(_CALIBRATION.moved(0, 1), len(rows), len(rows[0])), rows),

@@ -11,7 +11,14 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.memory import require_memory
-from xladdin.core.names import FUNDS, MONTHS_PER_STEP, MOST_SCENARIOS, TENOR_NAMES, TENORS
+from xladdin.core.names import (
+    FUNDS,
+    MONTHS_PER_STEP,
+    MOST_SCENARIOS,
+    SUBSET_SIZES,
+    TENOR_NAMES,
+    TENORS,
+)
 from xladdin.core.scenarios import WEALTH, YIELD
 from xladdin.core.values import parse_number, spelling
 from xladdin.files import run_record
@@ -45,10 +52,9 @@ class AirgFiles(ScenarioFiles):
     kind = "AIRG files"
 
     def __init__(self, run: RunFiles, warn: Callable[[Problem], object]) -> None:
-        super().__init__(run.folder)
+        super().__init__(run.folder, run.paths.values())
         self._suffix, self._paths = run.suffix, dict(run.paths)
         self._stream = cache(lambda base: NumberStream.of(self._paths[base]))
-        self._records = run_record.runs_in(run.folder)
         rates = [base for base in (*TENOR_NAMES, SINGLE) if base in self._paths]
         # Where both layouts are here, the funds go with the one that was written last.
         self._anchor = min(rates, key=self._age)
@@ -66,8 +72,16 @@ class AirgFiles(ScenarioFiles):
         self.months_per_step = MONTHS_PER_STEP[step]
         self.start = self._record["inputs"]["start"] if self._record else self._start_by_curve()
 
+    def is_subset(self, numbers: Ints) -> bool:
+        """The AIRG's own files do not say, but it has no full set of a subset's size."""
+        if self._record:
+            chosen = self._record["inputs"]
+            return bool(chosen["set"].isdigit() or chosen["subset_list"] or chosen.get("picks"))
+        return len(numbers) in SUBSET_SIZES or super().is_subset(numbers)
+
     def _listing(self, path: Path) -> dict[str, Any] | None:
-        return next((run for run in self._records if path.name in run["files"]), None)
+        listed = run_record.listing(path, self._records)
+        return listed.run if listed else None
 
     def _age(self, base: str) -> float:
         path = self._paths[base]
@@ -76,17 +90,18 @@ class AirgFiles(ScenarioFiles):
 
     def _own_record(self, warn: Callable[[Problem], object]) -> dict[str, Any] | None:
         path = self._paths[self._anchor]
-        if not (run := self._listing(path)):
+        if not (listed := run_record.listing(path, self._records)):
             return None
-        if run["files"][path.name] != self.digest(path):
+        if listed.sha256 != self.digest(path):
+            self._doubted.add(path)
             warn(
                 Problem(str(path), "This has changed since run.json, which is therefore not used.")
             )
             return None
-        if run["inputs"]["spot"]:
+        if listed.run["inputs"]["spot"]:
             message = "This holds spot rates, and bond yields are needed. Generate it with those."
             raise InputError(Problem(str(path), message))
-        return run
+        return listed.run
 
     @cached_property
     def _single(self) -> Table:

@@ -27,20 +27,28 @@ class RunFiles:
 def _runs_by_suffix(folder: Path) -> list[RunFiles]:
     """A run for each suffix that a file of rates has."""
     with readable(folder):
-        files = {path.name.casefold(): path for path in sorted(folder.iterdir())}
+        files = sorted(folder.iterdir())
+    spellings: dict[str, list[Path]] = {}
+    for path in files:
+        spellings.setdefault(path.name.casefold(), []).append(path)
+    # Only a file system that minds case can hold two names that differ by nothing else.
+    minds_case = any(len(alike) > 1 for alike in spellings.values())
+
+    def path_of(base: str, suffix: str) -> Path | None:
+        alike = spellings.get(f"{base}{suffix}.csv".casefold(), [])
+        return next((path for path in alike if not minds_case or path.stem.endswith(suffix)), None)
+
     suffixes = {}
-    for path in files.values():
-        if found := _SEPARATE.fullmatch(path.name):
+    for path in files:
+        if found := _SINGLE.fullmatch(path.name):
             # With the suffix _1y, UST_1y.csv is the single file, and US_1y.csv is beside it.
-            whole = path.stem[len(SINGLE) :]
-            suffix = whole if f"us{whole}.csv".casefold() in files else found[2]
-            suffixes[suffix.casefold()] = suffix
-        elif found := _SINGLE.fullmatch(path.name):
-            suffixes[found[1].casefold()] = found[1]
+            separate = not path_of("US", found[1]) and _SEPARATE.fullmatch(path.name)
+            suffix = separate[2] if separate else found[1]
+            suffixes[suffix if minds_case else suffix.casefold()] = suffix
     runs = []
     for suffix in suffixes.values():
-        names = {base: f"{base}{suffix}.csv".casefold() for base in (SINGLE, *SERIES, "weights")}
-        paths = {base: files[name] for base, name in names.items() if name in files}
+        bases = (SINGLE, *SERIES, "weights")
+        paths = {base: each for base in bases if (each := path_of(base, suffix))}
         if paths.keys() & {SINGLE, *TENOR_NAMES}:
             runs.append(RunFiles(folder, suffix, paths))
     return runs

@@ -2,14 +2,17 @@
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.errors import Problem
 from xladdin.core.kinds import Number
+from xladdin.core.scenarios import is_part
+from xladdin.files import disk, run_record
 from xladdin.files.stream import Reading
 from xladdin.files.text import readable
 
@@ -50,9 +53,13 @@ class ScenarioFiles(ABC):
     start: int | None = None
     months_per_step = 1
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, paths: Iterable[Path] = ()) -> None:
+        """`path` is the one file, or the folder that holds these `paths`."""
         self.path = path
         self._digests: dict[Path, str] = {}
+        self._stamps = {each: disk.stamp(each) for each in paths or [path]}
+        self._records = run_record.runs_in(path if paths else path.parent)
+        self._doubted: set[Path] = set()
         self._abandoned = False
 
     @abstractmethod
@@ -62,6 +69,10 @@ class ScenarioFiles(ABC):
     @abstractmethod
     def home_of(self, name: str) -> str:
         """Where a series would be, such as "the file US.csv"."""
+
+    def is_subset(self, numbers: Ints) -> bool:
+        """Whether the scenarios that were read, which have these numbers, are part of a set."""
+        return is_part(numbers)
 
     def paths_of(self, names: Sequence[str]) -> list[Path]:
         return [self.path]
@@ -76,8 +87,10 @@ class ScenarioFiles(ABC):
         return self._digests[path]
 
     @contextmanager
-    def digesting(self, names: Sequence[str]) -> Iterator[dict[str, str]]:
-        """The SHA-256 of these series' files, found while they are read and ready after."""
+    def digesting(
+        self, names: Sequence[str], warn: Callable[[Problem], object]
+    ) -> Iterator[dict[str, str]]:
+        """The SHA-256 of these series' files, found while they are read, and checked after."""
         digests: dict[str, str] = {}
         with ThreadPoolExecutor(1) as aside:
             found = aside.map(self.digest, paths := self.paths_of(names))
@@ -87,3 +100,17 @@ class ScenarioFiles(ABC):
             except BaseException:
                 self._abandoned = True
                 raise
+        for path in paths:
+            if doubt := self._doubt(path):
+                warn(Problem(str(path), f"{doubt} The scenarios may be of two sets."))
+
+    def _doubt(self, path: Path) -> str | None:
+        # A file is opened more than once, so its digest need not be of what was parsed.
+        if disk.stamp(path) != self._stamps[path]:
+            return "This was changed while it was being read."
+        listed = run_record.listing(path, self._records)
+        if listed and listed.sha256 != self.digest(path) and path not in self._doubted:
+            return "This has changed since run.json recorded it."
+        if not listed and any(run_record.listing(each, self._records) for each in self._stamps):
+            return "run.json records the files beside this one, but not this."
+        return None

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from xladdin.core.errors import InputError, Problem
+from xladdin.files.journal import require_finished
 from xladdin.files.scenario_sets.airg import AirgFiles
 from xladdin.files.scenario_sets.airg_folder import only_run, run_with
 from xladdin.files.scenario_sets.base import ScenarioFiles
@@ -16,6 +17,7 @@ def open_files(
     path: Path, goes_funds: Mapping[str, str], warn: Callable[[Problem], object]
 ) -> ScenarioFiles:
     """A folder of the AIRG's files or any one of them; a GOES file; or Parquet."""
+    require_finished(path)
     if not path.exists():
         raise InputError(Problem(str(path), "There is no such file or folder."))
     if run := only_run(path) if path.is_dir() else run_with(path):

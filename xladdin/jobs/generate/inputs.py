@@ -6,7 +6,7 @@ from typing import Annotated
 from xladdin.core.errors import Problem, about
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import Choice, Flag, Text, Ticks, Whole
-from xladdin.core.names import MONTHS_PER_STEP
+from xladdin.core.names import FUNDS, MONTHS_PER_STEP, TENOR_NAMES
 
 FILE_KINDS = {
     "single": "Rates in one file",
@@ -15,6 +15,8 @@ FILE_KINDS = {
     "econsml": "EconSML",
     "parquet": "Parquet",
 }
+# With fewer, a yield is rounded to a tenth of a percentage point or worse.
+_USUAL_DIGITS = 4
 
 
 class FileInputs(Inputs):
@@ -45,6 +47,31 @@ class FileInputs(Inputs):
     @property
     def months_per_step(self) -> int:
         return MONTHS_PER_STEP[self.step]
+
+    @property
+    def names(self) -> list[str]:
+        """The files of scenarios and draws that these choices give."""
+        single, separate, random = (kind in self.files for kind in ("single", "separate", "random"))
+        draws = ["InterestNormalDraws", *["FundNormalDraws"] * self.funds]
+        tables = [
+            *["UST"] * single,
+            *TENOR_NAMES * separate,
+            *FUNDS * (self.funds and (single or separate)),
+            *["UST_Z1", "UST_Z2", "UST_Z3"] * (random and separate),
+            *draws * (random and (single or not separate)),
+        ]
+        others = {
+            "econsml": ["AAA scenarios{}.xml", "AAA scenarios{}.offsets.xml"],
+            "parquet": ["scenarios{}.parquet"],
+        }
+        forms = [f"{table}{{}}.csv" for table in tables]
+        forms += [form for kind in self.files for form in others.get(kind, ())]
+        return [form.format(self.suffix) for form in forms]
+
+    def doubts(self) -> Iterator[Problem]:
+        if self.digits < _USUAL_DIGITS and self.files != ("parquet",):
+            written = f"a yield of 4.786% is written as {round(0.04786, self.digits):.1%}"
+            yield about("digits", f"Yields are decimals, so at {self.digits} digits {written}.")
 
     def conflicts(self) -> Iterator[Problem]:
         if not self.files:

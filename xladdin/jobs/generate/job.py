@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,15 +18,19 @@ from xladdin.core.blocks import default_threads, run_blocks, split
 from xladdin.core.errors import Problem
 from xladdin.core.names import FUNDS
 from xladdin.display.tables import Row, Tabulated, warning_rows
-from xladdin.files import run_record
-from xladdin.files.airg_csv import CsvWriter, write_subsets
+from xladdin.files import disk, run_record
+from xladdin.files.airg_csv import CsvWriter, subsets_name, write_subsets
 from xladdin.files.numbers import compile_formatting
 from xladdin.files.result_tables import write_table
 from xladdin.files.staging import Staging
 from xladdin.files.writers import Block, Writer
+from xladdin.jobs import output
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.inputs import FileInputs
 from xladdin.jobs.generate.keepers import CalibrationKeeper, Keeper
+from xladdin.jobs.records import write_record
+from xladdin.jobs.scenarios import last_runs
+from xladdin.jobs.scenarios.gate import Oddities, generated_doubts
 from xladdin.jobs.scenarios.generated import Generated, standard_subsets
 from xladdin.jobs.scenarios.inputs import ACADEMY_COUNT
 from xladdin.jobs.scenarios.own_draws import digests
@@ -44,6 +48,7 @@ class GeneratorRun(Tabulated):
         files: Each file's SHA-256, by name.
         calibration: US equity against the C-3 Phase II standard, where the run has random funds.
         subsets: The scenario numbers of each standard subset, where the run picked them.
+        is_subset: Whether the scenarios are only part of a set, which the standard does not judge.
     """
 
     folder: Path
@@ -58,13 +63,14 @@ class GeneratorRun(Tabulated):
     subsets: dict[int, Ints]
     warnings: tuple[str, ...]
     seconds: float
+    is_subset: bool = False
 
     def _figures(self) -> Iterator[Row]:
         yield Row("scenarios", f"{len(self.numbers):,}", self.description, in_repr=True)
         yield Row("start", str(self.start), in_repr=True)
         yield Row("years", str(self.years), in_repr=True)
         yield Row("mean reversion point", f"{self.mrp:.2%}")
-        yield from calibration_rows(self.calibration)
+        yield from calibration_rows(self.calibration, self.is_subset)
         yield Row("files", str(len(self.files)), f"and run.json, in {self.folder}", in_repr=True)
         yield from warning_rows(self.warnings)
 
@@ -80,6 +86,7 @@ class GeneratorRun(Tabulated):
             "mrp": self.mrp,
             "files": self.files,
             "calibration": [point.entry() for point in self.calibration],
+            "is_subset": self.is_subset,
             "warnings": list(self.warnings),
             "seconds": round(self.seconds, 3),
         }
@@ -93,13 +100,18 @@ def write_scenarios(
     keepers: Sequence[Writer] = (),
 ) -> GeneratorRun:
     """Stage the files and run.json, for the caller to commit. `keepers` see every block too."""
+    inputs, count = source.inputs, len(source.numbers)
+    ranks_all = count == ACADEMY_COUNT and inputs.set == "full" and not inputs.listed
+    names = options.names + [subsets_name(inputs.start, options.suffix)] * ranks_all
+    weights_name = f"weights{options.suffix}.csv"
+    output.claim(names + [weights_name] * bool(inputs.picks), source, staging, context)
+    _confirm_new_curve(source, staging, context)
+    context.warn_of(options.doubts())
     compile_generator()
     compile_formatting()
-    inputs, count = source.inputs, len(source.numbers)
     calibration = CalibrationKeeper(count, inputs.years)
     measures = Keeper(count, lambda block: significance(block.scenarios.series("UST_20y")))
     calibrates = options.funds and source.is_random
-    ranks_all = count == ACADEMY_COUNT and inputs.set == "full" and not inputs.listed
     with ExitStack() as cleanup:
         writers = [*_file_writers(source, options, staging, cleanup), *keepers]
         writers += [calibration] * calibrates + [measures] * ranks_all
@@ -115,7 +127,7 @@ def write_scenarios(
             "scenario": source.numbers,
             "weight": source.weights,
         }
-        write_table(staging, f"weights{options.suffix}.csv", listed)
+        write_table(staging, weights_name, listed)
     files = {name: file.sha256.hexdigest() for name, file in staging.files.items()}
     report = calibration.report(source.weights) if calibrates else []
     _record(source, options, report, staging, context)
@@ -132,6 +144,7 @@ def write_scenarios(
         subsets=subsets,
         warnings=tuple(context.warnings),
         seconds=context.seconds,
+        is_subset=source.is_subset,
     )
 
 
@@ -139,10 +152,27 @@ def generate_files(
     source: Generated, options: FileInputs, folder: Path, context: Context
 ) -> GeneratorRun:
     """Write the files and put them in place."""
-    with Staging.open(folder) as staging:
+    with output.writing_to(folder, source.start, context) as staging:
         run = write_scenarios(source, options, staging, context)
-        staging.commit()
-    return run
+    return replace(run, warnings=tuple(context.warnings))
+
+
+def _confirm_new_curve(source: Generated, staging: Staging, context: Context) -> None:
+    """A new quarter's curve under last quarter's month would replace that quarter's files."""
+    # A curve that was doubted is expected to be mended.
+    sound = (
+        run
+        for run in output.replaced_runs(staging)
+        if not run.get("curve_was_doubted", run.get("warnings"))
+    )
+    for last in last_runs.recorded(staging.folder, sound):
+        if last.start == source.start and last_runs.is_new_curve(source.market, last):
+            message = (
+                f"This run replaces files of {last.start} that were made from another curve. "
+                "If this is a new quarter's curve, change the start month."
+            )
+            return context.confirm(Problem(last.where, message))
+    return None
 
 
 def _file_writers(
@@ -175,14 +205,17 @@ def _stream(
     staging: Staging,
     context: Context,
 ) -> None:
-    def work(part: slice) -> list[Any]:
+    def work(part: slice) -> tuple[list[Any], dict[str, str]]:
         block = _block(source, options, part)
-        return [writer.encode(block) for writer in writers]
+        return [writer.encode(block) for writer in writers], generated_doubts(block.scenarios)
+
+    oddities = Oddities(source)
 
     blocks = split(len(source.numbers), source.block_size)
     threads = context.threads or min(default_threads(), _MOST_THREADS)
     with closing(run_blocks(work, blocks, source.stage, context.progress, threads)) as results:
-        for index, encoded in enumerate(results):
+        for index, (encoded, doubts) in enumerate(results):
+            oddities.warn_of(doubts, context)
             for writer, part in zip(writers, encoded, strict=True):
                 writer.write(part)
             # By now even a writer that gathers its rows has written some.
@@ -204,6 +237,16 @@ def _block(source: Generated, options: FileInputs, part: slice) -> Block:
     return Block(scenarios, part.start + 1, shown, rate_shocks, fund_shocks)
 
 
+def _left_with_suffix(suffix: str, staging: Staging) -> Iterator[str]:
+    """Earlier runs' files that could pass for this one's."""
+    for run in output.surviving_runs(staging):
+        its = run["inputs"]["suffix"] if run["job"] == "generate" else None
+        for name in run["files"] if its is not None and its.casefold() == suffix.casefold() else ():
+            respelt = suffix.join(name.rsplit(its, 1)) if its else name
+            if disk.is_same_name(staging.folder, name, respelt):
+                yield name
+
+
 def _record(
     source: Generated,
     options: FileInputs,
@@ -211,19 +254,15 @@ def _record(
     staging: Staging,
     context: Context,
 ) -> None:
-    if left := [
-        name
-        for run in run_record.earlier_runs(staging)
-        if run.get("job") == "generate" and run.get("inputs", {}).get("suffix") == options.suffix
-        for name in run["files"]
-    ]:
+    if left := list(_left_with_suffix(options.suffix, staging)):
         names = ", ".join(left)
         context.warn(Problem(str(staging.folder), f"These are still from an earlier run: {names}."))
     entries: dict[str, Any] = {
         "inputs": source.recorded_inputs() | options.model_dump(),
         "scenarios": run_record.scenarios_entry(source.numbers, source.weights),
         "calibration": [point.entry() for point in report],
+        "curve_was_doubted": source.is_curve_doubted(context.last_runs),
     }
     if source.own_draws:
         entries["draws_sha256"] = digests(source.own_draws)
-    run_record.write_record(staging, "generate", entries, context.warnings)
+    write_record("generate", entries, staging, context)

@@ -7,6 +7,7 @@ import hashlib
 import tempfile
 from pathlib import Path
 
+from xladdin.files.ledger import new_ledger
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.inputs import FileInputs
 from xladdin.jobs.generate.job import generate_files
@@ -32,7 +33,7 @@ def digests_in(folder: Path) -> dict[str, str]:
 def our_digests(context: Context) -> dict[str, str]:
     """Make the same run here."""
     inputs = ScenarioInputs(start=201312, set="200", picked_at=201403, soft_cap=2015)
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, new_ledger():
         generate_files(Generated(inputs, context), FileInputs(), Path(folder), context)
         return digests_in(Path(folder))
 

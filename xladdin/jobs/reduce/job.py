@@ -12,6 +12,7 @@ from xladdin.core.errors import InputError, Problem, about
 from xladdin.core.risk import Distribution, percentiles
 from xladdin.files.result_tables import Columns, columns_of, records_of, write_table
 from xladdin.files.staging import Staging
+from xladdin.jobs import output
 from xladdin.jobs.records import record_run
 from xladdin.jobs.reduce.inputs import METHODS
 from xladdin.jobs.reduce.picking import Picks, default_method, pick
@@ -128,21 +129,21 @@ def _warn_of_understatement(subject: Subject, picks: Picks) -> None:
 
 def reduce_into(folder: Path, subject: Subject) -> tuple[Picks, dict[str, Any]]:
     """Pick, and put the files in place. The picks come with their summary."""
-    with Staging.open(folder) as staging:
-        picks = reduce(subject)
-        summary = write_picks(subject, picks, staging)
-        staging.commit()
-    return picks, summary
+    start = subject.source.start if subject.source else None
+    with output.writing_to(folder, start, subject.context) as staging:
+        return stage_picks(subject, staging)
 
 
-def write_picks(subject: Subject, picks: Picks, staging: Staging) -> dict[str, Any]:
-    """Stage the picks, any report and run.json, for the caller to commit, and give the summary."""
-    context, record = subject.context, subject.record
-    # These are written even when empty, so that an earlier run's cannot pass for this one's.
+def stage_picks(subject: Subject, staging: Staging) -> tuple[Picks, dict[str, Any]]:
+    """Pick, and stage the picks, any report and run.json for the caller to commit."""
+    context = subject.context
+    reports = {f"reduction_{name}.csv": name for name in ("report", "fans", "uses")}
+    output.claim(["picks.csv", *reports], subject.source, staging, context)
+    picks, record = reduce(subject), subject.record
     write_table(staging, "picks.csv", picks.columns)
-    write_table(staging, "reduction_report.csv", picks.tables.get("report", {}))
-    write_table(staging, "reduction_fans.csv", picks.tables.get("fans", {}))
-    write_table(staging, "reduction_uses.csv", picks.tables.get("uses", {}))
+    # These are written even when empty, so that an earlier run's cannot pass for this one's.
+    for file, name in reports.items():
+        write_table(staging, file, picks.tables.get(name, {}))
     summary = {
         "description": f"{len(picks):,} by {picks.method}, of {subject.describe()}",
         "method": picks.method,
@@ -151,11 +152,12 @@ def write_picks(subject: Subject, picks: Picks, staging: Staging) -> dict[str, A
         "picked_from": record.key if record else None,
         **(record.entries if record else {}),
         **picks.details,
-        **({"guide": subject.guide_in_words} if isinstance(subject, ReserveSubject) else {}),
+        **(subject.entries if isinstance(subject, ReserveSubject) else {}),
         "outcome": subject.outcome_name,
         "report": records_of(picks.tables.get("report", {})),
         "uses": records_of(picks.tables.get("uses", {})),
         "warnings": context.warnings,
     }
     inputs = subject.recorded_inputs(staging) | {"reduction": recorded(subject.inputs)}
-    return record_run("reduce", inputs, picks.numbers, picks.weights, summary, staging, context)
+    chosen = picks.numbers, picks.weights
+    return picks, record_run("reduce", inputs, *chosen, summary, staging, context)

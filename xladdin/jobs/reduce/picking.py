@@ -143,7 +143,8 @@ def pick(subject: Subject, method: str, size: int | None) -> Picks:
         weights = points.gathered(rows, subject.weights)
         weights = scaled_weights(weights, len(weights))
     seconds = subject.context.seconds - started
-    found = method, rows, subject.numbers[rows], weights, seconds, details, subject.key
+    key = subject.source.key if subject.source else None
+    found = method, rows, subject.numbers[rows], weights, seconds, details, key
     return Picks(*found, outcome=_outcome(subject))
 
 

@@ -12,6 +12,7 @@ from xladdin.files.staging import Staging
 from xladdin.jobs.reduce.subjects import ScenarioSubject
 from xladdin.jobs.reduce.uses import WHOLE, above_cash_value
 from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.reserve.example import made_up
 from xladdin.jobs.reserve.horizon import recorded_basis
 from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.outcomes import Runs
@@ -114,6 +115,11 @@ class ReserveSubject(ScenarioSubject):
         return whole | {
             f"{name} above cash value": whole[name] - found.cash_value for name in whole
         }
+
+    @property
+    def entries(self) -> dict[str, str | None]:
+        """What the summary says of the block."""
+        return {"guide": self.guide_in_words, "made_up": made_up(self.inforce, self.basis) or None}
 
     def recorded_inputs(self, staging: Staging) -> dict[str, Any]:
         return super().recorded_inputs(staging) | {

@@ -21,7 +21,7 @@ from xladdin.jobs.context import Context
 from xladdin.jobs.generate.keepers import FAN_TENORS, MOST_FAN_STEPS
 from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
 from xladdin.jobs.scenarios.gate import Scenarios
-from xladdin.jobs.scenarios.source import Record
+from xladdin.jobs.scenarios.source import Record, Source
 from xladdin.jobs.sources import recorded
 from xladdin.reduction import features
 from xladdin.reduction.guided import Guide
@@ -72,7 +72,7 @@ class Subject(ABC):
         return None
 
     @property
-    def key(self) -> str | None:
+    def source(self) -> Source | None:
         return None
 
     def guide(self) -> Guide:
@@ -199,8 +199,8 @@ class ScenarioSubject(Subject):
         return self.scenarios.source.record(self.context)
 
     @property
-    def key(self) -> str | None:
-        return self.scenarios.source.key
+    def source(self) -> Source:
+        return self.scenarios.source
 
     @property
     def _feature_funds(self) -> list[str]:

@@ -13,7 +13,7 @@ from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem
 from xladdin.core.mortality import LAST_AGE, SEXES, MortalityTable
 from xladdin.core.structs import Records
-from xladdin.files.grid import Grid
+from xladdin.files.grid import CellsRead, Grid
 from xladdin.files.result_tables import write_grid
 from xladdin.files.run_record import COPY, array_digest
 from xladdin.files.staging import Staging
@@ -53,6 +53,7 @@ class InForce:
         unread: The headings that were not read, each with its total if it looks like money.
         left_out: The id, row and benefit of each row whose benefit is unknown.
         origin: The file that they were read from; or else their cells, for a run to keep a copy.
+        cells_read: Where the contracts are among those cells.
     """
 
     source: str
@@ -64,6 +65,7 @@ class InForce:
     unread: dict[str, float | None]
     left_out: dict[str, list[Any]]
     origin: Path | Grid
+    cells_read: CellsRead
 
     def record(self, staging: Staging, job: str) -> dict[str, str]:
         """What run.json says of them. Contracts from no file are copied beside it."""
@@ -74,7 +76,9 @@ class InForce:
         }
         if isinstance(self.origin, Path):
             return entry | {"path": str(self.origin)}
-        write_grid(staging, name := f"{job}_inforce{COPY}.csv", self.origin)
+        # With every heading, so that a repeat names the same columns as not read.
+        copied = self.cells_read._replace(first_row=self.cells_read.first_row + 1).of(self.origin)
+        write_grid(staging, name := f"{job}_inforce{COPY}.csv", copied)
         return entry | {"copy": name}
 
 
@@ -121,7 +125,8 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
         context.warn(Problem(source, f"{count}. left_out.csv lists them."))
     origin = Path(given).absolute() if is_path(given) else table.grid
     rows = [row + 1 for row in table.rows]
-    return InForce(source, ids, rows, contracts, years, left, unread, left_out, origin)
+    read = CellsRead(table.first_row - 1, frozenset(table.columns.values()))
+    return InForce(source, ids, rows, contracts, years, left, unread, left_out, origin, read)
 
 
 def _contracts(extract: Extract, lives: Lives, riders: Records) -> tuple[Contracts, list[Problem]]:

@@ -9,9 +9,10 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.risk import Distribution
-from xladdin.files import run_record
+from xladdin.files.ledger import current_ledger
 from xladdin.files.result_tables import Columns, columns_of, write_table
 from xladdin.files.staging import Staging
+from xladdin.jobs import output
 from xladdin.jobs.cluster import runner_at
 from xladdin.jobs.context import Context
 from xladdin.jobs.records import record_run
@@ -25,7 +26,7 @@ from xladdin.jobs.reserve.statutory import disclosures
 from xladdin.jobs.reserve.valuation import Valuation, needs_of, scenarios_for
 from xladdin.jobs.scenarios.gate import require_monthly, warn_unless_random
 from xladdin.jobs.scenarios.source import Record, Source
-from xladdin.jobs.sources import recorded
+from xladdin.jobs.sources import is_path, recorded
 from xladdin.reserves.measures import by_name, net_cash_flow
 from xladdin.reserves.projection import Runner
 
@@ -33,7 +34,12 @@ _TAIL_COLUMNS = (
     "claims", "fees", "surrender_charges", "expenses", "net_cash_flow", "account_value",
     "living_claims",
 )  # fmt: skip
-_OPTIONAL_TABLES = ("comparison", "second_scenarios", *disclosures.TABLES)
+_TABLES = (
+    "scenarios", "contracts", "tail_cash_flows", "sensitivities", "audit", "left_out",
+    "control_totals",
+)  # fmt: skip
+_COMPARED_TABLES = ("comparison", "second_scenarios")
+_OPTIONAL_TABLES = (*_COMPARED_TABLES, *disclosures.TABLES)
 
 
 @dataclass(frozen=True)
@@ -152,21 +158,30 @@ def reserve_into(
     folder: Path, inputs: ReserveInputs, context: Context
 ) -> tuple[Reserve, dict[str, Any]]:
     """Compute the reserve and put its files in place. It comes with its summary."""
-    with Staging.open(folder) as staging:
-        report = compute_reserve(inputs, context)
-        summary = write_reserve(report, inputs.asked, staging, context)
-        staging.commit()
-    return report, summary
+    with output.writing_to(folder, inputs.scenarios.start, context) as staging:
+        return stage_reserve(inputs, staging, context)
 
 
-def write_reserve(
-    report: Reserve, asked: ReportInputs, staging: Staging, context: Context
-) -> dict[str, Any]:
-    """Stage the report's files and run.json, for the caller to commit, and give the summary."""
-    inforce = report.inforce
+def stage_reserve(
+    inputs: ReserveInputs, staging: Staging, context: Context
+) -> tuple[Reserve, dict[str, Any]]:
+    """Compute the reserve, and stage its files and run.json for the caller to commit."""
+    if is_path(inputs.inforce):
+        current_ledger().note_read(Path(inputs.inforce))
     # An earlier run's tables are emptied, so that they cannot pass for this one's.
-    earlier = {name for run in run_record.earlier_runs(staging) for name in run["files"]}
+    earlier = {name for run in staging.runs for name in run["files"]}
     outdated = [name for name in _OPTIONAL_TABLES if f"{name}.csv" in earlier]
+    tables = [*_TABLES, *outdated, *_COMPARED_TABLES * bool(inputs.compared)]
+    tables += disclosures.sure_tables(inputs.basis)
+    output.claim((f"{name}.csv" for name in tables), inputs.scenarios, staging, context)
+    report = compute_reserve(inputs, context)
+    return report, _write(report, inputs.asked, outdated, staging, context)
+
+
+def _write(
+    report: Reserve, asked: ReportInputs, outdated: list[str], staging: Staging, context: Context
+) -> dict[str, Any]:
+    inforce = report.inforce
     tables = {**{name: {} for name in outdated}, **report.tables, "left_out": inforce.left_out}
     tables["control_totals"] = controls.as_table(report.control_totals)
     for name, table in tables.items():

@@ -11,7 +11,7 @@ from xladdin.core.arrays import Ints
 from xladdin.core.errors import InputError, about
 from xladdin.display.tables import Row, Tabulated, amount, error_note, joined, warning_rows
 from xladdin.files.result_tables import Columns, frame_of, records_of
-from xladdin.jobs.reserve import controls
+from xladdin.jobs.reserve import controls, example
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.outcomes import OnScenarios
@@ -60,6 +60,8 @@ class Reserve(Tabulated, OnScenarios):
 
     def _figures(self) -> Iterator[Row]:
         cash = self.cash_value
+        if self.made_up:
+            yield Row("made up", note=self.made_up)
         yield Row("contracts", f"{len(self.inforce.ids):,}")
         if left_out := len(self.inforce.left_out["id"]):
             yield Row("rows left out", f"{left_out:,}")
@@ -96,6 +98,11 @@ class Reserve(Tabulated, OnScenarios):
     def description(self) -> str:
         count = len(self.inforce.ids)
         return f"{count:,} contract{'s' * (count != 1)} on {self.used.description}"
+
+    @cached_property
+    def made_up(self) -> str:
+        """A sentence that says so, if the contracts or the basis are a new workbook's."""
+        return example.made_up(self.inforce, self.basis)
 
     @property
     def account_value(self) -> float:
@@ -194,6 +201,7 @@ class Reserve(Tabulated, OnScenarios):
         """The reserve in plain values, as --json prints it."""
         return {
             "description": self.description,
+            "made_up": self.made_up or None,
             "measure": self.valuation.basis.measure,
             "years": self.valuation.basis.years,
             "contracts": len(self.inforce.ids),

@@ -1,6 +1,6 @@
 """Scenarios that were made elsewhere, as a source. Only the series that a job needs are read."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +12,7 @@ from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import Argument, InputError, Place, Problem
 from xladdin.core.names import FUNDS, MOST_YEARS, SERIES, TENOR_NAMES
 from xladdin.core.scenarios import ScenarioSet, rows_numbered, scaled_weights
-from xladdin.jobs.context import Context
+from xladdin.jobs.context import Context, LastRun
 from xladdin.jobs.scenarios.choice import OutsideInputs
 from xladdin.jobs.scenarios.in_memory import InMemory, cannot_shift, inputs_for
 from xladdin.jobs.scenarios.picks import check_picks
@@ -53,7 +53,7 @@ class FromFiles:
             raise InputError(Problem(str(files.path), f"This has no yields or funds: {example}."))
         months = min(months or 12 * MOST_YEARS, 12 * (self._inputs.years or MOST_YEARS))
         last_step = months // files.months_per_step
-        with files.digesting(names) as self._digests:
+        with files.digesting(names, context.warn) as self._digests:
             found = files.read(
                 names, last_step, Reading(*context.progress_and_threads, context.warn)
             )
@@ -63,6 +63,7 @@ class FromFiles:
             raise InputError(Problem(str(files.path), "This has no months after month 0."))
         self.months = files.months_per_step * min(last_step, found.last_step)
         self.is_random = not _is_exclusion_test(found.numbers, list(found.values.values()))
+        self._is_subset = files.is_subset(found.numbers)
         rows, self.weights = self._chosen(found.numbers, found.weights)
         self.numbers, self._values = found.numbers[rows], found.values
         for name, values in found.values.items():
@@ -127,8 +128,8 @@ class FromFiles:
         return self._homes[name]
 
     def record(self, context: Context) -> Record:
-        is_part = self._inputs.picks or self._inputs.subset_list
-        words = f"{len(self.numbers):,} of {self._whole}" if is_part else self._whole
+        is_chosen = bool(self._inputs.picks or self._inputs.subset_list)
+        words = f"{len(self.numbers):,} of {self._whole}" if is_chosen else self._whole
         start, given = f" from {self.start}" if self.start else "", self._inputs.model_dump()
         del given["scenarios"]
         inputs = {"path": str(self._path), **given, "start": self.start, **self._in_memory}
@@ -145,7 +146,11 @@ class FromFiles:
             "annual_returns": self._returns,
         }
         chosen = (self.numbers, self.weights, self.key, self.is_random)
-        return Record(words, *chosen, inputs, lines, {"outside": read}, self._is_goes)
+        is_subset = is_chosen or self._is_subset
+        return Record(words, *chosen, inputs, lines, {"outside": read}, self._is_goes, is_subset)
+
+    def doubts_after(self, runs: Sequence[LastRun]) -> Iterable[Problem]:
+        return ()
 
     def lengthened(self, years: int) -> Source:
         return self

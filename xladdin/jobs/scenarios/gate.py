@@ -1,6 +1,6 @@
 """The one way from a source of scenarios to a job, and the checks that every source passes."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,8 +9,9 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import run_blocks, split
 from xladdin.core.errors import InputError, Problem, refuse
+from xladdin.core.kinds import Number
 from xladdin.core.memory import require_memory
-from xladdin.core.names import FUNDS
+from xladdin.core.names import FUNDS, TENOR_NAMES
 from xladdin.core.scenarios import WEALTH, YIELD, ScenarioSet, scaled_weights
 from xladdin.jobs.context import Context
 from xladdin.jobs.scenarios.source import Record, Source
@@ -32,6 +33,34 @@ def warn_unless_random(record: Record, context: Context) -> None:
         context.warn(Problem("", message))
 
 
+class Oddities:
+    """Warns once of each thing that is odd in a source's blocks."""
+
+    def __init__(self, source: Source) -> None:
+        self._place, self._told = source.place("scenarios"), set[str]()
+
+    def warn_of(self, doubts: Mapping[str, str], context: Context) -> None:
+        for name in sorted(doubts.keys() - self._told):
+            self._told.add(name)
+            context.warn(Problem(self._place, doubts[name]))
+
+
+def generated_doubts(some: ScenarioSet) -> dict[str, str]:
+    """For scenarios that go to the user and to no job: what a job would doubt or refuse in them."""
+    tenors = () if _is_within(YIELD, some.rates) else TENOR_NAMES[::-1]
+    doubts = {}
+    for names, kind, what in ((tenors, YIELD, "yield"), (some.funds, WEALTH, "wealth factor")):
+        if name := next((name for name in names if not _is_within(kind, some.series(name))), None):
+            values = some.series(name)
+            first = _first(some, ~kind.holds(values), values, f"a {name} {what}")
+            doubts[what] = f"{first} A reserve may refuse these scenarios. Check the parameters."
+    return doubts
+
+
+def _is_within(kind: Number, values: Floats) -> bool:
+    return bool(kind.holds(np.array([values.min(), values.max()])).all())
+
+
 class Scenarios:
     """A loaded source: its `needed` series and any that it has of the `wanted`, block by block."""
 
@@ -50,7 +79,7 @@ class Scenarios:
         source.load(self.series, months, context)
         self.numbers, self.months = source.numbers, source.months
         self.weights = scaled_weights(source.weights, len(source.numbers))
-        self._doubted: set[str] = set()
+        self._oddities = Oddities(source)
 
     @property
     def funds(self) -> list[str]:
@@ -82,9 +111,7 @@ class Scenarios:
         for doubts in run_blocks(
             check_and_work, blocks, self.source.stage, *context.progress_and_threads
         ):
-            for name in sorted(doubts.keys() - self._doubted):
-                self._doubted.add(name)
-                context.warn(Problem(self.source.place("scenarios"), doubts[name]))
+            self._oddities.warn_of(doubts, context)
 
     def gather(
         self, take: Callable[[ScenarioSet], Floats], series: Sequence[str], context: Context
@@ -124,13 +151,13 @@ class Scenarios:
         for name in series:
             values = some.series(name)
             if name in FUNDS:
-                if not WEALTH.holds(np.array([values.min(), values.max()])).all():
+                if not _is_within(WEALTH, values):
                     self._refuse(some, ~WEALTH.holds(values), values, f"a {name} wealth factor")
                 if (values[:, 0] != 1).any():
                     self._refuse(some, values[:, :1] == 0, values, f"a first {name} wealth factor")
                     some = replace(some, funds={**some.funds, name: values / values[:, :1]})
                     doubts[name] = f"{name} does not start at 1, so it is divided by its month 0."
-            elif not YIELD.holds(np.array([values.min(), values.max()])).all():
+            elif not _is_within(YIELD, values):
                 odd = ~YIELD.holds(values)
                 impossible = odd if odd.mean() > 0.5 else ~(values > -1) | np.isinf(values)
                 self._refuse(some, impossible, values, f"a {name} yield")

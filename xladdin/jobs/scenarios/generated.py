@@ -17,16 +17,19 @@ from xladdin.airg.significance import MOST_MONTHS, pick_subset, significance_of_
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.blocks import default_threads, fill_blocks, run_blocks, split
 from xladdin.core.buffers import aligned_empty
-from xladdin.core.errors import Argument, Place
+from xladdin.core.errors import Argument, Place, Problem
 from xladdin.core.memory import require_memory
-from xladdin.core.names import FUNDS, SERIES, TENOR_LABELS, TENOR_NAMES, TENORS
+from xladdin.core.names import FUNDS, SERIES, SUBSET_SIZES, TENOR_LABELS, TENOR_NAMES, TENORS
 from xladdin.core.scenarios import ScenarioSet, scaled_weights
 from xladdin.display.tables import sentence
 from xladdin.files.treasury import own_months
-from xladdin.jobs.context import Context
+from xladdin.jobs.context import Context, LastRun
+from xladdin.jobs.scenarios import last_runs
+from xladdin.jobs.scenarios.gate import Oddities, generated_doubts
 from xladdin.jobs.scenarios.in_memory import inputs_for
-from xladdin.jobs.scenarios.inputs import SUBSET_SIZES, ScenarioInputs
-from xladdin.jobs.scenarios.market import Market, doubts, market_at, starting_market
+from xladdin.jobs.scenarios.inputs import ScenarioInputs
+from xladdin.jobs.scenarios.market import Market, curve_doubts, doubts, market_at, starting_market
+from xladdin.jobs.scenarios.parameter_doubts import parameter_doubts
 from xladdin.jobs.scenarios.picks import check_picks
 from xladdin.jobs.scenarios.source import Record, Source
 
@@ -51,7 +54,7 @@ class Generated:
     ) -> None:
         self.inputs = inputs = inputs.changed(count=len(given.rates)) if given else inputs
         self.market = market = starting_market(inputs)
-        context.warn_of(doubts(market, inputs.start))
+        context.warn_of([*doubts(market, inputs.start), *parameter_doubts(inputs.parameters)])
         self.start: int | None = inputs.start
         self.series: Sequence[str] = SERIES if funds else TENOR_NAMES
         self.months, self.is_random = 12 * inputs.years, inputs.set != "exclusion"
@@ -85,6 +88,18 @@ class Generated:
         draws = self.generator.source
         return draws if isinstance(draws, GivenDraws) else None
 
+    @property
+    def is_subset(self) -> bool:
+        return self.is_random and len(self.numbers) < self.inputs.full_count
+
+    def doubts_after(self, runs: Sequence[LastRun]) -> Iterable[Problem]:
+        now = self.market, self.inputs.start, runs
+        return [*last_runs.left_over_curve(*now), *last_runs.left_over_mrp(*now)]
+
+    def is_curve_doubted(self, runs: Sequence[LastRun]) -> bool:
+        now = self.market, self.inputs.start
+        return any([*curve_doubts(*now), *last_runs.left_over_curve(*now, runs)])
+
     def load(self, series: Sequence[str], months: int | None, context: Context) -> None:
         """There is nothing to read."""
 
@@ -116,6 +131,9 @@ class Generated:
             blocks.append(slice(done, min(done + min(max(share, 1), 32) * self.block_size, count)))
         fill_blocks(work, blocks, self.stage, *context.progress_and_threads)
         arrays = (self.numbers.copy(), self.weights.copy(), rates, wealth)
+        # Looking would add a third to the time, and the Academy's own model stays in bounds.
+        if self.own_draws or self.inputs.parameters != Parameters():
+            Oddities(self).warn_of(generated_doubts(ScenarioSet(self.start, *arrays)), context)
         return ScenarioSet(self.start, *arrays, tuple(context.warnings)).made_by(self)
 
     def _arrays(self, count: int, series: Iterable[str]) -> tuple[Floats, dict[str, Floats]]:
@@ -179,9 +197,8 @@ class Generated:
     def record(self, context: Context) -> Record:
         inputs = self.recorded_inputs() | ({} if "US" in self.series else {"funds": False})
         chosen = (self.numbers, self.weights.copy(), self.key, self.is_random)
-        return Record(
-            self.describe(), *chosen, inputs if self._is_repeatable else None, self._lines()
-        )
+        given = inputs if self._is_repeatable else None
+        return Record(self.describe(), *chosen, given, self._lines(), is_subset=self.is_subset)
 
     def describe(self) -> str:
         """The set in a line, such as "200 of the Academy's 10,000 scenarios, picked at 201403"."""

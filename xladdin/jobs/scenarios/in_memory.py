@@ -1,18 +1,18 @@
 """A ScenarioSet as a source. Its arrays are the caller's, who may have changed them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Protocol, TypeVar, cast
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.errors import Argument, InputError, Place, about, renaming
+from xladdin.core.errors import Argument, InputError, Place, Problem, about, renaming
 from xladdin.core.names import FUNDS, TENOR_NAMES
-from xladdin.core.scenarios import ScenarioSet, scaled_weights
+from xladdin.core.scenarios import ScenarioSet, is_part, scaled_weights
 from xladdin.files.run_record import array_digest
-from xladdin.jobs.context import Context
+from xladdin.jobs.context import Context, LastRun
 from xladdin.jobs.scenarios.choice import OutsideInputs
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
 from xladdin.jobs.scenarios.source import Record, Source
@@ -99,7 +99,11 @@ class InMemory:
             key = f"{words} in memory, with the digest {entries['in_memory_sha256'][:8]}"
         is_random = self._origin is None or self._origin.is_random
         lines = {"Scenarios": f"{words} in memory"}
-        return Record(words, self.numbers, self.weights, key, is_random, None, lines, entries)
+        chosen, is_subset = (self.numbers, self.weights, key, is_random), is_part(self.numbers)
+        return Record(words, *chosen, None, lines, entries, is_subset=is_subset)
+
+    def doubts_after(self, runs: Sequence[LastRun]) -> Iterable[Problem]:
+        return ()
 
     def lengthened(self, years: int) -> Source:
         return self

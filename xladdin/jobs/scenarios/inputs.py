@@ -12,7 +12,7 @@ from xladdin.airg.parameters import Parameters
 from xladdin.core.errors import Argument, Problem, about, renaming
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import SEED, Choice, Kind, Month, Rate, Several, Whole
-from xladdin.core.names import MOST_SCENARIOS, MOST_YEARS, TENORS
+from xladdin.core.names import MOST_SCENARIOS, MOST_YEARS, SUBSET_SIZES, TENORS
 from xladdin.files import treasury
 from xladdin.files.grid import Cell, Grid
 from xladdin.files.subset_lists import Numbers, numbers_in, read_lists
@@ -23,7 +23,6 @@ from xladdin.jobs.sources import group_from, is_path
 ACADEMY_COUNT = 10_000
 
 DEFAULT_SEED = 1
-SUBSET_SIZES = (1000, 500, 200, 50)
 
 SETS = {
     "full": "Full set",
@@ -123,7 +122,7 @@ class ScenarioInputs(Inputs):
     ] = None
     seed: Annotated[
         int | None,
-        Input(SEED, "Seed", "A seed or another count leaves the AIRG's draws."),
+        Input(SEED, "Seed", "With a seed or a count, the draws are not the AIRG's."),
     ] = None
     parameters: Annotated[
         Parameters,

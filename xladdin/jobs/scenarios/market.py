@@ -1,27 +1,26 @@
 """The starting curve and mean reversion point of a run, and the doubts that they raise."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from xladdin.airg.history import History, december_before
+from xladdin.airg.history import History
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, Problem, about
-from xladdin.core.months import add_months
-from xladdin.core.names import TENOR_LABELS
-from xladdin.files.treasury import own_months, shipped_history
+from xladdin.core.names import TENOR_LABELS, TWENTY_YEARS
+from xladdin.files.treasury import shipped_history
+from xladdin.jobs.scenarios import yield_checks
+from xladdin.jobs.scenarios.history_doubts import history_slips, mrp_doubts
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
-
-# No month of the history comes near this: see the test of the warning.
-_SPIKE = 0.025
-_SAME_YIELD = 1e-9
 
 
 class Market(NamedTuple):
     curve: Floats
     mrp: float
     history: History
+    mrp_is_typed: bool = False
 
 
 def market_at(history: History, month: int, name: str, advice: str) -> Market:
@@ -40,61 +39,65 @@ def starting_market(inputs: ScenarioInputs) -> Market:
         curve = np.array(inputs.curve)
     else:
         curve = market_at(history, inputs.start, "start", "Give the curve, or add history.").curve
-    return Market(curve, inputs.mrp or history.mean_reversion_point(inputs.start), history)
+    mrp = inputs.mrp or history.mean_reversion_point(inputs.start)
+    return Market(curve, mrp, history, mrp_is_typed=inputs.mrp is not None)
 
 
 def doubts(market: Market, start: int) -> Iterator[Problem]:
-    for tenor, spike in _spikes(market.curve):
+    history = market.history
+    yield from curve_doubts(market, start)
+    yield from history.passed_over
+    yield from history_slips(history, market.curve.tolist())
+    if not market.mrp_is_typed:
+        yield from mrp_doubts(history, start)
+    elif yield_checks.is_far(market.mrp, usual := history.mean_reversion_point(start)):
+        yield _far("mrp", "An MRP", market.mrp, usual, f"the history's {usual:.2%}")
+
+
+def curve_doubts(market: Market, start: int) -> Iterator[Problem]:
+    curve, history = market.curve, market.history
+    for tenor, spike in yield_checks.spikes(curve):
         yield about(("curve", tenor), f"The {spike}")
-    yield from market.history.passed_over
-    yield from history_slips(market.history, market.curve.tolist())
-    if start in market.history:
-        recorded = market.history.curve(start)
-        if differing := np.flatnonzero(abs(market.curve - recorded) > _SAME_YIELD).tolist():
-            tenors = ", ".join(TENOR_LABELS[tenor] for tenor in differing)
-            yield about("curve", f"The curve differs from the history's for {start} at {tenors}.")
-    if market.mrp == market.history.mean_reversion_point(start):
-        yield from mrp_doubts(market.history, start)
+    nearest = history.nearest(start)
+    usual, copied = history.curve(nearest), copy_from_history(market, start)
+    if start == nearest and not is_recorded(market, start):
+        differing = np.flatnonzero(abs(curve - usual) > yield_checks.SAME_YIELD)
+        tenors = ", ".join(TENOR_LABELS[tenor] for tenor in differing)
+        message = f"The curve differs from the history's for {start} at {tenors}."
+        yield about("curve", message + f" It is {copied}." * bool(copied))
+    elif copied:
+        yield about("curve", f"This is {copied}, and the start month is {start}.")
+    if copied:
+        return
+    if yield_checks.is_far_curve(curve, usual):
+        long, its = curve[TWENTY_YEARS], usual[TWENTY_YEARS]
+        yield _far("curve", "A 20-year yield", long, its, f"the {its:.2%} of {nearest}")
+    elif yield_checks.is_reversed(curve, usual):
+        message = f"This is more like the curve of {nearest} upside down. 3 months comes first."
+        yield about("curve", message)
 
 
-def mrp_doubts(history: History, start: int) -> Iterator[Problem]:
-    averages = history.averages(history.mrp_month(start))
-    if december_before(start) not in history:
-        yield about(
-            "mrp",
-            f"The history lacks December {start // 100 - 1}, which sets the MRP for {start}. "
-            f"The nearest that it has, {averages.rounded:.2%}, is used.",
-        )
-    if averages.is_close_call:
-        yield about(
-            "mrp",
-            f"The MRP of {averages.rounded:.2%} is {averages.raw:.6%} before rounding, within "
-            "0.1 bp of rounding the other way. Check it against the published figure.",
-        )
+def copy_from_history(market: Market, start: int) -> str | None:
+    """Such as "the curve of 202512", if this is another month's.
+
+    A user's own months may well be alike, as where a forecast holds the curve still.
+    """
+    if not is_recorded(market, start):
+        return yield_checks.copy_from(market.history, market.curve, but=start)
+    shipped = shipped_history()
+    return None if start in shipped else yield_checks.copy_from(shipped, market.curve, but=start)
 
 
-def history_slips(history: History, checked: Sequence[float] = ()) -> Iterator[Problem]:
-    """Any month can move the MRP. A curve that equals `checked` has had its warning."""
-    sound = shipped_history().last
-    for month, curve in own_months(history).items():
-        if curve != checked:
-            for _, spike in _spikes(history.curve(month)):
-                yield Problem("", f"In the history's {month}, the {spike}")
-        if month > sound and sound in history:
-            step = np.median(history.curve(month) - history.curve(sound))
-            # A new level that lasts is doubted once.
-            if abs(step) > _SPIKE and month == add_months(sound, 1):
-                far = f"yields are {abs(step) * 100:.1f} points from those of {sound}"
-                yield Problem("", f"In the history's {month}, the {far}. Is it a typing slip?")
-            else:
-                sound = month
+def is_recorded(market: Market, start: int) -> bool:
+    """Whether the curve is the history's own for this month."""
+    curve, history = market.curve, market.history
+    return start in history and yield_checks.in_common(curve, history.curve(start)) == len(curve)
 
 
-def _spikes(curve: Floats) -> Iterator[tuple[int, str]]:
-    """Yields far from the median of the three nearest, as a slipped digit would leave them."""
-    for tenor, value in enumerate(curve):
-        first = min(max(tenor - 1, 0), len(curve) - 3)
-        usual = np.median(curve[first : first + 3])
-        if abs(value - usual) > _SPIKE:
-            far = f"{TENOR_LABELS[tenor]} yield of {value:.2%} is far from its neighbours'"
-            yield tenor, f"{far} {usual:.2%}. Is it a typing slip?"
+def _far(name: str, what: str, rate: float, usual: float, whose: str) -> Problem:
+    far = f"{what} of {rate * 100:.6g}% is far from {whose}."
+    meant = rate * 10 ** round(math.log10(usual / rate)) if min(rate, usual) > 0 else rate
+    if meant == rate:
+        return about(name, f"{far} Is it a typing slip?")
+    far += f" For {meant * 100:.6g}%,"
+    return about(name, f"{far} write {meant:.6g}.", f"{far} type {meant * 100:.6g}%.")

@@ -38,8 +38,8 @@ class PicksSource(Kind):
 
 def _recorded_key(path: Path) -> str | None:
     """From the run.json that a reduction leaves beside its picks."""
-    runs = (run for run in run_record.runs_in(path.parent) if path.name in run["files"])
-    return next((run.get("summary", {}).get("picked_from") for run in runs), None)
+    listed = run_record.listing(path, run_record.runs_in(path.parent))
+    return listed.run.get("summary", {}).get("picked_from") if listed else None
 
 
 def check_picks(picks: object, key: str | None, context: Context) -> None:

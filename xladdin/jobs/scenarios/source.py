@@ -1,13 +1,13 @@
 """What a job may ask of its scenarios, whether they are generated, read or already in memory."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.errors import Place
+from xladdin.core.errors import Place, Problem
 from xladdin.core.scenarios import ScenarioSet
-from xladdin.jobs.context import Context
+from xladdin.jobs.context import Context, LastRun
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +20,7 @@ class Record:
         inputs: The arguments that give these scenarios again, or None where none do.
         lines: Labelled lines about them, for the top of a sheet of results.
         entries: What a job's summary says of them.
+        is_subset: Whether they are only part of a set, and so get no verdict on calibration.
     """
 
     description: str
@@ -31,6 +32,7 @@ class Record:
     lines: Mapping[str, str]
     entries: Mapping[str, Any] = field(default_factory=dict)
     is_goes: bool = False
+    is_subset: bool = False
 
 
 class Source(Protocol):
@@ -68,6 +70,9 @@ class Source(Protocol):
 
     def home_of(self, name: str) -> str:
         """Where a series that it lacks would be."""
+
+    def doubts_after(self, runs: Sequence[LastRun]) -> Iterable[Problem]:
+        """Its inputs that seem to be left over from one of these runs."""
 
     def lengthened(self, years: int) -> "Source":
         """The same scenarios run on to these years, if it can and its own years were left out."""

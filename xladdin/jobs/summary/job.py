@@ -12,6 +12,7 @@ from xladdin.display.tables import Row, Tabulated, warning_rows
 from xladdin.files.result_tables import Columns, columns_of, frame_of, records_of, write_table
 from xladdin.files.staging import Staging
 from xladdin.files.writers import Block
+from xladdin.jobs import output
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.keepers import (
     FAN_TENORS,
@@ -29,6 +30,8 @@ from xladdin.jobs.summary.tails import SecondSet, TailKeeper, Tails
 if TYPE_CHECKING:
     import pandas as pd
 
+_TABLES = ("calibration.csv", "percentiles.csv", "statistics.csv")
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Summary(Tabulated):
@@ -45,7 +48,7 @@ class Summary(Tabulated):
         yield Row("scenarios", f"{len(self.used.numbers):,}", self.used.description, in_repr=True)
         if second := self.second:
             yield Row("second set", f"{len(second.used.numbers):,}", second.used.description, True)
-        yield from calibration_rows(self.calibration)
+        yield from calibration_rows(self.calibration, self.used.is_subset)
         yield from warning_rows(self.warnings)
 
     @property
@@ -74,6 +77,7 @@ class Summary(Tabulated):
             "scenarios": len(self.used.numbers),
             **self.used.entries,
             "calibration": [point.entry() for point in self.calibration],
+            "is_subset": self.used.is_subset,
             "statistics": records_of(self.tail_columns),
             **({"second": {"description": second.description, **second.entries}} if second else {}),
             "warnings": self.warnings,
@@ -112,13 +116,17 @@ def _show_to(keepers: Sequence[Keeper], scenarios: Scenarios, context: Context) 
     scenarios.for_each_block(work, scenarios.series, context)
 
 
+def claim_tables(source: Source, staging: Staging, context: Context, *others: str) -> None:
+    output.claim([*_TABLES, *others], source, staging, context)
+
+
 def write_summary(found: Summary, staging: Staging, context: Context) -> dict[str, Any]:
     """Stage the tables and run.json, for the caller to commit, and give the summary."""
     names = (*CalibrationPoint._fields, "met")
     points = [(*point, point.met) for point in found.calibration]
-    write_table(staging, "calibration.csv", columns_of(names, points))
-    write_table(staging, "percentiles.csv", found.columns)
-    write_table(staging, "statistics.csv", found.tail_columns)
+    tables = columns_of(names, points), found.columns, found.tail_columns
+    for name, table in zip(_TABLES, tables, strict=True):
+        write_table(staging, name, table)
     inputs = {"scenarios": found.used.inputs}
     if found.second:
         inputs["compare_with"] = found.second.used.inputs

@@ -1,6 +1,5 @@
 """Whether an output folder's files are those of its record, and whether they can be made again."""
 
-import hashlib
 import tempfile
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -11,6 +10,7 @@ from xladdin.core.errors import Argument, XladdinError
 from xladdin.core.version import VERSION
 from xladdin.display.tables import Row, Tabulated
 from xladdin.files import run_record
+from xladdin.files.ledger import new_ledger
 from xladdin.files.staging import Staging
 from xladdin.files.text import readable
 from xladdin.jobs.context import Context
@@ -83,7 +83,7 @@ def _checked(run: Run, found: InputLocations, context: Context) -> CheckedRun:
     findings, identical = list(altered.values()), False
     # The repeat's warnings are those of the run, which its record has.
     quiet = replace(context, rename=Argument, on_warning=None, warnings=[])
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, new_ledger():
         try:
             with Staging.open(Path(scratch)) as staging:
                 JOBS[run["job"]](run, found, staging, quiet)
@@ -114,8 +114,8 @@ def _altered_files(run: Run, folder: Path) -> Iterator[tuple[str, str]]:
         if not (path := folder / name).is_file():
             yield name, f"{name} is missing."
             continue
-        with readable(path), path.open("rb") as file:
-            if hashlib.file_digest(file, "sha256").hexdigest() != digest:
+        with readable(path):
+            if run_record.file_digest(path) != digest:
                 yield name, f"{name} has been changed since the run wrote it."
 
 

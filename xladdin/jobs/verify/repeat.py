@@ -10,7 +10,6 @@ import numpy as np
 from xladdin.core.errors import XladdinError
 from xladdin.core.inputs import divide
 from xladdin.core.scenarios import ScenarioSet
-from xladdin.files import run_record
 from xladdin.files.matrices import MatrixLayout
 from xladdin.files.staging import Staging
 from xladdin.jobs.context import Context
@@ -20,12 +19,13 @@ from xladdin.jobs.generate.inputs import FileInputs
 from xladdin.jobs.generate.job import write_scenarios
 from xladdin.jobs.price.inputs import Policy, PriceOptions
 from xladdin.jobs.price.job import price
+from xladdin.jobs.records import write_record
 from xladdin.jobs.reduce import job as reduction
 from xladdin.jobs.reduce.choosing import matrix_subject, scenario_subject
 from xladdin.jobs.reduce.inputs import ReduceInputs
 from xladdin.jobs.reduce.subjects import Subject
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
-from xladdin.jobs.reserve.job import ReserveInputs, compute_reserve, write_reserve
+from xladdin.jobs.reserve.job import ReserveInputs, stage_reserve
 from xladdin.jobs.scenarios.choice import OutsideInputs
 from xladdin.jobs.scenarios.from_files import FromFiles
 from xladdin.jobs.scenarios.gate import Scenarios
@@ -112,7 +112,7 @@ def _reserve(run: Run, found: InputLocations, staging: Staging, context: Context
     basis, asked = Basis(**inputs["basis"]), ReportInputs(**inputs["report"])
     source, second = found.both_sets(inputs, context)
     given = ReserveInputs(found.table(inputs["inforce"]), basis, asked, source, second)
-    write_reserve(compute_reserve(given, context), asked, staging, context)
+    stage_reserve(given, staging, context)
 
 
 def _reduce(run: Run, found: InputLocations, staging: Staging, context: Context) -> None:
@@ -133,20 +133,20 @@ def _reduce(run: Run, found: InputLocations, staging: Staging, context: Context)
         inforce = found.table(inputs["inforce"]) if "inforce" in inputs else None
         others = inputs.get("basis"), inputs.get("balance")
         subject = scenario_subject(options, context, source, inforce, *others)
-    reduction.write_picks(subject, reduction.reduce(subject), staging)
+    reduction.stage_picks(subject, staging)
 
 
 def _price(run: Run, found: InputLocations, staging: Staging, context: Context) -> None:
     policy, options = divide(run["inputs"], Policy, PriceOptions)
     summary = price(policy, options, context, check_by_pde=True).summary()
-    run_record.write_record(staging, "price", {"summary": summary}, ())
+    write_record("price", {"summary": summary}, staging, context)
 
 
 def _estimate(run: Run, found: InputLocations, staging: Staging, context: Context) -> None:
     options = dict(run["inputs"])
     contract = EstimateContract(**options.pop("contract"))
     summary = estimate(contract, EstimateOptions(**options), context).summary()
-    run_record.write_record(staging, "estimate", {"summary": summary}, ())
+    write_record("estimate", {"summary": summary}, staging, context)
 
 
 JOBS: Mapping[str, Callable[[Run, InputLocations, Staging, Context], None]] = {

@@ -3,9 +3,13 @@ Option Private Module
 
 ' The ribbon's callbacks. A button's id is its name in Python; its tag is any file dialog's filter.
 
+' Python replies with a message, and with 0 if all went well, 1 if it failed, or this.
+Private Const ASKS As Long = 2
+
 Public Sub OnButton(control As IRibbonControl)
     Dim chosen As Variant
     Dim reply As Variant
+    Dim agreed As Boolean
 
     On Error GoTo failed
     ' Python answers Esc. Here it would offer End, which drops the add-in's state. Excel turns the
@@ -33,9 +37,14 @@ Public Sub OnButton(control As IRibbonControl)
         ExecuteMac "from xladdin.excel.ribbon.buttons import press;press('" & control.ID & "','" & _
             AsHex(CStr(chosen)) & "')", Interpreter(), "false"
     #Else
-        SaveSettings
-        reply = PythonServer().Press(CStr(control.ID), CStr(chosen), ActiveWorkbook)
-        RestoreSettings
+        Do
+            SaveSettings
+            reply = PythonServer().Press(CStr(control.ID), CStr(chosen), ActiveWorkbook, agreed)
+            RestoreSettings
+            If reply(1) <> ASKS Then Exit Do
+            agreed = MsgBox(reply(0), vbQuestion + vbYesNo + vbDefaultButton2, "xladdin") = vbYes
+            If Not agreed Then Exit Sub
+        Loop
         If reply(0) <> "" Then MsgBox reply(0), IIf(reply(1), vbExclamation, vbInformation), "xladdin"
     #End If
     Exit Sub

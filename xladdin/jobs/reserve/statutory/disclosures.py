@@ -8,6 +8,7 @@ from xladdin.core.arrays import Floats
 from xladdin.core.errors import about
 from xladdin.files.result_tables import Columns
 from xladdin.jobs.context import Context
+from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.report import Reserve
 from xladdin.jobs.reserve.statutory.conventions import conventions
 from xladdin.jobs.reserve.statutory.figures import Statutory
@@ -15,7 +16,14 @@ from xladdin.reserves.decrements import PARTS, decrements
 from xladdin.reserves.projection import Runner
 from xladdin.reserves.statutory import allocated
 
-TABLES = ("conventions", "phase_in", "prescribed_scenarios", "prescribed_audit", "decrements")
+_PRESCRIBED_TABLES = ("prescribed_scenarios", "prescribed_audit", "decrements")
+TABLES = ("conventions", "phase_in", *_PRESCRIBED_TABLES)
+
+
+def sure_tables(basis: Basis) -> list[str]:
+    """Those that any run on this basis has."""
+    prescribed = _PRESCRIBED_TABLES if basis.standard_projection else ()
+    return ["conventions", *prescribed] if basis.is_statutory else []
 
 
 def disclose(
