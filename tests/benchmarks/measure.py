@@ -62,6 +62,5 @@ def show(what, figure, target="", met=None):
 def show_machine():
     from llvmlite.binding import get_host_cpu_name
 
-    print(
-        f"{os.cpu_count()} cores of {get_host_cpu_name()}, {platform.platform()}, Python {platform.python_version()}"
-    )
+    cores = f"{os.cpu_count()} cores of {get_host_cpu_name()}"
+    print(f"{cores}, {platform.platform()}, Python {platform.python_version()}")

@@ -37,7 +37,7 @@ def compare(commit, scratch):
     then, now = map(median, zip(*rounds, strict=True))
     show(f"{commit}: 10,000 scenarios to ten files", f"{then:.2f} s")
     show("this checkout: the same", f"{now:.2f} s")
-    show("  times as long", f"{now / then:.3f}", "1.1, with syncing", now <= 1.1 * then)
+    show("  times as long", f"{now / then:.3f}", "1.05", now <= 1.05 * then)
     digests = [json.loads((out / "run.json").read_text())["files"] for out in sides]
     show("  files with the same bytes", str(len(digests[1])), "all", digests[0] == digests[1])
 

@@ -8,6 +8,9 @@ ends in one of these ways, and is otherwise passed over:
     add this at the top of `FILE`:
     add this at the end of `FILE`:
     `FILE` begins:
+    set these cells of `FILE`:
+
+The last has a line for each cell or range of Scenario Generator, with what is typed there.
 """
 
 import re
@@ -15,13 +18,17 @@ import shlex
 import shutil
 from pathlib import Path
 
+from tests.support import books
 from tests.support.commands import xladdin_cli
+from xladdin.core.values import parse_number
+from xladdin.files.grid import cells_of
 
 ROOT = Path(__file__).parents[2]
 TUTORIAL = ROOT / "examples/tutorial"
 
 _BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 _EDIT = re.compile(r"(save this as|at the top of|at the end of) `([^`]+)`:$", re.IGNORECASE)
+_CELLS = re.compile(r"set these cells of `([^`]+)`:$")
 _QUOTE = re.compile(r"`([^`]+)` begins:$")
 _PROGRESS = re.compile(r".* \d+% \d+:\d\d:\d\d|Compiling the engine .*")
 _TIME = re.compile(r"\d{4}-\d\d-\d\dT[\d:+]+|[\d,.]+ ms")
@@ -68,9 +75,20 @@ def follow(page):
             how, path = edit[1].lower(), Path(edit[2])
             before = "" if how == "save this as" else path.read_text()
             path.write_text(text + before if how == "at the top of" else before + text)
+        elif cells := _CELLS.search(lead):
+            books.edit(cells[1], {books.GENERATOR: dict(_typed(text))})
         elif (quote := _QUOTE.search(lead)) and not begins(Path(quote[1]), text):
             faults.append(f"{quote[1]} begins otherwise.")
     return faults
+
+
+def _typed(text):
+    for line in text.splitlines():
+        area, typed = line.split(maxsplit=1)
+        for cell, value in zip(
+            cells_of(area), typed.split() if ":" in area else [typed], strict=True
+        ):
+            yield str(cell), parse_number(value) if value[0].isdigit() else value
 
 
 def begins(path, text):

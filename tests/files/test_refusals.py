@@ -181,7 +181,9 @@ def test_remains_that_can_never_be_removed_do_not_stop_or_mislead_later_runs(run
     assert xladdin.verify(run.folder).agrees
 
 
-def test_every_file_and_the_journal_are_synced_before_the_first_move(tmp_path, monkeypatch):
+def test_small_files_the_record_and_the_journal_are_synced_before_the_first_move(
+    tmp_path, monkeypatch
+):
     synced, real = set(), os.fsync
 
     def fsync(descriptor):

@@ -19,6 +19,8 @@ from xladdin.files.journal import Journal, clear_work, folder_aside, recover
 from xladdin.files.ledger import current_ledger
 
 _LOCK_FILE = ".xladdin-lock"
+# Waiting for a full set's files would add a tenth to the run even on a fast disk.
+_MOST_BYTES_SYNCED = 4_000_000
 
 
 def _check_replaceable(path: Path) -> None:
@@ -66,12 +68,12 @@ class StagedFile(io.BufferedWriter):
         self.size += written
         return written
 
-    def finish(self) -> None:
-        """Put it on the disk, and close it."""
-        if not self.closed:
+    def finish(self, is_record: bool = False) -> None:
+        """Close it. Unless it is a large table, wait until it is on the disk."""
+        if not self.closed and (is_record or self.size <= _MOST_BYTES_SYNCED):
             self.flush()
             disk.sync(self.fileno())
-            self.close()
+        self.close()
 
 
 class Staging:
@@ -166,8 +168,8 @@ class Staging:
             )
 
     def finish_files(self) -> None:
-        for file in self.files.values():
-            file.finish()
+        for name, file in self.files.items():
+            file.finish(is_record=name == run_record.NAME)
 
     def commit(self, also: Sequence[Move] = ()) -> list[Problem]:
         """Move the files into place, and then make the moves of `also`, or do none of it.

@@ -30,7 +30,7 @@ from xladdin.jobs.generate.inputs import FileInputs
 from xladdin.jobs.generate.keepers import CalibrationKeeper, Keeper
 from xladdin.jobs.records import write_record
 from xladdin.jobs.scenarios import last_runs
-from xladdin.jobs.scenarios.gate import Oddities, generated_doubts
+from xladdin.jobs.scenarios.gate import Oddities
 from xladdin.jobs.scenarios.generated import Generated, standard_subsets
 from xladdin.jobs.scenarios.inputs import ACADEMY_COUNT
 from xladdin.jobs.scenarios.own_draws import digests
@@ -207,7 +207,7 @@ def _stream(
 ) -> None:
     def work(part: slice) -> tuple[list[Any], dict[str, str]]:
         block = _block(source, options, part)
-        return [writer.encode(block) for writer in writers], generated_doubts(block.scenarios)
+        return [writer.encode(block) for writer in writers], source.oddities(block.scenarios)
 
     oddities = Oddities(source)
 

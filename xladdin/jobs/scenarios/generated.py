@@ -33,6 +33,9 @@ from xladdin.jobs.scenarios.parameter_doubts import parameter_doubts
 from xladdin.jobs.scenarios.picks import check_picks
 from xladdin.jobs.scenarios.source import Record, Source
 
+_ACADEMY = Parameters()
+_HIGHEST_USUAL_YIELD = _ACADEMY.rates.long_soft_cap
+
 
 class Generated:
     """A set of scenarios that have not been generated yet.
@@ -100,6 +103,11 @@ class Generated:
         now = self.market, self.inputs.start
         return any([*curve_doubts(*now), *last_runs.left_over_curve(*now, runs)])
 
+    def oddities(self, some: ScenarioSet) -> dict[str, str]:
+        """Looking takes time, and the Academy's own model stays in bounds from any usual curve."""
+        is_usual = not self.own_draws and self.market.curve.max() <= _HIGHEST_USUAL_YIELD
+        return {} if is_usual and self.inputs.parameters == _ACADEMY else generated_doubts(some)
+
     def load(self, series: Sequence[str], months: int | None, context: Context) -> None:
         """There is nothing to read."""
 
@@ -131,9 +139,7 @@ class Generated:
             blocks.append(slice(done, min(done + min(max(share, 1), 32) * self.block_size, count)))
         fill_blocks(work, blocks, self.stage, *context.progress_and_threads)
         arrays = (self.numbers.copy(), self.weights.copy(), rates, wealth)
-        # Looking would add a third to the time, and the Academy's own model stays in bounds.
-        if self.own_draws or self.inputs.parameters != Parameters():
-            Oddities(self).warn_of(generated_doubts(ScenarioSet(self.start, *arrays)), context)
+        Oddities(self).warn_of(self.oddities(ScenarioSet(self.start, *arrays)), context)
         return ScenarioSet(self.start, *arrays, tuple(context.warnings)).made_by(self)
 
     def _arrays(self, count: int, series: Iterable[str]) -> tuple[Floats, dict[str, Floats]]:
@@ -286,7 +292,7 @@ def full_set_significance(
     if inputs.picked_at:
         # A release's lists came from the Academy's parameters, whatever a user then changed.
         market = market_at(market.history, inputs.picked_at, "picked_at", "Add history.")
-        inputs, months = inputs.changed(parameters=Parameters()), MOST_MONTHS
+        inputs, months = inputs.changed(parameters=_ACADEMY), MOST_MONTHS
     generator = generator_for(inputs, market, months, given)
     return significance_of_all(generator, inputs.full_count, *context.progress_and_threads)
 
