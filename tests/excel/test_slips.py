@@ -9,9 +9,11 @@ import pytest
 import xladdin
 from tests.meanings.conftest import heard
 from tests.support.books import GENERATOR, Cells, down, edit
+from tests.support.original import write_original
 from tests.support.quarters import DECEMBER, HISTORY, SMALL, pasted_months, quarter, small_run
 from tests.support.tools import libreoffice_convert
 from xladdin.files.grid import Cell
+from xladdin.files.treasury import shipped_history
 
 AS_TEXT = "{:.2%}".format
 SUBSET = {"I6": "Subset of 50", "I8": "Yes", "I12": None}
@@ -197,9 +199,22 @@ def test_a_report_on_made_up_inputs_says_so_at_its_top(book):
         return cells["Reserve", "D3"]
 
     asked = {GENERATOR: {"I12": 10}, "Statutory Basis": {"C14": "Yes"}}
-    assert "the contracts, the lapses and the expenses are xladdin's made-up" in top(asked)
+    assert top(asked) == "Made-up example inputs: the contracts, the lapses and the expenses."
     own_basis = {"Reserve Basis": {"G8": 0.01, "C27": 80}}
     own_rows = {"In-force": down("A4", (f"P{row}" for row in range(50)))}
-    assert ": 150 of the contracts are xladdin's made-up" in top(own_basis | own_rows)
+    assert top(own_basis | own_rows) == "Made-up example inputs: 150 of the contracts."
     others = down(str(Cell.at("A4").moved(50)), (f"Q{row}" for row in range(150)))
     assert top({"In-force": others}) is None
+
+
+def test_an_airg_whose_history_is_out_of_date(tmp_path, template):
+    def said(**cells):
+        old = write_original(tmp_path / "old.xls", template, C19=1, **cells)
+        return heard(
+            xladdin.run_workbook, old, folder=tmp_path / "{start}", out=tmp_path / "{start}.xlsx"
+        )[1]
+
+    assert len(said()) == 1
+    stale = said(**quarter(202012, shipped_history().curve(202012)), C17=0.04)
+    assert "This MRP of 4.00% is used. It is the last of this workbook's history" in stale[0]
+    assert "lacks December 2026" in said(**quarter(202703, DECEMBER), C17=0.0425)[1]

@@ -3,6 +3,7 @@
 import os
 import shutil
 import stat
+from pathlib import Path
 
 import pytest
 
@@ -146,6 +147,14 @@ def test_a_workbooks_files_and_its_results_change_together(tmp_path, book, error
         is_new = run.visible()["results.xlsx"] != run.before["results.xlsx"]
         assert is_new == (result.exit_code == 0 or "is the new one" in result.stderr)
         run.assert_true(result)
+
+
+def test_a_new_file_that_a_scanner_takes_away(run):
+    def quarantine(step, event, path):
+        if event == "os.rename" and path.endswith("new/run.json"):
+            Path(path).unlink()
+
+    assert UNCHANGED in run.assert_true(run.meeting(quarantine)[0])
 
 
 def test_folders_that_onedrive_marks_read_only_are_cleared(run):

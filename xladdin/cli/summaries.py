@@ -40,7 +40,7 @@ def _outside(summary: Summary, whose: str = "") -> dict[str, str]:
 
 
 def _made_up(summary: Summary) -> dict[str, str]:
-    return {"Made up": summary["made_up"]} if summary.get("made_up") else {}
+    return {"Not real": summary["made_up"]} if summary.get("made_up") else {}
 
 
 def _with_error(value: float, error: float | None, form: str) -> str:

@@ -1,7 +1,7 @@
 """Declared inputs as cells: drawing them, reading them, and naming the cell at fault."""
 
 import math
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -54,7 +54,7 @@ class Form(Generic[Group]):
 
     Those that were `added` after the first release are read only beside their label, as the user of
     an older workbook may have typed anything there. `labels` has the address of each label that is
-    neither just left of its input nor just above it.
+    neither just left of its input nor, for a list, just above it.
     """
 
     sheet: str
@@ -97,18 +97,22 @@ class Form(Generic[Group]):
     def _check_places(self, grid: Grid) -> None:
         """An inserted row or column would put a blank, and so a default, in an input's place."""
         texts = _texts(grid)
-        for name, item in self.inputs.items():
-            labelled = {self.cell(name): item.label}
-            if isinstance(item.kind, kinds.Ticks):
-                labelled = dict(zip(self.cells(name), item.kind.labels.values(), strict=True))
-            for cell, label in labelled.items():
-                places = {cell.moved(0, -1 - self.shift), cell.moved(-1, 0)}
-                if name in self.labels:
-                    places = {Cell.at(self.labels[name])}
-                elif len(labelled) == len(self.cells(name)):
-                    places.remove(cell.moved(-1, 0))
+        for name in self.inputs:
+            for cell, label, places in self._labels_of(name):
                 if label in texts and not places & texts[label]:
                     raise InputError(Problem(grid.place(cell), f"{label} belongs here. {MOVED}"))
+
+    def _labels_of(self, name: str) -> Iterator[tuple[Cell, str, set[Cell]]]:
+        """An input's labelled cells, each with its label and the places where that may be."""
+        item, cells = self.inputs[name], self.cells(name)
+        if isinstance(item.kind, kinds.Ticks):
+            for cell, label in zip(cells, item.kind.labels.values(), strict=True):
+                yield cell, label, {cell.moved(0, -1)}
+        elif name in self.labels:
+            yield cells[0], item.label, {Cell.at(self.labels[name])}
+        else:
+            above = [cells[0].moved(-1)] * (len(cells) > 1)
+            yield cells[0], item.label, {cells[0].moved(0, -1 - self.shift), *above}
 
     def valid(self, name: str, raw: object) -> Any:
         return valid(self.inputs[name].kind, raw)

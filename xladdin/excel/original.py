@@ -1,9 +1,10 @@
 """An original AIRG workbook, read as if it were one of ours."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from xladdin.airg.history import december_before
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.values import is_blank
 from xladdin.excel.forms import find_sheet, grid_of
@@ -34,8 +35,12 @@ class OriginalBook:
         months = history.months_from(merged, 0, history.FIRST.row).rows
         soft_cap, reason = _soft_cap(inputs, name, max(own, default=0))
         stored = find_sheet(book, subsets.NAME)
+        start = SCENARIOS.valid("start", inputs[SCENARIOS.cell("start")])
+        recorded = merged.mean_reversion_point(start) if start else None
+        if start and own and december_before(start) > max(own):
+            context.warn_of(_out_of_date(inputs, merged.mean_reversion_point(max(own)), recorded))
         self._grids = {
-            inputs.sheet: _inputs(inputs, soft_cap, stored_lists=bool(stored)),
+            inputs.sheet: _inputs(inputs, soft_cap, bool(stored), recorded),
             find_sheet(book, history.NAME): Grid(
                 [*[[]] * history.FIRST.row, *months], sheet=history.NAME
             ),
@@ -73,7 +78,15 @@ def _soft_cap(inputs: Grid, name: str, last_month: int) -> tuple[int, str]:
     return 2016 if release >= _NEW_CAP_RELEASE else 2015, reason
 
 
-def _inputs(grid: Grid, soft_cap: int, stored_lists: bool) -> Grid:
+def _out_of_date(inputs: Grid, latest: float, recorded: float | None) -> Iterator[Problem]:
+    """Past the end of its history, the AIRG goes on with its latest MRP."""
+    cell = SCENARIOS.cell("mrp")
+    if inputs[cell] == latest != recorded:
+        used = f"This MRP of {latest:.2%} is used. It is the last of this workbook's history"
+        yield Problem(inputs.place(cell), f"{used}, and xladdin's longer one gives {recorded:.2%}.")
+
+
+def _inputs(grid: Grid, soft_cap: int, stored_lists: bool, history_mrp: float | None) -> Grid:
     """Only the cells that the two layouts share. The others hold the AIRG's labels."""
     shared = [cell for name in ("start", "curve", "mrp", "years") for cell in SCENARIOS.cells(name)]
     cells = {cell: grid[cell] for cell in (*shared, FILES.cell("digits"), FILES.cell("suffix"))}
@@ -87,6 +100,7 @@ def _inputs(grid: Grid, soft_cap: int, stored_lists: bool) -> Grid:
         cells
         | {
             folder: next(paths, None),
+            generator.HISTORY_MRP_CELL: history_mrp,
             FILES.cell("files"): True,
             SCENARIOS.cell("soft_cap"): soft_cap,
             EXTRAS.cell("stored_lists"): stored_lists,

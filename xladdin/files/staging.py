@@ -182,22 +182,25 @@ class Staging:
         last = also[-1].source if also else journal.new / list(self.files)[-1]
         self._ledger.changes[self.folder], at = journal.unfinished, self.folder
         try:
-            try:
-                emptying, filling = journal.open(asides)
-                for move in emptying:
-                    at = move.source
-                    with suppress(FileNotFoundError):
-                        move.make()
-                for move in filling:
-                    at = move.target
+            emptying, filling = journal.open(asides)
+            for move in emptying:
+                at = move.source
+                with suppress(FileNotFoundError):
                     move.make()
-                for move in also:
-                    at = also[-1].target
-                    move.make()
-            finally:
-                self._end_move(also, is_whole=not last.exists())
+            for move in filling:
+                at = move.target
+                move.make()
+            for move in also:
+                at = also[-1].target
+                move.make()
         except OSError as error:
+            self._end_move(also, is_whole=False)
             raise disk.cannot_write(at, error, self._ledger.outcome()) from error
+        except BaseException:
+            # Ctrl+C can come just after the last move.
+            self._end_move(also, is_whole=not last.exists())
+            raise
+        self._end_move(also, is_whole=True)
         return warnings
 
     def _end_move(self, also: Sequence[Move], is_whole: bool) -> None:
@@ -207,13 +210,15 @@ class Staging:
             if is_whole:
                 journal.close()
                 return
-            for move in reversed(also):
+            for move in also[:-1]:
                 with suppress(OSError):
                     if move.is_made:
                         move.back.make()
             with suppress(OSError):
                 if journal.is_open:
                     journal.undo()
+        except OSError as error:
+            raise disk.cannot_write(self.folder, error, journal.unfinished) from error
         finally:
             if not journal.is_open:
                 del changes[self.folder]

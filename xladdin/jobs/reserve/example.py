@@ -58,4 +58,4 @@ def made_up(inforce: InForce, basis: Basis) -> str:
         if all(getattr(basis, name) == value for name, value in values.items())
     ]
     listed = " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
-    return f"This is not a real reserve: {listed} are xladdin's made-up example." * bool(parts)
+    return f"Made-up example inputs: {listed}." * bool(parts)

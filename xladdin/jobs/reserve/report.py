@@ -61,7 +61,7 @@ class Reserve(Tabulated, OnScenarios):
     def _figures(self) -> Iterator[Row]:
         cash = self.cash_value
         if self.made_up:
-            yield Row("made up", note=self.made_up)
+            yield Row("not real", note=self.made_up)
         yield Row("contracts", f"{len(self.inforce.ids):,}")
         if left_out := len(self.inforce.left_out["id"]):
             yield Row("rows left out", f"{left_out:,}")
