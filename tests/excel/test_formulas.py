@@ -73,6 +73,9 @@ def test_appended_months_reach_the_mrp_in_the_sheet_and_in_the_engine(book):
     saved = libreoffice_convert(book)
     assert Cells(saved)[SINGLE, "H16"] == "The draws are of another scenario."
     for path in (book, saved):
-        with pytest.warns(xladdin.InputWarning, match="202608, the yields are 7.6 points from"):
+        with pytest.warns(xladdin.InputWarning):
             summary = xladdin.run_workbook(path).summaries["generate"]
+        far, jump = summary["warnings"]
+        assert "far from the 12.00% of 202612" in far
+        assert "202608, the yields are 7.6 points from" in jump
         assert summary["mrp"] == Cells(saved)[GENERATOR, "C17"] == 0.05

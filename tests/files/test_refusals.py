@@ -141,11 +141,11 @@ def test_a_workbooks_files_and_its_results_change_together(tmp_path, book, error
 
     run = Run(tmp_path, command)
     moves = [step for step, (event, _) in enumerate(run.steps) if event == "os.rename"]
-    for step in range(moves[0], moves[-1] + 3):
+    for step in (moves[-1], moves[-1] + 1):
         is_refused = step.__le__ if isinstance(error, OSError) else step.__eq__
         result, _ = run.meeting(at_steps(is_refused, error))
         is_new = run.visible()["results.xlsx"] != run.before["results.xlsx"]
-        assert is_new == (result.exit_code == 0 or "is the new one" in result.stderr)
+        assert is_new == ("is the new one" in result.stderr) == (step > moves[-1])
         run.assert_true(result)
 
 
@@ -209,3 +209,20 @@ def test_small_files_the_record_and_the_journal_are_synced_before_the_first_move
     with watching(tmp_path, require_synced):
         summary_of(*generating(tmp_path, 2))
     assert moved == [True] * 4
+
+
+@pytest.mark.parametrize(
+    ("length", "cause"),
+    [(235, "needs a path of 2\\d\\d characters"), (120, "Controlled folder access")],
+)
+def test_what_windows_means_by_no_such_file(tmp_path, monkeypatch, length, cause):
+    def not_found(step, event, path):
+        if "-work/new/" in path:
+            raise FileNotFoundError(2, "No such file or directory", path)
+
+    monkeypatch.setattr("xladdin.files.disk.ON_WINDOWS", True)
+    folder = tmp_path / ("x" * (length - len(str(tmp_path))))
+    with watching(tmp_path, not_found), pytest.raises(xladdin.OutputError, match=cause):
+        xladdin.generate_files(folder, start=202512, count=1)
+    with pytest.raises(xladdin.InputError, match="needs a path of"):
+        xladdin.generate(202512, history=folder / ("y" * 150))

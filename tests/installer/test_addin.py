@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import time
 from pathlib import Path
 
 import numpy as np
@@ -36,6 +37,11 @@ def output(installed):
     return installed.windows.c / "book output"
 
 
+def slow_call(count):
+    """AIRG_PERCENTILES' arguments for so many scenarios."""
+    return [201312, "US", 0.5, 1, None, None, [["count", count]]]
+
+
 def press(excel, *how):
     pressed = excel("press", *how)
     assert (pressed["held"], pressed["settings_kept"]) == (0, True)
@@ -59,8 +65,42 @@ def test_every_function_and_one_server_for_two_workbooks(installed, excel):
         assert there.shape == here.shape, name
         assert list(there.flat) == list(map(nearly, here.flat)), name
     (server,) = installed.servers()
+    assert excel("server_folder") == installed.windows.path(installed.python.parent)
     with_another = excel("calculate", {"AIRG_MRP": [201312]}, "D:\\two.xlsx")
     assert (with_another["results"], installed.servers()) == ({"AIRG_MRP": 0.0425}, [server])
+
+
+@pytest.mark.parametrize(
+    ("boxes", "is_skipped"), [(5, True), (2, False)], ids=["wizard", "replace"]
+)
+def test_only_the_wizard_skips_a_slow_call(excel, boxes, is_skipped):
+    parts = [*["EDTBX"] * boxes, "ScrollBar"]
+    result = excel("calculate_beside", parts, "AIRG_SIGNIFICANCE", [201312, 77])
+    assert ("wizard" in str(result)) == is_skipped
+    assert excel("calculate_beside", parts, "AIRG_MRP", [201312]) == 0.0425
+
+
+def test_esc_stops_a_function_and_the_next_calculation_is_right(excel):
+    result, _ = excel("calculate_until_esc", "AIRG_PERCENTILES", slow_call(10**7), 1.5)
+    assert "Ctrl+Alt+F9" in result
+    time.sleep(2)
+    given = slow_call(50)
+    (found,) = excel("calculate", {"AIRG_PERCENTILES": given})["results"].values()
+    np.testing.assert_allclose(found, call("AIRG_PERCENTILES", *given), rtol=1e-9)
+
+
+def test_doctor_reads_offices_settings_and_misses_the_launcher(installed):
+    key, launcher = r"HKCU\Software\Microsoft\Office\16.0", installed.conf.with_name("launcher.py")
+    setting = ("/v", "RequireAddinSig", "/t", "REG_DWORD", "/d", 1, "/f")
+    installed.windows.run("reg", "add", rf"{key}\Excel\Security", *setting)
+    away = launcher.rename(launcher.with_suffix(".away"))
+    try:
+        faults = installed.faults(code=2)
+    finally:
+        away.rename(launcher)
+        installed.windows.run("reg", "delete", key, "/f")
+    assert faults.keys() == {"Start", "Office"}
+    assert "must be signed" in faults["Office"]
 
 
 def test_generate_reproduces_the_real_run(excel, output):
@@ -150,7 +190,7 @@ def ways_to_fail(installed):
     no_xladdin = installed.broken_python("bare", ["python311.zip", "."])
     return {
         "missing": ("C:\\gone\\python.exe", False, "does not exist"),
-        "without its library": (installed.broken_python("empty", []), False, "'encodings'"),
+        "without its library": (installed.broken_python("empty", []), False, "too soon to say"),
         "without xladdin": (no_xladdin, False, "No module named 'xladdin'"),
         "unreachable": (None, True, "Microsoft Store"),
     }

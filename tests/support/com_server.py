@@ -1,16 +1,23 @@
-"""xlwings' real path from CallUDF to a function, with the Windows modules under it stubbed."""
+"""xlwings' real server, from a call to a function, with the Windows modules under it stubbed."""
 
 import ast
+import os
 import re
 
 from tests.support import pywin32
 from tests.support.excel_model import ERRORS
-from xladdin.excel.addin.wrappers import FAILURE_MARK
+from xladdin.excel.functions.calls import Status
+
+FAILURE_MARK = "#FAILED "
 
 
-def call_udf(module, name, arguments):
-    """A single cell or row comes without its outer list."""
-    return pywin32.server().CallUDF(module, name, tuple(arguments))
+def reply_to(name, *arguments, from_1904=False):
+    """As the VBA waits for it. A single cell or row comes without its outer list."""
+    server = pywin32.server()
+    reply = server.Calculate(name, tuple(map(as_com, arguments)), from_1904)
+    while reply[0] == Status.WAITING:
+        reply = server.Wait(os.getpid(), False)
+    return reply
 
 
 def as_com(value):
@@ -21,8 +28,15 @@ def as_com(value):
     return float(value) if type(value) is int and not is_error else value
 
 
-def call(name, *arguments):
-    return call_udf("xladdin.excel.udfs", name, map(as_com, arguments))
+def call(name, *arguments, **workbook):
+    status, said, result = reply_to(name, *arguments, **workbook)
+    return result if status == Status.DONE else FAILURE_MARK + said
+
+
+def notes(name, *arguments):
+    status, said, _ = reply_to(name, *arguments)
+    assert status == Status.DONE, said
+    return said
 
 
 def reason(name, *arguments):

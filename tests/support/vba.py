@@ -1,6 +1,8 @@
 """The built add-in's VBA in pyOpenVBA's interpreter, with Excel, Windows and the DLL faked."""
 
+import os
 import re
+from contextlib import contextmanager
 
 from pyopenvba import ExcelFile
 from pyopenvba.exceptions import VBARuntimeError
@@ -18,11 +20,12 @@ from pyopenvba.interpreter import (
 )
 from pyopenvba.interpreter._preprocess import strip_directives
 
-from tests.support import com_server
+from tests.support import pywin32
 from tests.support.excel_model import SETTINGS, Application
 from xladdin.excel.ribbon.buttons import BUTTONS
 
 CONF = "C:\\Users\\zoë\\.xladdin\\xladdin.conf"
+LAUNCHER = "C:\\Users\\zoë\\.xladdin\\launcher.py"
 PYTHON = "C:\\Users\\zoë\\x & y\\python.exe"
 ADDIN = "C:\\Users\\zoë\\XLSTART\\xladdin.xlam"
 
@@ -141,9 +144,14 @@ def argument(value):
     return MISSING if value is None else to_vba(value)
 
 
-def cells(value, address="A1", areas=1, rows=1, formulas=()):
-    """`formulas` are the cells that have one, each as (row, column)."""
+def _no_such_part():
+    raise VBARuntimeError(1004, "No cells were found.")
+
+
+def cells(value, address="A1", areas=1, rows=1, formulas=(), formula="", from_1904=False):
+    """`formulas` are the cells that have one, each as (row, column). `formula` is the first's."""
     sheet = Thing(Rows=count(2**20), UsedRange=Thing(Row=2.0, Rows=count(2)))
+    sheet.members["parent"] = Thing(Date1904=from_1904)
     made = Thing(
         "Range", Value2=to_vba(value), Areas=count(areas), Rows=count(rows), Worksheet=sheet
     )
@@ -152,9 +160,14 @@ def cells(value, address="A1", areas=1, rows=1, formulas=()):
     made.members["cells"] = lambda row, column: (
         Thing(HasFormula=(row, column) in formulas) if isinstance(value, list) else made
     )
+    made.members.update(formula=formula, currentarray=_no_such_part, spillparent=NOTHING)
     made.members["address"] = lambda **_: f"[Book1]Sheet1!{address}"
     made.members["resize"] = lambda size: cells(value[: int(size)])
     return made
+
+
+def _served(method):
+    return lambda *given: to_vba(getattr(pywin32.server(), method)(*map(from_vba, given)))
 
 
 class Vba(HostBridge):
@@ -162,16 +175,22 @@ class Vba(HostBridge):
 
     def __init__(self, addin, mac=False, app=None):
         self.settings = {"INTERPRETER_MAC" if mac else "INTERPRETER_WIN": PYTHON}
-        self.files = {CONF, PYTHON, "/Users/zoë//xladdin.conf"}
+        self.files = {CONF, LAUNCHER, PYTHON, "/Users/zoë//xladdin.conf"}
         self.started, self.executed, self.called, self.described = [], [], [], {}
-        self.dll_loads, self.chosen, self.reply, self.in_wizard = True, False, ["", False], False
+        self.dll_loads, self.chosen, self.reply = True, False, ["", False]
+        self.is_toolbar_off, self.settings_read = False, 0
         self.app = app or Application(None)
-        self.python = Thing(Press=self._press, CallUDF=self._call_udf)
+        self.python = Thing(
+            Press=self._press,
+            Calculate=self._calculate,
+            Wait=_served("Wait"),
+            Cancel=_served("Cancel"),
+        )
         self.application = Host(
             self.app,
             ActiveProtectedViewWindow=NOTHING,
             Caller=cells(None),
-            CommandBars=lambda _: Thing(Controls=lambda _: Thing(Enabled=not self.in_wizard)),
+            CommandBars=lambda _: Thing(Controls=lambda _: Thing(Enabled=not self.is_toolbar_off)),
             Path="/Applications/Microsoft Excel.app/Contents",
             Workbooks=Thing(items=[]),
             GetOpenFilename=lambda *_: self.chosen,
@@ -185,10 +204,10 @@ class Vba(HostBridge):
             "windows": Thing(
                 Activate=self._activate,
                 LoadLibrary=lambda path: float(self.dll_loads),
-                Setting=lambda file, key: self.settings.get(key, ""),
+                Setting=self._setting,
                 Environ=lambda key: "C:\\Users\\zoë",
                 ReadFile=lambda path: "",
-                ProcessId=7.0,
+                ProcessId=float(os.getpid()),
                 Exists=lambda path: path in self.files,
                 MacScript=lambda script: "/Users/zoë/" if "home folder" in script else PYTHON,
             ),
@@ -228,6 +247,7 @@ class Vba(HostBridge):
 
     def constant(self, name):
         known = {"xlerrvalue": 2015, "xlerrref": 2023, "xlexcellinks": 1, "xldisabled": 0}
+        known["xlerrorhandler"] = 2
         return (
             VBAInt(known[name.lower()], "Long") if name.lower() in known else super().constant(name)
         )
@@ -245,9 +265,23 @@ class Vba(HostBridge):
         self.executed.append(given)
         return to_vba(self.reply)
 
-    def _call_udf(self, module, name, arguments):
+    def _setting(self, file, key):
+        self.settings_read += 1
+        return self.settings.get(key, "")
+
+    def _calculate(self, name, arguments, from_1904):
         self.called.append((name, from_vba(arguments)))
-        return to_vba(com_server.call_udf(module, name, from_vba(arguments)))
+        return _served("Calculate")(name, arguments, from_1904)
+
+    def why(self, formula, address="A1"):
+        return self.run("XLADDIN_WHY", cells(None, address, formula=formula))
+
+    @contextmanager
+    def opening_a_workbook(self):
+        """Excel calculates it then, with the toolbar off as it is in the function wizard."""
+        self.is_toolbar_off = True
+        yield
+        self.is_toolbar_off = False
 
     def _describe(self, **named):
         if self.globals["activeworkbook"] is NOTHING:

@@ -6,8 +6,9 @@ A parser raises ValueError with the rest of a sentence that starts with the valu
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -32,7 +33,7 @@ _DATE_FORMATS = ("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d-%b-%Y", "%d-%b-%y", "%d %
                  "%b %d, %Y", "%B %d, %Y", "%d%b%Y", "%d%b%y")  # fmt: skip
 _TIME_OF_DAY = re.compile(r"(?<=\d)[ T:]\d{1,2}:\d\d.*")
 _MISSING = {"", ".", "NA", "N/A", "<NA>", "NAN", "NAT", "ND", "NULL", "NONE", "\\N"}
-_EXCEL_EPOCH = date(1899, 12, 30)
+_EPOCH = ContextVar("epoch", default=date(1899, 12, 30))
 
 
 @dataclass(frozen=True)
@@ -181,6 +182,16 @@ def day_comes_first(column: Iterable[object]) -> bool | None:
     return None
 
 
+@contextmanager
+def counting_days(from_1904: bool) -> Iterator[None]:
+    """Read serial numbers as a workbook of this date system means them."""
+    token = _EPOCH.set(date(1904, 1, 1) if from_1904 else date(1899, 12, 30))
+    try:
+        yield
+    finally:
+        _EPOCH.reset(token)
+
+
 def parse_date(value: object, day_first: bool | None = None) -> date:
     """A date, from a date, an Excel serial number or text."""
     check_cell(value)
@@ -188,7 +199,7 @@ def parse_date(value: object, day_first: bool | None = None) -> date:
         return date(value.year, value.month, value.day)
     text = _TIME_OF_DAY.sub("", tidy(as_text(value)))
     if re.fullmatch(r"\d{1,5}(\.\d+)?", text):
-        return _EXCEL_EPOCH + timedelta(days=int(float(text)))
+        return _EPOCH.get() + timedelta(days=int(float(text)))
     forms: tuple[str, ...] = _DATE_FORMATS
     if found := _NUMERIC_DATE.fullmatch(text):
         day_first = day_comes_first([text]) if day_first is None else day_first

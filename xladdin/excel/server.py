@@ -1,17 +1,22 @@
-"""The Python that Excel starts on Windows: xlwings' COM server, with a method for the buttons.
+"""The Python that Excel starts on Windows: xlwings' COM server, with the add-in's own methods.
 
-The add-in runs `python -m xladdin.excel.server CLSID`. If this exits before Excel has connected,
-the add-in shows what it wrote to standard error.
+The launcher runs this with a class id. If it exits before Excel has connected, the add-in shows
+what it wrote to standard error.
 """
 
 import gc
 import os
 import sys
 import threading
+from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from xladdin.excel import udfs
+from xladdin.excel.functions import FUNCTIONS
+from xladdin.excel.functions.calls import Calls, Reply
+from xladdin.excel.functions.declaration import Call
 from xladdin.excel.ribbon.buttons import respond
 from xladdin.excel.safe_xlwings import xlwings
 
@@ -30,10 +35,28 @@ _connected = threading.Event()
 class Server(_com_server.XLPython):  # type: ignore[name-defined,misc]
     """What the VBA's XLPy gives."""
 
-    _public_methods_ = (*_com_server.XLPython._public_methods_, "Press")
+    _public_methods_ = (
+        *_com_server.XLPython._public_methods_,
+        "Press",
+        "Calculate",
+        "Wait",
+        "Cancel",
+    )
 
     def __init__(self) -> None:
         _connected.set()
+        self._calls = Calls()
+
+    def Calculate(self, name: str, arguments: Sequence[Any], from_1904: bool) -> list[Any]:
+        """Call a worksheet function. This and `Wait` give a Status, any words, and any result."""
+        given = [udfs.cells_of(argument) for argument in arguments]
+        return _for_vba(self._calls.begin(Call(FUNCTIONS[name], given, bool(from_1904))))
+
+    def Wait(self, excel: int, is_toolbar_off: bool) -> list[Any]:
+        return _for_vba(self._calls.wait(int(excel), is_toolbar_off))
+
+    def Cancel(self) -> None:
+        self._calls.cancel()
 
     def Press(
         self, button: str, chosen: str, workbook: Any, is_agreed: bool = False
@@ -47,6 +70,14 @@ class Server(_com_server.XLPython):  # type: ignore[name-defined,misc]
         return [reply.text, int(reply.outcome)]
 
 
+def _for_vba(reply: Reply) -> list[Any]:
+    """One cell goes bare, and one row flat."""
+    result: Any = reply.table
+    if result and len(result) == 1:
+        result = result[0] if len(result[0]) > 1 else result[0][0]
+    return [int(reply.status), reply.said, result]
+
+
 def _exit_unless_connected() -> None:
     if not _connected.wait(_SECONDS_TO_CONNECT):
         print(_UNREACHABLE, file=sys.stderr, flush=True)
@@ -54,8 +85,6 @@ def _exit_unless_connected() -> None:
 
 
 def serve(clsid: str) -> None:
-    # A broken library now fails the one start, and not each cell in turn.
-    import_module("xladdin.excel.udfs")
     # What is loaded by now stays, so each button's collection need not look at it.
     gc.freeze()
     vars(_com_server)["XLPython"] = Server

@@ -18,7 +18,13 @@ from xladdin.files.ledger import current_ledger, is_same_file
 Result = TypeVar("Result")
 
 SECONDS_OF_PATIENCE = 5.0
+ON_WINDOWS = sys.platform == "win32"
 _HIDDEN = 0x2
+_LONGEST_PATH, _LONGEST_FOLDER = 259, 247
+_BLOCKED = (
+    "Windows says that there is no such file, as it does when Defender's Controlled folder access "
+    "stops a write. Check that the drive is there, and have that allow xladdin's python.exe."
+)
 
 
 @contextmanager
@@ -35,11 +41,21 @@ def cannot_write(path: Path, error: OSError, outcome: str) -> OutputError:
         reason = "The disk is full."
     elif isinstance(error, PermissionError):
         reason = "It is open in Excel or another program, or is read-only."
+    elif ON_WINDOWS and isinstance(error, FileNotFoundError):
+        reason = too_long(error.filename or path, _LONGEST_FOLDER) or _BLOCKED
     elif isinstance(error, FileExistsError | NotADirectoryError):
         reason = "A file is in the place of a folder."
     else:
         reason = f"{error.strerror or error}."
     return OutputError(f"Cannot write {path}. {reason} {outcome}")
+
+
+def too_long(path: Path | str, longest: int = _LONGEST_PATH) -> str | None:
+    """For a path that Windows says is not there, as it does of one that is too long."""
+    if not ON_WINDOWS or (length := len(str(Path(path).absolute()))) <= longest:
+        return None
+    limit = f"Windows allows {_LONGEST_PATH} for a file and {_LONGEST_FOLDER} for a folder"
+    return f"This needs a path of {length} characters, and {limit}. Use a shorter folder."
 
 
 def patiently(action: Callable[[], Result], deadline: float | None = None) -> Result:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.memory import require_memory
+from xladdin.files.disk import too_long
 from xladdin.files.journal import require_finished
 from xladdin.files.ledger import current_ledger
 
@@ -39,7 +40,7 @@ def readable(path: Path) -> Iterator[None]:
         current_ledger().note_read(path)
         yield
     except FileNotFoundError:
-        raise InputError(Problem(str(path), "There is no such file.")) from None
+        raise InputError(Problem(str(path), too_long(path) or "There is no such file.")) from None
     except OSError as error:
         reason = error.strerror or error
         raise InputError(Problem(str(path), f"This cannot be read: {reason}.")) from None

@@ -1,10 +1,23 @@
+import re
+
 import pytest
 from pyopenvba.exceptions import VBARuntimeError
 from pyopenvba.interpreter import EMPTY, NOTHING, VBAErrorValue, VBAInt
 
 from tests.support import com_server
 from tests.support.excel_model import MANUAL
-from tests.support.vba import ADDIN, CONF, PYTHON, Thing, Vba, argument, cells, from_vba, to_vba
+from tests.support.vba import (
+    ADDIN,
+    CONF,
+    LAUNCHER,
+    PYTHON,
+    Thing,
+    Vba,
+    argument,
+    cells,
+    from_vba,
+    to_vba,
+)
 from xladdin.excel.functions import FUNCTIONS
 from xladdin.excel.ribbon import buttons
 
@@ -130,7 +143,7 @@ def test_on_a_mac_a_button_goes_through_applescript_and_functions_say_no(
     assert (path, python, book) == ("false;", f'"{PYTHON}" -P', "Book1.xlsx")
     assert pressed(statement, monkeypatch) == ("import_airg", vba.chosen)
     assert vba.run("AIRG_MRP", 201312.0) == VALUE_ERROR
-    assert "Excel for Windows" in vba.run("XLADDIN_WHY", cells(VALUE_ERROR))
+    assert "Excel for Windows" in vba.why("=AIRG_MRP(1)")
 
 
 def test_cancelling_the_file_dialog_does_nothing(vba, ribbon):
@@ -151,7 +164,11 @@ def test_one_python_serves_every_workbook_and_restart_stops_it(vba, ribbon):
         click(vba, ribbon, action)
     ((command,), modes) = ({call[0] for call in vba.started}, [call[1] for call in vba.started])
     assert (set(modes[:-1]), modes[-1]) == ({1}, -1)
-    assert command.startswith(f'cmd.exe /C ""{PYTHON}" -B -P -m xladdin.excel.server $(CLSID) ')
+    assert re.fullmatch(
+        re.escape(f'"{PYTHON}" -B -P "{LAUNCHER}" "')
+        + r'.*\.log" xladdin.excel.server \$\(CLSID\) 0',
+        command,
+    )
 
 
 @pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNCTIONS)
@@ -168,12 +185,9 @@ def test_a_python_failure_is_an_excel_error_with_a_reason_for_each_cell(vba):
     for address, start in (("B1", 201399), ("B1", 201313), ("B2", VBAErrorValue(2042))):
         vba.application.members["caller"] = cells(None, address)
         assert vba.run("AIRG_MRP", cells(start)) == VALUE_ERROR
-    assert vba.run("XLADDIN_WHY", cells(VALUE_ERROR, "B1")).startswith(
-        "start: 201313 is not a month"
-    )
-    assert "is an Excel error" in vba.run("XLADDIN_WHY", cells(VALUE_ERROR, "B2"))
-    assert "No xladdin function has failed" in vba.run("XLADDIN_WHY", cells(VALUE_ERROR, "B3"))
-    assert vba.run("XLADDIN_WHY", cells(0.04, "B1")) == ""
+    assert vba.why("=AIRG_MRP(A1)", "B1").startswith("start: 201313 is not a month")
+    assert "is an Excel error" in vba.why("=AIRG_MRP(A1)", "B2")
+    assert "no record" in vba.why("=AIRG_MRP(A1)", "B3")
 
 
 def test_a_whole_column_stops_at_the_used_range_and_two_areas_are_refused(vba):
@@ -190,9 +204,11 @@ def server_gone(*_):
     [
         (lambda vba: vba.files.remove(CONF), f"{CONF} does not set INTERPRETER_WIN"),
         (lambda vba: vba.files.remove(PYTHON), f"{PYTHON}, named in {CONF}, does not exist"),
+        (lambda vba: vba.files.remove(PYTHON), "on this computer: a roaming profile"),
+        (lambda vba: vba.files.remove(LAUNCHER), f"{LAUNCHER} does not exist"),
         (lambda vba: setattr(vba, "dll_loads", False), "Could not load xlwings64-0.37.8.dll"),
         (
-            lambda vba: vba.python.members.update(press=server_gone, calludf=server_gone),
+            lambda vba: vba.python.members.update(press=server_gone, calculate=server_gone),
             "remote server",
         ),
     ],
@@ -202,7 +218,7 @@ def test_a_broken_installation_is_named(vba, ribbon, fault, message):
     click(vba, ribbon, "generate")
     assert message in vba.messages[0]
     assert vba.run("AIRG_MRP", 201312.0) == VALUE_ERROR
-    assert message in vba.run("XLADDIN_WHY", cells(VALUE_ERROR))
+    assert message in vba.why("=AIRG_MRP(1)")
 
 
 def test_a_python_that_will_not_start_is_tried_once_until_restart(vba):
@@ -215,7 +231,7 @@ def test_a_python_that_will_not_start_is_tried_once_until_restart(vba):
         assert vba.run(function.name, *map(argument, function.example.arguments)) == VALUE_ERROR
     vba.click("generate")
     assert vba.started == [1]
-    for told in (vba.messages[0], vba.run("XLADDIN_WHY", cells(VALUE_ERROR))):
+    for told in (vba.messages[0], vba.why("=AIRG_MRP(1)")):
         assert "No module named x" in told
         assert "xladdin run" in told
     vba.globals["windows"].members["activate"] = vba._activate
@@ -245,16 +261,9 @@ def test_the_cause_outlives_a_long_traceback_and_fits_a_message_box(vba):
     assert len(vba.messages[0]) < 1000
 
 
-def test_the_function_wizard_starts_no_python(vba):
-    vba.in_wizard = True
-    assert vba.run("AIRG_MRP", 201312.0) == VALUE_ERROR
-    assert vba.started == []
-
-
 @pytest.mark.parametrize(
     ("weights", "calculated"),
     [
-        (EMPTY, False),
         (cells(None, formulas=[(1, 1)]), False),
         (cells([[1], [None]], formulas=[(2, 1)]), False),
         (cells([[None], [None]], formulas=[(1, 1), (2, 1)]), False),

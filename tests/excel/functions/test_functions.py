@@ -9,11 +9,10 @@ from hypothesis import strategies as st
 
 import xladdin
 from tests.files.test_treasury import CLEAN, EXPECTED
-from tests.support.com_server import call, evaluate, reason
+from tests.support.com_server import FAILURE_MARK, call, evaluate, reason
 from tests.support.excel_model import ERRORS
 from tests.support.real_run import CURVE
 from xladdin.airg.curves import spot_rates
-from xladdin.excel.addin.wrappers import FAILURE_MARK
 from xladdin.excel.functions import FUNCTIONS, declaration
 
 MISSING, SPILL = -2147352572, -2146826243
@@ -174,5 +173,5 @@ def test_excel_finds_a_slow_example_in_the_cache(monkeypatch):
 def test_the_cache_forgets_what_was_used_longest_ago():
     cache = declaration.Cache(most_cells=25)
     for key in (b"a", b"b", b"a", b"c"):
-        cache.get(key) or cache.add(key, [[1.0]])
+        cache.get(key) or cache.add(key, declaration.Answer([[1.0]]))
     assert [bool(cache.get(key)) for key in (b"a", b"b", b"c")] == [True, False, True]

@@ -1,6 +1,7 @@
 """Install, uninstall and doctor on Linux, and on a Mac's folders. Windows has tests/installer."""
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -9,9 +10,9 @@ from types import SimpleNamespace
 import pytest
 
 from tests.support.commands import refusal_of, summary_of, xladdin_cli
-from xladdin import OutputError
+from xladdin import OutputError, XladdinError
 from xladdin.excel.addin.stock import stock_module
-from xladdin.excel.setup import places
+from xladdin.excel.setup import office, places, starting
 from xladdin.excel.setup.doctor import XLWINGS_VERSION
 
 
@@ -20,7 +21,7 @@ def pretend(monkeypatch, system):
 
 
 @pytest.fixture
-def mac(tmp_path, monkeypatch):
+def mac(tmp_path, monkeypatch, documents):
     pretend(monkeypatch, "darwin")
     monkeypatch.setattr(Path, "home", lambda: tmp_path)
     # The kernels of this process are elsewhere, so uninstalling leaves them.
@@ -80,6 +81,68 @@ def test_doctor_names_a_cache_folder_that_cannot_be_written(tmp_path, monkeypatc
     (tmp_path / "file").touch()
     monkeypatch.setattr("xladdin.excel.setup.doctor.cache_folder", lambda: tmp_path / "file/cache")
     assert "XLADDIN_CACHE_DIR" in faults()["Cache folder"]["cure"]
+
+
+def test_doctor_writes_in_the_output_folder_and_leaves_nothing(mac, documents):
+    assert "Output folder" not in faults()
+    assert not documents.exists()
+    documents.touch()
+    assert "in the place of a folder" in faults()["Output folder"]["found"]
+
+
+def test_the_launcher_logs_a_failed_import_and_has_left_the_users_folder(tmp_path):
+    (tmp_path / "server.py").write_text("import os, sys; sys.exit(f'{os.getcwd()} {sys.argv[1:]}')")
+    log = tmp_path / "zoë.log"
+
+    def logged(module):
+        command = [sys.executable, "-B", "-P", "-S", starting.LAUNCHER, log, module, "id"]
+        env = os.environ | {"PYTHONPATH": str(tmp_path)}
+        assert subprocess.run(command, cwd=tmp_path, env=env).returncode == 1
+        return log.read_text()
+
+    assert logged("server") == f"{Path(sys.executable).parent.resolve()} ['id']\n"
+    assert "No module named 'xladdin'" in logged("xladdin.excel.server")
+
+
+ADDIN = Path("C:/Users/z/XLSTART/xladdin.xlam")
+OWN, POLICY = r"Software\Microsoft\Office\16.0", r"Software\Policies\Microsoft\Office\16.0"
+SECURITY, LOCATIONS = r"\Excel\Security", r"\Excel\Security\Trusted Locations"
+NO_MACROS = {OWN + SECURITY: {"vbawarnings": 4}}
+
+
+@pytest.mark.parametrize(
+    ("keys", "obstacle"),
+    [
+        ({}, None),
+        (NO_MACROS | {OWN + LOCATIONS + r"\L1": {"path": "c:\\users\\Z\\XLSTART\\"}}, None),
+        (NO_MACROS | {OWN + LOCATIONS + r"\L1": {"path": "C:/Users", "allowsubfolders": 1}}, None),
+        (NO_MACROS | {OWN + LOCATIONS + r"\L1": {"path": "C:/Users"}}, "macros are disabled"),
+        (NO_MACROS | {POLICY + LOCATIONS: {"alllocationsdisabled": 1}}, "not a trusted location"),
+        (
+            {POLICY + SECURITY: {"requireaddinsig": 1}, OWN + SECURITY: {"requireaddinsig": 0}},
+            "signed",
+        ),
+        ({POLICY + r"\Common": {"vbaoff": 1}}, "VBA is turned off"),
+        (
+            {
+                OWN + r"\Excel\Resiliency\DisabledItems": {
+                    "a": b"\1\0" + str(ADDIN).encode("utf-16-le")
+                }
+            },
+            "Disabled Items",
+        ),
+    ],
+)
+def test_offices_settings(keys, obstacle):
+    def registry(path):
+        below = [key.removeprefix(f"{path}\\") for key in keys if key.startswith(f"{path}\\")]
+        return office.Key(keys.get(path, {}), below)
+
+    if obstacle:
+        with pytest.raises(XladdinError, match=obstacle):
+            office.check(ADDIN, registry)
+    else:
+        assert office.check(ADDIN, registry).startswith("XLSTART is trusted")
 
 
 def test_installing_does_not_import_xlwings(tmp_path):

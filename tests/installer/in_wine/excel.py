@@ -14,6 +14,7 @@ import os
 import sys
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pythoncom
@@ -21,18 +22,19 @@ import win32api
 import win32con
 import win32gui
 from pyopenvba.exceptions import VBARuntimeError
-from pyopenvba.interpreter import VBAErrorValue, VBAInt
+from pyopenvba.interpreter import VBAInt
 from win32com.client import dynamic
 
 # Last, so that xladdin itself is the installed one.
 sys.path.append(str(Path(__file__).parents[3]))
 
 from tests.installer.in_wine import com
-from tests.support.com_server import evaluate
+from tests.support.com_server import FAILURE_MARK, evaluate
 from tests.support.excel_model import ERRORS, Application
 from tests.support.recalculation import recalculate
-from tests.support.vba import Thing, Vba, argument, cells, from_vba, to_vba
-from xladdin.excel.addin.wrappers import FAILURE_MARK
+from tests.support.vba import Thing, Vba, argument, from_vba, to_vba
+
+METHODS = ("Press", "Calculate", "Wait", "Cancel", "CallUDF")
 
 
 class Variant(ctypes.Structure):
@@ -43,6 +45,27 @@ def new_window():
     return win32gui.CreateWindow("STATIC", "", win32con.WS_VISIBLE, 0, 0, 9, 9, 0, 0, 0, None)
 
 
+def _read_file(path):
+    if not Path(path).exists():
+        raise VBARuntimeError(53, "File not found")
+    return Path(path).read_text("mbcs")
+
+
+def new_dialog(parts):
+    """A window of the class that Excel's wizard and its Replace dialog share."""
+    for name in ("bosa_sdm_XL9", "EDTBX"):
+        kind = win32gui.WNDCLASS()
+        kind.lpszClassName, kind.lpfnWndProc = name, {}
+        with suppress(win32gui.error):
+            win32gui.RegisterClass(kind)
+    window = win32gui.CreateWindow(
+        "bosa_sdm_XL9", "", win32con.WS_VISIBLE, 0, 0, 9, 9, 0, 0, 0, None
+    )
+    for name in parts:
+        win32gui.CreateWindow(name, "", win32con.WS_CHILD, 0, 0, 1, 1, window, 0, 0, None)
+    return window
+
+
 def tap_escape():
     win32api.keybd_event(win32con.VK_ESCAPE, 0, 0, 0)
     time.sleep(0.1)
@@ -50,17 +73,18 @@ def tap_escape():
 
 
 class Excel(Vba):
-    def __init__(self):
-        addin = Path(os.environ["APPDATA"], "Microsoft/Excel/XLSTART/xladdin.xlam")
+    def __init__(self, addin=None):
+        addin = Path(addin or f"{os.environ['APPDATA']}/Microsoft/Excel/XLSTART/xladdin.xlam")
         super().__init__(addin, app=Application(lambda formula: evaluate(formula, self._in_cell)))
         self.app.Hwnd = new_window()
         self._dll, self._instead, self._unreachable = None, None, False
+        self._command = None
         self.globals["windows"].members.update(
             environ=os.environ.get,
             exists=os.path.isfile,
             loadlibrary=self._load_library,
             processid=float(os.getpid()),
-            readfile=lambda path: Path(path).read_text("mbcs"),
+            readfile=_read_file,
             setting=self._setting,
         )
 
@@ -86,19 +110,23 @@ class Excel(Vba):
         # The DLL's reference for its caller. ObjectFromAddress has taken one of its own.
         ctypes.WINFUNCTYPE(ctypes.c_ulong)(2, "Release")(ctypes.c_void_p(result.value))
         server = dynamic.DumbDispatch(server)
-        server._FlagAsMethod("Press", "CallUDF", "Eval", "Var")
-        self._server_pid = server.Var(server.Eval("__import__('os').getpid()"))
+        if command != self._command:
+            server._FlagAsMethod("Eval", "Var")
+            where = server.Eval("(lambda os: [os.getpid(), os.getcwd()])(__import__('os'))")
+            self._command, (self._server_pid, self._server_folder) = command, server.Var(where)
 
-        def passing(method):
+        def passing(name):
             def call(*given):
                 try:
-                    return to_vba(_as_lists(method(*map(self._for_com, given))))
+                    # As in VBA, only the method that is called is looked up.
+                    server._FlagAsMethod(name)
+                    return to_vba(_as_lists(getattr(server, name)(*map(self._for_com, given))))
                 except pythoncom.com_error as error:
                     raise VBARuntimeError(error.hresult, str(error)) from None
 
             return call
 
-        return Thing(Press=passing(server.Press), CallUDF=passing(server.CallUDF))
+        return Thing(**{name: passing(name) for name in METHODS})
 
     def _for_com(self, value):
         return com.serve(self.book, self.app) if isinstance(value, Thing) else from_vba(value)
@@ -106,8 +134,11 @@ class Excel(Vba):
     def _in_cell(self, name, *given):
         result = from_vba(self.run(name, *map(argument, given)))
         if result == ERRORS["#VALUE!"]:
-            return FAILURE_MARK + self.run("XLADDIN_WHY", cells(VBAErrorValue(2015)))
+            return FAILURE_MARK + self.why(f"={name}()")
         return result
+
+    def use_addin(self, path):
+        self.__init__(path)
 
     def open(self, path):
         self.book = self.app.Workbooks.Open(path)
@@ -166,6 +197,33 @@ class Excel(Vba):
         results = {name: self._in_cell(name, *given) for name, given in calls.items()}
         seconds = time.perf_counter() - started
         return {"results": results, "asked_dll": len(self.started), "seconds": seconds}
+
+    def calculate_beside(self, parts, name, given):
+        """With the toolbar off, and a dialog that has these parts."""
+        window = new_dialog(parts)
+        with self.opening_a_workbook():
+            result = self._in_cell(name, *given)
+        win32gui.DestroyWindow(window)
+        return result
+
+    def calculate_until_esc(self, name, given, delay):
+        """The result, and the seconds from the tap."""
+        win32gui.SetForegroundWindow(self.app.Hwnd)
+        (timer := threading.Timer(delay, tap_escape)).start()
+        started, result = time.perf_counter(), self._in_cell(name, *given)
+        waited = time.perf_counter() - started - delay
+        timer.join()
+        return [result, waited]
+
+    def seconds_for(self, name, arguments):
+        """Of a cell for each of these lists of arguments."""
+        started = time.perf_counter()
+        for given in arguments:
+            assert not isinstance(self._in_cell(name, *given), str)
+        return time.perf_counter() - started
+
+    def server_folder(self):
+        return self._server_folder
 
     def close_addin(self):
         self.run("Events.Workbook_BeforeClose", False)

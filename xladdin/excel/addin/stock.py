@@ -29,6 +29,10 @@ _PATCHES = {
     r"(?s)('Clean up\n).*?(    On Error)": r"\1    RestoreSettings\n\2",
     # -P keeps Excel's current folder, which may be a workbook's, off Python's path.
     r'\+ "\|" \+ PythonInterpreter': '+ "|" + """" + PythonInterpreter + """ -P"',
+    # Server.bas loads the DLL once, as that reads the settings four times.
+    r"Private (Sub XLPyLoadDLL)": r"\1",
+    r"(Function XLPy\(\)\n)    XLPyLoadDLL\n": r"\1",
+    r"(Sub KillPy\(\)\n)    XLPyLoadDLL\n": r"\1",
     r"KillFileOnMac ToMacPath\(ToPosixPath\(LOG_FILE\)\)": "Kill LOG_FILE",
 }
 

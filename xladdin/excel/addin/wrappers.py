@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 
+from xladdin.excel.functions.calls import CANCELLED, Status
 from xladdin.excel.functions.declaration import Function
+from xladdin.excel.ribbon.buttons import Outcome
+from xladdin.excel.setup.starting import COMMAND, LAUNCHER
 
-FAILURE_MARK = "#XLADDIN "
 WHY = "XLADDIN_WHY"
-WHY_HELP = "The reason that an xladdin function in a cell gave #VALUE!."
+WHY_HELP = "Why an xladdin function in a cell gave #VALUE!, or else any notes on its result."
 
 _LONGEST_HELP = 255
 
@@ -27,12 +29,19 @@ def wizard_module(functions: Iterable[Function]) -> str:
         for function in functions
     ]
     return (
-        "Option Explicit\nOption Private Module\n\n"
-        f"Public Const FAILURE_MARK As String = {_text(FAILURE_MARK)}\n\n"
-        "Public Sub DescribeFunctions()\n"
-        + "".join([*described, _description(WHY, WHY_HELP, ["The cell that shows the error."])])
+        f"Option Explicit\nOption Private Module\n\n{_constants()}\nPublic Sub DescribeFunctions()\n"
+        + "".join([*described, _description(WHY, WHY_HELP, ["The cell that has the function."])])
         + "End Sub\n"
     )
+
+
+def _constants() -> str:
+    """What the VBA must have in common with Python."""
+    numbers = {f"CALL_{status.name}": status for status in Status} | {"ASKS": Outcome.ASKS}
+    texts = {"CANCELLED": CANCELLED, "START_COMMAND": COMMAND, "LAUNCHER_NAME": LAUNCHER.name}
+    lines = [f"Public Const {name} As Long = {number:d}\n" for name, number in numbers.items()]
+    lines += [f"Public Const {name} As String = {_text(text)}\n" for name, text in texts.items()]
+    return "".join(lines)
 
 
 def _wrapper(function: Function) -> str:
@@ -40,7 +49,7 @@ def _wrapper(function: Function) -> str:
     declared = ", ".join(
         f"{'Optional ' * item.optional}{item.name} As Variant" for item in arguments
     )
-    passed = ", ".join(f"Plain({item.name})" for item in arguments)
+    passed = ", ".join(f"Plain({item.optional}, {item.name})" for item in arguments)
     return (
         f"Public Function {name}({declared}) As Variant\n"
         f'    {name} = CallPython("{name}", Array({passed}))\n'

@@ -4,20 +4,32 @@ import hashlib
 import pickle
 from collections import OrderedDict
 from collections.abc import Callable, Mapping, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from xladdin.core.blocks import Progress, silent
 from xladdin.core.errors import InputError, Problem, about, collecting, refuse
-from xladdin.core.values import is_blank
+from xladdin.core.values import counting_days, is_blank
 from xladdin.excel.functions.arguments import Argument
 from xladdin.files.grid import Rows
+from xladdin.jobs.context import Context
 
 MOST_CELLS = 1_000_000
 _MOST_CACHED_CELLS = 2_000_000
 
+_CONTEXT: ContextVar[Context] = ContextVar("call")
+
 Table = list[list[Any]]
+
+
+class Answer(NamedTuple):
+    """A result, with the warnings that came with it."""
+
+    table: Table
+    notes: tuple[str, ...] = ()
 
 
 class Example(NamedTuple):
@@ -38,6 +50,7 @@ class Function:
     arguments: Sequence[Argument]
     example: Example
     body: Callable[..., Any]
+    is_slow: bool = False
 
     @property
     def signature(self) -> str:
@@ -55,17 +68,9 @@ class Function:
 
     def __call__(self, *given: Rows) -> Table:
         """The result, from each argument's cells. A repeated call comes from the cache."""
-        filled = {
-            index: cells
-            for index, cells in enumerate(given)
-            if not all(is_blank(value) for row in cells for value in row)
-        }
-        key = hashlib.blake2b(pickle.dumps((self.name, filled))).digest()
-        if (found := CACHE.get(key)) is None:
-            found = CACHE.add(key, _as_table(self.body(**self._parsed(filled))))
-        return found
+        return Call(self, given).answer().table
 
-    def _parsed(self, filled: Mapping[int, Rows]) -> Mapping[str, Any]:
+    def parsed(self, filled: Mapping[int, Rows]) -> Mapping[str, Any]:
         parsed: dict[str, Any] = {}
         problems: list[Problem] = []
         for index, item in enumerate(self.arguments):
@@ -78,10 +83,48 @@ class Function:
         return parsed
 
 
+class Call:
+    """A function with each argument's cells. `from_1904` is the date system of its workbook."""
+
+    def __init__(self, function: Function, given: Sequence[Rows], from_1904: bool = False) -> None:
+        self.function, self._from_1904 = function, from_1904
+        self._filled = {
+            index: cells
+            for index, cells in enumerate(given)
+            if not all(is_blank(value) for row in cells for value in row)
+        }
+        self._key = hashlib.blake2b(pickle.dumps((function.name, self._filled, from_1904))).digest()
+
+    def answer(self) -> Answer:
+        return self.cached() or self.keep(self.compute())
+
+    def cached(self) -> Answer | None:
+        return CACHE.get(self._key)
+
+    def keep(self, answer: Answer) -> Answer:
+        return CACHE.add(self._key, answer)
+
+    def compute(self, progress: Progress = silent) -> Answer:
+        token = _CONTEXT.set(context := Context(progress))
+        try:
+            with counting_days(self._from_1904):
+                table = _as_table(self.function.body(**self.function.parsed(self._filled)))
+        finally:
+            _CONTEXT.reset(token)
+        return Answer(table, tuple(dict.fromkeys(context.warnings)))
+
+
+def call_context() -> Context:
+    """For a body to give its job. Its warnings become the call's notes, and its progress, Esc."""
+    return _CONTEXT.get()
+
+
 def worksheet_function(
-    *arguments: Argument, example: Example
+    *arguments: Argument, example: Example, slow: bool = False
 ) -> Callable[[Callable[..., Any]], Function]:
     """Declare a function. Its name is the body's in capitals, and its help the body's docstring.
+
+    One that may take over a second, if only to compile, is `slow`.
 
     The body gets the arguments that were not left blank, by name. It returns a number, a column
     as a flat array, or rows.
@@ -89,7 +132,7 @@ def worksheet_function(
 
     def declare(body: Callable[..., Any]) -> Function:
         text = " ".join((body.__doc__ or "").split())
-        return Function(body.__name__.upper(), text, arguments, example, body)
+        return Function(body.__name__.upper(), text, arguments, example, body, slow)
 
     return declare
 
@@ -101,32 +144,32 @@ def require_few_enough(rows: int, columns: int, advice: str) -> None:
 
 
 class Cache:
-    """The most recently used results, up to a number of cells."""
+    """The most recently used answers, up to a number of cells."""
 
     def __init__(self, most_cells: int) -> None:
-        self._results: OrderedDict[bytes, Table] = OrderedDict()
+        self._results: OrderedDict[bytes, Answer] = OrderedDict()
         self._room = self._most_cells = most_cells
 
-    def get(self, key: bytes) -> Table | None:
+    def get(self, key: bytes) -> Answer | None:
         if key in self._results:
             self._results.move_to_end(key)
         return self._results.get(key)
 
-    def add(self, key: bytes, table: Table) -> Table:
-        self._results[key] = table
-        self._room -= self._cost(table)
+    def add(self, key: bytes, answer: Answer) -> Answer:
+        self._results[key] = answer
+        self._room -= self._cost(answer)
         while self._room < 0:
             self._room += self._cost(self._results.popitem(last=False)[1])
-        return table
+        return answer
 
     def clear(self) -> None:
         self._results.clear()
         self._room = self._most_cells
 
     @staticmethod
-    def _cost(table: Table) -> int:
-        """An entry's own upkeep is worth about ten cells."""
-        return 10 + len(table) * len(table[0])
+    def _cost(answer: Answer) -> int:
+        """An entry's own upkeep is worth about ten cells, and so is a note."""
+        return 10 * (1 + len(answer.notes)) + len(answer.table) * len(answer.table[0])
 
 
 CACHE = Cache(_MOST_CACHED_CELLS)

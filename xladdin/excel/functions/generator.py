@@ -21,13 +21,18 @@ from xladdin.core.names import (
     TENORS,
 )
 from xladdin.excel.functions.arguments import Argument, block, line, one
-from xladdin.excel.functions.declaration import Example, require_few_enough, worksheet_function
+from xladdin.excel.functions.declaration import (
+    Example,
+    call_context,
+    require_few_enough,
+    worksheet_function,
+)
 from xladdin.excel.functions.scenarios import HISTORY, MARKET, START, require_december, source_from
 from xladdin.files.grid import Rows
 from xladdin.files.treasury import shipped_history
-from xladdin.jobs.context import Context
-from xladdin.jobs.scenarios.gate import Scenarios
+from xladdin.jobs.scenarios.gate import Oddities, Scenarios
 from xladdin.jobs.scenarios.generated import Generated
+from xladdin.jobs.scenarios.history_doubts import history_slips, mrp_doubts
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
 from xladdin.jobs.scenarios.market import market_at
 
@@ -46,7 +51,10 @@ _CURVE_201312 = [[0.0007, 0.001, 0.0013, 0.0038, 0.0078, 0.0175, 0.0245, 0.0304,
 
 
 def _history(start: int, rows: Rows | None) -> History:
-    return ScenarioInputs.of(start=start, history=rows).history or shipped_history()
+    if not (history := rows and ScenarioInputs.of(start=start, history=rows).history):
+        return shipped_history()
+    call_context().warn_of([*history.passed_over, *history_slips(history)])
+    return history
 
 
 def _listed(numbers: Floats | None, **given: Any) -> Generated:
@@ -58,8 +66,8 @@ def _listed(numbers: Floats | None, **given: Any) -> Generated:
 
 def _gathered(source: Generated, name: str, take: Callable[[Floats], Floats]) -> Floats:
     """What `take` makes of each block of one series."""
-    scenarios = Scenarios(source, Context(), [name])
-    return scenarios.gather(lambda some: take(some.series(name)), [name], Context())
+    scenarios = Scenarios(source, call_context(), [name])
+    return scenarios.gather(lambda some: take(some.series(name)), [name], call_context())
 
 
 def _paths(source: Generated, series: str, step: int) -> Floats:
@@ -81,6 +89,7 @@ def airg_mrp(start: int, history: Rows | None = None) -> float:
     """The mean reversion point in force for a start month."""
     known = _history(start, history)
     require_december(known, start, "Give more history.")
+    call_context().warn_of(mrp_doubts(known, start))
     return known.mean_reversion_point(start)
 
 
@@ -89,10 +98,14 @@ def airg_mrp(start: int, history: Rows | None = None) -> float:
     Argument("number", "The scenario's number in the full set.", one(_NUMBER)),
     *MARKET,
     example=Example((201312, 1389, 1), 0.03906178528148135, _WORKBOOK, row=2, column=9),
+    slow=True,
 )
 def airg_scenario(number: int, **given: Any) -> Floats:
     """One scenario's par yields: a row a month from month 0, and a column a tenor."""
-    rates: Floats = source_from(**given, subset_list=[number]).block(slice(1), ()).rates[0]
+    source = source_from(**given, subset_list=[number])
+    scenario = source.block(slice(1), ())
+    Oddities(source).warn_of(source.oddities(scenario), call_context())
+    rates: Floats = scenario.rates[0]
     return rates
 
 
@@ -107,6 +120,7 @@ def airg_scenario(number: int, **given: Any) -> Floats:
     ).or_else("monthly"),
     *MARKET,
     example=Example((201312, "US", [[31], [67]], "quarterly", 1), 1.0761, _WORKBOOK, 1, 2, 5e-6),
+    slow=True,
 )
 def airg_series(
     series: str, numbers: Floats | None = None, interval: str = "monthly", **given: Any
@@ -126,6 +140,7 @@ def airg_series(
     Argument("levels", "Percentiles as decimals, such as 0.05 and 0.95.", line(Number(0, 1))),
     *MARKET,
     example=Example((201312, "US", [[0.025, 0.5, 0.975]], 5), 0.779, _WORKBOOK, 2, 1, 5e-4),
+    slow=True,
 )
 def airg_percentiles(series: str, levels: Floats, **given: Any) -> Floats:
     """Percentiles of a tenor or a fund over the scenarios: a row a year from year 0, and a column a
@@ -141,6 +156,7 @@ def airg_percentiles(series: str, levels: Floats, **given: Any) -> Floats:
     ),
     *MARKET,
     example=Example((201403, 200, None, None, None, _OLD_CAP), 204, _WORKBOOK, row=3),
+    slow=True,
 )
 def airg_subset(size: int, **given: Any) -> Any:
     """The scenario numbers that the Academy's significance method picks, as a column."""
@@ -148,7 +164,11 @@ def airg_subset(size: int, **given: Any) -> Any:
 
 
 @worksheet_function(
-    START, _NUMBERS, *MARKET, example=Example((201312, 1389), 12.3159887, _WORKBOOK, tolerance=1e-7)
+    START,
+    _NUMBERS,
+    *MARKET,
+    example=Example((201312, 1389), 12.3159887, _WORKBOOK, tolerance=1e-7),
+    slow=True,
 )
 def airg_significance(numbers: Floats | None = None, **given: Any) -> Floats:
     """Each scenario's significance, as a column."""

@@ -4,11 +4,10 @@ from typing import Any
 
 from xladdin.core.mortality import MortalityTable
 from xladdin.excel.functions.arguments import Argument, grouped, one
-from xladdin.excel.functions.declaration import Example, worksheet_function
+from xladdin.excel.functions.declaration import Example, call_context, worksheet_function
 from xladdin.excel.functions.scenarios import with_mortality
 from xladdin.files.grid import Grid, Rows
 from xladdin.files.mortality import mortality_from
-from xladdin.jobs.context import Context
 from xladdin.jobs.price import job
 from xladdin.jobs.price.inputs import Policy, PriceOptions
 from xladdin.jobs.price.valuer import Valuer
@@ -58,17 +57,19 @@ def _inputs(
     example=Example(
         (_contract(fee=0.03, gmab_rate=0.02), _MARKET), 106.964, "Black-Scholes", tolerance=0.03
     ),
+    slow=True,
 )
 def va_price(**given: Any) -> list[list[float]]:
     """A variable annuity's value and its standard error, side by side."""
-    found = job.price(*_inputs(**given), Context())
+    found = job.price(*_inputs(**given), call_context())
     return [[found.value, found.standard_error]]
 
 
 @worksheet_function(
     *_ARGUMENTS,
     example=Example((_contract(), _MARKET), 0.03516, "Black-Scholes", tolerance=2e-4),
+    slow=True,
 )
 def va_fair_fee(**given: Any) -> float:
     """The yearly fee at which a variable annuity is worth its premium."""
-    return job.fair_fee(Valuer(*_inputs(**given), Context()))
+    return job.fair_fee(Valuer(*_inputs(**given), call_context()))

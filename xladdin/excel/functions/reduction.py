@@ -6,10 +6,9 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.excel.functions.arguments import Argument, one, raw
-from xladdin.excel.functions.declaration import Example, worksheet_function
+from xladdin.excel.functions.declaration import Example, call_context, worksheet_function
 from xladdin.files.grid import Grid, Rows
 from xladdin.files.matrices import MatrixLayout
-from xladdin.jobs.context import Context
 from xladdin.jobs.reduce.choosing import matrix_subject
 from xladdin.jobs.reduce.inputs import METHODS, ReduceInputs
 from xladdin.jobs.reduce.job import reduce
@@ -28,9 +27,10 @@ _KINDS = {name: one(item.kind) for name, item in ReduceInputs.declared().items()
         for name in MatrixLayout._fields
     ),
     example=Example(([[0, 0], [1, 0], [2, 0], [9, 9]], 2), 0.75, "By hand", column=2),
+    slow=True,
 )
 def scenario_reduce(matrix: Rows, seed: int | None = None, **given: Any) -> Floats:
     """Some scenarios to stand for all: their own numbers, or rows from 1, beside their weights."""
     inputs = ReduceInputs.of(**given, pivot_seed=seed, report="none")
-    picks = reduce(matrix_subject(inputs, Context(), Grid(matrix, "matrix")))
+    picks = reduce(matrix_subject(inputs, call_context(), Grid(matrix, "matrix")))
     return np.column_stack([picks.numbers, picks.weights])

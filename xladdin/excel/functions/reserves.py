@@ -10,10 +10,10 @@ from xladdin.core.kinds import Choice
 from xladdin.core.risk import LEVEL, Distribution
 from xladdin.core.values import spelling
 from xladdin.excel.functions.arguments import Argument, block, grouped, one, pairs, raw
-from xladdin.excel.functions.declaration import Example, worksheet_function
+from xladdin.excel.functions.declaration import Example, call_context, worksheet_function
 from xladdin.excel.functions.scenarios import MARKET, START, source_from, with_mortality
+from xladdin.excel.functions.suspect_blocks import refuse_if_suspect, without_accept
 from xladdin.files.grid import Rows
-from xladdin.jobs.context import Context
 from xladdin.jobs.estimate.inputs import METHODS, EstimateContract, EstimateOptions
 from xladdin.jobs.estimate.job import estimate
 from xladdin.jobs.reserve.basis import Basis
@@ -70,11 +70,10 @@ def _runs(
     inforce: Rows, basis: dict[str, Any], mortality: Rows | None, given: dict[str, Any]
 ) -> tuple[Runs, Basis, Floats]:
     """With the basis and the scenarios' weights."""
-    assumed, context = (
-        group_from(Basis, with_mortality("basis", basis, mortality), "basis"),
-        Context(),
-    )
-    block = read_inforce(inforce, assumed, given["start"], context)
+    basis, accepted = without_accept(basis)
+    assumed = group_from(Basis, with_mortality("basis", basis, mortality), "basis")
+    block = read_inforce(inforce, assumed, given["start"], context := call_context())
+    refuse_if_suspect(block, inforce, accepted)
     scenarios = scenarios_for(source_from(**given), block, assumed, context)
     valuation = Valuation.of(block, assumed, scenarios, given["start"], context)
     return Runs(valuation, "", context), assumed, scenarios.weights
@@ -91,6 +90,7 @@ def _runs(
         "A plain NumPy projection",
         tolerance=0.005,
     ),
+    slow=True,
 )
 def gmdb_reserve(
     inforce: Rows,
@@ -113,6 +113,7 @@ def gmdb_reserve(
     example=Example(
         (_ONE_CONTRACT, _TEN_YEARS, 202512), 104763.37, "A plain NumPy projection", 2, 2, 0.005
     ),
+    slow=True,
 )
 def va_statutory(
     inforce: Rows, basis: dict[str, Any], mortality: Rows | None = None, **given: Any
@@ -142,6 +143,7 @@ def va_statutory(
     example=Example(
         ([list(pair) for pair in _FENG.items()],), 0.06126, "Feng, Jing and Dhaene", 1, 2, 5e-6
     ),
+    slow=True,
 )
 def gmdb_estimate(
     contract: dict[str, Any],
@@ -153,5 +155,5 @@ def gmdb_estimate(
     terms = group_from(
         EstimateContract, with_mortality("contract", contract, mortality), "contract"
     )
-    found = estimate(terms, EstimateOptions.of(level=level, method=method), Context())
+    found = estimate(terms, EstimateOptions.of(level=level, method=method), call_context())
     return [[found.var, found.cte]]

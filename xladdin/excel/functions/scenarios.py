@@ -10,10 +10,10 @@ from xladdin.core.inputs import checked
 from xladdin.core.kinds import Choice, Month
 from xladdin.core.values import spelling
 from xladdin.excel.functions.arguments import Argument, line, one, pairs, raw
+from xladdin.excel.functions.declaration import call_context
 from xladdin.files.grid import Rows
 from xladdin.files.mortality import SHIPPED_TABLES
 from xladdin.files.treasury import shipped_history
-from xladdin.jobs.context import Context
 from xladdin.jobs.scenarios.generated import Generated
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
 
@@ -62,7 +62,7 @@ def inputs_from(settings: dict[str, Any] | None = None, **given: Any) -> Scenari
 
 
 def source_from(**given: Any) -> Generated:
-    return Generated(inputs_from(**given), Context())
+    return Generated(inputs_from(**given), call_context())
 
 
 def with_mortality(
@@ -77,7 +77,7 @@ def with_mortality(
 
 
 def require_december(history: History, start: int, advice: str) -> None:
-    """A cell cannot show a warning, so it never falls back on an older MRP."""
+    """An older MRP would be a wrong figure, and a note on it could be missed."""
     if december_before(start) not in history:
         message = f"The history lacks December {start // 100 - 1}, which sets the MRP. {advice}"
         raise InputError(about("start", message))

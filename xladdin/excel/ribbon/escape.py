@@ -11,7 +11,7 @@ from xladdin.excel.ribbon.worker import Cancelled
 _ESCAPE = 0x1B
 _DOWN = 0x8000
 # A quick tap holds a key down for about twice as long.
-_SECONDS_BETWEEN_LOOKS = 0.02
+SECONDS_BETWEEN_LOOKS = 0.02
 
 
 def is_down_in(process: int) -> bool:
@@ -45,7 +45,7 @@ class EscapeKey:
         finished = threading.Event()
 
         def watch() -> None:
-            while not (finished.wait(_SECONDS_BETWEEN_LOOKS) or self._was_pressed()):
+            while not (finished.wait(SECONDS_BETWEEN_LOOKS) or self._was_pressed()):
                 pass
 
         threading.Thread(target=watch, name="xladdin Esc", daemon=True).start()

@@ -1,4 +1,4 @@
-"""A button's computing, on a thread of its own.
+"""The computing of a button or of a slow function, on a thread of its own.
 
 The thread that Excel called stays free to show progress and to answer Esc, even during compiling,
 which cannot be stopped. Work that is given up on runs to its next report of progress, and its
@@ -7,7 +7,7 @@ results go nowhere. Nothing of Excel's may be handed to this thread.
 
 import logging
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, ExitStack, suppress
 from contextvars import copy_context
 from queue import Empty, SimpleQueue
@@ -43,11 +43,18 @@ class Worker(logging.Handler):
             raise Cancelled
         self._news.put(f"{stage}, {20 * done // total * 5}%")
 
+    def start(self, work: Callable[[], Result]) -> Future[Result]:
+        return _THREAD.submit(copy_context().run, work)
+
+    def give_up(self, future: Future[Result]) -> None:
+        self._given_up = True
+        future.cancel()
+
     def run(
         self, work: Callable[[], Result], show: Callable[[str], None], check: Callable[[], None]
     ) -> Result:
         """Wait for the work. Meanwhile, `show` is told the news, and `check` may raise."""
-        news, future = self._news, _THREAD.submit(copy_context().run, work)
+        news, future = self._news, self.start(work)
         future.add_done_callback(lambda _: news.put(""))
         try:
             while not (future.done() and news.empty()):
@@ -56,8 +63,7 @@ class Worker(logging.Handler):
                         show(text)
                 check()
         except BaseException:
-            self._given_up = True
-            future.cancel()
+            self.give_up(future)
             raise
         return future.result()
 
@@ -67,7 +73,7 @@ class Worker(logging.Handler):
 
     def finish(self) -> None:
         """Release what is held. After giving up, wait for that no more than a moment."""
-        released = _THREAD.submit(copy_context().run, self._held.close)
+        released = self.start(self._held.close)
         if self._given_up:
             wait([released], _SECONDS_TO_STOP)
         else:

@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from xladdin.core.errors import XladdinError
-from xladdin.core.folders import cache_folder
+from xladdin.core.folders import cache_folder, documents_folder
 from xladdin.core.version import VERSION
+from xladdin.excel.setup import office, starting
 from xladdin.excel.setup.places import NO_EXCEL, Places, places_here
 
 XLWINGS_VERSION = "0.37.8"
@@ -50,14 +51,36 @@ def _versions() -> str:
     )
 
 
+def _dll(bits: int) -> Path:
+    beside, name = Path(sys.executable).parent, f"xlwings{bits}-{XLWINGS_VERSION}.dll"
+    for folder in (beside, beside.parent):
+        if (folder / name).exists():
+            return folder / name
+    raise XladdinError(f"{name} is not in {beside} or the folder above.")
+
+
 def _dlls() -> str:
     """Excel may be 32-bit or 64-bit, whichever Python is."""
-    beside = Path(sys.executable).parent
-    names = [f"xlwings{bits}-{XLWINGS_VERSION}.dll" for bits in (32, 64)]
-    for name in names:
-        if not any((folder / name).exists() for folder in (beside, beside.parent)):
-            raise XladdinError(f"{name} is not in {beside} or the folder above.")
-    return ", ".join(names)
+    return ", ".join(_dll(bits).name for bits in (32, 64))
+
+
+def _start(places: Places, launcher: Path) -> str:
+    if not launcher.exists() or launcher.read_bytes() != starting.LAUNCHER.read_bytes():
+        raise XladdinError(f"{launcher} is missing, or is of another version.")
+    starting.try_starting(places.settings().get(places.setting, sys.executable), launcher, _dll(64))
+    return "Python starts as it does for Excel, and answers through the DLL"
+
+
+def _output_folder() -> str:
+    from xladdin.files.staging import draft_of
+
+    folder = documents_folder()
+    is_new = not folder.exists()
+    with draft_of(folder / "trial.csv"):
+        pass
+    if is_new:
+        folder.rmdir()
+    return str(folder)
 
 
 def _com_cache() -> str:
@@ -123,6 +146,13 @@ def examine() -> Iterator[Finding]:
     if places:
         yield _tried("Settings", partial(_settings, places), _REGISTER)
         yield _tried("Add-in", partial(_addin, places), _REGISTER)
+        if places.launcher:
+            blocked = f"{_REGISTER}. If it fails again, ask IT whether a security rule stops it."
+            yield _tried("Start", partial(_start, places, places.launcher), blocked)
+            trust = "Change that under File > Options, in Trust Center or Add-ins, or ask IT to."
+            yield _tried("Office", partial(office.check, places.addin), trust)
+        elsewhere = "Mend that, or set XLADDIN_DOCUMENTS_DIR to a folder that can be written."
+        yield _tried("Output folder", _output_folder, elsewhere)
     else:
         yield Finding("Add-in", NO_EXCEL)
     yield _tried("Cache folder", _cache, "Set XLADDIN_CACHE_DIR to a folder that can be written.")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from xladdin.core.errors import XladdinError
+from xladdin.excel.setup.starting import LAUNCHER
 from xladdin.files.disk import plain_failures
 from xladdin.files.staging import replacing
 
@@ -22,6 +23,11 @@ class Places:
     setting: str
     encoding: str
     scripts: Path | None = None
+
+    @property
+    def launcher(self) -> Path | None:
+        """What Windows' Excel starts."""
+        return None if self.scripts else self.conf.with_name(LAUNCHER.name)
 
     def settings(self) -> dict[str, str]:
         if not self.conf.exists():
@@ -47,7 +53,7 @@ class Places:
         return Path(self.settings().get(self.setting, "")) == Path(sys.executable)
 
     def unusable_in(self, path: str) -> str:
-        """The characters of a path that VBA or the command line would change."""
+        """The characters of a path that VBA would change."""
         kept = path.encode(self.encoding, "replace").decode(self.encoding)
         return "".join(dict.fromkeys(char for char in path if char not in kept or char == "%"))
 

@@ -13,8 +13,10 @@ from xladdin.excel.addin.stock import XLWINGS_FOLDER
 from xladdin.excel.demo import run_demo
 from xladdin.excel.functions import FUNCTIONS
 from xladdin.excel.setup.places import Places, mac_container
+from xladdin.excel.setup.starting import LAUNCHER
 from xladdin.files.disk import plain_failures
 from xladdin.files.ledger import new_ledger
+from xladdin.files.staging import replacing
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate import known_run
 
@@ -37,6 +39,9 @@ def install(places: Places, compile_engine: bool) -> None:
         with plain_failures(places.scripts):
             for script in XLWINGS_FOLDER.glob("*.applescript"):
                 shutil.copy(script, places.scripts)
+    if places.launcher:
+        with replacing(places.launcher) as draft:
+            draft.write_bytes(LAUNCHER.read_bytes())
     earlier = places.addin.read_bytes() if places.addin.is_file() else None
     build_addin(places.addin)
     try:
@@ -66,7 +71,8 @@ def uninstall(places: Places) -> bool:
     if named and Path(named).exists() and not places.names_this_python():
         return False
     with plain_failures(places.addin):
-        places.addin.unlink(missing_ok=True)
+        for path in filter(None, (places.addin, places.launcher)):
+            path.unlink(missing_ok=True)
     if settings:
         places.save(settings)
     else:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from xladdin.core.errors import InputError, Problem
+from xladdin.files.disk import too_long
 from xladdin.files.journal import require_finished
 from xladdin.files.scenario_sets.airg import AirgFiles
 from xladdin.files.scenario_sets.airg_folder import only_run, run_with
@@ -19,7 +20,7 @@ def open_files(
     """A folder of the AIRG's files or any one of them; a GOES file; or Parquet."""
     require_finished(path)
     if not path.exists():
-        raise InputError(Problem(str(path), "There is no such file or folder."))
+        raise InputError(Problem(str(path), too_long(path) or "There is no such file or folder."))
     if run := only_run(path) if path.is_dir() else run_with(path):
         return AirgFiles(run, warn)
     if path.is_dir():

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -54,6 +54,8 @@ class InForce:
         left_out: The id, row and benefit of each row whose benefit is unknown.
         origin: The file that they were read from; or else their cells, for a run to keep a copy.
         cells_read: Where the contracts are among those cells.
+        unbalanced: The warning, if some row's funds do not add up to its account_value.
+        funds_tie: Whether every row has an account_value, and its funds add up to that.
     """
 
     source: str
@@ -66,6 +68,8 @@ class InForce:
     left_out: dict[str, list[Any]]
     origin: Path | Grid
     cells_read: CellsRead
+    unbalanced: Problem | None
+    funds_tie: bool
 
     def record(self, staging: Staging, job: str) -> dict[str, str]:
         """What run.json says of them. Contracts from no file are copied beside it."""
@@ -96,6 +100,8 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
         again = [first_rows[id_] != index for index, id_ in enumerate(ids)]
         extract.blame(again, "id", _ONE_ROW_EACH)
     contracts, doubts = _contracts(extract, lives, riders.terms(lives, basis))
+    unbalanced, funds_tie = _against_account_value(extract, contracts.accounts)
+    doubts += filter(None, [unbalanced])
     if basis.standard_projection:
         contracts = contracts._replace(automatic_withdrawal=extract.flags("automatic_withdrawal"))
     doubts += extract.doubt(
@@ -126,7 +132,20 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
     origin = Path(given).absolute() if is_path(given) else table.grid
     rows = [row + 1 for row in table.rows]
     read = CellsRead(table.first_row - 1, frozenset(table.columns.values()))
-    return InForce(source, ids, rows, contracts, years, left, unread, left_out, origin, read)
+    return InForce(
+        source,
+        ids,
+        rows,
+        contracts,
+        years,
+        left,
+        unread,
+        left_out,
+        origin,
+        cells_read=read,
+        unbalanced=unbalanced,
+        funds_tie=funds_tie,
+    )
 
 
 def _contracts(extract: Extract, lives: Lives, riders: Records) -> tuple[Contracts, list[Problem]]:
@@ -180,15 +199,17 @@ def _contracts(extract: Extract, lives: Lives, riders: Records) -> tuple[Contrac
         "rollup_cap is under half the guarantee. It is an amount, and not a multiple": low_cap,
     }
     doubts = [doubt for clause, rows in clauses.items() for doubt in extract.doubt(rows, clause)]
-    return contracts, [*doubts, *_unbalanced(extract, contracts.accounts)]
+    return contracts, doubts
 
 
-def _unbalanced(extract: Extract, accounts: Floats) -> Iterator[Problem]:
+def _against_account_value(extract: Extract, accounts: Floats) -> tuple[Problem | None, bool]:
     """Beside columns of funds, account_value is their control total."""
-    if extract.has("account_value") and not extract.by_code:
-        stated, held = extract.unchecked("account_value"), accounts.sum(axis=1)
-        clause = "the funds, which are what is valued, do not add up to account_value"
-        yield from extract.doubt(abs(stated - held) > np.maximum(1e-4 * stated, 5), clause)
+    if extract.by_code or not extract.has("account_value"):
+        return None, extract.by_code
+    stated = extract.unchecked("account_value")
+    gaps, allowed = abs(stated - accounts.sum(axis=1)), np.maximum(1e-4 * stated, 5)
+    clause = "the funds, which are what is valued, do not add up to account_value"
+    return next(extract.doubt(gaps > allowed, clause), None), bool((gaps <= allowed).all())
 
 
 def _check_ages(

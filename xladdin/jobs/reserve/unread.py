@@ -24,6 +24,11 @@ _SLIP = 0.85
 # Without one of these a table is refused, or needs none; so a slip cannot leave a default.
 _NO_DEFAULT = ("issue_age", "account_value", "fund")
 _MONEY_WORDS = re.compile(r"\b(val|amount|amt|bal|av\b|prem|base\b|cash|deposit)")
+_OTHER_AMOUNTS = re.compile(
+    r"\b(prem|deposit|payment|withdr|surrender|cash val|csv\b|benefit|base\b|basis\b|face\b|"
+    r"charge|fees?\b|commission|reserve|loan|at risk|nar\b|gm[adiw]b|glwb)"
+)
+_FUND_WORDS = re.compile(r"\b(fund|acc|subacc|bond|equity|stock|index|portfolio)")
 _LABEL_WORDS = re.compile(
     r"\b(id|no|num|nbr|number|code|key|zip|postcode|phone|ssn|agent|plan|date|dt|dob|year|yr|row)\b"
 )
@@ -76,7 +81,7 @@ def unread_columns(extract: Extract) -> dict[str, float | None]:
     table, mapped = extract.table, set(map(_stem, extract.mapping.subaccounts))
     found: dict[str, float | None] = {}
     for column, heading in table.unused_columns.items():
-        words = re.sub(r"[\W_\d]+|(?<=[a-z])(?=[A-Z])", " ", heading).lower()
+        words = _words_of(heading)
         is_fund = _stem(heading) in mapped
         found[heading] = None
         if is_fund or not _LABEL_WORDS.search(words):
@@ -84,6 +89,16 @@ def unread_columns(extract: Extract) -> dict[str, float | None]:
             alone = replace(table, columns={heading: column}, problems=[], optional=[heading])
             found[heading] = _total(alone, heading, least)
     return found
+
+
+def is_other_amount(heading: str) -> bool:
+    """Whether a heading names an amount that is no fund, such as a premium."""
+    words = _words_of(heading)
+    return bool(_OTHER_AMOUNTS.search(words)) and not _FUND_WORDS.search(words)
+
+
+def _words_of(heading: str) -> str:
+    return re.sub(r"[\W_\d]+|(?<=[a-z])(?=[A-Z])", " ", heading).lower()
 
 
 def stated_dates(extract: Extract) -> Iterator[date]:

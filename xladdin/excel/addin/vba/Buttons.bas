@@ -3,9 +3,6 @@ Option Private Module
 
 ' The ribbon's callbacks. A button's id is its name in Python; its tag is any file dialog's filter.
 
-' Python replies with a message, and with 0 if all went well, 1 if it failed, or this.
-Private Const ASKS As Long = 2
-
 Public Sub OnButton(control As IRibbonControl)
     Dim chosen As Variant
     Dim reply As Variant

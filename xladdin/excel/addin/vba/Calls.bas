@@ -1,19 +1,20 @@
 Option Explicit
 Option Private Module
 
-' What the worksheet functions share: passing values to Python, and keeping each failure's reason.
+' What the worksheet functions share: passing values to Python, and waiting for its answer.
 
-Private reasons As Collection
+Private Const ESC_PRESSED As Long = 18
 
 ' Python gets values, never a Range, so it need not call back into Excel.
 ' Null stands for an argument that Excel has yet to calculate, which it passes as Empty.
-Public Function Plain(Optional given As Variant) As Variant
+' But so it passes a lookup of a blank cell, which for an optional argument means its default.
+Public Function Plain(ByVal isOptional As Boolean, Optional given As Variant) As Variant
     Dim used As Range
 
     If IsMissing(given) Then
         Plain = Empty
     ElseIf TypeName(given) <> "Range" Then
-        Plain = IIf(IsEmpty(given), Null, given)
+        Plain = IIf(IsEmpty(given) And Not isOptional, Null, given)
     ElseIf given.Areas.Count > 1 Then
         ' Value2 would give the first area alone.
         Plain = CVErr(xlErrRef)
@@ -54,28 +55,53 @@ Private Function ValuesOf(ByVal area As Range) As Variant
 End Function
 
 Public Function CallPython(ByVal functionName As String, ByVal values As Variant) As Variant
-    Dim result As Variant
+    Dim caller As Range
+    Dim reply As Variant
 
-    On Error GoTo failed
+    If TypeName(Application.Caller) = "Range" Then Set caller = Application.Caller
     #If Mac Then
-        CallPython = Failure("xladdin's worksheet functions need Excel for Windows.")
+        reply = Array(CALL_FAILED, "xladdin's worksheet functions need Excel for Windows.")
     #Else
-        ' Excel calls again once it is ready. An error, unlike Empty, cannot be taken for 0.
-        If IsPremature(values) Then
-            CallPython = Failure("Excel had not finished with the arguments. Select the cell, then press F2 and Enter.")
-            Exit Function
-        End If
-        result = PythonServer().CallUDF("xladdin.excel.udfs", functionName, values)
-        If VarType(result) = vbString Then
-            If Left$(result, Len(FAILURE_MARK)) = FAILURE_MARK Then
-                result = Failure(Mid$(result, Len(FAILURE_MARK) + 1))
-            End If
-        End If
-        CallPython = result
+        reply = Answer(caller, functionName, values)
     #End If
+    Remember caller, functionName, reply(1)
+    If reply(0) = CALL_DONE Then
+        CallPython = reply(2)
+    Else
+        ' Text in place of an error would be ignored by SUM, and missed by IFERROR.
+        CallPython = CVErr(xlErrValue)
+    End If
+End Function
+
+' A status, what there is to say, and any result.
+Private Function Answer(ByVal caller As Range, ByVal functionName As String, ByRef values As Variant) As Variant
+    Dim python As Object
+    Dim reply As Variant
+    Dim from1904 As Boolean
+
+    ' Excel calls again once it is ready. An error, unlike Empty, cannot be taken for 0.
+    If IsPremature(values) Then
+        Answer = Array(CALL_FAILED, "Excel had not finished with the arguments. Select the cell, then press F2 and Enter.")
+        Exit Function
+    End If
+    On Error GoTo failed
+    If Not caller Is Nothing Then from1904 = caller.Worksheet.Parent.Date1904
+    Set python = PythonServer()
+    reply = python.Calculate(functionName, values, from1904)
+    If reply(0) = CALL_WAITING Then CatchEsc
+    Do While reply(0) = CALL_WAITING
+        reply = python.Wait(ExcelsProcess(), IsToolbarOff())
+    Loop
+    Answer = reply
+    Exit Function
+stopped:
+    Answer = Array(CALL_FAILED, CANCELLED)
+    On Error Resume Next
+    python.Cancel
     Exit Function
 failed:
-    CallPython = Failure(CannotReachPython(Err.Description))
+    If Err.Number = ESC_PRESSED Then Resume stopped
+    Answer = Array(CALL_FAILED, CannotReachPython(Err.Description))
 End Function
 
 Private Function IsPremature(ByRef values As Variant) As Boolean
@@ -84,29 +110,16 @@ Private Function IsPremature(ByRef values As Variant) As Boolean
     For i = LBound(values) To UBound(values)
         If IsNull(values(i)) Then IsPremature = True
     Next i
-    If IsPremature Then Exit Function
-    ' The function wizard, which calls at each keystroke, disables this old toolbar.
-    On Error Resume Next
-    IsPremature = Not Application.CommandBars("Standard").Controls(1).Enabled
 End Function
 
-Public Function ReasonFor(ByVal cell As Range) As String
-    If Not IsError(cell.Cells(1, 1).Value2) Then Exit Function
-    ReasonFor = "No xladdin function has failed in that cell. Select it, then press F2 and Enter."
+' Otherwise VBA would answer Esc with a dialog, whose End drops the add-in's state.
+Private Sub CatchEsc()
     On Error Resume Next
-    ReasonFor = reasons(KeyOf(cell))
-End Function
+    Application.EnableCancelKey = xlErrorHandler
+End Sub
 
-' Text in place of an error would be ignored by SUM, and missed by IFERROR.
-Private Function Failure(ByVal reason As String) As Variant
-    Failure = CVErr(xlErrValue)
-    If TypeName(Application.Caller) <> "Range" Then Exit Function
-    If reasons Is Nothing Then Set reasons = New Collection
+' The function wizard disables this old toolbar. So do other things, and Python tells them apart.
+Private Function IsToolbarOff() As Boolean
     On Error Resume Next
-    reasons.Remove KeyOf(Application.Caller)
-    reasons.Add reason, KeyOf(Application.Caller)
-End Function
-
-Private Function KeyOf(ByVal cell As Range) As String
-    KeyOf = cell.Cells(1, 1).Address(External:=True)
+    IsToolbarOff = Not Application.CommandBars("Standard").Controls(1).Enabled
 End Function

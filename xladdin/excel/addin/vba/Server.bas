@@ -8,23 +8,27 @@ Option Private Module
     Private Declare PtrSafe Function GetCurrentProcessId Lib "KERNEL32" () As Long
 #End If
 
+Private Const NOT_INSTALLED As String = " Install xladdin on this computer: a roaming profile brings the add-in, but not its Python."
+
 Public PythonStarted As Boolean
 ' Why Python would not start. Without this, each cell would wait for a failure of its own.
 Private startFailure As String
-' The DLL gives each distinct command a class id of its own. So with this in the command, a new
-' Python never meets what COM still remembers of an old one.
 Private stops As Long
+' What the DLL runs. It is kept until Python is stopped, so that a call reads no settings.
+Public XLPyCommand As String
 
 Public Function PythonServer() As Object
     If startFailure <> "" Then Err.Raise 1000, Description:=startFailure
     On Error GoTo failed
 again:
-    ' This comes first to name a missing Python, where xlwings would name its DLL.
-    Interpreter
+    Prepare
+    ' The DLL is asked at each call, since that is how a dead Python is noticed.
     Set PythonServer = XLPy()
     PythonStarted = True
     Exit Function
 failed:
+    ' Esc is no fault of Python's.
+    If Err.Number = 18 Then Err.Raise 18
     If PythonStarted Then
         ' It has died since, which is no reason to think that another will not start.
         StopPython
@@ -38,9 +42,27 @@ Public Sub StopPython()
     startFailure = ""
     PythonStarted = False
     On Error Resume Next
+    Prepare
     KillPy
-    Kill Environ("TEMP") & ErrorLog()
+    XLPyCommand = ""
+    Kill ErrorLog()
     stops = stops + 1
+End Sub
+
+' The command is the same for every workbook, so there is one Python.
+Private Sub Prepare()
+    Dim words As String
+    Dim launcher As String
+
+    If XLPyCommand <> "" Then Exit Sub
+    ' This comes first to name a missing Python, where xlwings would name its DLL.
+    words = Replace(START_COMMAND, "{python}", Interpreter())
+    launcher = ParentFolder(GetConfigFilePath()) & "\" & LAUNCHER_NAME
+    If Not FileExists(launcher) Then Err.Raise 1000, Description:=launcher & " does not exist." & NOT_INSTALLED
+    XLPyLoadDLL
+    words = Replace(Replace(Replace(words, "{launcher}", launcher), "{log}", ErrorLog()), "{count}", stops)
+    ' The DLL hides Python's console unless the command has this word.
+    XLPyCommand = words & IIf(GetConfig("SHOW CONSOLE") = "True", " showconsole", "")
 End Sub
 
 ' Without these checks, xlwings would run whichever Python it found first.
@@ -53,20 +75,12 @@ Public Function Interpreter() As String
     Dim path As String
 
     path = GetConfig(SETTING)
-    If path = "" Then Err.Raise 1000, Description:=GetConfigFilePath() & " does not set " & SETTING & "."
+    If path = "" Then Err.Raise 1000, Description:=GetConfigFilePath() & " does not set " & SETTING & "." & NOT_INSTALLED
     #If Mac Then
     #Else
-        If Not FileExists(path) Then Err.Raise 1000, Description:=path & ", named in " & GetConfigFilePath() & ", does not exist."
+        If Not FileExists(path) Then Err.Raise 1000, Description:=path & ", named in " & GetConfigFilePath() & ", does not exist." & NOT_INSTALLED
     #End If
     Interpreter = path
-End Function
-
-' What the DLL runs. It is the same for every workbook, so there is one Python.
-' With /C, cmd.exe ends when Python does, and the DLL stops waiting at once.
-' -P keeps Excel's current folder, which may be a workbook's, off Python's path.
-Public Function XLPyCommand() As String
-    XLPyCommand = "cmd.exe " & IIf(GetConfig("SHOW CONSOLE") = "True", "/showconsole ", "") & "/C """"" & _
-        Interpreter() & """ -B -P -m xladdin.excel.server $(CLSID) " & stops & " 2>""%TEMP%" & ErrorLog() & """"""
 End Function
 
 ' The DLL puts an exception before its traceback, so the start is the part to keep.
@@ -83,15 +97,20 @@ Private Function Cause(ByVal reported As String) As String
     Cause = reported
     If InStr(reported, "exited before") = 0 Then Exit Function
     On Error Resume Next
-    said = ReadFile(Environ("TEMP") & ErrorLog())
-    Kill Environ("TEMP") & ErrorLog()
+    said = "It stopped too soon to say why. Install xladdin again."
+    said = ReadFile(ErrorLog())
+    Kill ErrorLog()
     Cause = Interpreter() & " stopped as it started." & vbLf & Right$(said, 400)
 End Function
 
-' Each start has its own, as cmd.exe holds the file until it has quite gone.
+' Each start has its own, as a Python that was stopped may hold its log a moment longer.
 Private Function ErrorLog() As String
+    ErrorLog = Environ("TEMP") & "\xladdin-" & ExcelsProcess() & "-" & stops & ".log"
+End Function
+
+Public Function ExcelsProcess() As Long
     #If Mac Then
     #Else
-        ErrorLog = "\xladdin-" & GetCurrentProcessId() & "-" & stops & ".log"
+        ExcelsProcess = GetCurrentProcessId()
     #End If
 End Function
