@@ -29,7 +29,8 @@ def wizard_module(functions: Iterable[Function]) -> str:
         for function in functions
     ]
     return (
-        f"Option Explicit\nOption Private Module\n\n{_constants()}\nPublic Sub DescribeFunctions()\n"
+        f"Option Explicit\nOption Private Module\n\n{_constants()}\n"
+        "Public Sub DescribeFunctions()\n"
         + "".join([*described, _description(WHY, WHY_HELP, ["The cell that has the function."])])
         + "End Sub\n"
     )
