@@ -219,7 +219,7 @@ class Excel(Vba):
         """Of a cell for each of these lists of arguments."""
         started = time.perf_counter()
         for given in arguments:
-            assert not isinstance(self._in_cell(name, *given), str)
+            assert not isinstance(result := self._in_cell(name, *given), str), result
         return time.perf_counter() - started
 
     def server_folder(self):
