@@ -5,6 +5,8 @@ Commands import their jobs when they run, so that --help loads no numba.
 
 import gc
 import io
+import os
+import re
 import sys
 from typing import Any
 
@@ -20,6 +22,13 @@ def __getattr__(name: str) -> Any:
     return application()
 
 
+def _as_a_shell_gives(argument: str) -> str:
+    """On Windows, a command may be given `~\\results` or `%TEMP%` just as it was typed."""
+    if re.match(r"~($|[\\/])", argument):
+        argument = os.path.expanduser("~") + argument[1:]  # noqa: PTH111
+    return re.sub(r"%(\w+)%", lambda found: os.environ.get(found[1], found[0]), argument)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -31,7 +40,10 @@ def main() -> None:
     with ending_plainly():
         from xladdin.cli.application import application
 
+        if sys.platform == "win32":
+            sys.argv[1:] = map(_as_a_shell_gives, sys.argv[1:])
         try:
-            application(*sys.argv[1:2])(prog_name="xladdin")
+            # Typer would take inforce[1].csv for a pattern, and read inforce1.csv instead.
+            application(*sys.argv[1:2])(prog_name="xladdin", windows_expand_args=False)
         finally:
             gc.freeze()
