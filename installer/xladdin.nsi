@@ -32,6 +32,7 @@ InstallDirRegKey HKCU "${KEY}" InstallLocation
 Var OldFolder
 Var OldRuntime
 Var Runtime
+Var OldCommand
 
 !macro Stop message
   FileOpen $9 "${LOG}" w
@@ -59,7 +60,18 @@ Var Runtime
   ReadRegStr $OldRuntime HKCU "${KEY}" Runtime
   !insertmacro RequireClosed "${ADDIN}"
   ${If} $OldRuntime != ""
-    !insertmacro RequireClosed "$OldRuntime\python311.dll"
+    ; That Python may be of any version.
+    FindFirst $1 $2 "$OldRuntime\python3*.dll"
+    ${DoWhile} $2 != ""
+      !insertmacro RequireClosed "$OldRuntime\$2"
+      FindNext $1 $2
+    ${Loop}
+    FindClose $1
+    !insertmacro RequireClosed "$OldFolder\xladdin.exe"
+    ; While it is held, no run can start on the Python that is about to go.
+    ${If} ${FileExists} "$OldFolder\xladdin.exe"
+      FileOpen $OldCommand "$OldFolder\xladdin.exe" a
+    ${EndIf}
   ${EndIf}
 !macroend
 
@@ -90,10 +102,22 @@ Var Runtime
 !macro RemoveOldVersion
   ${If} $OldRuntime != ""
     !insertmacro RemoveRuntime $OldRuntime
+    FileClose $OldCommand
+    Delete "$OldFolder\xladdin.exe"
     Delete "$OldFolder\xladdin.cmd"
     Delete "$OldFolder\${UNINSTALLER}"
     RMDir $OldFolder
   ${EndIf}
+!macroend
+
+; The launcher has a blank line for the path of Python. Relative to itself, that is plain ASCII.
+!macro WriteCommand number
+  ClearErrors
+  File "/oname=$INSTDIR\xladdin.exe" "${LAUNCHER}"
+  FileOpen $0 "$INSTDIR\xladdin.exe" a
+  FileSeek $0 ${SHEBANG_AT}
+  FileWrite $0 "#!<launcher_dir>\runtime-${number}\python.exe"
+  FileClose $0
 !macroend
 
 !macro GiveUp message
@@ -173,6 +197,12 @@ Section
   WriteRegDWORD HKCU "${KEY}" EstimatedSize ${KILOBYTES}
   WriteRegDWORD HKCU "${KEY}" NoModify 1
   WriteRegDWORD HKCU "${KEY}" NoRepair 1
+
+  ; Last, since Excel now uses the new version, and the rest must be in place whatever happens here.
+  !insertmacro WriteCommand $3
+  ${If} ${Errors}
+    !insertmacro Stop "The add-in is installed, but $INSTDIR\xladdin.exe could not be written. Use xladdin.cmd, or run the installer again."
+  ${EndIf}
   SetErrorLevel 0
 SectionEnd
 

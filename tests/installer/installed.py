@@ -4,6 +4,8 @@ import json
 import shutil
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -19,6 +21,7 @@ class Installed:
     def __init__(self, windows, setup):
         self.windows, self.setup = windows, setup
         self.folder = windows.c / "Zoë's tools" / "x laddin"
+        self.command = self.folder / "xladdin.exe"
         self.addin = windows.home / "AppData/Roaming/Microsoft/Excel/XLSTART/xladdin.xlam"
         self.conf = windows.home / ".xladdin/xladdin.conf"
         (self.folder / "runtime-1").mkdir(parents=True)
@@ -31,24 +34,52 @@ class Installed:
         where = f"/D={self.windows.path(folder)}".split() if folder else []
         self.windows.run_setup(self.setup, "/S", *flags, *where, code=code)
 
+    @contextmanager
+    def upgrading(self, code=0):
+        """The body runs once the installer has made its checks and begun to unpack."""
+        before = set(self.folder.glob("*/files.txt"))
+        with ThreadPoolExecutor() as pool:
+            upgrade = pool.submit(self.install, "/NOCOMPILE", code=code)
+            while set(self.folder.glob("*/files.txt")) == before and not upgrade.done():
+                time.sleep(0.05)
+            yield
+            upgrade.result()
+
+    @contextmanager
+    def holding(self, path):
+        """As Excel holds an add-in, and Windows a running program. Nothing else is held."""
+        hold = (
+            "import sys, _winapi as w; w.CreateFile(sys.argv[1], w.GENERIC_READ, 1, 0, 3, 0, 0);"
+            "print('held', flush=True); input()"
+        )
+        holder = self.windows.start(self.broken_python("holder", [self.library]), "-c", hold, path)
+        try:
+            assert holder.stdout.readline() == "held\n"
+            yield
+        finally:
+            holder.communicate("\n")
+
     @property
     def python(self):
         (found,) = self.folder.glob("*/python.exe")
         return found
 
-    def xladdin(self, *arguments):
-        command = ("cmd", "/c", "call", self.folder / "xladdin.cmd", *arguments, "--json")
-        return json.loads(self.windows.run(*command))
+    @property
+    def library(self):
+        """The name of the standard library's archive, such as python314.zip."""
+        (found,) = self.python.parent.glob("python3*.zip")
+        return found.name
+
+    def xladdin(self, *arguments, code=0):
+        return json.loads(self.windows.run(self.command, *arguments, "--json", code=code))
 
     def faults(self, code=0):
-        """Wine's cmd loses a batch file's exit code, so this asks Python itself."""
-        report = self.windows.run(self.python, "-m", "xladdin", "doctor", "--json", code=code)
-        checks = json.loads(report)["checks"]
+        checks = self.xladdin("doctor", code=code)["checks"]
         return {each["check"]: each["found"] for each in checks if each["cure"]}
 
     def state(self):
         files = [path for path in self.folder.rglob("*") if "__pycache__" not in path.parts]
-        return sorted(files), self.conf.read_bytes(), self.addin.read_bytes()
+        return sorted(files), [path.read_bytes() for path in (self.conf, self.addin, self.command)]
 
     def broken_python(self, name, paths):
         """A copy of the interpreter that finds only these parts of the real one."""
@@ -56,7 +87,7 @@ class Installed:
         for file in (self.python, *self.python.parent.glob("*.dll")):
             shutil.copy(file, folder)
         lines = [self.windows.path(self.python.parent / path) for path in paths]
-        (folder / "python311._pth").write_text("\n".join(lines), "utf-8")
+        (folder / self.library).with_suffix("._pth").write_text("\n".join(lines), "utf-8")
         return self.windows.path(folder / "python.exe")
 
     def servers(self):
@@ -89,6 +120,7 @@ class Installed:
 
 def build_setup(folder):
     require("makensis")
+    require("micromamba")
     command = [sys.executable, "-m", "installer", "--for-tests", "--out", folder]
     subprocess.run(command, cwd=ROOT, check=True)
     return next(folder.glob("*.exe"))

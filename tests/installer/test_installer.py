@@ -1,14 +1,16 @@
 """The installer's life on one Windows, in order: use, fail, upgrade, uninstall."""
 
-import importlib.metadata
+import shutil
 import time
 from pathlib import Path
 
 import pefile
 import pytest
-from packaging.requirements import Requirement
 
+from tests.installer.test_runtime import assert_whole
+from tests.reserves.samples import EXAMPLE
 from tests.support import real_run
+from xladdin.core.version import VERSION
 from xladdin.excel.addin.package import build_addin
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("wine")]
@@ -63,22 +65,39 @@ def test_every_imported_dll_is_in_the_bundle_or_part_of_windows(installed):
 
 
 def test_the_pinned_wheels_meet_every_requirement_and_each_has_its_notice(installed):
-    site = installed.python.parent / "Lib/site-packages"
-    packages = list(importlib.metadata.distributions(path=[str(site)]))
-    versions = {each.name.lower().replace("_", "-"): each.version for each in packages}
-    windows = {"sys_platform": "win32", "platform_system": "Windows", "os_name": "nt", "extra": ""}
-    notices = installed.python.with_name("NOTICES.txt").read_text("utf-8")
-    for package in packages:
-        assert f" {package.name} {package.version} " in notices
-        for need in map(Requirement, package.requires or ()):
-            if not need.marker or need.marker.evaluate(windows | {"python_version": "3.11"}):
-                assert versions[need.name.lower().replace("_", "-")] in need.specifier
-    assert not list(site.glob("xlwings/pro")) + list(site.glob("xlwings/xlwingslib*"))
+    assert_whole(installed.python.parent)
+
+
+def test_a_users_batch_file_goes_on_after_the_command_and_gets_its_exit_code(installed):
+    """The folder is on the PATH, as it is at the xladdin prompt, and holds xladdin.cmd too."""
+    lines = ('@set "PATH=%~1;%PATH%"', "@xladdin --version", "@echo then %errorlevel%")
+    lines += ("@xladdin verify nowhere", "@echo then %errorlevel%", "@exit /b 0", "")
+    (batch := installed.windows.c / "theirs.bat").write_text("\n".join(lines), newline="\r\n")
+    output = installed.windows.run("cmd", "/c", "call", batch, installed.folder)
+    assert output.splitlines() == [f"xladdin {VERSION}", "then 0", "then 2"]
+
+
+def test_the_batch_file_still_runs_for_those_who_name_it(installed):
+    output = installed.windows.run(
+        "cmd", "/c", "call", installed.folder / "xladdin.cmd", "--version"
+    )
+    assert output == f"xladdin {VERSION}\n"
+
+
+def test_names_reach_the_command_as_they_were_typed(installed):
+    """PowerShell passes these without quotes, as Wine does here."""
+    c, basis = installed.windows.c, ("--basis", EXAMPLE / "basis.toml")
+    installed.windows.run(installed.command, "new", "L&A.xlsx")
+    assert (c / "L&A.xlsx").exists()
+    shutil.copy(EXAMPLE / "inforce.csv", c / "Zoë[1].csv")
+    (c / "Zoë1.csv").write_text("another file")
+    totals = installed.xladdin("check", "Zoë[1].csv", *basis)
+    assert totals["source"] == "Zoë[1].csv"
 
 
 def test_doctor_names_each_fault_and_mends_the_com_cache(installed):
     dll = next(installed.python.parent.glob("xlwings32*"))
-    (cache,) = installed.windows.home.rglob("gen_py/3.11")
+    (cache,) = installed.windows.home.rglob("gen_py/3.*")
     (damaged := cache / "00020813-0000-0000-C000-000000000046x0x1x9").mkdir()
     for path in (dll, installed.conf):
         path.rename(path.with_suffix(".away"))
@@ -106,20 +125,26 @@ def test_no_process_of_ours_looks_for_an_excel_to_end(installed):
         assert "EXCEL.exe" not in started_by(statement)
 
 
-def test_an_addin_that_excel_holds_open_stops_the_installer(installed):
+@pytest.mark.parametrize("held", ["addin", "command"])
+def test_a_file_in_use_stops_the_installer_and_the_uninstaller(installed, held):
+    before, path = installed.state(), getattr(installed, held)
+    # With _?, the uninstaller does not hand over to a copy, and so its exit code can be read.
+    here = f"_?={installed.windows.path(installed.folder)}".split()
+    with installed.holding(path):
+        installed.install("/NOCOMPILE", code=2)
+        assert f"{path.name} is in use. Close Excel" in installed.windows.setup_log()
+        installed.windows.run_setup(installed.folder / "Uninstall xladdin.exe", "/S", *here, code=2)
+        assert f"{path.name} is in use. Close Excel" in installed.windows.setup_log()
+    assert installed.state() == before
+
+
+def test_an_old_python_of_another_version_that_is_in_use_stops_the_installer(installed):
     before = installed.state()
-    hold = (
-        "import sys, win32file as w;"
-        "held = w.CreateFile(sys.argv[1], w.GENERIC_READ, w.FILE_SHARE_READ, None, 3, 0, None);"
-        "print('held', flush=True); input()"
-    )
-    excel = installed.windows.start(installed.python, "-c", hold, installed.addin)
-    assert excel.stdout.readline() == "held\n"
-    try:
-        installed.install(code=2)
-    finally:
-        excel.communicate("\n")
-    assert "xladdin.xlam is in use. Close Excel" in installed.windows.setup_log()
+    (dll := installed.python.with_name("python311.dll")).touch()
+    with installed.holding(dll):
+        installed.install("/NOCOMPILE", code=2)
+    dll.unlink()
+    assert "python311.dll is in use" in installed.windows.setup_log()
     assert installed.state() == before
 
 
@@ -136,13 +161,28 @@ def test_a_folder_that_will_not_do_stops_the_installer(installed, folder, words)
     assert installed.faults() == {}
 
 
+def test_a_command_that_cannot_be_written_is_reported_and_the_rest_works(installed):
+    command, old = installed.command.read_bytes(), installed.python.parent.name
+    installed.command.unlink()  # the first installers had none
+    with installed.upgrading(code=2):
+        installed.command.mkdir()
+    assert "xladdin.exe could not be written" in installed.windows.setup_log()
+    installed.command.rmdir()
+    new = installed.python.parent.name
+    installed.command.write_bytes(command.replace(old.encode(), new.encode()))
+    assert installed.faults() == {}
+
+
 def test_an_upgrade_keeps_the_users_settings_and_files(installed):
     old = installed.python
     installed.theirs.append(old.with_name("example results.xlsx"))
     installed.theirs[-1].write_text("mine")
     installed.conf.write_bytes(installed.conf.read_bytes() + b'"SHOW CONSOLE","True"\r\n')
     installed.addin.write_bytes(b"an older add-in")
-    installed.install("/NOCOMPILE")
+    with installed.upgrading():
+        assert (
+            VERSION not in installed.windows.start(installed.command, "--version").communicate()[0]
+        )
     assert list(old.parent.iterdir()) == installed.theirs[-1:]
     assert b'"SHOW CONSOLE","True"' in installed.conf.read_bytes()
     assert installed.faults() == {}

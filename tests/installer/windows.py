@@ -19,7 +19,8 @@ class Windows:
         self.env = kept | {
             "WINEPREFIX": str(prefix),
             "WINEDEBUG": "-all",
-            "WINEDLLOVERRIDES": "mscoree,mshtml=;winedbg.exe,winemenubuilder.exe=d",
+            # NumPy calls functions that Wine's C library lacks. Microsoft's lies beside Python.
+            "WINEDLLOVERRIDES": "mscoree,mshtml=;winedbg.exe,winemenubuilder.exe=d;ucrtbase=n,b",
             "HOME": str(prefix),
             "LC_ALL": "C.UTF-8",
         }
