@@ -32,7 +32,7 @@ def earlier_excel(installed, commit, excel):
     subprocess.run([sys.executable, "-c", BUILD], cwd=source, check=True)
     excel("use_addin", installed.windows.path(source / "xladdin.xlam"))
     runtime, copy = installed.python.parent, installed.windows.c / "earlier python"
-    python = installed.broken_python(copy.name, [source, *runtime.glob("python3*.zip"), "."])
+    python = installed.broken_python(copy.name, [source, installed.library, "."])
     with next(copy.glob("*._pth")).open("a") as file:
         file.write("\nimport site\n")
     (copy / "Lib/site-packages").mkdir(parents=True)

@@ -187,7 +187,7 @@ def test_settings_come_back_when_python_is_killed_in_a_write(installed, excel):
 
 def ways_to_fail(installed):
     """Each is what to use as Python, whether Excel cannot see it, and words of the cause."""
-    no_xladdin = installed.broken_python("bare", ["python311.zip", "."])
+    no_xladdin = installed.broken_python("bare", [installed.library, "."])
     return {
         "missing": ("C:\\gone\\python.exe", False, "does not exist"),
         "without its library": (installed.broken_python("empty", []), False, "too soon to say"),
