@@ -31,6 +31,8 @@ _EDITS = {
     "xl/workbook.xml": {
         r"<mc:AlternateContent.*</mc:AlternateContent>|<definedNames ?/>": "",
         r"_myaddin\.conf": "xladdin",
+        # The Open XML SDK refuses this value, and the add-in has no pictures.
+        r'<extLst><ext [^>]*><x14:workbookPr defaultImageDpi="\d+" ?/></ext></extLst>': "",
     },
 }
 
