@@ -10,6 +10,10 @@ as harsh as Excel where that is known to bite:
 - Excel 2016 has no Formula2, and part of an array formula cannot be changed there.
 - A chart whose axis was deleted, or whose sheet is protected, refuses a change to that axis.
 - A saved formula that calls the add-in opens as #NAME?.
+- A workbook's FullName is a web address on OneDrive, and its bare name until it is saved.
+- Two workbooks of one name cannot be open, whatever their folders and their case.
+- A drop-down's list is cut at every comma.
+- An axis's number format is in the local language, so a German Excel refuses General.
 
 It calculates only the add-in's functions of constants. Other formulas keep their results, but for
 those that `recalculation` knows.
@@ -42,6 +46,7 @@ ERROR_TEXTS = {code: text for text, code in ERRORS.items()}
 AUTOMATIC, MANUAL = -4105, -4135
 SETTINGS = ("Calculation", "StatusBar", "ScreenUpdating", "EnableEvents", "DisplayAlerts")
 ADD_IN_CALL = re.compile(r"\b(AIRG|RISK|GMDB|SCENARIO|VA)_[A-Z_]+\(")
+_LIST = r'type="list"[^>]* sqref="(\w+)[^>]*><formula1>"([^<]*)"<'
 
 
 class ExcelError(Exception):
@@ -85,6 +90,7 @@ class Application(Part):
         self._evaluate, self._spills, self._results = evaluate, spills, {}
         self._books, self._opened, self._active, self._selection = [], [], None, None
         self._calls, self._on_call = [], lambda name, value: None
+        self._general = "General"
 
     Workbooks = property(lambda self: Workbooks(self))
 
@@ -105,6 +111,8 @@ class Workbooks(Collection):
         self._app, self._items = app, app._books
 
     def Open(self, Filename, *options):
+        if any(book.Name.lower() == Path(Filename).name.lower() for book in self._items):
+            raise ExcelError("Excel can't open two workbooks with the same name at the same time.")
         self._items.append(Workbook(self._app, Path(Filename)))
         self._app._opened.append(Path(Filename))
         self._app._active = self._items[-1]._sheets[0]
@@ -131,12 +139,14 @@ def _saved_sheets(path, content):
             arrays={at(cell): cells_in(area) for cell, area, _ in formulas if area},
             merged=[cells_in(area) for area in re.findall(r'mergeCell ref="([\w:]+)"', xml)],
             names=[text for text, sheet in names if int(sheet) == index],
-            charts=_chart_names(package, index + 1),
+            charts=_charts(package, index + 1),
+            lists={at(cell): html.unescape(text) for cell, text in re.findall(_LIST, xml)},
         )
     return sheets
 
 
-def _chart_names(package, number):
+def _charts(package, number):
+    """Each one's name, and the number format of its value axis."""
     links = f"xl/worksheets/_rels/sheet{number}.xml.rels"
     found = (
         re.findall(r"drawings/\w+\.xml", package.read(links).decode())
@@ -144,7 +154,10 @@ def _chart_names(package, number):
         else ()
     )
     drawn = "".join(package.read(f"xl/{name}").decode() for name in found)
-    return re.findall(r'cNvPr id="\d+" name="([^"]*)"', drawn)
+    links = "".join(package.read(f"xl/drawings/_rels/{Path(x).name}.rels").decode() for x in found)
+    charts = [package.read(f"xl/{name}").decode() for name in re.findall(r"charts/\w+\.xml", links)]
+    formats = [re.findall(r'numFmt formatCode="([^"]*)"', chart)[-1] for chart in charts]
+    return dict(zip(re.findall(r'cNvPr id="\d+" name="([^"]*)"', drawn), formats, strict=True))
 
 
 def _stored(value):
@@ -158,19 +171,20 @@ class Workbook(Part):
 
     def __init__(self, app, path):
         self._app, self._path, self._protected, self._charts = app, path, False, []
-        self._sheets = []
+        self._sheets, self._full_name = [], str(path)
         for name, saved in _saved_sheets(path, path.read_bytes()).items():
             self._sheets.append(sheet := Worksheet(self, name))
             sheet._take(saved.cells, saved.formulas, saved.arrays, saved.merged, saved.names)
             sheet._draw(saved.charts)
+            sheet._lists = saved.lists
             for cell, formula in saved.formulas.items():
                 app._results[formula] = saved.cells.get(cell)
                 if ADD_IN_CALL.search(formula):
                     sheet._cells |= dict.fromkeys(saved.arrays[cell], ERRORS["#NAME?"])
 
     Application = property(lambda self: self._app)
-    Name = property(lambda self: self._path.name)
-    FullName = property(lambda self: str(self._path))
+    Name = property(lambda self: re.split(r"[\\/]", self._full_name)[-1])
+    FullName = property(lambda self: self._full_name)
     Path = property(lambda self: str(self._path.parent))
     Worksheets = property(lambda self: Collection(self._sheets))
 
@@ -221,14 +235,25 @@ class ListObject(Part):
 
 
 class TickLabels(Part):
-    NumberFormat = None
+    def __init__(self, app, saved):
+        self._app, self._format = app, saved
+
+    def _set_format(self, text):
+        if text.isalpha() and text != self._app._general:
+            raise ExcelError("Unable to set the NumberFormat property of the TickLabels class")
+        self._format = "General" if text.isalpha() else text
+
+    NumberFormat = property(
+        lambda self: self._format.replace("General", self._app._general), _set_format
+    )
 
 
 class Axis(Part):
     """Its maximum is None until the add-in sets one."""
 
-    def __init__(self, sheet):
-        self._sheet, self._maximum, self._labels = sheet, None, TickLabels()
+    def __init__(self, sheet, number_format="General"):
+        self._sheet, self._maximum = sheet, None
+        self._labels = TickLabels(sheet._app, number_format)
 
     def _set_maximum(self, value):
         if self._sheet._protected or not value > 0:
@@ -240,8 +265,8 @@ class Axis(Part):
 
 
 class Chart(Part):
-    def __init__(self, sheet):
-        self._axes = {1: Axis(sheet), 2: Axis(sheet)}
+    def __init__(self, sheet, y_format):
+        self._axes = {1: Axis(sheet), 2: Axis(sheet, y_format)}
 
     def HasAxis(self, Index1, Index2):
         return Index1 in self._axes and Index2 == 1
@@ -253,8 +278,8 @@ class Chart(Part):
 
 
 class ChartObject(Part):
-    def __init__(self, sheet, name):
-        self._name, self._chart = name, Chart(sheet)
+    def __init__(self, sheet, name, y_format):
+        self._name, self._chart = name, Chart(sheet, y_format)
 
     Name = property(lambda self: self._name)
     Chart = property(lambda self: self._chart)
@@ -266,10 +291,17 @@ class Worksheet(Part):
         self._protected, self._unlocked, self._currency = False, set(), set()
         self._filter, self._tables = AutoFilter(self), []
         self._take({}, {}, {}, [], [])
-        self._draw([])
+        self._drawn, self._lists = {}, {}
 
     def _draw(self, charts):
-        self._drawn = {name: ChartObject(self, name) for name in charts}
+        self._drawn |= {name: ChartObject(self, name, shown) for name, shown in charts.items()}
+
+    def _y_formats(self):
+        return {name: each.Chart._axes[2]._labels._format for name, each in self._drawn.items()}
+
+    def _offered(self, address):
+        """What a cell's drop-down shows."""
+        return [piece.strip() for piece in self._lists[at(address)].split(",")]
 
     def _take(self, cells, formulas, arrays, merged, names):
         self._cells, self._formulas, self._arrays = dict(cells), dict(formulas), dict(arrays)
@@ -310,7 +342,7 @@ class Worksheet(Part):
             raise ExcelError("Workbook is protected and cannot be changed.")
         copied = Worksheet(book, self._name + " (2)" * (self._name in book._charts))
         copied._take(self._cells, self._formulas, self._arrays, self._merged, self._names)
-        copied._draw(self._drawn)
+        copied._draw(self._y_formats())
         book._sheets.insert(book._sheets.index(After) + 1, copied)
         self._app._active = copied
 

@@ -50,7 +50,8 @@ class Chart:
     """Lines over a numeric axis, or bars.
 
     Empty cells draw nothing, so the chart follows its data. Excel would round a time axis up, so
-    one that runs `to_horizon` is set to end at its last point whenever results are written.
+    one that runs `to_horizon` is set to end at its last point whenever results are written. A
+    `y_format` that `varies` is a percentage for some results, and a plain number for others.
     """
 
     title: str
@@ -65,6 +66,7 @@ class Chart:
     stacked: bool = False
     to_horizon: bool = False
     log_scale: bool = False
+    varies: bool = False
 
     @property
     def name(self) -> str:

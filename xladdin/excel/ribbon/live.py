@@ -11,7 +11,7 @@ from xladdin.core.memory import require_memory
 from xladdin.excel import xlsx
 from xladdin.excel.canvas import OWNER_MARK, Fill, Sheet
 from xladdin.excel.forms import find_sheet
-from xladdin.excel.ribbon import native
+from xladdin.excel.ribbon import charts, native
 from xladdin.excel.ribbon.cells import Area, LiveSheet
 from xladdin.excel.setup.places import mac_container
 from xladdin.files.grid import Cell, Grid
@@ -84,27 +84,19 @@ class LiveBook:
             self._check()
             yield
             undo.pop_all()
-            for sheet in sheets:
-                self._fit_charts(sheet, fills)
+            self.notes += charts.fit(self.book, self._charted(sheets, fills))
         self._grids.clear()
 
-    def _fit_charts(self, sheet: Sheet, fills: Sequence[Fill]) -> None:
-        """End each time axis at this run's horizon. The results stand even if Excel refuses."""
-        if not any(chart.to_horizon for chart in sheet.charts):
-            return
-        for fill in (fill for fill in fills if fill.sheet == sheet.name):
-            sheet.fill(fill)
-        ours = {chart.name: chart for chart in sheet.charts if sheet.horizon(chart)}
-        name = find_sheet(self, sheet.name)
-        try:
-            for drawn in self.book.sheets[name].charts if ours and name else ():
-                if chart := ours.get(drawn.name):
-                    drawn.category_axis.maximum_scale = sheet.horizon(chart)
-                    drawn.value_axis.number_format = chart.y_format
-        except Exception as error:
-            # The refusal has a different type on each platform.
-            stale = f"The charts on {name} may still end at an earlier run's horizon."
-            self.notes.append(f"{stale} ({_words_of(error)})")
+    def _charted(self, sheets: Sequence[Sheet], fills: Sequence[Fill]) -> dict[str, Sheet]:
+        """The sheets that have time axes, with these results in them, by their names here."""
+        charted = {}
+        for sheet in sheets:
+            name = find_sheet(self, sheet.name)
+            if name and any(chart.to_horizon for chart in sheet.charts):
+                for fill in (fill for fill in fills if fill.sheet == sheet.name):
+                    sheet.fill(fill)
+                charted[name] = sheet
+        return charted
 
     def _placed(self, fills: Iterable[Fill]) -> list[tuple[str, Fill]]:
         """A user may delete a sheet that they have no use for, such as Single Scenario."""
@@ -195,23 +187,18 @@ def _explained(attempt: str, outcome: str = _UNCHANGED) -> Iterator[None]:
     except Exception as error:
         # Excel's refusals have a different type on each platform.
         stop = "" if attempt.endswith("?") else "."
-        words = _words_of(error)
+        words = native.words_of(error)
         raise OutputError(f"Excel would not {attempt}{stop} {outcome} ({words})") from error
-
-
-def _words_of(refusal: Exception) -> object:
-    """COM keeps Excel's own words in its details."""
-    details = getattr(refusal, "excepinfo", None)
-    return (details and details[2]) or refusal
 
 
 @contextmanager
 def _held(app: "xw.App") -> Iterator[None]:
-    """Hold calculation, drawing and events. Each is restored, even if restoring another fails."""
+    """Hold calculation, drawing, events and alerts. Each is restored, even if another is not."""
     with ExitStack() as restore:
         for name, value in (
             ("screen_updating", False),
             ("enable_events", False),
+            ("display_alerts", False),
             ("calculation", "manual"),
         ):
             restore.callback(setattr, app, name, getattr(app, name))

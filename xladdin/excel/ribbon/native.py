@@ -17,6 +17,11 @@ def ask(api: Any, name: str) -> Any:
     return getattr(api, name)
 
 
+def full_name(book: "xw.Book") -> str:
+    """A path, a web address, or an unsaved workbook's name. xlwings' own may fail on an address."""
+    return str(ask(book.api, "FullName"))
+
+
 def show_all_rows(page: "xw.Sheet") -> None:
     """Clear the criteria of each table's filter, and then of the sheet's own."""
     for table in page.tables:
@@ -35,3 +40,9 @@ def mark_saved(book: "xw.Book") -> None:
         book.api.saved.set(True)
     else:
         book.api.Saved = True
+
+
+def words_of(refusal: Exception) -> object:
+    """COM keeps Excel's own words in its details."""
+    details = getattr(refusal, "excepinfo", None)
+    return (details and details[2]) or refusal

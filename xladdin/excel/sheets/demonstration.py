@@ -127,6 +127,7 @@ def build(is_matrix: bool = False) -> Sheet:
                 size=(440, 295),
                 to_horizon=True,
                 log_scale=is_fund,
+                varies=not is_fund,
             )
         )
     return sheet
