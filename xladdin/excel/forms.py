@@ -30,6 +30,8 @@ from xladdin.jobs.context import Context
 
 MOVED = "The inputs have moved: rows or columns were inserted or deleted. Undo that."
 _MOST_ROWS = 100
+# Of a drop-down's whole list, and of a cell's hint.
+_MOST_CHARACTERS = 255
 
 Group = TypeVar("Group", bound=Inputs)
 
@@ -63,6 +65,10 @@ class Form(Generic[Group]):
     shift: int = 0
     added: Container[str] = ()
     labels: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for item in self.inputs.values():
+            validation(item.kind, item.label, item.help)
 
     @property
     def inputs(self) -> dict[str, Input]:
@@ -228,9 +234,11 @@ def put_box(sheet: Sheet, cell: Cell, kind: kinds.Kind, value: Any, style: Style
 
 def validation(kind: kinds.Kind, title: str = "", hint: str = "") -> dict[str, Any]:
     """Excel's own check of what is typed. Pasting skips it, so the reader checks again."""
+    if len(hint) > _MOST_CHARACTERS:
+        raise ValueError(f"The hint of {title} is too long for Excel")
     rule: dict[str, Any] = {"validate": "any"}
     if isinstance(kind, kinds.Choice):
-        rule = {"validate": "list", "source": list(kind.labels.values())}
+        rule = {"validate": "list", "source": _listed(kind)}
     elif isinstance(kind, kinds.Month):
         rule = _between("integer", kind.first_year * 100 + 1, kind.last_year * 100 + 12)
     elif isinstance(kind, kinds.Number):
@@ -240,6 +248,15 @@ def validation(kind: kinds.Kind, title: str = "", hint: str = "") -> dict[str, A
     if rule["validate"] != "list":
         rule["error_message"] = f"Enter {kind.in_cell.allowed}."
     return rule | ({"input_title": title[:32], "input_message": hint} if hint else {})
+
+
+def _listed(kind: kinds.Choice) -> list[str]:
+    """Excel holds a list as one text in quotes, and cuts it at every comma."""
+    labels = list(kind.labels.values())
+    if len(",".join(labels)) > _MOST_CHARACTERS or set("".join(labels)) & set(',"'):
+        limits = f"no comma, no quote, and at most {_MOST_CHARACTERS} characters in all"
+        raise ValueError(f"A drop-down's labels may have {limits}: {labels}")
+    return labels
 
 
 def _between(type_: str, low: float, high: float) -> dict[str, Any]:

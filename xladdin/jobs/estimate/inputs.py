@@ -1,7 +1,7 @@
 """The inputs of a quick estimate."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import InstanceOf, SkipValidation
@@ -12,6 +12,7 @@ from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import POSITIVE_AMOUNT, SEED, Choice, Number, Rate, Several, Whole
 from xladdin.core.mortality import SEX, SEXES, MortalityTable
 from xladdin.core.risk import LEVEL
+from xladdin.core.values import spelling
 from xladdin.jobs.sources import MortalitySource
 
 METHODS = {
@@ -22,6 +23,20 @@ METHODS = {
     "pde": "Differential equation",
 }
 MOST_YEARS = 60
+
+
+class _Method(Choice):
+    """Older workbooks list the labels with their commas, at which Excel cuts them in two."""
+
+    def __init__(self) -> None:
+        labels = {name: label.replace(",", "") for name, label in METHODS.items()}
+        super().__init__({"all": "All"} | labels)
+
+    def convert(self, raw: Any, mark: str | None) -> Any:
+        if spelling(raw) == "bound":
+            raise ValueError("is only half of a method's name: choose 50% reduced or 75% reduced")
+        is_second_half = spelling(raw) in ("50%reduced", "75%reduced")
+        return super().convert(f"Bound {raw}" if is_second_half else raw, mark)
 
 
 # fmt: off
@@ -82,7 +97,7 @@ class EstimateContract(Inputs):
 # fmt: off
 class EstimateOptions(Inputs):
     method: Annotated[str, Input(
-        Choice({"all": "All"} | METHODS), "Method", "All sets them side by side.")] = "all"
+        _Method(), "Method", "All sets them side by side.")] = "all"
     level: Annotated[float, Input(
         LEVEL, "Level", "Of the VaR and the CTE.")] = 0.9
     paths: Annotated[int, Input(
