@@ -8,7 +8,6 @@ from xladdin.excel.jobs.generate import Generate
 from xladdin.excel.jobs.reduce import Reduce
 from xladdin.excel.jobs.reserve import Reserve
 from xladdin.excel.jobs.scenarios import ScenarioSheets
-from xladdin.excel.sheets import functions
 from xladdin.excel.sheets.generator import SheetInputs
 from xladdin.excel.sheets.outside import OutsideSheet
 from xladdin.excel.sheets.reserve_basis import Source
@@ -49,4 +48,4 @@ def run_demo(folder: Path, context: Context) -> WorkbookRun:
 
 def write_example(path: Path) -> None:
     """The workbook that New workbook makes, in the place of any that is there."""
-    save_inputs(path, new_jobs(None, Context()), [functions.build()])
+    save_inputs(path, new_jobs(None, Context()))

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from xladdin.core import kinds
@@ -24,9 +23,7 @@ from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet, area_of
 from xladdin.excel.styles import Style
 from xladdin.files.grid import Cell, Grid, cells_of
-from xladdin.files.ledger import current_ledger
 from xladdin.files.workbooks import Book
-from xladdin.jobs.context import Context
 
 MOVED = "The inputs have moved: rows or columns were inserted or deleted. Undo that."
 _MOST_ROWS = 100
@@ -262,19 +259,6 @@ def _listed(kind: kinds.Choice) -> list[str]:
 def _between(type_: str, low: float, high: float) -> dict[str, Any]:
     low, high = (math.copysign(1e15, end) if math.isinf(end) else end for end in (low, high))
     return {"validate": type_, "criteria": "between", "minimum": low, "maximum": high}
-
-
-def path_from(typed: str, context: Context) -> str:
-    """A cell's path in full, so that it still holds in a results workbook elsewhere."""
-    typed = typed.strip().strip('"')
-    return str((context.base / Path(typed).expanduser()).absolute()) if typed else ""
-
-
-def file_to_read(typed: str, context: Context) -> str:
-    """As `path_from`. From now on, no output may take that file's place."""
-    if path := path_from(typed, context):
-        current_ledger().note_read(Path(path))
-    return path
 
 
 def first_place(forms: Iterable[Form[Any]], key: Key, otherwise: Rename = Argument) -> Place:

@@ -9,10 +9,11 @@ from time import perf_counter
 from typing import Any
 
 from xladdin.core.errors import InputError, Problem, about, renaming
+from xladdin.core.folders import documents_folder
 from xladdin.core.inputs import checked
 from xladdin.core.kinds import Choice
 from xladdin.display.tables import Row, Tabulated
-from xladdin.excel import xlsx
+from xladdin.excel import folder_owner, xlsx
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import grid_of
 from xladdin.excel.jobs.base import Results, WorkbookJob
@@ -71,8 +72,10 @@ def new_workbook(path: Path, original: Path | None, context: Context) -> None:
 
 def new_jobs(original: Path | None, context: Context) -> list[WorkbookJob]:
     """Each job's example, with the generator's inputs of `original` if given."""
-    given = {"generate": Generate.read(open_book(original, context), context)} if original else {}
+    given: dict[str, WorkbookJob] = {}
     if original:
+        context = replace(context, bases=[*context.bases, original.parent])
+        given["generate"] = Generate.read(open_book(original, context), context)
         advice = "The other jobs' sheets hold made-up contracts and assumptions. Replace them."
         context.warn(
             Problem(original.name, f"Only the generator's inputs come from here. {advice}")
@@ -80,8 +83,8 @@ def new_jobs(original: Path | None, context: Context) -> list[WorkbookJob]:
     return [given.get(name) or job.example() for name, job in JOBS.items()]
 
 
-def save_inputs(path: Path, jobs: Iterable[WorkbookJob], more: Sequence[Sheet] = ()) -> None:
-    sheets = sheets_of(list(jobs), more)
+def save_inputs(path: Path, jobs: Iterable[WorkbookJob]) -> None:
+    sheets = sheets_of(list(jobs), [])
     with replacing(path) as draft:
         xlsx.save(draft, sheets)
 
@@ -99,14 +102,17 @@ def run_jobs(
 ) -> WorkbookRun:
     named = out or path.with_name(f"{path.stem} results.xlsx")
     _check_name(named, "out")
-    context.base = path.parent
+    context.bases = path.parent, documents_folder()
     book = open_book(path, context)
     start = start_month(book)
     out = output.dated(named, start)
     if is_same_file(out, path):
         raise InputError(about("out", "This is the input workbook, which a run never changes."))
     jobs = {name: JOBS[name].read(book, context) for name in names}
-    folder = (folder or output_folder(book, path.parent, f"{path.stem} output")).absolute()
+    is_default = not (folder or typed_folder(book))
+    folder = (folder or output_folder(book, path.parent, path.name)).absolute()
+    if is_default:
+        context.warn_of(folder_owner.doubts(folder, str(path.absolute())))
     context.last_runs += made_by.last_runs(book)
     for earlier in output.any_month_of(named):
         with new_ledger(), suppress(InputError):
@@ -161,17 +167,23 @@ def start_month(book: Book) -> int | None:
     return start
 
 
-def output_folder(book: Book, base: Path, default: str) -> Path:
-    """The folder that the workbook names, or `default`, with any {start} as it was typed.
+def output_folder(book: Book, base: Path, book_name: str) -> Path:
+    """The folder that the workbook names, or its default, with any {start} as it was typed.
 
     A relative one is within `base`.
     """
+    typed = typed_folder(book)
+    return base / (Path(typed).expanduser() if typed else f"{Path(book_name).stem} output")
+
+
+def typed_folder(book: Book) -> str:
+    """What the cell Output folder holds. It is blank for the default."""
     form = generator.EXTRAS
     typed = form.parse(grid_of(book, generator.NAME)).folder.strip().strip('"')
     if "://" in typed or (os.name != "nt" and PureWindowsPath(typed).drive):
         message = f"{typed} is not a folder on this computer. Change it, or clear it."
         raise InputError(Problem(form.place(("folder",)), message))
-    return base / Path(typed or default).expanduser()
+    return typed
 
 
 def _check_name(path: Path, argument: str) -> None:

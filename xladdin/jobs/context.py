@@ -25,7 +25,7 @@ class Context:
 
     Attributes:
         rename: Gives an argument the name that the user knows: an option, or a cell.
-        base: The folder from which a workbook's relative paths are taken.
+        bases: The folders in which a workbook's relative paths are sought, in order.
         on_warning: Told each warning as it arises. All are kept in `warnings` too.
         ask: For a front end that can ask its user before a run goes on. It raises to stop it.
         last_runs: The earlier runs of this workbook and folder, whose inputs may be left over.
@@ -34,7 +34,7 @@ class Context:
     progress: Progress = silent
     threads: int | None = None
     rename: Rename = Argument
-    base: Path = Path()
+    bases: Sequence[Path] = (Path(),)
     on_warning: Callable[[str], object] | None = None
     warnings: list[str] = field(default_factory=list)
     started: float = field(default_factory=time.perf_counter)

@@ -15,10 +15,12 @@ from pyopenvba import ExcelFile
 from pyopenvba.interpreter import parse_module
 
 from tests.support.books import Cells
+from xladdin.excel import xlsx
 from xladdin.excel.addin import package, stock
 from xladdin.excel.demo import write_example
 from xladdin.excel.functions import FUNCTIONS
 from xladdin.excel.functions.reference import reference
+from xladdin.excel.sheets import functions
 
 ROOT = Path(__file__).parents[3]
 EXAMPLE = ROOT / "workbook/example.xlsx"
@@ -143,13 +145,20 @@ def test_the_example_workbook_is_current(tmp_path):
         assert values[0] == pytest.approx(values[1], abs=1e-6), sheet
 
 
-def test_each_function_has_a_spilling_example():
-    sheet = openpyxl.load_workbook(EXAMPLE, read_only=True)["Functions"]
+def test_the_example_workbook_does_not_call_the_addin():
+    with zipfile.ZipFile(EXAMPLE) as book:
+        text = "".join(book.read(name).decode() for name in book.namelist())
+    assert [name for name in FUNCTIONS if f"{name}(" in text] == []
+
+
+def test_each_function_has_a_spilling_example(tmp_path):
+    xlsx.save(path := tmp_path / "help.xlsx", [functions.build()])
+    sheet = openpyxl.load_workbook(path, read_only=True)["Functions"]
     formulas = [cell.value.text for row in sheet.rows for cell in row if cell.data_type == "f"]
     assert len(formulas) == len(FUNCTIONS)
     for formula, function in zip(formulas, FUNCTIONS.values(), strict=True):
         assert function.example_call in formula
-    assert "XLDAPR" in zipfile.ZipFile(EXAMPLE).read("xl/metadata.xml").decode()
+    assert "XLDAPR" in zipfile.ZipFile(path).read("xl/metadata.xml").decode()
 
 
 def test_the_function_reference_is_current():

@@ -62,15 +62,11 @@ def test_esc_while_the_sheets_are_written_takes_them_back(after_a_run, keyboard,
     after_a_run.fails("generate", CANCELLED)
 
 
-@pytest.mark.parametrize("button", ["new_workbook", "help"])
 @pytest.mark.slow
-def test_esc_while_the_examples_are_entered(
-    excel, documents, tmp_path, monkeypatch, keyboard, button
-):
+def test_esc_while_the_examples_are_entered(excel, tmp_path, monkeypatch, keyboard):
     monkeypatch.setattr("xladdin.excel.ribbon.actions.cache_folder", lambda: tmp_path)
     press_at(excel, keyboard, "set Formula2", times=2)
-    excel.fails(button, CANCELLED)
-    assert contents(documents) == {}
+    excel.fails("help", CANCELLED)
 
 
 def test_work_that_reports_no_progress_is_given_up_on(excel, documents, keyboard, monkeypatch):

@@ -145,8 +145,28 @@ def test_deleted_result_sheets_come_back_and_warnings_are_shown(excel):
     assert "The curve differs" in excel["Run Log"]._value("G4")
 
 
-def test_the_workbooks_own_path_is_never_asked_for(excel, documents):
-    excel[GENERATOR]._type(I12=2, C19=1, C21="Q4")
-    excel.press("generate")
+def test_a_workbook_at_a_web_address_writes_to_documents(either_excel, documents):
+    either_excel.book._full_name = "https://firm.example/Shared Documents/book.xlsx"
+    either_excel[GENERATOR]._type(I12=2, C19=1, C21="Q4")
+    assert either_excel.press("generate") is None
     assert (documents / "Q4/UST.csv").exists()
-    assert not excel.calls("FullName")
+
+
+def alerts_during(excel, call):
+    """Whether alerts were on, at the calls of this name that Generate makes."""
+    seen = {}
+    excel.app._on_call = lambda name, _: seen.setdefault(name, set()).add(excel.app.DisplayAlerts)
+    excel[GENERATOR]._type(I12=2, C19=1, C33="Yes")
+    assert excel.press("generate") is None
+    return seen[call]
+
+
+@pytest.mark.parametrize(
+    ("call", "are_on"), [("set StatusBar", True), ("set Value", False), ("Copy", False)]
+)
+def test_a_mac_whose_user_works_on_has_alerts_off_only_while_writing(excel_on_a_mac, call, are_on):
+    assert alerts_during(excel_on_a_mac, call) == {are_on}
+
+
+def test_windows_has_alerts_off_while_it_waits(excel):
+    assert False in alerts_during(excel, "set StatusBar")

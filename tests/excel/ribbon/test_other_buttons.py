@@ -7,12 +7,15 @@ from tests.support import real_run
 from tests.support.books import GENERATOR, Cells
 from tests.support.original import write_original
 from tests.support.ribbon import Excel
+from xladdin.excel import xlsx
 from xladdin.excel.functions import FUNCTIONS
 from xladdin.excel.ribbon import cells
 from xladdin.excel.ribbon.buttons import BUTTONS
 from xladdin.excel.sheets import functions
+from xladdin.excel.workbook import new_jobs, sheets_of
 from xladdin.files.grid import cells_of
 from xladdin.files.treasury import shipped_history
+from xladdin.jobs.context import Context
 
 
 @pytest.mark.slow
@@ -24,7 +27,44 @@ def test_new_workbook_opens_a_new_file_each_time(excel, documents, template):
     ]
     made = Excel(documents / "Scenarios.xlsx")
     made.assert_equals_saved(template, [GENERATOR, "Parameters", "Scenario Subsets"])
-    assert made["Functions"]
+    assert list(made.book._contents()) == list(excel.book._contents())
+    assert not excel.calls("set Formula2")
+
+
+@pytest.mark.slow
+def test_new_workbook_takes_a_name_that_no_open_workbook_has(excel, documents):
+    excel.book._full_name = "https://firm.example/SCENARIOS.xlsx"
+    documents.mkdir()
+    (documents / "Scenarios 2.xlsx").touch()
+    assert excel.press("new_workbook") is None
+    assert excel.app._books[-1]._path == documents / "Scenarios 3.xlsx"
+    assert not (documents / "Scenarios.xlsx").exists()
+
+
+@pytest.mark.slow
+def test_help_opens_beside_a_copy_of_itself(excel, tmp_path, monkeypatch):
+    monkeypatch.setattr("xladdin.excel.ribbon.actions.cache_folder", lambda: tmp_path)
+    excel.book._full_name = f"https://firm.example/xladdin {xladdin.__version__} help.xlsx"
+    assert excel.press("help") is excel.press("help") is None
+    (opened,) = excel.app._books[1:]
+    assert opened._path.parent == tmp_path
+
+
+@pytest.mark.parametrize("button", ["import_airg", "update_history"])
+def test_a_file_chosen_at_a_web_address(either_excel, button):
+    message = either_excel.press(button, "https://firm.example/Shared Documents/Q4.xls")
+    assert message.startswith("Q4.xls is at a web address, which xladdin cannot read.")
+
+
+@pytest.mark.slow
+def test_a_workbook_that_has_the_sheet_functions_still_runs(tmp_path, documents):
+    path = tmp_path / "old.xlsx"
+    xlsx.save(path, [*sheets_of(new_jobs(None, Context()), []), functions.build()])
+    excel = Excel(path)
+    before = excel.book._contents()["Functions"]
+    assert excel.press("quick_estimate") is None
+    assert excel.book._contents()["Functions"] == before
+    assert xladdin.run_workbook(path, "estimate").workbook.exists()
 
 
 @pytest.mark.slow
@@ -34,8 +74,7 @@ def test_import_airg_gives_what_the_command_gives(excel, template, tmp_path, doc
     with pytest.warns(xladdin.InputWarning):
         xladdin.new_workbook(tmp_path / "new.xlsx", original)
     assert excel.app._books[-1]._path == documents / "année 'Q4' xladdin.xlsx"
-    # The button's workbook has the sheet Functions too, and so one more line in its Contents.
-    sheets = set(Cells(tmp_path / "new.xlsx").book.sheet_names) - {"Contents"}
+    sheets = Cells(tmp_path / "new.xlsx").book.sheet_names
     Excel(excel.app._books[-1]._path).assert_equals_saved(tmp_path / "new.xlsx", sheets)
 
 
@@ -117,14 +156,11 @@ def test_help_lists_every_button_and_function(excel, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("spills", [True, False], ids=["365", "2016"])
-@pytest.mark.parametrize("button", ["new_workbook", "help"])
 @pytest.mark.slow
-def test_the_examples_of_a_workbook_that_a_button_opens_have_values(
-    template, documents, monkeypatch, button, spills
-):
+def test_the_examples_in_help_have_values(template, documents, monkeypatch, spills):
     monkeypatch.setattr("xladdin.excel.ribbon.actions.cache_folder", lambda: documents)
     excel = Excel(template, spills=spills)
-    assert excel.press(button) is None
+    assert excel.press("help") is None
     opened = excel.app._books[-1]
     for shown in functions.examples():
         found = [opened._sheet("Functions")._value(str(cell)) for cell in cells_of(shown.area)]

@@ -8,6 +8,7 @@ from xladdin.core.errors import Key, Place, Problem, collecting, refuse
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import first_place, grid_of
 from xladdin.excel.jobs.base import Results
+from xladdin.excel.paths import with_table_found
 from xladdin.excel.sheets import estimate as sheets
 from xladdin.excel.sheets import made_by
 from xladdin.excel.wording import value_of
@@ -51,6 +52,7 @@ class QuickEstimate:
         grid = grid_of(book, sheets.INPUTS)
         problems: list[Problem] = []
         with collecting(problems):
+            grid = with_table_found(grid, sheets.CONTRACT.cell("mortality"), context)
             contract = sheets.CONTRACT.parse(grid)
         with collecting(problems):
             options = sheets.OPTIONS.parse(grid)

@@ -11,6 +11,7 @@ from xladdin.excel import wording
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import grid_of
 from xladdin.excel.jobs.base import Results
+from xladdin.excel.paths import with_table_found
 from xladdin.excel.sheets import equations, made_by, own_mortality, pricing
 from xladdin.excel.sheets import price as results
 from xladdin.files.grid import Cell, Grid
@@ -41,7 +42,9 @@ class Price:
 
     @classmethod
     def read(cls, book: Book, context: Context) -> Self:
-        return cls._from(grid_of(book, pricing.NAME), grid_of(book, equations.NAME))
+        table = pricing.MODELS["mortality"].cell("table")
+        grid = with_table_found(grid_of(book, pricing.NAME), table, context)
+        return cls._from(grid, grid_of(book, equations.NAME))
 
     @classmethod
     def _from(cls, grid: Grid, systems: Grid) -> Self:

@@ -9,11 +9,12 @@ from typing import ClassVar, Self
 from xladdin.core.errors import InputError, Key, Place, Problem, collecting, refuse
 from xladdin.display.tables import sentence
 from xladdin.excel.canvas import Sheet
-from xladdin.excel.forms import file_to_read, first_place, grid_of
+from xladdin.excel.forms import first_place, grid_of
 from xladdin.excel.jobs import scenarios
 from xladdin.excel.jobs.base import Results
 from xladdin.excel.jobs.reserve import Reserve
 from xladdin.excel.jobs.scenarios import ScenarioSheets
+from xladdin.excel.paths import file_to_read
 from xladdin.excel.sheets import demonstration, made_by, picks, reduction
 from xladdin.excel.sheets.reduction import BALANCE, INPUTS, PURPOSE, Purpose
 from xladdin.files.grid import Grid
@@ -73,8 +74,10 @@ class Reduce:
             chosen = (
                 reserve.chosen if reserve else ScenarioSheets.read(book, context, with_picks=False)
             )
+        with collecting(problems) if purpose.purpose == "matrix" else suppress(InputError):
+            file = file_to_read(purpose.file, PURPOSE.place(("file",)), context)
+            purpose = purpose.changed(file=file)
         refuse(problems)
-        purpose = purpose.changed(file=file_to_read(purpose.file, context))
         if purpose.purpose == "matrix" and not purpose.file:
             pasted = grid_of(book, reduction.MATRIX)
         return cls(chosen, purpose, inputs, balance, reserve, pasted)

@@ -8,10 +8,11 @@ from typing import ClassVar, Self
 from xladdin.core.errors import InputError, Key, Place, Problem, about, collecting, refuse, renaming
 from xladdin.excel import wording
 from xladdin.excel.canvas import Fill, Sheet
-from xladdin.excel.forms import file_to_read, find_sheet, first_place, grid_of
+from xladdin.excel.forms import find_sheet, first_place, grid_of
 from xladdin.excel.jobs import scenarios
 from xladdin.excel.jobs.base import Results
 from xladdin.excel.jobs.scenarios import ScenarioSheets
+from xladdin.excel.paths import file_to_read, with_table_found
 from xladdin.excel.sheets import (
     comparison,
     inforce,
@@ -77,9 +78,10 @@ class Reserve:
             if sheet := find_sheet(book, mapping.NAME):
                 mapped = mapping.read(book.grid(sheet))
         with collecting(problems):
+            grid = with_table_found(grid, reserve_basis.BASIS.cell("mortality"), context)
             basis = reserve_basis.read(grid, statutory_basis.grid_in(book), mapped)
         refuse(problems)
-        if file := file_to_read(source.file, context):
+        if file := file_to_read(source.file, SOURCE.place(("file",)), context):
             return cls(
                 chosen,
                 source.changed(file=file),

@@ -10,9 +10,10 @@ from typing import Any, Self
 from xladdin.core.errors import InputError, Key, Place, Problem, collecting, refuse, renaming
 from xladdin.core.values import Uncalculated, is_blank, spelling
 from xladdin.excel.canvas import Sheet
-from xladdin.excel.forms import find_sheet, first_place, grid_of, path_from, require_headings, valid
+from xladdin.excel.forms import find_sheet, first_place, grid_of, require_headings, valid
 from xladdin.excel.jobs import unread_cells
 from xladdin.excel.original import OriginalBook
+from xladdin.excel.paths import is_web_address, path_from
 from xladdin.excel.sheets import generator, history, mrp, outside, parameters, picks, subsets
 from xladdin.excel.sheets.generator import EXTRAS, FILES, SCENARIOS, SheetInputs
 from xladdin.excel.sheets.outside import OutsideSheet
@@ -154,8 +155,14 @@ def _elsewhere(book: Book, context: Context) -> OutsideSheet:
     if not sheet or not outside.is_ours(book.grid(sheet)):
         return OutsideSheet()
     typed = outside.read(book.grid(sheet))
-    paths = {name: path_from(getattr(typed, name) or "", context) for name in outside.FORM.inputs}
-    return typed.changed(**paths)
+    paths = {name: getattr(typed, name) or "" for name in outside.FORM.inputs}
+    if is_web_address(paths["compare_with"]):
+        # Generate and Reduce can do without a second set.
+        message = "This is a web address, which xladdin cannot read, so nothing is compared."
+        context.warn(Problem(place(("compare_with",)), message))
+        paths["compare_with"] = ""
+    found = {name: path_from(path, place((name,)), context) for name, path in paths.items()}
+    return typed.changed(**found)
 
 
 def lists_source(inputs: ScenarioInputs) -> str:

@@ -11,12 +11,12 @@ from xladdin.core.errors import SheetCell, XladdinError, renaming
 from xladdin.core.folders import cache_folder, documents_folder
 from xladdin.core.inputs import checked
 from xladdin.core.version import VERSION
-from xladdin.excel import workbook, xlsx
+from xladdin.excel import folder_owner, workbook, xlsx
 from xladdin.excel.canvas import Fill, Sheet, area_of
 from xladdin.excel.forms import find_sheet, grid_of
 from xladdin.excel.jobs.generate import Generate
 from xladdin.excel.jobs.reserve import Reserve
-from xladdin.excel.ribbon import native
+from xladdin.excel.ribbon import native, open_books
 from xladdin.excel.ribbon.cells import Area
 from xladdin.excel.ribbon.live import LiveBook
 from xladdin.excel.ribbon.session import Session
@@ -58,10 +58,10 @@ def _make(session: Session, stem: str, original: Path | None) -> None:
 
     def content() -> memoryview:
         jobs = workbook.new_jobs(original, context)
-        return xlsx.content(workbook.sheets_of(jobs, _function_sheets()))
+        return xlsx.content(workbook.sheets_of(jobs, []))
 
-    with session.new_book(unused_path(stem), session.compute(content)) as book:
-        _enter_examples(session, book)
+    with session.new_book(documents_folder() / f"{stem}.xlsx", session.compute(content)):
+        session.check()
 
 
 def _function_sheets() -> list[Sheet]:
@@ -96,8 +96,8 @@ def run(job_name: str, session: Session) -> None:
         book.show(SheetCell(missing[0], "A1"))
         return
     job = kind.read(book, session.context)
-    with session.staging() as staging:
-        work = partial(workbook.run_job, job_name, job, staging, session.context)
+    with session.holding() as held:
+        work = partial(workbook.run_job, job_name, job, held.staging, session.context)
         results, entry = session.compute(work)
         log = find_sheet(book, run_log.NAME)
         logged = run_log.appended(book.grid(log) if log else Grid([]), [entry])
@@ -105,7 +105,7 @@ def run(job_name: str, session: Session) -> None:
         sheets = [*results.sheets, run_log.build()]
         emptied = (fill for fill in results.emptied if book.owns(fill.sheet))
         with book.writing([*results.fills, *emptied, logged], sheets, results.outdated):
-            session.context.warn_of(staging.commit())
+            session.context.warn_of(held.commit())
     session.notes += book.notes
     book.show(SheetCell(results.sheets[0].name, "A1"))
 
@@ -164,6 +164,8 @@ def open_folder(session: Session) -> None:
     folder = session.folder()
     if not folder.is_dir():
         raise XladdinError(f"{folder} does not exist yet. A run will make it.")
+    if name := session.default_owner():
+        session.context.warn_of(session.compute(partial(folder_owner.doubts, folder, name)))
     if sys.platform == "win32":
         os.startfile(folder, "explore")
     else:
@@ -171,7 +173,8 @@ def open_folder(session: Session) -> None:
 
 
 def show_help(buttons: dict[str, str], session: Session) -> None:
-    path = (mac_container() if native.ON_MAC else cache_folder()) / f"xladdin {VERSION} help.xlsx"
+    folder = mac_container() if native.ON_MAC else cache_folder()
+    path = open_books.path_to_show(session.app, folder / f"xladdin {VERSION} help.xlsx")
     if not path.exists():
         sheets = session.compute(lambda: [help_sheet.build(buttons), *_function_sheets()])
         with replacing(path) as draft:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from xladdin.core.errors import InputError, explain
+from xladdin.excel.paths import require_local
 from xladdin.excel.ribbon import actions
 from xladdin.excel.ribbon.self_test import self_test
 from xladdin.excel.ribbon.session import Question, Session
@@ -169,6 +170,7 @@ def respond(name: str, book: "xw.Book", chosen: Path, is_agreed: bool = False) -
     button = BUTTONS[name]
     with new_ledger() as ledger:
         try:
+            require_local(chosen)
             session = Session(book, chosen, is_agreed)
             with session.running(button.label):
                 if callable(button.action):

@@ -9,14 +9,16 @@ from typing import TYPE_CHECKING
 
 from xladdin.core.errors import InputError, Problem, SheetCell, XladdinError
 from xladdin.core.folders import documents_folder
+from xladdin.excel import folder_owner
 from xladdin.excel.layout import is_ours
+from xladdin.excel.ribbon import native, open_books
 from xladdin.excel.ribbon.escape import EscapeKey
 from xladdin.excel.ribbon.live import LiveBook
 from xladdin.excel.ribbon.worker import Cancelled, Result, Worker
 from xladdin.excel.sheets import made_by
-from xladdin.excel.workbook import output_folder, start_month
+from xladdin.excel.workbook import output_folder, start_month, typed_folder
 from xladdin.files.disk import plain_failures
-from xladdin.files.staging import Staging, replacing
+from xladdin.files.staging import replacing
 from xladdin.jobs import output
 from xladdin.jobs.context import Context
 
@@ -46,7 +48,7 @@ class Session:
         self.live = LiveBook(book, self.check)
         self.context = Context(
             self._worker.progress,
-            base=documents_folder(),
+            bases=[documents_folder()],
             on_warning=partial(_note, self.notes),
             ask=partial(_ask, is_agreed),
         )
@@ -67,6 +69,9 @@ class Session:
         if not is_ours(self.live):
             advice = "Press New workbook, or Import AIRG to bring an AIRG's inputs across."
             raise XladdinError(f"{self.live.book.name} is not an xladdin workbook. {advice}")
+        # An unsaved workbook has no folder, and nor has one at a web address.
+        path = Path(native.full_name(self.live.book))
+        self.context.bases = [documents_folder(), *[path.parent] * path.is_absolute()]
         return self.live
 
     def folder(self) -> Path:
@@ -74,21 +79,25 @@ class Session:
         return output.dated(self._named_folder(), start_month(self.live))
 
     def _named_folder(self) -> Path:
-        default = f"{Path(self.live.book.name).stem} output"
-        return output_folder(self.workbook(), documents_folder(), default)
+        return output_folder(self.workbook(), documents_folder(), self.live.book.name)
+
+    def default_owner(self) -> str:
+        """This workbook's full name if its folder is the default. A typed one has no owner."""
+        return "" if typed_folder(self.live) else native.full_name(self.live.book)
 
     @contextmanager
-    def staging(self) -> Iterator[Staging]:
+    def holding(self) -> Iterator[folder_owner.HeldFolder]:
         """New files for the output folder, which is held until the button ends."""
         named, start = self._named_folder(), start_month(self.live)
         self.context.last_runs += made_by.last_runs(self.live)
         with plain_failures(output.dated(named, start)):
-            held = output.staged(named, start, self.context)
+            held = folder_owner.holding(named, start, self.default_owner(), self.context)
             yield self.compute(partial(self._worker.enter, held))
 
     @contextmanager
-    def new_book(self, path: Path, content: memoryview) -> Iterator[LiveBook]:
-        """Open a new workbook for the body to finish, and save it. Esc leaves none."""
+    def new_book(self, wanted: Path, content: memoryview) -> Iterator[LiveBook]:
+        """Open a new workbook by a free name, and save it after the body. Esc leaves none."""
+        path = open_books.new_path(self.app, wanted)
         with replacing(path) as draft:
             draft.write_bytes(content)
         book = self.app.books.open(path)
@@ -110,7 +119,9 @@ class Session:
             before = False if str(before).upper() == "FALSE" else before
             restore.callback(setattr, self.app, "status_bar", before)
             # With alerts on, Excel interrupts a long run to say that it is waiting for Python.
-            restore.enter_context(self.app.properties(display_alerts=False))
+            # A Mac does not wait. Its user works on, and must still be asked before losing changes.
+            if not native.ON_MAC:
+                restore.enter_context(self.app.properties(display_alerts=False))
             restore.enter_context(self._escape.watching())
             log.addHandler(self._worker)
             restore.callback(log.removeHandler, self._worker)

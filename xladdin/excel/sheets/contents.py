@@ -37,8 +37,6 @@ from xladdin.excel.sheets import (
 )
 
 NAME = generator.CONTENTS.sheet
-# Its module loads every worksheet function, which a run has no need of.
-FUNCTIONS = "Functions"
 
 AIRG_SHEETS = (
     generator.NAME, single_scenario.NAME, subsets.NAME, parameters.NAME, mrp.NAME, history.NAME,
@@ -121,15 +119,7 @@ _JOBS = (
         },
         {price.NAME: "The value, the fair fee and the greeks"},
     ),
-    _Job(
-        "Also here",
-        "",
-        {
-            FUNCTIONS: "An example of each worksheet function",
-            run_log.NAME: "When each run was made, with its warnings",
-        },
-        {},
-    ),
+    _Job("Also here", "", {run_log.NAME: "When each run was made, with its warnings"}, {}),
 )
 
 _LISTED = [name for job in _JOBS for name in (*job.inputs, *job.results)]

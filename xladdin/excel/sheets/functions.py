@@ -1,4 +1,4 @@
-"""Functions: a working example of each worksheet function."""
+"""Functions: a working example of each worksheet function, for the button Help."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,10 +7,9 @@ from xladdin.excel import styles
 from xladdin.excel.canvas import Formula, Sheet, area_of
 from xladdin.excel.functions import FUNCTIONS
 from xladdin.excel.functions.declaration import Function, Table
-from xladdin.excel.sheets import contents
 from xladdin.files.grid import Cell
 
-NAME = contents.FUNCTIONS
+NAME = "Functions"
 _MOST_ROWS_SHOWN = 13
 _WIDTH = 11
 _SHOWN: styles.Style = {"bg_color": "#F5F9FD"}
