@@ -45,6 +45,7 @@ def reduce_a_matrix(excel):
 
 def test_a_run_leaves_number_formats_alone_in_any_language(excel):
     excel.app._general = "Standard"
+    excel["Summary"]._draw(dict.fromkeys(excel["Summary"]._drawn, "0.000"))
     excel[GENERATOR]._type(I12=3, C19=2)
     assert excel.press("generate") is None
     assert ends(excel["Summary"]) == [2] * 11
