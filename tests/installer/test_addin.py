@@ -167,8 +167,8 @@ def test_esc_in_another_program_does_not(excel):
     assert (pressed["tapped"], pressed["messages"]) == (True, [])
 
 
-def test_new_workbook_calls_functions_while_its_button_runs(excel):
-    assert press(excel, "new_workbook")["messages"] == []
+def test_help_calls_functions_while_its_button_runs(excel):
+    assert press(excel, "help")["messages"] == []
     assert [7, 2, real_run.CURVE[0]] in excel("sheet", "Functions", -1)
 
 

@@ -10,7 +10,7 @@ from urllib.parse import unquote
 from xladdin.core.errors import InputError, Problem
 from xladdin.excel.paths import is_web_address
 from xladdin.excel.sheets.generator import EXTRAS
-from xladdin.files.disk import patiently, plain_failures
+from xladdin.files.disk import hide, patiently, plain_failures
 from xladdin.files.ledger import is_same_file
 from xladdin.files.staging import Staging
 from xladdin.jobs import output
@@ -32,6 +32,8 @@ class HeldFolder(NamedTuple):
         if self.claimant:
             self.staging.create(_RECORD).write(f"{self.claimant}\n".encode(errors="replace"))
         warnings = self.staging.commit()
+        if self.claimant:
+            hide(self.staging.folder / _RECORD)
         if self.claimant and self.was_there:
             message = "This had no record of its workbook. It now belongs to this one."
             warnings.append(Problem(str(self.staging.folder), message))

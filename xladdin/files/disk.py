@@ -122,8 +122,9 @@ def remove_if_empty(folder: Path) -> None:
 def hide(path: Path) -> None:
     """On Windows, a dot does not hide a name."""
     if sys.platform == "win32":
-        marks = path.stat().st_file_attributes | _HIDDEN
-        ctypes.windll.kernel32.SetFileAttributesW(str(path), marks)
+        with suppress(OSError):
+            marks = path.stat().st_file_attributes | _HIDDEN
+            ctypes.windll.kernel32.SetFileAttributesW(str(path), marks)
 
 
 def sync(descriptor: int) -> None:

@@ -32,17 +32,11 @@ from xladdin.excel.sheets import (
 )
 from xladdin.excel.sheets import help as help_sheet
 from xladdin.files import treasury
-from xladdin.files.disk import free_path
 from xladdin.files.grid import Grid
 from xladdin.files.staging import replacing
 from xladdin.files.tables import read_grids
 from xladdin.jobs.scenarios.history_doubts import history_slips
 from xladdin.jobs.scenarios.market import market_at
-
-
-def unused_path(stem: str) -> Path:
-    """A name for a new workbook in the user's documents."""
-    return free_path(documents_folder(), stem, ".xlsx")
 
 
 def new_workbook(session: Session) -> None:

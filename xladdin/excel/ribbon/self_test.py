@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from datetime import datetime
 from functools import partial
 
+from xladdin.core.folders import documents_folder
 from xladdin.core.version import VERSION
 from xladdin.excel import xlsx
 from xladdin.excel.canvas import Fill, area_of
 from xladdin.excel.functions import FUNCTIONS
 from xladdin.excel.functions.declaration import CACHE
 from xladdin.excel.ribbon import native
-from xladdin.excel.ribbon.actions import unused_path
 from xladdin.excel.ribbon.cells import Area, LiveSheet
 from xladdin.excel.ribbon.live import LiveBook
 from xladdin.excel.ribbon.session import Session
@@ -26,7 +26,7 @@ _DIGITS_SHOWN = 16
 def self_test(session: Session) -> None:
     now = datetime.now()
     checks = session.compute(partial(list, _files(session.context)))
-    path = unused_path(f"Self-test {now:%Y-%m-%d}")
+    path = documents_folder() / f"Self-test {now:%Y-%m-%d}.xlsx"
     with session.new_book(path, xlsx.content([sheet.build()])) as book:
         checks += _cells(book)
         if not native.ON_MAC:
