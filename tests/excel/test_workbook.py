@@ -9,7 +9,7 @@ import xladdin
 from tests.support import real_run
 from tests.support.books import GENERATOR, Cells, down, edit
 from tests.support.commands import contents, refusal_of, summary_of
-from xladdin.excel import xlsx
+from tests.support.refusals import watching
 
 SMALL = {"I12": 20, "C19": 2}
 AIRG_SHEETS = [GENERATOR, "Single Scenario", "Scenario Subsets", "Parameters", "MRP",
@@ -62,7 +62,8 @@ def test_a_run_gives_the_real_files_and_leaves_its_workbook(book, tmp_path):
 def test_a_results_workbook_runs_again_to_the_same_files(book, tmp_path):
     inputs = SMALL | {"C17": 0.05, "I13": 7, "I26": "Quarterly", "I27": "Yes", "C33": "Yes"}
     edit(book, {GENERATOR: inputs, "Parameters": {"C6": 0.02, "K9": 0.01, "I47": -0.2, "P46": "x"}})
-    first = xladdin.run_workbook(book)
+    with pytest.warns(xladdin.InputWarning, match="P46: The run does not read"):
+        first = xladdin.run_workbook(book)
     second = xladdin.run_workbook(first.workbook)
     parameters = json.loads((second.folder / "run.json").read_text())["inputs"]["parameters"]
     assert parameters["ltcorp"]["spread"] == 0.01
@@ -168,16 +169,17 @@ def test_the_input_is_never_the_output(book):
 
 
 @pytest.mark.slow
-def test_files_and_workbook_appear_together_or_not_at_all(book, tmp_path, monkeypatch):
+def test_files_and_workbook_appear_together_or_not_at_all(book, tmp_path):
     xladdin.run_workbook(edit(book, {GENERATOR: SMALL}))
     edit(book, {GENERATOR: {"I13": 3}})
     before = contents(tmp_path)
 
-    def refuse(*arguments, **options):
-        raise PermissionError
+    def refuse_the_workbook_after_the_files(step, event, path):
+        if event == "open" and path.endswith(".xlsx") and any(".csv" in at for _, at in steps):
+            raise PermissionError
 
-    monkeypatch.setattr(xlsx, "save", refuse)
-    assert "results.xlsx. It is open in Excel" in refusal_of("run", book)
+    with watching(tmp_path, refuse_the_workbook_after_the_files) as steps:
+        assert "results.xlsx. It is open in Excel" in refusal_of("run", book)
     assert contents(tmp_path) == before
 
 
