@@ -141,6 +141,18 @@ class Inputs(BaseModel, metaclass=_Documented):
         """Problems between inputs that are each valid alone."""
         return ()
 
+    def unusual(self) -> Iterator[Problem]:
+        """A warning for each number, here or in a nested group, that is outside its usual range."""
+        declared = self.declared()
+        for name, value in self:
+            if name in declared and value is not None:
+                yield from (doubt.within(name) for doubt in declared[name].kind.unusual(value))
+            elif isinstance(value, Inputs):
+                yield from (doubt.within(name) for doubt in value.unusual())
+            elif isinstance(value, tuple):
+                for at, group in enumerate(value):
+                    yield from (doubt.within(name, at) for doubt in group.unusual())
+
     @classmethod
     def declared(cls) -> dict[str, Input]:
         """Each input's declaration, by name. Nested groups are left out."""

@@ -5,10 +5,11 @@ import math
 import os
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 from xladdin.core import values
 from xladdin.core.errors import Argument, BadValue, InputError, Key, Problem, refuse
@@ -36,6 +37,10 @@ class Kind(ABC):
         """The same kind, in the words that suit a cell."""
         return self
 
+    def unusual(self, value: Any) -> Iterator[Problem]:
+        """Warnings of a clean value that is possible, but looks like a slip."""
+        return iter(())
+
     def parse(self, raw: object, mark: str | None = None) -> Any:
         """The clean value, or ValueError with a whole message. `mark` is the decimal mark."""
         if values.is_blank(raw):
@@ -49,6 +54,17 @@ class Kind(ABC):
             raise ValueError(f"{values.quoted(raw)} {error}. Enter {self.allowed}.") from None
 
 
+class Usual(NamedTuple):
+    """The sizes that a number usually has, whatever its sign. Zero is never unusual.
+
+    `words` shows a value as it was understood, as "a fee of {} a year" does.
+    """
+
+    low: float
+    high: float
+    words: str
+
+
 @dataclass(frozen=True)
 class Number(Kind):
     """A number from `low` to `high`; with `above`, one that may not equal `low`."""
@@ -56,6 +72,7 @@ class Number(Kind):
     low: float = -math.inf
     high: float = math.inf
     above: bool = False
+    usual: Usual | None = None
 
     @property
     def allowed(self) -> str:
@@ -83,6 +100,26 @@ class Number(Kind):
     def accepts(self, numbers: Any) -> Any:
         """Which of an array of floats `parse` would return unchanged."""
         return self.holds(numbers) & (abs(numbers) < math.inf) & ~values.is_error_code(numbers)
+
+    def is_unusual(self, number: Any) -> Any:
+        """Whether a number, or each of an array of them, is outside the usual sizes."""
+        low, high, _ = self.usual or (0, math.inf, "")
+        return (number != 0) & ((abs(number) < low) | (abs(number) > high))
+
+    def as_understood(self, number: float) -> str:
+        """An unusual number, and what is usual.
+
+        >>> fee = Rate(0, 0.2, usual=Usual(0.0005, 0.05, "a fee of {} a year"))
+        >>> fee.as_understood(0.000125)
+        'read as a fee of 0.0125% a year, where 0.05% to 5% is usual'
+        """
+        low, high, words = self.usual or (self.low, self.high, "{}")
+        usual = f"{self.words(low)} to {self.words(high)}" if low else f"up to {self.words(high)}"
+        return f"read as {words.format(self.words(number))}, where {usual} is usual"
+
+    def unusual(self, value: Any) -> Iterator[Problem]:
+        if self.is_unusual(value):
+            yield Problem(Argument(()), f"This is {self.as_understood(value)}.")
 
     def convert(self, raw: Any, mark: str | None) -> float:
         number = values.parse_number(raw, mark)
@@ -263,6 +300,14 @@ class Several(Kind):
     def words(self, value: Any) -> str:
         return ", ".join(map(self.each.words, value if isinstance(value, tuple) else [value]))
 
+    def unusual(self, value: Any) -> Iterator[Problem]:
+        if not isinstance(value, tuple):
+            return self.each.unusual(value)
+        every = (
+            doubt.within(at) for at, item in enumerate(value) for doubt in self.each.unusual(item)
+        )
+        return islice(every, 1)
+
     def convert(self, raw: Any, mark: str | None) -> tuple[Any, ...]:
         if isinstance(raw, str):
             raw = raw.split(";" if ";" in raw else ",")
@@ -335,6 +380,11 @@ class Named(Kind):
         """With `exact`, names that differ only in case or spacing are different names."""
         self._kinds = kinds
         self._key: Callable[[object], str] = values.as_text if exact else values.spelling
+
+    def unusual(self, value: Any) -> Iterator[Problem]:
+        for name, item in value.items():
+            kind = self._kinds if isinstance(self._kinds, Kind) else self._kinds[name]
+            yield from (doubt.within(str(name)) for doubt in kind.unusual(item))
 
     def convert(self, raw: Any, mark: str | None) -> dict[str, Any]:
         if not isinstance(raw, Mapping):
