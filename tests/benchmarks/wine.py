@@ -71,9 +71,11 @@ def stopping_and_failing(installed):
         for button in ("generate", "reserve"):
             waited = excel("press", button, "Generating scenarios")["seconds"]
             show(f"Wait after Esc: {button}", f"{waited:.2f} s", "about 1 s", waited < 1.2)
+        time.sleep(1)  # for the key to come up
         given = slow_call(10**7)
         said, waited = excel("calculate_until_esc", "AIRG_PERCENTILES", given, 1.3)
-        show("Wait after Esc: a function", f"{waited:.2f} s", "2 s", waited < 2 and "Esc" in said)
+        is_met = 0 < waited < 2 and "Esc" in said
+        show("Wait after Esc: a function", f"{waited:.2f} s", "2 s", is_met)
         time.sleep(2)
         again = excel("calculate", {"AIRG_PERCENTILES": given})
         ((_,), (found,)), ((_,), (right,)) = (
