@@ -83,7 +83,7 @@ def test_every_bad_value_is_listed_by_row_and_column(tmp_path):
         (CLEAN.splitlines()[0], "no rows"),
         (CLEAN[:-14], "column 30y: This is blank"),
         (b"", "No column is headed"),
-        (b"PK\x03\x04 cut off", "not a workbook"),
+        (b"PK\x03\x04 cut off", "workbook or zip file is damaged"),
     ],
 )
 def test_refusals(tmp_path, content, message):

@@ -155,7 +155,9 @@ def test_an_extract_through_a_mapping(read):
     with pytest.raises(xladdin.InputError, match='row 4, column Product: "GMWB" is not a choice'):
         read(EXTRACT, mapping=MAPPING)
     block = read(EXTRACT, mapping=MAPPING | {"leave_out_others": True})
-    assert block.left_out == {"id": ["W"], "row": [4], "benefit": ["GMWB"]}
+    assert list(zip(*block.left_out.values(), strict=True)) == [
+        ("W", 4, "GMWB", "unknown benefit", 1, 2)
+    ]
     contracts = block.contracts
     assert contracts.age.tolist() == [pytest.approx(65.5 + 1 / 31 / 12), 70]
     assert (contracts.duration.tolist(), contracts.sex.tolist()) == ([18, 0], [0, 1])

@@ -131,7 +131,7 @@ def test_an_unknown_product_is_refused_or_listed():
     with pytest.raises(xladdin.InputError, match='row 3, column Plan: "NEW" is not among'):
         read(*rows, first=first, mapping=PRODUCTS)
     found, _ = read(*rows, first=first, mapping=PRODUCTS | {"leave_out_others": True})
-    assert found.left_out == {"id": ["C1"], "row": [3], "benefit": ["NEW"]}
+    assert [found.left_out[key] for key in ("id", "row", "benefit")] == [["C1"], [3], ["NEW"]]
 
 
 @pytest.mark.parametrize(

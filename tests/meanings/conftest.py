@@ -1,11 +1,19 @@
+import tomllib
 import warnings
 from pathlib import Path
 
 import pytest
 
 import xladdin
+from xladdin.jobs.context import Context
+from xladdin.jobs.reserve.inforce import read_inforce
 
 CASES = Path(__file__).parent / "cases"
+EXPORTS = CASES / "exports"
+"""Six contracts as other programs write them. right.csv is the plain file."""
+
+BASIS = tomllib.loads((EXPORTS / "basis.toml").read_text())
+RIGHT = (EXPORTS / "right.csv").read_text()
 IAM = {"mortality": "iam2012", "years": 15}
 ONE = {"id": "A", "sex": "M", "age": 70, "benefit": "rop", "guarantee": 150_000, "US": 100_000}
 
@@ -26,6 +34,30 @@ def heard(function, *arguments, **options):
 
 def checked(inforce, basis=IAM):
     return heard(xladdin.check, inforce, basis, 202512)
+
+
+def mapped(**mapping):
+    return BASIS | {"mapping": BASIS["mapping"] | mapping}
+
+
+def rows_of(name="right.csv"):
+    lines = (line.split(",") for line in (EXPORTS / name).read_text().splitlines())
+    return [[float(cell) if cell.isdigit() else cell or None for cell in line] for line in lines]
+
+
+def contracts(inforce, basis=BASIS):
+    """All that was read, and any warnings."""
+    found = read_inforce(inforce, xladdin.Basis(**basis), 202512, context := Context())
+    return found.ids, [column.tolist() for column in found.contracts], context.warnings
+
+
+def refusal(inforce, basis=BASIS):
+    with pytest.raises(xladdin.InputError) as caught:
+        contracts(inforce, basis)
+    return str(caught.value)
+
+
+SIX = contracts(EXPORTS / "right.csv")
 
 
 @pytest.fixture(scope="session")

@@ -25,9 +25,9 @@ def test_a_column_of_money_that_the_mapping_lacks(reserved):
 def test_a_sound_mapping_raises_no_alarm():
     spare = {"FundFee1": 0.003, "FundFee2": 0.005, "AgentNo": 88123, "Zip": 60601, "Note": "x"}
     basis = IAM | {"mapping": {"columns": {"guarantee": "gb"}}}
-    totals, said = checked(block({"guarantee": None, "gb": 5} | spare), basis)
+    totals, said = checked(block({"guarantee": None, "gb": 150_000} | spare), basis)
     assert (totals["columns_not_read"], said) == (dict.fromkeys(spare), [])
-    (said,) = checked(block({"guarantee": None, "gb": 5, "Bond": "$1,200.50"}), basis)[1]
+    (said,) = checked(block({"guarantee": None, "gb": 150_000, "Bond": "$1,200.50"}), basis)[1]
     assert "Bond (total 1,200)" in said
 
 
@@ -59,7 +59,10 @@ def test_an_issue_age_needs_its_duration():
 
 
 def test_one_account_value_with_a_fund_code():
-    rows = [{"id": code, "US": None, "account_value": 100, "fund": code} for code in "GB"]
+    rows = [
+        {"id": code, "guarantee": 150, "US": None, "account_value": 100, "fund": code}
+        for code in "GB"
+    ]
     rows.append(rows[0] | {"id": "C", "fund": "small"})
     mapping = {"subaccounts": {"G": {"US": 0.75, "INT": 0.25}}, "codes": {"fund": {"B": "FIXED"}}}
     totals, said = checked(block(*rows), IAM | {"mapping": mapping})

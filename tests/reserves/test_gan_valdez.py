@@ -50,6 +50,7 @@ def worst_miss(policy, found, theirs):
     return misses[policy[0] == "DBWB" :].max()
 
 
+@pytest.mark.filterwarnings("ignore:.*is usual:xladdin.InputWarning")
 def test_a_policy_of_each_product():
     first = np.exp(gan_valdez.shocks()[0, 0] + FORWARD_RATES[0] / 12)
     assert first == pytest.approx([0.969068, 0.982414, 1.044484, 0.998203, 1.002134], abs=6e-7)

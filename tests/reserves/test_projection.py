@@ -60,6 +60,7 @@ def test_the_example_equals_a_separate_implementation(measure):
         },
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*is usual:xladdin.InputWarning")
 def test_the_kernel_equals_its_plain_twin(scenarios, changes):
     block = synthetic_block(70).assign(freeze_age=75, maturity_age=90.3)
     found = xladdin.reserve(block, scenarios, BASIS | changes)

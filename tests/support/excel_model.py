@@ -126,7 +126,7 @@ def _saved_sheets(path, content):
     xml = package.read("xl/workbook.xml").decode()
     names = re.findall(r'definedName name="(\w+)" localSheetId="(\d+)"', xml)
     for index, name in enumerate(saved.sheet_names):
-        xml = saved._sheet_xml(name).decode()
+        xml = saved.survey.xml(name).decode()
         formulas = re.findall(r'<c r="(\w+)"[^>]*><f(?: t="array" ref="([\w:]+)")?>([^<]+)<', xml)
         sheets[name] = SimpleNamespace(
             cells={
@@ -167,7 +167,7 @@ def _stored(value):
 
 
 class Workbook(Part):
-    Saved, FileFormat = True, 51
+    Saved, FileFormat, Date1904 = True, 51, False
 
     def __init__(self, app, path):
         self._app, self._path, self._protected, self._charts = app, path, False, []
@@ -385,6 +385,19 @@ class Range(Part):
     Rows = property(lambda self: Collection(self._rows))
     Columns = property(lambda self: Collection(self._columns))
     HasFormula = property(lambda self: self._share_in(self._sheet._formulas))
+    MergeCells = property(lambda self: self._share_in(set().union(*self._sheet._merged)))
+
+    @property
+    def MergeArea(self):
+        if len(self._rows) * len(self._columns) > 1:
+            raise ExcelError("Application-defined or object-defined error")
+        cells = next((x for x in self._sheet._merged if self._box[:2] in x), [self._box[:2]])
+        return Range(self._sheet, *min(cells), *max(cells))
+
+    @property
+    def Address(self):
+        corners = dict.fromkeys([self._box[:2], self._box[2:]])
+        return ":".join(Cell(*corner).moved(-1, -1).absolute for corner in corners)
 
     @property
     def Locked(self):

@@ -28,6 +28,7 @@ HELD = weakref.WeakSet()
 _APPLESCRIPT = {
     "autofilter_object": "AutoFilter",
     "autofiltermode": "FilterMode",
+    "date_1904": "Date1904",
     "show_all": "ShowAllData",
 }
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem
-from xladdin.core.kinds import Choice
+from xladdin.core.kinds import Choice, Number, Usual
 
 AGES = 151
 LAST_AGE = 120
@@ -17,6 +17,8 @@ SEX = Choice({"M": "Male", "F": "Female"})
 SEXES = tuple(SEX.labels)
 AGE_BASIS = Choice({"anb": "age nearest birthday", "alb": "age last birthday"})
 SAMPLE_AGES = (65, 85)
+
+_AT_65 = Number(usual=Usual(0.001, 0.1, "{} at age 65"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,9 @@ class MortalityTable:
             if older < younger:
                 fall = f"fall from {younger:g} at 65 to {older:g} at 85"
                 yield Problem(self.source, f"The {words[sex]} rates {fall}. Are they death rates?")
+            elif _AT_65.is_unusual(younger):
+                understood = _AT_65.as_understood(younger)
+                yield Problem(self.source, f"The {words[sex]} rates are {understood}.")
 
     @cached_property
     def closed(self) -> "MortalityTable":

@@ -33,6 +33,8 @@ _DATE_FORMATS = ("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d-%b-%Y", "%d-%b-%y", "%d %
                  "%b %d, %Y", "%B %d, %Y", "%d%b%Y", "%d%b%y")  # fmt: skip
 _TIME_OF_DAY = re.compile(r"(?<=\d)[ T:]\d{1,2}:\d\d.*")
 _MISSING = {"", ".", "NA", "N/A", "<NA>", "NAN", "NAT", "ND", "NULL", "NONE", "\\N"}
+# Python refuses to write out a whole number of over 4,300 digits.
+_LONGEST_WHOLE = 10**4000
 _EPOCH = ContextVar("epoch", default=date(1899, 12, 30))
 
 
@@ -67,6 +69,8 @@ def as_text(value: object) -> str:
     """A cell's value as the user would write it: 200, not 200.0."""
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return str(int(value))
+    if isinstance(value, int) and abs(value) > _LONGEST_WHOLE:
+        return f"{Decimal(value):.6e}"
     return "" if value is None else str(value)
 
 
@@ -141,7 +145,10 @@ def parse_number(value: object, mark: str | None = None) -> float:
     if isinstance(value, str):
         number = _number_from_text(value, mark or decimal_mark([value]))
     elif isinstance(value, Real | Decimal) and not isinstance(value, bool):
-        number = float(value)
+        try:
+            number = float(value)
+        except OverflowError:
+            raise ValueError("is too large") from None
     else:
         raise ValueError("is not a number")
     if not math.isfinite(number):
@@ -193,11 +200,16 @@ def counting_days(from_1904: bool) -> Iterator[None]:
 
 
 def parse_date(value: object, day_first: bool | None = None) -> date:
-    """A date, from a date, an Excel serial number or text."""
+    """A date, from a date, an Excel serial number or text.
+
+    A serial number that looks like a year is refused. It would be a day in 1905.
+    """
     check_cell(value)
     if isinstance(value, date):
         return date(value.year, value.month, value.day)
-    text = _TIME_OF_DAY.sub("", tidy(as_text(value)))
+    text = _TIME_OF_DAY.sub("", tidy(as_text(value))).removesuffix(".0")
+    if re.fullmatch(r"(19|20|21)\d\d(\.\d+)?|\d{6,7}", text):
+        raise ValueError("is not a whole date: write it as YYYY-MM-DD")
     if re.fullmatch(r"\d{1,5}(\.\d+)?", text):
         return _EPOCH.get() + timedelta(days=int(float(text)))
     forms: tuple[str, ...] = _DATE_FORMATS

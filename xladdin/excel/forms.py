@@ -40,9 +40,16 @@ def find_sheet(book: Book, name: str) -> str | None:
     return next((found for found in book.sheet_names if spelling(found) == spelling(name)), None)
 
 
-def grid_of(book: Book, name: str) -> Grid:
+def sheet_if_ours(book: Book, name: str, labels: Container[str]) -> str | None:
+    """An older workbook lacks a later sheet, but its user may have given their own its name."""
+    found = find_sheet(book, name)
+    texts = _texts(book.grid(found)) if found else ()
+    return found if any(text in labels for text in texts) else None
+
+
+def grid_of(book: Book, name: str, is_table: bool = False) -> Grid:
     if found := find_sheet(book, name):
-        return book.grid(found)
+        return book.table(found) if is_table else book.grid(found)
     advice = "Give it back its name, or copy it from a new workbook."
     raise InputError(Problem("", f"The workbook has no sheet called {name}. {advice}"))
 
@@ -136,7 +143,7 @@ class Form(Generic[Group]):
             while values and is_blank(values[-1]):
                 values.pop()
             return values + [None] * ((kind.length or 0) - len(values)) if values else None
-        return values[0]
+        return grid.as_if_1900(values[0]) if type(kind) in (kinds.Date, kinds.Month) else values[0]
 
     def _ticked(self, name: str, choices: Iterable[str], values: list[object]) -> list[str]:
         ticked, problems = [], []

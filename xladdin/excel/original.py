@@ -65,6 +65,8 @@ class OriginalBook:
     def grid(self, sheet: str) -> Grid:
         return self._grids.get(sheet) or self._book.grid(sheet)
 
+    table = grid
+
     def formula_cells(self, sheet: str, area: str) -> None:
         """Its formulas are not ours."""
 

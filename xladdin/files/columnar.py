@@ -2,7 +2,9 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import reduce
 from itertools import chain, compress
 from typing import Any
 
@@ -12,9 +14,10 @@ import pyarrow.compute as pc
 from pyarrow import csv
 
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.errors import InputError
 from xladdin.core.values import is_blank
 from xladdin.files.grid import Grid
-from xladdin.files.text import split_rows
+from xladdin.files.text import is_several_rows, split_rows
 
 _HEAD_ROWS = 300
 _UNNAMED = "__index_level_"
@@ -39,7 +42,32 @@ def _values_of(column: Any) -> list[Any]:
     if _is_text(column):
         texts: list[Any] = column.to_numpy(zero_copy_only=False).tolist()
         return texts
-    return [None if value != value else value for value in column.to_pylist()]
+    try:
+        return [None if value != value else value for value in column.to_pylist()]
+    except (OverflowError, ValueError):
+        return list(map(_value_of, column))
+
+
+def _value_of(scalar: pa.Scalar) -> Any:
+    """A time that Python cannot hold, such as the end of 9999 in an eastern zone, becomes text."""
+    with suppress(OverflowError, ValueError):
+        return scalar.as_py()
+    if pa.types.is_timestamp(scalar.type):
+        return str(np.datetime64(scalar.value, scalar.type.unit))
+    return f"an unreadable {scalar.type}"
+
+
+def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """pyarrow cannot take rows of a view, and a list or a record cannot be a column's value."""
+    if pa.types.is_dictionary(column.type):
+        column = column.cast(column.type.value_type)
+    if pa.types.is_string_view(column.type):
+        return column.cast(pa.large_string())
+    if pa.types.is_binary_view(column.type):
+        return column.cast(pa.large_binary())
+    if pa.types.is_nested(column.type):
+        return pc.if_else(pc.is_valid(column), "a list or a record", None)
+    return column
 
 
 def is_numeric(column: Any) -> bool:
@@ -128,6 +156,12 @@ class ColumnarGrid(Grid):
             return range(above[0], len(self.rows))
         return [*above, *(row for row in below if row not in left_out)]
 
+    def distinct(self, column: int, rows: Sequence[int]) -> Iterable[Any]:
+        above, below = self._parts(column, rows)
+        if not (_is_text(below) or is_numeric(below)):
+            return super().distinct(column, rows)
+        return dict.fromkeys([*self.top.distinct(column, above), *_values_of(below.unique())])
+
     def rows_like(self, row: int) -> set[int]:
         alike: Sequence[int] = range(len(self.rows.head), len(self.rows))
         for column, cell in enumerate(self.rows[row]):
@@ -151,8 +185,10 @@ def grid_of_table(table: pa.Table, source: str) -> Grid:
         elif level in table.column_names:
             names.append(level)
     index = [name for name in names if not name.startswith(_UNNAMED)]
-    others = (n for n in table.column_names if n not in names and not n.startswith(_UNNAMED))
-    table = table.select([*index, *others])
+    headings = table.column_names
+    others = (at for at, n in enumerate(headings) if n not in names and not n.startswith(_UNNAMED))
+    table = table.select([*map(headings.index, index), *others])
+    table = pa.table(list(map(_plain, table.columns)), table.column_names)
     head = zip(*(_values_of(column) for column in table[: _HEAD_ROWS - 1].columns), strict=True)
     rows = _Rows([table.column_names, *head], table[_HEAD_ROWS - 1 :])
     return ColumnarGrid(rows, source, index_columns=len(index))
@@ -163,10 +199,15 @@ def grid_of_text(text: str, delimiter: str, source: str) -> Grid | None:
     end = 0
     for _ in range(_HEAD_ROWS):
         end = text.find("\n", end) + 1 or len(text)
-    head, body = split_rows(text[:end], delimiter, source), text[end:].rstrip("\n").encode()
-    if text.count('"', 0, end) % 2 or not head[-1] or not delimiter.isascii():
+    try:
+        head = split_rows(text[:end], delimiter, source)
+    except InputError:  # a quoted line break may straddle the head's end
+        return None
+    if not head[-1] or not delimiter.isascii():
         return None
     names = list(map(str, range(len(head[-1]))))
+    # A last row of blanks stays a row of its own, unless a quote is still open.
+    body = (text[end:].rstrip("\n") + "\n" + delimiter * (len(names) - 1) + "\n").encode()
     try:
         table = csv.read_csv(
             pa.py_buffer(body),
@@ -178,8 +219,18 @@ def grid_of_text(text: str, delimiter: str, source: str) -> Grid | None:
         )
     except pa.ArrowInvalid:
         return None
+    if len(table) < body.count(b"\n") and _may_have_stray_quote(table, delimiter):
+        return None
+    table = table[:-1]
     if any(pc.any(pc.starts_with(column, " ")).as_py() for column in table.columns):
         if b'"' in body:
             return None
         table = pa.table([pc.utf8_ltrim(column, " ") for column in table.columns], names)
     return ColumnarGrid(_Rows(head, table), source)
+
+
+def _may_have_stray_quote(table: pa.Table, delimiter: str) -> bool:
+    breaks = reduce(pc.or_, (pc.match_substring(column, "\n") for column in table.columns))
+    rows = zip(*map(_values_of, table.filter(breaks).columns), strict=True)
+    is_open = any(column[-1].as_py() for column in table.columns)
+    return is_open or any(is_several_rows(cells, delimiter, len(cells)) for cells in rows)

@@ -1,20 +1,23 @@
 """Rows of raw values, from a sheet or a file, that can say where each value is."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.errors import InputError, Place, Problem, SheetCell
+from xladdin.core.errors import InputError, Place, Problem, SheetCell, refuse
 from xladdin.core.memory import require_memory
 from xladdin.core.values import is_blank
 
 MOST_ROWS = 10_000_000
 MOST_TITLE_ROWS = 50
+_DAYS_1900_TO_1904, _LAST_SERIAL = 1462, 100_000
 
 Rows = Sequence[Sequence[object]]
 
@@ -68,22 +71,41 @@ class Cell(NamedTuple):
         return f"{column_letters(self.column)}{self.row + 1}"
 
 
+def area_between(first: Cell, last: Cell) -> str:
+    return f"{first}:{last}"
+
+
+def corners_of(area: str) -> tuple[Cell, Cell]:
+    return Cell.at(area), Cell.at(area.rpartition(":")[2])
+
+
 def cells_of(addresses: str) -> Iterator[Cell]:
     """The cells of a list of ranges such as "C6:C15,I6", row by row."""
     for area in addresses.split(","):
-        first, last = Cell.at(area), Cell.at(area.rpartition(":")[2])
+        first, last = corners_of(area)
         for row in range(first.row, last.row + 1):
             for column in range(first.column, last.column + 1):
                 yield Cell(row, column)
+
+
+class StatedRows(NamedTuple):
+    """How many rows a file says that its table has, and where it says so."""
+
+    number: int
+    where: str
 
 
 @dataclass(frozen=True)
 class Grid:
     """Rows of any lengths, from A1. `source` names a file or an argument, and `sheet` a sheet.
 
-    For a piece of a long text file, `rows_before` is how many rows lie above it.
-    A DataFrame or a Parquet file surely starts with headings. Its `index_columns` is how many of
-    its first columns are its named index.
+    Attributes:
+        rows_before: For a piece of a long text file, how many rows lie above it.
+        index_columns: A DataFrame or a Parquet file surely starts with headings. This is how many
+            of its first columns are its named index.
+        from_1904: Whether its workbook counts days from 1904.
+        merged: A sheet's merged ranges.
+        warnings: What looked wrong with its file.
     """
 
     rows: Rows
@@ -91,6 +113,11 @@ class Grid:
     sheet: str = ""
     rows_before: int = 0
     index_columns: int | None = None
+    is_hidden: bool = False
+    from_1904: bool = False
+    merged: Sequence[str] = ()
+    stated_rows: StatedRows | None = None
+    warnings: tuple[Problem, ...] = ()
 
     @classmethod
     def holding(cls, values: Mapping[Cell, object]) -> "Grid":
@@ -137,6 +164,27 @@ class Grid:
             if any(column < len(cells) and not is_blank(cells[column]) for column in places)
         ]
 
+    def distinct(self, column: int, rows: Sequence[int]) -> Iterable[Any]:
+        return dict.fromkeys(filter(_is_hashable, self.column(column, rows)))
+
+    def refuse_merged(self, rows: Sequence[int], columns: Iterable[int]) -> None:
+        """Only the first cell of a merged range holds its value. The rest would read as blanks."""
+        problems, columns = [], list(columns)
+        for area in self.merged:
+            first, last = corners_of(area)
+            down = rows[bisect_left(rows, first.row) : bisect_right(rows, last.row)][:2]
+            across = [column for column in columns if first.column <= column <= last.column]
+            if set(product(down, across)) - {first} and not is_blank(self[first]):
+                message = f"The cells {area} are merged. Unmerge them, and give each its own value."
+                problems.append(Problem(self.place(first), message))
+        refuse(problems)
+
+    def as_if_1900(self, value: object) -> object:
+        """A value that is meant as a date. A serial number is changed to Excel's usual count."""
+        if self.from_1904 and isinstance(value, float | int) and 0 < value < _LAST_SERIAL:
+            return value + _DAYS_1900_TO_1904
+        return value
+
     def rows_like(self, row: int) -> set[int]:
         model = self.rows[row]
         return {index for index, cells in enumerate(self.rows) if cells == model}
@@ -144,12 +192,23 @@ class Grid:
     def __str__(self) -> str:
         return ", ".join(filter(None, [self.source, self.sheet and f"sheet '{self.sheet}'"]))
 
+    def row_numbers(self, rows: Iterable[int]) -> list[int]:
+        """As the user sees them."""
+        first = self.rows_before + 1
+        return [first + row for row in rows]
+
+    def row_name(self, row: int) -> str:
+        return f"row {self.row_numbers([row])[0]}"
+
     def place(self, cell: Cell, heading: str = "") -> Place:
         if self.sheet:
             on_sheet = SheetCell(self.sheet, str(cell))
             return f"{self.source}, {on_sheet}" if self.source else on_sheet
-        row = self.rows_before + cell.row + 1
-        return f"{self.source}, row {row}, column {heading or cell.column + 1}"
+        return f"{self.source}, {self.row_name(cell.row)}, column {heading or cell.column + 1}"
+
+
+def _is_hashable(value: object) -> bool:
+    return type(value) is str or isinstance(value, Hashable)
 
 
 class CellsRead(NamedTuple):

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -18,6 +17,7 @@ from xladdin.core.values import as_text, spelling
 from xladdin.data import MORTALITY_TABLES
 from xladdin.files import soa_tables
 from xladdin.files.grid import Grid
+from xladdin.files.headings import headed
 from xladdin.files.tables import Table, read_grids
 
 Meaning = TypeVar("Meaning")
@@ -66,34 +66,36 @@ def read_mortality(path: Path, number: int | None = None) -> MortalityTable:
 
 def mortality_from(grids: Sequence[Grid], name: str, number: int | None = None) -> MortalityTable:
     """A table headed age: with male and female, with sex and qx, or with qx for both."""
-    if publication := soa_tables.from_cells(grids[0]):
-        return _published(publication, number)
+    shown = [grid for grid in grids if not grid.is_hidden] or grids
+    if publication := soa_tables.from_cells(shown[0]):
+        return _published(publication, number, shown[0].warnings)
     sheets = list(filter(_has_rates, grids)) or grids
     listed = "; ".join(f"{at}, {grid.sheet or name}" for at, grid in enumerate(sheets, 1))
     if (number or 1) > len(sheets):
         raise InputError(Problem(grids[0].source, f"Its tables are: {listed}."))
-    table = Table.find(sheets[number - 1 : number] if number else sheets, _HEADINGS)
+    chosen = sheets[number - 1] if number else min(sheets, key=lambda grid: grid.is_hidden)
+    table = Table.find([chosen], _HEADINGS)
     rates = _rates(table)
     titles = " ".join(as_text(cell) for row in table.grid.rows[: table.first_row] for cell in row)
     says = titles, table.grid.sheet, name
     sex = None if table.columns.keys() & {"male", "female", "sex"} else _named(_SEX_WORDS, says)
-    flaws: tuple[Problem, ...] = ()
-    if len(sheets) > 1 and not number:
+    flaws = table.grid.warnings
+    if sum(not grid.is_hidden for grid in sheets) > 1 and not number:
         advice = "Choose another by its number."
-        flaws = (Problem(str(table.grid), f"This is read, of the tables {listed}. {advice}"),)
+        flaws += (Problem(str(table.grid), f"This is read, of the tables {listed}. {advice}"),)
     age_basis = _named(_AGE_BASIS_WORDS, says)
     return MortalityTable(name, str(table.grid), rates, age_basis, (sex, sex), flaws)
 
 
 def _has_rates(grid: Grid) -> bool:
-    with suppress(InputError):
-        columns = Table.find([grid], _HEADINGS).columns.keys()
-        return "age" in columns and bool(columns & {"male", "female", "qx"})
-    return False
+    names = headed(grid, _HEADINGS).names
+    return "age" in names and bool(names & {"male", "female", "qx"})
 
 
-def _published(publication: soa_tables.Publication, number: int | None) -> MortalityTable:
-    part, flaws = publication.death_rates(number), []
+def _published(
+    publication: soa_tables.Publication, number: int | None, warnings: Sequence[Problem] = ()
+) -> MortalityTable:
+    part, flaws = publication.death_rates(number), list(warnings)
     if ratios := publication.select_to_ultimate(part):
         ratio = np.median(ratios)
         if not _SOUND_JOIN[0] <= ratio <= _SOUND_JOIN[1]:
@@ -106,7 +108,7 @@ def _published(publication: soa_tables.Publication, number: int | None) -> Morta
     says = part.description, publication.name, publication.description
     sex, age_basis = _named(_SEX_WORDS, says), _named(_AGE_BASIS_WORDS, says)
     name = f"{publication.name}, table {number}" if number else publication.name
-    rates = _rates(Table.find([part.grid], _HEADINGS))
+    rates = _rates(Table.under(part.headed))
     return MortalityTable(name, publication.source, rates, age_basis, (sex, sex), tuple(flaws))
 
 

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +10,7 @@ import pyarrow.parquet as pq
 
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.names import SERIES, TENOR_NAMES
+from xladdin.files.archives import InputFile
 from xladdin.files.grid import Grid, require_table_fits
 from xladdin.files.staging import Staging
 from xladdin.files.writers import Block
@@ -21,22 +21,25 @@ _KEYS = {"scenario": pa.int64(), "month": pa.int64(), "weight": pa.float64()}
 
 
 @contextmanager
-def open_parquet(path: Path) -> Iterator[pq.ParquetFile]:
-    try:
-        with pq.ParquetFile(path) as file:
-            yield file
-    except (pa.ArrowException, OSError) as error:
-        message = f"This Parquet file is damaged or cut off: {error}"
-        raise InputError(Problem(str(path), message)) from None
+def open_parquet(file: InputFile) -> Iterator[pq.ParquetFile]:
+    with file.open() as opened:
+        try:
+            with pq.ParquetFile(opened) as parquet:
+                yield parquet
+        except InputError:
+            raise
+        except (pa.ArrowException, OSError, ValueError) as error:
+            message = f"This Parquet file is damaged or cut off: {error}"
+            raise InputError(Problem(file.source, message)) from None
 
 
-def read_table(path: Path) -> Grid:
+def read_table(file: InputFile) -> Grid:
     from xladdin.files.columnar import grid_of_table
 
-    with open_parquet(path) as file:
-        rows, columns = file.metadata.num_rows, file.metadata.num_columns
-        require_table_fits(str(path), rows, 24 * rows * columns)
-        return grid_of_table(file.read(), str(path))
+    with open_parquet(file) as parquet:
+        rows, columns = parquet.metadata.num_rows, parquet.metadata.num_columns
+        require_table_fits(file.source, rows, 24 * rows * columns)
+        return grid_of_table(parquet.read(), file.source)
 
 
 class ParquetWriter:

@@ -11,6 +11,7 @@ from xml.etree import ElementTree
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.values import as_text, is_blank, parse_number, spelling, tidy
 from xladdin.files.grid import MOST_TITLE_ROWS, Grid
+from xladdin.files.headings import Headed
 from xladdin.files.text import read_text
 
 _HEADINGS = ("age", "qx")
@@ -20,7 +21,7 @@ _DEATH_RATES = re.compile(r"mortality|life table|group life|\bCSO\b", re.IGNOREC
 
 @dataclass(frozen=True)
 class Part:
-    """One table of a file. Under the headings age and qx, `grid` has a row for each age.
+    """One table of a file. Under the headings age and qx in its `row`, `grid` has one for each age.
 
     A select table's rows go on, with a rate for each duration.
     """
@@ -29,10 +30,15 @@ class Part:
     axes: tuple[str, ...]
     scaling: str
     grid: Grid
+    row: int = 0
 
     @property
     def is_by_age(self) -> bool:
         return self.axes == ("age",)
+
+    @property
+    def headed(self) -> Headed:
+        return Headed(self.grid, self.row, [(name, at) for at, name in enumerate(_HEADINGS)])
 
     def rows(self) -> Iterator[list[float]]:
         """The rows that hold nothing but numbers."""
@@ -132,7 +138,7 @@ def from_cells(grid: Grid) -> Publication | None:
         cells = [*[()] * top, _HEADINGS, *grid.rows[top + 1 : rows.stop]]
         axes = tuple(map(spelling, said("axisname", rows))) or ("age",)
         about, scaling = (" ".join(said(n, rows)) for n in ("tabledescription", "scalingfactor"))
-        return Part(about, axes, scaling, replace(grid, rows=cells))
+        return Part(about, axes, scaling, replace(grid, rows=cells), top)
 
     tags = ("tablename", "tabledescription", "contenttype")
     name, description, content = (" ".join(said(tag, range(starts[0]))) for tag in tags)

@@ -6,7 +6,7 @@ people type and names what is wrong.
 
 import io
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, closing
+from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, NamedTuple
@@ -21,15 +21,19 @@ from xladdin.core.errors import InputError, Problem, refuse
 from xladdin.core.kinds import Number
 from xladdin.core.values import decimal_mark, is_blank
 from xladdin.files import text
+from xladdin.files.archives import InputFile
 from xladdin.files.columnar import floats_of
+from xladdin.files.formats import HEAD_BYTES, refuse_other_formats
 from xladdin.files.grid import Cell, Grid, filled_width
 from xladdin.files.tables import Table
+from xladdin.files.workbooks import is_workbook
 
 _PIECE_BYTES = 4 << 20
 _HEAD_BYTES = 1 << 18
 # One thread reads the file, and this many keep it busy. More would only hold more pieces.
 _MOST_THREADS = 4
 _MOST_BLAMED = 10
+_MOST_LINES_A_VALUE = 20
 
 
 class Reading(NamedTuple):
@@ -78,25 +82,24 @@ class Batch:
 class NumberStream:
     """A delimited file. `head` has its first rows, in which to look for headings."""
 
-    def __init__(
-        self, source: str, size: int, open_file: Callable[[], AbstractContextManager[IO[bytes]]]
-    ) -> None:
-        self.source, self._size, self._open_file = source, max(size, 1), open_file
-        with open_file() as file:
-            data = file.read(_HEAD_BYTES)
+    def __init__(self, file: InputFile) -> None:
+        self.source, self._size, self._file = file.source, max(file.size, 1), file
+        source, data = file.source, file.read(_HEAD_BYTES)
+        if is_workbook(data):
+            raise InputError(Problem(source, "This is a workbook. Save its scenarios as CSV."))
+        refuse_other_formats(data[:HEAD_BYTES], source)
         self._encoding = text.encoding_of(data)
         self._is_plain = self._encoding == text.UTF8 and (b"\n" in data or b"\r" not in data)
         if len(data) == _HEAD_BYTES:
             whole = data.decode(self._encoding, "replace").replace("\r\n", "\n").replace("\r", "\n")
-            data = whole.rpartition("\n")[0].encode()
+            data = _whole_rows(whole).encode()
         head = text.decoded(data, source)
         self._delimiter = text.delimiter_of(head)
         self.head = Grid(text.split_rows(head, self._delimiter, source), source)
 
     @classmethod
     def of(cls, path: Path) -> "NumberStream":
-        with text.readable(path):
-            return cls(str(path), path.stat().st_size, lambda: path.open("rb"))
+        return cls(InputFile.at(path))
 
     def batches(self, layout: Layout, reading: Reading) -> Generator[Batch, None, None]:
         parser = _Parser(self.head, self._delimiter, layout)
@@ -117,7 +120,7 @@ class NumberStream:
     def _pieces(self, layout: Layout, reading: Reading) -> Generator[tuple[bytes, int], None, None]:
         """Whole lines, each time with how much of the file has been read."""
         piece = b""
-        with text.readable(Path(self.source)), self._open_file() as file:
+        with self._file.open() as file:
             for piece in self._lines(file, layout.first_row):
                 yield piece, min(file.tell(), self._size)
         if layout.width - 1 in layout.columns.values() and self._stops_short(piece):
@@ -129,8 +132,13 @@ class NumberStream:
         for _ in range(first_row):
             lines.readline()
         while start := lines.read(_PIECE_BYTES):
-            piece = start + lines.readline(_PIECE_BYTES)  # type: ignore[operator]
-            yield piece.encode() if isinstance(piece, str) else piece
+            piece = _as_bytes(start) + _as_bytes(lines.readline(_PIECE_BYTES))
+            # A quoted value may go on over the next lines.
+            for _ in range(_MOST_LINES_A_VALUE if b'"' in piece else 0):
+                if piece.count(b'"') % 2 == 0:
+                    break
+                piece += _as_bytes(lines.readline(_PIECE_BYTES))
+            yield piece
 
     def _stops_short(self, piece: bytes) -> bool:
         *others, last = (
@@ -138,6 +146,19 @@ class NumberStream:
             for line in piece.rsplit(b"\n", 4)[-4:]
         )
         return 0 < last < min(others, default=0)
+
+
+def _as_bytes(lines: str | bytes) -> bytes:
+    return lines.encode() if isinstance(lines, str) else lines
+
+
+def _whole_rows(head: str) -> str:
+    """Without the last line, which is cut, or the start of a quoted value that goes on in it."""
+    lines = head.split("\n")[:-1]
+    for end in range(len(lines), max(len(lines) - _MOST_LINES_A_VALUE, 0), -1):
+        if (kept := "\n".join(lines[:end])).count('"') % 2 == 0:
+            return kept
+    return "\n".join(lines)
 
 
 class _Parser:
@@ -171,6 +192,8 @@ class _Parser:
             table = csv.read_csv(pa.py_buffer(piece), *self._options)
         except pa.ArrowInvalid:
             return None
+        if b'"' in piece and _may_have_stray_quote(piece, len(table)):
+            return None
         values = np.array([floats_of(column) for column in table.columns])
         blank = ~np.isfinite(values)
         if (
@@ -184,7 +207,7 @@ class _Parser:
 
     def slowly(self, piece: bytes, rows_before: int) -> tuple[Batch, int]:
         source, (columns, first_row, width) = self._head.source, self._layout
-        rows = text.split_rows(text.decoded(piece, source), self._delimiter, source)
+        rows = text.split_rows(text.decoded(piece, source), self._delimiter, source, rows_before)
         # Files that were joined repeat their titles and headings.
         above = self._head.rows[:first_row]
         filled = [
@@ -199,6 +222,11 @@ class _Parser:
         values = {name: table.numbers(name, Number(), np.nan) for name in columns}
         table.check()
         return Batch(source, np.array(filled, np.int64), values), len(rows)
+
+
+def _may_have_stray_quote(piece: bytes, rows: int) -> bool:
+    last = piece.rstrip().rpartition(b"\n")[2]
+    return rows < piece.count(b"\n") + (not piece.endswith(b"\n")) or last.count(b'"') % 2 == 1
 
 
 def _check_width(grid: Grid, row: int, width: int) -> None:

@@ -2,22 +2,29 @@
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 
 from xladdin.core.errors import InputError, Problem, refuse
 from xladdin.core.kinds import Whole
 from xladdin.core.values import as_text, is_blank, spelling, tidy
 from xladdin.files.grid import Cell, Grid
+from xladdin.files.headings import sheets_in_words
 
 Numbers = tuple[int, ...]
 
 _HEADING = re.compile(r"scen(ario)?(s|numbers?|no|id)?|numbers?")
 _DAMAGED = re.compile(r"#.+|n/?an?|inf")
+_FEWEST_IN_A_LIST = 3
 _SIZES = ("1000", "500", "200", "50")
 
 
 def read_lists(grids: Sequence[Grid], highest: int) -> list[Numbers]:
-    """Every list in a file. Of a workbook, the sheet Scenario Subsets or else the first is read."""
-    grid = next((grid for grid in grids if spelling(grid.sheet) == "scenariosubsets"), grids[0])
+    """Every list in a file. A workbook must have them on one sheet, or on Scenario Subsets."""
+    named = [grid for grid in grids if spelling(grid.sheet) == "scenariosubsets"]
+    grid, *others = named or [x for x in grids if not x.is_hidden and _has_list(x)] or grids[:1]
+    if others:
+        fault = f"The {sheets_in_words([grid, *others])} each hold numbers"
+        raise InputError(Problem(grid.source, f"{fault}. Name the right one Scenario Subsets."))
     labelled = [row + 1 for row, cells in enumerate(grid.rows[:-1]) if _is_label(cells)]
     filled = [row for row, cells in enumerate(grid.rows) if any(map(_is_number, cells))]
     if not filled:
@@ -51,6 +58,12 @@ def numbers_in(grid: Grid, cells: Sequence[Cell], highest: int) -> Numbers:
         numbers[number] = None
     refuse(problems)
     return tuple(numbers)
+
+
+def _has_list(grid: Grid) -> bool:
+    """Notes have a few numbers too."""
+    numbers = (cell for cells in grid.rows for cell in cells if _is_number(cell))
+    return len(list(islice(numbers, _FEWEST_IN_A_LIST))) == _FEWEST_IN_A_LIST
 
 
 def _is_label(cells: Sequence[object]) -> bool:

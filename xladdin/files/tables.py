@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Container, Hashable, Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -14,15 +15,15 @@ import numpy as np
 
 from xladdin.core import values
 from xladdin.core.arrays import Floats
+from xladdin.core.dates import Dating
 from xladdin.core.errors import InputError, Problem, refuse
 from xladdin.core.kinds import Kind, Number
+from xladdin.files.archives import only_file_in
 from xladdin.files.delimited import read_delimited
-from xladdin.files.grid import MOST_TITLE_ROWS, Cell, Grid
-from xladdin.files.text import read_bytes
+from xladdin.files.formats import HEAD_BYTES, refuse_other_formats
+from xladdin.files.grid import Cell, Grid
+from xladdin.files.headings import Headed, Headings, sheets_in_words, sheets_with
 from xladdin.files.workbooks import SavedBook, is_workbook
-
-Headings = Mapping[str, Iterable[object]]
-"""Each column's name, and the other headings that it may go by."""
 
 NEEDED: Any = object()
 """In the place of a default: a blank is refused."""
@@ -57,22 +58,30 @@ def grids_from(source: Any, name: str) -> list[Grid]:
 
 
 def read_grids(path: Path) -> list[Grid]:
-    """The rows of a delimited text file or a Parquet file, or those of each sheet of a workbook."""
-    if read_bytes(path, 4) == b"PAR1":
+    """The rows of a delimited text file or a Parquet file, or those of each sheet of a workbook.
+
+    Any of them may be the only file in an archive.
+    """
+    file = only_file_in(path)
+    head = file.read(HEAD_BYTES)
+    if head.startswith(b"PAR1"):
         from xladdin.files.parquet import read_table
 
-        return [read_table(path)]
-    if not is_workbook(path):
-        return [read_delimited(path)]
-    book = SavedBook(path)
-    return [replace(book.grid(sheet), source=str(path)) for sheet in book.sheet_names]
+        return [read_table(file)]
+    if not is_workbook(head):
+        refuse_other_formats(head, file.source)
+        return [read_delimited(file)]
+    book = SavedBook(file)
+    grids = [replace(book.grid(sheet), source=file.source) for sheet in book.sheet_names]
+    return grids or [Grid([], file.source)]
 
 
 @dataclass
 class Table:
     """Named columns of some rows of a grid. Bad values gather in `problems` until `check`.
 
-    In the columns that are `optional`, a mark such as NA or NULL is a blank.
+    In the columns that are `optional`, a mark such as NA or NULL is a blank. `about_dates` follows
+    the refusal of a number as a date.
     """
 
     grid: Grid
@@ -82,42 +91,51 @@ class Table:
     headings: Sequence[object] = ()
     first_row: int = 0
     optional: Container[str] = ()
+    dating: Dating = field(default_factory=Dating)
+    about_dates: str = ""
 
     @classmethod
     def below(cls, grid: Grid, columns: Mapping[str, int], first_row: int) -> "Table":
         """The rows from `first_row` down that have anything in these columns."""
         rows = grid.filled_rows(columns.values(), first_row)
-        return cls(grid, columns, rows, first_row=first_row)
+        return cls(grid, columns, rows, first_row=first_row)._if_whole()
 
     @classmethod
     def find(cls, grids: Sequence[Grid], headings: Headings) -> "Table":
-        """The table under the row that has the most of these headings, past any title rows."""
-        names = {
-            values.spelling(heading): name
-            for name, others in headings.items()
-            for heading in (name, *others)
-        }
-        best: tuple[Grid, int, list[tuple[str, int]]] = (grids[0], 0, [])
-        for grid in grids:
-            for row, cells in enumerate(grid.rows[:MOST_TITLE_ROWS]):
-                spelt = enumerate(map(values.spelling, cells))
-                found = [(names[text], column) for column, text in spelt if text in names]
-                if len(dict(found)) > len(dict(best[2])):
-                    best = (grid, row, found)
-        grid, row, found = best
-        columns = dict(reversed(found))
+        """The table that has the most of these headings. It must be on one sheet alone."""
+        first, *others = sheets = sheets_with(grids, headings)
+        if others:
+            several = sheets_in_words(sheet.grid for sheet in sheets)
+            message = f"The {several} each hold such a table. Hide or delete all but one."
+            raise InputError(Problem(first.grid.source, message))
+        return cls.under(first)
+
+    @classmethod
+    def under(cls, headed: Headed) -> "Table":
+        grid, row, known = headed
+        columns = dict(reversed(known))
         refuse(
             Problem(grid.place(Cell(row, column)), f"This is a second column for {name}.")
-            for name, column in found
+            for name, column in known
             if columns[name] != column
         )
-        table = cls.below(grid, columns, row + 1)
+        rows = grid.filled_rows(columns.values(), row + 1)
         # Reports that were printed in pages, or files that were joined, repeat their headings.
-        if table.rows and len(repeats := grid.rows_like(row)) > 1:
-            table.rows = [index for index in table.rows if index not in repeats]
-        table.headings = grid.rows[row] if found else ()
+        if rows and len(repeats := grid.rows_like(row)) > 1:
+            rows = [index for index in rows if index not in repeats]
+        headings = grid.rows[row] if known else ()
+        table = cls(grid, columns, rows, headings=headings, first_row=row + 1)
         table._check_widths()
-        return table
+        return table._if_whole() if known else table
+
+    def _if_whole(self) -> "Table":
+        self.grid.refuse_merged(self.rows, self.columns.values())
+        count, stated = len(self.rows), self.grid.stated_rows
+        if stated and stated.number != count:
+            fault = f"{stated.where} says {stated.number:,} rows, and there are {count:,}."
+            cause = "Is the file cut off?" if count < stated.number else "Were rows added to it?"
+            raise InputError(Problem(str(self.grid), f"{fault} {cause}"))
+        return self
 
     def _check_widths(self) -> None:
         """In a text file, a stray delimiter or a cut-off end would put values in the wrong
@@ -158,6 +176,9 @@ class Table:
             return [None] * len(self.rows)
         return self.grid.column(self.columns[name], self.rows)
 
+    def distinct(self, name: str) -> Iterable[Any]:
+        return self.grid.distinct(self.columns[name], self.rows) if name in self.columns else [None]
+
     def parse(self, name: str, kind: Kind, blank: Any = NEEDED) -> list[Any]:
         """A column's clean values, with None for each bad one, and `blank` for each blank one."""
         mark = self._mark(name) if isinstance(kind, Number) else None
@@ -181,15 +202,19 @@ class Table:
 
     def dates(self, name: str, blank: Any = NEEDED) -> list[date | None]:
         """A column's dates. The column, or else the table, decides what 03/04/1960 is."""
-        day_first = values.day_comes_first(chain(self.raw(name), self._sample))
+        if (day_first := self.dating.day_comes_first) is None:
+            day_first = values.day_comes_first(chain(self.raw(name), self._sample))
 
         def parse(raw: object) -> date:
             try:
-                return values.parse_date(raw, day_first)
+                return self.dating.parse(raw, day_first)
             except ValueError as error:
-                raise ValueError(f"{values.quoted(raw) or 'A blank'} {error}.") from None
+                is_number = values.as_text(raw).strip("-. ").replace(".", "").isdecimal()
+                advice = f" {self.about_dates}".rstrip() * is_number
+                raise ValueError(f"{values.quoted(raw) or 'A blank'} {error}.{advice}") from None
 
-        return self._each(name, parse, blank)
+        with values.counting_days(True) if self.grid.from_1904 else nullcontext():
+            return self._each(name, parse, blank)
 
     def blame(self, index: int, name: str, message: str | ValueError) -> None:
         """Note a problem with a column's value in the table's `index`-th row."""

@@ -5,8 +5,9 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 
 from xladdin.core.errors import InputError, Problem
@@ -27,6 +28,8 @@ _DECLARED = re.compile(r'\A"?sep=(.)"?\n')
 # Excel runs a field that starts so as a formula, even within quotes.
 _FORMULA = r"'*[=+\-@\t\r]"
 _RISKY, _GUARD = re.compile(_FORMULA), re.compile(rf"(?<![^,\n]\")(?<=\")'(?={_FORMULA})")
+_NUMBER = re.compile(r"[\s\"$(-]*[\d.,]*\d[\s\"%)]*")
+_SAMPLE_LINES = 200
 UTF8 = "utf-8-sig"
 # The bytes, their text, and that with other line ends.
 _COPIES = 3
@@ -90,19 +93,49 @@ def delimiter_of(text: str) -> str:
     """Whichever of commas, semicolons, tabs and bars parts the fields."""
     if declared := _DECLARED.match(text):
         return declared[1]
-    sample = re.sub(r'"[^"\n]*"', "", text[:100_000]).splitlines()[:200]
+    sample = re.sub(r'"[^"\n]*"', "", text[:100_000]).splitlines()[:_SAMPLE_LINES]
     delimiter = max(_DELIMITERS, key=lambda mark: _lines_that_agree(sample, mark))
     return delimiter if any(delimiter in line for line in sample) else ","
 
 
-def split_rows(text: str, delimiter: str, source: str) -> list[list[str]]:
-    lines = io.StringIO(_DECLARED.sub("\n", text, count=1))
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+def split_rows(text: str, delimiter: str, source: str, rows_before: int = 0) -> list[list[str]]:
+    """A stray quote is refused, since it would take the rows below it for one value."""
+    # The blank line that is added is a row of its own, unless a quote is still open.
+    text = _DECLARED.sub("\n", text, count=1).removesuffix("\n") + "\n\n"
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    rows: list[list[str]] = []
     try:
-        return list(reader)
-    except csv.Error as error:
-        place = f"{source}, row {reader.line_num}"
-        raise InputError(Problem(place, f"This cannot be read: {error}.")) from None
+        rows.extend(reader)
+    except csv.Error:  # a value of over 131,072 characters
+        rows.append([""])
+    stray = len(rows) - 1 if rows[-1] else None
+    if reader.line_num > len(rows):
+        stray = next(_rows_that_swallow(rows, delimiter), stray)
+    if stray is not None:
+        place = f"{source}, row {rows_before + stray + 1}"
+        fault = "A quote opens a value here, and does not close on this row"
+        raise InputError(Problem(place, f"{fault}. Take it out. Or is the file cut off?"))
+    return rows[:-1]
+
+
+def _rows_that_swallow(rows: list[list[str]], delimiter: str) -> Iterator[int]:
+    usual = Counter(map(len, filter(None, rows[:_SAMPLE_LINES]))).most_common(1)
+    for index, cells in enumerate(rows):
+        if any("\n" in cell for cell in cells) and is_several_rows(
+            cells, delimiter, usual[0][0] if usual else len(cells)
+        ):
+            yield index
+
+
+def is_several_rows(cells: Sequence[str], delimiter: str, width: int) -> bool:
+    """Whether a row's line breaks part whole rows, and not the lines of a note or an address."""
+    lines = (line.split(delimiter) for line in delimiter.join(cells).split("\n"))
+    whole = (
+        fields
+        for fields in lines
+        if len(fields) >= min(width, len(cells)) and any(map(_NUMBER.fullmatch, fields))
+    )
+    return len(list(islice(whole, 2))) == 2
 
 
 def _lines_that_agree(lines: list[str], delimiter: str) -> int:

@@ -6,6 +6,8 @@ quotes and left to its input to judge.
 
 import re
 import tomllib
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ from xladdin.files.text import read_text
 
 _CURLY = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u2013", '"""\'\'-')
 _QUOTED = r'"[^"\n]*"|\'[^\'\n]*\''
+_LONG_TEXT = "\"{3}|'{3}"
 _SCALAR = re.compile(r"""(\s*[^=#\[{]+=\s*)([^\s"'\[{#=][^"'#=]*?)(\s*(?:#.*)?)""")
 _ITEM = re.compile(rf"""{_QUOTED}|#.*|(?P<bare>[^\s"'\[\]{{}},=#]+)(?=\s*(?:[,\]}}#]|$))""")
 # In double quotes, the \t of C:\tables\own.csv would be a tab.
@@ -24,7 +27,21 @@ _WINDOWS_PATH = re.compile(
 
 def read_toml(path: Path) -> dict[str, Any]:
     text = _WINDOWS_PATH.sub(r"= '\1'", read_text(path).replace("\u00a0", " "))
-    typed, lines = text.split("\n"), text.split("\n")
+    try:
+        return _parsed(path, text.split("\n"))
+    except RecursionError:
+        raise InputError(Problem(str(path), "Its brackets are nested too deeply.")) from None
+    except InputError:
+        raise
+    except ValueError:  # Python's limit on the digits of a whole number
+        raise InputError(Problem(str(path), "A number here has thousands of digits.")) from None
+
+
+def _parsed(path: Path, typed: list[str]) -> dict[str, Any]:
+    with suppress(tomllib.TOMLDecodeError):
+        return tomllib.loads("\n".join(typed))
+    # Parsing the whole file again after each line would take the square of its length.
+    lines = list(_each_mended(typed))
     while True:
         try:
             return tomllib.loads("\n".join(lines))
@@ -34,6 +51,25 @@ def read_toml(path: Path) -> dict[str, Any]:
             if (mended := _mended(lines[row])) == lines[row]:
                 raise _refusal(path, row, typed[row], str(error).partition(" (at ")[0]) from None
             lines[row] = mended
+
+
+def _each_mended(lines: list[str]) -> Iterator[str]:
+    """Those that can be judged alone: as a line, or as part of a list that spans several."""
+    is_in_text = False
+    for line in lines:
+        mended = line
+        while not (is_in_text or _is_valid(mended)) and mended != (again := _mended(mended)):
+            mended = again
+        yield mended if mended != line and _is_valid(mended) else line
+        is_in_text ^= len(re.findall(_LONG_TEXT, line)) % 2 == 1
+
+
+def _is_valid(line: str) -> bool:
+    for text in (line, f"x = [{line}\n]", f"{line}\n]"):
+        with suppress(tomllib.TOMLDecodeError):
+            tomllib.loads(text)
+            return True
+    return False
 
 
 def _mended(line: str) -> str:

@@ -18,7 +18,9 @@ from xladdin.core.names import TENOR_LABELS, TENORS
 from xladdin.core.values import is_missing
 from xladdin.data import TREASURY_HISTORY
 from xladdin.files.grid import Grid
-from xladdin.files.tables import Headings, Table
+from xladdin.files.headings import Headings, sheets_with
+from xladdin.files.joined import joined
+from xladdin.files.tables import Table
 
 Curves = Mapping[int, Sequence[float]]
 """Ten par yields for each month, YYYYMM."""
@@ -56,12 +58,16 @@ class Offered(NamedTuple):
 
 
 def read_curves(grids: Sequence[Grid], after: int = 0) -> Offered:
-    """A table's monthly curves. Of a daily table, only whole months later than `after` are read."""
-    table = Table.find(grids, _HEADINGS)
+    """A table's monthly curves. It may be on several sheets, such as one for each year.
+
+    Of a daily table, only whole months later than `after` are read.
+    """
+    table = Table.find([joined(sheets_with(grids, _HEADINGS))], _HEADINGS)
     daily = "date" in table.columns and "year" not in table.columns
     table.require(TENOR_LABELS if daily else ["year", "month", *TENOR_LABELS])
     table.require_rows()
-    return _month_ends(table, after) if daily else Offered(monthly_curves(table))
+    curves, passed_over = _month_ends(table, after) if daily else Offered(monthly_curves(table))
+    return Offered(curves, (*table.grid.warnings, *passed_over))
 
 
 def monthly_curves(table: Table) -> Curves:

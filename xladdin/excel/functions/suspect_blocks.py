@@ -48,6 +48,10 @@ def _refusal(name: str, why: str) -> Problem:
 def _suspicions(block: InForce, cells: Rows) -> Iterator[tuple[str, str]]:
     if block.unbalanced:
         yield _TOTAL, block.unbalanced.message
+    for heading, evidence, is_sure in block.signs_of_ending:
+        if is_sure:
+            ended = f"The column {heading} ({evidence}) shows that some contracts have ended."
+            yield heading, f"{ended} To choose rows, give the basis a row mapping.keep.{heading}."
     first_rows: dict[tuple[object, ...], int] = {}
     for row in block.rows:
         if (first := first_rows.setdefault(tuple(cells[row - 1]), row)) != row:

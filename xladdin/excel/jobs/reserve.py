@@ -8,13 +8,14 @@ from typing import ClassVar, Self
 from xladdin.core.errors import InputError, Key, Place, Problem, about, collecting, refuse, renaming
 from xladdin.excel import wording
 from xladdin.excel.canvas import Fill, Sheet
-from xladdin.excel.forms import find_sheet, first_place, grid_of
+from xladdin.excel.forms import first_place, grid_of
 from xladdin.excel.jobs import scenarios
 from xladdin.excel.jobs.base import Results
 from xladdin.excel.jobs.scenarios import ScenarioSheets
 from xladdin.excel.paths import file_to_read, with_table_found
 from xladdin.excel.sheets import (
     comparison,
+    extract_rules,
     inforce,
     made_by,
     mapping,
@@ -36,7 +37,6 @@ from xladdin.jobs.reserve.basis import Basis, ReportInputs
 from xladdin.jobs.reserve.example import example_basis
 from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.job import ReserveInputs, stage_reserve
-from xladdin.jobs.reserve.mapping import ExtractMapping
 from xladdin.jobs.scenarios.choice import Chosen
 from xladdin.jobs.scenarios.opening import open_source
 
@@ -51,6 +51,7 @@ class Reserve:
     asked: ReportInputs
     pasted: Grid
     cluster: ClusterInputs = field(default_factory=ClusterInputs)
+    rules: extract_rules.Rules = field(default_factory=extract_rules.Rules)
 
     @classmethod
     def example(cls) -> Self:
@@ -64,7 +65,7 @@ class Reserve:
 
     @classmethod
     def read(cls, book: Book, context: Context, with_picks: bool = True) -> Self:
-        grid, mapped = grid_of(book, reserve_basis.NAME), ExtractMapping()
+        grid, rules = grid_of(book, reserve_basis.NAME), extract_rules.Rules()
         problems: list[Problem] = []
         with collecting(problems):
             chosen = ScenarioSheets.read(book, context, with_picks)
@@ -75,24 +76,20 @@ class Reserve:
         with collecting(problems):
             cluster = CLUSTER.parse(grid)
         with collecting(problems):
-            if sheet := find_sheet(book, mapping.NAME):
-                mapped = mapping.read(book.grid(sheet))
+            rules = extract_rules.read(book)
         with collecting(problems):
             grid = with_table_found(grid, reserve_basis.BASIS.cell("mortality"), context)
-            basis = reserve_basis.read(grid, statutory_basis.grid_in(book), mapped)
+            basis = reserve_basis.read(grid, statutory_basis.grid_in(book), rules)
         refuse(problems)
         if file := file_to_read(source.file, SOURCE.place(("file",)), context):
-            return cls(
-                chosen,
-                source.changed(file=file),
-                basis,
-                asked,
-                inforce.without_contracts(),
-                cluster,
-            )
-        return cls(chosen, source, basis, asked, grid_of(book, inforce.NAME), cluster)
+            source, pasted = source.changed(file=file), inforce.without_contracts()
+        else:
+            pasted = grid_of(book, inforce.NAME, is_table=True)
+        return cls(chosen, source, basis, asked, pasted, cluster, rules)
 
     def place(self, key: Key) -> Place:
+        if key[:2] in (("basis", "mapping"), ("basis", "ledger")):
+            return self.rules.place(key[1:])
         if key[0] == "basis" and key[1:]:
             return reserve_basis.place(key[1:])
         return first_place([REPORT, CLUSTER], key, scenarios.place)
@@ -103,6 +100,7 @@ class Reserve:
             statutory_basis.build(self.basis),
             inforce.build(self.pasted),
             mapping.build(self.basis.mapping),
+            extract_rules.build(self.basis),
             *reserve_report.build(),
             reserve_totals.build(),
             comparison.build(),
@@ -175,10 +173,11 @@ class Reserve:
         else:
             emptied += prescribed.emptied()
         # An older workbook gains these sheets of inputs.
-        sheets += [chosen.outside_sheet(), statutory_basis.build(basis)]
+        sheets += [chosen.outside_sheet(), statutory_basis.build(basis), extract_rules.build(basis)]
         copies = partial(self.copies, block)
         return Results(report.description, sheets, fills, summary, emptied=emptied, copies=copies)
 
     def copies(self, block: InForce) -> list[Sheet]:
         """In-force for a results workbook, which is passed on, and shows what was hidden."""
-        return [] if self.source.file else [inforce.build(block.cells_read.of(self.pasted))]
+        cells = block.origin
+        return [inforce.build(block.cells_read.of(cells))] if isinstance(cells, Grid) else []

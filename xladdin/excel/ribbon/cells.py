@@ -8,16 +8,17 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time
 from decimal import Decimal
+from operator import le
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from xladdin.core.errors import OutputError, SheetCell
 from xladdin.excel.ribbon import native
-from xladdin.files.grid import Cell, Rows
+from xladdin.files.grid import Cell, Rows, area_between, corners_of
 
 if TYPE_CHECKING:
     import xlwings as xw
 
-_CELLS_A_CALL = 100_000
+_CELLS_A_CALL, _MOST_MERGED = 100_000, 50
 # Excel refuses a whole array if one text in it is much longer than this.
 _LONGEST_TEXT = 8000
 
@@ -30,7 +31,7 @@ class Area(NamedTuple):
 
     @classmethod
     def at(cls, address: str) -> "Area":
-        return cls(Cell.at(address), Cell.at(address.rpartition(":")[2]))
+        return cls(*corners_of(address))
 
     @classmethod
     def holding(cls, corner: Cell, rows: Rows) -> "Area":
@@ -47,8 +48,18 @@ class Area(NamedTuple):
             bottom = min(top + height - 1, self.last.row)
             yield Area(Cell(top, self.first.column), Cell(bottom, self.last.column))
 
+    def halves(self) -> list["Area"]:
+        """Its rows in two parts, or the columns of a lone row."""
+        (top, left), (bottom, right) = self
+        end = Cell((top + bottom) // 2, right if top < bottom else (left + right) // 2)
+        start = Cell(end.row + 1, left) if top < bottom else end.moved(0, 1)
+        return [Area(self.first, end), Area(start, self.last)]
+
+    def is_within(self, other: "Area") -> bool:
+        return all(map(le, (*other.first, *self.last), (*self.first, *other.last)))
+
     def __str__(self) -> str:
-        return f"{self.first}:{self.last}"
+        return area_between(*self)
 
 
 @dataclass(frozen=True)
@@ -73,6 +84,21 @@ class LiveSheet:
             self.check()
             rows += _values(self.range(band))
         return rows
+
+    def merged(self, area: Area) -> list[Area]:
+        """The first few merged ranges. Excel says only whether a range has any, so it is halved."""
+        found: list[Area] = []
+        waiting = [area]
+        while waiting and len(found) < _MOST_MERGED:
+            self.check()
+            part = waiting.pop()
+            if any(map(part.is_within, found)) or (cells := self.range(part)).merge_cells is False:
+                continue
+            if part.first == part.last:
+                found.append(Area.at(cells.merge_area.address.replace("$", "")))
+            else:
+                waiting += reversed(part.halves())
+        return found
 
     def formula_cells(self, area: Area) -> set[Cell]:
         return {

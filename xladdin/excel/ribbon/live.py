@@ -3,6 +3,8 @@
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,7 +17,7 @@ from xladdin.excel.ribbon import charts, native
 from xladdin.excel.ribbon.cells import Area, LiveSheet
 from xladdin.excel.setup.places import mac_container
 from xladdin.files.grid import Cell, Grid
-from xladdin.files.workbooks import BYTES_A_CELL
+from xladdin.files.workbooks.base import BYTES_A_CELL
 
 if TYPE_CHECKING:
     import xlwings as xw
@@ -44,8 +46,18 @@ class LiveBook:
             needed = BYTES_A_CELL * (last.row + 1) * (last.column + 1)
             advice = "The sheet reaches this far. Delete the rows and columns that are astray."
             require_memory(needed, SheetCell(sheet, str(last)), advice)
-            self._grids[sheet] = Grid(live.read(Area(_A1, last)), sheet=sheet)
+            rows = live.read(Area(_A1, last))
+            self._grids[sheet] = Grid(rows, sheet=sheet, from_1904=self._from_1904)
         return self._grids[sheet]
+
+    def table(self, sheet: str) -> Grid:
+        grid = self.grid(sheet)
+        merged = self.sheet(sheet).merged(Area.holding(_A1, grid.rows))
+        return replace(grid, merged=list(map(str, merged)))
+
+    @cached_property
+    def _from_1904(self) -> bool:
+        return native.counts_from_1904(self.book)
 
     def formula_cells(self, sheet: str, area: str) -> set[Cell]:
         return self.sheet(sheet).formula_cells(Area.at(area))

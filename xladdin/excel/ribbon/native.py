@@ -22,6 +22,10 @@ def full_name(book: "xw.Book") -> str:
     return str(ask(book.api, "FullName"))
 
 
+def counts_from_1904(book: "xw.Book") -> bool:
+    return bool(book.api.date_1904.get() if ON_MAC else book.api.Date1904)
+
+
 def show_all_rows(page: "xw.Sheet") -> None:
     """Clear the criteria of each table's filter, and then of the sheet's own."""
     for table in page.tables:

@@ -12,6 +12,7 @@ from xladdin.excel.sheets import (
     equations,
     estimate,
     exclusion,
+    extract_rules,
     generator,
     history,
     inforce,
@@ -80,6 +81,7 @@ _JOBS = (
             statutory_basis.NAME: "The standard projection, the phase-in and C-3",
             inforce.NAME: "The contracts, one to a row",
             mapping.NAME: "How your extract's columns and codes match ours",
+            extract_rules.NAME: "The rows to run, their dates, and the totals to tie to",
         },
         {
             reserve_report.NAME: "The CTE70, its distribution and its sensitivities",

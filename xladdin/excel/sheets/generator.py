@@ -18,7 +18,7 @@ from xladdin.jobs.scenarios.inputs import ScenarioInputs
 from xladdin.jobs.scenarios.market import Market
 
 NAME = "Scenario Generator"
-LAYOUT = 3
+LAYOUT = 4
 LAYOUT_CELL = Cell.at("J1")
 LAYOUT_WORDS = "xladdin layout"
 HISTORY_MRP_CELL = Cell.at("D17")

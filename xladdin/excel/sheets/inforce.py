@@ -7,8 +7,8 @@ from xladdin.core.values import Uncalculated, is_blank, spelling
 from xladdin.data import EXAMPLE_INFORCE
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet
-from xladdin.files.delimited import read_delimited
 from xladdin.files.grid import Cell, Grid, column_letters
+from xladdin.files.tables import read_grids
 
 NAME = "In-force"
 _HEADINGS_ROW = 2
@@ -26,7 +26,7 @@ _FORMATS = {
 
 
 def example() -> Grid:
-    rows = [[_typed(str(text)) for text in row] for row in read_delimited(EXAMPLE_INFORCE).rows]
+    rows = [[_typed(str(text)) for text in row] for row in read_grids(EXAMPLE_INFORCE)[0].rows]
     return Grid([*[[]] * _HEADINGS_ROW, *rows], sheet=NAME)
 
 

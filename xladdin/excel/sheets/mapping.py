@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from xladdin.core.errors import Key, Place, Problem, refuse, renaming
+from xladdin.core.errors import Key, Place, Problem, Rename, refuse
 from xladdin.core.kinds import Choice, Date, Rate
 from xladdin.core.names import FUNDS
-from xladdin.core.values import as_text, is_blank
+from xladdin.core.values import as_text, is_blank, spelling
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet, area_of
 from xladdin.excel.forms import Form, across, require_headings, validation
@@ -76,14 +76,16 @@ _MEANINGS = {
 }
 
 
-def _rows(grid: Grid, corner: Cell, width: int) -> Iterator[tuple[Cell, list[object]]]:
-    for down in range(len(grid.rows) - corner.row):
-        values = [grid[corner.moved(down, right)] for right in range(width)]
-        if not all(map(is_blank, values)):
-            yield corner.moved(down), values
+def filled_rows(grid: Grid, corner: Cell, width: int) -> Iterator[tuple[Cell, list[object]]]:
+    columns = range(corner.column, corner.column + width)
+    rows = grid.filled_rows(columns, corner.row)
+    grid.refuse_merged(rows, columns)
+    for row in rows:
+        yield Cell(row, corner.column), [grid[Cell(row, column)] for column in columns]
 
 
-def read(grid: Grid) -> ExtractMapping:
+def read(grid: Grid) -> tuple[dict[str, Any], Rename]:
+    """The raw values of a mapping, and the cell of each key."""
     for corner, headings in _HEADINGS.items():
         require_headings(grid, across(corner.moved(-1), headings))
     given: dict[str, Any] = {}
@@ -98,15 +100,16 @@ def read(grid: Grid) -> ExtractMapping:
         for length, part in enumerate(key[:-1], 1):
             group = group.setdefault(part, {})
             cells.setdefault(key[:length], cell)
-        group[key[-1]], cells[key] = value, cell
+        is_date = key[0] in ("values", "products") and spelling(key[-1]).endswith("date")
+        group[key[-1]], cells[key] = grid.as_if_1900(value) if is_date else value, cell
 
-    for at, (name, heading, value) in _rows(grid, _COLUMNS, 3):
+    for at, (name, heading, value) in filled_rows(grid, _COLUMNS, 3):
         for right, (table, entry) in enumerate((("columns", heading), ("values", value)), 1):
             if not is_blank(entry):
                 enter((table, as_text(name)), entry, at.moved(0, right))
-    for at, (column, code, meaning) in _rows(grid, _CODES, 3):
+    for at, (column, code, meaning) in filled_rows(grid, _CODES, 3):
         enter(("codes", as_text(column), as_text(code)), meaning, at.moved(0, 2))
-    for at, (heading, *shares) in _rows(grid, _SUBACCOUNTS, 1 + len(FUNDS)):
+    for at, (heading, *shares) in filled_rows(grid, _SUBACCOUNTS, 1 + len(FUNDS)):
         held = {
             fund: share for fund, share in zip(FUNDS, shares, strict=True) if not is_blank(share)
         }
@@ -117,7 +120,7 @@ def read(grid: Grid) -> ExtractMapping:
     if grid[_PRODUCTS.moved(-1)] == _PRODUCT_HEADING:
         width = grid.width - _PRODUCTS.column
         names = [as_text(grid[_PRODUCTS.moved(-1, right)]) for right in range(1, width)]
-        for at, (code, *terms) in _rows(grid, _PRODUCTS, width):
+        for at, (code, *terms) in filled_rows(grid, _PRODUCTS, width):
             enter(("products", as_text(code)), {}, at)
             for right, (name, term) in enumerate(zip(names, terms, strict=True), 1):
                 if not is_blank(term):
@@ -127,8 +130,7 @@ def read(grid: Grid) -> ExtractMapping:
     def place(key: Key) -> Place:
         return grid.place(cells[key]) if key in cells else FORM.place(key)
 
-    with renaming(place):
-        return ExtractMapping(**given, **FORM.read(grid))
+    return given | FORM.read(grid), place
 
 
 def build(mapping: ExtractMapping) -> Sheet:

@@ -10,10 +10,10 @@ from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import Form
 from xladdin.excel.sheets import own_mortality, statutory_basis
+from xladdin.excel.sheets.extract_rules import Rules
 from xladdin.files.grid import Cell, Grid
 from xladdin.jobs.cluster import ClusterInputs
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
-from xladdin.jobs.reserve.mapping import ExtractMapping
 from xladdin.jobs.scenarios.inputs import SETS
 from xladdin.jobs.sources import OWN_TABLE, is_shipped, mortality_rows
 
@@ -81,14 +81,14 @@ def place(key: Key) -> Place:
     return BASIS.place(key) if is_here else statutory_basis.place(key)
 
 
-def read(grid: Grid, statutory: Grid | None, mapping: ExtractMapping) -> Basis:
+def read(grid: Grid, statutory: Grid | None, rules: Rules) -> Basis:
     given, more = BASIS.read(grid), statutory_basis.read(statutory) if statutory else {}
     given["mortality"] = own_mortality.chosen(given["mortality"], grid, _OWN)
     if "discount_spread" in more and given["discount_spread"]:
         message = f"{statutory_basis.NAME} has spreads by year. Clear this cell, or those."
         raise InputError(Problem(BASIS.place(("discount_spread",)), message))
     with renaming(place):
-        return Basis(**given | more, mapping=mapping)
+        return Basis(**given | more, mapping=rules.mapping, ledger=rules.ledger)
 
 
 def build(source: Source, basis: Basis, report: ReportInputs, cluster: ClusterInputs) -> Sheet:

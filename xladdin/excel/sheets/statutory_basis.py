@@ -8,7 +8,7 @@ from xladdin.core.kinds import Flag, Several
 from xladdin.core.values import as_text, is_blank
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet, area_of
-from xladdin.excel.forms import Form, across, find_sheet, require_headings
+from xladdin.excel.forms import Form, across, require_headings, sheet_if_ours
 from xladdin.files.grid import Cell, Grid
 from xladdin.files.workbooks import Book
 from xladdin.jobs.reserve.basis import Basis
@@ -57,14 +57,8 @@ _FORMATS = dict.fromkeys(_PERCENTAGES, styles.percent()) | dict.fromkeys(_AMOUNT
 
 
 def grid_in(book: Book) -> Grid | None:
-    """An older workbook has no such sheet, but its user may have given one of theirs that name."""
-    found = find_sheet(book, NAME)
-    grid = book.grid(found) if found else None
     labels = {_TITLE, *(item.label for item in _SWITCHES.inputs.values())}
-    texts = (
-        value for row in (grid.rows if grid else ()) for value in row if isinstance(value, str)
-    )
-    return grid if any(text in labels for text in texts) else None
+    return book.grid(found) if (found := sheet_if_ours(book, NAME, labels)) else None
 
 
 def place(key: Key) -> Place:

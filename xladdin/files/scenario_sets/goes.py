@@ -3,13 +3,9 @@
 The layout is from notes on the field test of 2021. No real file has confirmed it.
 """
 
-import zipfile
-import zlib
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
-from functools import partial
+from collections.abc import Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
-from typing import IO
 
 import numpy as np
 
@@ -23,11 +19,11 @@ from xladdin.core.names import (
     TENOR_NAMES,
 )
 from xladdin.core.scenarios import YIELD
+from xladdin.files.archives import files_in
 from xladdin.files.scenario_sets.base import ScenarioFiles, Series
 from xladdin.files.scenario_sets.gathering import MONTH, SCENARIO, Gatherer, require_unbroken
 from xladdin.files.stream import Batch, Layout, NumberStream, Reading
 from xladdin.files.tables import Table
-from xladdin.files.text import read_bytes
 
 _KEYS = {"Scen": ["scenario"], "TIME": ["month"]}
 _RETURN = Rate(-1, 3)
@@ -49,8 +45,9 @@ class GoesFile(ScenarioFiles):
             name: [_yield_heading(label)]
             for name, label in zip(TENOR_NAMES, TENOR_LABELS, strict=True)
         } | {fund: [f"{named[fund]} Price", f"{named[fund]} Income"] for fund in FUNDS}
-        streams = _members(path) if read_bytes(path, 2) == b"PK" else [NumberStream.of(path)]
-        if not streams:
+        if len(files := files_in(path)) > 1:
+            files = [file for file in files if file.source.lower().endswith(".csv")]
+        if not (streams := list(map(NumberStream, files))):
             raise InputError(Problem(str(path), "This zip file holds no CSV file."))
         self._parts = [(stream, self._table(stream)) for stream in streams]
         self.series = [
@@ -98,41 +95,3 @@ class GoesFile(ScenarioFiles):
             batch.checked(h, _RETURN, kept & (months > 0)) for h in self._headings[name]
         )
         return np.where(months > 0, np.maximum(1 + (price + income), 0), 1)
-
-
-def _members(path: Path) -> list[NumberStream]:
-    with _unzipping(path), zipfile.ZipFile(path) as archive:
-        members = [
-            member
-            for member in archive.infolist()
-            if not member.is_dir() and "__MACOSX" not in member.filename
-        ]
-    if len(members) > 1:
-        members = [member for member in members if member.filename.lower().endswith(".csv")]
-    return [
-        NumberStream(
-            f"{path}/{member.filename}", member.file_size, partial(_open_member, path, member)
-        )
-        for member in members
-    ]
-
-
-@contextmanager
-def _open_member(path: Path, member: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
-    if member.flag_bits & 1:
-        raise InputError(Problem(str(path), "This zip file has a password. Unzip it first."))
-    with _unzipping(path), zipfile.ZipFile(path) as archive, archive.open(member) as file:
-        yield file
-
-
-@contextmanager
-def _unzipping(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except NotImplementedError:
-        # Windows' own zip uses Deflate64 for a file of over 2 GB.
-        message = "Python cannot undo this zip file's kind of compression. Unzip it first."
-        raise InputError(Problem(str(path), message)) from None
-    except (zipfile.BadZipFile, zlib.error, EOFError) as error:
-        message = f"This zip file is damaged or cut off ({error})."
-        raise InputError(Problem(str(path), message)) from None

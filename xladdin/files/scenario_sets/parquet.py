@@ -10,6 +10,7 @@ from xladdin.core.errors import InputError, Problem
 from xladdin.core.kinds import Number
 from xladdin.core.names import FUNDS, SERIES, TENOR_NAMES
 from xladdin.core.scenarios import WEALTH, YIELD
+from xladdin.files.archives import InputFile
 from xladdin.files.columnar import floats_of, is_numeric
 from xladdin.files.parquet import FORMAT, open_parquet
 from xladdin.files.run_record import require_format
@@ -25,12 +26,12 @@ class ParquetScenarios(ScenarioFiles):
 
     def __init__(self, path: Path) -> None:
         super().__init__(path)
-        with open_parquet(path) as file:
+        with open_parquet(InputFile.at(path)) as file:
             schema = file.schema_arrow
+            about = json.loads((schema.metadata or {}).get(b"xladdin", "{}"))
         if not {"scenario", "month"} <= set(schema.names):
             message = "A Parquet file of scenarios has columns named scenario and month."
             raise InputError(Problem(str(path), message))
-        about = json.loads((schema.metadata or {}).get(b"xladdin", "{}"))
         require_format(path, about.get("format", FORMAT), FORMAT)
         self.start, self.months_per_step = about.get("start"), about.get("months_per_step", 1)
         self.series = [name for name in SERIES if name in schema.names]
@@ -63,7 +64,7 @@ class ParquetScenarios(ScenarioFiles):
         return found._replace(weights=np.array([weights[n] for n in found.numbers.tolist()]))
 
     def _batches(self, columns: Sequence[str], reading: Reading) -> Iterator[Batch]:
-        with open_parquet(self.path) as file:
+        with open_parquet(InputFile.at(self.path)) as file:
             done, total = 0, file.metadata.num_rows
             # pyarrow's own iteration over a whole file holds on to all that it has read.
             for group in range(file.num_row_groups):

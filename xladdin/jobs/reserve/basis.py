@@ -8,19 +8,42 @@ from pydantic import InstanceOf, SkipValidation
 
 from xladdin.core.errors import Problem, about
 from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import SIGNED_AMOUNT, Choice, Date, Flag, Number, Rate, Several, Text, Whole
+from xladdin.core.kinds import (
+    SIGNED_AMOUNT,
+    Choice,
+    Date,
+    Flag,
+    Number,
+    Rate,
+    Several,
+    Text,
+    Usual,
+    Whole,
+)
 from xladdin.core.mortality import MortalityTable
 from xladdin.core.names import MOST_SCENARIOS, MOST_YEARS
-from xladdin.jobs.reserve.mapping import ExtractMapping
+from xladdin.jobs.reserve.ledger import LedgerTotals
+from xladdin.jobs.reserve.mapping import LATE_AGE, ExtractMapping
 from xladdin.jobs.reserve.statutory.inputs import Capital, OneOrByYear, PhaseIn, StandardProjection
 from xladdin.jobs.sources import MortalitySource
 
 MOST_SHOCKS = 5
 
 _MEASURE = Choice({"vm21": "VM-21", "ag43": "AG 43", "total": "Total"})
-_BY_YEAR = Several(Rate(0, 1))
-_SPREAD = OneOrByYear(Rate(-0.1, 0.25), most=MOST_YEARS)
-_MULTIPLE = Number(0, 10)
+_LAPSES = Several(Rate(0, 1, usual=Usual(0.002, 0.6, "lapses of {} a year")))
+_CHARGES = Several(Rate(0, 1, usual=Usual(0.002, 0.25, "a charge of {}")))
+_SPREAD = OneOrByYear(
+    Rate(-0.1, 0.25, usual=Usual(0.0003, 0.04, "a spread of {} a year")), most=MOST_YEARS
+)
+_INTEREST = Usual(0.0025, 0.15, "interest of {} a year")
+_TIMES = Usual(0.1, 5, "{} times")
+_MULTIPLE = Number(0, 10, usual=_TIMES)
+_FLOOR = Number(0, 10, usual=_TIMES._replace(low=0.02))
+_SLOPE = Number(0, 100, usual=Usual(0.1, 20, "a slope of {}"))
+_INFLATION = Rate(-0.1, 0.25, usual=Usual(0.002, 0.1, "inflation of {} a year"))
+_OF_THE_ACCOUNT = Rate(0, 0.05, usual=Usual(0.00005, 0.015, "{} of the account a year"))
+_TAKE_UP = Rate(0, 1, usual=Usual(0.015, 1, "a share of {}"))
+_SHOCK = Rate(-1, 1, usual=Usual(0.01, 0.9, "a return of {}"))
 _STATUTORY = ("standard_projection", "phase_in", "capital", "guardrail_spread")
 _Rates = tuple[float, ...]
 
@@ -46,7 +69,8 @@ class Basis(Inputs):
     discount_spread: Annotated[float | _Rates, Input(
         _SPREAD, "Discount spread", "Over the scenario's 1-year yield.")] = 0.0
     discount_rate: Annotated[float | None, Input(
-        Rate(-0.1, 0.5), "Fixed discount rate", "In place of the yield and spread.")] = None
+        Rate(-0.1, 0.5, usual=_INTEREST), "Fixed discount rate",
+        "In place of the yield and spread.")] = None
     mortality: Annotated[SkipValidation[InstanceOf[MortalityTable]], Input(
         MortalitySource(), "Mortality table", "A shipped table, or your own.")]
     mortality_multiple: Annotated[float, Input(
@@ -54,46 +78,48 @@ class Basis(Inputs):
     improvement: Annotated[str, Input(
         Choice({"none": "None", "g2": "G2"}), "Improvement", "From 2012.")] = "none"
     lapse: Annotated[_Rates, Input(
-        _BY_YEAR, "Lapse rate", "By policy year. The last value repeats.")] = ()
+        _LAPSES, "Lapse rate", "By policy year. The last value repeats.")] = ()
     surrender_charge: Annotated[_Rates, Input(
-        _BY_YEAR, "Surrender charge", "By policy year. The last value repeats.")] = ()
+        _CHARGES, "Surrender charge", "By policy year. The last value repeats.")] = ()
     dynamic_lapse: Annotated[bool, Input(
         Flag(), "Dynamic lapse", "Fewer lapse as the guarantee passes the account.")] = False
     dynamic_lapse_trigger: Annotated[float, Input(
         _MULTIPLE, "Trigger", "Guarantee over account at which the multiple is 1.")] = 1.1
     dynamic_lapse_slope: Annotated[float, Input(
-        Number(0, 100), "Slope", "How fast the multiple falls beyond that.")] = 1.25
+        _SLOPE, "Slope", "How fast the multiple falls beyond that.")] = 1.25
     dynamic_lapse_floor: Annotated[float, Input(
-        _MULTIPLE, "Floor", "The least multiple.")] = 0.5
+        _FLOOR, "Floor", "The least multiple.")] = 0.5
     dynamic_lapse_ceiling: Annotated[float, Input(
-        Number(0, 10, above=True), "Ceiling", "The greatest multiple.")] = 1.0
+        Number(0, 10, above=True, usual=_TIMES), "Ceiling", "The greatest multiple.")] = 1.0
     expense_per_contract: Annotated[float, Input(
         Number(0, 1e9), "Per contract", "A year, at today's prices.")] = 0.0
     expense_inflation: Annotated[float, Input(
-        Rate(-0.1, 0.25), "Inflation", "Of the expense per contract.")] = 0.0
+        _INFLATION, "Inflation", "Of the expense per contract.")] = 0.0
     expense_rate: Annotated[float, Input(
-        Rate(0, 0.05), "Share of the account", "A year.")] = 0.0
+        _OF_THE_ACCOUNT, "Share of the account", "A year.")] = 0.0
     utilization: Annotated[float, Input(
-        Rate(0, 1), "Utilization", "Of the withdrawal limit, while the account lasts.")] = 1.0
+        _TAKE_UP, "Utilization", "Of the withdrawal limit, while the account lasts.")] = 1.0
     annuitization: Annotated[float, Input(
-        Rate(0, 1), "Annuitization", "Who use a GMIB that is in the money, at each chance.")] = 1.0
+        _TAKE_UP, "Annuitization", "Who use a GMIB that is in the money, at each chance.")] = 1.0
     withdrawal_start_age: Annotated[float | None, Input(
-        Number(0, 150), "Withdrawal start age", "For rows with none. Default: at once.")] = None
+        LATE_AGE, "Withdrawal start age", "For rows with none. Default: at once.")] = None
     gapv_rate: Annotated[float | None, Input(
-        Rate(-0.05, 0.25), "Rate for guarantees", "Default: the starting 10-year yield.")] = None
+        Rate(-0.05, 0.25, usual=_INTEREST), "Rate for guarantees",
+        "Default: the starting 10-year yield.")] = None
     guardrail_spread: Annotated[float | _Rates | None, Input(
         _SPREAD, "Guardrail spread", "The net spread of half A and half AA bonds.")] = None
     pimr: Annotated[float, Input(
         SIGNED_AMOUNT, "PIMR", "The pre-tax interest maintenance reserve.")] = 0.0
     revenue_sharing_guaranteed: Annotated[float, Input(
-        Rate(0, 0.05), "Guaranteed revenue sharing", "A year, of the account.")] = 0.0
+        _OF_THE_ACCOUNT, "Guaranteed revenue sharing", "A year, of the account.")] = 0.0
     revenue_sharing_other: Annotated[float, Input(
-        Rate(0, 0.05), "Other revenue sharing", "Likewise. It falls to 80% by year 5.")] = 0.0
+        _OF_THE_ACCOUNT, "Other revenue sharing", "Likewise. It falls to 80% by year 5.")] = 0.0
     # fmt: on
     mapping: ExtractMapping = ExtractMapping()
     standard_projection: StandardProjection | None = None
     phase_in: PhaseIn | None = None
     capital: Capital | None = None
+    ledger: LedgerTotals | None = None
 
     @property
     def is_statutory(self) -> bool:
@@ -124,7 +150,7 @@ class ReportInputs(Inputs):
     """Sensitivities, each one more projection, and the audit trail's subject."""
 
     equity_shocks: Annotated[_Rates, _shocks(
-        Rate(-1, 1), "Equity shocks", "Immediate equity returns to try, such as -0.2.")] = ()
+        _SHOCK, "Equity shocks", "Immediate equity returns to try, such as -0.2.")] = ()
     curve_shifts: Annotated[_Rates, _shocks(
         Rate(-0.05, 0.05), "Curve shifts", "Shifts of the starting curve, such as 0.01.")] = ()
     mortality_multiples: Annotated[_Rates, _shocks(

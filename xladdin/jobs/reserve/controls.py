@@ -1,5 +1,6 @@
 """Control totals: what was read, for an actuary to tie to the source before trusting a run."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -30,7 +31,7 @@ def check(inforce: Any, basis: Basis, start: Any, context: Context) -> dict[str,
 
 def control_totals(inforce: InForce, basis: Basis) -> dict[str, Any]:
     """The totals in plain values. Amounts are for all the contracts that a row stands for."""
-    contracts, run, left_out = inforce.contracts, len(inforce.ids), len(inforce.left_out["id"])
+    contracts, run, left_out = inforce.contracts, len(inforce.ids), inforce.rows_left_out
     account_values, guarantees = contracts.account_values, contracts.death_guarantees
 
     def amounts(guarantees: Floats, rows: Any) -> dict[str, float]:
@@ -55,6 +56,10 @@ def control_totals(inforce: InForce, basis: Basis) -> dict[str, Any]:
         "duration_months": [int(contracts.duration.min()), int(contracts.duration.max())],
         "columns_not_read": inforce.unread,
         "mortality": _about(basis.mortality),
+        "sheets_not_read": inforce.unread_sheets,
+        "not_kept": inforce.not_kept.totals,
+        "unknown_benefit": inforce.unknown.totals,
+        "ledger": basis.ledger and basis.ledger.model_dump(exclude_none=True),
     }
 
 
@@ -71,7 +76,7 @@ def _about(table: MortalityTable) -> dict[str, Any]:
 
 def in_words(totals: Totals) -> dict[str, str]:
     """All but the amounts, by label."""
-    rows, table = totals["rows"], totals["mortality"]
+    table = totals["mortality"]
     unread = (
         heading + (f" (total {total:,.0f})" if total else "")
         for heading, total in totals["columns_not_read"].items()
@@ -82,13 +87,39 @@ def in_words(totals: Totals) -> dict[str, str]:
         for sex, held in table["rates"].items()
     )
     return {
-        "Rows": f"{rows['read']:,} read, {rows['run']:,} run, {rows['left_out']:,} left out",
+        "Rows": _rows_in_words(totals),
+        **{label: _amounts_in_words(held, note) for label, held, note in _guards(totals)},
         "Ages": "{:.4g} to {:.4g}".format(*totals["ages"]),
         "Durations": "{} to {} months".format(*totals["duration_months"]),
         "Columns not read": ", ".join(unread) or "None",
         "Mortality": f"{table['title']}; {AGE_BASIS.labels.get(table['age_basis'], unstated)}",
         "Table's rates": "; ".join(rates),
     }
+
+
+def _rows_in_words(totals: Totals) -> str:
+    rows, unknown = totals["rows"], totals["unknown_benefit"]
+    parts = [f"{rows['read']:,} read, {rows['run']:,} run, {rows['left_out']:,} left out"]
+    if unknown["rows"]:
+        parts.append(_amounts_in_words(unknown, f"Unknown benefit, {unknown['rows']:,}"))
+    if sheets := re.search(r", (sheets? '.*')$", totals["source"]):
+        parts.append(f"From {sheets[1]}")
+    if totals["sheets_not_read"]:
+        parts.append(f"Sheets not read: {', '.join(totals['sheets_not_read'])}")
+    return ". ".join(parts)
+
+
+def _guards(totals: Totals) -> Iterator[tuple[str, Totals, str]]:
+    """A label, amounts and a note for each that is in use, so that other runs keep their rows."""
+    if rows := totals["not_kept"]["rows"]:
+        yield "Not kept", totals["not_kept"], f"{rows:,} row{'s' * (rows > 1)}"
+    if totals["ledger"]:
+        yield "Ledger", totals["ledger"], "The rows that are kept tie to it"
+
+
+def _amounts_in_words(held: Totals, note: str) -> str:
+    forms = {"count": "count {:,.12g}", "account_value": "account value {:,.2f}"}
+    return f"{note}: " + ", ".join(form.format(held[x]) for x, form in forms.items() if x in held)
 
 
 def amount_rows(totals: Totals) -> Iterator[tuple[str, float | None, float, float | None]]:
@@ -102,6 +133,10 @@ def amount_rows(totals: Totals) -> Iterator[tuple[str, float | None, float, floa
 
 
 def as_table(totals: Totals) -> Columns:
-    notes = [(label, None, None, None, text) for label, text in in_words(totals).items()]
+    guards = {label: held for label, held, _ in _guards(totals)}
+    notes = [
+        (label, *map(guards.get(label, {}).get, AMOUNTS), text)
+        for label, text in in_words(totals).items()
+    ]
     amounts = [(*row, None) for row in amount_rows(totals)]
     return columns_of(("item", *AMOUNTS, "note"), [*amounts, *notes])

@@ -4,7 +4,7 @@ from functools import cache
 
 from xladdin.core.names import FUNDS
 from xladdin.data import EXAMPLE_INFORCE
-from xladdin.files.delimited import read_delimited
+from xladdin.files.tables import read_grids
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import InForce
 
@@ -33,7 +33,7 @@ def example_basis() -> Basis:
 
 @cache
 def _accounts_by_id() -> dict[str, float]:
-    headings, *rows = (list(map(str, row)) for row in read_delimited(EXAMPLE_INFORCE).rows)
+    headings, *rows = (list(map(str, row)) for row in read_grids(EXAMPLE_INFORCE)[0].rows)
     funds = [column for column, heading in enumerate(headings) if heading in FUNDS]
     return {row[0]: sum(float(row[column] or 0) for column in funds) for row in rows}
 

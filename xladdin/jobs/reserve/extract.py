@@ -1,6 +1,7 @@
 """An in-force table's columns by our names, through a mapping."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -8,14 +9,16 @@ from typing import Any
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.dates import Dating
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.kinds import Choice, Kind
 from xladdin.core.memory import require_memory
 from xladdin.core.names import FUNDS
-from xladdin.core.values import as_text, is_blank, is_error, is_missing, spelling
+from xladdin.core.values import is_blank, is_missing, spelling
 from xladdin.files.grid import MOST_ROWS, Grid
 from xladdin.files.tables import NEEDED, Table
 from xladdin.jobs.reserve.mapping import COLUMNS, LIVING_COLUMNS, STATUS_COLUMNS, ExtractMapping
+from xladdin.jobs.reserve.sheets import choose_sheets
 
 _NEEDED = ("id", "sex", "benefit")
 # Here a blank means "does not apply". Elsewhere it is 0 or 1, which NA or NULL may not be.
@@ -25,8 +28,10 @@ _OPTIONAL = {
     *(LIVING_COLUMNS.keys() - {"living"}), *STATUS_COLUMNS,
 }  # fmt: skip
 _DURATIONS = {"duration_months", "issue_date"}
+_OF_A_LIFE = ("id", "sex", "age", "birth_date", "issue_age")
+DATING = "For SAS's days or a mainframe's digits, give the mapping a date_origin or date_format."
 _SUBACCOUNT = "subaccount "
-_PRODUCT = "product"
+PRODUCT = "product"
 _BYTES_A_ROW = 800
 
 
@@ -77,16 +82,24 @@ class Extract:
         self.mapping = mapping
         subaccounts = {_SUBACCOUNT + heading: heading for heading in mapping.subaccounts}
         theirs = mapping.columns | subaccounts
-        theirs |= {_PRODUCT: mapping.product} if mapping.product else {}
+        theirs |= {PRODUCT: mapping.product} if mapping.product else {}
         self._in_products = {name for terms in mapping.products.values() for name in terms}
         taken, given = set(map(spelling, theirs.values())), theirs | mapping.values
         plain = [name for name in COLUMNS if name not in given and spelling(name) not in taken]
         # A heading that serves two of our columns may be typed in two ways.
         spelt = {spelling(heading): heading for heading in theirs.values()}
         theirs = {name: spelt[spelling(heading)] for name, heading in theirs.items()}
-        self.table = table = Table.find(grids, dict.fromkeys([*plain, *theirs.values()], ()))
-        found = table.columns
         wanted = dict(zip(plain, plain, strict=True)) | theirs
+        # A column that chooses the rows may be one of those too, by either of its names.
+        aliases = {spelling(x): heading for x, heading in wanted.items()}
+        aliases |= {spelling(heading): heading for heading in wanted.values()}
+        choosing = {heading: aliases.get(spelling(heading), heading) for heading in mapping.keep}
+        headings = dict.fromkeys([*wanted.values(), *choosing.values()], ())
+        of_a_life = {wanted[name] for name in _OF_A_LIFE if name in wanted}
+        sheets = choose_sheets(grids, headings, of_a_life, mapping.sheet)
+        self.unread_sheets, self.warnings = sheets.unread, sheets.warnings
+        self.table = table = Table.under(sheets.table)
+        found = table.columns
         ours = {name: found[heading] for name, heading in wanted.items() if heading in found}
         known, by_fund = {*ours, *mapping.values, *self._in_products}, {*FUNDS, *subaccounts}
         self.by_code = {"account_value", "fund"} <= known and not ours.keys() & by_fund
@@ -95,8 +108,13 @@ class Extract:
         lacking = (name for name in _NEEDED if name not in {*given, *self._in_products})
         advice = "" if theirs else "If your extract has other headings, give them in a mapping."
         table.require(dict.fromkeys([*needed, *lacking]), advice)
+        table.require(choosing.values(), "The mapping chooses rows by it.")
+        self.keep_columns = {name: found[heading] for name, heading in choosing.items()}
+        self.unusual: dict[str, Problem] = {}
+        """The warning of each column, of those read so far, that has an unusual value."""
         table.columns = {name: at for name, at in ours.items() if name != "fund" or self.by_code}
         table.optional = _OPTIONAL | (_DURATIONS if ours.keys() >= _DURATIONS else set())
+        table.dating, table.about_dates = Dating(mapping.date_origin, mapping.date_format), DATING
         table.require_rows()
         if len(table.rows) > MOST_ROWS:
             raise InputError(Problem(self.source, f"The limit is {MOST_ROWS:,} rows."))
@@ -106,12 +124,23 @@ class Extract:
     def source(self) -> str:
         return str(self.table.grid)
 
+    @property
+    def unread_headings(self) -> dict[int, str]:
+        choosing = self.keep_columns.values()
+        return {at: text for at, text in self.table.unused_columns.items() if at not in choosing}
+
+    def only(self, rows: Sequence[int]) -> "Extract":
+        """Some rows, whose faults are no concern of the rest's."""
+        part = copy(self)
+        part.table, part.unusual = replace(self.table, rows=rows, problems=[]), {}
+        return part
+
     def has(self, *names: str) -> bool:
         given = (self.table.columns, self.mapping.values, self._in_products)
         return any(name in each for name in names for each in given)
 
     def kind(self, name: str) -> Any:
-        if name == _PRODUCT:
+        if name == PRODUCT:
             return _Product(self.mapping.products)
         kind, coded = COLUMNS.get(name, COLUMNS["US"]), _Rider if name == "living" else _Coded
         return coded(kind, self.mapping.codes.get(name, {})) if isinstance(kind, Choice) else kind
@@ -119,7 +148,7 @@ class Extract:
     @cached_property
     def _products(self) -> Ints:
         """Each row's product, by position. A row with none has the position after the last."""
-        found = self.table.parse(_PRODUCT, self.kind(_PRODUCT), None)
+        found = self.table.parse(PRODUCT, self.kind(PRODUCT), None)
         return np.array([len(self.mapping.products) if at is None else at for at in found])
 
     def _by_product(self, name: str) -> list[Any]:
@@ -142,7 +171,16 @@ class Extract:
     def _own_numbers(self, name: str, blank: float) -> Floats:
         if name not in self.table.columns:
             return np.full(len(self.table.rows), self.mapping.values.get(name, blank), float)
-        return self.table.numbers(name, self.kind(name), blank)
+        numbers = self.table.numbers(name, self.kind(name), blank)
+        self.note_unusual(name, name, numbers)
+        return numbers
+
+    def note_unusual(self, name: str, kind_of: str, numbers: Floats) -> None:
+        """`numbers` come from the column `name`, and are of the kind of the column `kind_of`."""
+        kind = self.kind(kind_of)
+        if kind.usual and (rows := kind.is_unusual(numbers) & np.isfinite(numbers)).any():
+            clause = f"{name} is {kind.as_understood(numbers[rows][0])}"
+            self.unusual[name] = next(self.doubt(rows, clause))
 
     def unchecked(self, name: str) -> Floats:
         """A column that is only compared with others. A bad value is NaN, and no refusal."""
@@ -200,7 +238,7 @@ class Extract:
         return name in columns and list(columns.values()).count(columns[name]) == 1
 
     def rows_without_product(self) -> Any:
-        return _PRODUCT in self.table.columns and self._products == len(self.mapping.products)
+        return PRODUCT in self.table.columns and self._products == len(self.mapping.products)
 
     def blame(self, rows: Any, name: str, message: str, is_blank: bool = False) -> None:
         """Note a problem in each of these rows that has none yet, as one slip can lead to more.
@@ -216,7 +254,7 @@ class Extract:
     def doubt(self, rows: Any, clause: str) -> Iterator[Problem]:
         """One warning for all of these rows, if there are any."""
         if len(found := np.flatnonzero(rows)):
-            where = f"row {self.table.rows[found[0]] + 1}"
+            where = self.table.grid.row_name(self.table.rows[found[0]])
             more = f" and {len(found) - 1:,} more" * (len(found) > 1)
             yield Problem(self.source, f"In {where}{more}, {clause}.")
 
@@ -240,34 +278,14 @@ class Extract:
             accounts += np.outer(self.numbers(_SUBACCOUNT + heading, 0), mix)
         return accounts
 
-    def leave_out(self) -> dict[str, list[Any]]:
-        """Take out the rows that name some other product or benefit, if the mapping says to."""
-        table, others = self.table, dict[int, object]()
-        for name in ("living", "benefit", _PRODUCT) if self.mapping.leave_out_others else ():
-            codes = table.raw(name)
-            unknown = {code for code in set(codes) if _is_unknown(code, self.kind(name))}
-            others |= {
-                r: code for r, code in zip(table.rows, codes, strict=True) if code in unknown
-            }
-        out = replace(table, rows=sorted(others))
-        if others:
-            table.rows = [row for row in table.rows if row not in others]
-        if not table.rows:
-            message = (
-                "No row has a benefit that is known. Map the benefit's codes, or the products."
-            )
-            raise InputError(Problem(self.source, message))
-        return {
-            "id": list(map(as_text, out.raw("id"))) if others else [],
-            "row": [row + 1 for row in out.rows],
-            "benefit": [as_text(others[row]) for row in out.rows],
-        }
-
-
-def _is_unknown(code: object, kind: Kind) -> bool:
-    """A blank or an error names nothing."""
-    try:
-        kind.parse(code)
-    except ValueError:
-        return not (is_missing(code) or is_error(code))
-    return False
+    def cells(self) -> Grid:
+        """The grid, for a copy that does not count days from 1904."""
+        grid, columns = self.table.grid, self.table.columns
+        if not grid.from_1904 or self.table.dating != Dating():
+            return grid
+        dated = {column for name, column in columns.items() if name.endswith("_date")}
+        rows = [
+            [grid.as_if_1900(value) if at in dated else value for at, value in enumerate(cells)]
+            for cells in grid.rows
+        ]
+        return replace(grid, rows=rows, from_1904=False)

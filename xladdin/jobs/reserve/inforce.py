@@ -20,11 +20,14 @@ from xladdin.files.staging import Staging
 from xladdin.files.tables import NEEDED, TOTALS, grids_from
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.reserve.ended import Sign, signs_of_ending, warning_of
 from xladdin.jobs.reserve.extract import Extract, or_else
 from xladdin.jobs.reserve.horizon import SharesLeft, is_open_ended, shares_left
+from xladdin.jobs.reserve.left_out import LeftOut, as_table, not_kept, unknown_benefits
 from xladdin.jobs.reserve.lives import Lives
+from xladdin.jobs.reserve.proportions import out_of_proportion
 from xladdin.jobs.reserve.riders import Riders
-from xladdin.jobs.reserve.unread import check_headings, unread_columns
+from xladdin.jobs.reserve.unread import check_headings, unread_columns, unread_rows
 from xladdin.jobs.sources import is_path
 from xladdin.reserves.contracts import (
     AGE_SLACK,
@@ -51,7 +54,9 @@ class InForce:
         years: How long they need to be projected for.
         shares_left: What set those years, unless the basis did.
         unread: The headings that were not read, each with its total if it looks like money.
-        left_out: The id, row and benefit of each row whose benefit is unknown.
+        unread_sheets: The other sheets of their workbook.
+        not_kept, unknown: The rows that the mapping did not keep, and those of unknown benefits.
+        signs_of_ending: The columns, of those not read, which suggest that some have ended.
         origin: The file that they were read from; or else their cells, for a run to keep a copy.
         cells_read: Where the contracts are among those cells.
         unbalanced: The warning, if some row's funds do not add up to its account_value.
@@ -65,11 +70,22 @@ class InForce:
     years: int
     shares_left: SharesLeft
     unread: dict[str, float | None]
-    left_out: dict[str, list[Any]]
+    unread_sheets: list[str]
+    not_kept: LeftOut
+    unknown: LeftOut
+    signs_of_ending: list[Sign]
     origin: Path | Grid
     cells_read: CellsRead
     unbalanced: Problem | None
     funds_tie: bool
+
+    @property
+    def left_out(self) -> dict[str, list[Any]]:
+        return as_table(self.not_kept, self.unknown)
+
+    @property
+    def rows_left_out(self) -> int:
+        return len(self.not_kept) + len(self.unknown)
 
     def record(self, staging: Staging, job: str) -> dict[str, str]:
         """What run.json says of them. Contracts from no file are copied beside it."""
@@ -89,7 +105,10 @@ class InForce:
 def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) -> InForce:
     """Read a block from a file, a DataFrame or rows."""
     extract = Extract(grids_from(given, "inforce"), basis.mapping)
-    left_out, table, source = extract.leave_out(), extract.table, extract.source
+    table, source, stray_rows = extract.table, extract.source, list(unread_rows(extract))
+    others, never_met = not_kept(extract)
+    unknown = unknown_benefits(extract)
+    context.warn_of([*extract.warnings, *never_met, *stray_rows])
     context.warn_of(check_headings(extract, bool(basis.standard_projection)))
     ids, riders = extract.values("id"), Riders(extract)
     lives = Lives(extract, basis, start, np.where(riders.are("glwb"), LAST_AGE, _USUAL_MATURITY))
@@ -117,32 +136,40 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
     riders.check(usable, years)
     _check_ages(extract, lives, usable, basis.mortality, years)
     table.check()
-    unread = unread_columns(extract)
+    if basis.ledger:
+        counts = np.append(contracts.lives, unknown.counts)
+        accounts = np.append(contracts.accounts.sum(axis=1), unknown.accounts)
+        basis.ledger.require_tie(counts, accounts, source)
+    unread, signs = unread_columns(extract), list(signs_of_ending(extract))
+    context.warn_of(warning_of(signs, source))
     if money := [f"{name} (total {total:,.0f})" for name, total in unread.items() if total]:
         message = f"These columns look like money, and are not valued: {', '.join(money)}."
         context.warn(Problem(source, message))
-    context.warn_of([*lives.doubts(), *doubts, *riders.doubts()])
+    context.warn_of([*lives.doubts(), *doubts, *riders.doubts(), *extract.unusual.values()])
+    context.warn_of(warning.within("basis") for warning in basis.unusual())
+    context.warn_of(out_of_proportion(contracts, basis, source))
     context.warn_of(basis.mortality.doubts(np.flatnonzero(np.bincount(contracts.sex)).tolist()))
     if len(set(ids)) < len(ids):
         most = Counter(ids).most_common(1)[0][0]
         context.warn(Problem(source, f"Some ids are on several rows, such as {most}. All count."))
-    if left_out["id"]:
-        count = f"{len(left_out['id']):,} rows have an unknown benefit, and are left out"
+    if unknown:
+        count = f"{len(unknown):,} rows have an unknown benefit, and are left out"
         context.warn(Problem(source, f"{count}. left_out.csv lists them."))
-    origin = Path(given).absolute() if is_path(given) else table.grid
-    rows = [row + 1 for row in table.rows]
-    read = CellsRead(table.first_row - 1, frozenset(table.columns.values()))
+    read = frozenset([*table.columns.values(), *extract.keep_columns.values()])
     return InForce(
-        source,
-        ids,
-        rows,
-        contracts,
-        years,
-        left,
-        unread,
-        left_out,
-        origin,
-        cells_read=read,
+        source=source,
+        ids=ids,
+        rows=table.grid.row_numbers(table.rows),
+        contracts=contracts,
+        years=years,
+        shares_left=left,
+        unread=unread,
+        unread_sheets=[grid.sheet for grid in extract.unread_sheets],
+        not_kept=others,
+        unknown=unknown,
+        signs_of_ending=signs,
+        origin=Path(given).absolute() if is_path(given) else extract.cells(),
+        cells_read=CellsRead(table.first_row - 1, read),
         unbalanced=unbalanced,
         funds_tie=funds_tie,
     )

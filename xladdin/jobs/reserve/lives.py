@@ -2,17 +2,20 @@
 
 import calendar
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
 
 from xladdin.core.arrays import Floats
+from xladdin.core.dates import Dating, counts_days, month_end
 from xladdin.core.errors import Problem
 from xladdin.core.months import month_of
+from xladdin.core.values import as_text
 from xladdin.jobs.reserve.assumptions import no_start
 from xladdin.jobs.reserve.basis import Basis
-from xladdin.jobs.reserve.extract import Extract, or_else
+from xladdin.jobs.reserve.extract import DATING, Extract, or_else
 from xladdin.jobs.reserve.unread import stated_dates
 from xladdin.reserves.contracts import AGE_SLACK
 
@@ -49,6 +52,22 @@ class Lives:
         late = "This is after the valuation date."
         extract.blame(self.age < 0, "birth_date", f"{late} Give a four-digit year.")
         extract.blame(self.duration < 0, "issue_date", late)
+        self._judge("birth_date", "age", self._exact_age, self._typed_age)
+        self._judge("issue_date", "duration_months", self._dated_months, self._typed_months)
+        self._judge("maturity_date", "maturity_age", self._dated_end, self._typed_end)
+
+    def _judge(self, column: str, kind_of: str, dated: Floats, typed: Floats) -> None:
+        """What a date comes to should be as usual as a number. SAS's days come 60 years early."""
+        extract, table = self._extract, self._extract.table
+        if column not in table.columns:
+            return
+        used = np.where(np.isnan(typed), dated.round(1), np.nan)
+        extract.note_unusual(column, kind_of, used)
+        for index in np.flatnonzero(used > extract.kind(kind_of).usual.high)[:1].tolist():
+            row = replace(table, rows=[table.rows[index]])
+            if table.dating == Dating() and counts_days(raw := row.raw(column)[0]):
+                read = f"As Excel counts days, {as_text(raw)} is {row.dates(column)[0]}."
+                table.blame(index, column, f"{read} {DATING}")
 
     @property
     def age_column(self) -> str:
@@ -108,8 +127,7 @@ class Lives:
     def _valuation_dates(self) -> list[date | None]:
         extract, today = self._extract, self._basis.valuation_date
         if self._start and not today:
-            year, month = divmod(self._start, 100)
-            today = date(year, month, calendar.monthrange(year, month)[1])
+            today = month_end(*divmod(self._start, 100))
         if not today and extract.has("birth_date", "issue_date", "maturity_date", "living_date"):
             if not extract.has("valuation_date"):
                 raise no_start("the contracts' dates")

@@ -1,8 +1,10 @@
 """How an insurer's own extract is read: its headings, its codes and its subaccounts."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from datetime import date
 from typing import Annotated, Any
 
+from xladdin.core.dates import LAYOUT, Origin
 from xladdin.core.errors import Problem, about
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import (
@@ -15,22 +17,30 @@ from xladdin.core.kinds import (
     Named,
     Number,
     Rate,
+    Several,
     Text,
+    Usual,
     Whole,
 )
 from xladdin.core.mortality import SEX
 from xladdin.core.names import FUNDS
-from xladdin.core.values import spelling
+from xladdin.core.values import is_blank, spelling
 
-_AGE = Number(0, 150)
-_FEE = Rate(0, 0.2)
-_YEARS = Whole(0, 150)
+BLANK = "(blank)"
+"""Among the values to keep, as in Excel's filters."""
+
+LATE_AGE = Number(0, 150, usual=Usual(30, 150, "age {}"))
+LIMIT = Rate(0, 0.5, usual=Usual(0.01, 0.2, "{} of the base a year"))
+_AGE = Number(0, 150, usual=Usual(10, 110, "age {}"))
+_FEE = Rate(0, 0.2, usual=Usual(0.0003, 0.04, "a fee of {} a year"))
+_ROLLUP = Rate(0, 0.25, usual=Usual(0.005, 0.12, "a roll-up of {} a year"))
+_YEARS = Whole(0, 150, usual=Usual(1, 60, "{} years"))
 
 LIVING_COLUMNS: Mapping[str, Kind] = {
     "living": Choice({"none": "None", **{n: n.upper() for n in ("gmab", "gmib", "gmwb", "glwb")}}),
     "living_base": AMOUNT,
-    "living_rollup_rate": Rate(0, 0.25),
-    "living_rollup_years": Number(0, 1000),
+    "living_rollup_rate": _ROLLUP,
+    "living_rollup_years": Number(0, 1000, usual=Usual(1, 999, "{} years")),
     "living_ratchet": Flag(),
     "rollup_while_withdrawing": Flag(),
     "living_fee": _FEE,
@@ -39,22 +49,22 @@ LIVING_COLUMNS: Mapping[str, Kind] = {
     "living_years": _YEARS,
     "living_date": Date(),
     "living_renewal_years": _YEARS,
-    "income_rate": Rate(0, 0.5),
-    "income_last_age": _AGE,
-    "living_withdrawal_rate": Rate(0, 0.5),
+    "income_rate": LIMIT,
+    "income_last_age": LATE_AGE,
+    "living_withdrawal_rate": LIMIT,
     "living_balance": AMOUNT,
-    "withdrawal_start_age": _AGE,
+    "withdrawal_start_age": LATE_AGE,
 }
 STATUS_COLUMNS = ("automatic_withdrawal", "withdrawing", "tax_qualified")
 """Only the standard projection reads these."""
 
 COLUMNS: Mapping[str, Kind] = {
     "id": Text(),
-    "count": Number(0, 1e9),
+    "count": Number(0, 1e9, usual=Usual(0.02, 1e6, "{} contracts")),
     "sex": SEX,
     "age": _AGE,
     "birth_date": Date(),
-    "duration_months": Whole(0, 1200),
+    "duration_months": Whole(0, 1200, usual=Usual(0, 600, "{} months in force")),
     "issue_date": Date(),
     "valuation_date": Date(),
     "benefit": Choice(
@@ -68,18 +78,18 @@ COLUMNS: Mapping[str, Kind] = {
     ),
     "guarantee": AMOUNT,
     "ratchet_base": AMOUNT,
-    "rollup_rate": Rate(0, 0.25),
+    "rollup_rate": _ROLLUP,
     "rollup_cap": POSITIVE_AMOUNT,
-    "freeze_age": _AGE,
-    "maturity_age": _AGE,
+    "freeze_age": LATE_AGE,
+    "maturity_age": LATE_AGE,
     "maturity_date": Date(),
     "base_fee": _FEE,
     "rider_fee": _FEE,
     "fund_fee": _FEE,
-    "withdrawal_rate": Rate(0, 1),
+    "withdrawal_rate": Rate(0, 1, usual=Usual(0.0025, 0.3, "withdrawals of {} a year")),
     "withdrawal_adjustment": Choice({"prorata": "Pro rata", "dollar": "Dollar for dollar"}),
     **dict.fromkeys(FUNDS, AMOUNT),
-    "issue_age": _AGE,
+    "issue_age": Number(0, 150, usual=Usual(1, 100, "age {}")),
     "account_value": AMOUNT,
     "fund": Choice({fund: fund for fund in FUNDS}),
     **LIVING_COLUMNS,
@@ -100,6 +110,21 @@ _MAY_SHARE = (
     {"maturity_date", "living_date"},
     {"benefit", "living"},
 )
+
+
+class _Values(Several):
+    """Texts, or one alone. A comma is part of its text, and an empty one is a blank."""
+
+    def __init__(self) -> None:
+        super().__init__(Text(), most=100_000)
+
+    @property
+    def allowed(self) -> str:
+        return "a value, or a list of them"
+
+    def parse(self, raw: object, mark: str | None = None) -> Any:
+        items = raw if isinstance(raw, Collection) and not isinstance(raw, str) else [raw]
+        return super().parse([BLANK if is_blank(item) else item for item in items], mark)
 
 
 class ExtractMapping(Inputs):
@@ -150,6 +175,22 @@ class ExtractMapping(Inputs):
             "Each plan code's terms. A row's own value wins.",
         ),
     ] = {}  # noqa: RUF012
+    keep: Annotated[
+        dict[str, tuple[str, ...]],
+        Input(Named(_Values()), "Keep", "A heading, and the values of the rows that are run."),
+    ] = {}  # noqa: RUF012
+    sheet: Annotated[
+        tuple[str, ...],
+        Input(_Values(), "Sheet", "Of a workbook of contracts: one, several, or all.", "sheets"),
+    ] = ()
+    date_origin: Annotated[
+        date | None,
+        Input(Origin(), "Date origin", "If dates count days: from when. Default: as Excel does."),
+    ] = None
+    date_format: Annotated[
+        str | None,
+        Input(LAYOUT, "Date format", "If dates are digits: their order. Default: YYYYMMDD."),
+    ] = None
 
     @property
     def is_empty(self) -> bool:
@@ -162,6 +203,8 @@ class ExtractMapping(Inputs):
                 yield about(("subaccounts", heading), message)
         for name in self.values.keys() & self.columns.keys():
             yield about(("values", name), "This has a column too. Give one or the other.")
+        if self.date_origin and self.date_format:
+            yield about("date_format", "Dates that count days from an origin have no format.")
         if self.products and not self.product:
             yield about("product", "The products need the heading of their column.")
         if self.product and not self.products:

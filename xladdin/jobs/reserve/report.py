@@ -63,7 +63,7 @@ class Reserve(Tabulated, OnScenarios):
         if self.made_up:
             yield Row("not real", note=self.made_up)
         yield Row("contracts", f"{len(self.inforce.ids):,}")
-        if left_out := len(self.inforce.left_out["id"]):
+        if left_out := self.inforce.rows_left_out:
             yield Row("rows left out", f"{left_out:,}")
         yield Row("scenarios", f"{len(self.numbers):,}", f"for {self.valuation.basis.years} years")
         yield Row("account value", amount(self.account_value))
@@ -205,7 +205,7 @@ class Reserve(Tabulated, OnScenarios):
             "measure": self.valuation.basis.measure,
             "years": self.valuation.basis.years,
             "contracts": len(self.inforce.ids),
-            "left_out": len(self.inforce.left_out["id"]),
+            "left_out": self.inforce.rows_left_out,
             "scenarios": len(self.numbers),
             "account_value": self.account_value,
             "cash_value": self.cash_value,

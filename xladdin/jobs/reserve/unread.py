@@ -13,8 +13,8 @@ import numpy as np
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.kinds import Number
 from xladdin.core.names import FUNDS
-from xladdin.core.values import as_text, is_missing, parse_date, spelling
-from xladdin.files.grid import Cell
+from xladdin.core.values import as_text, is_blank, is_missing, parse_date, spelling
+from xladdin.files.grid import Cell, column_letters, filled_width
 from xladdin.files.tables import Table
 from xladdin.jobs.reserve.extract import Extract
 from xladdin.jobs.reserve.mapping import COLUMNS, LIVING_COLUMNS, STATUS_COLUMNS
@@ -38,13 +38,13 @@ _AS_OF_TITLE = re.compile(
     r"(\d+[-/.]\w+[-/.]\d+|\d{8}|\d\d? ?[a-z]+ ?\d{4}|[a-z]+ \d\d?, \d{4})",
     re.IGNORECASE,
 )
-_SAMPLE_ROWS = 200
+SAMPLE_ROWS = 200
 
 
 def check_headings(extract: Extract, reads_statuses: bool) -> Iterator[Problem]:
     """A misspelt heading would leave its column at the default."""
     source, table = extract.source, extract.table
-    headings = table.unused_columns.values()
+    headings = extract.unread_headings.values()
     unread = {*_NO_DEFAULT, *(() if extract.has("living") else LIVING_COLUMNS.keys() - {"living"})}
     unread |= set(() if reads_statuses else STATUS_COLUMNS)
     absent = {spelling(n): n for n in COLUMNS if not extract.has(n) and n not in unread}
@@ -52,7 +52,7 @@ def check_headings(extract: Extract, reads_statuses: bool) -> Iterator[Problem]:
     families = Counter(map(_stem, headings))
     slips = [
         Problem(source, f"The column {heading} is not read. Did you mean {absent[close[0]]}?")
-        for column, heading in table.unused_columns.items()
+        for column, heading in extract.unread_headings.items()
         if families[_stem(heading)] == 1
         and (close := difflib.get_close_matches(spelling(heading), absent, 1, _SLIP))
         and (extract.mapping.is_empty or not _holds_nothing(table, column))
@@ -80,8 +80,8 @@ def unread_columns(extract: Extract) -> dict[str, float | None]:
     """Each heading, with its column's total if that looks like money."""
     table, mapped = extract.table, set(map(_stem, extract.mapping.subaccounts))
     found: dict[str, float | None] = {}
-    for column, heading in table.unused_columns.items():
-        words = _words_of(heading)
+    for column, heading in (extract.unread_headings | _unheaded(extract)).items():
+        words = words_of(heading)
         is_fund = _stem(heading) in mapped
         found[heading] = None
         if is_fund or not _LABEL_WORDS.search(words):
@@ -91,13 +91,34 @@ def unread_columns(extract: Extract) -> dict[str, float | None]:
     return found
 
 
+def _unheaded(extract: Extract) -> dict[int, str]:
+    """Columns that have values and no heading. pandas and R number the rows in the first."""
+    table = extract.table
+    return {
+        column: f"column {column_letters(column)}"
+        for column in range(1, table.grid.width if table.grid.sheet else len(table.headings))
+        if is_blank(table.grid[Cell(table.first_row - 1, column)])
+        and not all(map(is_blank, table.grid.distinct(column, table.rows)))
+    }
+
+
+def unread_rows(extract: Extract) -> Iterator[Problem]:
+    """Before any is left out: rows that have values only in the columns that are not read."""
+    table, rows = extract.table, extract.table.grid.rows
+    if len(table.rows) < len(rows) - table.first_row:
+        others = np.setdiff1d(np.arange(table.first_row, len(rows)), table.rows, True).tolist()
+        filled = [row for row in others if filled_width(rows[row]) and rows[row] != table.headings]
+        clause = "only the columns that are not read have values, so there is no contract"
+        yield from extract.only(filled).doubt(np.ones(len(filled)), clause)
+
+
 def is_other_amount(heading: str) -> bool:
     """Whether a heading names an amount that is no fund, such as a premium."""
-    words = _words_of(heading)
+    words = words_of(heading)
     return bool(_OTHER_AMOUNTS.search(words)) and not _FUND_WORDS.search(words)
 
 
-def _words_of(heading: str) -> str:
+def words_of(heading: str) -> str:
     return re.sub(r"[\W_\d]+|(?<=[a-z])(?=[A-Z])", " ", heading).lower()
 
 
@@ -106,7 +127,7 @@ def stated_dates(extract: Extract) -> Iterator[date]:
     table = extract.table
     found = [
         table.grid[Cell(table.rows[0], column)]
-        for column, heading in table.unused_columns.items()
+        for column, heading in extract.unread_headings.items()
         if _AS_OF_HEADING.fullmatch(spelling(heading))
     ]
     for cells in table.grid.rows[: table.first_row - 1]:
@@ -118,7 +139,7 @@ def stated_dates(extract: Extract) -> Iterator[date]:
 
 def _total(table: Table, heading: str, least: float) -> float | None:
     """A column's total, if that is positive, most values are numbers and some pass `least`."""
-    sample = replace(table, rows=table.rows[:_SAMPLE_ROWS], problems=[])
+    sample = replace(table, rows=table.rows[:SAMPLE_ROWS], problems=[])
     filled = sum(not is_missing(value) for value in sample.raw(heading))
     sample.parse(heading, Number(), None)
     if 2 * len(sample.problems) > filled:

@@ -12,6 +12,7 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
+from xladdin.files.archives import InputFile
 from xladdin.files.text import unguarded
 
 # Another computer's maths library can change a result's last digits.
@@ -99,7 +100,7 @@ def _text_rows(path: Path) -> Iterator[Row]:
 def _parquet_rows(path: Path) -> Iterator[Row]:
     from xladdin.files.parquet import open_parquet
 
-    with open_parquet(path) as file:
+    with open_parquet(InputFile.at(path)) as file:
         yield file.schema_arrow.names
         for batch in file.iter_batches():
             yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)

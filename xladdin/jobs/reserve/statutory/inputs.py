@@ -1,12 +1,14 @@
 """The tables of a basis that ask for statutory figures."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Annotated, Any
 
 from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import AMOUNT, SIGNED_AMOUNT, Choice, Named, Rate, Several, Whole
+from xladdin.core.kinds import AMOUNT, SIGNED_AMOUNT, Choice, Named, Rate, Several, Usual, Whole
 from xladdin.core.mortality import LAST_AGE
 from xladdin.data import VM21_EDITIONS
+from xladdin.jobs.reserve.mapping import LIMIT
 
 LATEST_EDITION = max(VM21_EDITIONS)
 
@@ -30,7 +32,7 @@ class _ByAge(Named):
     allowed = "whole ages, each with a rate, such as { 55 = 0.04, 65 = 0.05 }"
 
     def __init__(self) -> None:
-        super().__init__(Rate(0, 0.5, above=True))
+        super().__init__(replace(LIMIT, above=True))
 
     def convert(self, raw: Any, mark: str | None) -> dict[Any, Any]:
         if not isinstance(raw, Mapping) or not raw:
@@ -67,9 +69,11 @@ class PhaseIn(Inputs):
 class Capital(Inputs):
     """The C-3 charge."""
 
-    tax_rate: Annotated[float, Input(Rate(0, 0.9), "Tax rate")] = 0.21
+    tax_rate: Annotated[float, Input(
+        Rate(0, 0.9, usual=Usual(0.05, 0.5, "tax of {}")), "Tax rate")] = 0.21
     cte_level: Annotated[float, Input(Rate(0.7, 0.9999), "CTE level")] = 0.98
-    multiplier: Annotated[float, Input(Rate(0, 1), "Multiplier")] = 0.25
+    multiplier: Annotated[float, Input(
+        Rate(0, 1, usual=Usual(0.05, 1, "a multiplier of {}")), "Multiplier")] = 0.25
     tax_reserve: Annotated[float | None, Input(
         AMOUNT, "Tax reserve", "Default: the reserve.")] = None
     non_admitted_tax_assets: Annotated[float, Input(

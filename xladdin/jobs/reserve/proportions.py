@@ -1,0 +1,50 @@
+"""Amounts have no usual size, so each is judged against the block's account value."""
+
+from collections.abc import Iterator
+from operator import attrgetter
+
+from xladdin.core.errors import Problem, about
+from xladdin.core.kinds import Number, Rate, Usual
+from xladdin.jobs.reserve.basis import Basis
+from xladdin.reserves.contracts import Contracts
+
+_OF_ITS_ROWS = Number(usual=Usual(0.04, 25, "{} times their account value"))
+_OF_THE_BLOCK = "{} of the block's account value"
+_EXPENSE = Rate(usual=Usual(0.00004, 0.03, _OF_THE_BLOCK + " a year"))
+_SHARES = {
+    "pimr": Rate(usual=Usual(0, 0.1, _OF_THE_BLOCK)),
+    "phase_in.difference": Rate(usual=Usual(0, 0.25, _OF_THE_BLOCK)),
+    "capital.tax_reserve": Rate(usual=Usual(0.1, 10, _OF_THE_BLOCK)),
+    "capital.non_admitted_tax_assets": Rate(usual=Usual(0, 0.1, _OF_THE_BLOCK)),
+}
+
+
+def out_of_proportion(contracts: Contracts, basis: Basis, source: str) -> Iterator[Problem]:
+    """As when one column is in cents, or in thousands."""
+    accounts, riders = contracts.account_values, contracts.riders
+    bases = {
+        "guarantee": contracts.rollup_base,
+        "ratchet_base or guarantee": contracts.ratchet_base,
+        "living_base": riders["benefit_base"],
+        "living_balance": riders["balance"],
+    }
+    for name, amounts in bases.items():
+        if held := accounts @ (amounts > 0):
+            ratio = _rounded(contracts.lives @ amounts / held)
+            if _OF_ITS_ROWS.is_unusual(ratio):
+                understood = _OF_ITS_ROWS.as_understood(ratio)
+                yield Problem(source, f"In total, the contracts' {name} is {understood}.")
+    if not (total := accounts.sum()):
+        return
+    expenses = basis.expense_per_contract * contracts.lives.sum()
+    shares = {"expense_per_contract": (_EXPENSE, expenses)}
+    for key, kind in _SHARES.items():
+        if getattr(basis, key.partition(".")[0]):
+            shares[key] = kind, attrgetter(key)(basis) or 0
+    for key, (kind, amount) in shares.items():
+        if kind.is_unusual(share := _rounded(amount / total)):
+            yield about(("basis", *key.split(".")), f"This is {kind.as_understood(share)}.")
+
+
+def _rounded(ratio: float) -> float:
+    return float(f"{ratio:.3g}")
