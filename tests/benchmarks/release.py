@@ -20,15 +20,20 @@ def source_of(commit, folder):
     return folder
 
 
-def seconds_to_replace(source, out):
-    """Into a folder that holds the last run's files. The disk is idle when each run starts."""
+def run_from(source, scratch, *command):
+    """The seconds that a command takes, with the package in that folder."""
     env = {
         "PYTHONPATH": str(source),
-        "PYTHONPYCACHEPREFIX": str(out.parent / "bytecode"),
+        "PYTHONPYCACHEPREFIX": str(scratch / "bytecode"),
         "PYTHONDONTWRITEBYTECODE": "",
     }
+    return process("-P", "-m", "xladdin", *command, env=env)[0]
+
+
+def seconds_to_replace(source, out):
+    """Into a folder that holds the last run's files. The disk is idle when each run starts."""
     os.sync()
-    return process("-P", "-m", "xladdin", "generate", "--start", 202512, "--out", out, env=env)[0]
+    return run_from(source, out.parent, "generate", "--start", 202512, "--out", out)
 
 
 def compare(commit, scratch):

@@ -76,6 +76,8 @@ def test_a_row_that_is_not_kept_need_not_be_sound():
     rows = rows_of("ended.csv")
     rows[5][1:7] = [None, "dead", None, "?", None, "n/a"]
     assert contracts(rows, ACTIVE) == FOUR
+    rows[5][8] = None
+    assert "In row 6, status is blank, so the row is not kept" in contracts(rows, ACTIVE)[2][0]
     rows[5][8] = "#N/A"
     assert 'row 6, column status: "#N/A" is no value' in refusal(rows, ACTIVE)
 

@@ -212,6 +212,13 @@ def test_a_row_or_a_column_with_nothing_that_is_read_is_named(file):
     assert "not valued: column I (total 30,000)" in contracts(rows)[2][0]
 
 
+def test_points_that_may_part_thousands_get_a_warning(file):
+    text = RIGHT.replace(",", ";").replace("0000", "0.000")
+    (warning,) = contracts(file(text))[2]
+    assert "30.000 is read with a decimal point" in warning
+    assert contracts(file(text.replace("70.000", "70.000,00"))) == SIX
+
+
 def test_the_soas_select_table_may_start_far_down():
     far, near = (xladdin.Basis(mortality=EXPORTS / x) for x in ("select.csv", "short_select.csv"))
     assert far.mortality.rates[0, 65] == 0.00958

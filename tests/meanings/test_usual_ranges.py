@@ -74,7 +74,8 @@ def test_each_term_of_a_contract(name):
 @pytest.mark.parametrize("key", ASSUMPTIONS)
 def test_each_assumption(key):
     rows, value = block({"fund_fee": 0.01}), ASSUMPTIONS[key]
-    right, *wrong = (complaints(rows, IAM | nested(key, value * x)) for x in (1, 100, 0.01))
+    basis = IAM | {"dynamic_lapse": True}
+    right, *wrong = (complaints(rows, basis | nested(key, value * x)) for x in (1, 100, 0.01))
     assert right == []
     assert all(said and key.rpartition("_")[0] in said[-1] for said in wrong), wrong
 
@@ -113,3 +114,16 @@ def test_death_rates_that_are_a_hundred_times_too_small():
         "male rates are read as 9.007e-05 at age 65"
         in checked(block({}), IAM | {"mortality": table})[1][0]
     )
+
+
+@pytest.mark.parametrize(
+    ("changes", "key"),
+    [
+        ({"discount_rate": 0.04, "discount_spread": 0.005}, "discount_spread"),
+        ({"dynamic_lapse_floor": 0.3}, "dynamic_lapse_floor"),
+        ({"mapping": {"date_origin": "SAS"}}, "mapping.date_origin"),
+    ],
+)
+def test_a_key_that_the_run_ignores_is_named(changes, key):
+    (warning,) = checked(block({}), IAM | changes)[1]
+    assert warning.startswith(f"basis.{key}: This is not used")

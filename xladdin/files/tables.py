@@ -253,6 +253,12 @@ class Table:
         rows = self.rows[:_SAMPLE_ROWS]
         return [self.grid[Cell(row, column)] for row in rows for column in self.columns.values()]
 
+    def point_in_doubt(self, name: str) -> str | None:
+        """A value such as 70.000, if nothing in the table shows that its point is a decimal one."""
+        if self._mark(name):
+            return None
+        return next(self.grid.marked(self.columns[name], self.rows), None)
+
     def _mark(self, name: str) -> str | None:
         """The column, or else the table, decides what 1,234 is."""
         marked = self.grid.marked(self.columns[name], self.rows) if name in self.columns else ()

@@ -81,7 +81,7 @@ class Xlsx(Package):
                 yield cell, result[1] if result else "#N/A"
             elif not result and 't="str"' not in attributes:
                 yield cell, formula
-            elif result and result[1] in ("0", "0.0"):
+            elif not result or result[1] in ("0", "0.0"):
                 zeros.append((cell, formula))
             else:
                 has_real_results = True

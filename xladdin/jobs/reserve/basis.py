@@ -130,6 +130,15 @@ class Basis(Inputs):
         # 30 years that were given are not the default, which runs on for a GLWB or a GMIB.
         return ({} if self.left_out("years") else {"years": self.years}) | super().differences(base)
 
+    def ignored(self) -> Iterator[Problem]:
+        """Keys that were given values, and that another key turns off."""
+        changed = self.differences()
+        if self.discount_rate is not None and "discount_spread" in changed:
+            yield about("discount_spread", "This is not used, as there is a fixed discount rate.")
+        for name in () if self.dynamic_lapse else changed:
+            if name.startswith("dynamic_lapse_"):
+                yield about(name, "This is not used, as dynamic lapses are off.")
+
     def conflicts(self) -> Iterator[Problem]:
         if self.dynamic_lapse_floor > self.dynamic_lapse_ceiling:
             yield about("dynamic_lapse_floor", "This is above the ceiling.")

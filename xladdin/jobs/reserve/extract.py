@@ -10,8 +10,8 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.dates import Dating
-from xladdin.core.errors import InputError, Problem
-from xladdin.core.kinds import Choice, Kind
+from xladdin.core.errors import InputError, Problem, about
+from xladdin.core.kinds import AMOUNT, Choice, Kind
 from xladdin.core.memory import require_memory
 from xladdin.core.names import FUNDS
 from xladdin.core.values import is_blank, is_missing, spelling
@@ -115,6 +115,10 @@ class Extract:
         table.columns = {name: at for name, at in ours.items() if name != "fund" or self.by_code}
         table.optional = _OPTIONAL | (_DURATIONS if ours.keys() >= _DURATIONS else set())
         table.dating, table.about_dates = Dating(mapping.date_origin, mapping.date_format), DATING
+        if any(table.dating) and not any(name.endswith("_date") for name in ours):
+            key = "date_origin" if mapping.date_origin else "date_format"
+            unused = "This is not used, as no column of dates is read."
+            self.warnings.append(about(("basis", "mapping", key), unused))
         table.require_rows()
         if len(table.rows) > MOST_ROWS:
             raise InputError(Problem(self.source, f"The limit is {MOST_ROWS:,} rows."))
@@ -173,6 +177,12 @@ class Extract:
             return np.full(len(self.table.rows), self.mapping.values.get(name, blank), float)
         numbers = self.table.numbers(name, self.kind(name), blank)
         self.note_unusual(name, name, numbers)
+        small = self.kind(name) is AMOUNT and (numbers > 0) & (numbers < 1000)
+        if np.any(small) and (text := self.table.point_in_doubt(name)):
+            read = (
+                f"{text.strip()} is read with a decimal point. If it parts thousands, take it out"
+            )
+            self.unusual["points"] = Problem(self.source, f"In {name}, {read}.")
         return numbers
 
     def note_unusual(self, name: str, kind_of: str, numbers: Floats) -> None:

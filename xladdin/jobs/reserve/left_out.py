@@ -85,6 +85,9 @@ def not_kept(extract: Extract) -> tuple[LeftOut, list[Problem]]:
         why = {value: reason for value, reason in why.items() if codes[value] not in kept}
         reasons = {r: why[x] for r, x in zip(table.rows, raw, strict=True) if x in why} | reasons
         warnings += _never_met(heading, wanted, codes)
+        if blanks := {value for value in why if codes[value] == BLANK}:
+            clause = f"{heading} is blank, so the row is not kept"
+            warnings += extract.doubt([value in blanks for value in raw], clause)
     if len(reasons) == len(table.rows):
         raise InputError(*warnings, about(("basis", "mapping", "keep"), "This keeps no row."))
     return LeftOut.taken_from(extract, reasons), warnings
