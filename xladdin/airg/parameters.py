@@ -1,12 +1,14 @@
 """The generator's parameters, with the Academy's values as defaults."""
 
-from collections.abc import Iterator
-from typing import Annotated
+import re
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any
 
 from xladdin.core.correlation import cholesky
 from xladdin.core.errors import Problem, about
 from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import LowerTriangle, Number, Rate
+from xladdin.core.kinds import LowerTriangle, Number, Rate, unknown_name
+from xladdin.core.values import spelling
 
 Triangle = tuple[tuple[float, ...], ...]
 
@@ -16,6 +18,14 @@ _VOLATILITY = Number(0, 5)
 _POSITIVE_VOLATILITY = Number(0, 5, above=True)
 _POSITIVE_RATE = Rate(0, 1, above=True)
 _COEFFICIENT = Number(-100, 100)
+
+_GIVE_MRP = "The mean reversion point is an input of its own. Give it as --mrp, or as mrp."
+_GIVE_RHO = "This is a fund's correlation with its own volatility. Give it within correlations."
+# The sheet shows these among the parameters, but they are given elsewhere.
+_ELSEWHERE = {
+    _GIVE_MRP: r"tau1|mrp|meanreversionpoint|longtarget|longrate:(themrp.*|reversionpoint)",
+    _GIVE_RHO: r"rho|fromthecorrelationsbelow",
+}
 
 
 def _named(symbol: str, kind: Number, label: str) -> Input:
@@ -29,8 +39,52 @@ def _impossible(name: str, correlations: Triangle) -> Iterator[Problem]:
         yield about(name, f"These correlations cannot all hold together: {error}.")
 
 
+class _Group(Inputs):
+    # Symbols that differ by one letter mean quite different things, so the nearest spelling alone
+    # would be bad advice.
+
+    @classmethod
+    def _by_field(cls, given: Mapping[str, Any]) -> tuple[dict[str, Any], list[Problem]]:
+        keys = set(map(spelling, cls._keys()))
+        unknown = [key for key in given if spelling(key) not in keys]
+        known, problems = super()._by_field({k: v for k, v in given.items() if k not in unknown})
+        return known, [*(about(key, cls._advice(key)) for key in unknown), *problems]
+
+    @classmethod
+    def _keys(cls) -> dict[str, str]:
+        """Each name and symbol, with its label. A group has none."""
+        labels = dict.fromkeys(cls.model_fields, "")
+        for name, item in cls.declared().items():
+            labels |= dict.fromkeys(filter(None, (name, item.symbol)), item.label)
+        return labels
+
+    @classmethod
+    def _keys_meant_by(cls, typed: str) -> list[str]:
+        keys = cls._keys().items()
+        return [key for key, label in keys if spelling(typed) in (spelling(key), spelling(label))]
+
+    @classmethod
+    def _advice(cls, typed: str) -> str:
+        for advice, names in _ELSEWHERE.items():
+            if re.fullmatch(names, spelling(typed)):
+                return advice
+        if meant := cls._keys_meant_by(typed):
+            return f"This is the parameter's label. Write {' or '.join(meant)}."
+        groups = {name: field.default for name, field in Parameters.model_fields.items()}
+        if homes := [
+            name
+            for name, group in groups.items()
+            if isinstance(group, _Group) and group._keys_meant_by(typed)
+        ]:
+            here = ", ".join(cls._keys())
+            return f"This belongs under {' or '.join(homes)}. The names here are {here}."
+        advice = unknown_name(typed, cls._keys())
+        meanings = (label for key, label in cls._keys().items() if advice.endswith(f" {key}?"))
+        return advice + "".join(f' That is "{label}".' for label in meanings if label)
+
+
 # fmt: off
-class RateParameters(Inputs):
+class RateParameters(_Group):
     """The long rate, the spread (20-year less 1-year) and the long rate's volatility, monthly."""
 
     long_reversion: Annotated[float, _named(
@@ -84,7 +138,7 @@ class RateParameters(Inputs):
 
 
 # fmt: off
-class EquityParameters(Inputs):
+class EquityParameters(_Group):
     """A fund with stochastic log volatility s. Its annual drift is A + B s + C s^2."""
 
     volatility_target: Annotated[float, _named(
@@ -118,7 +172,7 @@ class EquityParameters(Inputs):
             yield about("volatility_floor", f"This is above the cap, {self.volatility_cap:g}.")
 
 
-class BondParameters(Inputs):
+class BondParameters(_Group):
     """A fund that earns a Treasury yield plus a spread, and gains when that yield falls."""
 
     maturity: Annotated[float, _named("m", Number(0, 100), "Maturity of its yield, years")]
@@ -156,7 +210,7 @@ _FUND_CORRELATIONS: Triangle = (
 )
 
 
-class Parameters(Inputs):
+class Parameters(_Group):
     """Every parameter but the mean reversion point. What is not given keeps the Academy's value.
 
     The `correlations` are of each equity fund's volatility and return in turn, and then of the
