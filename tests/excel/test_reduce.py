@@ -1,9 +1,11 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from tests.support.books import GENERATOR, Cells, down, edit
 from tests.support.commands import refusal_of, summary_of
+from xladdin.excel.functions.reduction import scenario_reduce
 
 
 @pytest.mark.slow
@@ -54,3 +56,44 @@ def test_the_button_leaves_what_a_run_leaves_and_its_picks_can_be_reserved(excel
     )
     excel[GENERATOR]._type(I13=5)
     assert "These picks are of other scenarios" in excel.press("reserve")
+
+
+def test_a_pasted_matrixs_weights_and_tail(book):
+    cells = {"C5": "A matrix", "C10": 2, "C37": "mix", "C38": "Lower"}
+    pasted = down("A3", ["mix", 0.85, 0.05, 0.05, 0.05]) | down("B3", ["Profit", 0, -10, -20, -100])
+    summary = summary_of(
+        "run", edit(book, {"Reduction": cells, "Matrix": pasted}), "--job", "reduce"
+    )
+    results = Cells(summary["workbook"])
+    assert results["Picks", "B5:C6"] == pytest.approx([1, 0.95, 4, 0.05])
+    assert results.beside("Demonstration", "Tail").startswith("The lower")
+    assert results["Demonstration", "C16"] == pytest.approx(6.5 / 0.3)
+    assert results["Matrix", "A4"] == 0.85
+
+
+def test_the_functions_weights_and_tail():
+    matrix = [["prob", "loss"], [0.85, 0], [0.05, 10], [0.05, 20], [0.05, 100]]
+    np.testing.assert_allclose(scenario_reduce(matrix, [[2]]), [[1, 0.95], [4, 0.05]])
+    assert scenario_reduce(matrix, [[2]], *[[[None]]] * 6, [["none"]]) == [[3, 0.75], [4, 0.25]]
+    gains, losses = ([[sign * row] for row in range(100)] for sign in (1, -1))
+    lower = scenario_reduce(gains, [[9]], [["guided"]], *[[[None]]] * 6, [["lower"]])
+    assert lower == scenario_reduce(losses, [[9]], [["guided"]])
+
+
+def test_the_sheet_remembers_what_its_picks_were_made_for(excel):
+    excel[GENERATOR]._type(I12=50)
+    excel["Reduction"]._type(C5="Any purpose", C10=10, C29="None", C38="Lower")
+    assert excel.press("reduce") is None
+    excel[GENERATOR]._type(I9="Yes")
+    assert "with Reduce for set to The reserve" in excel.press("reserve")
+
+
+def test_use_picks_after_a_run_points_to_the_results_workbook(book):
+    changes = {GENERATOR: {"I12": 50}, "Reduction": {"C10": 10, "C29": "None"}}
+    results = summary_of("run", edit(book, changes), "--job", "reduce")["workbook"]
+    using = {GENERATOR: {"I9": "Yes"}}
+    assert "the picks are in the results workbook" in refusal_of("run", edit(book, using))
+    generated = summary_of("run", edit(Path(results), using))
+    (said,) = generated["warnings"]
+    assert "and this run has 30 years. To have them whole" in said
+    assert summary_of("run", generated["workbook"])["warnings"] == [said]

@@ -97,8 +97,8 @@ def test_picks_of_other_scenarios_are_doubted_by_every_way_in(made, tmp_path):
     xladdin.generate_files(tmp_path / "set", start=202512, years=2, count=300)
     for use in (
         lambda: picks.of(other),
-        lambda: xladdin.generate(202512, picks=picks),
-        lambda: xladdin.generate(202512, picks=file),
+        lambda: xladdin.generate(202512, 2, picks=picks),
+        lambda: xladdin.generate(202512, 2, picks=file),
         lambda: xladdin.generate_files(tmp_path / "out", start=202512, years=1, picks=file),
         lambda: xladdin.read_scenarios(tmp_path / "set", picks=file),
     ):
@@ -109,7 +109,7 @@ def test_picks_of_other_scenarios_are_doubted_by_every_way_in(made, tmp_path):
         options = ("--start", 202512, "--years", 2, "--picks", file, "--out", tmp_path / "cli")
         assert "of other scenarios" in summary_of(*command, *options)["warnings"][0]
         assert summary_of(*command, *options, "--count", 300)["warnings"] == []
-    assert len(picks.of(made)) == len(xladdin.generate(202512, count=300, picks=picks)) == 5
+    assert len(picks.of(made)) == len(xladdin.generate(202512, 2, count=300, picks=picks)) == 5
 
 
 def test_an_understating_reduction_warns_without_being_written():
@@ -169,7 +169,8 @@ def test_a_shift_of_nothing_changes_nothing(made):
 def test_a_run_on_picks_records_them(tmp_path):
     subset = xladdin.generate(202512, 2, set=200, picked_at=201403)
     picks = xladdin.reduce(subset, 5, report="none")
-    xladdin.reserve(BLOCK, picks.of(subset), BASIS, out=tmp_path)
+    with pytest.warns(xladdin.InputWarning, match="not for a reserve"):
+        xladdin.reserve(BLOCK, picks.of(subset), BASIS, out=tmp_path)
     again = xladdin.generate(**record_in(tmp_path)["inputs"]["scenarios"])
     assert again.numbers.tolist() == picks.numbers.tolist()
     assert again.weights.tolist() == picks.weights.tolist()

@@ -90,7 +90,8 @@ def test_inputs_that_came_from_no_file(tmp_path):
     block = pd.read_csv(EXAMPLE / "inforce.csv").assign(id=lambda rows: rows.index + 7.0)
     made = xladdin.generate(202512, count=40)
     picks = xladdin.reduce(made, 9, report="none")
-    xladdin.reserve(block, picks.of(made), BASIS, compare_with=made, out=tmp_path)
+    with pytest.warns(xladdin.InputWarning, match="not for a reserve"):
+        xladdin.reserve(block, picks.of(made), BASIS, compare_with=made, out=tmp_path)
     matrix = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 2)), columns=["loss", "other"])
     xladdin.reduce(matrix, 30, column="loss", out=tmp_path)
     found = xladdin.verify(tmp_path)

@@ -73,6 +73,35 @@ def test_a_row_for_each_scenario_and_time_in_any_order(tmp_path):
         matrix_from(table.drop(5), "")
 
 
+@pytest.mark.parametrize("order", ["hour T load", "T hour load", "T load hour"])
+@pytest.mark.parametrize("heading", ["T", "temperature"])
+def test_the_time_is_the_column_that_repeats_with_each_scenario(order, heading):
+    table = pd.read_csv(CASES / "time-column/matrix.csv")[["scenario", *order.split()]]
+    read = matrix_from(table.rename(columns={"T": heading}), "")
+    assert read.values.tolist() == [[5, 30, 6, 31], [7, 35, 8, 33], [9, 40, 4, 41]]
+    assert f"Column {order.split().index('hour') + 2} is read as the time" in str(*read.assumed)
+
+
+def test_an_error_names_the_guesses_that_it_follows_from():
+    table = pd.read_csv(CASES / "time-column/matrix.csv").drop(3)
+    with pytest.raises(InputError) as refusal:
+        matrix_from(table, "m")
+    assert [line.split(". If")[0] for line in str(refusal.value).splitlines()] == [
+        "m, row 4, column 2: Scenario 2 has 0 rows for the time 1, and needs one.",
+        "id_column: This was guessed to be column 1 (scenario)",
+        "time_column: This was guessed to be column 2 (hour)",
+    ]
+    with pytest.raises(InputError) as refusal:
+        matrix_from(table, "m", MatrixLayout(id_column="1", time_column="T"))
+    assert len(refusal.value.problems) == 5
+    assert "guessed" not in str(refusal.value)
+
+
+def test_a_repeated_id_beside_a_constant_column_is_no_long_table():
+    rows = [[number, 100, number / 7] for number in (*range(1, 30), 29)]
+    assert len(matrix_from([["id", "start", "end"], *rows], "").values) == 30
+
+
 def test_our_own_file_of_rates(tmp_path):
     xladdin.generate_files(tmp_path, start=202512, count=3, years=1)
     read = matrix_from(tmp_path / "UST.csv", "")
@@ -98,6 +127,8 @@ def test_a_long_table_with_a_bad_time_or_no_values():
 def test_a_second_column_of_ids_is_not_data_and_a_column_of_draws_is(tmp_path):
     read = matrix_from(saved(tmp_path, "scenario,id,draw\n4,901,0.5\n2,902,-1\n"), "")
     assert (read.numbers.tolist(), read.values.tolist()) == ([4, 2], [[0.5], [-1]])
+    assert read.left_out == ["id"]
+    assert '"id" is taken for more scenario numbers' in str(*read.assumed)
 
 
 def test_a_lone_column_keeps_its_first_0_and_its_spaced_thousands(tmp_path):

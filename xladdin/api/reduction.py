@@ -38,6 +38,8 @@ def reduce(
     headings: bool | None = None,
     id_column: str | int | None = None,
     time_column: str | int | None = None,
+    weight_column: str | int | None = None,
+    tail: str | None = None,
     tolerance: float | None = None,
     model_points: int | None = None,
     out: PathLike | None = None,
@@ -61,8 +63,10 @@ def reduce(
         report: "none", "method" or "all": what to compare with the full set, in `.report`.
         column: The matrix column that is the outcome. Default: the last.
         headings: Whether a matrix's first row of numbers is its headings.
-        id_column, time_column: Its columns of scenario numbers and of times, each as a heading, a
-            number from 1, or "none". By default these three are worked out.
+        id_column, time_column, weight_column: Its columns of scenario numbers, times and weights,
+            each as a heading, a number from 1, or "none". By default these four are worked out.
+        tail: "upper" (default) where a larger outcome is worse, as a loss is; or "lower", as for a
+            surplus. The report is then of the outcome's negative.
         tolerance: An understatement beyond this is flagged. Default: 0.01.
         model_points: The size of the small block that guided is steered by. Default: 1,000.
         out: A folder to write picks.csv and the report to.

@@ -7,6 +7,7 @@ from xladdin.core.names import SERIES, series_title
 from xladdin.display.tables import sentence
 from xladdin.jobs.estimate.inputs import METHODS
 from xladdin.jobs.price.inputs import VALUES
+from xladdin.jobs.reduce.inputs import TAILS_IN_WORDS
 from xladdin.jobs.scenarios.returns import in_words
 
 Summary = Mapping[str, Any]
@@ -111,6 +112,9 @@ def estimate(summary: Summary) -> dict[str, str]:
 
 def reduce(summary: Summary) -> dict[str, str]:
     lines = {**_made_up(summary), "Picked": summary["description"], **_outside(summary)}
+    lines["Good for"] = summary["good_for"]
+    if "tail" in summary:
+        lines["Tail"] = TAILS_IN_WORDS[summary["tail"]]
     if summary["report"]:
         lines["Errors in"] = summary["outcome"]
     for row in (row for row in summary["report"] if row["measure"][:3] in ("CTE", "VaR")):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, about
 from xladdin.core.inputs import checked
-from xladdin.core.kinds import Month, Number, Rate, Whole, unknown_name
-from xladdin.core.names import FUNDS, TENOR_NAMES
+from xladdin.core.kinds import Choice, Month, Number, Rate, Whole, unknown_name
+from xladdin.core.names import FUNDS, TENOR_LABELS, TENOR_NAMES
 from xladdin.core.scenario_plot import plot_scenarios
 from xladdin.display.tables import Row, Tabulated, warning_rows
 
@@ -29,7 +29,7 @@ WEALTH = Number(0, 1e100)
 
 def scaled_weights(weights: ArrayLike, count: int) -> Floats:
     """Weights for `count` scenarios, scaled to sum to 1."""
-    array = np.asarray(weights, dtype=float)
+    array = float_array("weights", weights)
     if array.shape != (count,) or not ((array >= 0).all() and 0 < array.sum() < np.inf):
         message = f"These must be {count:,} numbers, with none negative and not all zero."
         raise InputError(about("weights", message))
@@ -60,6 +60,22 @@ def float_array(name: str, given: object) -> Floats:
         raise InputError(about(name, "This is not an array of numbers.")) from None
 
 
+class PickedFor(NamedTuple):
+    """What a reduction's picks were made for.
+
+    Attributes:
+        purpose: "reserve", "surplus", "matrix", or "scenarios" for no result in particular.
+        months: How long the scenarios that they were picked from ran for, where that is known.
+    """
+
+    purpose: str
+    months: int | None = None
+
+
+class UnknownSeries(InputError, KeyError):
+    """A KeyError too, which is what callers of earlier releases catch."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class ScenarioSet(Tabulated):
     """Scenarios, unrounded, with month 0 first.
@@ -72,6 +88,7 @@ class ScenarioSet(Tabulated):
         funds: Each fund's wealth factor from 1, (scenario, month). Empty for rates alone.
         warnings: What looked doubtful in the inputs.
         months_per_step: The months between points of a path. Generated scenarios are monthly.
+        picked_for: If they are a reduction's picks, what those were made for.
     """
 
     start: int | None
@@ -81,6 +98,7 @@ class ScenarioSet(Tabulated):
     funds: Mapping[str, Floats]
     warnings: tuple[str, ...] = ()
     months_per_step: int = 1
+    picked_for: PickedFor | None = None
     # What generated or read the set. A job believes it only while the arrays are unedited.
     origin: object = field(default=None, init=False)
 
@@ -174,10 +192,16 @@ class ScenarioSet(Tabulated):
         )
 
     def series(self, name: str) -> Floats:
-        """One tenor's yields, such as "UST_20y", or one fund's wealth: (scenario, month)."""
+        """A tenor's yields, such as "UST_20y" or "20y", or a fund's wealth: (scenario, month)."""
         if name in TENOR_NAMES:
             return self.rates[:, :, TENOR_NAMES.index(name)]
-        return self.funds[name]
+        if isinstance(name, str) and name in self.funds:
+            return self.funds[name]
+        names = dict(zip(TENOR_NAMES, TENOR_LABELS, strict=True)) | {n: n for n in self.funds}
+        try:
+            return self.series(Choice(names).parse(name))
+        except ValueError as error:
+            raise UnknownSeries(about("series", str(error))) from None
 
     def at(self, name: str, months: Ints) -> Floats:
         """A series at some of its months."""

@@ -41,10 +41,12 @@ def _extend(
     return len(picks)
 
 
-def farthest(points: Points, size: int, progress: Progress = silent) -> Ints:
-    """It starts from the row nearest to the mean."""
+def farthest(
+    points: Points, size: int, progress: Progress = silent, weights: Floats | None = None
+) -> Ints:
+    """It starts from the row nearest to the mean, which is all that `weights` change."""
     picks = np.empty(size, np.int64)
-    gaps = points.rows - points.rows.mean(axis=0)
+    gaps = points.rows - np.average(points.rows, axis=0, weights=weights)
     picks[0] = np.einsum("ij,ij->i", gaps, gaps).argmin()
     tiles = len(points.tiles)
     state = np.full((tiles, WIDTH), np.inf), np.zeros(tiles, np.int64), np.full(tiles, np.inf)

@@ -72,5 +72,5 @@ def test_a_cut_off_horizon_is_a_note():
 def test_the_other_functions_have_notes_too():
     assert "within 0.1 bp" in notes("AIRG_MRP", 202401)
     assert "10 times" in notes("AIRG_SCENARIO", 202512, 1, 1, None, None, [["Tau3", 0.287]])
-    matrix = [["loss", "weight"], [1, 0.5], [2, 0.25], [5, 0.25]]
-    assert "weights are read as data" in notes("SCENARIO_REDUCE", matrix, 2)
+    matrix = [["loss", "weight"], [1, 0.5], [2, 0.25], [5, 0.15]]
+    assert "add up to 0.9" in notes("SCENARIO_REDUCE", matrix, 2)

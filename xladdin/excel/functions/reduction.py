@@ -8,7 +8,7 @@ from xladdin.core.arrays import Floats
 from xladdin.excel.functions.arguments import Argument, one, raw
 from xladdin.excel.functions.declaration import Example, call_context, worksheet_function
 from xladdin.files.grid import Grid, Rows
-from xladdin.files.matrices import MatrixLayout
+from xladdin.files.matrix_layout import MatrixLayout
 from xladdin.jobs.reduce.choosing import matrix_subject
 from xladdin.jobs.reduce.inputs import METHODS, ReduceInputs
 from xladdin.jobs.reduce.job import reduce
@@ -24,7 +24,7 @@ _KINDS = {name: one(item.kind) for name, item in ReduceInputs.declared().items()
     Argument("seed", "Of pivot's sample.", _KINDS["pivot_seed"]).or_else("1"),
     *(
         Argument(name, ReduceInputs.declared()[name].help, _KINDS[name], True)
-        for name in MatrixLayout._fields
+        for name in (*MatrixLayout._fields, "tail")
     ),
     example=Example(([[0, 0], [1, 0], [2, 0], [9, 9]], 2), 0.75, "By hand", column=2),
     slow=True,

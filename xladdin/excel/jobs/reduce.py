@@ -24,7 +24,8 @@ from xladdin.files.workbooks import Book
 from xladdin.jobs.context import Context
 from xladdin.jobs.reduce import job, subjects
 from xladdin.jobs.reduce.choosing import matrix_subject, scenario_subject
-from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
+from xladdin.jobs.reduce.inputs import FOR_A_MATRIX, TAILS_IN_WORDS, Balance, ReduceInputs
+from xladdin.jobs.reduce.matrix_subject import MatrixSubject
 from xladdin.jobs.reduce.reserve_subject import ReserveSubject
 from xladdin.jobs.scenarios.choice import Chosen
 from xladdin.jobs.scenarios.opening import open_source
@@ -112,11 +113,13 @@ class Reduce:
         if self.purpose.purpose == "matrix":
             return matrix_subject(self.inputs, context, self.purpose.file or self.pasted)
         source = open_source(self._scenario_inputs(), context)
+        # A user changes Reduce for, and leaves the matrix's cells as they are.
+        inputs = self.inputs.changed(**dict.fromkeys(FOR_A_MATRIX))
         if self.reserve:
             block = self.reserve.contracts, self.reserve.basis
-            return scenario_subject(self.inputs, context, source, *block)
+            return scenario_subject(inputs, context, source, *block)
         balance = self.balance if self.purpose.purpose == "surplus" else None
-        return scenario_subject(self.inputs, context, source, balance=balance)
+        return scenario_subject(inputs, context, source, balance=balance)
 
     def run(self, staging: Staging, context: Context) -> Results:
         subject = self._subject(context)
@@ -134,6 +137,8 @@ class Reduce:
         outcome = subject.outcome_name if is_matrix else sentence(subject.outcome_name)
         lines |= {
             "Picks": "; ".join([f"{len(picked):,} by {picked.method}", *details]),
+            "Good for": summary["good_for"],
+            **({"Tail": TAILS_IN_WORDS[summary["tail"]]} if is_matrix else {}),
             "Outcome": outcome if compared else "Not compared with the full set",
             "Folder": str(staging.folder),
         }
@@ -141,7 +146,7 @@ class Reduce:
             made_by.made_up(demonstration.NAME, summary.get("made_up")),
             made_by.fill(demonstration.NAME, lines, context.warnings),
             *demonstration.fills(picked),
-            *picks.fills(rows_of(picked.columns), summary["picked_from"] or ""),
+            *picks.fills(rows_of(picked.columns), summary["picked_from"], picked.picked_for),
         ]
         sheets = [demonstration.build(is_matrix), picks.build()]
         copies = partial(self._copies, subject)
@@ -150,6 +155,6 @@ class Reduce:
     def _copies(self, subject: subjects.Subject) -> list[Sheet]:
         if self.reserve and isinstance(subject, ReserveSubject):
             return self.reserve.copies(subject.inforce)
-        if isinstance(subject, subjects.MatrixSubject) and (read := subject.matrix.cells_read):
+        if isinstance(subject, MatrixSubject) and (read := subject.matrix.cells_read):
             return [reduction.build_matrix(read.of(self.pasted))]
         return []

@@ -24,6 +24,7 @@ from xladdin.jobs.scenarios.choice import Chosen, OutsideInputs
 from xladdin.jobs.scenarios.generated import full_set_significance, standard_subsets
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
 from xladdin.jobs.scenarios.market import Market, starting_market
+from xladdin.jobs.scenarios.picks import PickedWeights
 
 EXAMPLE_START = 202512
 
@@ -105,7 +106,7 @@ class ScenarioSheets:
             elsewhere = _elsewhere(book, context)
         if extras.use_picks and with_picks:
             with collecting(problems):
-                kept = picks.read(grid_of(book, picks.NAME))
+                kept = _picks(book)
         given["picks"] = None if elsewhere.scenarios else kept
         with collecting(problems), renaming(place):
             inputs = ScenarioInputs(**_for_the_set(given, lists if extras.stored_lists else None))
@@ -147,6 +148,17 @@ class ScenarioSheets:
 
     def outside_sheet(self) -> Sheet:
         return outside.build(self.elsewhere)
+
+
+def _picks(book: Book) -> PickedWeights:
+    sheet = find_sheet(book, picks.NAME)
+    if not sheet or picks.is_empty(book.grid(sheet)):
+        message = (
+            f"There are no picks on the sheet {picks.NAME}. Press Reduce first. After xladdin run, "
+            "the picks are in the results workbook, so set Use picks in that one and run it."
+        )
+        raise InputError(Problem(place(("picks",)), message))
+    return picks.read(book.grid(sheet))
 
 
 def _elsewhere(book: Book, context: Context) -> OutsideSheet:

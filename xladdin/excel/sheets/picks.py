@@ -3,22 +3,38 @@
 from collections.abc import Iterable, Mapping
 
 from xladdin.core.errors import SheetCell
+from xladdin.core.kinds import Choice, Whole
+from xladdin.core.scenarios import PickedFor
 from xladdin.core.values import as_text
+from xladdin.display.tables import sentence
 from xladdin.excel import styles
-from xladdin.excel.canvas import Fill, Sheet
-from xladdin.excel.tables import ResultTable
+from xladdin.excel.canvas import Fill, Sheet, area_of
+from xladdin.excel.forms import valid
+from xladdin.excel.tables import TEXT, ResultTable
 from xladdin.files.grid import Cell, Grid
 from xladdin.jobs.reduce.inputs import MOST_PICKS
-from xladdin.jobs.scenarios.picks import PickedWeights, PicksSource
+from xladdin.jobs.scenarios.picks import PURPOSES, PickedWeights, PicksSource, purpose_of
 
 NAME = "Picks"
 SOURCE = SheetCell(NAME, "E5")
 _TABLE = ResultTable(NAME, "B4", "", {"Scenario": {}, "Weight": styles.percent(5)}, MOST_PICKS)
+_PURPOSE = Choice({name: sentence(words) for name, words in PURPOSES.items()})
+_MADE_FOR, _MONTHS = Cell.at("E8"), Cell.at("E11")
+_HEADINGS = {_MADE_FOR: "Made for", _MONTHS: "Months in their scenarios"}
+
+
+def is_empty(grid: Grid) -> bool:
+    first = _TABLE.first
+    return not grid.filled_rows((first.column, first.column + 1), first.row)
 
 
 def read(grid: Grid) -> PickedWeights:
     picks: PickedWeights = PicksSource().parse(grid)
     picks.picked_from = as_text(grid[Cell.at(SOURCE.address)])
+    # In an older workbook these cells are the user's.
+    if grid[_MADE_FOR.moved(-1)] == _HEADINGS[_MADE_FOR]:
+        purpose = valid(_PURPOSE, grid[_MADE_FOR])
+        picks.picked_for = purpose and PickedFor(purpose, valid(Whole(1), grid[_MONTHS]))
     return picks
 
 
@@ -28,11 +44,21 @@ def build(picks: Mapping[int, float] | None = None) -> Sheet:
     sheet.title("Picks", "E", "To run these, set Use picks to Yes on Scenario Generator.")
     _TABLE.draw(sheet, 12)
     sheet.put("E4", "Picked from", styles.TEXT_HEADING)
+    for cell, heading in _HEADINGS.items():
+        sheet.put(cell.moved(-1), heading, styles.TEXT_HEADING)
+        sheet.put(cell, None, TEXT)
     if picks:
-        for fill in fills(picks.items(), getattr(picks, "picked_from", None) or ""):
+        for fill in fills(picks.items(), getattr(picks, "picked_from", None), purpose_of(picks)):
             sheet.fill(fill)
     return sheet
 
 
-def fills(rows: Iterable[tuple[int, float]], picked_from: str) -> list[Fill]:
-    return [_TABLE.fill(rows), Fill(NAME, SOURCE.address, [[picked_from]])]
+def fills(
+    rows: Iterable[tuple[int, float]], picked_from: str | None, picked_for: PickedFor | None
+) -> list[Fill]:
+    values = (_PURPOSE.words(picked_for.purpose), picked_for.months) if picked_for else (None, None)
+    added = [
+        Fill(NAME, area_of(cell.moved(-1), 2), [[heading], [value]], is_added=True)
+        for (cell, heading), value in zip(_HEADINGS.items(), values, strict=True)
+    ]
+    return [_TABLE.fill(rows), Fill(NAME, SOURCE.address, [[picked_from or ""]]), *added]

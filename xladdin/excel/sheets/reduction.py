@@ -10,7 +10,7 @@ from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import Form
 from xladdin.files.grid import Cell, Grid
-from xladdin.files.matrices import MatrixLayout
+from xladdin.files.matrix_layout import MatrixLayout
 from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
 
 NAME, MATRIX = "Reduction", "Matrix"
@@ -38,17 +38,18 @@ _REDUCE_CELLS = {
     "method": "C9", "size": "C10", "alpha": "C11", "sample": "C12", "pivot_seed": "C13",
     "features": "C16", "horizon": "C17", "feature_funds": "C18:C26", "report": "C29",
     "column": "C30", "tolerance": "C31", "headings": "C34", "id_column": "C35",
-    "time_column": "C36", "model_points": "C14",
+    "time_column": "C36", "model_points": "C14", "weight_column": "C37", "tail": "C38",
 }  # fmt: skip
 _BALANCE_CELLS = {
     "assets": "G6", "asset_duration": "G7", "asset_convexity": "G8", "liabilities": "G9",
     "liability_duration": "G10", "liability_convexity": "G11", "tenor": "G12",
     "asset_key_rates": "G16:G25", "liability_key_rates": "H16:H25",
 }  # fmt: skip
+_ADDED = (*MatrixLayout._fields, "model_points", "tail")
 
 PURPOSE, INPUTS, BALANCE = (
     Form(NAME, Purpose, _PURPOSE_CELLS),
-    Form(NAME, ReduceInputs, _REDUCE_CELLS, added=(*MatrixLayout._fields, "model_points")),
+    Form(NAME, ReduceInputs, _REDUCE_CELLS, added=_ADDED),
     Form(NAME, Balance, _BALANCE_CELLS),
 )
 

@@ -106,7 +106,7 @@ def write_scenarios(
     weights_name = f"weights{options.suffix}.csv"
     output.claim(names + [weights_name] * bool(inputs.picks), source, staging, context)
     _confirm_new_curve(source, staging, context)
-    context.warn_of(options.doubts())
+    context.warn_of([*options.doubts(), *source.doubts_of_years()])
     compile_generator()
     compile_formatting()
     calibration = CalibrationKeeper(count, inputs.years)
@@ -263,6 +263,8 @@ def _record(
         "calibration": [point.entry() for point in report],
         "curve_was_doubted": source.is_curve_doubted(context.last_runs),
     }
+    if source.picked_for:
+        entries["picked_for"] = source.picked_for._asdict()
     if source.own_draws:
         entries["draws_sha256"] = digests(source.own_draws)
     write_record("generate", entries, staging, context)

@@ -9,9 +9,10 @@ from xladdin.core.names import TENOR_NAMES
 from xladdin.files.matrices import matrix_from
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.keepers import FAN_TENORS
-from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
+from xladdin.jobs.reduce.inputs import FOR_A_MATRIX, Balance, ReduceInputs
+from xladdin.jobs.reduce.matrix_subject import MatrixSubject
 from xladdin.jobs.reduce.reserve_subject import ReserveSubject
-from xladdin.jobs.reduce.subjects import MatrixSubject, ScenarioSubject, SurplusSubject
+from xladdin.jobs.reduce.subjects import ScenarioSubject, SurplusSubject
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import read_inforce
 from xladdin.jobs.reserve.valuation import needs_of
@@ -54,6 +55,8 @@ def scenario_subject(
         message = "guided needs a result to keep: the in-force and a basis, or a balance sheet."
         raise InputError(about("method", message))
     require_monthly(source, "Reducing them, other than as a matrix,")
+    unused = (name for name in FOR_A_MATRIX if getattr(inputs, name) is not None)
+    context.warn_of(about(name, "This is for a matrix, and is not used.") for name in unused)
 
     def loaded(kind: type[ScenarioSubject], more: list[str], months: int | None) -> Scenarios:
         features = inputs.features or kind.default_features

@@ -7,15 +7,21 @@ from xladdin.core.errors import Problem, about
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import AMOUNT, SEED, Choice, Flag, Number, Rate, Several, Text, Ticks, Whole
 from xladdin.core.names import BOND_FUNDS, EQUITY_FUNDS, FUNDS, TENOR_LABELS, TENORS
-from xladdin.files.matrices import MatrixLayout
+from xladdin.files.matrix_layout import MatrixLayout
 from xladdin.reduction.features import FEATURES
 
 METHODS = {
     name: name.capitalize() for name in ("significance", "pivot", "farthest", "forward", "guided")
 }
 MOST_PICKS = 20_000
+FOR_A_MATRIX = ("column", *MatrixLayout._fields, "tail")
+TAILS_IN_WORDS = {
+    "upper": "The upper, where a larger outcome is worse",
+    "lower": "The lower, where a smaller outcome is worse",
+}
 
 _REPORTS = {"none": "None", "method": "This method", "all": "All methods"}
+_TAILS = {tail: tail.capitalize() for tail in TAILS_IN_WORDS}
 _DURATION = Number(-100, 100)
 _CONVEXITY = Number(-10_000, 10_000)
 _BY_TENOR = Several(_DURATION, len(TENORS))
@@ -60,11 +66,16 @@ class ReduceInputs(Inputs):
         Rate(0, 1), "Tolerance", "An understatement beyond this is flagged.")] = 0.01
     model_points: Annotated[int, Input(
         Whole(25, 100_000), "Model points", "The small block that guided is steered by.")] = 1000
+    weight_column: Annotated[str | None, Input(
+        Text(), "Weight column", "Of a matrix's probabilities: a heading, a number, or none.",
+    )] = None
+    tail: Annotated[str | None, Input(
+        Choice(_TAILS), "Tail", "The bad end of a matrix's outcome. Default: upper.")] = None
     # fmt: on
 
     @property
     def layout(self) -> MatrixLayout:
-        return MatrixLayout(self.headings, self.id_column, self.time_column)
+        return MatrixLayout(**{name: getattr(self, name) for name in MatrixLayout._fields})
 
     def conflicts(self) -> Iterator[Problem]:
         if (self.size is None) == (self.alpha is None):

@@ -19,6 +19,7 @@ from xladdin.jobs.reduce.picking import Picks, default_method, pick
 from xladdin.jobs.reduce.reserve_subject import ReserveSubject
 from xladdin.jobs.reduce.subjects import Subject
 from xladdin.jobs.scenarios.gate import warn_unless_random
+from xladdin.jobs.scenarios.picks import good_for
 from xladdin.jobs.sources import recorded
 from xladdin.reduction.guided import LEVELS, PERCENTILES
 
@@ -144,15 +145,18 @@ def stage_picks(subject: Subject, staging: Staging) -> tuple[Picks, dict[str, An
     # These are written even when empty, so that an earlier run's cannot pass for this one's.
     for file, name in reports.items():
         write_table(staging, file, picks.tables.get(name, {}))
+    picked_for = subject.picked_for(picks.method)
     summary = {
         "description": f"{len(picks):,} by {picks.method}, of {subject.describe()}",
         "method": picks.method,
         "size": len(picks),
         "scenarios": len(subject.numbers),
         "picked_from": record.key if record else None,
+        "picked_for": picked_for._asdict(),
+        "good_for": good_for(picked_for),
         **(record.entries if record else {}),
         **picks.details,
-        **(subject.entries if isinstance(subject, ReserveSubject) else {}),
+        **subject.entries,
         "outcome": subject.outcome_name,
         "report": records_of(picks.tables.get("report", {})),
         "uses": records_of(picks.tables.get("uses", {})),

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,16 +12,17 @@ from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import Argument, InputError, InputWarning, about
 from xladdin.core.kernel_cache import once_for
 from xladdin.core.memory import require_memory
-from xladdin.core.scenarios import ScenarioSet, scaled_weights
+from xladdin.core.scenarios import PickedFor, ScenarioSet, scaled_weights
 from xladdin.display.tables import Row, Tabulated, amount, joined
 from xladdin.files.result_tables import Columns, frame_of, records_of
 from xladdin.jobs.context import Context
 from xladdin.jobs.reduce.inputs import MOST_PICKS
+from xladdin.jobs.reduce.matrix_subject import MatrixSubject
 from xladdin.jobs.reduce.plot import plot_picks
 from xladdin.jobs.reduce.reserve_subject import ReserveSubject
-from xladdin.jobs.reduce.subjects import MatrixSubject, Subject
+from xladdin.jobs.reduce.subjects import Subject
 from xladdin.jobs.scenarios.in_memory import InMemory
-from xladdin.jobs.scenarios.picks import check_picks
+from xladdin.jobs.scenarios.picks import check_picks, good_for
 from xladdin.reduction import forward, pivot
 from xladdin.reduction.distances import Points
 from xladdin.reduction.farthest import farthest
@@ -43,6 +44,7 @@ class Picks(Tabulated):
         details: For pivot, its `alpha` and `radius`, which is alpha x D.
         report: The full and the reduced set side by side, where that was asked for.
         outcome: What the report measures, in words.
+        picked_for: Their purpose, and the months that their scenarios ran for.
     """
 
     method: str
@@ -54,6 +56,7 @@ class Picks(Tabulated):
     picked_from: str | None = None
     tables: dict[str, Columns] = field(default_factory=dict)
     outcome: str = ""
+    picked_for: PickedFor | None = None
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -61,6 +64,8 @@ class Picks(Tabulated):
     def _figures(self) -> Iterator[Row]:
         yield Row("scenarios", f"{len(self):,}", in_repr=True)
         yield Row("method", self.method, in_repr=True)
+        if self.picked_for:
+            yield Row("good for", note=good_for(self.picked_for))
         yield Row("weights", f"{self.weights.min():.3%} to {self.weights.max():.3%}")
         yield from (Row(name, f"{value:.4g}") for name, value in self.details.items())
         if report := records_of(self.tables.get("report", {})):
@@ -100,9 +105,12 @@ class Picks(Tabulated):
 
     def of(self, scenarios: ScenarioSet) -> ScenarioSet:
         """The reduced set, with its weights, from the set that was reduced."""
+        if not isinstance(scenarios, ScenarioSet):
+            raise InputError(about("scenarios", "Give a ScenarioSet. For a matrix, use .numbers."))
         context = Context(on_warning=lambda words: warnings.warn(words, InputWarning, stacklevel=5))
         check_picks(self, InMemory(scenarios).key, context)
-        return scenarios.take(self.numbers, self.weights)
+        reduced = scenarios.take(self.numbers, self.weights)
+        return replace(reduced, picked_for=self.picked_for).made_by(reduced.origin)
 
 
 def default_method(subject: Subject) -> str:
@@ -139,19 +147,22 @@ def pick(subject: Subject, method: str, size: int | None) -> Picks:
         elif method == "forward":
             rows = forward.forward(points, subject.weights, size, progress)
         else:
-            rows = farthest(points, size, progress)
+            # Stored reductions of weighted scenario sets are verified from their plain mean.
+            own = subject.matrix.weights if isinstance(subject, MatrixSubject) else None
+            rows = farthest(points, size, progress, own)
         weights = points.gathered(rows, subject.weights)
         weights = scaled_weights(weights, len(weights))
     seconds = subject.context.seconds - started
     key = subject.source.key if subject.source else None
     found = method, rows, subject.numbers[rows], weights, seconds, details, key
-    return Picks(*found, outcome=_outcome(subject))
+    return Picks(*found, outcome=_outcome(subject), picked_for=subject.picked_for(method))
 
 
 def _outcome(subject: Subject) -> str:
     """A matrix's column is not looked up, as picks with no report may never need it."""
     if isinstance(subject, MatrixSubject):
-        return f"column {subject.inputs.column}" if subject.inputs.column else "the last column"
+        asked = subject.inputs.column
+        return subject.as_outcome(f"column {asked}" if asked else "the last column")
     return subject.outcome_name
 
 
@@ -175,7 +186,9 @@ def _check_forward_fits(subject: Subject) -> None:
 
 def _by_strata(subject: Subject, method: str, size: int) -> tuple[Ints, Floats]:
     if np.ptp(subject.weights) > 0:
-        message = f"{method} needs equally likely scenarios. Use forward, farthest or pivot."
+        heading = subject.matrix.weighted_by if isinstance(subject, MatrixSubject) else ""
+        these = f', and these are weighted by "{heading}"' if heading else ""
+        message = f"{method} needs equally likely scenarios{these}. Use forward, farthest or pivot."
         raise InputError(about("method", message))
     if method == "significance":
         return pick_subset(subject.significance, size) - 1, np.full(size, 1 / size)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.scenarios import PickedFor
 from xladdin.files.staging import Staging
 from xladdin.jobs.reduce.subjects import ScenarioSubject
 from xladdin.jobs.reduce.uses import WHOLE, above_cash_value
@@ -48,6 +49,10 @@ class ReserveSubject(ScenarioSubject):
         if rows > points:
             return f"guided is steered by {points:,} model points, for {rows:,} rows"
         return "guided is steered by the block itself, so a larger block may have larger errors"
+
+    def picked_for(self, method: str) -> PickedFor:
+        """No other method looks at the block."""
+        return PickedFor("reserve" if method == "guided" else self.purpose, self.scenarios.months)
 
     def guide(self) -> Guide:
         whole, count = self._valuation, self.inputs.model_points
@@ -118,7 +123,6 @@ class ReserveSubject(ScenarioSubject):
 
     @property
     def entries(self) -> dict[str, str | None]:
-        """What the summary says of the block."""
         return {"guide": self.guide_in_words, "made_up": made_up(self.inforce, self.basis) or None}
 
     def recorded_inputs(self, staging: Staging) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """What is being reduced, and the outcome that the reduction must keep."""
 
-import io
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -13,9 +12,7 @@ from xladdin.airg.significance import significance
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, Problem, about
 from xladdin.core.names import TENOR_LABELS, TENOR_NAMES, TENORS
-from xladdin.core.scenarios import ScenarioSet
-from xladdin.files.matrices import Matrix, position_of
-from xladdin.files.run_record import COPY, array_digest
+from xladdin.core.scenarios import PickedFor, ScenarioSet
 from xladdin.files.staging import Staging
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.keepers import FAN_TENORS, MOST_FAN_STEPS
@@ -61,6 +58,9 @@ class Subject(ABC):
     def outcome_name(self) -> str: ...
 
     @abstractmethod
+    def picked_for(self, method: str) -> PickedFor: ...
+
+    @abstractmethod
     def describe(self) -> str: ...
 
     @abstractmethod
@@ -74,6 +74,11 @@ class Subject(ABC):
     @property
     def source(self) -> Source | None:
         return None
+
+    @property
+    def entries(self) -> dict[str, str | None]:
+        """What the summary says of it."""
+        return {}
 
     def guide(self) -> Guide:
         return Guide(self.outcomes)
@@ -97,87 +102,13 @@ class Subject(ABC):
 
 
 @dataclass(eq=False)
-class MatrixSubject(Subject):
-    matrix: Matrix
-
-    @property
-    def numbers(self) -> Ints:
-        own = self.matrix.numbers
-        return np.arange(1, len(self.features) + 1) if own is None else own
-
-    @property
-    def weights(self) -> Floats:
-        return np.full(len(self.features), 1 / len(self.features))
-
-    @property
-    def features(self) -> Floats:
-        return self.matrix.values
-
-    @property
-    def significance(self) -> Floats:
-        """A lone column is the measure itself. Several are monthly 20-year yields, from month 0."""
-        if self.features.shape[1] == 1:
-            return self.features[:, 0]
-        if not self.holds_yields:
-            message = (
-                "For significance, rows must be 20-year yields by month. Try forward or guided."
-            )
-            raise InputError(about("method", message))
-        return significance(self.features)
-
-    @property
-    def holds_yields(self) -> bool:
-        """Whether the rows could be paths of a yield, which all start from today's."""
-        return bool(abs(self.features).max() <= 1 and np.ptp(self.features[:, 0]) == 0)
-
-    @cached_property
-    def _column(self) -> int:
-        headings = self.matrix.headings
-        asked = self.inputs.column
-        return position_of(asked, headings, "column") if asked else len(headings) - 1
-
-    @property
-    def outcomes(self) -> Floats:
-        return self.features[:, self._column]
-
-    @property
-    def outcome_name(self) -> str:
-        return self.matrix.headings[self._column]
-
-    def describe(self) -> str:
-        rows, columns = self.features.shape
-        notes = "".join(f", without the text of {name}" for name in self.matrix.left_out)
-        return f"{rows:,} rows of {columns:,} columns, from {self.matrix.source}{notes}"
-
-    def recorded_inputs(self, staging: Staging) -> dict[str, Any]:
-        """A matrix from no file is copied beside run.json."""
-        entry = {"source": self.matrix.source, "sha256": array_digest(self.features)}
-        if self.matrix.path:
-            return {"matrix": entry | {"path": str(self.matrix.path)}}
-        copied = {"copy": self.features, "numbers": self.matrix.numbers}
-        for key, name in (("copy", "matrix"), ("numbers", "numbers")):
-            if (array := copied[key]) is not None:
-                # Straight to a file, NumPy would write past the file's digest.
-                np.save(content := io.BytesIO(), array)
-                entry[key] = f"reduce_{name}{COPY}.npy"
-                staging.create(entry[key]).write(content.getbuffer())
-        return {"matrix": {**entry, "outcome": self._column + 1}}
-
-    def fan_paths(self) -> tuple[Floats, dict[str, Floats]]:
-        columns = np.unique(
-            np.linspace(0, self.features.shape[1] - 1, MOST_FAN_STEPS + 1).astype(int)
-        )
-        return columns + 1.0, {"Each column": self.features[:, columns]}
-
-
-@dataclass(eq=False)
 class ScenarioSubject(Subject):
     """Scenarios for no purpose in particular. Their outcome is the Academy's own measure."""
 
     scenarios: Scenarios
 
     default_features, default_horizon = "blend", 0  # 0 is all the months
-    outcome_name = "significance"
+    outcome_name, purpose = "significance", "scenarios"
 
     @property
     def numbers(self) -> Ints:
@@ -240,6 +171,9 @@ class ScenarioSubject(Subject):
     def outcomes(self) -> Floats:
         return self.significance
 
+    def picked_for(self, method: str) -> PickedFor:
+        return PickedFor(self.purpose, self.scenarios.months)
+
     def describe(self) -> str:
         return self.record.description
 
@@ -266,7 +200,7 @@ class SurplusSubject(ScenarioSubject):
     balance: Balance
 
     default_features, default_horizon = "curve", 12
-    outcome_name = "fall in surplus"
+    outcome_name, purpose = "fall in surplus", "surplus"
 
     @cached_property
     def outcomes(self) -> Floats:

@@ -24,7 +24,11 @@ from xladdin.jobs.reserve.outcomes import Runs
 from xladdin.jobs.reserve.report import LEVELS, Reserve, contract_row, scenario_row
 from xladdin.jobs.reserve.statutory import disclosures
 from xladdin.jobs.reserve.valuation import Valuation, needs_of, scenarios_for
-from xladdin.jobs.scenarios.gate import require_monthly, warn_unless_random
+from xladdin.jobs.scenarios.gate import (
+    require_monthly,
+    warn_unless_for_a_reserve,
+    warn_unless_random,
+)
 from xladdin.jobs.scenarios.source import Record, Source
 from xladdin.jobs.sources import is_path, recorded
 from xladdin.reserves.measures import by_name, net_cash_flow
@@ -73,6 +77,7 @@ def compute_reserve(inputs: ReserveInputs, context: Context) -> Reserve:
             scenarios = scenarios_for(on, inforce, basis, context)
             valuation = Valuation.of(inforce, basis, scenarios, source.start, context)
             warn_unless_random(record := on.record(context), context)
+            warn_unless_for_a_reserve(on, valuation.basis.years, context)
             return Runs(valuation, stage, context, runner), record
 
         runs, used = valued(source, "Projecting contracts")

@@ -15,7 +15,7 @@ from xladdin.core.scenarios import ScenarioSet, rows_numbered, scaled_weights
 from xladdin.jobs.context import Context, LastRun
 from xladdin.jobs.scenarios.choice import OutsideInputs
 from xladdin.jobs.scenarios.in_memory import InMemory, cannot_shift, inputs_for
-from xladdin.jobs.scenarios.picks import check_picks
+from xladdin.jobs.scenarios.picks import check_picks, purpose_of, recorded_purpose, run_that_wrote
 from xladdin.jobs.scenarios.returns import checked_returns, in_words
 from xladdin.jobs.scenarios.source import Record, Source
 
@@ -57,6 +57,8 @@ class FromFiles:
             found = files.read(
                 names, last_step, Reading(*context.progress_and_threads, context.warn)
             )
+        written_by = run_that_wrote(files.paths_of(names)[0])
+        self.picked_for = purpose_of(self._inputs.picks) or recorded_purpose(written_by)
         # The files hold a front end's callbacks, and a result that holds this must pickle.
         del self._files
         if not found.last_step:
@@ -94,7 +96,7 @@ class FromFiles:
             rates[tenor] = values.pop(name, np.nan)
         funds = {name: values.pop(name) for name in FUNDS if name in values}
         arrays = (numbers, self.weights[rows].copy(), rates.transpose(1, 2, 0), funds)
-        return ScenarioSet(self.start, *arrays, months_per_step=step)
+        return ScenarioSet(self.start, *arrays, months_per_step=step, picked_for=self.picked_for)
 
     def whole(self, context: Context) -> ScenarioSet:
         """Hand over all that was loaded, and keep only what can vouch for it."""
@@ -122,7 +124,8 @@ class FromFiles:
     def place(self, name: str) -> Place:
         # Files may run for longer than was asked of them.
         cut_short = name == "years" and self._inputs.years == self.months / 12
-        return Argument(("years",)) if cut_short else self._inputs.scenarios
+        is_given = cut_short or (name == "picks" and self._inputs.picks)
+        return Argument((name,)) if is_given else self._inputs.scenarios
 
     def home_of(self, name: str) -> str:
         return self._homes[name]

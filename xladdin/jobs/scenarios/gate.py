@@ -14,6 +14,7 @@ from xladdin.core.memory import require_memory
 from xladdin.core.names import FUNDS, TENOR_NAMES
 from xladdin.core.scenarios import WEALTH, YIELD, ScenarioSet, scaled_weights
 from xladdin.jobs.context import Context
+from xladdin.jobs.scenarios.picks import doubts_for_a_reserve
 from xladdin.jobs.scenarios.source import Record, Source
 
 
@@ -31,6 +32,12 @@ def warn_unless_random(record: Record, context: Context) -> None:
             "sample. A CTE or a VaR of them is not a stochastic result."
         )
         context.warn(Problem("", message))
+
+
+def warn_unless_for_a_reserve(source: Source, years: int, context: Context) -> None:
+    """Of picks that were made for another purpose, or on fewer years than are projected."""
+    doubts = doubts_for_a_reserve(source.picked_for, years)
+    context.warn_of(replace(doubt, place=source.place("picks")) for doubt in doubts)
 
 
 class Oddities:

@@ -30,7 +30,7 @@ from xladdin.jobs.scenarios.in_memory import inputs_for
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
 from xladdin.jobs.scenarios.market import Market, curve_doubts, doubts, market_at, starting_market
 from xladdin.jobs.scenarios.parameter_doubts import parameter_doubts
-from xladdin.jobs.scenarios.picks import check_picks
+from xladdin.jobs.scenarios.picks import check_picks, doubts_of_years, purpose_of
 from xladdin.jobs.scenarios.source import Record, Source
 
 _ACADEMY = Parameters()
@@ -68,6 +68,7 @@ class Generated:
         self.block_size = self.generator.block_size
         self.key: str | None = self._key()
         check_picks(inputs.picks, self.key, context)
+        self.picked_for = purpose_of(inputs.picks)
         self.subsets: dict[int, Ints] = {}
         if inputs.listed:
             self.numbers = np.array(inputs.listed)
@@ -103,6 +104,10 @@ class Generated:
         now = self.market, self.inputs.start
         return any([*curve_doubts(*now), *last_runs.left_over_curve(*now, runs)])
 
+    def doubts_of_years(self) -> Iterable[Problem]:
+        """For scenarios that go to the user as they are. A reserve sets its own years."""
+        return doubts_of_years(self.picked_for, self.months, self.inputs.left_out("years"))
+
     def oddities(self, some: ScenarioSet) -> dict[str, str]:
         """Looking takes time, and the Academy's own model stays in bounds from any usual curve."""
         is_usual = not self.own_draws and self.market.curve.max() <= _HIGHEST_USUAL_YIELD
@@ -124,6 +129,7 @@ class Generated:
         require_memory(
             8 * count * (self.months + 1) * len(self.series), Argument(("count",)), advice
         )
+        context.warn_of(self.doubts_of_years())
         compile_generator()
         rates, wealth = self._arrays(count, self.series)
 
@@ -140,7 +146,8 @@ class Generated:
         fill_blocks(work, blocks, self.stage, *context.progress_and_threads)
         arrays = (self.numbers.copy(), self.weights.copy(), rates, wealth)
         Oddities(self).warn_of(self.oddities(ScenarioSet(self.start, *arrays)), context)
-        return ScenarioSet(self.start, *arrays, tuple(context.warnings)).made_by(self)
+        made = ScenarioSet(self.start, *arrays, tuple(context.warnings), picked_for=self.picked_for)
+        return made.made_by(self)
 
     def _arrays(self, count: int, series: Iterable[str]) -> tuple[Floats, dict[str, Floats]]:
         shape = (count, self.months + 1)

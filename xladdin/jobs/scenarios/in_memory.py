@@ -72,6 +72,7 @@ class InMemory:
         self.start, self.months_per_step = self._set.start, self._set.months_per_step
         self.numbers, self.weights = self._set.numbers, self._set.weights
         self.months, self.key = self._set.months, self._origin.key if self._origin else None
+        self.picked_for = self._set.picked_for
         funds = (name for name in FUNDS if name in self._set.funds)
         self.series: Sequence[str] = [*self._set.tenors, *funds]
 

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import Place, Problem
-from xladdin.core.scenarios import ScenarioSet
+from xladdin.core.scenarios import PickedFor, ScenarioSet
 from xladdin.jobs.context import Context, LastRun
 
 
@@ -38,12 +38,14 @@ class Record:
 class Source(Protocol):
     """A source of scenarios. Jobs reach one through `gate.Scenarios`, which checks what it gives.
 
-    `numbers`, `weights` and `months` are known once it is loaded, and the rest once it is opened.
+    `numbers`, `weights`, `months` and `picked_for` are known once it is loaded, and the rest once
+    it is opened.
 
     Attributes:
         series: The tenors and funds that it has.
         bytes_worth_copying: A job that needs the paths more than once keeps its own copy of them,
             if that is no larger than this. Otherwise it asks for the blocks again.
+        picked_for: If the scenarios are a reduction's picks, what those were made for.
     """
 
     start: int | None
@@ -56,6 +58,7 @@ class Source(Protocol):
     months: int
     block_size: int
     stage: str
+    picked_for: PickedFor | None
 
     def load(self, series: Sequence[str], months: int | None, context: Context) -> None:
         """Make ready these series, for these months or as many as there are."""
@@ -66,7 +69,7 @@ class Source(Protocol):
     def record(self, context: Context) -> Record: ...
 
     def place(self, name: str) -> Place:
-        """What the user must change if the input "count", "years" or "scenarios" is at fault."""
+        """What the user must change if "count", "years", "picks" or "scenarios" is at fault."""
 
     def home_of(self, name: str) -> str:
         """Where a series that it lacks would be."""

@@ -10,7 +10,7 @@ import numpy as np
 from xladdin.core.errors import XladdinError
 from xladdin.core.inputs import divide
 from xladdin.core.scenarios import ScenarioSet
-from xladdin.files.matrices import MatrixLayout
+from xladdin.files.matrix_layout import MatrixLayout
 from xladdin.files.staging import Staging
 from xladdin.jobs.context import Context
 from xladdin.jobs.estimate.inputs import EstimateContract, EstimateOptions
@@ -124,10 +124,12 @@ def _reduce(run: Run, found: InputLocations, staging: Staging, context: Context)
         if "copy" in entry:
             matrix = np.load(matrix)
             options = options.changed(column=entry["outcome"], **MatrixLayout()._asdict())
+        elif "weight_column" not in inputs["reduction"]:
+            options = options.changed(weight_column="none")  # up to 0.2.0, weights were data
         subject = matrix_subject(options, context, matrix)
-        if "numbers" in entry:
-            numbers = np.load(found.table({"copy": entry["numbers"]}))
-            subject.matrix = replace(subject.matrix, numbers=numbers)
+        for name in entry.keys() & {"numbers", "weights"}:
+            copied = np.load(found.table({"copy": entry[name]}))
+            subject.matrix = replace(subject.matrix, **{name: copied})
     else:
         source = found.source(inputs, "scenarios", context)
         inforce = found.table(inputs["inforce"]) if "inforce" in inputs else None
