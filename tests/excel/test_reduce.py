@@ -6,6 +6,8 @@ import pytest
 from tests.support.books import GENERATOR, Cells, down, edit
 from tests.support.commands import refusal_of, summary_of
 from xladdin.excel.functions.reduction import scenario_reduce
+from xladdin.excel.sheets import picks
+from xladdin.files.grid import Cell, Grid
 
 
 @pytest.mark.slow
@@ -97,3 +99,9 @@ def test_use_picks_after_a_run_points_to_the_results_workbook(book):
     (said,) = generated["warnings"]
     assert "and this run has 30 years. To have them whole" in said
     assert summary_of("run", generated["workbook"])["warnings"] == [said]
+
+
+def test_an_older_sheet_of_picks_may_hold_the_users_own_notes():
+    cells = {"B4": "Scenario", "C4": "Weight", "B5": 7, "C5": 1, "E7": "Mine", "E8": "A surplus"}
+    read = picks.read(Grid.holding({Cell.at(at): value for at, value in cells.items()}))
+    assert (read, read.picked_for) == ({7: 1}, None)
