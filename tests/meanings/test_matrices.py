@@ -138,6 +138,10 @@ def test_a_lone_column_keeps_its_first_0_and_its_spaced_thousands(tmp_path):
     assert read.values.tolist() == [[12_345.5], [13_456.25]]
 
 
+def test_the_letter_e_is_a_heading(tmp_path):
+    assert matrix_from(saved(tmp_path, "d,e\n1e2,2\n"), "").values.tolist() == [[100, 2]]
+
+
 def test_an_array_or_a_list_is_taken_as_it_is():
     rows = [[0, 1], *SIX]
     for source in (rows, np.array(rows)):

@@ -52,6 +52,11 @@ def test_weights_beside_a_column_with_no_heading():
     assert picked(table().rename(columns={"loss": ""})) == (RIGHT, [])
 
 
+def test_a_title_is_no_heading_of_weights():
+    rows = [[3, 0], [1, 10], [2, 20], [2, 100]]
+    assert picked([["Weights"], *rows]) == picked(rows)
+
+
 def test_another_column_or_none_can_be_named():
     odd = table().rename(columns={"prob": "mix"})
     assert picked(odd, weight_column="mix") == picked(odd, weight_column=2) == (RIGHT, [])

@@ -32,7 +32,8 @@ def is_word(value: object) -> bool:
     if not isinstance(value, str) or is_error(value):
         return False
     text = spelling(value)
-    return any(map(str.isalpha, text.replace("e", ""))) and text not in ("nan", "inf", "n/a", "na")
+    has_letters = text.isalpha() or any(map(str.isalpha, text.replace("e", "")))  # 1e5 has none
+    return has_letters and text not in ("nan", "inf", "n/a", "na")
 
 
 def _is_date(value: object) -> bool:

@@ -64,8 +64,10 @@ class MatrixTable:
         above = (cells for cells in reversed(grid.rows[:first]) if not all(map(is_blank, cells)))
         words = [tidy(as_text(value)).removesuffix(" 00:00:00") for value in next(above, ())]
         words += [""] * (width - len(words))
-        is_title = not all(words[at] for at in self.used[1:])
-        self.words = [""] * width if is_title and not any(map(is_weight_heading, words)) else words
+        # A row with gaps is a title, unless it is seen to head some weights.
+        heads_weights = sum(map(bool, words)) > 1 and any(map(is_weight_heading, words))
+        is_headed = heads_weights or all(words[at] for at in self.used[1:])
+        self.words = words if is_headed else [""] * width
         if empty := [word for at, word in enumerate(self.words) if word and at not in self.used]:
             message = f"These columns are empty, and are left out: {', '.join(empty)}."
             self.assumed.append(Problem(str(grid), message))
