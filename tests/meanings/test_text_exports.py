@@ -1,6 +1,7 @@
 """Text, Parquet and archives as other programs write them: read whole, or refused by name."""
 
 import bz2
+import csv
 import gzip
 import io
 import lzma
@@ -20,7 +21,7 @@ import xladdin
 from tests.files.test_tables import treated_as
 from tests.meanings.conftest import BASIS, EXPORTS, RIGHT, SIX, contracts, mapped, refusal, rows_of
 from tests.support.goes import goes_frame
-from tests.support.saving import WAYS, saved
+from tests.support.saving import WAYS, delimited, saved
 from xladdin.files import stream
 from xladdin.files.matrices import matrix_from
 from xladdin.files.toml import read_toml
@@ -57,6 +58,7 @@ def boxed(lines):
     return "\n".join([rule, head, rule, *rows, rule, "6 rows in set (0.00 sec)", ""])
 
 
+SQLCMD = (EXPORTS / "sqlcmd.csv").read_text().splitlines()
 SQL = {
     "psql": "\n".join([LINES[0], "---+" * 7 + "---", *LINES[1:], "(6 rows)", ""]).replace(
         ",", " | "
@@ -67,6 +69,9 @@ SQL = {
     + "\n\n6 rows selected.\n",
     "Db2": RIGHT + "\n  6 record(s) selected.\n",
     "SSMS": RIGHT + "\n(6 row(s) affected)\n\nCompletion time: 2026-01-05T10:00:00\n",
+    "sqlcmd, saved again": delimited(
+        [[*row, *[""] * (9 - len(row))] for row in csv.reader(SQLCMD)], quoting=csv.QUOTE_ALL
+    ),
     "Prophet": (EXPORTS / "prophet.rpt").read_text().replace("\n*", '\n"*"') + "##END##\n",
 }
 
@@ -83,6 +88,16 @@ def test_prophets_other_rows_are_named(file):
     text = (EXPORTS / "prophet.rpt").read_text().replace("*,1,P2", ",1,P2").replace("S, 6", "S, 5")
     ids, _, (warning,) = contracts(file(text))
     assert (len(ids), "leaves out row 7." in warning) == (5, True)
+
+
+def test_dashes_among_the_data_are_no_rule(file):
+    with pytest.raises(xladdin.InputError, match='row 3, column 1: "--" is not a number'):
+        matrix_from(file("a,b\n1,5\n--,--\n3,4\n"), "m")
+
+
+def test_a_matrix_that_is_cut_off_gets_a_warning(file):
+    (warning,) = matrix_from(file("a,b\n" + "1.5,2.25\n" * 5 + "1.5,2."), "m").assumed
+    assert "cut off?" in warning.message
 
 
 def test_a_matrix_has_its_footer_checked_too(file):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import xladdin
-from tests.meanings.conftest import IAM, block, checked
+from tests.meanings.conftest import IAM, block, checked, heard
 from xladdin.core.kinds import Number, Several
 from xladdin.jobs.reserve.mapping import COLUMNS
 from xladdin.jobs.sources import mortality_rows
@@ -127,3 +127,8 @@ def test_death_rates_that_are_a_hundred_times_too_small():
 def test_a_key_that_the_run_ignores_is_named(changes, key):
     (warning,) = checked(block({}), IAM | changes)[1]
     assert warning.startswith(f"basis.{key}: This is not used")
+
+
+def test_a_sensitivity_too(scenarios):
+    _, (warning,) = heard(xladdin.reserve, block({}), scenarios, IAM, equity_shocks=[-0.002])
+    assert warning.startswith("equity_shocks[0]: This is read as a return of -0.2%")

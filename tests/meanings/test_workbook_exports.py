@@ -18,6 +18,7 @@ import xladdin
 from tests.files.test_tables import KINDS
 from tests.meanings.conftest import BASIS, EXPORTS, SIX, contracts, mapped, refusal, rows_of
 from tests.support.tools import libreoffice_convert
+from xladdin.files.matrices import matrix_from
 from xladdin.files.subset_lists import read_lists
 from xladdin.files.tables import read_grids
 
@@ -97,6 +98,22 @@ def test_every_other_table_minds_its_second_sheet(workbook):
     assert read_lists(read_grids(workbook(hidden=["A"], **lists)), 10) == [(4, 5, 6)]
     table = xladdin.Basis(mortality=workbook(hidden=["A"], **halves("mortality"))).mortality
     assert (table.ages(0), table.flaws) == (range(61, 64), ())
+
+
+def test_a_matrix_is_on_the_largest_visible_sheet_and_the_others_are_named(workbook):
+    rows = [["gain", "loss"], [1.5, 2], [3, 4]]
+    with pytest.raises(xladdin.InputError, match="sheets 'A' and 'B' each hold"):
+        matrix_from(workbook(A=rows, B=rows[1:]), "matrix")
+    found = matrix_from(workbook(hidden=["A"], A=rows * 2, B=rows, C=[[7]], D=[["Notes"]]), "m")
+    assert found.values.tolist() == rows[1:]
+    assert [warning.message for warning in found.assumed] == [
+        "This is read, and not the sheet 'C'."
+    ]
+
+
+def test_picks_come_from_their_own_sheet(workbook):
+    sheets = {name: [["scenario", "weight"], [at, 1]] for at, name in enumerate(["A", "Picks"], 1)}
+    assert KINDS["picks"][0](workbook(**sheets)) == [[2], [1]]
 
 
 def test_a_chart_sheet_is_passed_over(workbook):

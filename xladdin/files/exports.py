@@ -13,11 +13,12 @@ _PROPHET_ROW = re.compile(r'^"?\*"?(?=[,;\t])', re.MULTILINE)
 _NOT_PROPHET_ROW = re.compile(r'\n(?!"?\*"?[,;\t])(.+)')
 _PROPHET_OWN = re.compile(r'"?(&|##\w+##|VARIABLE_TYPES)|\W*$')
 _NUMLINES = re.compile(r"^\W?NUMLINES\W+(\d{1,18})", re.MULTILINE | re.IGNORECASE)
-_RULE = re.compile(r"^[+|,;: \t]*-[-+|,;: \t]*$", re.MULTILINE)
+_RULE = re.compile(r'^(?=.*--)[-+|,;:" \t]+$', re.MULTILINE)
+_ROW_WITH_A_NUMBER = re.compile(r'(^|[|,;\t])[" ]*-?[\d.]+[" ]*($|[|,;\t])')
 _PADDING = re.compile(r"(?<=\S) +(?=[|,;\t\n])")
 _FOOTER = re.compile(
-    r"^ *\(?(\d{1,18}) (?:rows?|row\(s\)|record\(s\))(?: affected| selected| in set.*)?\)?\.?"
-    r"(?:\s*Completion time:.*)?\s*\Z",
+    r'^[" ]*\(?(\d{1,18}) (?:rows?|row\(s\)|record\(s\))(?: affected| selected| in set.*)?\)?\.?'
+    r'[\s",;]*(?:Completion time:.*[\s",;]*)?\Z',
     re.MULTILINE,
 )
 
@@ -36,7 +37,8 @@ def bare_table(text: str, source: str) -> Export:
     if footer := _FOOTER.search(text, max(len(text) - _ENDS, 0)):
         text, stated = text[: footer.start()], StatedRows(int(footer[1]), "Its footer")
     rule = _RULE.search(text, 0, _ENDS)
-    if rule and "--" in rule[0]:
+    # Below a row of data, dashes could be missing values.
+    if rule and not _ROW_WITH_A_NUMBER.search(text[: rule.start()].rstrip().rpartition("\n")[2]):
         # Some tools draw it again on each page, or below the table.
         text = text.replace(f"\n{rule[0]}\n", "\n\n").removeprefix(rule[0]).removesuffix(rule[0])
         text = _PADDING.sub("", text)

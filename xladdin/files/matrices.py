@@ -18,6 +18,7 @@ from xladdin.files import matrix_weights
 from xladdin.files.grid import CellsRead, Grid
 from xladdin.files.matrix_headings import is_word
 from xladdin.files.matrix_layout import VALUE, MatrixLayout, MatrixTable, position_of
+from xladdin.files.matrix_sheets import largest_sheet
 from xladdin.files.tables import TOTALS, grids_from
 
 _SCENARIO = Whole(0, 10**15)
@@ -71,7 +72,7 @@ def matrix_from(source: Any, name: str, layout: MatrixLayout | None = None) -> M
         source = values.tolist()
     elif isinstance(source, Sequence) and source and isinstance(source[0], int | float):
         source = [[value] for value in source]
-    grid = max(grids_from(source, name), key=lambda grid: len(grid.rows) * grid.width)
+    grid = largest_sheet(grids_from(source, name))
     if isinstance(source, str | os.PathLike):
         return replace(_read(MatrixTable(grid, layout, True)), path=Path(source).absolute())
     return _read(MatrixTable(grid, layout, isinstance(source, Grid) or hasattr(source, "columns")))

@@ -119,4 +119,4 @@ def split_at_spaces(grid: Grid) -> Grid:
     rows = split_rows(text, " ", str(grid))
     if len(rows[0]) == max(counts) - 1 and _is_heading(rows[0]):
         rows[0].insert(0, "")  # R gives its row names no heading
-    return Grid(rows, grid.source, grid.sheet)
+    return Grid(rows, grid.source, grid.sheet, stated_rows=grid.stated_rows)

@@ -49,7 +49,7 @@ class MatrixTable:
 
     def __init__(self, grid: Grid, layout: MatrixLayout, guessing: bool) -> None:
         self.layout, self.guessing = layout, guessing
-        self.assumed: list[Problem] = []
+        self.assumed = list(grid.warnings)
         self.grid = matrix_headings.split_at_spaces(grid)
         self.is_split = self.grid is not grid
         if self.is_split and matrix_headings.could_be_thousands(grid):

@@ -8,13 +8,16 @@ from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.kinds import Number, Whole
 from xladdin.core.scenarios import scaled_weights
+from xladdin.core.values import spelling
 from xladdin.files.grid import Cell, Grid
 from xladdin.files.tables import Table
 
 
 def read_picks(grids: Sequence[Grid], highest: int) -> tuple[Ints, Floats]:
     """Scenario numbers, and weights that add up to 1, or nearly so if they were rounded."""
-    table = Table.find(grids, {"scenario": ["number"], "weight": ["probability"]})
+    # A results workbook has these headings on its reserve's sheets too.
+    named = [grid for grid in grids if spelling(grid.sheet) == "picks" and len(grid.rows) > 1]
+    table = Table.find(named or grids, {"scenario": ["number"], "weight": ["probability"]})
     table.require(["scenario", "weight"])
     table.require_rows()
     numbers = table.numbers("scenario", Whole(1, highest))

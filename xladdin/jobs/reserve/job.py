@@ -65,6 +65,7 @@ def compute_reserve(inputs: ReserveInputs, context: Context) -> Reserve:
         require_monthly(each, "A reserve")
     if other:
         comparison.check_start(other, source.start, context)
+    context.warn_of(asked.unusual())
     with runner_at(inputs.scheduler) as runner:
         inforce = read_inforce(inputs.inforce, basis, source.start, context)
         source = needs_of(inforce, basis, source)[0]
