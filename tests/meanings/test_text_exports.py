@@ -227,6 +227,11 @@ def test_a_row_or_a_column_with_nothing_that_is_read_is_named(file):
     assert "not valued: column I (total 30,000)" in contracts(rows)[2][0]
 
 
+def test_a_row_of_thousands_of_values_among_short_ones_is_named(tmp_path):
+    text = RIGHT + "," * 30_000 + "\n" + f"{LINES[1]}\n" * 4000
+    assert "row 8: This has 30,001 values" in refusal(saved(text, tmp_path / "extract"))
+
+
 def test_points_that_may_part_thousands_get_a_warning(file):
     text = RIGHT.replace(",", ";").replace("0000", "0.000")
     (warning,) = contracts(file(text))[2]
@@ -244,11 +249,12 @@ def test_the_soas_select_table_may_start_far_down():
     ("value", "message"),
     [
         ("[" * 2000 + "]" * 2000, "nested too deeply"),
+        ("1\n" + "a." * 2000 + "a = 1", "nested too deeply"),
         ("9" * 400, "is too large"),
         ("9" * 5000, "thousands of digits"),
         ("0x" + "f" * 5000, "is too large"),
     ],
-    ids=["nested", "long", "longer", "hexadecimal"],
+    ids=["nested", "dotted", "long", "longer", "hexadecimal"],
 )
 def test_outlandish_toml_is_refused_in_words(tmp_path, value, message):
     basis = saved(f"mortality = 'iam2012'\npimr = {value}", tmp_path / "basis.toml")

@@ -17,6 +17,9 @@ from xladdin.core.values import is_blank
 
 MOST_ROWS = 10_000_000
 MOST_TITLE_ROWS = 50
+BYTES_A_CELL = 60
+# A grid runs from A1 to its last cell, so one stray value can ask for billions of blanks.
+_ALWAYS_READ, _MOST_BLANKS_A_VALUE = 2_000_000, 100
 _DAYS_1900_TO_1904, _LAST_SERIAL = 1462, 100_000
 
 Rows = Sequence[Sequence[object]]
@@ -86,6 +89,27 @@ def cells_of(addresses: str) -> Iterator[Cell]:
         for row in range(first.row, last.row + 1):
             for column in range(first.column, last.column + 1):
                 yield Cell(row, column)
+
+
+class Extent(NamedTuple):
+    """How far a grid's values reach, and how many there are."""
+
+    last: Cell = Cell(0, 0)
+    values: int = 0
+
+    @property
+    def cells(self) -> int:
+        return (self.last.row + 1) * (self.last.column + 1)
+
+    @property
+    def is_sparse(self) -> bool:
+        return self.cells > max(_ALWAYS_READ, _MOST_BLANKS_A_VALUE * self.values)
+
+    def require_fit(self, place: str) -> None:
+        advice = f"Its values reach as far as {self.last}. Delete any that are astray."
+        if self.is_sparse:
+            raise InputError(Problem(place, f"This is nearly all blank. {advice}"))
+        require_memory(BYTES_A_CELL * self.cells, place, advice)
 
 
 class StatedRows(NamedTuple):

@@ -16,8 +16,10 @@ from xladdin.files.text import read_text
 
 _CURLY = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u2013", '"""\'\'-')
 _QUOTED = r'"[^"\n]*"|\'[^\'\n]*\''
+# tomllib takes gigabytes for a name of some thousands of parts.
+_DEEP_KEY = re.compile(r"^(?:[^.,=#\n]++\.){100}", re.MULTILINE)
 _LONG_TEXT = "\"{3}|'{3}"
-_SCALAR = re.compile(r"""(\s*[^=#\[{]+=\s*)([^\s"'\[{#=][^"'#=]*?)(\s*(?:#.*)?)""")
+_SCALAR = re.compile(r"""(\s*[^=#\[{]+=\s*)([^\s"'\[{#=](?:[^"'#=]*[^\s"'#=])?)(\s*(?:#.*)?)""")
 _ITEM = re.compile(rf"""{_QUOTED}|#.*|(?P<bare>[^\s"'\[\]{{}},=#]+)(?=\s*(?:[,\]}}#]|$))""")
 # In double quotes, the \t of C:\tables\own.csv would be a tab.
 _WINDOWS_PATH = re.compile(
@@ -28,9 +30,11 @@ _WINDOWS_PATH = re.compile(
 def read_toml(path: Path) -> dict[str, Any]:
     text = _WINDOWS_PATH.sub(r"= '\1'", read_text(path).replace("\u00a0", " "))
     try:
+        if _DEEP_KEY.search(text):
+            raise RecursionError
         return _parsed(path, text.split("\n"))
     except RecursionError:
-        raise InputError(Problem(str(path), "Its brackets are nested too deeply.")) from None
+        raise InputError(Problem(str(path), "Its names or lists are nested too deeply.")) from None
     except InputError:
         raise
     except ValueError:  # Python's limit on the digits of a whole number

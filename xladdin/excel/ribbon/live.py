@@ -16,8 +16,7 @@ from xladdin.excel.forms import find_sheet
 from xladdin.excel.ribbon import charts, native
 from xladdin.excel.ribbon.cells import Area, LiveSheet
 from xladdin.excel.setup.places import mac_container
-from xladdin.files.grid import Cell, Grid
-from xladdin.files.workbooks.base import BYTES_A_CELL
+from xladdin.files.grid import BYTES_A_CELL, Cell, Grid
 
 if TYPE_CHECKING:
     import xlwings as xw

@@ -11,38 +11,13 @@ from xml.etree import ElementTree
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.memory import require_memory
 from xladdin.files.archives import require_usual_growth
-from xladdin.files.grid import Cell
-
-BYTES_A_CELL = 60
-# A sheet is read from A1 to its last cell, so one stray value can ask for billions of blanks.
-_ALWAYS_READ, _MOST_BLANKS_A_VALUE = 2_000_000, 100
+from xladdin.files.grid import Cell, Extent
 
 HAS_PASSWORD = "This workbook has a password: save a copy without one."
 ERRORS = {
     0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A",
 }  # fmt: skip
 """By their codes in the binary formats."""
-
-
-class Extent(NamedTuple):
-    """How far a sheet's values reach, and how many there are."""
-
-    last: Cell = Cell(0, 0)
-    values: int = 0
-
-    @property
-    def cells(self) -> int:
-        return (self.last.row + 1) * (self.last.column + 1)
-
-    @property
-    def is_sparse(self) -> bool:
-        return self.cells > max(_ALWAYS_READ, _MOST_BLANKS_A_VALUE * self.values)
-
-    def require_fit(self, place: str) -> None:
-        advice = f"Its values reach as far as {self.last}. Delete any that are astray."
-        if self.is_sparse:
-            raise InputError(Problem(place, f"This is nearly all blank. {advice}"))
-        require_memory(BYTES_A_CELL * self.cells, place, advice)
 
 
 class Findings(NamedTuple):

@@ -4,8 +4,8 @@ import io
 from xml.etree import ElementTree
 
 from xladdin.core.values import Uncalculated, is_error
-from xladdin.files.grid import Cell, area_between
-from xladdin.files.workbooks.base import Extent, Findings, Package
+from xladdin.files.grid import Cell, Extent, area_between
+from xladdin.files.workbooks.base import Findings, Package
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"

@@ -6,8 +6,8 @@ import xlrd
 
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.values import Uncalculated
-from xladdin.files.grid import Cell
-from xladdin.files.workbooks.base import ERRORS, HAS_PASSWORD, Extent, Findings, Survey
+from xladdin.files.grid import Cell, Extent
+from xladdin.files.workbooks.base import ERRORS, HAS_PASSWORD, Findings, Survey
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 # The record in which xlwt names no user. It saves every formula with empty text as its result.

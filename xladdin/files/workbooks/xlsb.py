@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from struct import unpack_from
 
-from xladdin.files.grid import Cell, area_between
-from xladdin.files.workbooks.base import ERRORS, Extent, Findings, Package
+from xladdin.files.grid import Cell, Extent, area_between
+from xladdin.files.workbooks.base import ERRORS, Findings, Package
 
 _ROW, _PROPERTIES, _SHEET, _MERGED = 0, 153, 156, 176
 _VALUES, _ERRORS = {*range(2, 12), 62}, (3, 11)

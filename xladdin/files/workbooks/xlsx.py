@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 
 from xladdin.core.values import Uncalculated, is_blank
-from xladdin.files.grid import Cell
-from xladdin.files.workbooks.base import Extent, Findings, Package
+from xladdin.files.grid import Cell, Extent
+from xladdin.files.workbooks.base import Findings, Package
 
 _ERROR_OR_FORMULA = re.compile(
     rb"<(?:\w+:)?c( [^>]*?\bt=\"e\"[^>]*?|( [^>]*?)(?=>\s*<(?:\w+:)?f\b))(?<!/)>(.*?)</(?:\w+:)?c>",
