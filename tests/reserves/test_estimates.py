@@ -3,6 +3,7 @@ import pytest
 from scipy import integrate, stats
 
 import xladdin
+from tests.pricing.marks import UNUSUAL
 from tests.reserves.samples import FENG
 from xladdin.files.mortality import shipped_table
 
@@ -32,6 +33,7 @@ def test_the_differential_equation_gives_the_true_cte(level, true):
     assert xladdin.estimate(FENG, "pde", level).cte == pytest.approx(true, rel=0.003)
 
 
+@UNUSUAL
 def test_one_date_has_a_closed_form():
     contract = FENG | {"years": 1, "periods_per_year": 1, "qx": [0.4], "rollup": 0.05}
 
@@ -84,9 +86,30 @@ def test_a_table_gives_its_own_rates_and_threads_change_nothing():
 @pytest.mark.parametrize(
     "changes", [{"qx": [0] * 10, "rider_fee": 0}, {"guarantee": 1e-9}, {"volatility": 1e-9}]
 )
+@UNUSUAL
 def test_degenerate_contracts_give_numbers(changes):
     found = xladdin.estimate(FENG | changes, paths=1000).methods
     assert np.isfinite([figures[:2] for figures in found.values()]).all()
+
+
+@pytest.mark.parametrize(("level", "needed"), [(0.999, "10,000"), (0.002, "5,000")])
+def test_a_simulation_with_too_few_paths_beyond_the_var_says_how_many_to_take(level, needed):
+    with pytest.warns(xladdin.InputWarning, match=f"paths: Fewer than 10.*at least {needed} paths"):
+        xladdin.estimate(FENG, "simulation", level, paths=1000)
+    xladdin.estimate(FENG, "simulation", level, paths=int(needed.replace(",", "")))
+
+
+@pytest.mark.parametrize(
+    ("changes", "level"),
+    [
+        ({"guarantee": 0.14, "rider_fee": 0, "volatility": 0.22}, 0.9),
+        ({"years": 60, "qx": [0.001] * 60, "volatility": 0.6}, 0),
+    ],
+    ids=["rare claims", "rare fees"],
+)
+def test_a_simulation_that_has_missed_rare_paths_says_so(changes, level):
+    with pytest.warns(xladdin.InputWarning, match="missed rare paths"):
+        xladdin.estimate(FENG | changes, "simulation", level, paths=200)
 
 
 @pytest.mark.parametrize(

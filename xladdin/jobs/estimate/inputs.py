@@ -9,10 +9,11 @@ from pydantic import InstanceOf, SkipValidation
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem, about
 from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import POSITIVE_AMOUNT, SEED, Choice, Number, Rate, Several, Whole
+from xladdin.core.kinds import POSITIVE_AMOUNT, SEED, Choice, Number, Rate, Several, Usual, Whole
 from xladdin.core.mortality import SEX, SEXES, MortalityTable
 from xladdin.core.risk import LEVEL
 from xladdin.core.values import spelling
+from xladdin.jobs import usual
 from xladdin.jobs.sources import MortalitySource
 
 METHODS = {
@@ -23,6 +24,13 @@ METHODS = {
     "pde": "Differential equation",
 }
 MOST_YEARS = 60
+
+_RIDER_FEE = Usual(0.0003, 0.025, "a rider fee of {} a year")
+_DRIFT = Usual(0.001, 0.2, "a drift of {} a year")
+_DEATH_RATE = Usual(0.0002, 1, "a death rate of {}")
+# Later years may run on to the end of a table.
+_FIRST_DEATH_RATE = Number(usual=Usual(0, 0.2, "a death rate of {} in the first year"))
+_GUARANTEE_TO_ACCOUNT = Number(usual=Usual(0.1, 10, "a guarantee of {} times the account"))
 
 
 class _Method(Choice):
@@ -52,21 +60,23 @@ class EstimateContract(Inputs):
     guarantee: Annotated[float, Input(
         POSITIVE_AMOUNT, "Guarantee", "Today.")]
     rollup: Annotated[float, Input(
-        Rate(0, 0.25), "Roll-up rate", "The guarantee's growth.")] = 0.0
+        Rate(0, 0.25, usual=usual.ROLLUP), "Roll-up rate", "The guarantee's growth.")] = 0.0
     total_fee: Annotated[float, Input(
-        Rate(0, 0.2), "Total fee", "All that is charged to the account.")] = 0.0
+        Rate(0, 0.2, usual=usual.FEE), "Total fee", "All that is charged to the account.")] = 0.0
     rider_fee: Annotated[float, Input(
-        Rate(0, 0.2), "Rider fee", "The part that pays for the guarantee.")] = 0.0
+        Rate(0, 0.2, usual=_RIDER_FEE), "Rider fee", "The part that pays for the guarantee.")] = 0.0
     drift: Annotated[float, Input(
-        Rate(-0.5, 0.5), "Drift", "Of the log of the fund, before fees.")]
+        Rate(-0.5, 0.5, usual=_DRIFT), "Drift", "Of the log of the fund, before fees.")]
     volatility: Annotated[float, Input(
-        Rate(0, 1, above=True), "Volatility", "Of the fund.")]
+        Rate(0, 1, above=True, usual=usual.VOLATILITY), "Volatility", "Of the fund.")]
     rate: Annotated[float, Input(
-        Rate(-0.1, 0.5), "Discount rate", "Fixed.")]
+        Rate(-0.1, 0.5, usual=usual.RATE), "Discount rate", "Fixed.")]
     qx: Annotated[tuple[float, ...], Input(
-        Several(Number(0, 1)), "Death rate", "For each year, in place of a table.")] = ()
+        Several(Number(0, 1, usual=_DEATH_RATE)), "Death rate",
+        "For each year, in place of a table.")] = ()
     age: Annotated[int | None, Input(
-        Whole(0, 150), "Age", "Clear these three to give death rates by year.")] = None
+        Whole(0, 150, usual=usual.AGE), "Age",
+        "Clear these three to give death rates by year.")] = None
     sex: Annotated[str | None, Input(
         SEX, "Sex", "For the table.")] = None
     mortality: Annotated[SkipValidation[InstanceOf[MortalityTable]] | None, Input(
@@ -79,6 +89,12 @@ class EstimateContract(Inputs):
             rates: Floats = self.mortality.rates[SEXES.index(self.sex), self.age :][: self.years]
             return rates
         return np.array(self.qx[: self.years])
+
+    def unusual(self) -> Iterator[Problem]:
+        yield from super().unusual()
+        yield from usual.derived(_GUARANTEE_TO_ACCOUNT, self.guarantee / self.account, "guarantee")
+        if self.qx:
+            yield from usual.derived(_FIRST_DEATH_RATE, self.qx[0], "qx", 0)
 
     def conflicts(self) -> Iterator[Problem]:
         by_table = [getattr(self, name) is not None for name in ("age", "sex", "mortality")]

@@ -1,5 +1,6 @@
 """The tail of one contract's loss, by any or all of the methods."""
 
+import math
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -7,10 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from xladdin.core.errors import Argument
+from xladdin.core.errors import Argument, Problem, about
 from xladdin.core.kernel_cache import once_for
 from xladdin.core.memory import require_memory
 from xladdin.core.mortality import SEXES
+from xladdin.core.risk import FEWEST_IN_TAIL
 from xladdin.display.tables import Row, Tabulated, amount, error_note, joined
 from xladdin.jobs.context import Context
 from xladdin.jobs.estimate.inputs import METHODS, EstimateContract, EstimateOptions
@@ -94,6 +96,7 @@ def model_of(contract: EstimateContract) -> Model:
 
 
 def estimate(contract: EstimateContract, options: EstimateOptions, context: Context) -> Estimate:
+    context.warn_of(contract.unusual())
     if contract.mortality and contract.sex:
         context.warn_of(contract.mortality.doubts([SEXES.index(contract.sex)]))
     model, methods = model_of(contract), {}
@@ -104,7 +107,23 @@ def estimate(contract: EstimateContract, options: EstimateOptions, context: Cont
         started = time.perf_counter()
         tail = _tail(name, model, options, context)
         methods[name] = Figures(*tail, time.perf_counter() - started)
+        if name == "simulation":
+            context.warn_of(_sampling_warnings(tail, model, options))
     return Estimate(options.level, methods)
+
+
+def _sampling_warnings(tail: Tail, model: Model, options: EstimateOptions) -> Iterator[Problem]:
+    level, paths = options.level, options.paths
+    # At a level of 0 the CTE is the mean, and no path need lie below.
+    share = min(level, 1 - level) or 1
+    if paths < (needed := math.ceil(round(FEWEST_IN_TAIL / share, 3))):
+        few = f"Fewer than {FEWEST_IN_TAIL} paths lie on one side of the VaR"
+        cure = f"Take at least {needed:,} paths, or the method pde."
+        yield about("paths", f"{few}, so the simulation cannot be trusted. {cure}")
+    elif (bound := simulation.broken_bound(tail, model, level)) is not None:
+        wrong = f"The simulation's CTE is {tail.cte:,.6g}, and the comonotonic bound {bound:,.6g}"
+        cause = "It has missed rare paths, which its standard error leaves out"
+        yield about("paths", f"{wrong}. {cause}. Take more paths, or another method.")
 
 
 def _on_a_tiny_model(method: str) -> None:

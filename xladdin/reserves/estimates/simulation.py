@@ -10,10 +10,14 @@ from xladdin.core.compiler import kernel
 from xladdin.core.philox import philox_normals
 from xladdin.core.risk import Distribution
 from xladdin.core.vector import exp
+from xladdin.reserves.estimates.comonotonic import comonotonic_bound
 from xladdin.reserves.estimates.model import Model, Tail
 
 _STREAM = 2
 _DRAWS_A_BLOCK = 80_000
+_MOST_ERRORS = 4
+# As a share of the guarantee.
+_IMMATERIAL = 1e-6
 
 
 @kernel
@@ -53,3 +57,14 @@ def simulate(
     tail = Distribution(losses[first:], np.append(first + 1, np.ones(paths - first - 1)))
     var_error = (tail.var(min(level + margin, 1)) - tail.var(level - margin)) / 2
     return Tail(tail.var(level), tail.cte(level), var_error, tail.cte_error(level, paths))
+
+
+def broken_bound(tail: Tail, model: Model, level: float) -> float | None:
+    """The comonotonic bound, if it shows a simulated CTE to be out by more than its error admits.
+
+    The true CTE is never below the bound, and at a level of 0 both are the mean loss.
+    """
+    bound = comonotonic_bound(model, level).cte
+    gap = bound - tail.cte if level else abs(bound - tail.cte)
+    allowed = _MOST_ERRORS * (tail.cte_error or 0) + _IMMATERIAL * model.guarantees[0]
+    return bound if gap > allowed else None
