@@ -51,6 +51,16 @@ def test_an_option_is_named_as_typed(contract):
     )
 
 
+def test_a_warning_names_a_key_of_the_file_or_an_option(contract):
+    contract.write_text(CONTRACT_FILE.replace("fee = 0.03", "fee = 0.0003"))
+    said = xladdin_cli("price", contract, "--paths", 2000).stderr
+    assert "contract.toml, contract.fee: This is read as a fee of 0.03% a year" in said
+    contract.write_text(CONTRACT_FILE)
+    assert (
+        "--steps-per-year: The time" in xladdin_cli("price", contract, "--steps-per-year", 1).stderr
+    )
+
+
 def _unfair(contract):
     contract.write_text(CONTRACT_FILE.replace("rate = 0.02", "rate = 0.06"))
     return contract

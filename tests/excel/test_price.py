@@ -8,6 +8,8 @@ from tests.support.annuities import MARKET, VIGNETTE
 from tests.support.books import Cells, edit
 from tests.support.com_server import call, reason
 from tests.support.commands import refusal_of, summary_of
+from xladdin.excel.functions.declaration import Call
+from xladdin.excel.functions.pricing import va_fair_fee, va_price
 
 QUICK = {"I22": 2000, "I28": False}
 OWN = {"I5": "equations", "I11": "equations"}
@@ -83,6 +85,19 @@ def test_problems_name_their_cells(book, pricing, equations, places):
     assert [place for place in places if place not in refusal] == []
 
 
+@pytest.mark.parametrize(
+    ("pricing", "equations", "warning", "verdict"),
+    [
+        ({"D14": 0.0002}, {}, "'Pricing'!D14: This is read as a roll-up of 0.02%", "passes."),
+        (OWN, {"D9": "r"}, "'Equations'!D9: The martingale test fails", "fails."),
+    ],
+)
+def test_a_warning_names_its_cell_on_the_results(book, pricing, equations, warning, verdict):
+    cells = Cells(run(book, pricing, equations)["workbook"])
+    assert cells["Price", "C9"].endswith(f"The martingale test {verdict}")
+    assert cells["Price", "C10"].startswith(warning)
+
+
 def test_the_button_leaves_what_a_run_leaves(excel, book):
     excel["Pricing"]._type(I22=4000)
     excel.press("price")
@@ -114,6 +129,14 @@ def test_a_function_takes_equations_and_a_table_of_ones_own():
     )  # fmt: skip
     known = python(TERMS, mortality=lives | {"table": table})
     assert found == pytest.approx([known.value, known.standard_error], rel=1e-9)
+
+
+@pytest.mark.parametrize("function", [va_price, va_fair_fee])
+def test_a_functions_notes_have_the_warnings(function):
+    market = [["rate", 0.03], ["volatility", 0.002]]
+    given = [CONTRACT, market, [[None]], [[None]], [[200]]]
+    (note,) = Call(function, given).answer().notes
+    assert note.startswith("market.volatility: This is read as a volatility of 0.2%")
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,12 @@ import numpy as np
 import pytest
 
 import xladdin
+from tests.pricing.marks import LONG_STEPS
 from tests.support.annuities import alive
 from xladdin.jobs.price.contract import Penalty
 from xladdin.jobs.price.timetable import penalty_rates
+
+pytestmark = LONG_STEPS
 
 AGE, RATE, FEE = 65, 0.03, 0.02
 

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import xladdin
+from tests.pricing.marks import ANY_DRIFT, LONG_STEPS
 from tests.pricing.test_values import BARE, NO_BARRIER, assert_near, price
 from tests.support.annuities import MARKET, VIGNETTE, greater_of
 from xladdin.pricing.expressions import parse
@@ -74,6 +75,8 @@ FORMULAS = st.recursive(
 )
 
 
+@ANY_DRIFT
+@LONG_STEPS
 @given(FORMULAS)
 def test_any_formula_has_the_value_that_python_gives_it(formula):
     """It is the log price's drift for two yearly steps, while x goes from -0.7 to 0.3."""

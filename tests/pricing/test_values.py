@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import xladdin
+from tests.pricing.marks import UNUSUAL
 from tests.support.annuities import (
     MARKET,
     VIGNETTE,
@@ -35,6 +36,7 @@ def assert_near(found, known, its_error=0):
 
 
 @pytest.mark.parametrize("rider", ["gmab", "gmdb"])
+@UNUSUAL
 def test_the_pde_reaches_a_falling_guarantee_that_the_fee_takes_the_account_to(rider):
     contract = BARE | {"age": 80, "fee": 0.15, rider: ROLLUP | {"rate": -0.1}}
     market = {"rate": 0, "volatility": 0.02}
@@ -91,6 +93,7 @@ def test_mixed_is_above_static_and_agrees_with_the_pde(contract):
     assert_near(found, price(contract, "pde").value)
 
 
+@UNUSUAL
 def test_nobody_surrenders_for_nothing():
     found = price(VIGNETTE | {"penalty": {"shape": "constant", "rate": 1}}, "mixed", paths=10_000)
     assert_near(found, found.values["static"].value)
@@ -119,6 +122,7 @@ def test_a_ratchet_with_one_date_equals_its_integral():
 
 @settings(max_examples=15)
 @given(st.sampled_from(["gmab", "gmdb"]), st.integers(40, 85), st.floats(0, 0.05))
+@UNUSUAL
 def test_a_ratchet_is_worth_more_than_the_premium_back_which_is_worth_more_than_nothing(
     rider, age, fee
 ):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import xladdin
+from tests.pricing.marks import UNUSUAL
 from tests.support.annuities import MARKET, alive, closed_form, greater_of
 
 KINDS = ["term-certain", "term", "life"]
@@ -52,6 +53,7 @@ def sum_written_out(kind, payment, per_year):
     [(1, 1), (0.1, 12), (30, 1), (100, 1)],
     ids=["account lasts", "monthly", "account runs out", "empty at once"],
 )
+@UNUSUAL
 def test_where_volatility_changes_nothing_it_is_a_sum(kind, payment, per_year):
     """At 2%, every path runs out on the same date or never, so the value is linear in the fund."""
     found = staying(gmwb(kind, payment / 100, per_year), market=MARKET | {"volatility": 0.02})
@@ -59,11 +61,13 @@ def test_where_volatility_changes_nothing_it_is_a_sum(kind, payment, per_year):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@UNUSUAL
 def test_nobody_surrenders_an_empty_account(kind):
     assert price(gmwb(kind, 1)).value == pytest.approx(sum_written_out(kind, 100, 1), abs=GRID)
 
 
 @pytest.mark.parametrize("volatility", [0.02, 0.2, 1.0])
+@UNUSUAL
 def test_two_withdrawals_are_an_option_on_the_first_year(volatility):
     """After 45 at issue, the second year is worth 45, and what is above that less its fee."""
     call = greater_of(55, 45, 1, 0.02, 0.03, volatility) - 45 * math.exp(-0.03)
@@ -73,6 +77,7 @@ def test_two_withdrawals_are_an_option_on_the_first_year(volatility):
     assert found == pytest.approx(known, abs=GRID)
 
 
+@UNUSUAL
 def test_tiny_withdrawals_leave_the_closed_form_of_the_other_riders_and_its_greeks():
     def known(**changes):
         return closed_form(65, 0.02, gmab=0.02, gmdb=0.05, **changes)
@@ -87,12 +92,14 @@ def test_tiny_withdrawals_leave_the_closed_form_of_the_other_riders_and_its_gree
     assert found.greeks == pytest.approx(slopes, rel=0.001)
 
 
+@UNUSUAL
 def test_tiny_withdrawals_leave_the_other_grids_surrender_and_barrier():
     contract = BARE | EXTRAS | {"years": 5, "gmab": ROLLUP, "fee": 0.04}
     found = price(gmwb("term", 1e-9, **contract)).value
     assert found == pytest.approx(price(contract).value, abs=GRID)
 
 
+@UNUSUAL
 def test_a_guarantee_of_millions_of_premiums_is_on_the_grid():
     """Everyone dies at 110, when the guarantee has grown at the rate of interest for 80 years."""
     table = [["age", "male"], *([age, age // 110] for age in range(30, 111))]
@@ -103,6 +110,7 @@ def test_a_guarantee_of_millions_of_premiums_is_on_the_grid():
     assert found == pytest.approx(greater_of(100, 100, 80, 0, 0, 0.2), abs=10 * GRID)
 
 
+@UNUSUAL
 def test_so_is_a_barrier_of_millions_of_premiums():
     """Net of its fee the account grows at 48%, so it stops paying after about 30 of 60 years."""
     contract = gmwb("term", 1e-9, age=30, years=60, barrier=100 * math.exp(0.48 * 30))

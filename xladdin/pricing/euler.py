@@ -39,8 +39,9 @@ class Economy(NamedTuple):
 
 
 class _Stepper:
-    def __init__(self, times: Floats, age: float) -> None:
+    def __init__(self, times: Floats, age: float, drawn_at: Floats | None) -> None:
         self.builder, self.times, self.age = Builder(len(times) - 1), times, age
+        self.drawn_at = drawn_at
         self.names: list[str] = []
         self.states: list[tuple[int, int, float]] = []
         self.draws: list[int] = []
@@ -58,14 +59,7 @@ class _Stepper:
         }
         rows = {name: make.new() for name in system.variables}
         names: dict[str, Value] = {**fixed, **rows, "t": self.times[:-1]}
-        draws = [make.new() for _ in system.diffusion[0]]
-        self.draws += [draw.row for draw in draws]
-        formulas = [
-            system.rate,
-            *system.drift,
-            *(entry for row in system.diffusion for entry in row),
-        ]
-        used = set().union(*(formula.names for formula in formulas))
+        draws = [self._draw() for _ in system.diffusion[0]]
         price: tuple[Value, Value] = (0.0, 0.0)
         for name, formula, entries in zip(
             system.variables, system.drift, system.diffusion, strict=True
@@ -86,12 +80,23 @@ class _Stepper:
                 price = (change, noise)
                 trend = make.apply("exp", make.times(drift, dt))
                 self.trend_and_spread = trend, make.times(loadings[0], scale * np.sqrt(dt))
-            # The log price itself matters only where a formula reads it.
-            if name in used:
+            if name in system.states:
                 self.names.append(name)
                 after = make.row(make.apply("add", rows[name], change))
                 self.states.append((rows[name].row, after, float(np.asarray(starts[name]))))
         return make.total(make.evaluate(system.rate.tree, names), bump.rate), *price
+
+    def _draw(self) -> Value:
+        """A new motion's standard normal for each step."""
+        make, draw = self.builder, self.builder.new()
+        self.draws.append(draw.row)
+        if self.drawn_at is None:
+            return draw
+        dt, saved = np.diff(self.times), make.new()
+        motion = make.total(saved, make.times(draw, np.sqrt(np.diff(self.drawn_at))))
+        self.names.append("a Brownian motion")
+        self.states.append((saved.row, make.row(make.times(motion, 1.0 * (dt == 0))), 0.0))
+        return make.times(motion, np.where(dt == 0, np.inf, dt) ** -0.5)
 
     def _jumps(self, system: System, name: str) -> list[Value]:
         parts: list[Value] = []
@@ -120,10 +125,19 @@ class Model(NamedTuple):
 
 
 def euler_model(
-    market: System, mortality: System | Hazard, age: float, times: Floats, bump: Bump
+    market: System,
+    mortality: System | Hazard,
+    age: float,
+    times: Floats,
+    bump: Bump,
+    drawn_at: Floats | None = None,
 ) -> Model:
-    """A step is discounted at its starting rate, which keeps the discounted fund a martingale."""
-    stepper, dt = _Stepper(times, age), np.diff(times)
+    """A step is discounted at its starting rate, which keeps the discounted fund a martingale.
+
+    `drawn_at` is a finer grid, whose Brownian paths this one is to follow. `times` is then as long,
+    and a step of no length saves its draws for the next.
+    """
+    stepper, dt = _Stepper(times, age, drawn_at), np.diff(times)
     make = stepper.builder
     rate, change, noise = stepper.add(market, bump)
     if isinstance(mortality, System):

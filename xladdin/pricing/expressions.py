@@ -43,6 +43,16 @@ class Expression:
 
         return within(self.tree)
 
+    def replacing(self, name: str, by: Tree) -> "Expression":
+        """It keeps its text, which is what the user knows it by."""
+
+        def replaced(tree: Tree) -> Tree:
+            if isinstance(tree, tuple):
+                return tree[0], *map(replaced, tree[1:])
+            return by if tree == name else tree
+
+        return Expression(self.text, replaced(self.tree))
+
 
 def parse(text: str) -> Expression:
     """A ValueError has the rest of a sentence that starts with the text.

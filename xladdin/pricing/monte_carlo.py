@@ -18,6 +18,9 @@ from xladdin.pricing.simulation import simulate
 from xladdin.pricing.surrender import SurrenderRule
 from xladdin.pricing.terms import Terms
 
+IMMATERIAL = 1e-4
+"""The share of the premium below which an error is not worth a warning."""
+
 # The rule is fitted to the first paths, and applied to the rest as they are made.
 _FITTED_PATHS_A_TERM = 3000
 _MOST_FITTED_PATHS = 100_000
@@ -47,6 +50,12 @@ class Sample:
         adjusted = cash - np.einsum("i,ip", inverse @ np.einsum("ip,p", gaps, cash), hedges)
         spread = float(adjusted.std(ddof=1 + len(hedges)))
         return SampleMean(float(adjusted.mean()), spread / math.sqrt(len(cash)))
+
+    def less(self, other: "Sample") -> "Sample":
+        """The difference on each pair, from a sample that starts with the same paths."""
+        pairs = len(self.cash)
+        hedges = np.vstack([self.hedges, other.hedges[:, :pairs]])
+        return Sample(self.cash - other.cash[:pairs], hedges)
 
 
 @dataclass(frozen=True)

@@ -107,6 +107,11 @@ class SurrenderRule:
         self._amounts, self.powers = amounts, powers
         self._rules: dict[int, _Rule | None] = {}
 
+    @property
+    def least_paths(self) -> int:
+        """With fewer, no rule is fitted, and nobody leaves."""
+        return _LEAST_PATHS_A_TERM * len(self.powers)
+
     def stop(self, records: Floats) -> tuple[Floats, Floats]:
         """Each path's cash and hedge under the rule, which the first call fits to its paths."""
         cash, hedge = records[-1, CASH].copy(), records[-1, HEDGE].copy()
@@ -128,7 +133,7 @@ class SurrenderRule:
         if not live.all():
             now, staying = np.ascontiguousarray(now[:, live]), staying[live]
         terms = len(self.powers)
-        if len(staying) < _LEAST_PATHS_A_TERM * terms:
+        if len(staying) < self.least_paths:
             return None
         leaving = now[CASH] + now[WEIGHT] * now[ACCOUNT] * share - now[HEDGE]
         gain = (staying - leaving) / (now[WEIGHT] * (now[ACCOUNT] + self._premium))

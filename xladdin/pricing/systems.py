@@ -9,6 +9,8 @@ from xladdin.core.arrays import Floats
 from xladdin.pricing.expressions import Expression
 
 JUMP_SIZES = ("normal", "exponential")
+# The log of an effect that stands for an infinite one.
+_BOUNDLESS = 20
 
 
 class Jump(NamedTuple):
@@ -25,8 +27,8 @@ class Jump(NamedTuple):
         if not on_exponential:
             return self.mean
         if self.size == "exponential":
-            return self.mean / (1 - self.mean)
-        return math.expm1(self.mean + self.deviation**2 / 2)
+            return self.mean / (1 - self.mean) if self.mean < 1 else math.exp(_BOUNDLESS)
+        return math.expm1(min(self.mean + self.deviation**2 / 2, _BOUNDLESS))
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,21 @@ class System:
     log_price: str = ""
     parameters: Mapping[str, float] = field(default_factory=dict)
     jumps: Sequence[Jump] = ()
+
+    @property
+    def states(self) -> list[str]:
+        """The variables that a formula reads. The log price is seldom one."""
+        formulas = [self.rate, *self.drift, *(entry for row in self.diffusion for entry in row)]
+        return [name for name in self.variables if any(name in each.names for each in formulas)]
+
+    @property
+    def fund(self) -> int:
+        """The row of a market's log price."""
+        return self.variables.index(self.log_price)
+
+    @property
+    def fund_jumps(self) -> list[Jump]:
+        return [jump for jump in self.jumps if jump.variable == self.log_price]
 
 
 Hazard = Callable[[Floats], Floats]

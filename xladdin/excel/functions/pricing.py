@@ -10,7 +10,6 @@ from xladdin.files.grid import Grid, Rows
 from xladdin.files.mortality import mortality_from
 from xladdin.jobs.price import job
 from xladdin.jobs.price.inputs import Policy, PriceOptions
-from xladdin.jobs.price.valuer import Valuer
 
 
 def _table(name: str, cells: Rows) -> MortalityTable:
@@ -70,6 +69,6 @@ def va_price(**given: Any) -> list[list[float]]:
     example=Example((_contract(), _MARKET), 0.03516, "Black-Scholes", tolerance=2e-4),
     slow=True,
 )
-def va_fair_fee(**given: Any) -> float:
+def va_fair_fee(**given: Any) -> float | None:
     """The yearly fee at which a variable annuity is worth its premium."""
-    return job.fair_fee(Valuer(*_inputs(**given), call_context()))
+    return job.price(*_inputs(**given, fair_fee=True), call_context()).fair_fee

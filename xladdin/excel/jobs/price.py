@@ -78,8 +78,9 @@ class Price:
             "Method": f"{METHODS[options.method]}, with {found.steps_per_year} steps "
             f"and {options.surrenders_per_year} surrender dates a year",
         }
-        if options.method != "pde":
-            lines["Simulation"] = f"{options.paths:,} paths, seed {options.seed}"
+        if test := found.martingale_test:
+            verdict = f"The martingale test {'passes' if test.passed else 'fails'}."
+            lines["Simulation"] = f"{options.paths:,} paths, seed {options.seed}. {verdict}"
         fills = [made_by.fill(results.NAME, lines, context.warnings), *results.fills(found)]
         return Results(lines["Contract"], [results.build()], fills, found.summary())
 

@@ -5,12 +5,21 @@ from typing import Annotated
 
 from xladdin.core.errors import Problem, about
 from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import POSITIVE_AMOUNT, Choice, Number, Rate, Whole
+from xladdin.core.kinds import POSITIVE_AMOUNT, Choice, Number, Rate, Usual, Whole
 from xladdin.core.mortality import LAST_AGE
+from xladdin.jobs import usual
 
 MOST_FEE = 0.5
 
-_YEARS = Number(0, LAST_AGE, above=True)
+_AGE = Number(0, LAST_AGE - 1, usual=usual.AGE)
+_YEARS = Number(0, LAST_AGE, above=True, usual=Usual(1, 100, "{} years"))
+_FEE = Rate(0, MOST_FEE, usual=usual.FEE)
+_ROLLUP = Rate(-0.25, 0.25, usual=usual.ROLLUP)
+_INCOME = Rate(0, 1, above=True, usual=Usual(0.01, 0.35, "an income of {} a year"))
+_INCOME_TERM = Whole(1, 100, usual=Usual(1, 60, "{} years"))
+_PENALTY = Rate(0, 1, usual=Usual(0.005, 0.25, "a penalty of {}"))
+_YEARLY_WITHDRAWALS = Rate(usual=Usual(0.01, 0.35, "withdrawals of {} of the premium a year"))
+_BARRIER_TO_PREMIUM = Number(usual=Usual(0.5, 10, "a barrier of {} times the premium"))
 _BASES = Choice({"rollup": "Roll-up", "ratchet": "Ratchet"})
 _INCOMES = Choice({"life": "Life", "term": "Term", "term-and-life": "Term and life"})
 _WITHDRAWALS = Choice({"term-certain": "Term certain", "term": "Term", "life": "Life"})
@@ -22,7 +31,7 @@ class Guarantee(Inputs):
     """A GMDB or a GMAB, or the base of a GMIB."""
 
     base: Annotated[str, Input(_BASES, "Base", "Blank for no such rider.")]
-    rate: Annotated[float, Input(Rate(-0.25, 0.25), "Roll-up rate", "Continuous.")] = 0.0
+    rate: Annotated[float, Input(_ROLLUP, "Roll-up rate", "Continuous.")] = 0.0
     ratchets_per_year: Annotated[int, Input(Whole(1, 365), "Ratchets a year")] = 1
     # fmt: on
 
@@ -34,9 +43,8 @@ class Guarantee(Inputs):
 # fmt: off
 class Income(Guarantee):
     kind: Annotated[str, Input(_INCOMES, "Income for", "A term is commuted on death.")]
-    income_rate: Annotated[float, Input(
-        Rate(0, 1, above=True), "Income rate", "Yearly, of the guarantee.", "eta")]
-    term: Annotated[int | None, Input(Whole(1, 100), "Income term", "In years.")] = None
+    income_rate: Annotated[float, Input(_INCOME, "Income rate", "Yearly, of the guarantee.", "eta")]
+    term: Annotated[int | None, Input(_INCOME_TERM, "Income term", "In years.")] = None
     # fmt: on
 
     def conflicts(self) -> Iterator[Problem]:
@@ -52,21 +60,26 @@ class Withdrawals(Inputs):
     share: Annotated[float, Input(
         Rate(0, 1, above=True), "Share", "Of the premium, at the start of each period.")]
     per_year: Annotated[int, Input(Whole(1, 12), "Periods a year")] = 1
+    # fmt: on
+
+    def unusual(self) -> Iterator[Problem]:
+        return usual.derived(_YEARLY_WITHDRAWALS, self.share * self.per_year, "share")
 
 
+# fmt: off
 class Penalty(Inputs):
     shape: Annotated[str, Input(_SHAPES, "Shape", "Blank for no penalty.")]
-    rate: Annotated[float, Input(Rate(0, 1), "Penalty rate", "At issue.")]
+    rate: Annotated[float, Input(_PENALTY, "Penalty rate", "At issue.")]
     years: Annotated[float | None, Input(
         _YEARS, "Runs off over", "Years. Default: the contract's.")] = None
 
 
 class Contract(Inputs):
     premium: Annotated[float, Input(POSITIVE_AMOUNT, "Premium", "Single.")]
-    age: Annotated[float, Input(Number(0, LAST_AGE - 1), "Age", "At issue.")]
+    age: Annotated[float, Input(_AGE, "Age", "At issue.")]
     years: Annotated[float | None, Input(
         _YEARS, "Years", "To maturity. A GMWB for life runs to 120.")] = None
-    fee: Annotated[float, Input(Rate(0, MOST_FEE), "Fee", "A year, of the account.")] = 0.0
+    fee: Annotated[float, Input(_FEE, "Fee", "A year, of the account.")] = 0.0
     barrier: Annotated[float | None, Input(
         Number(0, 1e18, above=True), "Barrier", "No fee while the account is above it.",
     )] = None
@@ -85,6 +98,10 @@ class Contract(Inputs):
     def term(self) -> float:
         """How long the account lasts."""
         return LAST_AGE - self.age if self.lifelong or self.years is None else self.years
+
+    def unusual(self) -> Iterator[Problem]:
+        yield from super().unusual()
+        yield from usual.derived(_BARRIER_TO_PREMIUM, (self.barrier or 0) / self.premium, "barrier")
 
     def conflicts(self) -> Iterator[Problem]:
         if self.years is None and not self.lifelong:

@@ -9,7 +9,7 @@ from pydantic import InstanceOf, PlainSerializer
 
 from xladdin.core.errors import Problem, about
 from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Choice, Flag, Kind, Named, Number, Several, unknown_name
+from xladdin.core.kinds import Choice, Flag, Kind, Named, Number, Several, Usual, unknown_name
 from xladdin.core.values import parse_number, tidy
 from xladdin.pricing import expressions
 from xladdin.pricing.expressions import Expression
@@ -18,6 +18,7 @@ from xladdin.pricing.systems import JUMP_SIZES, Jump, System
 MOST_VARIABLES = 8
 
 _GIVEN = ("t", "age")
+_INTENSITY = Number(0, 1000, usual=Usual(0.01, 20, "{} jumps a year"))
 
 
 class _Formula(Kind):
@@ -56,7 +57,7 @@ _ROW = _Formulas(FORMULA, most=MOST_VARIABLES)
 
 class JumpInputs(Inputs):
     variable: Annotated[str, Input(NAME, "Variable")]
-    intensity: Annotated[float, Input(Number(0, 1000), "Jumps a year")]
+    intensity: Annotated[float, Input(_INTENSITY, "Jumps a year")]
     size: Annotated[str, Input(Choice({name: name for name in JUMP_SIZES}), "Size")] = "normal"
     mean: Annotated[float, Input(Number(-100, 100), "Mean")] = 0.0
     deviation: Annotated[float, Input(Number(0, 100), "Deviation")] = 0.0

@@ -7,13 +7,15 @@ from pydantic import InstanceOf, SkipValidation
 
 from xladdin.core.errors import Argument, Problem, about
 from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import SEED, Choice, Flag, Number, Rate, Whole, unknown_name
+from xladdin.core.kinds import SEED, Choice, Flag, Number, Rate, Usual, Whole, unknown_name
 from xladdin.core.mortality import SEX, SEXES, MortalityTable
+from xladdin.jobs import usual
 from xladdin.jobs.price.contract import Contract
 from xladdin.jobs.price.equations import FORMULA, NAME, Equations, Formula
 from xladdin.jobs.sources import MortalitySource
 
 PRESETS = ("bmop2011", "bbm2010", "stochastic-rate", "stochastic-volatility")
+MOST_STEPS_A_YEAR = 3650
 METHODS = {"static": "Static", "mixed": "Mixed", "pde": "PDE"}
 VALUES = {
     "static": "without surrender",
@@ -22,6 +24,16 @@ VALUES = {
     "pde": "with optimal surrender, by finite differences",
 }
 """What each of a price's values is."""
+
+_RATE = Rate(-0.1, 0.5, usual=usual.RATE)
+_VOLATILITY = Rate(0, 2, usual=usual.VOLATILITY)
+_DIVIDEND = Rate(-0.1, 0.5, usual=Usual(0.001, 0.1, "a dividend yield of {} a year"))
+_C1 = Number(10, 1000, usual=Usual(60, 120, "a scale of {} years"))
+_C2 = Number(1, 50, usual=Usual(4, 20, "a shape of {}"))
+_A = Number(0, 1, usual=Usual(0.0001, 0.008, "a force of mortality of {} at every age"))
+_C = Number(1, 2, above=True, usual=Usual(1.03, 1.2, "a factor of {} for each year of age"))
+# B alone says little, as it falls a hundredfold over the usual values of c.
+_B_AT_80 = Number(usual=Usual(0.01, 0.3, "a force of mortality of {} at age 80"))
 
 _SYSTEM = tuple(Equations.model_fields)
 # The inputs that each model reads.
@@ -64,9 +76,9 @@ class Market(Equations):
         _models(MARKET_INPUTS), "Market model", "Equations are on their own sheet.",
     )] = "black-scholes"
     rate: Annotated[float | None, Input(
-        Rate(-0.1, 0.5), "Interest rate", "For black-scholes; continuous.")] = None
-    volatility: Annotated[float | None, Input(Rate(0, 2), "Volatility")] = None
-    dividend: Annotated[float, Input(Rate(-0.1, 0.5), "Dividend yield")] = 0.0
+        _RATE, "Interest rate", "For black-scholes; continuous.")] = None
+    volatility: Annotated[float | None, Input(_VOLATILITY, "Volatility")] = None
+    dividend: Annotated[float, Input(_DIVIDEND, "Dividend yield")] = 0.0
     short_rate: Annotated[Formula | None, Input(FORMULA, "Short rate")] = None
     log_price: Annotated[str | None, Input(NAME, "Log price")] = None
     # fmt: on
@@ -89,11 +101,11 @@ class Mortality(Equations):
     model: Annotated[str, Input(
         _models(MORTALITY_INPUTS), "Mortality model", "Independent of the market.",
     )] = "weibull"
-    c1: Annotated[float, Input(Number(10, 1000), "c1", "Weibull scale.")] = 90.43
-    c2: Annotated[float, Input(Number(1, 50), "c2", "Weibull shape.")] = 10.36
-    a: Annotated[float | None, Input(Number(0, 1), "A", "Makeham: A + B c^age.")] = None
+    c1: Annotated[float, Input(_C1, "c1", "Weibull scale.")] = 90.43
+    c2: Annotated[float, Input(_C2, "c2", "Weibull shape.")] = 10.36
+    a: Annotated[float | None, Input(_A, "A", "Makeham: A + B c^age.")] = None
     b: Annotated[float | None, Input(Number(0, 1), "B")] = None
-    c: Annotated[float | None, Input(Number(1, 2, above=True), "c")] = None
+    c: Annotated[float | None, Input(_C, "c")] = None
     table: Annotated[SkipValidation[InstanceOf[MortalityTable]] | None, Input(
         MortalitySource(), "Table", "For the model table.")] = None
     sex: Annotated[str | None, Input(SEX, "Sex")] = None
@@ -104,6 +116,11 @@ class Mortality(Equations):
         yield from _misplaced(self, MORTALITY_INPUTS)
         if self.model == "equations":
             yield from self.equation_problems("force")
+
+    def unusual(self) -> Iterator[Problem]:
+        yield from super().unusual()
+        if self.b and self.c and not _C.is_unusual(self.c):
+            yield from usual.derived(_B_AT_80, self.b * self.c**80, "b")
 
 
 class Policy(Inputs):
@@ -137,7 +154,7 @@ class PriceOptions(Inputs):
         Whole(100, 100_000_000), "Paths", "In antithetic pairs.")] = 100_000
     seed: Annotated[int, Input(SEED, "Seed", "Repeats the paths.")] = 1
     steps_per_year: Annotated[int | None, Input(
-        Whole(1, 3650), "Steps a year", "Default: daily; fewer past 10 years.")] = None
+        Whole(1, MOST_STEPS_A_YEAR), "Steps a year", "Default: daily; fewer past 10 years.")] = None
     surrenders_per_year: Annotated[int, Input(
         Whole(0, 365), "Surrenders a year", "Dates on which the holder may leave.")] = 4
     degree: Annotated[int | None, Input(

@@ -1,23 +1,24 @@
 """A policy's value, with its fair fee, its greeks and its convergence."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from xladdin.core.errors import InputError, about
+from xladdin.core.errors import InputError
 from xladdin.core.kernel_cache import once_for
 from xladdin.core.mortality import SEXES
 from xladdin.display.tables import Row, Tabulated, amount, error_note, joined
 from xladdin.files.result_tables import Columns, columns_of, frame_of, records_of
 from xladdin.jobs.context import Context
-from xladdin.jobs.price.contract import MOST_FEE
+from xladdin.jobs.price import warnings
+from xladdin.jobs.price.fair_fee import fair_fee
 from xladdin.jobs.price.inputs import VALUES, Policy, PriceOptions
 from xladdin.jobs.price.plot import plot_price
+from xladdin.jobs.price.unusual import unusual_equations
 from xladdin.jobs.price.valuer import Valuer
 from xladdin.pricing import surrender
+from xladdin.pricing.martingale import MartingaleTest, martingale_test
 from xladdin.pricing.monte_carlo import Sample, SampleMean
-from xladdin.pricing.roots import root_between
 from xladdin.pricing.systems import Bump
 
 if TYPE_CHECKING:
@@ -29,9 +30,6 @@ CONVERGENCE_ROWS = 8
 _ACCOUNT_BUMP = 0.01
 _VOLATILITY_BUMP = 0.005
 _RATE_BUMP = 0.001
-_TRIAL_FEES = (0.01, 0.03, 0.08, 0.2, MOST_FEE)
-# As a share of the premium. The mixed value moves in small jumps as the fee changes its rule.
-_FAIR_ENOUGH = {"static": 1e-8, "pde": 1e-8, "mixed": 2e-5}
 
 
 class Greeks(NamedTuple):
@@ -53,6 +51,7 @@ class Price(Tabulated):
         values: The chosen method's, at the contract's own fee, and others found on the way.
         fair_fee: The fee at which the value is the premium, if it was asked for.
         greeks: `delta`, `vega` and `rho`, likewise.
+        martingale_test: Of a simulation. It has `passed`, and the figures behind that.
     """
 
     method: str
@@ -61,6 +60,7 @@ class Price(Tabulated):
     table: Columns
     fair_fee: float | None
     greeks: Greeks
+    martingale_test: MartingaleTest | None = None
 
     def _figures(self) -> Iterator[Row]:
         for name, (value, error) in self.values.items():
@@ -96,6 +96,7 @@ class Price(Tabulated):
     def summary(self) -> dict[str, Any]:
         """The price in plain values, as --json prints it."""
         asked = {"fair_fee": self.fair_fee, **self.greeks._asdict()}
+        test = self.martingale_test
         return {
             "method": self.method,
             **self.values[self.method]._asdict(),
@@ -103,32 +104,50 @@ class Price(Tabulated):
             "values": {name: found._asdict() for name, found in self.values.items()},
             "steps_per_year": self.steps_per_year,
             "convergence": records_of(self.table),
+            **({"martingale_test": {"passed": test.passed, **asdict(test)}} if test else {}),
         }
 
 
 def price(
     policy: Policy, options: PriceOptions, context: Context, check_by_pde: bool = False
 ) -> Price:
+    context.warn_of(policy.unusual())
     if (lives := policy.lives).table:
         context.warn_of(lives.table.doubts([SEXES.index(lives.sex)]))
     compile_methods()
     valuer, values, rule, rows = Valuer(policy, options, context), {}, None, []
+    context.warn_of(unusual_equations(valuer))
+    test, doubts, fee = None, [], None
     if options.method != "pde":
         static, mixed, rule = valuer.samples()
         values = {"static": static.estimate()} | ({"mixed": mixed.estimate()} if mixed else {})
         rows = _convergence(mixed or static)
+        test = martingale_test(
+            valuer.market, policy.contract.age, valuer.terms, options.seed, static
+        )
+        doubts = list(warnings.of_simulation(valuer, static, rule, test))
     if options.method == "pde" or (check_by_pde and not valuer.beyond_the_pde):
         values |= {
             "static pde": SampleMean(valuer.pde(False), 0.0),
             "pde": SampleMean(valuer.pde(True), 0.0),
         }
+    if options.fair_fee:
+        try:
+            fee = fair_fee(valuer, values[options.method], test)
+        except InputError as error:
+            # A simulation's faults may be why no fee was found.
+            raise InputError(*error.problems, *doubts) from None
+        if test and not doubts:
+            doubts += warnings.of_the_step(valuer.at_fee(fee), None, "the value at the fair fee")
+    context.warn_of(doubts)
     return Price(
         options.method,
         values,
         valuer.steps_per_year,
         columns_of(("paths", "value", "standard_error"), rows),
-        fair_fee(valuer) if options.fair_fee else None,
+        fee,
         _greeks(valuer, rule) if options.greeks else Greeks(),
+        test,
     )
 
 
@@ -143,21 +162,6 @@ def compile_methods() -> None:
 def _convergence(sample: Sample) -> list[tuple[int, float, float]]:
     counts = (len(sample.cash) >> halvings for halvings in reversed(range(CONVERGENCE_ROWS)))
     return [(2 * pairs, *sample.estimate(pairs)) for pairs in counts if pairs >= 50]
-
-
-def fair_fee(valuer: Valuer) -> float:
-    premium, at = valuer.terms.premium, cache(lambda fee: valuer.value(fee=fee))
-    tolerance = _FAIR_ENOUGH[valuer.options.method] * premium
-    if at(0.0).value <= premium + tolerance:
-        if at(0.0).value >= premium * (1 - 1e-5) - 3 * at(0.0).standard_error:
-            return 0.0
-        worth = f"With no fee at all, the contract is worth {at(0.0).value:,.6g}"
-        raise InputError(about("fair_fee", f"No fee is fair. {worth}, which is below the premium."))
-    for low, high in zip((0.0, *_TRIAL_FEES), _TRIAL_FEES, strict=False):
-        if at(high).value <= premium:
-            return root_between(lambda fee: at(fee).value - premium, low, high, tolerance)
-    worth = f"Even at {MOST_FEE:.0%} a year, the contract is worth {at(MOST_FEE).value:,.6g}"
-    raise InputError(about("fair_fee", f"No fee is fair. {worth}, which is above the premium."))
 
 
 def _greeks(valuer: Valuer, rule: surrender.SurrenderRule | None) -> Greeks:

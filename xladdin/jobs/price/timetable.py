@@ -59,6 +59,19 @@ def _grid(dates: Floats, term: float, steps_per_year: int) -> Floats:
     return np.concatenate(pieces)
 
 
+def merged_steps(terms: Terms, count: int) -> Terms:
+    """The same contract with each `count` steps as one, but still with an end on every date.
+
+    The other steps stay, with no length, so that both grids have the same draws.
+    """
+    is_date = (terms.withdrawals + terms.certain_income + terms.life_income) > 0
+    is_date[1:] |= terms.ratchets.any(axis=1)
+    is_date[[terms.account_steps, *terms.surrender_steps + 1]] = True
+    index = np.arange(len(is_date))
+    since_date = index - np.maximum.accumulate(index * is_date)
+    return terms._replace(times=terms.times[index - since_date % count])
+
+
 def terms_of(contract: Contract, steps_per_year: int, surrenders_per_year: int) -> Terms:
     term, premium, gmwb = contract.term, contract.premium, contract.gmwb
     living = contract.gmab or contract.gmib

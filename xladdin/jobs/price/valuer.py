@@ -1,11 +1,12 @@
 """Valuing one policy by one method, at any fee and under any bump, always on the same paths."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, about
 from xladdin.core.mortality import SEXES
 from xladdin.jobs.context import Context
@@ -13,10 +14,12 @@ from xladdin.jobs.price.inputs import Market, Mortality, Policy, PriceOptions
 from xladdin.jobs.price.timetable import default_steps_per_year, terms_of
 from xladdin.pricing import models, monte_carlo, pde, surrender
 from xladdin.pricing.euler import Model, euler_model
-from xladdin.pricing.monte_carlo import SampleMean, Samples, Sampling
+from xladdin.pricing.monte_carlo import Sample, SampleMean, Samples, Sampling
+from xladdin.pricing.outlook import Outlook
 from xladdin.pricing.pde_withdrawals import withdrawals_value
 from xladdin.pricing.systems import Bump, Hazard, System
 from xladdin.pricing.terms import Terms
+from xladdin.pricing.truncation import truncated
 
 _LEAST_PDE_VOLATILITY = 0.02
 _LEAST_PDE_STEPS_A_YEAR = 200
@@ -24,9 +27,9 @@ _LEAST_GMWB_STEPS_A_YEAR, _LEAST_GMWB_STEPS = 12, 60
 UNBUMPED = Bump()
 
 
-def market_system(market: Market) -> System:
+def market_system(market: Market, age: float) -> System:
     if market.short_rate and market.log_price:
-        return market.system_with(market.short_rate, market.log_price)
+        return truncated(market.system_with(market.short_rate, market.log_price), age)
     if market.rate is not None and market.volatility is not None:
         return models.black_scholes(market.rate, market.volatility, market.dividend)
     return models.MARKETS[market.model]
@@ -58,12 +61,25 @@ class Valuer:
         return terms_of(self.policy.contract, self.steps_per_year, self.options.surrenders_per_year)
 
     @cached_property
-    def _mortality(self) -> System | Hazard:
+    def market(self) -> System:
+        return market_system(self.policy.market, self.policy.contract.age)
+
+    @cached_property
+    def mortality(self) -> System | Hazard:
         return mortality_model(self.policy.lives, self.policy.contract.age)
 
+    @cached_property
+    def outlook(self) -> Outlook:
+        age = self.policy.contract.age
+        return Outlook.over_term(self.market, age, self.terms, self.options.seed)
+
+    def at_fee(self, fee: float) -> "Valuer":
+        contract = self.policy.contract.changed(fee=fee)
+        return replace(self, policy=self.policy.changed(contract=contract))
+
     def model(self, bump: Bump = UNBUMPED) -> Model:
-        market, age = market_system(self.policy.market), self.policy.contract.age
-        return euler_model(market, self._mortality, age, self.terms.times, bump)
+        age = self.policy.contract.age
+        return euler_model(self.market, self.mortality, age, self.terms.times, bump)
 
     def samples(
         self, bump: Bump = UNBUMPED, rule: surrender.SurrenderRule | None = None, **changes: float
@@ -74,6 +90,13 @@ class Valuer:
         )
         terms = self.terms._replace(**changes)  # type: ignore[arg-type]
         return monte_carlo.sample(terms, self.model(bump), how, options.method == "mixed", rule)
+
+    def static_sample(self, terms: Terms, pairs: int, drawn_at: Floats | None = None) -> Sample:
+        """On another grid of steps."""
+        age, (progress, threads) = self.policy.contract.age, self.context.progress_and_threads
+        model = euler_model(self.market, self.mortality, age, terms.times, UNBUMPED, drawn_at)
+        how = Sampling(2 * pairs, self.options.seed, progress=progress, threads=threads)
+        return monte_carlo.sample(terms, model, how, mixed=False).static
 
     def value(
         self, bump: Bump = UNBUMPED, rule: surrender.SurrenderRule | None = None, **changes: float
@@ -91,7 +114,7 @@ class Valuer:
             "a market other than black-scholes": market.model != "black-scholes",
             f"a volatility below {_LEAST_PDE_VOLATILITY:.0%}": (market.volatility or 0)
             < _LEAST_PDE_VOLATILITY,
-            "stochastic mortality": isinstance(self._mortality, System),
+            "stochastic mortality": isinstance(self.mortality, System),
             "a GMIB": bool(contract.gmib),
             "a ratchet": any(
                 rider and rider.base == "ratchet" for rider in (contract.gmab, contract.gmdb)
@@ -110,7 +133,7 @@ class Valuer:
         return terms_of(contract, steps, self.options.surrenders_per_year)
 
     def pde(self, may_leave: bool, bump: Bump = UNBUMPED, **changes: float) -> float:
-        market, hazard = self.policy.market, self._mortality
+        market, hazard = self.policy.market, self.mortality
         if self.beyond_the_pde or isinstance(hazard, System):
             raise InputError(
                 about("method", f"The PDE cannot value {self.beyond_the_pde}. Use mixed.")

@@ -1,0 +1,68 @@
+"""What a simulated value's standard error leaves out, in words, each with its cure."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from xladdin.core.errors import Problem, about
+from xladdin.display.tables import amount
+from xladdin.jobs.price.inputs import MOST_STEPS_A_YEAR
+from xladdin.jobs.price.step_bias import material_bias, step_is_known_to_be_fine
+from xladdin.jobs.price.valuer import Valuer
+from xladdin.pricing.martingale import DIVIDEND, MartingaleTest
+from xladdin.pricing.monte_carlo import IMMATERIAL, Sample
+from xladdin.pricing.surrender import SurrenderRule
+from xladdin.pricing.truncation import is_unfloored_variance
+
+_FAILS = "The martingale test fails"
+_OFTEN = 0.05
+
+
+def of_simulation(
+    valuer: Valuer, static: Sample, rule: SurrenderRule | None, test: MartingaleTest
+) -> Iterator[Problem]:
+    if not test.risk_neutral:
+        fault = (
+            f"the fund's expected return is not the short rate ({test.excess_return:+.3%} a year"
+        )
+        cure = f"The drift should be the rate, less half the variance, less any dividend {DIVIDEND}"
+        if valuer.market.fund_jumps:
+            cure += ", with jumps compensated once"
+        key = ("market", "drift", valuer.market.fund)
+        yield about(key, f"{_FAILS}: {fault} on average). {cure}.")
+    if test.enough_paths:
+        yield from of_the_step(valuer, static, "the value")
+    else:
+        fault = "the fund's mean rests on rare paths, so the standard error is too small"
+        cure = "Take far more paths" if valuer.beyond_the_pde else "Use the method pde"
+        yield about("paths", f"{_FAILS}: {fault}. {cure}, or check the volatility.")
+    if rule and len(valuer.terms.surrender_steps) and valuer.options.paths < rule.least_paths:
+        fault = "These are too few to learn when to surrender, so the mixed value has no surrender"
+        yield about("paths", f"{fault}. Take well over {rule.least_paths:,}, or a lower degree.")
+
+
+def of_the_step(valuer: Valuer, sample: Sample | None, what: str) -> Iterator[Problem]:
+    if step_is_known_to_be_fine(valuer):
+        return
+    sample = sample or valuer.static_sample(valuer.terms, valuer.options.paths // 2)
+    if (bias := material_bias(valuer, sample)) is None:
+        return
+    (value, error), terms = sample.estimate(), valuer.terms
+    steps = terms.account_steps / valuer.policy.contract.term
+    # Twice what would just do, since shorter steps make the standard error smaller too.
+    wanted = 2 * steps * abs(bias) / max(error, IMMATERIAL * terms.premium)
+    size = f"about {amount(abs(bias), value)} too {'high' if bias > 0 else 'low'}"
+    fault = f"The time step makes {what} {size}, which the standard error leaves out"
+    cure = f"Take {min(math.ceil(wanted / 10) * 10, MOST_STEPS_A_YEAR):,} steps a year"
+    yield about("steps_per_year", " ".join([f"{fault}. {cure}.", *_negative_variances(valuer)]))
+
+
+def _negative_variances(valuer: Valuer) -> Iterator[str]:
+    market, age = valuer.market, valuer.policy.contract.age
+    for name in market.states if valuer.policy.market.model == "equations" else ():
+        share = np.less(valuer.outlook.names[name], 0).mean()
+        if share > _OFTEN and is_unfloored_variance(
+            name, market.variables.index(name), market, age
+        ):
+            yield f"{name} is negative {share:.0%} of the time: write max({name}, 0) in its drift."
