@@ -9,6 +9,7 @@ from xladdin.core.errors import Problem, about
 from xladdin.display.tables import amount
 from xladdin.jobs.price.inputs import MOST_STEPS_A_YEAR
 from xladdin.jobs.price.step_bias import material_bias, step_is_known_to_be_fine
+from xladdin.jobs.price.timetable import default_steps_per_year
 from xladdin.jobs.price.valuer import Valuer
 from xladdin.pricing.martingale import DIVIDEND, MartingaleTest
 from xladdin.pricing.monte_carlo import IMMATERIAL, Sample
@@ -48,13 +49,14 @@ def of_the_step(valuer: Valuer, sample: Sample | None, what: str) -> Iterator[Pr
     sample = sample or valuer.static_sample(valuer.terms, valuer.options.paths // 2)
     if (bias := material_bias(valuer, sample)) is None:
         return
-    (value, error), terms = sample.estimate(), valuer.terms
-    steps = terms.account_steps / valuer.policy.contract.term
-    # Twice what would just do, since shorter steps make the standard error smaller too.
-    wanted = 2 * steps * abs(bias) / max(error, IMMATERIAL * terms.premium)
+    (value, error), contract = sample.estimate(), valuer.policy.contract
+    steps = valuer.terms.account_steps / contract.term
+    needed = steps * abs(bias) / max(error, IMMATERIAL * contract.premium)
+    # Shorter steps make the standard error smaller too, so never advise less than the default.
+    advised = max(math.ceil(needed / 10) * 10, default_steps_per_year(contract))
     size = f"about {amount(abs(bias), value)} too {'high' if bias > 0 else 'low'}"
     fault = f"The time step makes {what} {size}, which the standard error leaves out"
-    cure = f"Take {min(math.ceil(wanted / 10) * 10, MOST_STEPS_A_YEAR):,} steps a year"
+    cure = f"Take {min(advised, MOST_STEPS_A_YEAR):,} steps a year"
     yield about("steps_per_year", " ".join([f"{fault}. {cure}.", *_negative_variances(valuer)]))
 
 
