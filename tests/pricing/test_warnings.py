@@ -16,6 +16,7 @@ from tests.pricing.test_values import BARE, NO_BARRIER, PRESETS, ROLLUP, assert_
 from tests.support.annuities import MARKET, VIGNETTE, closed_form, greater_of
 from xladdin.jobs.context import Context
 from xladdin.jobs.price.inputs import Policy, PriceOptions
+from xladdin.jobs.price.timetable import merged_steps
 from xladdin.jobs.price.valuer import Valuer
 from xladdin.pricing.martingale import martingale_test
 from xladdin.pricing.monte_carlo import Sample
@@ -104,6 +105,21 @@ def test_a_coarse_step_is_measured_and_its_cure_works(steps):
     assert_near(price(contract, steps_per_year=advised, **options), known)
 
 
+@pytest.mark.parametrize(
+    "riders",
+    [
+        {"gmwb": {"kind": "term-certain", "share": 0.05, "per_year": 4}},
+        {"gmdb": {"base": "ratchet", "ratchets_per_year": 12}},
+        {"gmib": ROLLUP | {"kind": "life", "eta": 0.06}},
+    ],
+)
+def test_merged_steps_value_a_contract_as_longer_ones_do(riders):
+    policy = Policy.of(contract=BARE | {"fee": 0.03} | riders, market=MARKET | {"volatility": 0})
+    fine, coarse = (Valuer(policy, PriceOptions(steps_per_year=n), Context()) for n in (48, 12))
+    merged = fine.static_sample(merged_steps(fine.terms, 4), 50, fine.terms.times)
+    assert merged.cash == pytest.approx(coarse.static_sample(coarse.terms, 50).cash, rel=1e-12)
+
+
 def test_a_bias_that_the_first_paths_leave_in_doubt_is_settled_on_more():
     found, message = warned("too high", LONG, None, HESTON, IMMORTAL, 60_000, steps_per_year=12)
     assert stated_bias(message) == pytest.approx(found.value - heston_value(), rel=0.5)
@@ -168,6 +184,13 @@ def test_risk_neutral_equations_pass(changes):
 def test_few_paths_raise_no_false_alarm(market):
     for seed in range(20):
         assert price(VIGNETTE, market=market, paths=100, seed=seed).martingale_test.passed
+
+
+def test_nor_do_the_skewed_gains_of_a_long_contract():
+    contract = BARE | {"age": 50, "years": 50}
+    tests = [price(contract, paths=100, seed=seed).martingale_test for seed in range(100)]
+    assert min(test.mean_gain / test.standard_error for test in tests) < -4
+    assert all(test.passed for test in tests)
 
 
 @UNUSUAL

@@ -1,9 +1,6 @@
 """Warnings of a user's equations, whose parameters have no usual sizes but whose results do."""
 
 from collections.abc import Iterator
-from itertools import chain, islice
-
-import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem
@@ -29,12 +26,10 @@ def unusual_equations(valuer: Valuer) -> Iterator[Problem]:
 def _market(later: Outlook, age: float) -> Iterator[Problem]:
     market = later.system
     first = Outlook.at_issue(market, age)
-    rates = first.value(market.rate), _settled(later.value(market.rate))
-    variances = first.variance(market.fund), _settled(later.variance(market.fund))
-    yield from _first_unusual(usual.RATE, np.array(rates), "short_rate")
-    yield from _first_unusual(
-        usual.VOLATILITY, np.array(variances) ** 0.5, "diffusion", market.fund
-    )
+    rate, settled = float(first.value(market.rate)), _settled(later.value(market.rate))
+    yield from _either(usual.RATE, rate, settled, "short_rate")
+    variance, settled = float(first.variance(market.fund)), _settled(later.variance(market.fund))
+    yield from _either(usual.VOLATILITY, variance**0.5, settled**0.5, "diffusion", market.fund)
     yield from _jumps(market)
 
 
@@ -43,12 +38,12 @@ def _settled(figures: Floats) -> float:
     return round(float(figures[len(figures) // 2 :].mean()), 12)
 
 
-def _first_unusual(sizes: Usual, figures: Floats, *key: str | int) -> Iterator[Problem]:
-    kinds = (
-        Rate(usual=sizes._replace(words=f"{sizes.words} {w}")) for w in ("at issue", "later on")
-    )
-    each = (usual.derived(kind, figure, *key) for kind, figure in zip(kinds, figures, strict=True))
-    return islice(chain(*each), 1)
+def _either(sizes: Usual, first: float, later: float, *key: str | int) -> list[Problem]:
+    def judged(figure: float, when: str) -> list[Problem]:
+        kind = Rate(usual=sizes._replace(words=f"{sizes.words} {when}"))
+        return list(usual.derived(kind, figure, *key))
+
+    return judged(first, "at issue") or judged(later, "later on")
 
 
 def _mortality(lives: System, age: float) -> Iterator[Problem]:
