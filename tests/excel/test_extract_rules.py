@@ -99,6 +99,17 @@ def test_a_1904_workbooks_bare_numbers_are_its_own_dates(book, documents):
     assert xladdin.verify(next(documents.parent.rglob("run.json")).parent).agrees
 
 
+def test_mapping_has_its_1904_dates_and_its_merged_ranges_seen_too(book, documents):
+    excel = Excel(pasted(book, [row[:3] + row[4:] for row in rows_of()]))
+    excel["Mapping"]._type(D14=(date(2020, 12, 31) - date(1904, 1, 1)).days)
+    excel["Mapping"]._book.Date1904 = True
+    excel.press("check")
+    assert notes_of(excel)["Durations"] == "60 to 60 months"
+    excel["Mapping"]._type(D24=0.01)
+    excel["Mapping"]._merged += [cells_in("D24:D25")]
+    excel.fails("check", "The cells D24:D25 are merged")
+
+
 def test_an_older_workbook_gains_the_sheet_and_a_users_own_is_left_alone(book, documents):
     saved = openpyxl.load_workbook(pasted(book, rows_of()))
     del saved[RULES]

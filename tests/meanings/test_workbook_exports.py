@@ -67,6 +67,8 @@ def test_joined_sheets_may_differ_in_their_columns_and_keep_their_own_cells(work
     second = [["Title"], [*HEADINGS[::-1], "INT"], *([*row[::-1], 0] for row in ROWS[2:])]
     path = workbook(A=[HEADINGS, *ROWS[:2]], B=second, Totals=[["benefit", "count"], ["rop", 6]])
     assert contracts(path, mapped(sheet="all")) == SIX
+    merging = workbook(lambda book: book["B"].merge_cells("B3:B4"), A=rows_of(), B=second)
+    assert "'B'!B3: The cells B3:B4 are merged" in refusal(merging, mapped(sheet="all"))
     second[3][1] = "lots"
     assert "'B'!B4: " in refusal(workbook(A=[HEADINGS, *ROWS[:2]], B=second), mapped(sheet="all"))
 
@@ -170,11 +172,15 @@ def test_merged_values_are_refused_but_not_a_title_or_a_note(workbook):
         assert contracts(workbook(merged(area), Data=noted), mapped(columns={"id": "id"})) == SIX
 
 
-def test_a_merged_range_of_a_binary_workbook(tmp_path):
+def test_a_binary_workbooks_merged_ranges_and_date_system(tmp_path):
     record = b"\xb0\x01\x10" + struct.pack("<4I", 1, 6, 7, 7)
     (path := tmp_path / "book.xlsb").write_bytes((EXPORTS / "error-cell.xlsb").read_bytes())
     rewritten(path, lambda data: data[:-3] + record + data[-3:], "xl/worksheets/sheet1.bin")
     assert "The cells H2:H7 are merged" in refusal(path)
+    assert not read_grids(path)[0].from_1904
+    flags = b"\x99\x01\x0c"
+    rewritten(path, lambda data: data.replace(flags + b"\0", flags + b"\1"), "xl/workbook.bin")
+    assert read_grids(path)[0].from_1904
 
 
 def with_serials(first_day):

@@ -60,7 +60,7 @@ def test_gmwb(kind, payment):
         owed = sum(payment * discount(t) for t in range(years - year - 1))
         value += dying(year) * discount(year + 1) * max(account, owed * (kind == "term-certain"))
     value += alive(AGE, years) * discount(years) * account
-    found = price(years=15, gmwb={"kind": kind, "share": payment / 100})
+    found = price(years=years, gmwb={"kind": kind, "share": payment / 100})
     assert found == pytest.approx(value, rel=1e-10)
 
 

@@ -100,3 +100,15 @@ def test_the_level_that_a_variable_reverts_to_is_judged_too():
     market |= {"drift": ["5 * (0.0003 - x)", "x - s^2/2"], "diffusion": [[0.01, 0], [0, "s"]]}
     (warning,) = readings(xladdin.price, {"contract": VIGNETTE, "market": market}, paths=100)
     assert warning.startswith("market.short_rate: This is read as a rate of 0.03% a year later on")
+
+
+@pytest.mark.parametrize(
+    ("terms", "key"),
+    [
+        ({"gmab": None, "gmwb": {"kind": "life", "share": 0.05}}, "years"),
+        ({"gmab": {"base": "rollup", "ratchets_per_year": 4}}, "gmab.ratchets_per_year"),
+    ],
+)
+def test_a_key_that_the_contract_ignores_is_named(terms, key):
+    with pytest.warns(xladdin.InputWarning, match=f"contract.{key}: This is not used"):
+        xladdin.price({"contract": VIGNETTE | terms, "market": MARKET}, paths=1000)

@@ -19,7 +19,8 @@ GRID = 0.002
 
 
 def gmwb(kind, share, per_year=1, **terms):
-    return BARE | {"gmwb": {"kind": kind, "share": share, "per_year": per_year}} | terms
+    contract = BARE | {"gmwb": {"kind": kind, "share": share, "per_year": per_year}} | terms
+    return contract | {"years": None} if kind == "life" else contract
 
 
 def price(contract, method="pde", market=MARKET, mortality=None, **options):

@@ -8,7 +8,7 @@ from typing import Annotated, Any, TypeVar
 import typer
 
 from xladdin.core import kinds
-from xladdin.core.errors import Argument, Key, Place
+from xladdin.core.errors import Argument, Key, Place, Rename
 from xladdin.core.inputs import Input, Inputs
 from xladdin.jobs.cluster import Address
 from xladdin.jobs.scenarios.choice import Location, OutsideChoice
@@ -39,6 +39,13 @@ def option_place(key: Key) -> Place:
     if len(rest) == 1 and isinstance(rest[0], int):
         return f"{flag(str(name))}, value {rest[0] + 1}"
     return f"{flag(str(name))}, {Argument(tuple(rest))}" if rest else flag(str(name))
+
+
+def place_in(file: Path, group: type[Inputs]) -> Rename:
+    """Names an input of the group by its key in the file, and any other by its option."""
+    return lambda key: (
+        f"{file}, {Argument(key)}" if key[0] in group.model_fields else option_place(key)
+    )
 
 
 def options_of(group: type[Inputs], panel: str) -> Callable[[Command], Command]:

@@ -7,18 +7,9 @@ import typer
 
 from xladdin.cli import summaries
 from xladdin.cli.console import report, running
-from xladdin.cli.options import Json, Threads, option_place, options_of
-from xladdin.core.errors import Argument, Rename
-from xladdin.core.inputs import Inputs
+from xladdin.cli.options import Json, Threads, options_of, place_in
 from xladdin.jobs.price.inputs import Policy, PriceOptions
 from xladdin.jobs.sources import group_from
-
-
-def place_in(file: Path, group: type[Inputs]) -> Rename:
-    """Names an input of the group by its key in the file, and any other by its option."""
-    return lambda key: (
-        f"{file}, {Argument(key)}" if key[0] in group.model_fields else option_place(key)
-    )
 
 
 @options_of(PriceOptions, "Valuation")

@@ -7,7 +7,7 @@ import typer
 
 from xladdin.cli import summaries
 from xladdin.cli.console import report, running
-from xladdin.cli.options import Json, OutFolder, Threads, options_of, scenario_options
+from xladdin.cli.options import Json, OutFolder, Threads, options_of, place_in, scenario_options
 from xladdin.jobs.cluster import ClusterInputs
 from xladdin.jobs.estimate.inputs import EstimateContract, EstimateOptions
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
@@ -69,7 +69,7 @@ def estimate(
     **given: Any,
 ) -> None:
     """Estimate the VaR and CTE of one GMDB on a lognormal fund."""
-    with running(threads) as context:
+    with running(threads, place_in(contract, EstimateContract)) as context:
         options, terms = (
             EstimateOptions(**given),
             group_from(EstimateContract, contract, "contract"),

@@ -144,6 +144,8 @@ def price(summary: Summary) -> dict[str, str]:
     }
     forms = {"fair_fee": ".4%", "delta": ",.4f", "vega": ",.4f", "rho": ",.4f"}
     asked = {name: f"{summary[name]:{form}}" for name, form in forms.items() if name in summary}
+    if test := summary.get("martingale_test"):
+        asked["martingale_test"] = "Passes" if test["passed"] else "Fails"
     return lines | {name.replace("_", " ").capitalize(): text for name, text in asked.items()}
 
 

@@ -141,8 +141,13 @@ class Inputs(BaseModel, metaclass=_Documented):
         """Problems between inputs that are each valid alone."""
         return ()
 
+    def ignored(self) -> Iterable[Problem]:
+        """Warnings of inputs that were given values, and that another input turns off."""
+        return ()
+
     def unusual(self) -> Iterator[Problem]:
-        """A warning for each number, here or in a nested group, that is outside its usual range."""
+        """Here and in nested groups: what is ignored, and each number outside its usual range."""
+        yield from self.ignored()
         declared = self.declared()
         for name, value in self:
             if name in declared and value is not None:

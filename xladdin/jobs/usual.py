@@ -1,4 +1,4 @@
-"""The usual sizes that a priced contract and a quick estimate's have in common."""
+"""The usual sizes of the terms that several jobs' contracts have."""
 
 from collections.abc import Iterator
 

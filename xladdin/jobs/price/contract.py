@@ -39,6 +39,10 @@ class Guarantee(Inputs):
         if self.base == "ratchet" and self.rate:
             yield about("rate", "A ratchet does not roll up. Leave this out.")
 
+    def ignored(self) -> Iterator[Problem]:
+        if self.base == "rollup" and self.ratchets_per_year > 1:
+            yield about("ratchets_per_year", "This is not used, as the base is a roll-up.")
+
 
 # fmt: off
 class Income(Guarantee):
@@ -102,6 +106,10 @@ class Contract(Inputs):
     def unusual(self) -> Iterator[Problem]:
         yield from super().unusual()
         yield from usual.derived(_BARRIER_TO_PREMIUM, (self.barrier or 0) / self.premium, "barrier")
+
+    def ignored(self) -> Iterator[Problem]:
+        if self.lifelong and self.years not in (None, self.term):
+            yield about("years", f"This is not used, as a GMWB for life runs to {LAST_AGE}.")
 
     def conflicts(self) -> Iterator[Problem]:
         if self.years is None and not self.lifelong:

@@ -22,6 +22,7 @@ from xladdin.core.kinds import (
 )
 from xladdin.core.mortality import MortalityTable
 from xladdin.core.names import MOST_SCENARIOS, MOST_YEARS
+from xladdin.jobs import usual
 from xladdin.jobs.reserve.ledger import LedgerTotals
 from xladdin.jobs.reserve.mapping import LATE_AGE, ExtractMapping
 from xladdin.jobs.reserve.statutory.inputs import Capital, OneOrByYear, PhaseIn, StandardProjection
@@ -35,7 +36,6 @@ _CHARGES = Several(Rate(0, 1, usual=Usual(0.002, 0.25, "a charge of {}")))
 _SPREAD = OneOrByYear(
     Rate(-0.1, 0.25, usual=Usual(0.0003, 0.04, "a spread of {} a year")), most=MOST_YEARS
 )
-_INTEREST = Usual(0.0025, 0.15, "interest of {} a year")
 _TIMES = Usual(0.1, 5, "{} times")
 _MULTIPLE = Number(0, 10, usual=_TIMES)
 _FLOOR = Number(0, 10, usual=_TIMES._replace(low=0.02))
@@ -69,7 +69,7 @@ class Basis(Inputs):
     discount_spread: Annotated[float | _Rates, Input(
         _SPREAD, "Discount spread", "Over the scenario's 1-year yield.")] = 0.0
     discount_rate: Annotated[float | None, Input(
-        Rate(-0.1, 0.5, usual=_INTEREST), "Fixed discount rate",
+        Rate(-0.1, 0.5, usual=usual.RATE), "Fixed discount rate",
         "In place of the yield and spread.")] = None
     mortality: Annotated[SkipValidation[InstanceOf[MortalityTable]], Input(
         MortalitySource(), "Mortality table", "A shipped table, or your own.")]
@@ -104,7 +104,7 @@ class Basis(Inputs):
     withdrawal_start_age: Annotated[float | None, Input(
         LATE_AGE, "Withdrawal start age", "For rows with none. Default: at once.")] = None
     gapv_rate: Annotated[float | None, Input(
-        Rate(-0.05, 0.25, usual=_INTEREST), "Rate for guarantees",
+        Rate(-0.05, 0.25, usual=usual.RATE), "Rate for guarantees",
         "Default: the starting 10-year yield.")] = None
     guardrail_spread: Annotated[float | _Rates | None, Input(
         _SPREAD, "Guardrail spread", "The net spread of half A and half AA bonds.")] = None
@@ -131,7 +131,6 @@ class Basis(Inputs):
         return ({} if self.left_out("years") else {"years": self.years}) | super().differences(base)
 
     def ignored(self) -> Iterator[Problem]:
-        """Keys that were given values, and that another key turns off."""
         changed = self.differences()
         if self.discount_rate is not None and "discount_spread" in changed:
             yield about("discount_spread", "This is not used, as there is a fixed discount rate.")

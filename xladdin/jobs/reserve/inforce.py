@@ -146,7 +146,7 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
         message = f"These columns look like money, and are not valued: {', '.join(money)}."
         context.warn(Problem(source, message))
     context.warn_of([*lives.doubts(), *doubts, *riders.doubts(), *extract.unusual.values()])
-    context.warn_of(warning.within("basis") for warning in (*basis.unusual(), *basis.ignored()))
+    context.warn_of(warning.within("basis") for warning in basis.unusual())
     context.warn_of(out_of_proportion(contracts, basis, source))
     context.warn_of(basis.mortality.doubts(np.flatnonzero(np.bincount(contracts.sex)).tolist()))
     if len(set(ids)) < len(ids):

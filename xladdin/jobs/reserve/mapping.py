@@ -25,15 +25,17 @@ from xladdin.core.kinds import (
 from xladdin.core.mortality import SEX
 from xladdin.core.names import FUNDS
 from xladdin.core.values import is_blank, spelling
+from xladdin.jobs import usual
 
 BLANK = "(blank)"
 """Among the values to keep, as in Excel's filters."""
 
-LATE_AGE = Number(0, 150, usual=Usual(30, 150, "age {}"))
+LATE_AGE = Number(0, 150, usual=usual.AGE._replace(low=30, high=150))
 LIMIT = Rate(0, 0.5, usual=Usual(0.01, 0.2, "{} of the base a year"))
-_AGE = Number(0, 150, usual=Usual(10, 110, "age {}"))
-_FEE = Rate(0, 0.2, usual=Usual(0.0003, 0.04, "a fee of {} a year"))
-_ROLLUP = Rate(0, 0.25, usual=Usual(0.005, 0.12, "a roll-up of {} a year"))
+_AGE = Number(0, 150, usual=usual.AGE._replace(low=10, high=110))
+# Each is only a part of the whole fee.
+_FEE = Rate(0, 0.2, usual=usual.FEE._replace(low=0.0003, high=0.04))
+_ROLLUP = Rate(0, 0.25, usual=usual.ROLLUP)
 _YEARS = Whole(0, 150, usual=Usual(1, 60, "{} years"))
 
 LIVING_COLUMNS: Mapping[str, Kind] = {
@@ -89,7 +91,7 @@ COLUMNS: Mapping[str, Kind] = {
     "withdrawal_rate": Rate(0, 1, usual=Usual(0.0025, 0.3, "withdrawals of {} a year")),
     "withdrawal_adjustment": Choice({"prorata": "Pro rata", "dollar": "Dollar for dollar"}),
     **dict.fromkeys(FUNDS, AMOUNT),
-    "issue_age": Number(0, 150, usual=Usual(1, 100, "age {}")),
+    "issue_age": Number(0, 150, usual=usual.AGE._replace(low=1)),
     "account_value": AMOUNT,
     "fund": Choice({fund: fund for fund in FUNDS}),
     **LIVING_COLUMNS,

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from operator import attrgetter
 
-from xladdin.core.errors import Problem, about
+from xladdin.core.errors import Problem
 from xladdin.core.kinds import Number, Rate, Usual
+from xladdin.jobs import usual
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.reserves.contracts import Contracts
 
-_OF_ITS_ROWS = Number(usual=Usual(0.04, 25, "{} times their account value"))
+_OF_ITS_ROWS = Number(usual=Usual(0.04, 25, "{} times the account value of its rows"))
 _OF_THE_BLOCK = "{} of the block's account value"
 _EXPENSE = Rate(usual=Usual(0.00004, 0.03, _OF_THE_BLOCK + " a year"))
 _SHARES = {
@@ -30,10 +31,8 @@ def out_of_proportion(contracts: Contracts, basis: Basis, source: str) -> Iterat
     }
     for name, amounts in bases.items():
         if held := accounts @ (amounts > 0):
-            ratio = _rounded(contracts.lives @ amounts / held)
-            if _OF_ITS_ROWS.is_unusual(ratio):
-                understood = _OF_ITS_ROWS.as_understood(ratio)
-                yield Problem(source, f"In total, the contracts' {name} is {understood}.")
+            for warning in usual.derived(_OF_ITS_ROWS, contracts.lives @ amounts / held):
+                yield Problem(f"{source}, the total of {name}", warning.message)
     if not (total := accounts.sum()):
         return
     expenses = basis.expense_per_contract * contracts.lives.sum()
@@ -42,9 +41,4 @@ def out_of_proportion(contracts: Contracts, basis: Basis, source: str) -> Iterat
         if getattr(basis, key.partition(".")[0]):
             shares[key] = kind, attrgetter(key)(basis) or 0
     for key, (kind, amount) in shares.items():
-        if kind.is_unusual(share := _rounded(amount / total)):
-            yield about(("basis", *key.split(".")), f"This is {kind.as_understood(share)}.")
-
-
-def _rounded(ratio: float) -> float:
-    return float(f"{ratio:.3g}")
+        yield from usual.derived(kind, amount / total, "basis", *key.split("."))
