@@ -23,7 +23,8 @@ def write_files(folder):
     block.to_parquet(folder / "plain.parquet", index=False)
     block[:ROWS_A_SHEET].to_excel(folder / "plain.xlsx", index=False, engine="xlsxwriter")
     born = pd.Timestamp("2025-12-31") - pd.to_timedelta((365.25 * block["age"]).round(), "D")
-    extract = block[["id", "sex", "guarantee", "base_fee", "US", "FIXED"]].assign(
+    extract = block[["id", "sex", "maturity_age", "base_fee", "US", "FIXED"]].assign(
+        guarantee=block["guarantee"].fillna(0),
         benefit="rop",
         birth_date=born,
         status="Active",
@@ -36,7 +37,7 @@ def write_files(folder):
     return {
         "plain.csv": f"{ROWS:,} rows of {block.shape[1]} columns, CSV",
         "plain.parquet": "the same, Parquet",
-        "extract.csv": "12 columns, with quotes, dates and four unread",
+        "extract.csv": "13 columns, with quotes, dates and four unread",
         "plain.xlsx": f"{ROWS_A_SHEET:,} rows, a workbook",
     }
 

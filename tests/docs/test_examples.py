@@ -48,7 +48,7 @@ def test_the_tutorial_is_true_and_builds_the_basis_that_other_pages_use(folder):
     built, shipped = (
         tomllib.loads(Path(name).read_text()) for name in ("my-basis.toml", TUTORIAL / "basis.toml")
     )
-    assert built == shipped | {"standard_projection": {}, "capital": {}}
+    assert built == shipped | {"guardrail_spread": 0.008, "standard_projection": {}, "capital": {}}
 
 
 @pytest.mark.slow

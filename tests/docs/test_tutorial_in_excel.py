@@ -37,7 +37,7 @@ def test_the_buttons_give_the_reserve_that_the_page_shows(excel, documents):
     basis = tomllib.loads((TUTORIAL / "basis.toml").read_text())
     type_mapping(excel["Mapping"], basis["mapping"])
     assert excel.press("check") is None
-    excel["Statutory Basis"]._type(C5="Yes", C14="Yes")
+    excel["Statutory Basis"]._type(C5="Yes", C14="Yes", H6=0.008)
     assert excel.press("reserve") is None
 
     folder = documents / "old-airg xladdin output"

@@ -35,7 +35,7 @@ def test_contracts_that_have_ended_get_a_warning():
         ("state", ["In force", "Lapsed"], True),
         ("status", ["Death", "Death"], True),
         ("DateOfDeath", ["NULL", "03/04/2024"], True),
-        ("status", ["A", "A"], False),
+        ("InForce", ["A", "A"], False),
         ("state", ["NY", "TX"], False),
         ("TaxStatus", ["Q", "NQ"], False),
         ("benefit_kind", ["Death", "Income"], False),
@@ -44,7 +44,7 @@ def test_contracts_that_have_ended_get_a_warning():
 )
 def test_other_signs_of_an_ending(heading, values, warns):
     rows = block(*({"id": at, heading: value} for at, value in enumerate(values)))
-    assert any(heading in warning for warning in contracts(rows)[2]) == warns
+    assert any(f"judge by {heading}" in warning for warning in contracts(rows)[2]) == warns
 
 
 @pytest.mark.parametrize("size", ["small", "large"])

@@ -111,7 +111,8 @@ def project(contracts, basis, scenarios, wealth=None, prescribed=False):
     accounts, cash = np.zeros((2, months + 1, len(scenarios)))
     for contract in contracts:
         rider = contract.get("living", "none")
-        add = add_contract if rider == "none" else plain_living.add_contract
+        is_simple = rider == "none" and any(map(contract.get, FUNDS))
+        add = add_contract if is_simple else plain_living.add_contract
         usual = CONTRACT | ({"maturity_age": 120} if rider == "glwb" else {})
         given = b, wealth, scenarios.start, flows, accounts, cash
         if not prescribed:

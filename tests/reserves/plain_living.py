@@ -36,6 +36,11 @@ def annuity(sex, age, interest):
     return survival(sex, age, interest)[0].sum()
 
 
+def first_withdrawal_age(c):
+    chosen = c["withdrawal_start_age"]
+    return min(chosen, c["maturity_age"]) if c["living"] == "glwb" and chosen < np.inf else chosen
+
+
 class Company:
     """Mortality, expenses and choices, on the company's basis."""
 
@@ -57,6 +62,9 @@ class Company:
         fixed = b["expense_per_contract"] * (1 + b["expense_inflation"]) ** ((t - 1) // 12)
         return fixed + b["expense_rate"] * account
 
+    def end_if_spent(self, s):
+        """The company's run carries an empty contract, with its expenses."""
+
     def review(self, t, s):
         """The company's rates are not set by the year."""
 
@@ -68,6 +76,9 @@ class Company:
 
     def early_limit(self, s, age):
         return 0
+
+    def limit_from(self, age):
+        return self.c["living_withdrawal_rate"]
 
     def lapse(self, t, s):
         b = self.b
@@ -128,8 +139,11 @@ def use_rider(c, b, rules, s, t):
         if z >= c["income_last_age"]:
             s.rider, s.base = "none", 0 * s.base
     elif s.rider in ("gmwb", "glwb"):
-        is_time = z >= c["withdrawal_start_age"]
-        limit = c["living_withdrawal_rate"] if is_time else rules.early_limit(s, int(z))
+        limit = rules.early_limit(s, int(z))
+        if z >= c["withdrawal_start_age"]:
+            limit = c["living_withdrawal_rate"]
+        elif z >= first_withdrawal_age(c):
+            limit = rules.limit_from(int(z))
         s.limit = np.where(s.limit > 0, s.limit, limit)
         drawn = s.limit * s.base * np.where(s.account > 0, rules.utilization, 1)
         if s.rider == "gmwb":
@@ -145,14 +159,21 @@ def use_rider(c, b, rules, s, t):
 
 def add_contract(c, b, wealth, start, flows, account_values, cash_values, kind=Company):
     c = RIDER | {"withdrawal_start_age": b.get("withdrawal_start_age", 0), "guarantee": 0} | c
+    if c.get("withdrawing") == "yes":
+        c["withdrawal_start_age"] = 0
     duration, rules, s = int(c["duration_months"]), kind(c, b, start), State(c, flows.shape[2])
     held = sum(c[fund] * wealth[fund] for fund in FUNDS if c.get(fund))
     account_values[0] += s.alive * s.account
     cash_values[0] += s.alive * s.account * (1 - by_year(b["surrender_charge"], duration))
-    last = min(12 * b["years"], round(12 * (c["maturity_age"] - c["age"])))
-    end = min(12 * b["years"], round(12 * (120 - c["age"]))) if s.rider == "gmib" else last
-    rules.review(0, s)
+    matures, dies = (round(12 * (age - c["age"])) for age in (c["maturity_age"], 120))
+    last = min(12 * b["years"], dies if s.rider == "glwb" else matures)
+    end = min(12 * b["years"], dies) if s.rider == "gmib" else last
     for t in range(1, end + 1):
+        if t > matures:
+            s.rollup = s.ratchet = 0 * s.account
+        rules.end_if_spent(s)
+        if t == 1 or (duration + t) % 12 == 1:
+            rules.review(t - 1, s)
         age, anniversary = int(c["age"] + (t - 1) / 12 + 1e-9), (duration + t) % 12 == 0
         if np.ndim(held):
             s.account = s.account * held[t] / held[t - 1]
@@ -163,14 +184,15 @@ def add_contract(c, b, wealth, start, flows, account_values, cash_values, kind=C
             fee = np.minimum(s.account, c["living_fee"] * c["living_fee_months"] / 12 * on)
             flows[1, t] += s.alive * fee
             s.account = s.account - fee
-        if share := c["withdrawal_rate"] / 12:
+        if c["withdrawal_rate"]:
+            share = c["withdrawal_rate"] / 12 * (s.account > 0)
             s.reduce(c["withdrawal_adjustment"], s.account * share, 1 - share)
             s.account, s.base = s.account * (1 - share), s.base * (1 - share)
         if age < c["freeze_age"]:
             if c["benefit"] in ("rollup", "greater"):
                 grown = s.rollup * (1 + c["rollup_rate"]) ** (1 / 12)
                 s.rollup = np.minimum(grown, np.maximum(s.rollup, c["rollup_cap"]))
-            if anniversary and c["benefit"] in ("ratchet", "greater"):
+            if anniversary and t <= matures and c["benefit"] in ("ratchet", "greater"):
                 s.ratchet = np.maximum(s.ratchet, s.account)
             if anniversary and s.rider != "none":
                 stopped = (s.limit > 0) & (c["rollup_while_withdrawing"] == "no")
@@ -186,10 +208,9 @@ def add_contract(c, b, wealth, start, flows, account_values, cash_values, kind=C
             flows[4, t] += use_rider(c, b, rules, s, t)
         if t == last and s.rider == "gmwb":
             flows[4, t] += s.alive * np.maximum(s.balance - s.account, 0)
-        w = 1 if t == last else rules.lapse(t, s) * ((s.account > 0) | (c["living"] == "none"))
+        may_leave = (s.account > 0) | ((c["living"] == "none") & (s.guarantee == 0))
+        w = 1 if t == last else rules.lapse(t, s) * may_leave
         flows[2, t] += s.alive * w * s.account * by_year(b["surrender_charge"], duration + t - 1)
         s.alive = s.alive * (1 - w)
         account_values[t] += s.alive * s.account
         cash_values[t] += s.alive * s.account * (1 - by_year(b["surrender_charge"], duration + t))
-        if anniversary:
-            rules.review(t, s)

@@ -2,7 +2,14 @@
 
 import numpy as np
 
-from tests.reserves.plain_living import RIDER, Company, annuity, by_year, survival
+from tests.reserves.plain_living import (
+    RIDER,
+    Company,
+    annuity,
+    by_year,
+    first_withdrawal_age,
+    survival,
+)
 from xladdin.files.editions import shipped_edition
 from xladdin.files.mortality import shipped_table
 
@@ -30,12 +37,12 @@ def withdrawal_value(c, sex, age, interest, wait, yearly, balance):
 def cohorts(c, b):
     """The contract as the standard projection runs it: a row for each age of first withdrawal."""
     c, rider = RIDER | c, c.get("living", "none")
-    if c.get("automatic_withdrawal") != "yes":
+    if not (is_automatic := c.get("automatic_withdrawal") == "yes"):
         rolls_up = c["benefit"] in ("rollup", "greater")
         rates = {"none": 0.02 if rolls_up else 0.035, "gmab": 0.02}
         rates["gmib"] = 0.015 if c["living_rollup_rate"] else 0.02
         c["withdrawal_rate"] = rates.get(rider, 0)
-    if rider not in ("gmwb", "glwb") or c["withdrawing"] == "yes":
+    if rider not in ("gmwb", "glwb") or is_automatic or c["withdrawing"] == "yes":
         return [c | {"withdrawal_start_age": 0}]
     issue, sex = int(c["age"] - c["duration_months"] / 12 + 1e-9), "MF".index(c["sex"])
     rolled = int(max(0, min(c["living_rollup_years"], c["freeze_age"] - issue)))
@@ -66,6 +73,7 @@ class Prescribed(Company):
     def __init__(self, c, b, start):
         super().__init__(c, b, start)
         self.utilization = {"glwb": 0.9, "gmwb": 0.7}.get(c["living"])
+        self.utilization = 1 if c.get("automatic_withdrawal") == "yes" else self.utilization
         group = 0 if c["living"] != "none" else 1 if c["benefit"] in ("rollup", "greater") else 2
         self.factors = (
             shipped_edition(2026).mortality_factors_pct[:, 1 + 2 * group + self.sex] / 100
@@ -125,7 +133,7 @@ class Prescribed(Company):
             living = rate(MULTIPLES[s.rider] * self.living_value(s, age, months // 12))
             self.rate = np.minimum(self.rate, living)
         next_age = c["age"] + (t + 12 - months % 12) / 12 + 1e-9
-        if s.rider in ("gmwb", "glwb") and next_age >= c["withdrawal_start_age"]:
+        if s.rider in ("gmwb", "glwb") and next_age >= first_withdrawal_age(c):
             self.rate = self.rate * np.where(s.base > 0, 0.6, 1)
         if c["living"] == "gmab" and s.rider == "none" and months == 12 * s.due:
             self.rate = 0.5
@@ -147,4 +155,11 @@ class Prescribed(Company):
         return s.account == 0
 
     def early_limit(self, s, age):
-        return limit_at(self.c["own"], self.b, age) * (s.account == 0)
+        return self.limit_from(age) * (s.account == 0)
+
+    def limit_from(self, age):
+        return limit_at(self.c.get("own", self.c), self.b, age)
+
+    def end_if_spent(self, s):
+        balance = s.balance * (self.c["living"] == "gmwb")
+        s.alive = s.alive * (s.account + s.guarantee + s.base + balance > 0)

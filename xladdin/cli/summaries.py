@@ -60,14 +60,16 @@ def check(totals: Summary) -> dict[str, str]:
 
 
 def _statutory(summary: Summary) -> dict[str, str]:
-    from xladdin.jobs.reserve.report import STATUTORY_LABELS
+    from xladdin.jobs.reserve.report import NOT_RUN, statutory_labels
 
     if "aggregate_reserve" not in summary:
         return {}
     # With no phase-in the aggregate reserve is the reported one, as on the sheet Statutory.
     found = {"reported_reserve": summary["aggregate_reserve"], **summary}
-    labels = {key: sentence(label) for key, label in STATUTORY_LABELS.items() if key in found}
-    return {label: f"{found[key]:z,.0f}" for key, label in labels.items()}
+    return {
+        sentence(label): f"{found[key]:z,.0f}" if key in found else NOT_RUN
+        for key, label in statutory_labels(found).items()
+    }
 
 
 def reserve(summary: Summary) -> dict[str, str]:
@@ -82,7 +84,7 @@ def reserve(summary: Summary) -> dict[str, str]:
     if summary["control_totals"]["by_living_benefit"]:
         death, living = summary["tail_pv_claims"], summary["tail_pv_living_claims"]
         lines["Claims in the tail"] = f"death {death:,.0f} and living {living:,.0f}, discounted"
-        lines["Projected for"] = f"{summary['years']} years"
+    lines["Projected for"] = f"{summary['years']} years"
     lines |= _statutory(summary)
     for case in summary["sensitivities"][1:]:
         lines[case["case"]] = f"{case['change']:+,.0f} in CTE70 above cash value"

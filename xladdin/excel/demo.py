@@ -32,7 +32,9 @@ def run_demo(folder: Path, context: Context) -> WorkbookRun:
             files=FileInputs(step="annual"),
             elsewhere=OutsideSheet(compare_with=_SECOND_SET),
         )
-        statutory = reserve.basis.changed(standard_projection={}, capital={})
+        statutory = reserve.basis.changed(
+            guardrail_spread=0.008, standard_projection={}, capital={}
+        )
         changed: dict[str, WorkbookJob] = {
             "generate": Generate(chosen),
             "reserve": replace(reserve, basis=statutory, source=Source(subset="1000")),

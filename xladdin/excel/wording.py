@@ -1,6 +1,6 @@
 """A run's inputs in an actuary's words, for the top of its report."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from xladdin.core.inputs import Inputs
 from xladdin.display.tables import sentence
@@ -37,8 +37,11 @@ def _changed(inputs: Inputs, but: Iterable[str] = ()) -> list[str]:
     return _labelled(inputs, (name for name in names if name not in but))
 
 
-def assumptions(basis: Basis) -> str:
-    """All but the lapses. An input with no phrase of its own is given by its label."""
+def assumptions(basis: Basis, guardrail_binds: Collection[bool] = ()) -> str:
+    """All but the lapses. An input with no phrase of its own is given by its label.
+
+    `guardrail_binds` has an answer for each set of scenarios.
+    """
     said = {name: value_of(basis, name) for name in _WORDED if getattr(basis, name)}
     mortality = said["mortality"] + " improved by Scale G2" * (basis.improvement == "g2")
     if basis.mortality_multiple != 1:
@@ -49,6 +52,10 @@ def assumptions(basis: Basis) -> str:
     elif basis.discount_spread:
         by_year = " by year" * isinstance(basis.discount_spread, tuple)
         discount += f" plus {said['discount_spread']}{by_year}"
+    if any(guardrail_binds):
+        guarded = f"the 1-year yield plus the guardrail's {value_of(basis, 'guardrail_spread')}"
+        other = "and not" if all(guardrail_binds) else "on one set, and on the other"
+        discount = f"{guarded}, {other} {discount.removeprefix('the 1-year yield ')}"
     expenses = [f"{said['expense_rate']} of the account"] if basis.expense_rate else []
     if basis.expense_per_contract:
         rising = f" rising {said['expense_inflation']} a year" if basis.expense_inflation else ""
@@ -59,7 +66,8 @@ def assumptions(basis: Basis) -> str:
         f"discounted at {discount}",
         f"expenses {' and '.join(expenses)}" if expenses else "no expenses",
     ]
-    return "; ".join([*parts, *_changed(basis, but=(*_WORDED, *_LAPSES))])
+    worded = (*_WORDED, *_LAPSES, *["guardrail_spread"] * any(guardrail_binds))
+    return "; ".join([*parts, *_changed(basis, but=worded)])
 
 
 def lapses(basis: Basis) -> str:

@@ -271,20 +271,18 @@ class Table:
     def _each(self, name: str, parse: Callable[[object], Any], blank: Any) -> list[Any]:
         """Columns of codes and dates repeat themselves, so each distinct value is parsed once."""
         is_blank = values.is_missing if name in self.optional else values.is_blank
-        parsed: list[Any] = []
-        known: dict[object, Any] = {}
-        for index, raw in enumerate(self.raw(name)):
-            key = (
-                raw
-                if raw is None or type(raw) is str
-                else (type(raw), raw if isinstance(raw, Hashable) else index)
-            )
-            if key not in known:
-                try:
-                    known[key] = blank if blank is not NEEDED and is_blank(raw) else parse(raw)
-                except ValueError as error:
-                    known[key] = error.with_traceback(None)
-            if failed := isinstance(known[key], ValueError):
-                self.blame(index, name, known[key])
-            parsed.append(None if failed else known[key])
-        return parsed
+        keys = raw = self.raw(name)
+        if not set(map(type, raw)) <= {str, type(None)}:
+            # To a dictionary 1, 1.0 and True are one key, and a list is none.
+            keys = [(type(x), x if isinstance(x, Hashable) else at) for at, x in enumerate(raw)]
+        known: dict[object, Any] = dict(zip(keys, raw, strict=True))
+        faults: dict[object, ValueError] = {}
+        for key, value in known.items():
+            try:
+                known[key] = blank if blank is not NEEDED and is_blank(value) else parse(value)
+            except ValueError as error:
+                known[key], faults[key] = None, error.with_traceback(None)
+        for index, key in enumerate(keys) if faults else ():
+            if key in faults:
+                self.blame(index, name, faults[key])
+        return list(map(known.__getitem__, keys))

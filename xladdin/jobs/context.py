@@ -42,9 +42,10 @@ class Context:
     last_runs: list[LastRun] = field(default_factory=list)
 
     def warn(self, problem: Problem) -> None:
-        self.warnings.append(str(problem.renamed(self.rename)))
-        if self.on_warning:
-            self.on_warning(self.warnings[-1])
+        if (warning := str(problem.renamed(self.rename))) not in self.warnings:
+            self.warnings.append(warning)
+            if self.on_warning:
+                self.on_warning(warning)
 
     def warn_of(self, problems: Iterable[Problem]) -> None:
         for problem in problems:

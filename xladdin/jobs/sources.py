@@ -3,10 +3,12 @@
 import os
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+from pydantic import PlainSerializer
 
 from xladdin.core.errors import Argument, InputError, Problem, about, refuse, renaming
 from xladdin.core.inputs import Inputs, checked
@@ -95,6 +97,8 @@ class MortalitySource(Choice):
         return mortality.mortality_from(grids_from(raw, "mortality"), "Own table", number)
 
     def _group(self, given: Mapping[str, Any]) -> MortalityTable:
+        if given.keys() == {field.name for field in fields(MortalityTable)}:  # from model_dump()
+            return MortalityTable(**{**given, "flaws": ()})
         files = ("table",) if "table" in given else ("male", "female")
         for key in given.keys() - {*files, *_ABOUT_A_TABLE}:
             raise InputError(about(key, unknown_name(key, (*files, *_ABOUT_A_TABLE))))
@@ -144,13 +148,12 @@ def mortality_rows(table: MortalityTable) -> list[list[Any]]:
     return [[age, *(("male", "female")[sex] for sex in sexes)], *rows]
 
 
+TABLE_IN_JSON = PlainSerializer(
+    lambda table: table.name if is_shipped(table) else mortality_rows(table),
+    when_used="json-unless-none",
+)
+
+
 def recorded(inputs: Inputs) -> dict[str, Any]:
-    """A group in plain values, with any table of the user's own written out."""
-    apart = {name: value for name, value in inputs if isinstance(value, MortalityTable | Inputs)}
-    record = inputs.model_dump(mode="json", exclude=set(apart))
-    for name, value in apart.items():
-        if isinstance(value, Inputs):
-            record[name] = recorded(value)
-        else:
-            record[name] = value.name if is_shipped(value) else mortality_rows(value)
-    return record
+    """A group in plain values that give it again, with any table of the user's own written out."""
+    return inputs.model_dump(mode="json")

@@ -43,7 +43,8 @@ def anniversaries_of(contracts: Contracts, years: int, basis: Assumptions) -> tu
     found, riders = np.zeros((years, contracts.size), _ANNIVERSARY), contracts.riders
     month = 12 - contracts.duration % 12 + 12 * np.arange(years)[:, None]
     is_growing = np.floor(contracts.age_after(month - 1)) < contracts.freeze_age
-    found["death_ratchets"] = is_growing & (contracts.ratchets > 0)
+    is_in_term = month <= contracts.months_to(contracts.maturity_age)
+    found["death_ratchets"] = is_growing & is_in_term & (contracts.ratchets > 0)
     if not contracts.has_riders:
         return found, np.zeros(contracts.size, np.int64)
 
@@ -66,8 +67,9 @@ def anniversaries_of(contracts: Contracts, years: int, basis: Assumptions) -> tu
     found["is_open"], found["is_first_chance"] = since_due >= 0, since_due == 0
 
     is_drawn_on, limit = contracts.has(*WITHDRAWAL_RIDERS), riders["withdrawal_rate"]
-    withdraws = found["withdraws"] = is_drawn_on & (age >= riders["start_age"])
+    found["withdraws"] = is_drawn_on & (age >= contracts.start_age)
     if basis.standard:
-        limit = np.where(withdraws, limit, basis.standard.limit_at(whole_age, limit))
+        is_early = age < contracts.chosen_start_age
+        limit = np.where(is_early, basis.standard.limit_at(whole_age, limit), limit)
     found["limit"] = is_drawn_on * limit
     return found, np.where(in_force, month + 12 * ~ends, 0).max(axis=0)

@@ -7,7 +7,7 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.reserves.contracts import Contracts
 from xladdin.reserves.standard.cohorts import as_prescribed
-from xladdin.reserves.standard.edition import Standard, mortality_groups
+from xladdin.reserves.standard.edition import Standard, by_rider, mortality_groups
 
 
 class Behaviour(NamedTuple):
@@ -57,6 +57,13 @@ class Assumptions(NamedTuple):
 
     def table_rows(self, contracts: Contracts) -> Ints:
         return contracts.sex + 2 * mortality_groups(contracts) if self.standard else contracts.sex
+
+    def utilization_of(self, contracts: Contracts) -> Floats | float:
+        """An automatic withdrawal's amount is not known, so the whole limit is taken."""
+        if not self.standard:
+            return self.behaviour.utilization
+        prescribed = by_rider(self.standard.edition.utilization)[contracts.riders["kind"]]
+        return np.where(contracts.automatic_withdrawal, 1, prescribed)
 
     def cash_shares(self, years_past: Ints) -> Floats:
         """The share of the account that a surrender pays, after so many whole policy years."""

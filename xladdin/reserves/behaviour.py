@@ -8,7 +8,6 @@ from xladdin.core.tracing import where_below
 from xladdin.core.vector import fma, greater, lesser
 from xladdin.reserves.anniversaries import Anniversary
 from xladdin.reserves.assumptions import Assumptions, Behaviour
-from xladdin.reserves.contracts import Rider
 from xladdin.reserves.mechanics import death_guarantee
 from xladdin.reserves.schedule import MonthTerms, Policy
 from xladdin.reserves.standard import behaviour as prescribed
@@ -52,11 +51,8 @@ def limit_taken_up(rules: Rules, anniversary: Anniversary, state: State) -> Lane
 
 
 @inlined
-def share_of_limit_drawn(rules: Rules, rider: Rider, state: State) -> Lanes:
-    share = (
-        rules.tables.utilization[rider.kind] if rules.is_prescribed else rules.company.utilization
-    )
-    return where_below(0.0, state.account, share, 1.0)
+def share_of_limit_drawn(policy: Policy, state: State) -> Lanes:
+    return where_below(0.0, state.account, policy.utilization, 1.0)
 
 
 @inlined

@@ -21,7 +21,7 @@ BENEFIT_NAMES = {
 }
 RIDERS = ("none", "gmab", "gmib", "gmwb", "glwb")
 NO_RIDER, GMAB, GMIB, GMWB, GLWB = range(len(RIDERS))
-WITHDRAWAL_RIDERS = ("gmwb", "glwb")
+WITHDRAWAL_RIDERS, LIFETIME_RIDERS = ("gmwb", "glwb"), ("gmib", "glwb")
 # An age typed as 65.583333 is 66 five months later.
 AGE_SLACK = 1e-6
 
@@ -33,8 +33,8 @@ class Rider:
         kind: Its position in RIDERS.
         rollup_years, due_year: In policy years. The second is when a GMAB is next due, or when a
             GMIB can first be used.
-        start_age: When guaranteed withdrawals begin.
-        is_withdrawing, is_tax_qualified: Only the standard projection reads these.
+        start_age: When guaranteed withdrawals begin, unless the holder `is_withdrawing` already.
+        is_tax_qualified: Only the standard projection reads this.
     """
 
     kind: int
@@ -86,7 +86,7 @@ class Contracts(NamedTuple):
     """The death benefit's position in BENEFITS."""
     riders: Records
     automatic_withdrawal: Flags
-    """Whether the standard projection keeps `withdrawal_rate`."""
+    """Whether the standard projection keeps `withdrawal_rate`, or draws a rider's whole limit."""
 
     @property
     def as_given(self) -> tuple[Any, ...]:
@@ -113,7 +113,19 @@ class Contracts(NamedTuple):
     @property
     def await_withdrawals(self) -> Flags:
         """Which have a GMWB or a GLWB that is not yet drawn on, and so are split into cohorts."""
-        return np.asarray(self.has(*WITHDRAWAL_RIDERS) & ~self.riders["is_withdrawing"])
+        is_drawing = self.riders["is_withdrawing"] | self.automatic_withdrawal
+        return np.asarray(self.has(*WITHDRAWAL_RIDERS) & ~is_drawing)
+
+    @property
+    def chosen_start_age(self) -> Floats:
+        return np.where(self.riders["is_withdrawing"], 0, self.riders["start_age"])
+
+    @property
+    def start_age(self) -> Floats:
+        """When withdrawals begin. A GLWB's maturity starts them, unless the holder never would."""
+        chosen = self.chosen_start_age
+        is_forced = self.has("glwb") & np.isfinite(chosen)
+        return np.where(is_forced, np.minimum(chosen, self.maturity_age), chosen)
 
     @property
     def death_rolls_up(self) -> Flags:
@@ -136,14 +148,21 @@ class Contracts(NamedTuple):
     def months_to(self, age: Floats | float) -> Ints:
         return np.rint(12 * (age - self.age)).astype(np.int64)
 
+    def _months_to_end(self, years: int, *for_life: str) -> Ints:
+        end = np.maximum(self.maturity_age, LAST_AGE * self.has(*for_life))
+        return np.minimum(12 * years, self.months_to(end))
+
     def terms(self, years: int) -> Ints:
-        """The month in which each matures, or else the horizon's."""
-        return np.minimum(12 * years, self.months_to(self.maturity_age))
+        """The month in which each account ends, or else the horizon's. A GLWB outlives maturity."""
+        return self._months_to_end(years, "glwb")
 
     def months(self, years: int) -> Ints:
-        """How long each is projected for. A GMIB's income runs on past maturity."""
-        end = np.maximum(self.maturity_age, LAST_AGE * self.has("gmib"))
-        return np.minimum(12 * years, self.months_to(end))
+        """How long each is projected for. A GMIB's income runs on past maturity too."""
+        return self._months_to_end(years, *LIFETIME_RIDERS)
+
+    def months_required(self, years: int) -> Ints:
+        """Those that scenarios and tables must cover. Past its maturity, a GLWB may be cut off."""
+        return self._months_to_end(years, "gmib")
 
     @property
     def account_values(self) -> Floats:

@@ -30,6 +30,19 @@ def start(policy: Policy, rider: Rider, state: State) -> None:
 
 
 @inlined
+def end_death_benefit(state: State) -> None:
+    """A GLWB goes on past its maturity, without it."""
+    state.rollup_base = state.ratchet_base = broadcast(0.0)
+
+
+@inlined
+def end_if_spent(state: State) -> None:
+    """6.C.10.d. A contract with nothing left ends, but any GMIB's income goes on."""
+    left = state.account + death_guarantee(state) + state.living_base + state.living_balance
+    state.in_force = where_below(0.0, left, state.in_force, 0.0)
+
+
+@inlined
 def grow(growth: Lanes, state: State, noted: Workings) -> None:
     state.account *= growth
     noted.growth = first_lane(growth)
@@ -67,7 +80,7 @@ def _reduce_death_bases(policy: Policy, drawn: Lanes, share_left: Lanes, state: 
 @inlined
 def withdraw(policy: Policy, state: State, noted: Workings) -> None:
     drawn = state.account * policy.withdrawal_rate
-    share_left = broadcast(1 - policy.withdrawal_rate)
+    share_left = where_below(0.0, state.account, 1 - policy.withdrawal_rate, 1.0)
     state.account *= share_left
     state.living_base *= share_left
     _reduce_death_bases(policy, drawn, share_left, state)

@@ -54,7 +54,7 @@ def _rider_traits(contracts: Contracts, held: Floats) -> list[Floats]:
     if not contracts.has_riders:
         return []
     riders, years_in_force = contracts.riders, contracts.duration // 12
-    wait = np.maximum(riders["due_year"] - years_in_force, riders["start_age"] - contracts.age)
+    wait = np.maximum(riders["due_year"] - years_in_force, contracts.start_age - contracts.age)
     wait = np.clip(wait, 0, 25)
     growing = np.minimum(
         contracts.freeze_age - contracts.age, riders["rollup_years"] - years_in_force

@@ -30,7 +30,7 @@ def _use_rider(
     mechanics.pay_income(state, totals)
     if anniversary.limit:
         mechanics.begin_withdrawals(behaviour.limit_taken_up(rules, anniversary, state), state)
-        share = behaviour.share_of_limit_drawn(rules, rider, state)
+        share = behaviour.share_of_limit_drawn(policy, state)
         mechanics.withdraw_guaranteed(policy, rider, share, state, totals, noted)
     if anniversary.rider_ends:
         mechanics.end_rider(state)
@@ -53,6 +53,10 @@ def run_month(
     policy, rider = schedule.policies[row], schedule.riders[row]
     terms, anniversary = schedule.months[year, row, month], schedule.anniversaries[year, row]
 
+    if has_rider and rarely(terms.ends_death_benefit):
+        mechanics.end_death_benefit(state)
+    if rules.is_prescribed and rarely(terms.is_reviewed | terms.ends_death_benefit):
+        mechanics.end_if_spent(state)
     if rules.is_prescribed and rarely(terms.is_reviewed):
         review = schedule.reviews[year + Index(month > 0), row]
         set_surrender_rate(rules.tables, policy, rider, review, state, noted)

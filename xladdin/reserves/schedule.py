@@ -17,7 +17,10 @@ class Policy:
     """A contract's terms. Rates but `rollup_rate` are monthly, and months count from 1.
 
     Attributes:
-        term: The month of its maturity, or of the horizon.
+        term: The month in which its account ends, or that of the horizon.
+        death_benefit_months: For how many its death benefit stands.
+        may_lapse: Nobody leaves an empty account that has a death guarantee.
+        utilization: The share of a GMWB's or GLWB's limit that is drawn while the account lasts.
         months: How long it is projected for.
         rider_months: The last month of its rider.
         rated_age: The age at which the mortality table is read, in its row `table_row`.
@@ -32,6 +35,8 @@ class Policy:
     ratchet_base: float
     has_death_benefit: bool
     has_begun_withdrawals: bool
+    may_lapse: bool
+    utilization: float
     company_fee: float
     left_after_fees: float
     withdrawal_rate: float
@@ -44,6 +49,7 @@ class Policy:
     table_row: int
     duration: int
     term: int
+    death_benefit_months: int
     months: int
     rider_months: int
 
@@ -60,6 +66,7 @@ class MonthTerms:
     is_anniversary: bool
     is_last: bool
     is_reviewed: bool
+    ends_death_benefit: bool
 
 
 class Schedule(NamedTuple):
@@ -117,17 +124,23 @@ def schedule_of(contracts: Contracts, basis: Assumptions) -> Schedule:
 
 
 def _policies(contracts: Contracts, basis: Assumptions) -> Records:
+    account = contracts.accounts.sum(axis=1)
+    # With no rider, an account is empty from the start or never.
+    stays_empty = (account == 0) & contracts.has("none")
     worked_out = {
-        "account": contracts.accounts.sum(axis=1),
+        "account": account,
+        "may_lapse": ~stays_empty | (contracts.death_guarantees == 0),
+        "utilization": basis.utilization_of(contracts),
+        "death_benefit_months": np.maximum(contracts.months_to(contracts.maturity_age), 0),
         "rollup_growth": (1 + contracts.rollup_rate) ** (1 / 12),
         "company_fee": contracts.company_fee / 12,
         "left_after_fees": 1 - contracts.company_fee / 12 - contracts.fund_fee / 12,
-        "withdrawal_rate": contracts.withdrawal_rate / 12,
+        "withdrawal_rate": contracts.withdrawal_rate * ~stays_empty / 12,
         "expense_rate": basis.expense_rate / 12,
         "rated_age": contracts.rated_age,
         "table_row": basis.table_rows(contracts),
         "has_death_benefit": contracts.benefit != NO_BENEFIT,
-        "has_begun_withdrawals": contracts.age_after(0) >= contracts.riders["start_age"],
+        "has_begun_withdrawals": contracts.age_after(0) >= contracts.chosen_start_age,
         "term": contracts.terms(basis.years),
         "months": contracts.months(basis.years),
         "rider_months": 0,
@@ -155,11 +168,12 @@ def _fill_months(
             rated_age = int(policy.rated_age + past / 12 + AGE_SLACK)
             terms.death_rate = deaths[(months_past + past) // 12, policy.table_row, rated_age]
             terms.survival = 1 - terms.death_rate
-            terms.lapse_rate = lapses[min(duration // 12, len(lapses) - 1)]
+            terms.lapse_rate = lapses[min(duration // 12, len(lapses) - 1)] * policy.may_lapse
             terms.surrender_charge = charges[min(duration // 12, len(charges) - 1)]
             is_growing = int(policy.age + past / 12 + AGE_SLACK) < policy.freeze_age
             terms.rollup_growth = policy.rollup_growth if is_growing else 1.0
             terms.is_anniversary, terms.is_last = duration % 12 == 11, past + 1 == policy.term
             terms.is_reviewed = past == 0 or duration % 12 == 0
+            terms.ends_death_benefit = past == policy.death_benefit_months
             is_due = past < policy.rider_months and (duration + 1) % rider.fee_months == 0
             terms.living_fee = rider.fee * rider.fee_months / 12 if is_due else 0.0

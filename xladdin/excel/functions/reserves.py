@@ -19,6 +19,7 @@ from xladdin.jobs.estimate.job import estimate
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import read_inforce
 from xladdin.jobs.reserve.outcomes import Runs
+from xladdin.jobs.reserve.statutory.warnings import of_the_capital
 from xladdin.jobs.reserve.valuation import Valuation, scenarios_for
 from xladdin.jobs.sources import group_from
 
@@ -126,7 +127,10 @@ def va_statutory(
     }
     runs, assumed, weights = _runs(inforce, tables | basis, mortality, given)
     found = runs.statutory(assumed, weights)
-    return [[label, attrgetter(name)(found)] for label, name in _FIGURES.items()]
+    call_context().warn_of(of_the_capital(found))
+    is_left_off = assumed.phase_in and assumed.phase_in.difference and not found.difference
+    notes = {"reported_reserve": " (phase-in left off)"} if is_left_off else {}
+    return [[x + notes.get(name, ""), attrgetter(name)(found)] for x, name in _FIGURES.items()]
 
 
 @worksheet_function(

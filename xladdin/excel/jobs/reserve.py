@@ -145,8 +145,8 @@ class Reserve:
         report, summary = stage_reserve(given, staging, context)
         block = report.inforce
         lines = {
-            "Contracts": f"{len(block.ids):,} rows, from {block.source}",
-            "Basis": wording.assumptions(basis),
+            "Contracts": f"{block.in_words}, from {block.source}",
+            "Basis": wording.assumptions(basis, [report.guardrail_binds]),
             "Lapses": wording.lapses(basis),
             "Folder": str(staging.folder),
         }
@@ -160,7 +160,9 @@ class Reserve:
         del lines["Lapses"], lines["Folder"]
         if report.second:
             sheets.insert(0, comparison.build())
-            fills += comparison.fills(report, report.second, lines, context.warnings)
+            binds = report.guardrail_binds, report.second.guardrail_binds
+            both = lines | {"Basis": wording.assumptions(basis, binds)}
+            fills += comparison.fills(report, report.second, both, context.warnings)
         else:
             emptied += comparison.emptied()
         if report.statutory:

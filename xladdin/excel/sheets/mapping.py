@@ -42,7 +42,7 @@ _MEANINGS = {
     "rollup_rate": "Effective. Needed where the benefit rolls up.",
     "rollup_cap": "The amount at which it stops. Default: none.",
     "freeze_age": "The bases stop growing. Default: 80.",
-    "maturity_age": "The contract ends. Default: 95; a GLWB, 120.",
+    "maturity_age": "It ends, but a GLWB goes on. Default: 95; a GLWB, 120.",
     "maturity_date": "In place of maturity_age.",
     "base_fee": "A year, of the account; the company's. Default: 0.",
     "rider_fee": "Likewise.",
@@ -70,8 +70,8 @@ _MEANINGS = {
     "living_withdrawal_rate": "A GMWB's or GLWB's yearly limit, of its base.",
     "living_balance": "What a GMWB has left to pay. Default: its base.",
     "withdrawal_start_age": "Guaranteed withdrawals begin. Default: the basis's.",
-    "automatic_withdrawal": "Yes: VM-21's run keeps withdrawal_rate. Default: No.",
-    "withdrawing": "Yes or No. VM-21's run needs it of a GMWB or GLWB.",
+    "automatic_withdrawal": "Yes: VM-21's run keeps the row's own. Default: No.",
+    "withdrawing": "Yes: withdrawals go on. VM-21's run needs it.",
     "tax_qualified": "For VM-21's withdrawal cohorts. Default: No.",
 }
 

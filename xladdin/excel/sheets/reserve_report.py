@@ -16,7 +16,7 @@ from xladdin.jobs.reserve.report import LEVELS, Reserve
 NAME, CONTRACTS, AUDIT = "Reserve", "Reserve Contracts", "Reserve Audit"
 
 _MONEY = styles.MONEY
-_ABOVE = "Above cash value"
+_ABOVE, _CHANGE = "Above cash value", "Change above cash value"
 PERCENTILES = (*range(0, 70, 10), *range(70, 95, 5), 92.5, 95, 97, 98, 99, 99.5, 100)
 _FLOWS = dict.fromkeys(("Death claims", "Fees", "Surrender charges", "Expenses"), _MONEY)
 _LIVING = {"Living claims": _MONEY}
@@ -52,7 +52,7 @@ _SENSITIVITIES = ResultTable(
     "B54",
     "Sensitivities, on the same scenarios",
     {"Case": TEXT, **dict.fromkeys(("Cash value", "CTE70", "CTE90", "CTE98"), _MONEY)}
-    | {"CTE70 above cash value": _MONEY, "Change": _MONEY},
+    | {"CTE70 above cash value": _MONEY, _CHANGE: _MONEY},
     1 + 4 * MOST_SHOCKS,
 )
 _DISTRIBUTION = ResultTable(
@@ -196,7 +196,10 @@ def fills(report: Reserve) -> list[Fill]:
     levels = [percentile / 100 for percentile in PERCENTILES]
     amounts = map(report.distribution.var, levels)
     return [
-        # An older workbook's sheet says that it has no living benefits.
+        # An older workbook's sheet says that it has no living benefits, and has a bare "Change".
+        Fill(
+            NAME, str(_SENSITIVITIES.first.moved(-1, len(_SENSITIVITIES.columns) - 1)), [[_CHANGE]]
+        ),
         Fill(NAME, "B1:B2", [[_TITLE], [_LIMITS]]),
         _HEADLINE.fill(headline),
         Fill(NAME, "B21", [[note]]),

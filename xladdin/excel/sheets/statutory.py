@@ -5,13 +5,14 @@ The engine's figures are plain values at the right. Every amount at the left is 
 
 from typing import NamedTuple
 
+from xladdin.display.tables import sentence
 from xladdin.excel import styles
 from xladdin.excel.canvas import Chart, Fill, Formula, Line, Sheet, area_of
 from xladdin.excel.sheets import made_by, statutory_basis
 from xladdin.excel.tables import TEXT, ResultTable
 from xladdin.files.grid import Cell
 from xladdin.files.result_tables import rows_of
-from xladdin.jobs.reserve.report import Reserve
+from xladdin.jobs.reserve.report import NOT_REPORTABLE, NOT_RUN, Reserve
 from xladdin.jobs.reserve.statutory.figures import Statutory
 from xladdin.reserves.statutory import PHASE_IN_MONTHS
 
@@ -57,8 +58,12 @@ def _tax_credit(reserve: str) -> str:
     )
 
 
+def _if_run(formula: str) -> str:
+    return f'IF(ISNUMBER({{prescribed}}),{formula},"{NOT_RUN}")'
+
+
 def _c3(reserve: str, credit: str) -> str:
-    return f"MAX(0,{{multiplier}}*(({{tail}}+{{additional}}-{reserve})*(1-{{tax}})-{credit}))"
+    return f"MAX(0,{{multiplier}}*(({{tail}}+N({{additional}})-{reserve})*(1-{{tax}})-{credit}))"
 
 
 # fmt: off
@@ -69,17 +74,18 @@ _STEPS = (
           "If its spread gives a higher CTE70"),
     _Step("stochastic", "Stochastic reserve", "3.D", "{value}+{above}+{guard}", "", True),
     _Step("excess", "Prescribed CTE70, less that", "6.B.3",
-          "IF(ISNUMBER({prescribed}),{prescribed}-{stochastic},0)", "On the Manual's assumptions"),
-    _Step("buffer", "Buffer", "6.B.3.d", "{cte70}-{cte65}", "CTE70 less CTE65, before the floor"),
+          _if_run("{prescribed}-{stochastic}"), "On the Manual's assumptions"),
+    _Step("buffer", "Buffer", "6.B.3.d", _if_run("{cte70}-{cte65}"),
+          "CTE70 less CTE65, before the floor"),
     _Step("additional", "Additional standard projection amount", "6.B.3",
-          "MAX(0,{excess}-{buffer})", "The first less the second, if above 0"),
-    _Step("aggregate", "Aggregate reserve", "3.A", "{stochastic}+{additional}", "", True),
+          _if_run("MAX(0,{excess}-{buffer})"), "The first less the second, if above 0"),
+    _Step("aggregate", "Aggregate reserve", "3.A", "{stochastic}+N({additional})", "", True),
     _Step("deferred", "Not yet phased in", "2.C",
           f"-{{difference}}*MAX({PHASE_IN_MONTHS}-{{months}},0)/{PHASE_IN_MONTHS}",
           f"What is left of R1 - R2, over {PHASE_IN_MONTHS} months"),
     _Step("reported", "Reported reserve", "2.C", "{aggregate}+{deferred}", "", True),
     _Step("beyond", "Tail CTE and additional amount, less that", "LR027",
-          "{tail}+{additional}-{reported}", "CTE98, unless you chose another level"),
+          "{tail}+N({additional})-{reported}", "CTE98, unless you chose another level"),
     _Step("credit", "Tax credit", "LR027", _tax_credit("{reported}"),
           "On the reserve above the tax reserve, to a limit"),
     _Step("c3", "C-3 capital, after tax", "LR027", _c3("{reported}", "{credit}"),
@@ -166,6 +172,12 @@ def _formula(text: str, needs: str, result: object) -> Formula:
     return Formula(f'=IF(ISNUMBER({{{needs}}}),{text},"")'.format(**_CELLS), result)
 
 
+def _reported_label(label: str, is_run: bool) -> Formula:
+    other = sentence(NOT_REPORTABLE)
+    text = f'=IF({_CELLS["additional"]}="{NOT_RUN}","{other}","{label}")'
+    return Formula(text, label if is_run else other)
+
+
 def build(report: Reserve | None = None) -> Sheet:
     results: dict[str, float] = {}
     if report and report.statutory:
@@ -184,11 +196,15 @@ def build(report: Reserve | None = None) -> Sheet:
     sheet.across("B4", ["Line", "Amount", "Section", "How"], styles.TEXT_HEADING)
     sheet.put("C4", "Amount", styles.HEADING)
     sheet.put("D4", "Section", styles.TEXT_HEADING | styles.INDENT)
+    is_run = not (report and report.statutory) or bool(report and report.prescribed)
+    shown = results | ({} if is_run else dict.fromkeys(("excess", "buffer", "additional"), NOT_RUN))
     for row, step in enumerate(_STEPS):
         at, look = _FIRST_STEP.moved(row), styles.HEADLINE if step.is_total else styles.PLAIN
         needs = "tail" if step.section == "LR027" else "cash"
-        sheet.put(at.moved(0, -1), step.label, look)
-        sheet.put(at, _formula(step.formula, needs, results.get(step.key, "")), look | styles.MONEY)
+        label = _reported_label(step.label, is_run) if step.key == "reported" else step.label
+        sheet.put(at.moved(0, -1), label, look)
+        amount = _formula(step.formula, needs, shown.get(step.key, ""))
+        sheet.put(at, amount, look | styles.MONEY | styles.RIGHT)
         sheet.put(at.moved(0, 1), step.section, look | styles.INDENT)
         sheet.put(at.moved(0, 2), step.how, look | styles.HINT | {"bold": False})
     gap = "ABS({reported}-{its_reported})+ABS(N({total})-N({its_total}))"

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from xladdin.core.errors import Argument, Key, Place, Problem, SheetCell, refuse
+from xladdin.core.errors import Key, Place, Problem, SheetCell, refuse
 from xladdin.core.inputs import Input, Inputs
 from xladdin.core.kinds import Flag, Several
 from xladdin.core.values import as_text, is_blank
@@ -66,7 +66,7 @@ def place(key: Key) -> Place:
     if key[1:2] == ("withdrawal_rates",):
         return SheetCell(NAME, area_of(_LIMITS, _MOST_LIMITS, 2))
     if key[0] in _GROUPS:
-        return _GROUPS[str(key[0])].place(key[1:]) if key[1:] else Argument(key)
+        return _GROUPS[str(key[0])].place(key[1:]) if key[1:] else _SWITCHES.place(key)
     return _ASSETS.place(key)
 
 

@@ -49,7 +49,7 @@ _SAME_YIELD = 0.6e-5
 class AirgFiles(ScenarioFiles):
     """The files hold no start month, scenario numbers or weights. Our run.json beside them does."""
 
-    kind = "AIRG files"
+    kind, is_airg = "AIRG files", True
 
     def __init__(self, run: RunFiles, warn: Callable[[Problem], object]) -> None:
         super().__init__(run.folder, run.paths.values())

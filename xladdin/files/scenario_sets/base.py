@@ -46,7 +46,10 @@ class ScenarioFiles(ABC):
         kind: What they are, for a description.
         series: The tenors and funds that they hold.
         start: Month 0 as YYYYMM, where the files say.
+        is_airg: Whether the AIRG or xladdin is known to have made them.
     """
+
+    is_airg = False
 
     kind: str
     series: Sequence[str]

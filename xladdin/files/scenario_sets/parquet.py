@@ -32,6 +32,7 @@ class ParquetScenarios(ScenarioFiles):
         if not {"scenario", "month"} <= set(schema.names):
             message = "A Parquet file of scenarios has columns named scenario and month."
             raise InputError(Problem(str(path), message))
+        self.is_airg = bool(about)
         require_format(path, about.get("format", FORMAT), FORMAT)
         self.start, self.months_per_step = about.get("start"), about.get("months_per_step", 1)
         self.series = [name for name in SERIES if name in schema.names]

@@ -14,7 +14,7 @@ from xladdin.core.mortality import SEX, SEXES, MortalityTable
 from xladdin.core.risk import LEVEL
 from xladdin.core.values import spelling
 from xladdin.jobs import usual
-from xladdin.jobs.sources import MortalitySource
+from xladdin.jobs.sources import TABLE_IN_JSON, MortalitySource
 
 METHODS = {
     "simulation": "Simulation",
@@ -80,7 +80,7 @@ class EstimateContract(Inputs):
     sex: Annotated[str | None, Input(
         SEX, "Sex", "For the table.")] = None
     mortality: Annotated[SkipValidation[InstanceOf[MortalityTable]] | None, Input(
-        MortalitySource(own=False), "Mortality table", "A shipped table.")] = None
+        MortalitySource(own=False), "Mortality table", "A shipped table."), TABLE_IN_JSON] = None
     # fmt: on
 
     @property

@@ -12,7 +12,7 @@ from xladdin.core.mortality import SEX, SEXES, MortalityTable
 from xladdin.jobs import usual
 from xladdin.jobs.price.contract import Contract
 from xladdin.jobs.price.equations import FORMULA, NAME, Equations, Formula
-from xladdin.jobs.sources import MortalitySource
+from xladdin.jobs.sources import TABLE_IN_JSON, MortalitySource
 
 PRESETS = ("bmop2011", "bbm2010", "stochastic-rate", "stochastic-volatility")
 MOST_STEPS_A_YEAR = 3650
@@ -107,7 +107,7 @@ class Mortality(Equations):
     b: Annotated[float | None, Input(Number(0, 1), "B")] = None
     c: Annotated[float | None, Input(_C, "c")] = None
     table: Annotated[SkipValidation[InstanceOf[MortalityTable]] | None, Input(
-        MortalitySource(), "Table", "For the model table.")] = None
+        MortalitySource(), "Table", "For the model table."), TABLE_IN_JSON] = None
     sex: Annotated[str | None, Input(SEX, "Sex")] = None
     force: Annotated[Formula | None, Input(FORMULA, "Force of mortality")] = None
     # fmt: on

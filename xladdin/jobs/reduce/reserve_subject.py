@@ -14,10 +14,10 @@ from xladdin.jobs.reduce.subjects import ScenarioSubject
 from xladdin.jobs.reduce.uses import WHOLE, above_cash_value
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.example import made_up
-from xladdin.jobs.reserve.horizon import recorded_basis
 from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.outcomes import Runs
 from xladdin.jobs.reserve.valuation import Valuation
+from xladdin.jobs.sources import recorded
 from xladdin.reduction.guided import Guide
 from xladdin.reserves.model_points import model_points
 
@@ -128,5 +128,5 @@ class ReserveSubject(ScenarioSubject):
     def recorded_inputs(self, staging: Staging) -> dict[str, Any]:
         return super().recorded_inputs(staging) | {
             "inforce": self.inforce.record(staging, "reduce"),
-            "basis": recorded_basis(self.inforce.contracts, self.basis),
+            "basis": recorded(self.basis),
         }

@@ -74,9 +74,11 @@ def assumptions_from(
     inflation = (1 + basis.expense_inflation) ** np.arange(basis.years)
     kept = _edition(basis).revenue_sharing_factors.take(np.arange(basis.years), mode="clip")
     sharing = basis.revenue_sharing_guaranteed + basis.revenue_sharing_other * kept
+    rates = death_rates(basis, start, basis.years, mortality_multiple)
     return Assumptions(
         years=basis.years,
-        deaths=monthly_rate(death_rates(basis, start, basis.years, mortality_multiple)),
+        # Only a GLWB past its maturity can outlive the table, and it then ends.
+        deaths=monthly_rate(np.nan_to_num(rates, nan=1)),
         months_past=_first_month(basis, start)[1] - 1,
         lapses=monthly_rate(lapse_multiple * np.array(basis.lapse or [0.0])),
         behaviour=behaviour,
@@ -92,14 +94,18 @@ def _edition(basis: Basis) -> Edition:
     return shipped_edition((basis.standard_projection or StandardProjection()).edition)
 
 
+def prescribed_death_rates(basis: Basis, start: int | None, years: int) -> Floats:
+    """As `death_rates`, with a row for each sex in each of the Manual's groups."""
+    basic = np.nan_to_num(shipped_table("iam2012").rates, nan=1)
+    rates = improved(basic, years_improved(basis, start, years))[:, None]
+    return (rates * _edition(basis).mortality_factors(AGES)).reshape(len(rates), -1, AGES)
+
+
 def prescribed_assumptions(basis: Basis, start: int | None) -> Assumptions:
     """The standard projection's assumptions. Fees and surrender charges stay the company's."""
     if start is None:
         raise no_start("the standard projection")
     chosen, edition = basis.standard_projection or StandardProjection(), _edition(basis)
-    basic = np.nan_to_num(shipped_table("iam2012").rates, nan=1)
-    rates = improved(basic, years_improved(basis, start, basis.years))[:, None]
-    rates = (rates * edition.mortality_factors(AGES)).reshape(len(rates), -1, AGES)
     years = start // 100 - edition.expense_year + np.arange(basis.years)
     expenses = edition.expense_per_contract * (1 + edition.expense_inflation) ** years
     limits = None
@@ -109,7 +115,7 @@ def prescribed_assumptions(basis: Basis, start: int | None) -> Assumptions:
             limits[age:] = limit
     today, at_issue = map(guarantee_commutation, (basis.gapv_rate or 0, edition.cohort_interest))
     return assumptions_from(basis, start)._replace(
-        deaths=monthly_rate(rates),
+        deaths=monthly_rate(prescribed_death_rates(basis, start, basis.years)),
         contract_expenses=expenses / 12,
         expense_rate=float(edition.expense_rate),
         standard=Standard(edition, today, at_issue, chosen.rmd_age, limits, chosen.cohort_bands),

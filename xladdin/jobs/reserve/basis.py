@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Annotated, Any
 
-from pydantic import InstanceOf, SkipValidation
+from pydantic import InstanceOf, SkipValidation, field_serializer
 
 from xladdin.core.errors import Problem, about
 from xladdin.core.inputs import Input, Inputs
@@ -26,7 +26,7 @@ from xladdin.jobs import usual
 from xladdin.jobs.reserve.ledger import LedgerTotals
 from xladdin.jobs.reserve.mapping import LATE_AGE, ExtractMapping
 from xladdin.jobs.reserve.statutory.inputs import Capital, OneOrByYear, PhaseIn, StandardProjection
-from xladdin.jobs.sources import MortalitySource
+from xladdin.jobs.sources import TABLE_IN_JSON, MortalitySource, recorded
 
 MOST_SHOCKS = 5
 
@@ -62,7 +62,7 @@ class Basis(Inputs):
     measure: Annotated[str, Input(
         _MEASURE, "Measure", "How a scenario's cash flows make its reserve.")] = "vm21"
     years: Annotated[int, Input(
-        Whole(1, MOST_YEARS), "Projection years", "Default: 30, or what a GLWB or GMIB needs.",
+        Whole(1, MOST_YEARS), "Projection years", "Default: until few lives are left.",
     )] = 30
     valuation_date: Annotated[date | None, Input(
         Date(), "Valuation date", "Default: the last day of the start month.")] = None
@@ -72,7 +72,7 @@ class Basis(Inputs):
         Rate(-0.1, 0.5, usual=usual.RATE), "Fixed discount rate",
         "In place of the yield and spread.")] = None
     mortality: Annotated[SkipValidation[InstanceOf[MortalityTable]], Input(
-        MortalitySource(), "Mortality table", "A shipped table, or your own.")]
+        MortalitySource(), "Mortality table", "A shipped table, or your own."), TABLE_IN_JSON]
     mortality_multiple: Annotated[float, Input(
         _MULTIPLE, "Mortality multiple", "Times the table's rates.")] = 1.0
     improvement: Annotated[str, Input(
@@ -126,8 +126,16 @@ class Basis(Inputs):
         """Whether it asks for any figure beyond the stochastic reserve on its own spread."""
         return any(getattr(self, name) is not None for name in _STATUTORY)
 
+    # 30 years that were given are not the default, which runs on until few lives are left.
+
+    @field_serializer("years")
+    def _years_as_given(self, years: int) -> int | None:
+        return None if self.left_out("years") else years
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Basis) and recorded(self) == recorded(other)
+
     def differences(self, base: object = None) -> dict[str, Any]:
-        # 30 years that were given are not the default, which runs on for a GLWB or a GMIB.
         return ({} if self.left_out("years") else {"years": self.years}) | super().differences(base)
 
     def ignored(self) -> Iterator[Problem]:

@@ -22,12 +22,12 @@ from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.ended import Sign, signs_of_ending, warning_of
 from xladdin.jobs.reserve.extract import Extract, or_else
-from xladdin.jobs.reserve.horizon import SharesLeft, is_open_ended, shares_left
+from xladdin.jobs.reserve.horizon import Horizon
 from xladdin.jobs.reserve.left_out import LeftOut, as_table, not_kept, unknown_benefits
 from xladdin.jobs.reserve.lives import Lives
 from xladdin.jobs.reserve.proportions import out_of_proportion
 from xladdin.jobs.reserve.riders import Riders
-from xladdin.jobs.reserve.unread import check_headings, unread_columns, unread_rows
+from xladdin.jobs.reserve.unread import check_headings, unread_columns, unread_rows, unread_terms
 from xladdin.jobs.sources import is_path
 from xladdin.reserves.contracts import (
     AGE_SLACK,
@@ -51,8 +51,6 @@ class InForce:
     """A block of contracts.
 
     Attributes:
-        years: How long they need to be projected for.
-        shares_left: What set those years, unless the basis did.
         unread: The headings that were not read, each with its total if it looks like money.
         unread_sheets: The other sheets of their workbook.
         not_kept, unknown: The rows that the mapping did not keep, and those of unknown benefits.
@@ -67,8 +65,7 @@ class InForce:
     ids: list[str]
     rows: Sequence[int]
     contracts: Contracts
-    years: int
-    shares_left: SharesLeft
+    horizon: Horizon
     unread: dict[str, float | None]
     unread_sheets: list[str]
     not_kept: LeftOut
@@ -78,6 +75,21 @@ class InForce:
     cells_read: CellsRead
     unbalanced: Problem | None
     funds_tie: bool
+
+    @property
+    def counts(self) -> tuple[float, int]:
+        """Of the contracts, and of the rows that hold them."""
+        return round(float(self.contracts.lives.sum()), 2), len(self.ids)
+
+    @property
+    def in_words(self) -> str:
+        count, rows = self.counts
+        in_rows = f" in {rows:,} row{'s' * (rows != 1)}" * (count != rows)
+        return f"{count:,.12g} contract{'s' * (count != 1)}{in_rows}"
+
+    @property
+    def years(self) -> int:
+        return self.horizon.years
 
     @property
     def left_out(self) -> dict[str, list[Any]]:
@@ -131,10 +143,10 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
     doubts += extract.doubt(contracts.fund_fee < sharing - 1e-12, above)
     # A row that is already refused must not stop the search for other faults.
     usable = contracts._replace(age=np.fmax(contracts.age, 0), lives=np.fmax(contracts.lives, 0))
-    left = shares_left(usable, basis, start) if is_open_ended(usable, basis) else []
-    years = len(left) or basis.years
-    riders.check(usable, years)
-    _check_ages(extract, lives, usable, basis.mortality, years)
+    usable = usable._replace(maturity_age=np.fmax(usable.maturity_age, 0))
+    horizon = Horizon.of(usable, basis, start)
+    riders.check(usable, horizon.years, bool(basis.standard_projection))
+    doubts += _check_ages(extract, lives, usable, basis.mortality, horizon.years)
     table.check()
     if basis.ledger:
         counts = np.append(contracts.lives, unknown.counts)
@@ -142,6 +154,8 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
         basis.ledger.require_tie(counts, accounts, source)
     unread, signs = unread_columns(extract), list(signs_of_ending(extract))
     context.warn_of(warning_of(signs, source))
+    named = {sign.heading for sign in signs}
+    context.warn_of(unread_terms(extract, [x for x in unread if not (unread[x] or x in named)]))
     if money := [f"{name} (total {total:,.0f})" for name, total in unread.items() if total]:
         message = f"These columns look like money, and are not valued: {', '.join(money)}."
         context.warn(Problem(source, message))
@@ -161,8 +175,7 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
         ids=ids,
         rows=table.grid.row_numbers(table.rows),
         contracts=contracts,
-        years=years,
-        shares_left=left,
+        horizon=horizon,
         unread=unread,
         unread_sheets=[grid.sheet for grid in extract.unread_sheets],
         not_kept=others,
@@ -241,14 +254,21 @@ def _against_account_value(extract: Extract, accounts: Floats) -> tuple[Problem 
 
 def _check_ages(
     extract: Extract, lives: Lives, contracts: Contracts, table: MortalityTable, years: int
-) -> None:
+) -> list[Problem]:
+    """Note the rows that cannot be projected, and give the warnings."""
     end_column = next(filter(extract.has, ("maturity_age", "maturity_date")), lives.age_column)
     matured = "The contract has matured: its maturity age is not above its age."
     extract.blame(contracts.terms(years) < 1, end_column, matured)
-    age, months = contracts.rated_age + AGE_SLACK, contracts.months(years)
-    first, last = np.trunc(age), np.trunc(age + (months - 1) / 12)
+    age, outlives = contracts.rated_age + AGE_SLACK, np.zeros(contracts.size, bool)
+    last, very_last = (
+        np.trunc(age + (months - 1) / 12)
+        for months in (contracts.months_required(years), contracts.months(years))
+    )
     for sex in range(len(SEXES)):
         ages, held = table.closed.ages(sex), table.describe_ages(sex)
-        outside = (contracts.sex == sex) & ((first < ages.start) | (last >= ages.stop))
+        outside = (contracts.sex == sex) & ((age < ages.start) | (last >= ages.stop))
         lacks = f"The projection needs ages that the table lacks: {held}."
         extract.blame(outside, lives.age_column, lacks)
+        outlives |= (contracts.sex == sex) & (very_last >= ages.stop)
+    clause = "the GLWB runs on past its maturity only to the mortality table's last age"
+    return list(extract.doubt(outlives, clause))

@@ -18,7 +18,6 @@ from xladdin.jobs.context import Context
 from xladdin.jobs.records import record_run
 from xladdin.jobs.reserve import comparison, controls, sensitivities
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
-from xladdin.jobs.reserve.horizon import recorded_basis
 from xladdin.jobs.reserve.inforce import read_inforce
 from xladdin.jobs.reserve.outcomes import Runs
 from xladdin.jobs.reserve.report import LEVELS, Reserve, contract_row, scenario_row
@@ -194,7 +193,7 @@ def _write(
         write_table(staging, f"{name}.csv", table)
     inputs = {
         "inforce": inforce.record(staging, "reserve"),
-        "basis": recorded_basis(inforce.contracts, report.basis),
+        "basis": recorded(report.basis),
         "report": recorded(asked),
         "scenarios": report.used.inputs,
     }

@@ -58,7 +58,7 @@ LIVING_COLUMNS: Mapping[str, Kind] = {
     "withdrawal_start_age": LATE_AGE,
 }
 STATUS_COLUMNS = ("automatic_withdrawal", "withdrawing", "tax_qualified")
-"""Only the standard projection reads these."""
+"""Only the standard projection needs these."""
 
 COLUMNS: Mapping[str, Kind] = {
     "id": Text(),

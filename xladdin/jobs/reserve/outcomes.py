@@ -65,6 +65,11 @@ class OnScenarios:
         return self.distribution.var(checked("level", LEVEL, level))
 
     @property
+    def guardrail_binds(self) -> bool:
+        """Whether the reserve is on the guardrail's spread, and not on the company's."""
+        return bool(self.statutory and self.statutory.guardrail_binds)
+
+    @property
     def is_a_sample(self) -> bool:
         """Whether the scenarios are random and equally likely."""
         return self.used.is_random and not np.ptp(self.weights)
@@ -142,14 +147,18 @@ class Runs:
         if basis.standard_projection:
             self._project({self._stage: winner, _PRESCRIBED: winner.prescribed})
             prescribed = self[winner.prescribed].unfloored[rows]
-        given = (
-            basis,
-            winner.start,
-            winner.cash_value,
-            weights,
-            self._cte70_by_spread(rows, weights),
+        by_spread, company = self._cte70_by_spread(rows, weights), self[winner].unfloored[rows]
+        return Statutory.of(
+            basis=basis,
+            start=winner.start,
+            is_airg=winner.is_airg,
+            cash_value=winner.cash_value,
+            weights=weights,
+            by_spread=by_spread,
+            company=company,
+            prescribed=prescribed,
+            is_a_sample=is_a_sample,
         )
-        return Statutory.of(*given, self[winner].unfloored[rows], prescribed, is_a_sample)
 
     def on_all(self, used: Record, basis: Basis, others: Mapping[str, Valuation]) -> OnScenarios:
         """The reserve on all the scenarios. Any `others`, by stage name, share its pass."""

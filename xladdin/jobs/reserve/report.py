@@ -1,6 +1,6 @@
 """A reserve and its explanation."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -36,6 +36,17 @@ STATUTORY_LABELS = {
     "c3": "C-3, after tax",
     "total_asset_requirement": "total asset requirement",
 }
+NOT_RUN, NOT_REPORTABLE = "Not run", "reserve, not yet reportable"
+
+
+def statutory_labels(figures: Container[str]) -> dict[str, str]:
+    """For these figures, by key. Without a standard projection its amount is listed as NOT_RUN."""
+    labels = {key: label for key, label in STATUTORY_LABELS.items() if key in figures}
+    if not labels or "additional_amount" in labels:
+        return labels
+    labels["additional_amount"] = STATUTORY_LABELS["additional_amount"]
+    labels |= {"reported_reserve": NOT_REPORTABLE} if "reported_reserve" in labels else {}
+    return {key: labels[key] for key in STATUTORY_LABELS if key in labels}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,7 +73,8 @@ class Reserve(Tabulated, OnScenarios):
         cash = self.cash_value
         if self.made_up:
             yield Row("not real", note=self.made_up)
-        yield Row("contracts", f"{len(self.inforce.ids):,}")
+        count, rows = self.inforce.counts
+        yield Row("contracts", f"{count:,.12g}", f"in {rows:,} rows" * (count != rows))
         if left_out := self.inforce.rows_left_out:
             yield Row("rows left out", f"{left_out:,}")
         yield Row("scenarios", f"{len(self.numbers):,}", f"for {self.valuation.basis.years} years")
@@ -74,9 +86,9 @@ class Reserve(Tabulated, OnScenarios):
             note = joined(above, error_note(self.standard_error(level), cte))
             yield Row(name.upper(), amount(cte), note, in_repr=name == "cte70")
         found = self.statutory.summary(self.basis) if self.statutory else {}
-        for name, label in STATUTORY_LABELS.items():
-            if name in found:
-                yield Row(label, amount(found[name], cash), in_repr=name.endswith("reserve"))
+        for name, label in statutory_labels(found).items():
+            shown = amount(found[name], cash) if name in found else NOT_RUN
+            yield Row(label, shown, in_repr=name.endswith("reserve"))
         for case in records_of(self.tables.get("sensitivities", {}))[1:]:
             change = amount(case["change"], cash)
             yield Row(case["case"], change, "change in CTE70 above cash value")
@@ -96,8 +108,7 @@ class Reserve(Tabulated, OnScenarios):
 
     @property
     def description(self) -> str:
-        count = len(self.inforce.ids)
-        return f"{count:,} contract{'s' * (count != 1)} on {self.used.description}"
+        return f"{self.inforce.in_words} on {self.used.description}"
 
     @cached_property
     def made_up(self) -> str:
@@ -171,7 +182,7 @@ class Reserve(Tabulated, OnScenarios):
 
     @property
     def left_out(self) -> "pd.DataFrame":
-        """The rows whose benefit was unknown."""
+        """The rows that were not kept, or whose benefit was unknown."""
         return frame_of(self.inforce.left_out)
 
     def audit(self, contract: str, scenario: int, prescribed: bool = False) -> "pd.DataFrame":

@@ -72,21 +72,28 @@ class Riders:
             "withdrawal_rate": (given["living_withdrawal_rate"], _WITHDRAWN),
             "balance": (or_else(given["living_balance"], given["living_base"]), ("gmwb",)),
             "start_age": (extract.numbers("withdrawal_start_age", start_age), _WITHDRAWN),
+            "is_withdrawing": (self._are_withdrawing(bool(basis.standard_projection)), _WITHDRAWN),
         }
         if basis.standard_projection:
-            columns["is_withdrawing"] = self._are_withdrawing(), _WITHDRAWN
             columns["is_tax_qualified"] = extract.flags("tax_qualified"), _WITHDRAWN
         for field, (values, kinds) in columns.items():
             riders[field] = np.where(self.are(*kinds) & ~np.isnan(values), values, 0)
         self._require_terms(riders)
         return riders
 
-    def _are_withdrawing(self) -> Any:
-        said = self._extract.positions("withdrawing", (False, True))
-        needed = "The standard projection needs Yes or No here, for a GMWB or a GLWB."
-        self._extract.blame(
-            self.are(*_WITHDRAWN) & (said < 0), "withdrawing", needed, is_blank=True
-        )
+    def _are_withdrawing(self, is_needed: bool) -> Any:
+        """Only the standard projection needs an answer. Otherwise an unknown code means no."""
+        extract, is_drawn_on = self._extract, self.are(*_WITHDRAWN)
+        if not is_needed:
+            extract = extract.only(extract.table.rows)
+        said = extract.positions("withdrawing", (False, True))
+        if is_needed:
+            lacks = is_drawn_on & (said < 0) & ~extract.flags("automatic_withdrawal")
+            needed = "The standard projection needs Yes or No here, for a GMWB or a GLWB."
+            extract.blame(lacks, "withdrawing", needed, is_blank=True)
+        elif unknown := [cell.row for cell, _ in extract.table.problems]:
+            clause = "withdrawing is neither Yes nor No, and is taken as No"
+            self._doubts[clause] = is_drawn_on & np.isin(extract.table.rows, unknown)
         return said == 1
 
     def _due_years(self, lives: Lives, renewal: Floats) -> Floats:
@@ -131,7 +138,7 @@ class Riders:
         is_based = (given["living_base"] > 0) & extract.has_own_column("living_base")
         self._doubts["living is blank, so living_base is not valued"] = self._is_unnamed & is_based
 
-    def check(self, contracts: Contracts, horizon: int) -> None:
+    def check(self, contracts: Contracts, horizon: int, is_prescribed: bool) -> None:
         """Check each rider against the rest of its contract. `horizon` is in years."""
         riders, is_withdrawn = contracts.riders, self.are(*_WITHDRAWN)
         own = "A GMWB or GLWB draws its living_withdrawal_rate. Make this 0, or leave it blank."
@@ -140,6 +147,9 @@ class Riders:
             return
         first = np.maximum(
             12 * riders["due_year"] - contracts.duration, 12 - contracts.duration % 12
+        )
+        is_hybrid = (
+            self.are("gmib") & (riders["rollup_rate"] > 0) & (contracts.dollar_for_dollar > 0)
         )
         is_late = self.are(*_DATED) & (first > contracts.months_to(contracts.maturity_age))
         is_too_old = contracts.age_after(first) >= riders["income_last_age"] + 1
@@ -153,11 +163,12 @@ class Riders:
             "the GMIB has no chance left by income_last_age, so it pays nothing": (
                 self.are("gmib") & is_too_old
             ),
-            "withdrawing is yes, but the company's run waits for withdrawal_start_age": (
-                riders["is_withdrawing"] & (riders["start_age"] > contracts.age + 1)
+            "the GMIB's living base falls pro rata, though withdrawals are by the dollar. A "
+            "hybrid GMIB is not modelled": (
+                is_hybrid & (is_prescribed | (contracts.withdrawal_rate > 0))
             ),
             "withdrawals start after maturity": (
-                is_withdrawn & (riders["start_age"] > contracts.maturity_age)
+                self.are("gmwb") & (contracts.start_age > contracts.maturity_age)
             ),
             "living_balance is 0, so the GMWB has nothing left to pay": is_spent & ~has_no_base,
             "living_base is 0": has_no_base & ~is_spent,

@@ -45,7 +45,8 @@ def variations(
     yield from (with_equity_shock(base, shock) for shock in asked.equity_shocks)
     for shift in asked.curve_shifts:
         source, returns = shifts[shift]
-        revalued = replace(inforce, contracts=base.contracts.after(returns), years=basis.years)
+        horizon = replace(inforce.horizon, years=basis.years)
+        revalued = replace(inforce, contracts=base.contracts.after(returns), horizon=horizon)
         moved = basis.changed(gapv_rate=given.gapv_rate, guardrail_spread=None)
         scenarios = scenarios_for(source, revalued, moved, context)
         shifted = Valuation.of(revalued, moved, scenarios, start, quiet)

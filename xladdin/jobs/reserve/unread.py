@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -32,6 +32,12 @@ _FUND_WORDS = re.compile(r"\b(fund|acc|subacc|bond|equity|stock|index|portfolio)
 _LABEL_WORDS = re.compile(
     r"\b(id|no|num|nbr|number|code|key|zip|postcode|phone|ssn|agent|plan|date|dt|dob|year|yr|row)\b"
 )
+_TERM_WORDS = re.compile(
+    r"joint|spous|\b(jt|jnt)\b|second(ary)? ?(life|age|annuit|insured|owner)|\bco ?annuit|"
+    r"contingent|status|\bstat\b|(cash|surr(ender)?) ?(surr\w* ?)?val|\bcsv\b|"
+    r"(fixed|general) ?(acc|val|bal|rate)|credit(ed|ing)|reins|ceded|\bloan|\bmva\b"
+)
+_NOTHING = ("0", "0.0", "0.00", "n", "no", "false")
 _AS_OF_HEADING = re.compile(r"(val|valuation|asof|asat|current|inforce)(date|dt)|asof|asat")
 _AS_OF_TITLE = re.compile(
     r"(?:valuation(?: date)?|as at|as of|in[- ]?force(?: at)?)\W+"
@@ -110,6 +116,20 @@ def unread_rows(extract: Extract) -> Iterator[Problem]:
         filled = [row for row in others if filled_width(rows[row]) and rows[row] != table.headings]
         clause = "only the columns that are not read have values, so there is no contract"
         yield from extract.only(filled).doubt(np.ones(len(filled)), clause)
+
+
+def unread_terms(extract: Extract, headings: Collection[str]) -> Iterator[Problem]:
+    """Of these columns, those that seem to change a contract. With no mapping, all are named."""
+    table, terms = extract.table, []
+    for column, heading in () if extract.mapping.is_empty else extract.unread_headings.items():
+        if heading in headings and _TERM_WORDS.search(words_of(heading)):
+            held = table.grid.distinct(column, table.rows)
+            terms += [heading] * any(
+                not is_missing(x) and spelling(x) not in _NOTHING for x in held
+            )
+    if terms:
+        message = "These columns look like terms of the contracts, and are not read"
+        yield Problem(extract.source, f"{message}: {', '.join(terms)}.")
 
 
 def is_other_amount(heading: str) -> bool:

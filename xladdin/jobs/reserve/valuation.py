@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.errors import Argument, Place
+from xladdin.core.errors import Argument
 from xladdin.jobs.context import Context
-from xladdin.jobs.reserve import horizon
 from xladdin.jobs.reserve.assumptions import assumptions_from, prescribed_assumptions, start_of
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.paths import PathSupply, months_needed, series_needed
+from xladdin.jobs.reserve.statutory import warnings
 from xladdin.jobs.reserve.statutory.figures import months_phased_in
 from xladdin.jobs.scenarios.gate import Scenarios
 from xladdin.jobs.scenarios.source import Source
@@ -34,12 +34,20 @@ def _needs_gapv_rate(contracts: Contracts, basis: Basis) -> bool:
 
 
 def needs_of(inforce: InForce, basis: Basis, source: Source) -> tuple[Source, list[str], int]:
-    """The source, as long as lifetime benefits need it; and the series and months to load."""
+    """The source, as long as the block needs it; and the series and months to load."""
     contracts = inforce.contracts
-    if horizon.is_open_ended(contracts, basis):
+    if basis.left_out("years"):
         source = source.lengthened(inforce.years)
-    series = series_needed(contracts, basis) + [_GAPV_TENOR] * _needs_gapv_rate(contracts, basis)
-    return source, series, months_needed(contracts, inforce.years)
+    is_compared = bool(basis.standard_projection) and _GAPV_TENOR in source.series
+    tenors = [_GAPV_TENOR] * (is_compared or _needs_gapv_rate(contracts, basis))
+    return source, series_needed(contracts, basis) + tenors, months_needed(contracts, inforce.years)
+
+
+def _years_on(scenarios: Scenarios, inforce: InForce, basis: Basis) -> int:
+    """Short scenarios cut off what the user did not ask for, and a GLWB past its maturity."""
+    contracts, years, whole = inforce.contracts, inforce.years, scenarios.months // 12
+    may_cut = basis.left_out("years") or contracts.months_required(years).max() <= 12 * whole
+    return max(whole, 1) if may_cut and months_needed(contracts, years) > 12 * whole else years
 
 
 def scenarios_for(source: Source, inforce: InForce, basis: Basis, context: Context) -> Scenarios:
@@ -60,6 +68,7 @@ class Valuation:
     assumptions: Assumptions
     paths: PathSupply
     start: int | None
+    is_airg: bool
     guardrail: "Valuation | None" = None
 
     @classmethod
@@ -73,16 +82,17 @@ class Valuation:
     ) -> "Valuation":
         contracts, start = inforce.contracts, start_of(basis, start)
         months_phased_in(basis, start)  # to refuse a bad start before the projection
-        limit: Place = Argument(("basis", "years"))
-        if horizon.is_open_ended(contracts, basis):
-            basis = basis.changed(years=max(1, min(inforce.years, scenarios.months // 12)))
-            limit = scenarios.source.place("years") if basis.years < inforce.years else limit
+        source, years = scenarios.source, _years_on(scenarios, inforce, basis)
+        long = scenarios.starting_yield(_GAPV_TENOR) if _GAPV_TENOR in scenarios.series else None
+        is_airg = getattr(source, "is_airg", True)
+        context.warn_of(warnings.of_the_basis(basis, contracts, is_airg, long))
+        basis = basis.changed(years=years)
         if _needs_gapv_rate(contracts, basis):
-            basis = basis.changed(gapv_rate=scenarios.starting_yield(_GAPV_TENOR))
+            basis = basis.changed(gapv_rate=long)
         paths = PathSupply.of(scenarios, contracts, basis, context)
-        left = inforce.shares_left or horizon.shares_left(contracts, basis, start)
-        context.warn_of(horizon.cut_off(left, basis.years, limit))
-        found = cls(contracts, basis, assumptions_from(basis, start), paths, start)
+        limit = source.place("years") if years < inforce.years else Argument(("basis", "years"))
+        context.warn_of(inforce.horizon.cut_off(years, limit))
+        found = cls(contracts, basis, assumptions_from(basis, start), paths, start, is_airg)
         if basis.guardrail_spread is None:
             return found
         guarded = basis.changed(discount_spread=basis.guardrail_spread)

@@ -24,6 +24,7 @@ class Origin(Protocol):
     """The source that made a ScenarioSet, which the set keeps as its `origin`."""
 
     key: str | None
+    is_airg: bool
 
     @property
     def is_random(self) -> bool: ...
@@ -73,6 +74,7 @@ class InMemory:
         self.numbers, self.weights = self._set.numbers, self._set.weights
         self.months, self.key = self._set.months, self._origin.key if self._origin else None
         self.picked_for = self._set.picked_for
+        self.is_airg = bool(self._origin and getattr(self._origin, "is_airg", True))
         funds = (name for name in FUNDS if name in self._set.funds)
         self.series: Sequence[str] = [*self._set.tenors, *funds]
 

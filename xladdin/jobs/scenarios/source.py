@@ -45,6 +45,7 @@ class Source(Protocol):
         series: The tenors and funds that it has.
         bytes_worth_copying: A job that needs the paths more than once keeps its own copy of them,
             if that is no larger than this. Otherwise it asks for the blocks again.
+        is_airg: Whether they are known to be the AIRG's, as xladdin's own are.
         picked_for: If the scenarios are a reduction's picks, what those were made for.
     """
 
@@ -58,6 +59,7 @@ class Source(Protocol):
     months: int
     block_size: int
     stage: str
+    is_airg: bool
     picked_for: PickedFor | None
 
     def load(self, series: Sequence[str], months: int | None, context: Context) -> None:

@@ -32,6 +32,7 @@ def as_prescribed(contracts: Contracts, standard: Standard) -> tuple[Contracts, 
     rows, ages = np.nonzero(weights)
     cohorts, riders = contracts.part(rows), contracts.riders[rows]
     riders["start_age"] = np.where(ages > LAST_AGE, np.inf, ages)
+    riders["is_withdrawing"] |= cohorts.automatic_withdrawal
     own = riders["withdrawal_rate"]
     riders["withdrawal_rate"] = np.where(np.isin(rows, waiting), standard.limit_at(ages, own), own)
     return cohorts._replace(lives=cohorts.lives * weights[rows, ages], riders=riders), rows

@@ -68,7 +68,6 @@ class Tables(NamedTuple):
     commutation: Commutation
     death_multiple: float
     multiples: Floats
-    utilization: Floats
     surrender_bands: Floats
     surrender_rates: Floats
     surrender_after_gmab: float
@@ -79,7 +78,7 @@ class Tables(NamedTuple):
 
 _LINE, _GRID, _CUBE = (np.empty((0,) * dimensions) for dimensions in (1, 2, 3))
 NO_TABLES = Tables(
-    Commutation(_GRID, _GRID, _GRID), 0.0, _LINE, _LINE, _LINE, _CUBE, 0.0, _LINE, _GRID, _GRID
+    Commutation(_GRID, _GRID, _GRID), 0.0, _LINE, _LINE, _CUBE, 0.0, _LINE, _GRID, _GRID
 )
 
 
@@ -122,7 +121,6 @@ class Standard:
             commutation=self.today,
             death_multiple=float(edition.multiples["gmdb"]),
             multiples=by_rider(edition.multiples),
-            utilization=by_rider(edition.utilization),
             surrender_bands=surrender[0],
             surrender_rates=monthly_rate(factors * surrender[1:]),
             surrender_after_gmab=float(monthly_rate(np.array(edition.surrender_after_gmab))),

@@ -53,7 +53,7 @@ def reviews_of(
     found["follows_gmab"] = has_just_ended & contracts.has("gmab")
     next_age = contracts.age_after(12 * (past + 1) - contracts.duration)
     is_drawn_on = contracts.has(*WITHDRAWAL_RIDERS)
-    found["withdraws"] = is_drawn_on & (next_age >= riders["start_age"])
+    found["withdraws"] = is_drawn_on & (next_age >= contracts.start_age)
 
     to_date, renewal = riders["due_year"] - past, np.maximum(riders["renewal_years"], 1)
     wait = np.where(contracts.has("gmab") & (to_date <= 0), (to_date - 1) % renewal + 1, to_date)

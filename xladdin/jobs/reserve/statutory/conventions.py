@@ -6,17 +6,20 @@ import numpy as np
 
 from xladdin.files.result_tables import Columns, columns_of
 from xladdin.jobs.reserve.basis import Basis
-from xladdin.jobs.reserve.statutory.figures import Transition
+from xladdin.jobs.reserve.statutory.figures import GOES_START, Transition
+from xladdin.jobs.reserve.valuation import Valuation
 from xladdin.reserves.contracts import WITHDRAWAL_RIDERS, Contracts
 
 _OURS, _OLDER, _SECONDARY, _LIMIT = "Our convention", "2024 edition", "Secondary sources", "Limit"
 
 
-def conventions(basis: Basis, contracts: Contracts, transition: Transition | None) -> Columns:
+def conventions(basis: Basis, valuation: Valuation, transition: Transition | None) -> Columns:
     """Only those that bear on this run. The basis is the one that was used."""
     rows = [*_of_the_reserve(basis, transition)]
     if basis.standard_projection:
-        rows += _of_the_standard_projection(basis, contracts)
+        rows += _of_the_standard_projection(basis, valuation.contracts)
+    if valuation.is_airg and (valuation.start or 0) > GOES_START:
+        rows += [(_LIMIT, "8", "AIRG scenarios are no longer the prescribed ones. GOES's are.")]
     return columns_of(("kind", "section", "text"), [*rows, *_limits(basis)])
 
 
@@ -45,6 +48,8 @@ def _of_the_standard_projection(basis: Basis, contracts: Contracts) -> list[tupl
         (True, _OURS, "6.C.6", "The surrender rate is set today and after each anniversary."),
         (takes_the_table, _OLDER, "6.C.4", "Withdrawals are 3.5% with no rider and no roll-up."),
         (is_drawn_on, _OLDER, "6.C.4", "A GLWB draws 90% of its limit, and a GMWB 70%."),
+        (is_drawn_on & contracts.automatic_withdrawal, _OURS, "6.C.4", "An automatic withdrawal "
+         "draws a GLWB's or a GMWB's whole limit."),
         (in_cohorts & bool(chosen.cohort_bands), _OURS, "6.C.5", "Starting ages are thinned to two "
          f"in each of {chosen.cohort_bands} bands, which keep the band's mean and spread."),
         (in_cohorts, _OURS, "6.C.5", "Any cohort starts to withdraw once its account is empty."),
@@ -62,10 +67,12 @@ def _limits(basis: Basis) -> Iterator[tuple[str, str, str]]:
     if basis.capital:
         yield _SECONDARY, "LR027", "The C-3 formula is not from its instructions, and may change."
     if not basis.standard_projection:
-        yield _LIMIT, "6", "The standard projection was not run, so its amount is taken as 0."
+        yield _LIMIT, "6", "The standard projection was not run, so the reserve lacks its amount."
+    yield _LIMIT, "6.C.4", "Required minimum distributions set no floor to withdrawals."
+    yield _LIMIT, "6.C.8.a", "Funds are not rebalanced."
     for text in (
-        "There is no hedging, reinsurance, fixed account, bond portfolio or projected tax.",
-        "For a company that hedges, this is its adjusted run and not its reserve.",
+        "There is no hedging, reinsurance, fixed account, bond portfolio or projected tax. If you "
+        "hedge, this is your adjusted run.",
         "There is no hybrid GMIB, 403(b) or index-linked class, and no Alternative Methodology.",
         "The assumptions, margins and fund mapping are yours. This is not a VM-31 report.",
     ):

@@ -12,6 +12,7 @@ from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.report import Reserve
 from xladdin.jobs.reserve.statutory.conventions import conventions
 from xladdin.jobs.reserve.statutory.figures import Statutory
+from xladdin.jobs.reserve.statutory.warnings import of_the_capital
 from xladdin.reserves.decrements import PARTS, decrements
 from xladdin.reserves.projection import Runner
 from xladdin.reserves.statutory import allocated
@@ -34,12 +35,14 @@ def disclose(
     allocation = _allocation(report, figures, context, runner)
     tables["contracts"] = {**tables["contracts"], "reserve": allocation}
     used = report.basis.changed(gapv_rate=valuation.basis.gapv_rate)
-    tables["conventions"] = conventions(used, valuation.contracts, report.transition)
+    tables["conventions"] = conventions(used, valuation, report.transition)
     if report.transition:
         tables["phase_in"] = report.transition.run_off
     if figures.reported_reserve < figures.cash_value * (1 - 1e-12):
         message = "This phase-in leaves the reported reserve below the cash value."
         context.warn(about(("basis", "phase_in", "difference"), message))
+    if report.basis.capital:
+        context.warn_of(of_the_capital(figures))
     if not report.prescribed:
         return report
     # Scenarios at the floor tie, so their reserves before it decide.

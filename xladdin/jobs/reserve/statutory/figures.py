@@ -20,9 +20,9 @@ GOES_START = 202512
 
 
 def months_phased_in(basis: Basis, start: int | None) -> int:
-    """The months since December 2025, or 0 if the basis has no phase-in."""
+    """The months since December 2025. A phase-in needs a start that is no earlier."""
     if not basis.phase_in:
-        return 0
+        start = max(start or 0, GOES_START)
     if start is None:
         raise no_start("the phase-in")
     if start < GOES_START:
@@ -37,8 +37,9 @@ class Statutory:
 
     Attributes:
         company_cte70, guardrail_cte70: On each spread. The higher is the stochastic reserve.
-        difference, months: The phase-in's R1 - R2, and its months so far.
+        difference, months: The phase-in's R1 - R2, or 0 on AIRG scenarios; and its months so far.
         tail_cte, tail_error: At the capital's level, with its sampling error.
+        tail_count: How many scenarios lie wholly in that tail.
     """
 
     cash_value: float
@@ -50,33 +51,42 @@ class Statutory:
     capital: Capital
     tail_cte: float
     tail_error: float | None
+    tail_count: int
 
     @classmethod
     def of(
         cls,
+        *,
         basis: Basis,
         start: int | None,
+        is_airg: bool,
         cash_value: float,
         weights: Floats,
         by_spread: list[float],
         company: Floats,
         prescribed: Floats | None,
-        is_a_sample: bool = False,
+        is_a_sample: bool,
     ) -> "Statutory":
         """From each run's reserves before their floor, on the spread that won."""
         capital = basis.capital or Capital()
         tail = Distribution(np.maximum(company, cash_value), weights)
+        from_worst = weights[np.argsort(-company, kind="stable")].cumsum()
         return cls(
             cash_value=cash_value,
             company_cte70=by_spread[0],
             guardrail_cte70=next(iter(by_spread[1:]), None),
             aggregate=Aggregate.of(company, prescribed, weights, cash_value),
-            difference=basis.phase_in.difference if basis.phase_in else 0.0,
+            difference=basis.phase_in.difference if basis.phase_in and not is_airg else 0.0,
             months=months_phased_in(basis, start),
             capital=capital,
             tail_cte=tail.cte(capital.cte_level),
             tail_error=tail.cte_error(capital.cte_level) if is_a_sample else None,
+            tail_count=int((from_worst <= 1 - capital.cte_level + 1e-9).sum()),
         )
+
+    @property
+    def guardrail_binds(self) -> bool:
+        return (self.guardrail_cte70 or -np.inf) > self.company_cte70
 
     @property
     def aggregate_reserve(self) -> float:
