@@ -1,7 +1,7 @@
 """A block of contracts, as arrays."""
 
 from collections.abc import Container
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -87,13 +87,6 @@ class Contracts(NamedTuple):
     riders: Records
     automatic_withdrawal: Flags
     """Whether the standard projection keeps `withdrawal_rate`."""
-
-    @property
-    def as_given(self) -> tuple[Any, ...]:
-        """What a record's digest covers. Stored digests of death benefits alone must still hold."""
-        living = [self.riders[name] for name in Rider.__annotations__] if self.has_riders else []
-        automatic = [self.automatic_withdrawal] if self.automatic_withdrawal.any() else []
-        return (*self[: self._fields.index("table_lag")], *living, *automatic)
 
     @property
     def size(self) -> int:

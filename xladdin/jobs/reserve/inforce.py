@@ -15,10 +15,11 @@ from xladdin.core.mortality import LAST_AGE, SEXES, MortalityTable
 from xladdin.core.structs import Records
 from xladdin.files.grid import CellsRead, Grid
 from xladdin.files.result_tables import write_grid
-from xladdin.files.run_record import COPY, array_digest
+from xladdin.files.run_record import COPY
 from xladdin.files.staging import Staging
 from xladdin.files.tables import NEEDED, TOTALS, grids_from
 from xladdin.jobs.context import Context
+from xladdin.jobs.reserve import digests
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.ended import Sign, signs_of_ending, warning_of
 from xladdin.jobs.reserve.extract import Extract, or_else
@@ -78,6 +79,7 @@ class InForce:
     cells_read: CellsRead
     unbalanced: Problem | None
     funds_tie: bool
+    has_standard_projection: bool
 
     @property
     def left_out(self) -> dict[str, list[Any]]:
@@ -91,7 +93,8 @@ class InForce:
         """What run.json says of them. Contracts from no file are copied beside it."""
         entry = {
             "source": self.source,
-            "contracts_sha256": array_digest(*self.contracts.as_given),
+            "contracts_sha256": digests.version_1(self.contracts, self.has_standard_projection),
+            "terms_sha256": digests.version_2(self.contracts),
             "ids_sha256": hashlib.sha256("\n".join(self.ids).encode(errors="replace")).hexdigest(),
         }
         if isinstance(self.origin, Path):
@@ -172,6 +175,7 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
         cells_read=CellsRead(table.first_row - 1, read),
         unbalanced=unbalanced,
         funds_tie=funds_tie,
+        has_standard_projection=bool(basis.standard_projection),
     )
 
 

@@ -1,6 +1,5 @@
 """The generator as a source. It makes any block when asked, and holds none."""
 
-import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from typing import Any
@@ -29,6 +28,7 @@ from xladdin.jobs.scenarios.gate import Oddities, generated_doubts
 from xladdin.jobs.scenarios.in_memory import inputs_for
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
 from xladdin.jobs.scenarios.market import Market, curve_doubts, doubts, market_at, starting_market
+from xladdin.jobs.scenarios.model_digest import model_digest
 from xladdin.jobs.scenarios.parameter_doubts import parameter_doubts
 from xladdin.jobs.scenarios.picks import check_picks, doubts_of_years, purpose_of
 from xladdin.jobs.scenarios.source import Record, Source
@@ -243,10 +243,8 @@ class Generated:
 
     def _key(self) -> str:
         """Stored picks hold these words, so they may not change."""
-        inputs, curve = self.inputs, self.market.curve.round(12).tolist()
-        model = (curve, self.market.mrp, inputs.soft_cap, inputs.parameters.model_dump())
-        digest = hashlib.sha256(repr(model).encode()).hexdigest()[:8]
-        seed = inputs.philox_seed
+        inputs, seed = self.inputs, self.inputs.philox_seed
+        digest = model_digest(self.market, inputs.soft_cap, inputs.parameters)
         draws = "the Academy's draws" if seed is None else f"seed {seed}"
         draws = "the caller's draws" if self.own_draws else draws
         return f"{inputs.full_count:,} scenarios from {inputs.start}, on {draws} and model {digest}"
