@@ -19,9 +19,9 @@ print(round(draws[0], 3), repr(numba.config.CACHE_DIR))
 """
 
 
-def run(folder, cache):
+def run(folder, cache, script=SCRIPT):
     environment = os.environ | {"XLADDIN_CACHE_DIR": str(cache), "NUMBA_CACHE_DIR": ""}
-    command = [sys.executable, "-c", SCRIPT]
+    command = [sys.executable, "-c", script]
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     return done
@@ -81,3 +81,37 @@ def test_an_unusable_cache_folder_only_costs_time(tmp_path):
     done = run(tmp_path, tmp_path / "file/cache")
     assert done.stdout.startswith("-3.09")
     assert "cannot be written" in done.stderr
+
+
+EDITED_WHILE_RUNNING = """
+import pathlib
+from xladdin.core import kernel_cache
+kernel_cache._folder_for("core")
+helper = pathlib.Path("xladdin/core/vector.py")
+clean = helper.read_text()
+helper.write_text(clean.replace("_LN2_HIGH = 0.69", "_LN2_HIGH = 0.790"))
+import xladdin.core.vector
+helper.write_text(clean)
+"""
+
+
+@pytest.mark.slow
+def test_code_that_was_edited_after_its_digest_is_not_saved(tmp_path):
+    shutil.copytree(Path(xladdin.__file__).parent, tmp_path / "xladdin")
+    edited = run(tmp_path, tmp_path / "cache", EDITED_WHILE_RUNNING + SCRIPT)
+    assert edited.stdout != run(tmp_path, tmp_path / "cache").stdout == "-3.09 ''\n"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "move",
+    [
+        "del caching.Cache._load_overload",
+        "caching.Cache._save_overload = lambda self: None",
+        "caching.FunctionCache.__init__ = lambda self, function: None",
+        "del dispatcher.Dispatcher.enable_caching",
+    ],
+)
+def test_it_only_costs_time_if_numbas_private_parts_move(tmp_path, move):
+    done = run(tmp_path, tmp_path, f"from numba.core import caching, dispatcher\n{move}{SCRIPT}")
+    assert (done.stdout, done.stderr.count("does not work with numba")) == ("-3.09 ''\n", 1)

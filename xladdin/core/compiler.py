@@ -6,6 +6,7 @@ lane computes the same bits as a scalar loop. That makes a scenario independent 
 
 import logging
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -32,9 +33,8 @@ _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 def kernel(function: Function, **options: bool) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    compiled = numba.njit(nogil=True, **_OPTIONS, **options)(function)
-    kernel_cache.attach(compiled)
-    return cast(Function, compiled)
+    dispatcher = partial(numba.njit(nogil=True, **_OPTIONS, **options), function)
+    return cast(Function, kernel_cache.cached(dispatcher))
 
 
 def uncounted_kernel(function: Function) -> Function:

@@ -14,8 +14,8 @@ import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, partial, wraps
 from pathlib import Path
 from typing import Any
@@ -23,8 +23,7 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-from numba.core import config, serialize
-from numba.core.runtime import rtsys
+from numba.core import config
 
 from xladdin.core.folders import cache_folder
 
@@ -35,18 +34,49 @@ _UNUSED_SECONDS = 30 * 24 * 3600
 _DIGEST_BYTES = hashlib.sha256().digest_size
 
 
-def attach(compiled: Any) -> None:
-    """Make one of numba's dispatchers keep its code here, if the folder can be written."""
-    function = compiled.py_func
-    if folder := _folder_for(function.__module__.split(".")[1]):
-        # numba reads the folder only here, so the caller's own numba settings are left alone.
-        theirs, config.CACHE_DIR = config.CACHE_DIR, str(folder)
-        try:
-            compiled.enable_caching()
-        finally:
-            config.CACHE_DIR = theirs
-        compiled._cache._cache_file = _Files(folder, f"{function.__module__}.{function.__name__}")
-        compiled._cache.load_overload = partial(_load, compiled._cache)
+def cached(dispatcher: Callable[[], Any]) -> Any:
+    """A new dispatcher of numba's, which keeps its code here if it can."""
+    compiled = dispatcher()
+    with _private_parts():
+        _attach(compiled)
+        return compiled
+    return dispatcher()  # the first may be half attached
+
+
+@contextmanager
+def _private_parts() -> Iterator[None]:
+    """A release of numba may move them. That should only cost the time to compile."""
+    try:
+        yield
+    except (AttributeError, ImportError, TypeError):
+        _say_uncached(f"The cache does not work with numba {numba.__version__}")
+
+
+@cache
+def _say_uncached(reason: str) -> None:
+    logging.getLogger("xladdin").warning("%s, so the engine is compiled at every start.", reason)
+
+
+def _attach(compiled: Any) -> None:
+    module, name = compiled.py_func.__module__, compiled.py_func.__name__
+    if not (folder := _folder_for(layer := module.split(".")[1])):
+        return
+    # numba reads the folder only here, so the caller's own numba settings are left alone.
+    theirs, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+    try:
+        compiled.enable_caching()
+    finally:
+        config.CACHE_DIR = theirs
+    saved, save = compiled._cache, compiled._cache.save_overload
+
+    def save_unless_edited(*what: Any) -> None:
+        if all(_stamps_of(each) == _STAMPS[each] for each in _layers_under(layer)):
+            save(*what)
+
+    del saved._cache_file  # to fail if it has moved, which setting it would not
+    saved._cache_file = _Files(folder, f"{module}.{name}")
+    saved.load_overload = _private_parts()(partial(_load, saved))
+    saved.save_overload = _private_parts()(save_unless_edited)
 
 
 def _load(saved: Any, signature: Any, context: Any) -> Any:
@@ -54,6 +84,8 @@ def _load(saved: Any, signature: Any, context: Any) -> Any:
 
     That takes as long as importing numba does, and compiled code needs only the runtime.
     """
+    from numba.core.runtime import rtsys
+
     rtsys.initialize(context)
     return saved._load_overload(signature, context)
 
@@ -104,6 +136,8 @@ class _Files:
 
     def save(self, key: object, code: Any) -> None:
         """A failure, such as a full disk, only costs time at the next start."""
+        from numba.core import serialize
+
         pickled, draft = serialize.dumps((key, code)), self._folder / secrets.token_hex(8)
         with suppress(OSError):
             draft.write_bytes(hashlib.sha256(pickled).digest() + pickled)
@@ -116,17 +150,34 @@ def _key_of(layer: str) -> str:
     """A digest of all that can reach a layer's machine code. numba adds the processor."""
     settings = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
     tools = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
+    sources = [*map(_digest_of, _layers_under(layer))]
+    return hashlib.sha256(repr((settings, tools, sources)).encode()).hexdigest()
+
+
+def _layers_under(layer: str) -> list[str]:
+    """It, and all that it may import."""
     if layer in _BENEATH_ENGINES:
-        layers = [*_BENEATH_ENGINES]
-    else:
-        layers = [layer, *_BENEATH_ENGINES, *(() if layer in _ENGINES else ("files", *_ENGINES))]
-    return hashlib.sha256(repr((settings, tools, [*map(_digest_of, layers)])).encode()).hexdigest()
+        return [*_BENEATH_ENGINES]
+    return [layer, *_BENEATH_ENGINES, *(() if layer in _ENGINES else ("files", *_ENGINES))]
+
+
+def _sources_of(layer: str) -> list[Path]:
+    return sorted((_PACKAGE / layer).rglob("*.py"))
+
+
+def _stamps_of(layer: str) -> list[tuple[int, int]]:
+    """Unlike a digest, these show an edit that has been undone."""
+    return [(stat.st_mtime_ns, stat.st_size) for stat in map(Path.stat, _sources_of(layer))]
+
+
+# A module is imported, digested and compiled at three times. After an edit between any two, the
+# code would not be that of its key, so none is saved.
+_STAMPS = {layer: _stamps_of(layer) for layer in _layers_under("files")}
 
 
 @cache
 def _digest_of(layer: str) -> str:
-    sources = sorted((_PACKAGE / layer).rglob("*.py"))
-    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
+    return hashlib.sha256(b"".join(map(Path.read_bytes, _sources_of(layer)))).hexdigest()
 
 
 @cache
@@ -152,8 +203,7 @@ def _root() -> Path | None:
         (root / "writable").write_bytes(b"")
         tempfile.TemporaryFile(dir=root).close()
     except OSError:
-        message = "%s cannot be written, so the engine is compiled at every start."
-        logging.getLogger("xladdin").warning(message, root)
+        _say_uncached(f"{root} cannot be written")
         return None
     for stamp in root.glob("*/last-used"):
         with suppress(OSError):
