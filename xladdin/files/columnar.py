@@ -27,8 +27,10 @@ def floats_of(column: pa.Array | pa.ChunkedArray) -> Floats:
     """A column as floats, with NaN for a null. pyarrow's own conversion would import pandas."""
     parts = [np.empty(0)]
     for chunk in getattr(column, "chunks", [column]):
-        valid, data = chunk.cast(pa.float64()).buffers()
-        span = slice(chunk.offset, chunk.offset + len(chunk))
+        # A cast may or may not keep a slice's offset.
+        floats = chunk.cast(pa.float64())
+        valid, data = floats.buffers()
+        span = slice(floats.offset, floats.offset + len(floats))
         part = np.frombuffer(data or b"", float)[span]
         if chunk.null_count:
             bits = np.unpackbits(np.frombuffer(valid, np.uint8), bitorder="little")
