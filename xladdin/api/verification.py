@@ -30,6 +30,7 @@ def verify(
 
     Returns:
         A Verification. Its `agrees` is the verdict, and its `findings` say what has changed.
+        Its `not_checked` names the files of which the verdict says nothing.
     """
     sets = {"scenarios": scenarios, "compare_with": compare_with}
     given = {name: each for name, each in sets.items() if each is not None}

@@ -156,6 +156,8 @@ def verify(summary: Mapping[str, Any]) -> dict[str, str]:
         lines[f"Run {number}"] = f"{run['job']}, finished {run['finished']} by {run['version']}"
         for count, finding in enumerate(run["findings"] or [f"The repeat agrees {how}."], 1):
             lines[f"  {number}.{count}"] = finding
+    if summary["not_checked"]:
+        lines["Not checked"] = ", ".join(summary["not_checked"])
     return lines | {"Verdict": "The results agree." if summary["agrees"] else "NOT VERIFIED."}
 
 

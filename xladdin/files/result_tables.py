@@ -3,11 +3,13 @@
 import csv
 import io
 from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
 from itertools import islice
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from xladdin.core.values import decimal_mark
 from xladdin.files.grid import Grid
 from xladdin.files.staging import StagedFile, Staging
 from xladdin.files.text import guarded
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
 
 Columns = Mapping[str, Sequence[Any] | np.ndarray[Any, Any]]
 
+EMPTY_TABLE = b"\r\n"
+"""The file of a table with no columns."""
 _ROWS_AT_ONCE = 10_000
 
 
@@ -39,14 +43,32 @@ def write_table(staging: Staging, name: str, columns: Columns) -> None:
 
 def write_grid(staging: Staging, name: str, grid: Grid) -> None:
     """Cells as a CSV file that reads as they do, row for row."""
+    texts = {value for row in grid.rows for value in row if isinstance(value, str)}
+    has_commas = any(decimal_mark([text]) == "," for text in texts)
 
     def plain(value: object) -> object:
-        whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
-        return int(cast(float, value)) if whole else guarded(value)
+        # A float32's own text may be that of another number. If it is not, it may be an id.
+        if isinstance(value, np.floating) and (has_commas or float(str(value)) != float(value)):
+            value = float(value)
+        if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+            return int(value)
+        if has_commas and isinstance(value, float | Decimal):
+            return _without_a_point(value)
+        return guarded(value)
 
     width = grid.width
     rows = ([*map(plain, row), *[None] * (width - len(row))] for row in grid.rows)
     _write_rows(staging.create(name), rows)
+
+
+def _without_a_point(number: float | Decimal) -> str:
+    """Beside text with decimal commas, a point would be refused or would part thousands.
+
+    >>> _without_a_point(100.125)
+    '100125e-3'
+    """
+    whole, _, fraction = f"{Decimal(str(number)):f}".partition(".")
+    return f"{int(whole + fraction)}e-{len(fraction)}" if fraction else whole
 
 
 def _write_rows(file: StagedFile, rows: Iterator[Sequence[Any]]) -> None:

@@ -21,6 +21,9 @@ FORMAT = 1
 COPY = "_copy"
 """Ends the name of an input that came from no file, and is kept beside the record."""
 _MOST_LISTED = 10_000
+_OWN_DIGEST = "record_sha256"
+# Later runs cut down the lists of files. The scenarios are many, and a repeat checks them.
+_OUTSIDE_OWN_DIGEST = (_OWN_DIGEST, "files", "stamps", "earlier_runs", "scenarios")
 
 Run = dict[str, Any]
 
@@ -116,7 +119,21 @@ def text_of(job: str, entries: Mapping[str, Any]) -> bytes:
     """The record of a run that finishes now."""
     finished = datetime.now().astimezone().isoformat(timespec="seconds")
     record = {"format": FORMAT, "version": VERSION, "job": job, "finished": finished, **entries}
+    record[_OWN_DIGEST] = _own_digest(record)
     return f"{_indented(record)}\n".encode()
+
+
+def is_edited(run: Run) -> bool:
+    """A repeat cannot confirm all of a record: not its time, say, nor the cells in its warnings."""
+    has_digest = _OWN_DIGEST in run or run["version"] not in ("0.1.0", "0.2.0")
+    return has_digest and run.get(_OWN_DIGEST) != _own_digest(run)
+
+
+def _own_digest(run: Run) -> str:
+    covered = {key: value for key, value in run.items() if key not in _OUTSIDE_OWN_DIGEST}
+    # As it will be read back, since numbers sort otherwise once they have become keys of text.
+    text = json.dumps(json.loads(json.dumps(covered)), sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def _indented(value: Any, indent: str = "") -> str:

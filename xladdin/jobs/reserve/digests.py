@@ -35,7 +35,9 @@ _FIRST_RIDER_TERMS = {
 def version_1(contracts: Contracts, has_standard_projection: bool) -> str:
     """Those releases read a holder's status only for a standard projection."""
     riders = contracts.riders
-    arrays = [np.asarray(getattr(contracts, name), kind) for name, kind in _FIRST_TERMS.items()]
+    arrays: list[Any] = [
+        np.asarray(getattr(contracts, name), kind) for name, kind in _FIRST_TERMS.items()
+    ]
     arrays.append(contracts.accounts.take([FUNDS.index(fund) for fund in _FIRST_FUNDS], axis=1))
     if contracts.has_riders:
         arrays += [np.asarray(riders[name], kind) for name, kind in _FIRST_RIDER_TERMS.items()]

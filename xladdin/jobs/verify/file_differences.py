@@ -1,73 +1,70 @@
-"""The first difference between a run's results and those of its repeat.
+"""The first difference between a run's file and that of its repeat.
 
-A later release may add columns and figures, so only those of the earlier run are compared.
+Another release may have more columns, and other words in its text.
 """
 
 import csv
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
+from xladdin.core.errors import InputError
 from xladdin.files.archives import InputFile
 from xladdin.files.text import unguarded
+from xladdin.jobs.verify.columns import TEXT, figures_agree, slack_among, texts_agree
 
-# Another computer's maths library can change a result's last digits.
-TOLERANCE = 1e-9
-# Of the largest figure nearby: all that is left of the digits of a difference that is nearly 0.
-_CANCELLATION = 1e-13
-# EconSML says when it was written, and by which release.
-_STAMP = re.compile(r"<(CreationDate|Generator)>[^<]*")
-_NOT_RESULTS = ("seconds", "warnings", "outside", "columns_not_read", "note")
+# EconSML says when it was written, by which release, and what the set is.
+_DATE = re.compile(r"<CreationDate>[^<]*")
+_DATE_AND_TEXT = re.compile(r"<(CreationDate|Generator|Comments)>[^<]*")
 
 Row = Sequence[Any]
 
 
-def in_files(earlier: Path, repeated: Path) -> str | None:
-    rows = _parquet_rows if earlier.suffix == ".parquet" else _text_rows
-    old_rows, new_rows = rows(earlier), rows(repeated)
-    headings, new_headings = next(old_rows, []), next(new_rows, [])
-    kept = None
-    if len(new_headings) > len(headings) and set(headings) <= set(new_headings):
-        kept = [new_headings.index(heading) for heading in headings]
-    elif difference := _in_rows(headings, new_headings, ()):
-        return f"row 1, {difference}"
+def first_difference(earlier: Path, repeated: Path, is_same_release: bool) -> str | None:
+    try:
+        if earlier.suffix == ".parquet" and _metadata(earlier) != _metadata(repeated):
+            return "its start month or its time step is not the repeat's"
+        tables = (_rows(path, is_same_release) for path in (earlier, repeated))
+        return _in_tables(*tables, is_same_release=is_same_release)
+    except (InputError, csv.Error):
+        return "it is damaged"
+
+
+def _in_tables(*tables: Iterator[Row], is_same_release: bool) -> str | None:
+    headings, new_headings = (next(rows, []) for rows in tables)
     is_named = all(_number(heading) is None for heading in headings)
-    for number, (old, new) in enumerate(zip_longest(old_rows, new_rows), 2):
+    kept = None
+    if not is_same_release and is_named and set() < set(headings) < set(new_headings):
+        kept = [new_headings.index(heading) for heading in headings]
+    elif difference := _in_rows(headings, new_headings, (), is_same_release):
+        return f"row 1, {difference}"
+    names = headings if is_named else ()
+    for number, (old, new) in enumerate(zip_longest(*tables), 2):
         if old is None or new is None:
             return f"row {number} is in {'the repeat' if old is None else 'this file'} alone"
         new = new if kept is None else [new[column] for column in kept]
-        if old != new and (difference := _in_rows(old, new, headings if is_named else ())):
+        if old != new and (difference := _in_rows(old, new, names, is_same_release)):
             return f"row {number}, {difference}"
     return None
 
 
-def in_records(earlier: Mapping[str, Any], repeated: Mapping[str, Any]) -> str | None:
-    """Among the figures that run.json itself holds."""
-    parts = ("summary", "calibration", "scenarios")
-    old, new = (dict(_figures({key: run.get(key) for key in parts})) for run in (earlier, repeated))
-    return _in_rows(list(old.values()), [new.get(name) for name in old], list(old), "")
-
-
-def _in_rows(old: Row, new: Row, names: Row, noun: str = "column ") -> str | None:
-    slack = _CANCELLATION * max((abs(_number(value) or 0) for value in old), default=0)
-    for column, (was, now) in enumerate(zip_longest(old, new)):
-        first, second = _number(was), _number(now)
-        name = names[column] if column < len(names) else column + 1
-        if (
-            was == now
-            or name in _NOT_RESULTS
-            or (
-                first is not None
-                and second is not None
-                and math.isclose(first, second, rel_tol=TOLERANCE, abs_tol=slack)
-            )
-        ):
-            continue
-        return f"{noun}{name} is {was}, and the repeat gives {now}"
+def _in_rows(old: Row, new: Row, names: Row, is_same_release: bool) -> str | None:
+    if len(old) != len(new):
+        return f"there are {len(old)} values, and the repeat gives {len(new)}"
+    names = [*names[: len(new)], *range(len(names) + 1, len(new) + 1)]
+    # The repeat sets the scale, so that a wrong figure cannot make room for another.
+    slack = slack_among(zip(names, map(_number, new), strict=True))
+    for name, was, now in zip(names, old, new, strict=True):
+        if name in TEXT:
+            agree = not is_same_release or texts_agree(new[0], was, now)
+        else:
+            agree = was == now or figures_agree(name, _number(was), _number(now), slack)
+        if not agree:
+            return f"column {name} is {was}, and the repeat gives {now}"
     return None
 
 
@@ -78,23 +75,16 @@ def _number(value: Any) -> float | None:
     return None
 
 
-def _figures(value: Any, name: str = "") -> Iterator[tuple[str, float]]:
-    if isinstance(value, Mapping):
-        for key in (key for key in value if key not in _NOT_RESULTS):
-            yield from _figures(value[key], f"{name}.{key}".lstrip("."))
-    elif isinstance(value, list):
-        for index, item in enumerate(value):
-            yield from _figures(item, f"{name}[{index}]")
-    elif isinstance(value, int | float):
-        yield name, value
-
-
-def _text_rows(path: Path) -> Iterator[Row]:
+def _rows(path: Path, is_same_release: bool) -> Iterator[Row]:
+    if path.suffix == ".parquet":
+        yield from _parquet_rows(path)
+        return
     with path.open(encoding="utf-8", errors="replace", newline="") as file:
-        if path.suffix == ".csv":
-            yield from csv.reader(map(unguarded, file))
+        if path.suffix == ".xml":
+            stamp = _DATE if is_same_release else _DATE_AND_TEXT
+            yield from ([stamp.sub("", line).strip()] for line in file)
         else:
-            yield from (_STAMP.sub("", line).split() for line in file)
+            yield from csv.reader(map(unguarded, file))
 
 
 def _parquet_rows(path: Path) -> Iterator[Row]:
@@ -104,3 +94,10 @@ def _parquet_rows(path: Path) -> Iterator[Row]:
         yield file.schema_arrow.names
         for batch in file.iter_batches():
             yield from zip(*(column.to_pylist() for column in batch.columns), strict=True)
+
+
+def _metadata(path: Path) -> object:
+    from xladdin.files.parquet import open_parquet
+
+    with open_parquet(InputFile.at(path)) as file:
+        return (file.schema_arrow.metadata or {}).get(b"xladdin")

@@ -1,21 +1,26 @@
 """Whether an output folder's files are those of its record, and whether they can be made again."""
 
 import tempfile
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from xladdin.core.errors import Argument, XladdinError
 from xladdin.core.version import VERSION
 from xladdin.display.tables import Row, Tabulated
-from xladdin.files import run_record
-from xladdin.files.ledger import new_ledger
+from xladdin.files import disk, run_record
+from xladdin.files.ledger import is_same_file, new_ledger
+from xladdin.files.result_tables import EMPTY_TABLE
+from xladdin.files.run_record import Run
 from xladdin.files.staging import Staging
-from xladdin.files.text import readable
+from xladdin.files.text import read_bytes, readable
 from xladdin.jobs.context import Context
-from xladdin.jobs.verify import differences
-from xladdin.jobs.verify.repeat import JOBS, InputLocations, Run
+from xladdin.jobs.verify import file_differences, record_differences
+from xladdin.jobs.verify.columns import TEXT
+from xladdin.jobs.verify.repeat import JOBS, InputLocations, copies_of
+
+_MISSING = "is missing."
 
 
 class CheckedRun(NamedTuple):
@@ -36,10 +41,14 @@ class CheckedRun(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Verification(Tabulated):
-    """A folder's runs, newest first. It is true if they all agree with their repeats."""
+    """A folder's runs, newest first. It is true if they all agree with their repeats.
+
+    `not_checked` names whatever else is in the folder, of which the verdict says nothing.
+    """
 
     folder: Path
     runs: list[CheckedRun]
+    not_checked: list[str] = field(default_factory=list)
 
     def _figures(self) -> Iterator[Row]:
         yield Row("results", "agree" if self.agrees else "NOT VERIFIED", str(self.folder), True)
@@ -47,6 +56,8 @@ class Verification(Tabulated):
         for run in self.runs:
             yield Row("run", run.job, f"finished {run.finished} by {run.version}")
             yield from (Row("finding", note=finding) for finding in run.findings)
+        if self.not_checked:
+            yield Row("not checked", note=", ".join(self.not_checked))
 
     @property
     def findings(self) -> list[str]:
@@ -62,94 +73,125 @@ class Verification(Tabulated):
 
     def summary(self) -> dict[str, Any]:
         """The verification in plain values, as --json prints it."""
-        runs = [run._asdict() for run in self.runs]
-        return {"folder": str(self.folder), "agrees": self.agrees, "runs": runs}
+        return {
+            "folder": str(self.folder),
+            "agrees": self.agrees,
+            "runs": [run._asdict() for run in self.runs],
+            "not_checked": self.not_checked,
+        }
 
 
 def verify(found: InputLocations, context: Context) -> Verification:
     """Nothing in the folder is changed. Each run is repeated in a temporary one."""
-    latest, *earlier = run_record.read_runs(found.folder)
-    runs = [latest, *(run for run in earlier if any(map(_is_result, run["files"])))]
-    return Verification(found.folder, [_checked(run, found, context) for run in runs])
+    records = run_record.read_runs(found.folder)
+    runs, checked = [], {run_record.NAME}
+    for index, run in enumerate(records):
+        if index == 0 or _results_of(run):
+            replaced = [name for later in records[:index] for name in later["files"]]
+            check = _Check(run, found, replaced)
+            runs.append(check.verdict(context))
+            checked |= check.checked
+    # The hidden files that hold a folder are no part of any run.
+    names = (path.name for path in found.folder.iterdir() if not path.name.startswith(".xladdin-"))
+    return Verification(found.folder, runs, sorted(set(names) - checked))
 
 
-def _is_result(name: str) -> bool:
+def _results_of(run: Run) -> list[str]:
     """A workbook holds the time that it was made, and only shows the tables beside it."""
-    return not (name.endswith(".xlsx") or Path(name).stem.endswith(run_record.COPY))
+    copies = copies_of(run)
+    return [name for name in run["files"] if not name.endswith(".xlsx") and name not in copies]
 
 
-def _checked(run: Run, found: InputLocations, context: Context) -> CheckedRun:
-    altered = dict(_altered_files(run, found.folder))
-    findings, identical = list(altered.values()), False
-    # The repeat's warnings are those of the run, which its record has.
-    quiet = replace(context, rename=Argument, on_warning=None, warnings=[])
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, new_ledger():
+@dataclass
+class _Check:
+    """One run, against its record and its repeat.
+
+    Attributes:
+        replaced: The files of the folder's later runs.
+        checked: The folder's files that have been compared, read as inputs, or found altered.
+    """
+
+    run: Run
+    found: InputLocations
+    replaced: list[str]
+    checked: set[str] = field(default_factory=set)
+    identical: bool = True
+
+    @property
+    def _is_same_release(self) -> bool:
+        return bool(self.run["version"] == VERSION)
+
+    def verdict(self, context: Context) -> CheckedRun:
+        run, findings = self.run, list(self._altered_files())
         try:
-            with Staging.open(Path(scratch)) as staging:
-                JOBS[run["job"]](run, found, staging, quiet)
-                staging.commit()
+            findings += self._against_repeat(context)
         except XladdinError as error:
             findings.append(f"The run cannot be repeated. {error}")
-        except (KeyError, TypeError) as error:
+        except (KeyError, TypeError, AttributeError) as error:
             findings.append(f"The run cannot be repeated, as its record is damaged: {error!r}")
-        else:
-            (again,) = run_record.read_runs(Path(scratch))
-            results = [name for name in run["files"] if _is_result(name)]
-            unlike = [name for name in results if run["files"][name] != again["files"].get(name)]
-            comparable = [name for name in unlike if name not in altered]
-            changes = list(_changed_results(run, again, comparable, found.folder, Path(scratch)))
-            findings += [*_changed_inputs(run, again), *changes]
-            if changes and run["version"] != VERSION:
-                findings.append(
-                    f"The run was by xladdin {run['version']}, and the repeat by {VERSION}. "
-                    "The changelog lists the results that were corrected."
-                )
-            identical = not (findings or unlike)
-    about = run["job"], run["finished"], run["version"], list(run["files"])
-    return CheckedRun(*about, findings, identical)
+        if run_record.is_edited(run):
+            findings.append(f"{run_record.NAME} has been changed since the run wrote it.")
+        about = run["job"], run["finished"], run["version"], list(run["files"])
+        return CheckedRun(*about, findings, self.identical and not findings)
 
+    def _altered_files(self) -> Iterator[str]:
+        for name, digest in self.run["files"].items():
+            if (now := self._digest_of(name)) != digest:
+                self.checked.add(name)
+                yield f"{name} " + ("has been changed since the run wrote it." if now else _MISSING)
 
-def _altered_files(run: Run, folder: Path) -> Iterator[tuple[str, str]]:
-    for name, digest in run["files"].items():
-        if not (path := folder / name).is_file():
-            yield name, f"{name} is missing."
-            continue
+    def _digest_of(self, name: str) -> str | None:
+        if not (path := self.found.folder / name).is_file():
+            return None
         with readable(path):
-            if run_record.file_digest(path) != digest:
-                yield name, f"{name} has been changed since the run wrote it."
+            return run_record.file_digest(path)
 
-
-def _changed_inputs(run: Run, again: Run) -> Iterator[str]:
-    now = dict(_digests(again))
-    for what, digest in _digests(run):
-        if now.get(what, digest) != digest:
+    def _against_repeat(self, context: Context) -> Iterator[str]:
+        run, folder = self.run, self.found.folder
+        # The repeat's warnings are those of the run, which its record has.
+        quiet = replace(context, rename=Argument, on_warning=None, warnings=[])
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            with new_ledger() as ledger, Staging.open(Path(scratch)) as staging:
+                JOBS[run["job"]](run, self.found, staging, quiet)
+                staging.commit()
+            (again,) = run_record.read_runs(Path(scratch))
+            changes = list(self._changed_results(again, Path(scratch)))
+        self.checked |= {path.name for path in ledger.read if is_same_file(path.parent, folder)}
+        for what in record_differences.changed_inputs(run, again):
             yield f"An input has changed: {what}."
+        yield from changes
+        if changes and not self._is_same_release:
+            yield (
+                f"The releases differ: the run was by xladdin {run['version']}, and the repeat by "
+                f"{VERSION}. The changelog lists the results that were corrected."
+            )
 
+    def _changed_results(self, again: Run, scratch: Path) -> Iterator[str]:
+        run, folder, is_same_release = self.run, self.found.folder, self._is_same_release
+        if difference := record_differences.first_difference(run, again, is_same_release):
+            yield f"{run_record.NAME}: {difference}."
+        # A record loses a file that was away while a later run was made, so the repeat's count too.
+        for name in dict.fromkeys([*_results_of(run), *again["files"]]):
+            is_replaced = any(disk.is_same_name(folder, name, other) for other in self.replaced)
+            if name in self.checked or is_replaced:
+                continue
+            digest = run["files"].get(name) or self._digest_of(name)
+            if digest == again["files"].get(name):
+                self.checked.add(name)
+            elif digest is None:
+                # Otherwise, a later release may have added it.
+                yield from [f"{name} {_MISSING}"] * is_same_release
+            else:
+                self.identical = False
+                yield from self._changed_file(folder / name, scratch / name)
 
-def _digests(run: Run) -> Iterator[tuple[str, str | None]]:
-    """The inputs that are too large to record, in words, each with its digest."""
-    inputs, summary = run.get("inputs", {}), run.get("summary", {})
-    for key, what in {"contracts_sha256": "contracts", "ids_sha256": "ids"}.items():
-        if key in inputs.get("inforce", ()):
-            yield f"the {what} of the in-force", inputs["inforce"][key]
-    if "matrix" in inputs:
-        yield "the matrix", inputs["matrix"]["sha256"]
-    for which, entry in {"": summary, "second ": summary.get("second", {})}.items():
-        if "in_memory_sha256" in entry:
-            yield f"the {which}scenarios", entry["in_memory_sha256"]
-        read: Mapping[str, str] = entry.get("outside", {}).get("sha256", {})
-        yield from ((f"the {which}scenarios' file {name}", read[name]) for name in read)
-
-
-def _changed_results(
-    run: Run, again: Run, names: list[str], folder: Path, scratch: Path
-) -> Iterator[str]:
-    if difference := differences.in_records(run, again):
-        yield f"{run_record.NAME}: {difference}."
-    for name in names:
-        if name in again["files"]:
-            if difference := differences.in_files(folder / name, scratch / name):
-                yield f"{name}: {difference}."
+    def _changed_file(self, path: Path, repeated: Path) -> Iterator[str]:
+        if path.stem in TEXT and not self._is_same_release:
+            return
+        self.checked.add(path.name)
+        if repeated.exists():
+            if change := file_differences.first_difference(path, repeated, self._is_same_release):
+                yield f"{path.name}: {change}."
         # A run empties, and records, an earlier run's table that it has no use for.
-        elif (folder / name).stat().st_size > len("\r\n"):
-            yield f"{name} is not among the repeat's files."
+        elif read_bytes(path, len(EMPTY_TABLE) + 1) != EMPTY_TABLE:
+            yield f"{path.name} is not among the repeat's files."

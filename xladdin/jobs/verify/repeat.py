@@ -1,8 +1,11 @@
 """Running a job again from the inputs in its record."""
 
+import io
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
+from tokenize import TokenError
 from typing import Any
 
 import numpy as np
@@ -10,8 +13,11 @@ import numpy as np
 from xladdin.core.errors import XladdinError
 from xladdin.core.inputs import divide
 from xladdin.core.scenarios import ScenarioSet
+from xladdin.core.version import VERSION
 from xladdin.files.matrix_layout import MatrixLayout
+from xladdin.files.run_record import Run
 from xladdin.files.staging import Staging
+from xladdin.files.text import read_bytes
 from xladdin.jobs.context import Context
 from xladdin.jobs.estimate.inputs import EstimateContract, EstimateOptions
 from xladdin.jobs.estimate.job import estimate
@@ -34,6 +40,8 @@ from xladdin.jobs.scenarios.in_memory import InMemory
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
 from xladdin.jobs.scenarios.source import Source
 from xladdin.jobs.summary.job import summarise, write_summary
+
+_BESIDE_A_MATRIX = ("numbers", "weights")
 
 
 @dataclass(frozen=True)
@@ -92,7 +100,28 @@ class InputLocations:
         return InMemory(files.whole(context), name, on_record=True)
 
 
-Run = Mapping[str, Any]
+def copies_of(run: Run) -> list[str]:
+    """The inputs that came from no file, and that a run kept beside its record."""
+    with suppress(KeyError, AttributeError):  # the repeat will say that such a record is damaged
+        entries = (run["inputs"].get(name, {}) for name in ("inforce", "matrix"))
+        return [entry.get(key) for entry in entries for key in ("copy", *_BESIDE_A_MATRIX)]
+    return []
+
+
+def _basis(run: Run) -> Basis:
+    """Another release may choose a horizon by other rules, so it is given the run's own."""
+    basis = run["inputs"]["basis"]
+    if run["version"] != VERSION and not basis.get("years"):
+        basis = basis | {"years": run["summary"].get("years")}
+    return Basis(**basis)
+
+
+def _array(path: Path) -> Any:
+    content = io.BytesIO(read_bytes(path))
+    try:
+        return np.load(content)
+    except (ValueError, EOFError, SyntaxError, TokenError):
+        raise XladdinError(f"{path.name} is damaged.") from None
 
 
 def _generate(run: Run, found: InputLocations, staging: Staging, context: Context) -> None:
@@ -109,7 +138,7 @@ def _summary(run: Run, found: InputLocations, staging: Staging, context: Context
 
 def _reserve(run: Run, found: InputLocations, staging: Staging, context: Context) -> None:
     inputs = run["inputs"]
-    basis, asked = Basis(**inputs["basis"]), ReportInputs(**inputs["report"])
+    basis, asked = _basis(run), ReportInputs(**inputs["report"])
     source, second = found.both_sets(inputs, context)
     given = ReserveInputs(found.table(inputs["inforce"]), basis, asked, source, second)
     stage_reserve(given, staging, context)
@@ -122,18 +151,18 @@ def _reduce(run: Run, found: InputLocations, staging: Staging, context: Context)
     if entry := inputs.get("matrix"):
         matrix: Any = found.table(entry)
         if "copy" in entry:
-            matrix = np.load(matrix)
+            matrix = _array(matrix)
             options = options.changed(column=entry["outcome"], **MatrixLayout()._asdict())
         elif "weight_column" not in inputs["reduction"]:
             options = options.changed(weight_column="none")  # up to 0.2.0, weights were data
         subject = matrix_subject(options, context, matrix)
-        for name in entry.keys() & {"numbers", "weights"}:
-            copied = np.load(found.table({"copy": entry[name]}))
+        for name in entry.keys() & _BESIDE_A_MATRIX:
+            copied = _array(found.table({"copy": entry[name]}))
             subject.matrix = replace(subject.matrix, **{name: copied})
     else:
         source = found.source(inputs, "scenarios", context)
         inforce = found.table(inputs["inforce"]) if "inforce" in inputs else None
-        others = inputs.get("basis"), inputs.get("balance")
+        others = _basis(run) if inforce else None, inputs.get("balance")
         subject = scenario_subject(options, context, source, inforce, *others)
     reduction.stage_picks(subject, staging)
 
