@@ -27,7 +27,8 @@ def reserve(weighted):
 
 @pytest.fixture(scope="session")
 def statutory(scenarios, weighted):
-    basis = {"mortality": "iam2012", "standard_projection": {}, "capital": {}}
+    basis = {"mortality": "iam2012", "improvement": "g2", "standard_projection": {}}
+    basis |= {"capital": {"cte_level": 0.7}}
     return xladdin.reserve(EXAMPLE_INFORCE, scenarios, basis, compare_with=weighted)
 
 

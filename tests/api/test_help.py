@@ -86,9 +86,7 @@ def test_a_groups_signature_has_its_keys_even_after_use():
     assert list(parameters) == list(basis.model_dump())
     assert parameters["mortality"].default is inspect.Parameter.empty
     defaults = {name: each.default for name, each in parameters.items()}
-    assert Basis(**defaults | {"mortality": "iam2012"}).model_dump(exclude={"mortality"}) == (
-        basis.model_dump(exclude={"mortality"})
-    )
+    assert Basis(**defaults | {"mortality": "iam2012"}) == basis.changed(years=30)
 
 
 def test_a_basis_can_be_extended_with_plain_fields():

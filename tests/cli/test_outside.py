@@ -130,7 +130,8 @@ def test_picks_of_outside_scenarios_give_their_reserve(files, made, tmp_path):
         *RESERVE, *goes, "--picks", tmp_path / "picks.csv", "--out", tmp_path / "r"
     )
     expected = xladdin.reserve(RESERVE[1], picks.of(made), RESERVE[3])
-    assert (summary["cte70"], summary["warnings"]) == (pytest.approx(expected.cte(), rel=1e-12), [])
+    assert summary["cte70"] == pytest.approx(expected.cte(), rel=1e-12)
+    assert ["ends after 30 years" in warning for warning in summary["warnings"]] == [True]
     others = summary_of(
         *RESERVE, *OPTIONS, "--picks", tmp_path / "picks.csv", "--out", tmp_path / "r"
     )

@@ -9,6 +9,7 @@ import xladdin
 from tests.pricing.test_usual import OTHER, OWN, POLICY
 from tests.reserves.samples import FENG
 from xladdin.core.inputs import Inputs
+from xladdin.core.names import TENOR_LABELS
 from xladdin.excel.workbook import JOBS
 from xladdin.jobs.estimate.inputs import EstimateContract
 from xladdin.jobs.price.inputs import Policy
@@ -30,6 +31,7 @@ STATUTORY = {
         "date_origin": "SAS",
     },
 }
+REVISED = [["year", "month", *TENOR_LABELS], [2025, 12, *[0.04] * 10]]
 TABLE = {"model": "table", "table": "iam2012", "sex": "F"}
 
 
@@ -47,7 +49,7 @@ GROUPS = within(
         example_basis().changed(**STATUTORY),
         EstimateContract(**FENG),
         ScenarioInputs(start=202512, parameters={"rates": {"Beta1": 0.01}}, picks={3: 1}),
-        ScenarioInputs(start=202512, years=30),
+        ScenarioInputs(start=202512, years=30, history=REVISED),
         OutsideInputs(scenarios="goes.csv"),
         Comparison(compare_with="goes.csv"),
         xladdin.Parameters(),
@@ -61,8 +63,7 @@ GROUPS = within(
 def test_a_group_gives_itself_again(group):
     again = type(group)(**json.loads(group.model_dump_json()))
     assert again == group
-    if "years" in group.model_fields_set or type(group) in (xladdin.Basis, ScenarioInputs):
-        assert again.left_out("years") == group.left_out("years")
+    assert again.left_out("years") == group.left_out("years")
 
 
 def test_every_kind_of_group_is_among_those():

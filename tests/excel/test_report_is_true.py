@@ -20,7 +20,7 @@ def results(book, name, **changes):
 
 @pytest.mark.parametrize(
     ("guardrail", "said"),
-    [(0.001, "plus the guardrail's 0.1%, and not plus 0.5%;"), (0.02, "1-year yield plus 0.5%;")],
+    [(0.001, "yield plus the guardrail's 0.1%"), (0.02, "1-year yield plus 0.5%;")],
 )
 def test_it_names_the_spread_that_was_used(book, guardrail, said):
     _, cells = results(book, "tax-reserve", **{BASIS: {"H6": guardrail}})

@@ -125,7 +125,7 @@ def test_the_function_gives_the_examples_reserve():
         ["mortality", "mgdb1994-alb"], ["discount_spread", 0.005], ["dynamic_lapse", True],
         ["lapse", 0.02, 0.02, 0.03, 0.03, 0.04, 0.04, 0.05, 0.15, 0.06], ["expense_rate", 0.0007],
         ["surrender_charge", 0.07, 0.06, 0.05, 0.04, 0.03, 0.02, 0.01, 0],
-        ["expense_per_contract", 100], ["expense_inflation", 0.025],
+        ["expense_per_contract", 100], ["expense_inflation", 0.025], ["years", 30],
     ]  # fmt: skip
     basis = [[*row, *[None] * (10 - len(row))] for row in basis]
     settings = [["set", 200], ["picked_at", 201403], ["soft_cap", 2015]]

@@ -6,6 +6,7 @@ import xladdin
 from tests.support.books import GENERATOR, Cells, down, edit
 from tests.support.com_server import call
 from tests.support.commands import refusal_of, summary_of
+from tests.support.goes import write_goes
 from tests.support.tools import libreoffice_convert
 from xladdin.core.values import Uncalculated
 from xladdin.data import EXAMPLE_INFORCE
@@ -44,12 +45,22 @@ LINES = {
 }
 
 
-def test_the_sheet_gives_what_python_gives(book):
-    summary = summary_of("run", edit(book, CHANGES), "--job", "reserve")
-    basis, scenarios = (
-        Reserve.example().basis.changed(**SAME),
-        xladdin.generate(202512, 100, count=20),
-    )
+pytestmark = pytest.mark.filterwarnings("ignore:.*(a tail of|is left off):xladdin.InputWarning")
+
+
+@pytest.fixture(scope="module")
+def goes(tmp_path_factory):
+    """There is a phase-in only on scenarios that are not the AIRG's."""
+    path = tmp_path_factory.mktemp("goes") / "goes.csv"
+    write_goes(xladdin.generate(202512, 70, count=20), path)
+    return {"Outside Scenarios": {"C5": str(path)}, GENERATOR: {}}
+
+
+def test_the_sheet_gives_what_python_gives(book, goes):
+    summary = summary_of("run", edit(book, CHANGES | goes), "--job", "reserve")
+    assert summary["aggregate_reserve"] - summary["reported_reserve"] == pytest.approx(400_000)
+    basis = Reserve.example().basis.changed(**SAME)
+    scenarios = xladdin.read_scenarios(goes["Outside Scenarios"]["C5"], start=202512)
     expected, cells = (
         xladdin.reserve(EXAMPLE_INFORCE, scenarios, basis).summary(),
         Cells(summary["workbook"]),
@@ -65,8 +76,8 @@ def test_the_sheet_gives_what_python_gives(book):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("changes", [{}, {"C11": -400_000, "C18": None}, {"C5": "No", "C14": "No"}])
-def test_the_formulas_come_to_the_engines_figures(book, changes):
-    edit(edit(book, CHANGES), {INPUTS: changes})
+def test_the_formulas_come_to_the_engines_figures(book, goes, changes):
+    edit(edit(book, CHANGES | goes), {INPUTS: changes})
     path = xladdin.run_workbook(book, "reserve").workbook
     saved = Cells(path)
     shown = saved[RESULTS, "C5:C19"] + saved[RESULTS, "K6:N10"] + [saved[RESULTS, "B21"]]
@@ -82,10 +93,11 @@ def test_the_formulas_come_to_the_engines_figures(book, changes):
 def test_a_new_workbooks_formulas_are_blank_until_the_button_gives_them_figures(excel):
     formulas = dict(excel[RESULTS]._formulas)
     assert formulas
-    assert not formulas.keys() & excel[RESULTS]._cells.keys()
+    shown = [excel[RESULTS]._cells[cell] for cell in formulas.keys() & excel[RESULTS]._cells.keys()]
+    assert shown == ["Reported reserve"]
     for sheet, cells in CHANGES.items():
         excel[sheet]._type(**cells)
-    assert excel.press("reserve") is None
+    assert "The phase-in is left off" in excel.press("reserve")
     assert excel[RESULTS]._value("H5") == excel["Reserve"]._value("C17") > 0
     assert excel[RESULTS]._formulas == formulas
 
@@ -95,7 +107,7 @@ def test_the_button_adds_the_sheets_and_later_empties_them(excel, book, document
         excel[sheet].Delete()
     for sheet, cells in CHANGES.items():
         excel[sheet]._type(**cells)
-    assert excel.press("reserve") is None
+    assert "The phase-in is left off" in excel.press("reserve")
     run = xladdin.run_workbook(edit(book, CHANGES), "reserve", folder=documents / "book output")
     excel.assert_equals_saved(run.workbook, [RESULTS, "Disclosures", "Prescribed Audit"])
     excel[INPUTS]._type(C5="No", C11=None, C14="No", H6=None)
@@ -137,6 +149,7 @@ def test_the_function():
     }
     scenarios = xladdin.generate(202606, count=50)
     expected = xladdin.reserve(inforce, scenarios, {"mortality": "iam2012"} | tables).summary()
+    found["Reported reserve"] = found["Reported reserve (phase-in left off)"]
     assert {label: found[label] for label in LINES} == {
         label: expected[name] for label, name in LINES.items()
     }

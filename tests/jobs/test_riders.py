@@ -17,6 +17,7 @@ PLAIN |= {"guarantee": 100, "US": 100}
 GMAB = {"living": "gmab", "living_base": 100, "living_years": 10}
 GMIB = GMAB | {"living": "gmib", "income_rate": 0.06}
 GLWB = {"living": "glwb", "living_base": 100, "living_withdrawal_rate": 0.05}
+GMWB = GLWB | {"living": "gmwb"}
 PRODUCTS = {
     "product": "Plan",
     "products": {
@@ -72,14 +73,14 @@ def test_a_missing_or_contradictory_term_is_refused_by_row_and_column(row, colum
         (GMAB | {"income_rate": 0.05}, "income_rate, but no rider that reads it"),
         (GMAB | {"living": "none"}, "living_base, but no rider"),
         (GMIB | {"income_last_age": 70}, "no chance left"),
-        (GLWB | {"living": "gmwb", "living_balance": 0}, "nothing left to pay"),
+        (GMWB | {"living_balance": 0}, "nothing left to pay"),
         (GLWB | {"living_base": 0}, "living_base is 0"),
         (GLWB | {"living_rollup_rate": 0.05, "living_rollup_years": 0}, "does not roll up"),
-        (GLWB | {"maturity_age": 80, "withdrawal_start_age": 85}, "start after maturity"),
+        (GMWB | {"maturity_age": 80, "withdrawal_start_age": 85}, "start after maturity"),
     ],
 )
 def test_a_rider_that_would_pay_nothing_is_pointed_out(row, words):
-    (warning,) = read(row)[1]
+    (warning,) = read(row, years=30)[1]
     assert "In row 3" in warning
     assert words in warning
 

@@ -15,7 +15,9 @@ from tests.support.goes import write_goes
 from xladdin.core.risk import Distribution
 from xladdin.reserves.statutory import Aggregate, CapitalFormula
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*cuts off:xladdin.InputWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*(hybrid GMIB|no improvement|the guardrail|a tail of):xladdin.InputWarning"
+)
 
 TOML = (EXAMPLE / "basis.toml").read_text().replace("mgdb1994-alb", "iam2012")
 BASIS = tomllib.loads(TOML) | {"years": 20}
@@ -40,7 +42,10 @@ def test_the_worked_figures():
 def test_the_summary_follows_from_the_scenarios(scenarios):
     capital = {"tax_reserve": 0, "non_admitted_tax_assets": 900, "cte_level": 0.9}
     basis = STANDARD | {"phase_in": {"difference": 3600}, "capital": capital, "lapse": [0.3]}
-    found = xladdin.reserve(BLOCK, scenarios, basis)
+    outside = xladdin.ScenarioSet(
+        202606, scenarios.numbers, scenarios.weights, scenarios.rates, scenarios.funds
+    )
+    found = xladdin.reserve(BLOCK, outside, basis)
     summary, cash = found.summary(), found.cash_value
     x, y = (np.sort(table["unfloored"]) for table in (found.scenarios, found.prescribed_scenarios))
     stochastic, prescribed = (np.maximum(each, cash)[-15:].mean() for each in (x, y))
@@ -205,17 +210,17 @@ def test_a_later_plain_run_empties_the_statutory_files(files, tmp_path):
     assert (tmp_path / "out/prescribed_scenarios.csv").read_text().strip() == ""
 
 
-def test_a_phase_in_below_the_cash_value_is_pointed_out(files):
-    found = summary_of("reserve", *files("[phase_in]\ndifference = 1e7"), "--count", 9)
-    assert "below the cash value" in found["warnings"][-1]
+def test_a_phase_in_below_the_cash_value_is_pointed_out(files, scenarios, tmp_path):
+    write_goes(scenarios, tmp_path / "goes.csv")
+    given = *files("[phase_in]\ndifference = 1e7"), "--scenarios", tmp_path / "goes.csv"
+    assert "below the cash value" in "".join(summary_of("reserve", *given)["warnings"])
 
 
 def test_refusals_name_the_key_or_the_cell(files, tmp_path):
     early = files("[phase_in]\ndifference = 1", start=202511)
     assert "phase_in.difference: The phase-in begins on 1 January" in refusal_of("reserve", *early)
-    silent = files(
-        "[standard_projection]", BLOCK.query("living == 'glwb'").assign(withdrawing=None)
-    )
+    glwbs = BLOCK.query("living == 'glwb'").assign(withdrawing=None, automatic_withdrawal=None)
+    silent = files("[standard_projection]", glwbs)
     assert "row 2, column withdrawing" in refusal_of("reserve", *silent)
     with pytest.raises(xladdin.InputError, match=r"^measure: This must be vm21 for standard"):
         xladdin.Basis(**STANDARD | {"measure": "ag43"})

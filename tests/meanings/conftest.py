@@ -24,12 +24,18 @@ def block(*changes):
     return [list(rows[0]), *(list(row.values()) for row in rows)]
 
 
-def heard(function, *arguments, **options):
+def heard_in_full(function, *arguments, **options):
     """A call's result, and its warnings."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", xladdin.InputWarning)
         result = function(*arguments, **options)
     return result, [str(w.message) for w in caught if w.category is xladdin.InputWarning]
+
+
+def heard(function, *arguments, **options):
+    """The same, but for the warning of a short horizon, which most tests have for speed."""
+    result, said = heard_in_full(function, *arguments, **options)
+    return result, [each for each in said if "The projection ends after" not in each]
 
 
 def checked(inforce, basis=IAM):

@@ -3,7 +3,7 @@ from datetime import date
 
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import xladdin
@@ -160,6 +160,7 @@ def test_ids_that_excel_would_run_are_guarded_in_every_file(tmp_path, scenarios)
     assert xladdin.verify(tmp_path).agrees
 
 
+@example(texts=["--"])
 @given(st.lists(st.text("'\",=+-@a ", min_size=1).filter(lambda t: t[0] != " "), min_size=1))
 def test_our_reader_gives_text_back_as_typed(tmp_path_factory, texts):
     folder = tmp_path_factory.mktemp("texts")

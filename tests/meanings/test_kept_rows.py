@@ -54,7 +54,9 @@ def test_other_signs_of_an_ending(heading, values, warns):
 )
 def test_rows_are_kept_by_their_values(size, keep):
     with treated_as(size):
-        assert contracts(ENDED, mapped(keep=keep)) == FOUR
+        *read, warnings = contracts(ENDED, mapped(keep=keep))
+    assert (*read, []) == FOUR
+    assert [each.split()[-1] for each in warnings] == ([] if "STATUS" in keep else ["status."])
 
 
 def test_the_others_are_listed_and_counted_and_the_run_verifies(scenarios, tmp_path):

@@ -13,7 +13,7 @@ from tests.reserves.samples import LIVING_EXAMPLE, mixed_block, records
 from tests.support.commands import summary_of
 from xladdin.files.mortality import shipped_table
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(cuts off|is usual):xladdin.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(is usual|hybrid GMIB):xladdin.InputWarning")
 
 BASIS = tomllib.loads((LIVING_EXAMPLE / "basis.toml").read_text())
 FLOWS = ["pv_claims", "pv_fees", "pv_surrender_charges", "pv_expenses", "pv_living_claims"]

@@ -48,6 +48,7 @@ def test_the_example_equals_a_separate_implementation(measure):
         {
             "measure": "total",
             "discount_rate": 0.03,
+            "discount_spread": 0,
             "dynamic_lapse": False,
             "mortality_multiple": 6,
         },

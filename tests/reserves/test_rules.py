@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import xladdin
-from tests.meanings.conftest import heard
+from tests.meanings.conftest import heard_in_full
 from tests.reserves import plain
 from tests.reserves.samples import mixed_block, records, with_statuses
 from tests.support.com_server import call
@@ -38,7 +38,7 @@ def few():
 
 def run(name, scenarios, basis, **changes):
     inforce = pd.read_csv(RULES / f"{name}.csv").assign(**changes)
-    return heard(xladdin.reserve, inforce, scenarios, basis)
+    return heard_in_full(xladdin.reserve, inforce, scenarios, basis)
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,7 @@ def test_a_block_with_every_rule_equals_its_plain_twin(few, prescribed):
     block["automatic_withdrawal"] = rng.choice(["yes", "no"], len(block), p=[0.25, 0.75])
     limits = {"cohort_bands": 0, "withdrawal_rates": {55: 0.04, 65: 0.05, 75: 0.06}}
     basis = COMPANY | {"years": 25, "gapv_rate": 0.04, "standard_projection": limits}
-    found, _ = heard(xladdin.reserve, block, few, basis)
+    found, _ = heard_in_full(xladdin.reserve, block, few, basis)
     reserves = (found.prescribed if prescribed else found).reserves
     twin = plain.project(records(block), basis, few, prescribed=prescribed)[0]
     np.testing.assert_allclose(reserves, twin, rtol=1e-9)

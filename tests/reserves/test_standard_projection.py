@@ -15,7 +15,9 @@ from xladdin.jobs.reserve.assumptions import prescribed_assumptions
 from xladdin.jobs.reserve.inforce import read_inforce
 from xladdin.reserves.standard import cohorts
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(cuts off|is usual):xladdin.InputWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*(is usual|hybrid GMIB|improvement|guardrail|10-year yield):xladdin.InputWarning"
+)
 
 WORKED = Path(__file__).with_name("vm21")
 BASIS = tomllib.loads((LIVING_EXAMPLE / "basis.toml").read_text()) | {"standard_projection": {}}

@@ -33,7 +33,9 @@ def test_a_folder_that_no_correction_touches(folder, jobs):
 
 
 def test_a_glwb_that_matures():
-    assert xladdin.verify(STORED / "glwb-maturity/output").findings == []
+    findings = xladdin.verify(STORED / "glwb-maturity/output").findings
+    assert findings[-1].startswith("The releases differ: the run was by xladdin 0.2.0, and")
+    assert not [finding for finding in findings if "has changed" in finding]
 
 
 def test_the_workbook(tmp_path):

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
-from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationError
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationError, field_serializer
 from pydantic_core import CoreSchema, core_schema
 
 from xladdin.core.errors import InputError, Problem, about, collecting, refuse
@@ -204,6 +204,23 @@ class Inputs(BaseModel, metaclass=_Documented):
         }
         message = known.get(detail["type"])
         return problems_within(key, ValueError(message or f"{detail['msg']}."))
+
+
+class OpenEnded(Inputs):
+    """A group whose `years` a job may lengthen, unless they were given, even as the default."""
+
+    @field_serializer("years", check_fields=False)
+    def _years_as_given(self, years: int) -> int | None:
+        return None if self.left_out("years") else years
+
+    def __eq__(self, other: object) -> bool:
+        """By their plain values, since a table is equal only to itself."""
+        mine = self.model_dump(mode="json")
+        return isinstance(other, type(self)) and other.model_dump(mode="json") == mine
+
+    def differences(self, base: object = None) -> dict[str, Any]:
+        given = {} if self.left_out("years") else self.model_dump(include={"years"})
+        return given | super().differences(base)
 
 
 def _as_given(value: object) -> object:

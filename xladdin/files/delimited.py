@@ -26,7 +26,8 @@ def read_delimited(file: InputFile) -> Grid:
         with file.open() as opened:
             rows = sum(piece.count(b"\n") for piece in iter(lambda: opened.read(1 << 20), b""))
         require_table_fits(source, rows, 5 * size)
-    text, stated_rows, warnings = bare_table(unguarded(decoded(file.read(), source)), source)
+    text, stated_rows, warnings = bare_table(decoded(file.read(), source), source)
+    text = unguarded(text)
     delimiter, grid = delimiter_of(text), None
     if size > LARGE_BYTES:
         from xladdin.files.columnar import grid_of_text

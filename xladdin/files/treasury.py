@@ -95,6 +95,12 @@ def own_months(history: History) -> Curves:
     return {month: own for month, own in history.by_month().items() if own != known.get(month)}
 
 
+def own_rows(history: History) -> list[list[object]] | None:
+    """A table of its own months, which gives it again."""
+    added: list[list[object]] = [[*divmod(m, 100), *c] for m, c in own_months(history).items()]
+    return [["year", "month", *TENOR_LABELS], *added] if added else None
+
+
 def unbroken(curves: Curves, source: Place) -> History:
     """These months as a history. The MRP's averages cannot span a gap, so one is refused."""
     months = sorted(curves)

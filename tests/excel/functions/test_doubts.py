@@ -58,9 +58,10 @@ def test_an_account_value_that_is_blank_vouches_for_nothing():
 
 
 def test_accepting_changes_no_figure_and_a_sound_block_has_no_note():
-    sound = arguments("GMDB_RESERVE", block({}))
+    sound = arguments("GMDB_RESERVE", block({}), basis=IAM[:1])
     assert notes(*sound) == ""
-    assert call(*arguments("GMDB_RESERVE", block({"EAFE": 50_000}), "EAFE")) == call(*sound)
+    accepted = arguments("GMDB_RESERVE", block({"EAFE": 50_000}), "EAFE", basis=IAM[:1])
+    assert call(*accepted) == call(*sound)
 
 
 def test_a_cut_off_horizon_is_a_note():

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import InstanceOf, SkipValidation, field_serializer
+from pydantic import InstanceOf, SkipValidation
 
 from xladdin.core.errors import Problem, about
-from xladdin.core.inputs import Input, Inputs
+from xladdin.core.inputs import Input, Inputs, OpenEnded
 from xladdin.core.kinds import (
     SIGNED_AMOUNT,
     Choice,
@@ -26,7 +26,7 @@ from xladdin.jobs import usual
 from xladdin.jobs.reserve.ledger import LedgerTotals
 from xladdin.jobs.reserve.mapping import LATE_AGE, ExtractMapping
 from xladdin.jobs.reserve.statutory.inputs import Capital, OneOrByYear, PhaseIn, StandardProjection
-from xladdin.jobs.sources import TABLE_IN_JSON, MortalitySource, recorded
+from xladdin.jobs.sources import TABLE_IN_JSON, MortalitySource
 
 MOST_SHOCKS = 5
 
@@ -49,7 +49,7 @@ _Rates = tuple[float, ...]
 
 
 # fmt: off
-class Basis(Inputs):
+class Basis(OpenEnded):
     """The assumptions of a reserve. Rates are annual decimals.
 
     A basis cannot be edited, but `changed` gives a copy with other values. It is a pydantic model,
@@ -125,18 +125,6 @@ class Basis(Inputs):
     def is_statutory(self) -> bool:
         """Whether it asks for any figure beyond the stochastic reserve on its own spread."""
         return any(getattr(self, name) is not None for name in _STATUTORY)
-
-    # 30 years that were given are not the default, which runs on until few lives are left.
-
-    @field_serializer("years")
-    def _years_as_given(self, years: int) -> int | None:
-        return None if self.left_out("years") else years
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Basis) and recorded(self) == recorded(other)
-
-    def differences(self, base: object = None) -> dict[str, Any]:
-        return ({} if self.left_out("years") else {"years": self.years}) | super().differences(base)
 
     def ignored(self) -> Iterator[Problem]:
         changed = self.differences()

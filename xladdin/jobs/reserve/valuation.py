@@ -84,15 +84,14 @@ class Valuation:
         months_phased_in(basis, start)  # to refuse a bad start before the projection
         source, years = scenarios.source, _years_on(scenarios, inforce, basis)
         long = scenarios.starting_yield(_GAPV_TENOR) if _GAPV_TENOR in scenarios.series else None
-        is_airg = getattr(source, "is_airg", True)
-        context.warn_of(warnings.of_the_basis(basis, contracts, is_airg, long))
+        context.warn_of(warnings.of_the_basis(basis, contracts, source.is_airg, long))
         basis = basis.changed(years=years)
         if _needs_gapv_rate(contracts, basis):
             basis = basis.changed(gapv_rate=long)
         paths = PathSupply.of(scenarios, contracts, basis, context)
         limit = source.place("years") if years < inforce.years else Argument(("basis", "years"))
         context.warn_of(inforce.horizon.cut_off(years, limit))
-        found = cls(contracts, basis, assumptions_from(basis, start), paths, start, is_airg)
+        found = cls(contracts, basis, assumptions_from(basis, start), paths, start, source.is_airg)
         if basis.guardrail_spread is None:
             return found
         guarded = basis.changed(discount_spread=basis.guardrail_spread)

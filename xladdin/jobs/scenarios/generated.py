@@ -21,7 +21,7 @@ from xladdin.core.memory import require_memory
 from xladdin.core.names import FUNDS, SERIES, SUBSET_SIZES, TENOR_LABELS, TENOR_NAMES, TENORS
 from xladdin.core.scenarios import ScenarioSet, scaled_weights
 from xladdin.display.tables import sentence
-from xladdin.files.treasury import own_months
+from xladdin.files.treasury import own_rows
 from xladdin.jobs.context import Context, LastRun
 from xladdin.jobs.scenarios import last_runs
 from xladdin.jobs.scenarios.gate import Oddities, generated_doubts
@@ -44,7 +44,7 @@ class Generated:
         subsets: The four standard lists, where they were picked on the way.
     """
 
-    months_per_step, stage = 1, "Generating scenarios"
+    months_per_step, stage, is_airg = 1, "Generating scenarios", True
     # Enough for the Academy's 10,000 scenarios of 30 years.
     bytes_worth_copying = 300e6
 
@@ -231,14 +231,13 @@ class Generated:
 
     def recorded_inputs(self) -> dict[str, Any]:
         """Arguments that repeat this set without any of the files that it was read from."""
-        own = own_months(self.market.history)
-        added = [[*divmod(month, 100), *curve] for month, curve in own.items()]
         return self.inputs.model_dump(exclude={"history"}) | {
+            "years": self.inputs.years,
             "curve": self.market.curve.tolist(),
             "mrp": self.market.mrp,
             "seed": self.seed,
             "subset_list": None if self.inputs.picks else self.inputs.listed,
-            "history": [["year", "month", *TENOR_LABELS], *added] if added else None,
+            "history": own_rows(self.market.history),
         }
 
     def _key(self) -> str:

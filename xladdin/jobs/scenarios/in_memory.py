@@ -74,7 +74,7 @@ class InMemory:
         self.numbers, self.weights = self._set.numbers, self._set.weights
         self.months, self.key = self._set.months, self._origin.key if self._origin else None
         self.picked_for = self._set.picked_for
-        self.is_airg = bool(self._origin and getattr(self._origin, "is_airg", True))
+        self.is_airg = bool(self._origin and self._origin.is_airg)
         funds = (name for name in FUNDS if name in self._set.funds)
         self.series: Sequence[str] = [*self._set.tenors, *funds]
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import InstanceOf, SkipValidation
+from pydantic import InstanceOf, PlainSerializer, SkipValidation
 
 from xladdin.airg.history import YIELD, History
 from xladdin.airg.parameters import Parameters
 from xladdin.core.errors import Argument, Problem, about, renaming
-from xladdin.core.inputs import Input, Inputs
+from xladdin.core.inputs import Input, OpenEnded
 from xladdin.core.kinds import SEED, Choice, Kind, Month, Rate, Several, Whole
 from xladdin.core.names import MOST_SCENARIOS, MOST_YEARS, SUBSET_SIZES, TENORS
 from xladdin.files import treasury
@@ -72,7 +72,7 @@ def _is_nested(raw: Any) -> bool:
     return isinstance(first, Iterable) and not isinstance(first, str)
 
 
-class ScenarioInputs(Inputs):
+class ScenarioInputs(OpenEnded):
     """Which scenarios to generate."""
 
     start: Annotated[int, Input(Month(), "Start month", "Month 0, as YYYYMM.")]
@@ -131,6 +131,7 @@ class ScenarioInputs(Inputs):
     history: Annotated[
         SkipValidation[InstanceOf[History]] | None,
         Input(_HistorySource(), "History", "A file of Treasury yields to add to the history."),
+        PlainSerializer(treasury.own_rows, when_used="json-unless-none"),
     ] = None
 
     @property
