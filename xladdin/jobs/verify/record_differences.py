@@ -72,7 +72,7 @@ def _in_groups(
 def _in_lists(old: list[Any], new: list[Any], place: str, is_same_release: bool) -> Iterator[str]:
     """Rows are matched by their keys, and anything else by its position."""
     are_rows = all(isinstance(row, dict) for row in (*old, *new))
-    keys = [name for name in next(iter(old), ()) if name in KEYS] if are_rows else []
+    keys = [name for name in next(iter(old or new), ()) if name in KEYS] if are_rows else []
     if not keys and len(old) != len(new):
         yield f"{place} has {len(old):,} values, and the repeat gives {len(new):,}"
     yield from _in_groups(_labelled(old, keys), _labelled(new, keys), place, is_same_release)
