@@ -22,6 +22,7 @@ STORED = Path(__file__).with_name("release-0.2.0")
     [
         ("riders/output", ["reduce", "reserve"]),
         ("riders/book-output", ["reserve"]),
+        ("glwb-maturity/output", ["reserve"]),  # its 25 years end at the maturity
         ("open-ended/output", ["reduce", "reserve"]),
         ("open-ended/death-output", ["reduce", "reserve"]),
     ],
@@ -32,8 +33,8 @@ def test_a_folder_that_no_correction_touches(folder, jobs):
     assert [(run.job, run.version) for run in verification.runs] == [(job, "0.2.0") for job in jobs]
 
 
-def test_a_glwb_that_matures():
-    findings = xladdin.verify(STORED / "glwb-maturity/output").findings
+def test_a_glwb_that_was_stopped_at_its_maturity_is_a_corrected_result():
+    findings = xladdin.verify(STORED / "glwb-maturity/output-45").findings
     assert findings[-1].startswith("The releases differ: the run was by xladdin 0.2.0, and")
     assert not [finding for finding in findings if "has changed" in finding]
 
