@@ -198,7 +198,7 @@ def test_a_report_on_made_up_inputs_says_so_at_its_top(book):
         assert cells["Statutory", "B3"] == cells["Reserve", "D3"]
         return cells["Reserve", "D3"]
 
-    asked = {GENERATOR: {"I12": 10}, "Statutory Basis": {"C14": "Yes"}}
+    asked = {GENERATOR: {"I12": 10}, "Statutory Basis": {"H6": 0.001}}
     assert top(asked) == "Made-up example inputs: the contracts, the lapses and the expenses."
     own_basis = {"Reserve Basis": {"G8": 0.01, "C27": 80}}
     own_rows = {"In-force": down("A4", (f"P{row}" for row in range(50)))}

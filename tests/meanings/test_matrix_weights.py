@@ -155,6 +155,7 @@ def test_verify_sees_changed_weights(tmp_path):
 def test_a_run_from_before_weights_were_read_is_repeated_as_it_was(tmp_path):
     picked(PATH, weight_column="none", out=tmp_path)
     record = json.loads((tmp_path / "run.json").read_text())
-    del record["inputs"]["reduction"]["weight_column"]
+    del record["inputs"]["reduction"]["weight_column"], record["record_sha256"]
+    record["version"] = "0.2.0"
     (tmp_path / "run.json").write_text(json.dumps(record))
     assert xladdin.verify(tmp_path).findings == []

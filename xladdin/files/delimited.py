@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from xladdin.core.errors import InputError, Problem
+from xladdin.core.errors import Problem
 from xladdin.core.memory import require_memory
 from xladdin.core.values import as_text
 from xladdin.files.archives import InputFile
 from xladdin.files.exports import bare_table
-from xladdin.files.grid import Cell, Extent, Grid, require_table_fits
+from xladdin.files.grid import Grid, refuse_stray_row, require_table_fits
 from xladdin.files.text import decoded, delimiter_of, split_rows, unguarded
 
 # Below this, importing pyarrow takes longer than it saves.
@@ -19,7 +19,7 @@ _NUMBER = re.compile(r"-?[\d.,]+")
 _FEWEST_COMPARED, _MOST_COMPARED = 3, 200
 
 
-def read_delimited(file: InputFile) -> Grid:
+def read_delimited(file: InputFile, is_ragged: bool = False) -> Grid:
     source, size, rows = file.source, file.size, 0
     if size > LARGE_BYTES:
         require_memory(size, source, "Is this the right file?")
@@ -35,19 +35,13 @@ def read_delimited(file: InputFile) -> Grid:
         if not (grid := grid_of_text(text, delimiter, source)):
             fields = text.count(delimiter) + 2 * rows
             require_table_fits(source, rows, 4 * size + _BYTES_A_FIELD * fields)
-    grid = grid or _without_stray_row(Grid(split_rows(text, delimiter, source), source))
+    if not grid:
+        grid = Grid(split_rows(text, delimiter, source), source)
+        if not is_ragged:
+            refuse_stray_row(grid)
     if not text.endswith("\n"):
         warnings += tuple(_cut_short(grid))
     return replace(grid, stated_rows=stated_rows, warnings=warnings)
-
-
-def _without_stray_row(grid: Grid) -> Grid:
-    """Readers go through every column of every row, so one very long row could take minutes."""
-    lengths = list(map(len, grid.rows))
-    if Extent(Cell(len(lengths), grid.width), sum(lengths) + len(lengths)).is_sparse:
-        place = f"{grid.source}, {grid.row_name(lengths.index(grid.width))}"
-        raise InputError(Problem(place, f"This has {grid.width:,} values, far more than the rest."))
-    return grid
 
 
 def _cut_short(grid: Grid) -> Iterator[Problem]:

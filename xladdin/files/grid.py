@@ -248,3 +248,11 @@ class CellsRead(NamedTuple):
             for values in grid.rows[self.first_row :]
         ]
         return Grid([*grid.rows[: self.first_row], *rows], grid.source, grid.sheet)
+
+
+def refuse_stray_row(grid: Grid) -> None:
+    """Readers go through every column of every row, so one very long row could take minutes."""
+    lengths = list(map(len, grid.rows))
+    if Extent(Cell(len(lengths), grid.width), sum(lengths) + len(lengths)).is_sparse:
+        place = f"{grid.source}, {grid.row_name(lengths.index(grid.width))}"
+        raise InputError(Problem(place, f"This has {grid.width:,} values, far more than the rest."))

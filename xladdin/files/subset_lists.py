@@ -7,7 +7,7 @@ from itertools import islice
 from xladdin.core.errors import InputError, Problem, refuse
 from xladdin.core.kinds import Whole
 from xladdin.core.values import as_text, is_blank, spelling, tidy
-from xladdin.files.grid import Cell, Grid
+from xladdin.files.grid import Cell, Grid, refuse_stray_row
 from xladdin.files.headings import sheets_in_words
 
 Numbers = tuple[int, ...]
@@ -32,6 +32,7 @@ def read_lists(grids: Sequence[Grid], highest: int) -> list[Numbers]:
     if len(filled) == 1 or (labelled and sum(map(_is_number, grid.rows[labelled[0]])) > 1):
         lines = [[Cell(row, at) for at in range(len(grid.rows[row]))] for row in labelled or filled]
     else:
+        refuse_stray_row(grid)
         columns = range(grid.width)
         lines = [[Cell(row, at) for row in range(len(grid.rows))] for at in columns]
     return [

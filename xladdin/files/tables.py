@@ -57,10 +57,10 @@ def grids_from(source: Any, name: str) -> list[Grid]:
         ) from None
 
 
-def read_grids(path: Path) -> list[Grid]:
+def read_grids(path: Path, is_ragged: bool = False) -> list[Grid]:
     """The rows of a delimited text file or a Parquet file, or those of each sheet of a workbook.
 
-    Any of them may be the only file in an archive.
+    Any of them may be the only file in an archive. Text that `is_ragged` may have very long rows.
     """
     file = only_file_in(path)
     head = file.read(HEAD_BYTES)
@@ -70,7 +70,7 @@ def read_grids(path: Path) -> list[Grid]:
         return [read_table(file)]
     if not is_workbook(head):
         refuse_other_formats(head, file.source)
-        return [read_delimited(file)]
+        return [read_delimited(file, is_ragged)]
     book = SavedBook(file)
     grids = [replace(book.grid(sheet), source=file.source) for sheet in book.sheet_names]
     return grids or [Grid([], file.source)]

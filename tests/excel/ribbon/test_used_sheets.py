@@ -33,7 +33,7 @@ def test_a_filter_on_a_sheet_that_is_only_read_stays(excel):
     excel["In-force"]._hide({9, 10})
     assert excel.press("reserve") is None
     assert excel["In-force"]._hidden == {9, 10}
-    assert excel["Reserve"]._value("C7").startswith("200 rows")
+    assert excel["Reserve"]._value("C7").startswith("200 contracts")
 
 
 def test_a_filter_that_cannot_be_cleared_is_refused_before_any_write(after_a_run):

@@ -96,7 +96,7 @@ class MatrixSubject(Subject):
         return f"negative of {column}" if self.inputs.tail == "lower" else column
 
     @property
-    def entries(self) -> dict[str, str | None]:
+    def entries(self) -> dict[str, Any]:
         return {"tail": self.inputs.tail or "upper", "weighted_by": self.matrix.weighted_by or None}
 
     def picked_for(self, method: str) -> PickedFor:

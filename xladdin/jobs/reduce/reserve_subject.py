@@ -16,7 +16,7 @@ from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.example import made_up
 from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.outcomes import Runs
-from xladdin.jobs.reserve.valuation import Valuation
+from xladdin.jobs.reserve.valuation import Valuation, years_on
 from xladdin.jobs.sources import recorded
 from xladdin.reduction.guided import Guide
 from xladdin.reserves.model_points import model_points
@@ -122,8 +122,12 @@ class ReserveSubject(ScenarioSubject):
         }
 
     @property
-    def entries(self) -> dict[str, str | None]:
-        return {"guide": self.guide_in_words, "made_up": made_up(self.inforce, self.basis) or None}
+    def entries(self) -> dict[str, Any]:
+        return {
+            "guide": self.guide_in_words,
+            "made_up": made_up(self.inforce, self.basis) or None,
+            "years": years_on(self.scenarios, self.inforce, self.basis),
+        }
 
     def recorded_inputs(self, staging: Staging) -> dict[str, Any]:
         return super().recorded_inputs(staging) | {

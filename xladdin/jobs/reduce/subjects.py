@@ -76,7 +76,7 @@ class Subject(ABC):
         return None
 
     @property
-    def entries(self) -> dict[str, str | None]:
+    def entries(self) -> dict[str, Any]:
         """What the summary says of it."""
         return {}
 

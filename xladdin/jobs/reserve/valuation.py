@@ -43,7 +43,7 @@ def needs_of(inforce: InForce, basis: Basis, source: Source) -> tuple[Source, li
     return source, series_needed(contracts, basis) + tenors, months_needed(contracts, inforce.years)
 
 
-def _years_on(scenarios: Scenarios, inforce: InForce, basis: Basis) -> int:
+def years_on(scenarios: Scenarios, inforce: InForce, basis: Basis) -> int:
     """Short scenarios cut off what the user did not ask for, and a GLWB past its maturity."""
     contracts, years, whole = inforce.contracts, inforce.years, scenarios.months // 12
     may_cut = basis.left_out("years") or contracts.months_required(years).max() <= 12 * whole
@@ -82,7 +82,7 @@ class Valuation:
     ) -> "Valuation":
         contracts, start = inforce.contracts, start_of(basis, start)
         months_phased_in(basis, start)  # to refuse a bad start before the projection
-        source, years = scenarios.source, _years_on(scenarios, inforce, basis)
+        source, years = scenarios.source, years_on(scenarios, inforce, basis)
         long = scenarios.starting_yield(_GAPV_TENOR) if _GAPV_TENOR in scenarios.series else None
         context.warn_of(warnings.of_the_basis(basis, contracts, source.is_airg, long))
         basis = basis.changed(years=years)

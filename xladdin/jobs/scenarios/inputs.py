@@ -56,7 +56,7 @@ class _SubsetSource(Kind):
 
     def convert(self, raw: Any, mark: str | None) -> list[Numbers]:
         if is_path(raw):
-            return read_lists(read_grids(Path(raw)), MOST_SCENARIOS)
+            return read_lists(read_grids(Path(raw), is_ragged=True), MOST_SCENARIOS)
         lists = []
         for numbers in raw if _is_nested(raw) else [raw]:
             column = [[number] for number in numbers] if isinstance(numbers, Iterable) else []
