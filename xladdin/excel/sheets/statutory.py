@@ -46,7 +46,7 @@ _ENGINE = {
     "multiplier": "Multiplier",
     "tax_reserve": "Tax reserve",
     "non_admitted": "Non-admitted tax assets",
-    "its_reported": "The engine's reported reserve",
+    "its_reported": "Reserve after the phase-in",
     "its_total": "Its total asset requirement",
 }
 _SHARES = ("level", "tax", "multiplier")
@@ -101,7 +101,7 @@ _BARS = {
     "Additional amount": ("stochastic", "aggregate"),
     "Aggregate reserve": ("value", "aggregate"),
     "Phase-in": ("aggregate", "reported"),
-    "Reported reserve": ("value", "reported"),
+    "After the phase-in": ("value", "reported"),
     "C-3 capital": ("reported", "with_c3"),
 }
 # fmt: on
