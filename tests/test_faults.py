@@ -22,11 +22,10 @@ from tests.stored.test_format_1 import STORED
 from tests.support.books import GENERATOR, edit
 from tests.support.commands import contents, refusal_of, summary_of
 
-pytestmark = pytest.mark.slow
-
-pytestmark = pytest.mark.skipif(
-    sys.platform != "linux", reason="these use Linux's signals and limits"
-)
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="these use Linux's signals and limits"),
+]
 
 BASIS, START = ("--basis", EXAMPLE / "basis.toml"), ("--start", 202512)
 JOBS = ["generate", "summary", "reserve", "reduce", "run"]

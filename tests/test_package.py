@@ -3,6 +3,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import grimp
 import pytest
 
 import xladdin
@@ -19,6 +20,12 @@ def test_importing_the_package_loads_no_library():
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout
     assert "xladdin" in loaded.split()
     assert not {"matplotlib", "numba", "numpy", "pydantic", "rich"} & set(loaded.split())
+
+
+def test_no_two_files_import_each_other():
+    graph = grimp.build_graph("xladdin", cache_dir=None)
+    imports = {(a, b) for a in graph.modules for b in graph.find_modules_directly_imported_by(a)}
+    assert {(a, b) for a, b in imports if (b, a) in imports} == set()
 
 
 @pytest.mark.slow

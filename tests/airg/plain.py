@@ -7,7 +7,7 @@ from math import exp, floor, log, sqrt
 import numpy as np
 
 from xladdin import TENORS
-from xladdin.core import normal
+from xladdin.core.kernels import normal
 
 
 def uniforms(seed):

@@ -12,7 +12,7 @@ from numba.core.dispatcher import Dispatcher
 import xladdin
 from tests.reserves.samples import FENG, mixed_block, synthetic_block, with_statuses
 from tests.support.annuities import MARKET, VIGNETTE
-from xladdin.core.compiler import COMPILING
+from xladdin.core.kernels.compiler import COMPILING
 
 ONE_YEAR = {"mortality": "iam2012", "years": 1}
 SMALLEST = {"start": 202512, "years": 1, "subset_list": [1], "funds": False}

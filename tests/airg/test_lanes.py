@@ -4,11 +4,11 @@ import numba
 import numpy as np
 import pytest
 
-from xladdin.core.buffers import aligned_empty
-from xladdin.core.lanes import WIDTH, load, store
-from xladdin.core.normal import MOST_FACTORS, correlate
-from xladdin.core.tracing import traced
-from xladdin.core.vector import exp, log
+from xladdin.core.kernels.buffers import aligned_empty
+from xladdin.core.kernels.lanes import WIDTH, load, store
+from xladdin.core.kernels.normal import MOST_FACTORS, correlate
+from xladdin.core.kernels.tracing import traced
+from xladdin.core.kernels.vector import exp, log
 
 
 def test_a_formula_gives_the_same_bits_in_lanes_as_alone():

@@ -3,8 +3,8 @@ import time
 
 import pytest
 
-from xladdin.core.blocks import default_threads, run_blocks, split
 from xladdin.core.errors import InputError
+from xladdin.core.kernels.blocks import default_threads, run_blocks, split
 
 
 @pytest.mark.parametrize("threads", [1, 2, 7])

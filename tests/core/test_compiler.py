@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 import xladdin
-from xladdin.core import kernel_cache
-from xladdin.core.compiler import COMPILING
+from xladdin.core.kernels import kernel_cache
+from xladdin.core.kernels.compiler import COMPILING
 
 SCRIPT = """
 import numba, numpy
-from xladdin.core.normal import to_normal
+from xladdin.core.kernels.normal import to_normal
 draws = numpy.array([0.001])
 to_normal(draws)
 print(round(draws[0], 3), repr(numba.config.CACHE_DIR))
@@ -33,7 +33,7 @@ def test_compiling_is_announced_once_and_again_when_a_helper_changes(tmp_path):
     first, second = run(tmp_path, tmp_path / "cache"), run(tmp_path, tmp_path / "cache")
     assert (first.stderr.count(COMPILING), second.stderr) == (1, "")
     assert first.stdout == second.stdout == "-3.09 ''\n"
-    helper = package / "core/vector.py"
+    helper = package / "core/kernels/vector.py"
     helper.write_text(helper.read_text().replace("_LN2_HIGH = 0.69", "_LN2_HIGH = 0.79"))
     assert run(tmp_path, tmp_path / "cache").stdout != first.stdout
 
@@ -52,7 +52,9 @@ def test_a_constant_in_a_module_without_kernels_changes_the_key(tmp_path, monkey
 
 def test_no_kernel_lives_in_a_layer_that_the_key_leaves_out():
     package = Path(xladdin.__file__).parent
-    users = (path for path in package.rglob("*.py") if "core.compiler" in path.read_text("utf-8"))
+    users = (
+        path for path in package.rglob("*.py") if "core.kernels.compiler" in path.read_text("utf-8")
+    )
     layers = {path.relative_to(package).parts[0] for path in users}
     assert layers == {"core", "files", *kernel_cache._ENGINES}
 
@@ -85,12 +87,12 @@ def test_an_unusable_cache_folder_only_costs_time(tmp_path):
 
 EDITED_WHILE_RUNNING = """
 import pathlib
-from xladdin.core import kernel_cache
+from xladdin.core.kernels import kernel_cache
 kernel_cache._folder_for("core")
-helper = pathlib.Path("xladdin/core/vector.py")
+helper = pathlib.Path("xladdin/core/kernels/vector.py")
 clean = helper.read_text()
 helper.write_text(clean.replace("_LN2_HIGH = 0.69", "_LN2_HIGH = 0.790"))
-import xladdin.core.vector
+import xladdin.core.kernels.vector
 helper.write_text(clean)
 """
 

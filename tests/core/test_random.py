@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from xladdin.core.correlation import cholesky
-from xladdin.core.normal import correlate, to_normal
-from xladdin.core.philox import philox_normals, scramble
+from xladdin.core.kernels.normal import correlate, to_normal
+from xladdin.core.kernels.philox import philox_normals, scramble
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 import xladdin
 from tests.pricing.test_usual import OTHER, OWN, POLICY
 from tests.reserves.samples import FENG
-from xladdin.core.inputs import Inputs
+from xladdin.core.inputs.groups import Inputs
 from xladdin.core.names import TENOR_LABELS
 from xladdin.excel.workbook import JOBS
 from xladdin.jobs.estimate.inputs import EstimateContract

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from xladdin.core import kinds
-from xladdin.core.values import Uncalculated, decimal_mark, parse_date, parse_number
+from xladdin.core.inputs import kinds
+from xladdin.core.inputs.values import Uncalculated, decimal_mark, parse_date, parse_number
 
 
 @pytest.mark.parametrize(

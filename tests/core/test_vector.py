@@ -1,7 +1,7 @@
 import numba
 import numpy as np
 
-from xladdin.core.vector import exp, log
+from xladdin.core.kernels.vector import exp, log
 
 
 def each(function, values):

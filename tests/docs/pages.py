@@ -20,7 +20,7 @@ from pathlib import Path
 
 from tests.support import books
 from tests.support.commands import xladdin_cli
-from xladdin.core.values import parse_number
+from xladdin.core.inputs.values import parse_number
 from xladdin.files.grid import cells_of
 
 ROOT = Path(__file__).parents[2]

@@ -4,8 +4,9 @@ from typing import Annotated
 import pytest
 
 from tests.support.ribbon import Excel
-from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Choice, Number
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs
+from xladdin.core.inputs.kinds import Choice, Number
 from xladdin.excel.forms import Form, validation
 from xladdin.excel.sheets.estimate import INPUTS, OPTIONS
 

@@ -10,7 +10,7 @@ import xladdin
 from tests.airg.test_generator import CHANGED
 from tests.support.books import GENERATOR, Cells, down, edit
 from tests.support.tools import libreoffice_convert
-from xladdin.core.values import Uncalculated
+from xladdin.core.inputs.values import Uncalculated
 from xladdin.excel.sheets.parameters import place
 from xladdin.files.treasury import shipped_history
 

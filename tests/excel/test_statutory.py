@@ -8,7 +8,7 @@ from tests.support.com_server import call
 from tests.support.commands import refusal_of, summary_of
 from tests.support.goes import write_goes
 from tests.support.tools import libreoffice_convert
-from xladdin.core.values import Uncalculated
+from xladdin.core.inputs.values import Uncalculated
 from xladdin.data import EXAMPLE_INFORCE
 from xladdin.excel.jobs.reserve import Reserve
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import xladdin
 from tests.meanings.conftest import BASIS, EXPORTS, block, contracts, mapped, refusal, rows_of
-from xladdin.core.dates import Dating
+from xladdin.core.inputs.dates import Dating
 
 DATED = contracts(EXPORTS / "dates-right.csv")
 WRITERS = {

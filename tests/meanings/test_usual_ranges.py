@@ -5,7 +5,7 @@ import pytest
 
 import xladdin
 from tests.meanings.conftest import IAM, block, checked, heard
-from xladdin.core.kinds import Number, Several
+from xladdin.core.inputs.kinds import Number, Several
 from xladdin.jobs.reserve.mapping import COLUMNS
 from xladdin.jobs.sources import mortality_rows
 

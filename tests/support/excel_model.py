@@ -32,7 +32,7 @@ from types import SimpleNamespace
 
 import xlsxwriter
 
-from xladdin.core.values import Uncalculated
+from xladdin.core.inputs.values import Uncalculated
 from xladdin.files.grid import Cell
 from xladdin.files.workbooks import SavedBook
 

@@ -7,7 +7,7 @@ from xladdin.airg.draws import AcademyDraws, SeededDraws
 from xladdin.airg.generator import Generator
 from xladdin.airg.parameters import Parameters
 from xladdin.airg.significance import significance_of_all
-from xladdin.core.kernel_cache import once_for
+from xladdin.core.kernels.kernel_cache import once_for
 from xladdin.core.names import FUNDS, TENORS
 
 

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import split
-from xladdin.core.buffers import in_whole_lanes
-from xladdin.core.compiler import uncounted_kernel
-from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.kernels.blocks import split
+from xladdin.core.kernels.buffers import in_whole_lanes
+from xladdin.core.kernels.compiler import uncounted_kernel
+from xladdin.core.kernels.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.kernels.tracing import traced, where_below
+from xladdin.core.kernels.vector import at_least, exp, log, store_floored_line
 from xladdin.core.names import ONE_YEAR, TENORS, TWENTY_YEARS
-from xladdin.core.tracing import traced, where_below
-from xladdin.core.vector import at_least, exp, log, store_floored_line
 
 FLOOR = 0.0001
 DECAY = 0.4

@@ -6,9 +6,9 @@ from typing import Protocol
 from xladdin.airg.parameters import FUND_FACTORS
 from xladdin.airg.uniform import academy_uniforms
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.buffers import Allocate, aligned_empty
-from xladdin.core.normal import to_normal
-from xladdin.core.philox import philox_normals
+from xladdin.core.kernels.buffers import Allocate, aligned_empty
+from xladdin.core.kernels.normal import to_normal
+from xladdin.core.kernels.philox import philox_normals
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from xladdin.airg import draws
 from xladdin.airg.generator import Generator
 from xladdin.airg.rates import RatePaths
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.buffers import Allocate, aligned_empty
-from xladdin.core.lanes import tiled
+from xladdin.core.kernels.buffers import Allocate, aligned_empty
+from xladdin.core.kernels.lanes import tiled
 from xladdin.core.names import EQUITY_FUNDS
 
 DESCRIPTIONS = (

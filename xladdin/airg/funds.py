@@ -10,12 +10,12 @@ from xladdin.airg.curves import SHAPE, gap_weight, locate, par_yield
 from xladdin.airg.parameters import BondParameters, EquityParameters, Parameters
 from xladdin.airg.rates import RatePaths, reverted
 from xladdin.core.arrays import Floats
-from xladdin.core.buffers import ThreadBuffer
-from xladdin.core.compiler import uncounted_kernel
-from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.kernels.buffers import ThreadBuffer
+from xladdin.core.kernels.compiler import uncounted_kernel
+from xladdin.core.kernels.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.kernels.tracing import traced
+from xladdin.core.kernels.vector import TRANSPOSED, clip, exp, lesser, sqrt, store_transposed
 from xladdin.core.names import EQUITY_FUNDS, FUNDS, TENORS
-from xladdin.core.tracing import traced
-from xladdin.core.vector import TRANSPOSED, clip, exp, lesser, sqrt, store_transposed
 
 _US, _INTGOV, _LTCORP = (FUNDS.index(name) for name in ("US", "INTGOV", "LTCORP"))
 _FIXED, _BALANCED = FUNDS.index("FIXED"), FUNDS.index("BALANCED")

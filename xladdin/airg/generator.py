@@ -9,11 +9,11 @@ from xladdin.airg.curves import fill_curves, starting_gap
 from xladdin.airg.parameters import Parameters
 from xladdin.airg.rates import RatePaths, project_rates, rate_model
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import split
-from xladdin.core.buffers import Allocate, ThreadBuffer, aligned_empty, in_whole_lanes
 from xladdin.core.correlation import cholesky
 from xladdin.core.errors import InputError, about
-from xladdin.core.normal import correlate
+from xladdin.core.kernels.blocks import split
+from xladdin.core.kernels.buffers import Allocate, ThreadBuffer, aligned_empty, in_whole_lanes
+from xladdin.core.kernels.normal import correlate
 
 _LANES = 64
 # A block of this many scenario-months keeps its working arrays in the processor's cache.

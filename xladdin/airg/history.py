@@ -9,7 +9,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem
-from xladdin.core.kinds import Rate
+from xladdin.core.inputs.kinds import Rate
 from xladdin.core.months import add_months, month_index
 from xladdin.core.names import TWENTY_YEARS
 

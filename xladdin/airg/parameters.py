@@ -6,9 +6,10 @@ from typing import Annotated, Any
 
 from xladdin.core.correlation import cholesky
 from xladdin.core.errors import Problem, about
-from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import LowerTriangle, Number, Rate, unknown_name
-from xladdin.core.values import spelling
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs
+from xladdin.core.inputs.kinds import LowerTriangle, Number, Rate, unknown_name
+from xladdin.core.inputs.values import spelling
 
 Triangle = tuple[tuple[float, ...], ...]
 

@@ -8,12 +8,12 @@ import numpy as np
 from xladdin.airg.curves import FLOOR
 from xladdin.airg.parameters import RateParameters
 from xladdin.core.arrays import Floats
-from xladdin.core.buffers import Allocate, aligned_empty, in_whole_lanes
-from xladdin.core.compiler import uncounted_kernel
-from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.kernels.buffers import Allocate, aligned_empty, in_whole_lanes
+from xladdin.core.kernels.compiler import uncounted_kernel
+from xladdin.core.kernels.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.kernels.tracing import traced
+from xladdin.core.kernels.vector import at_least, clip, exp
 from xladdin.core.names import ONE_YEAR, TWENTY_YEARS
-from xladdin.core.tracing import traced
-from xladdin.core.vector import at_least, clip, exp
 
 
 class RatePaths(NamedTuple):

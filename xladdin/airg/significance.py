@@ -5,12 +5,12 @@ import numpy as np
 from xladdin.airg.curves import SHAPE, gap_weight, par_yield
 from xladdin.airg.generator import Generator
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import Progress, fill_blocks, silent, split
-from xladdin.core.buffers import in_whole_lanes
-from xladdin.core.compiler import uncounted_kernel
-from xladdin.core.lanes import WIDTH, broadcast, load, store
+from xladdin.core.kernels.blocks import Progress, fill_blocks, silent, split
+from xladdin.core.kernels.buffers import in_whole_lanes
+from xladdin.core.kernels.compiler import uncounted_kernel
+from xladdin.core.kernels.lanes import WIDTH, broadcast, load, store
+from xladdin.core.kernels.vector import exp, log
 from xladdin.core.names import TWENTY_YEARS
-from xladdin.core.vector import exp, log
 
 MOST_MONTHS = 360
 # The AIRG's own literal, which is not quite a third.

@@ -3,11 +3,11 @@
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.buffers import Allocate, ThreadBuffer, aligned_empty, in_whole_lanes
-from xladdin.core.compiler import uncounted_kernel
-from xladdin.core.lanes import WIDTH, Lanes, load, store
-from xladdin.core.tracing import call, traced, where_below
-from xladdin.core.vector import Index, fma
+from xladdin.core.kernels.buffers import Allocate, ThreadBuffer, aligned_empty, in_whole_lanes
+from xladdin.core.kernels.compiler import uncounted_kernel
+from xladdin.core.kernels.lanes import WIDTH, Lanes, load, store
+from xladdin.core.kernels.tracing import call, traced, where_below
+from xladdin.core.kernels.vector import Index, fma
 
 # Each generator's multiplier, increment and modulus.
 _A, _B, _C = (7141.0, 54773.0, 259200.0), (8121.0, 28411.0, 134456.0), (4561.0, 51349.0, 243000.0)

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from xladdin.api.progress import showing
-from xladdin.core.blocks import THREADS, Progress
 from xladdin.core.errors import InputError, InputWarning, about
-from xladdin.core.inputs import checked
+from xladdin.core.inputs.groups import checked
+from xladdin.core.kernels.blocks import THREADS, Progress
 from xladdin.core.scenarios import ScenarioSet
 from xladdin.files.ledger import new_ledger
 from xladdin.jobs.context import Context

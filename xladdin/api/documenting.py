@@ -4,8 +4,8 @@ import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from xladdin.core.input_help import with_keys
-from xladdin.core.inputs import Inputs
+from xladdin.core.inputs.groups import Inputs
+from xladdin.core.inputs.help import with_keys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -15,9 +15,9 @@ from xladdin.airg.parameters import Parameters
 from xladdin.api.calling import PathLike, calling, source_from
 from xladdin.api.documenting import listing, named_arguments_only
 from xladdin.core.arrays import Floats
-from xladdin.core.blocks import Progress
-from xladdin.core.inputs import checked, divide
-from xladdin.core.kinds import Ticks
+from xladdin.core.inputs.groups import checked, divide
+from xladdin.core.inputs.kinds import Ticks
+from xladdin.core.kernels.blocks import Progress
 from xladdin.core.names import SERIES
 from xladdin.core.scenarios import ScenarioSet
 from xladdin.jobs.generate import job

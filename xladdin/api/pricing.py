@@ -7,7 +7,7 @@ from typing import Any
 
 from xladdin.api.calling import PathLike, calling
 from xladdin.api.documenting import listing
-from xladdin.core.blocks import Progress
+from xladdin.core.kernels.blocks import Progress
 from xladdin.jobs.price import job
 from xladdin.jobs.price.inputs import Policy, PriceOptions
 from xladdin.jobs.sources import group_from

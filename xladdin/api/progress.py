@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from xladdin.core.blocks import Progress, silent
+from xladdin.core.kernels.blocks import Progress, silent
 
 QUIET = 1.0
 """The seconds before a bar appears."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from xladdin.api.calling import PathLike, calling, source_from
 from xladdin.api.documenting import listing
-from xladdin.core.blocks import Progress
+from xladdin.core.kernels.blocks import Progress
 from xladdin.core.scenarios import ScenarioSet
 from xladdin.jobs.cluster import ClusterInputs
 from xladdin.jobs.estimate import job as estimates

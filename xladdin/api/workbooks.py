@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from xladdin.api.calling import PathLike, calling
-from xladdin.core.blocks import Progress
+from xladdin.core.kernels.blocks import Progress
 from xladdin.excel import workbook
 
 

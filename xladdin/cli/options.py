@@ -7,9 +7,10 @@ from typing import Annotated, Any, TypeVar
 
 import typer
 
-from xladdin.core import kinds
 from xladdin.core.errors import Argument, Key, Place, Rename
-from xladdin.core.inputs import Input, Inputs
+from xladdin.core.inputs import kinds
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs
 from xladdin.jobs.cluster import Address
 from xladdin.jobs.scenarios.choice import Location, OutsideChoice
 from xladdin.jobs.scenarios.inputs import ScenarioInputs

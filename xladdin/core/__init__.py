@@ -1,1 +1,1 @@
-"""What every engine shares: inputs, errors, scenario sets, random numbers and the block runner."""
+"""What every engine shares: scenario sets, mortality, measures of risk, and errors."""

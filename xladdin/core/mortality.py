@@ -8,7 +8,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem
-from xladdin.core.kinds import Choice, Number, Usual
+from xladdin.core.inputs.kinds import Choice, Number, Usual
 
 AGES = 151
 LAST_AGE = 120

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xladdin.core.arrays import Floats
-from xladdin.core.kinds import Rate
+from xladdin.core.inputs.kinds import Rate
 
 LEVEL = Rate(0, 0.999999)
 FEWEST_IN_TAIL = 10

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from xladdin.core.arrays import Floats
-from xladdin.core.inputs import checked
-from xladdin.core.kinds import Choice
+from xladdin.core.arrays import Floats, Ints
+from xladdin.core.inputs.groups import checked
+from xladdin.core.inputs.kinds import Choice
 from xladdin.core.names import TENOR_NAMES, series_title
 from xladdin.core.risk import FAN_PERCENTILES, percentiles
 from xladdin.display import plots
@@ -18,24 +18,22 @@ if TYPE_CHECKING:
 
     from matplotlib.axes import Axes
 
-    from xladdin.core.scenarios import ScenarioSet
-
 _MOST_PATHS = 20
 _MOST_FAN_STEPS = 120
 
 
-def plot_scenarios(scenarios: ScenarioSet, series: str | None, ax: Axes | None) -> Axes:
-    name = chosen_series(series, [*scenarios.tenors, *scenarios.funds])
-    ax, paths = plots.axes_or_new(ax), scenarios.series(name)
-    years = np.linspace(0, scenarios.months / 12, paths.shape[1])
-    if len(scenarios) <= _MOST_PATHS:
-        _draw_paths(ax, years, paths, scenarios)
+def plot_series(
+    name: str, paths: Floats, *, months: int, numbers: Ints, weights: Floats, ax: Axes | None
+) -> Axes:
+    ax, years = plots.axes_or_new(ax), np.linspace(0, months / 12, paths.shape[1])
+    if len(paths) <= _MOST_PATHS:
+        _draw_paths(ax, years, paths, numbers, weights)
     else:
         points = np.unique(np.linspace(0, len(years) - 1, _MOST_FAN_STEPS + 1).round().astype(int))
-        fan = percentiles(paths[:, points], FAN_PERCENTILES, scenarios.weights)
+        fan = percentiles(paths[:, points], FAN_PERCENTILES, weights)
         plots.draw_fan(ax, years[points], FAN_PERCENTILES, fan)
         plots.legend_on_top(ax)
-    label_series(ax, name, f"{len(scenarios):,} scenario{'s' * (len(scenarios) > 1)}")
+    label_series(ax, name, f"{len(paths):,} scenario{'s' * (len(paths) > 1)}")
     return ax
 
 
@@ -57,10 +55,10 @@ def label_series(ax: Axes, name: str, of_what: str) -> None:
     ax.grid(alpha=0.3)
 
 
-def _draw_paths(ax: Axes, years: Floats, paths: Floats, scenarios: ScenarioSet) -> None:
+def _draw_paths(ax: Axes, years: Floats, paths: Floats, numbers: Ints, weights: Floats) -> None:
     """Percentiles of so few would mean little. A likelier scenario has a thicker line."""
-    weights, is_weighted = scenarios.weights, scenarios.is_weighted
-    for row, (number, weight) in enumerate(zip(scenarios.numbers, weights, strict=True)):
+    is_weighted = np.diff(weights).any()
+    for row, (number, weight) in enumerate(zip(numbers, weights, strict=True)):
         ax.plot(
             years,
             paths[row],

@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, about
-from xladdin.core.inputs import checked
-from xladdin.core.kinds import Choice, Month, Number, Rate, Whole, unknown_name
+from xladdin.core.inputs.groups import checked
+from xladdin.core.inputs.kinds import Choice, Month, Number, Rate, Whole, unknown_name
 from xladdin.core.names import FUNDS, TENOR_LABELS, TENOR_NAMES
-from xladdin.core.scenario_plot import plot_scenarios
+from xladdin.core.scenario_plot import chosen_series, plot_series
 from xladdin.display.tables import Row, Tabulated, warning_rows
 
 if TYPE_CHECKING:
@@ -124,7 +124,16 @@ class ScenarioSet(Tabulated):
                 first series of a set without it.
             ax: The matplotlib Axes to draw on, which are returned. Default: a new figure's.
         """
-        return plot_scenarios(self.checked(), series, ax)
+        own = self.checked()
+        name = chosen_series(series, [*own.tenors, *own.funds])
+        return plot_series(
+            name,
+            own.series(name),
+            months=own.months,
+            numbers=own.numbers,
+            weights=own.weights,
+            ax=ax,
+        )
 
     @property
     def tenors(self) -> list[str]:

@@ -5,7 +5,6 @@ from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
-from xladdin.core import kinds
 from xladdin.core.errors import (
     Argument,
     InputError,
@@ -17,8 +16,10 @@ from xladdin.core.errors import (
     refuse,
     renaming,
 )
-from xladdin.core.inputs import Input, Inputs
-from xladdin.core.values import is_blank, spelling
+from xladdin.core.inputs import kinds
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs
+from xladdin.core.inputs.values import is_blank, spelling
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet, area_of
 from xladdin.excel.styles import Style

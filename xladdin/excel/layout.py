@@ -3,7 +3,7 @@
 import re
 
 from xladdin.core.errors import InputError, Problem, SheetCell
-from xladdin.core.values import as_text, spelling
+from xladdin.core.inputs.values import as_text, spelling
 from xladdin.excel.forms import MOVED, find_sheet
 from xladdin.excel.sheets.generator import LAYOUT, LAYOUT_CELL, LAYOUT_WORDS, NAME, SCENARIOS
 from xladdin.files.grid import Cell

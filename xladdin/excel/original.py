@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from xladdin.airg.history import december_before
 from xladdin.core.errors import InputError, Problem
-from xladdin.core.values import is_blank
+from xladdin.core.inputs.values import is_blank
 from xladdin.excel.forms import find_sheet, grid_of
 from xladdin.excel.sheets import generator, history, parameters, single_scenario, subsets
 from xladdin.excel.sheets.generator import EXTRAS, FILES, SCENARIOS

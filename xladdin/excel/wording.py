@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-from xladdin.core.inputs import Inputs
+from xladdin.core.inputs.groups import Inputs
 from xladdin.display.tables import sentence
 from xladdin.jobs.price.contract import Contract
 from xladdin.jobs.price.inputs import PRESETS, Market, Mortality

@@ -10,8 +10,8 @@ from typing import Any
 
 from xladdin.core.errors import InputError, Problem, about, renaming
 from xladdin.core.folders import documents_folder
-from xladdin.core.inputs import checked
-from xladdin.core.kinds import Choice
+from xladdin.core.inputs.groups import checked
+from xladdin.core.inputs.kinds import Choice
 from xladdin.display.tables import Row, Tabulated
 from xladdin.excel import folder_owner, xlsx
 from xladdin.excel.canvas import Sheet

@@ -15,7 +15,7 @@ from pyarrow import csv
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError
-from xladdin.core.values import is_blank
+from xladdin.core.inputs.values import is_blank
 from xladdin.files.grid import Grid
 from xladdin.files.text import is_several_rows, split_rows
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from xladdin.core.errors import Problem
+from xladdin.core.inputs.values import as_text
 from xladdin.core.memory import require_memory
-from xladdin.core.values import as_text
 from xladdin.files.archives import InputFile
 from xladdin.files.exports import bare_table
 from xladdin.files.grid import Grid, refuse_stray_row, require_table_fits

@@ -12,8 +12,8 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, Place, Problem, SheetCell, refuse
+from xladdin.core.inputs.values import is_blank
 from xladdin.core.memory import require_memory
-from xladdin.core.values import is_blank
 
 MOST_ROWS = 10_000_000
 MOST_TITLE_ROWS = 50

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from xladdin.core.errors import InputError, Problem
-from xladdin.core.values import as_text, spelling
+from xladdin.core.inputs.values import as_text, spelling
 from xladdin.files.grid import MOST_TITLE_ROWS, Grid, filled_width
 
 Headings = Mapping[str, Iterable[object]]

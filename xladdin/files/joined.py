@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from xladdin.core.errors import Place
-from xladdin.core.values import spelling
+from xladdin.core.inputs.values import spelling
 from xladdin.files.grid import Cell, Grid
 from xladdin.files.headings import Headed, sheets_in_words
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, Problem, about
-from xladdin.core.kinds import Whole
+from xladdin.core.inputs.kinds import Whole
+from xladdin.core.inputs.values import as_text, is_blank, spelling, tidy
 from xladdin.core.scenarios import scaled_weights
-from xladdin.core.values import as_text, is_blank, spelling, tidy
 from xladdin.files import matrix_weights
 from xladdin.files.grid import CellsRead, Grid
 from xladdin.files.matrix_headings import is_word

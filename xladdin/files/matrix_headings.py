@@ -7,7 +7,14 @@ from datetime import date
 
 import numpy as np
 
-from xladdin.core.values import as_text, is_blank, is_error, parse_date, parse_number, spelling
+from xladdin.core.inputs.values import (
+    as_text,
+    is_blank,
+    is_error,
+    parse_date,
+    parse_number,
+    spelling,
+)
 from xladdin.files.grid import Grid, filled_width
 from xladdin.files.text import split_rows
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, Problem, about
-from xladdin.core.kinds import Number
-from xladdin.core.values import as_text, is_blank, spelling, tidy
+from xladdin.core.inputs.kinds import Number
+from xladdin.core.inputs.values import as_text, is_blank, spelling, tidy
 from xladdin.files import matrix_headings, matrix_weights
 from xladdin.files.grid import Grid
 from xladdin.files.matrix_headings import is_id_heading, is_time_heading, is_word

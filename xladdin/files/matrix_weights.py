@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, Problem, about
-from xladdin.core.values import spelling
+from xladdin.core.inputs.values import spelling
 
 _SURE = re.compile(
     r"(scenario|scen|scn|path|trial|sim|state)?"

@@ -11,9 +11,9 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, Problem
-from xladdin.core.kinds import Number, Whole
+from xladdin.core.inputs.kinds import Number, Whole
+from xladdin.core.inputs.values import as_text, spelling
 from xladdin.core.mortality import AGE_BASIS, AGES, SEX, SEXES, MortalityTable
-from xladdin.core.values import as_text, spelling
 from xladdin.data import MORTALITY_TABLES
 from xladdin.files import soa_tables
 from xladdin.files.grid import Grid

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xladdin.core.arrays import Bytes, Floats, Ints
-from xladdin.core.compiler import inlined, uncounted, uncounted_kernel
-from xladdin.core.kernel_cache import once_for
+from xladdin.core.kernels.compiler import inlined, uncounted, uncounted_kernel
+from xladdin.core.kernels.kernel_cache import once_for
 
 SIGNIFICANT = -1
 """In place of a number of decimals: 15 significant digits."""

@@ -6,9 +6,9 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, Problem
-from xladdin.core.kinds import Number, Whole
+from xladdin.core.inputs.kinds import Number, Whole
+from xladdin.core.inputs.values import spelling
 from xladdin.core.scenarios import scaled_weights
-from xladdin.core.values import spelling
 from xladdin.files.grid import Cell, Grid
 from xladdin.files.tables import Table
 

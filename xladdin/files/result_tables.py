@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from xladdin.core.values import decimal_mark
+from xladdin.core.inputs.values import decimal_mark
 from xladdin.files.grid import Grid
 from xladdin.files.staging import StagedFile, Staging
 from xladdin.files.text import guarded

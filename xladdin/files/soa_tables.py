@@ -9,7 +9,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from xladdin.core.errors import InputError, Problem
-from xladdin.core.values import as_text, is_blank, parse_number, spelling, tidy
+from xladdin.core.inputs.values import as_text, is_blank, parse_number, spelling, tidy
 from xladdin.files.grid import MOST_TITLE_ROWS, Grid
 from xladdin.files.headings import Headed
 from xladdin.files.text import read_text

@@ -16,10 +16,10 @@ import pyarrow as pa
 from pyarrow import csv
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import Progress, default_threads, run_each, silent
 from xladdin.core.errors import InputError, Problem, refuse
-from xladdin.core.kinds import Number
-from xladdin.core.values import decimal_mark, is_blank
+from xladdin.core.inputs.kinds import Number
+from xladdin.core.inputs.values import decimal_mark, is_blank
+from xladdin.core.kernels.blocks import Progress, default_threads, run_each, silent
 from xladdin.files import text
 from xladdin.files.archives import InputFile
 from xladdin.files.columnar import floats_of

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import islice
 
 from xladdin.core.errors import InputError, Problem, refuse
-from xladdin.core.kinds import Whole
-from xladdin.core.values import as_text, is_blank, spelling, tidy
+from xladdin.core.inputs.kinds import Whole
+from xladdin.core.inputs.values import as_text, is_blank, spelling, tidy
 from xladdin.files.grid import Cell, Grid, refuse_stray_row
 from xladdin.files.headings import sheets_in_words
 

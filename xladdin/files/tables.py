@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from xladdin.core import values
 from xladdin.core.arrays import Floats
-from xladdin.core.dates import Dating
 from xladdin.core.errors import InputError, Problem, refuse
-from xladdin.core.kinds import Kind, Number
+from xladdin.core.inputs import values
+from xladdin.core.inputs.dates import Dating
+from xladdin.core.inputs.kinds import Kind, Number
 from xladdin.files.archives import only_file_in
 from xladdin.files.delimited import read_delimited
 from xladdin.files.formats import HEAD_BYTES, refuse_other_formats

@@ -12,10 +12,10 @@ import numpy as np
 
 from xladdin.airg.history import YIELD, History
 from xladdin.core.errors import InputError, Place, Problem
-from xladdin.core.kinds import Number, Whole
+from xladdin.core.inputs.kinds import Number, Whole
+from xladdin.core.inputs.values import is_missing
 from xladdin.core.months import add_months, month_of
 from xladdin.core.names import TENOR_LABELS, TENORS
-from xladdin.core.values import is_missing
 from xladdin.data import TREASURY_HISTORY
 from xladdin.files.grid import Grid
 from xladdin.files.headings import Headings, sheets_with

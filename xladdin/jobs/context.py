@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from xladdin.core.blocks import Progress, silent
 from xladdin.core.errors import Argument, Problem, Rename
+from xladdin.core.kernels.blocks import Progress, silent
 
 
 class LastRun(NamedTuple):

@@ -11,10 +11,10 @@ import numpy as np
 from pydantic import PlainSerializer
 
 from xladdin.core.errors import Argument, InputError, Problem, about, refuse, renaming
-from xladdin.core.inputs import Inputs, checked
-from xladdin.core.kinds import Choice, Whole, unknown_name
+from xladdin.core.inputs.groups import Inputs, checked
+from xladdin.core.inputs.kinds import Choice, Whole, unknown_name
+from xladdin.core.inputs.values import spelling
 from xladdin.core.mortality import AGE_BASIS, SEXES, MortalityTable
-from xladdin.core.values import spelling
 from xladdin.files import mortality
 from xladdin.files.tables import grids_from
 from xladdin.files.toml import read_toml

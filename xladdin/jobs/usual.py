@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from xladdin.core.errors import Problem
-from xladdin.core.kinds import Number, Usual
+from xladdin.core.inputs.kinds import Number, Usual
 
 AGE = Usual(15, 100, "an age of {}")
 FEE = Usual(0.0005, 0.1, "a fee of {} a year")

@@ -3,10 +3,10 @@
 import math
 
 from xladdin.core.arrays import Floats
-from xladdin.core.compiler import inlined, uncounted
-from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store
-from xladdin.core.tracing import traced, where_below
-from xladdin.core.vector import Index, exp, fma, greater, polynomial
+from xladdin.core.kernels.compiler import inlined, uncounted
+from xladdin.core.kernels.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.kernels.tracing import traced, where_below
+from xladdin.core.kernels.vector import Index, exp, fma, greater, polynomial
 from xladdin.pricing.program import LANES, PARTS
 
 PAIRS = LANES // 2

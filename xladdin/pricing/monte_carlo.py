@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import Progress, fill_blocks, silent, split
 from xladdin.core.errors import Argument, InputError, about
+from xladdin.core.kernels.blocks import Progress, fill_blocks, silent, split
 from xladdin.core.memory import require_memory
 from xladdin.pricing import surrender
 from xladdin.pricing.account import ACCOUNT, CASH, DEATH_BASE, FIELDS, HEDGE, PAIRS

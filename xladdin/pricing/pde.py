@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from xladdin.core.arrays import Floats
-from xladdin.core.compiler import uncounted_kernel
-from xladdin.core.vector import at_least
+from xladdin.core.kernels.compiler import uncounted_kernel
+from xladdin.core.kernels.vector import at_least
 from xladdin.pricing.terms import Terms
 
 _HALF_NODES = 1000

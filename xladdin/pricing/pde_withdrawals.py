@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.compiler import inlined, uncounted_kernel
-from xladdin.core.vector import at_least, fma
+from xladdin.core.kernels.compiler import inlined, uncounted_kernel
+from xladdin.core.kernels.vector import at_least, fma
 from xladdin.pricing.terms import Terms
 
 # Accounts are _KNEE premiums times the sinh of points that are _GAP apart.

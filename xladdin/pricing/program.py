@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.compiler import inlined
-from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store
-from xladdin.core.tracing import traced, where_below
-from xladdin.core.vector import at_least, exp, greater, lesser, log, sqrt
+from xladdin.core.kernels.compiler import inlined
+from xladdin.core.kernels.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.kernels.tracing import traced, where_below
+from xladdin.core.kernels.vector import at_least, exp, greater, lesser, log, sqrt
 from xladdin.pricing.expressions import Tree
 
 LANES = 128

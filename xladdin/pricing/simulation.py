@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.buffers import aligned_empty
-from xladdin.core.compiler import inlined, uncounted, uncounted_kernel
 from xladdin.core.errors import InputError, Problem
-from xladdin.core.lanes import WIDTH, Lanes, any_below, broadcast, load, store
-from xladdin.core.normal import lanes_to_normal, scratch_for_tails
-from xladdin.core.philox import Word, as_uniform, fill_uniform, scramble
-from xladdin.core.tracing import traced, where_below
+from xladdin.core.kernels.buffers import aligned_empty
+from xladdin.core.kernels.compiler import inlined, uncounted, uncounted_kernel
+from xladdin.core.kernels.lanes import WIDTH, Lanes, any_below, broadcast, load, store
+from xladdin.core.kernels.normal import lanes_to_normal, scratch_for_tails
+from xladdin.core.kernels.philox import Word, as_uniform, fill_uniform, scramble
+from xladdin.core.kernels.tracing import traced, where_below
 from xladdin.pricing import account, euler
 from xladdin.pricing.account import (
     ACCOUNT,

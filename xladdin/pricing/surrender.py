@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import split
-from xladdin.core.buffers import aligned_empty, in_whole_lanes
-from xladdin.core.compiler import uncounted_kernel
-from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store
-from xladdin.core.tracing import traced, where_below
-from xladdin.core.vector import at_least, clip
+from xladdin.core.kernels.blocks import split
+from xladdin.core.kernels.buffers import aligned_empty, in_whole_lanes
+from xladdin.core.kernels.compiler import uncounted_kernel
+from xladdin.core.kernels.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.kernels.tracing import traced, where_below
+from xladdin.core.kernels.vector import at_least, clip
 from xladdin.pricing.account import ACCOUNT, CASH, HEDGE, WEIGHT
 from xladdin.pricing.program import LANES, PARTS
 from xladdin.pricing.terms import Terms

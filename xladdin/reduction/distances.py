@@ -3,11 +3,11 @@
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import fill_blocks, split
-from xladdin.core.compiler import inlined, kernel
-from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store
-from xladdin.core.tracing import where_below
-from xladdin.core.vector import Index, fma, lesser
+from xladdin.core.kernels.blocks import fill_blocks, split
+from xladdin.core.kernels.compiler import inlined, kernel
+from xladdin.core.kernels.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.kernels.tracing import where_below
+from xladdin.core.kernels.vector import Index, fma, lesser
 
 _WORK_A_BLOCK = 20_000_000
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import Progress, silent, split
-from xladdin.core.compiler import kernel
-from xladdin.core.lanes import WIDTH, load, store
-from xladdin.core.vector import lesser
+from xladdin.core.kernels.blocks import Progress, silent, split
+from xladdin.core.kernels.compiler import kernel
+from xladdin.core.kernels.lanes import WIDTH, load, store
+from xladdin.core.kernels.vector import lesser
 from xladdin.reduction.distances import Points, squared_distance
 
 _PICKS_A_REPORT = 100

@@ -7,10 +7,10 @@ takes over, and there are ever fewer of those, so 200 picks cost about seven pas
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import Progress, fill_blocks, silent
-from xladdin.core.compiler import inlined, kernel
-from xladdin.core.lanes import WIDTH, Lanes, broadcast, load, store
-from xladdin.core.vector import fma, lesser, sqrt
+from xladdin.core.kernels.blocks import Progress, fill_blocks, silent
+from xladdin.core.kernels.compiler import inlined, kernel
+from xladdin.core.kernels.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.kernels.vector import fma, lesser, sqrt
 from xladdin.reduction.distances import Points, four_squared_distances, squared_distance
 
 MOST_ROWS = 50_000

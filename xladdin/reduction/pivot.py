@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.compiler import kernel
-from xladdin.core.lanes import WIDTH, any_below, broadcast, store
-from xladdin.core.vector import greater
+from xladdin.core.kernels.compiler import kernel
+from xladdin.core.kernels.lanes import WIDTH, any_below, broadcast, store
+from xladdin.core.kernels.vector import greater
 from xladdin.reduction.distances import Points, squared_distance
 
 _MOST_TRIALS = 40

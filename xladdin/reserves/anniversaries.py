@@ -3,8 +3,8 @@
 import numpy as np
 
 from xladdin.core.arrays import Ints
+from xladdin.core.kernels.structs import Records, dtype_of
 from xladdin.core.mortality import LAST_AGE
-from xladdin.core.structs import Records, dtype_of
 from xladdin.reserves.assumptions import Assumptions
 from xladdin.reserves.contracts import WITHDRAWAL_RIDERS, Contracts
 

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from xladdin.core.compiler import inlined
-from xladdin.core.lanes import Lanes, broadcast
-from xladdin.core.tracing import where_below
-from xladdin.core.vector import fma, greater, lesser
+from xladdin.core.kernels.compiler import inlined
+from xladdin.core.kernels.lanes import Lanes, broadcast
+from xladdin.core.kernels.tracing import where_below
+from xladdin.core.kernels.vector import fma, greater, lesser
 from xladdin.reserves.anniversaries import Anniversary
 from xladdin.reserves.assumptions import Assumptions, Behaviour
 from xladdin.reserves.mechanics import death_guarantee

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xladdin.core.kernel_cache import once_for
+from xladdin.core.kernels.kernel_cache import once_for
 from xladdin.core.names import FUNDS
 from xladdin.reserves.assumptions import Assumptions, Behaviour
 from xladdin.reserves.contracts import RIDER, Contracts

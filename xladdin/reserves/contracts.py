@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Flags, Floats, Ints
+from xladdin.core.kernels.structs import Records, dtype_of
 from xladdin.core.mortality import LAST_AGE
 from xladdin.core.names import FUNDS
-from xladdin.core.structs import Records, dtype_of
 
 BENEFITS = ("rop", "rollup", "ratchet", "greater", "none")
 ROP, ROLLUP, RATCHET, GREATER, NO_BENEFIT = range(len(BENEFITS))

@@ -8,11 +8,11 @@ too. The audit trail comes from `month.py` even so, and the tests hold the two e
 import numpy as np
 
 from xladdin.core.arrays import Floats
-from xladdin.core.buffers import zero_lanes
-from xladdin.core.compiler import uncounted_kernel
-from xladdin.core.lanes import align_stack, broadcast, load, rarely, store
-from xladdin.core.structs import Records, dtype_of
-from xladdin.core.vector import Index, fma, greater, lesser
+from xladdin.core.kernels.buffers import zero_lanes
+from xladdin.core.kernels.compiler import uncounted_kernel
+from xladdin.core.kernels.lanes import align_stack, broadcast, load, rarely, store
+from xladdin.core.kernels.structs import Records, dtype_of
+from xladdin.core.kernels.vector import Index, fma, greater, lesser
 from xladdin.reserves.assumptions import Behaviour
 from xladdin.reserves.paths import COLUMNS, DISCOUNT
 from xladdin.reserves.schedule import Schedule

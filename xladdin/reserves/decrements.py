@@ -3,7 +3,7 @@
 import numpy as np
 
 from xladdin.core.arrays import Floats
-from xladdin.core.blocks import Progress, run_blocks, split
+from xladdin.core.kernels.blocks import Progress, run_blocks, split
 from xladdin.reserves.assumptions import Assumptions
 from xladdin.reserves.contracts import Contracts
 from xladdin.reserves.kernel import run_kernel

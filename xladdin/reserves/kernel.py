@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats
-from xladdin.core.buffers import zero_lanes
-from xladdin.core.compiler import inlined, uncounted_kernel
-from xladdin.core.lanes import align_stack, broadcast, load, rarely, store
-from xladdin.core.structs import clear, dtype_of, restore, save, save_first_lane
-from xladdin.core.vector import Index, fma
+from xladdin.core.kernels.buffers import zero_lanes
+from xladdin.core.kernels.compiler import inlined, uncounted_kernel
+from xladdin.core.kernels.lanes import align_stack, broadcast, load, rarely, store
+from xladdin.core.kernels.structs import clear, dtype_of, restore, save, save_first_lane
+from xladdin.core.kernels.vector import Index, fma
 from xladdin.reserves import mechanics
 from xladdin.reserves.assumptions import Assumptions
 from xladdin.reserves.behaviour import Rules, rules_of

@@ -3,10 +3,10 @@
 What its holder chooses to do comes from `behaviour.py`, and `kernel.py` joins the two.
 """
 
-from xladdin.core.compiler import inlined
-from xladdin.core.lanes import Lanes, broadcast, first_lane
-from xladdin.core.tracing import where_below
-from xladdin.core.vector import fma, greater, lesser, negated
+from xladdin.core.kernels.compiler import inlined
+from xladdin.core.kernels.lanes import Lanes, broadcast, first_lane
+from xladdin.core.kernels.tracing import where_below
+from xladdin.core.kernels.vector import fma, greater, lesser, negated
 from xladdin.reserves.anniversaries import Anniversary
 from xladdin.reserves.contracts import GMWB, Rider
 from xladdin.reserves.schedule import MonthTerms, Policy

@@ -1,8 +1,8 @@
 """The order of the month: each rule of `mechanics.py`, with the choices of `behaviour.py`."""
 
-from xladdin.core.compiler import inlined
-from xladdin.core.lanes import Lanes, broadcast, rarely
-from xladdin.core.vector import Index
+from xladdin.core.kernels.compiler import inlined
+from xladdin.core.kernels.lanes import Lanes, broadcast, rarely
+from xladdin.core.kernels.vector import Index
 from xladdin.reserves import behaviour, mechanics
 from xladdin.reserves.anniversaries import Anniversary
 from xladdin.reserves.behaviour import Rules

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import fill_blocks, split
-from xladdin.core.buffers import aligned_empty
-from xladdin.core.lanes import WIDTH, untiled
+from xladdin.core.kernels.blocks import fill_blocks, split
+from xladdin.core.kernels.buffers import aligned_empty
+from xladdin.core.kernels.lanes import WIDTH, untiled
 from xladdin.core.names import FUNDS, ONE_YEAR
 from xladdin.core.scenarios import ScenarioSet
 

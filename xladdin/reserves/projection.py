@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import Progress, run_each, split
-from xladdin.core.lanes import WIDTH, tiled, untiled
+from xladdin.core.kernels.blocks import Progress, run_each, split
+from xladdin.core.kernels.lanes import WIDTH, tiled, untiled
 from xladdin.reserves.assumptions import Assumptions
 from xladdin.reserves.compiling import compile_projection
 from xladdin.reserves.contracts import Contracts

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.compiler import kernel
-from xladdin.core.structs import Records, dtype_of
+from xladdin.core.kernels.compiler import kernel
+from xladdin.core.kernels.structs import Records, dtype_of
 from xladdin.reserves.anniversaries import anniversaries_of
 from xladdin.reserves.assumptions import Assumptions
 from xladdin.reserves.contracts import AGE_SLACK, NO_BENEFIT, Contracts

@@ -1,7 +1,7 @@
 """What the projection works out, for one contract on a tile of scenarios."""
 
-from xladdin.core.lanes import Lanes
-from xladdin.core.structs import LaneStruct
+from xladdin.core.kernels.lanes import Lanes
+from xladdin.core.kernels.structs import LaneStruct
 
 NEARLY_NOTHING = 1e-100
 """Stands for 0 in a divisor."""

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from xladdin.core.arrays import Floats
-from xladdin.core.compiler import inlined
-from xladdin.core.lanes import Lanes, broadcast, load, store
-from xladdin.core.structs import Records, add_to, restore
-from xladdin.core.vector import Index, fma
+from xladdin.core.kernels.compiler import inlined
+from xladdin.core.kernels.lanes import Lanes, broadcast, load, store
+from xladdin.core.kernels.structs import Records, add_to, restore
+from xladdin.core.kernels.vector import Index, fma
 from xladdin.reserves.schedule import Schedule
 from xladdin.reserves.state import NEARLY_NOTHING, ShareWeights, State, Totals, Workings
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, Problem, about, refuse
-from xladdin.core.inputs import checked
-from xladdin.core.kinds import Kind, Number
-from xladdin.core.values import as_text, check_cell, decimal_mark, is_blank, quoted, tidy
+from xladdin.core.inputs.groups import checked
+from xladdin.core.inputs.kinds import Kind, Number
+from xladdin.core.inputs.values import as_text, check_cell, decimal_mark, is_blank, quoted, tidy
 from xladdin.files.grid import Cell, Grid, Rows
 
 Reader = Callable[[str, Rows], Any]

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from xladdin.core.blocks import Progress, silent
 from xladdin.core.errors import InputError, Problem, about, collecting, refuse
-from xladdin.core.values import counting_days, is_blank
+from xladdin.core.inputs.values import counting_days, is_blank
+from xladdin.core.kernels.blocks import Progress, silent
 from xladdin.excel.functions.arguments import Argument
 from xladdin.files.grid import Rows
 from xladdin.jobs.context import Context

@@ -10,7 +10,7 @@ from xladdin.airg.history import YIELD, History
 from xladdin.airg.significance import significance
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, about
-from xladdin.core.kinds import Choice, Number, Whole
+from xladdin.core.inputs.kinds import Choice, Number, Whole
 from xladdin.core.names import (
     FUNDS,
     MONTHS_PER_STEP,

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from xladdin.core.arrays import Floats
-from xladdin.core.kinds import Choice
+from xladdin.core.inputs.kinds import Choice
+from xladdin.core.inputs.values import spelling
 from xladdin.core.risk import LEVEL, Distribution
-from xladdin.core.values import spelling
 from xladdin.excel.functions.arguments import Argument, block, grouped, one, pairs, raw
 from xladdin.excel.functions.declaration import Example, call_context, worksheet_function
 from xladdin.excel.functions.scenarios import MARKET, START, source_from, with_mortality

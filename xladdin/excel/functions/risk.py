@@ -6,7 +6,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, about
-from xladdin.core.kinds import Number
+from xladdin.core.inputs.kinds import Number
 from xladdin.core.risk import LEVEL, Distribution
 from xladdin.excel.functions.arguments import Argument, block
 from xladdin.excel.functions.declaration import Example, worksheet_function

@@ -6,9 +6,9 @@ from xladdin.airg.history import YIELD, History, december_before
 from xladdin.airg.parameters import Parameters
 from xladdin.core.errors import Argument as Named
 from xladdin.core.errors import InputError, about, refuse, renaming
-from xladdin.core.inputs import checked
-from xladdin.core.kinds import Choice, Month
-from xladdin.core.values import spelling
+from xladdin.core.inputs.groups import checked
+from xladdin.core.inputs.kinds import Choice, Month
+from xladdin.core.inputs.values import spelling
 from xladdin.excel.functions.arguments import Argument, line, one, pairs, raw
 from xladdin.excel.functions.declaration import call_context
 from xladdin.files.grid import Rows

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from xladdin.core.errors import Problem, about, refuse
-from xladdin.core.kinds import Flag
-from xladdin.core.values import spelling
+from xladdin.core.inputs.kinds import Flag
+from xladdin.core.inputs.values import spelling
 from xladdin.excel.forms import valid
 from xladdin.files.grid import Rows
 from xladdin.jobs.reserve.inforce import InForce

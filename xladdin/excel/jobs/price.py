@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, ClassVar, Self
 
 from xladdin.core.errors import Key, Place, Problem, collecting, refuse, renaming
-from xladdin.core.inputs import checked
+from xladdin.core.inputs.groups import checked
 from xladdin.excel import wording
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import grid_of

@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any, Self
 
 from xladdin.core.errors import InputError, Key, Place, Problem, collecting, refuse, renaming
-from xladdin.core.values import Uncalculated, is_blank, spelling
+from xladdin.core.inputs.values import Uncalculated, is_blank, spelling
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import find_sheet, first_place, grid_of, require_headings, valid
 from xladdin.excel.jobs import unread_cells

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping, Set
 from itertools import chain
 
 from xladdin.core.errors import Problem
-from xladdin.core.kinds import Number
-from xladdin.core.values import Uncalculated, is_blank, quoted
+from xladdin.core.inputs.kinds import Number
+from xladdin.core.inputs.values import Uncalculated, is_blank, quoted
 from xladdin.excel.forms import find_sheet, grid_of, valid
 from xladdin.excel.sheets import exclusion, generator, parameters
 from xladdin.excel.sheets.generator import EXTRAS, FILES, SCENARIOS

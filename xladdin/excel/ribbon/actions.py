@@ -9,7 +9,7 @@ from pathlib import Path
 from xladdin.airg.history import History
 from xladdin.core.errors import SheetCell, XladdinError, renaming
 from xladdin.core.folders import cache_folder, documents_folder
-from xladdin.core.inputs import checked
+from xladdin.core.inputs.groups import checked
 from xladdin.core.version import VERSION
 from xladdin.excel import folder_owner, workbook, xlsx
 from xladdin.excel.canvas import Fill, Sheet, area_of

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from xladdin.core.errors import InputError, Key, Problem, SheetCell, refuse
-from xladdin.core.values import as_text, is_blank, tidy
+from xladdin.core.inputs.values import as_text, is_blank, tidy
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet, area_of
 from xladdin.excel.forms import MOVED, validation

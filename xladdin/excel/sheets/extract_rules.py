@@ -13,7 +13,7 @@ from xladdin.core.errors import (
     SheetCell,
     renaming,
 )
-from xladdin.core.values import as_text, is_blank, spelling
+from xladdin.core.inputs.values import as_text, is_blank, spelling
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet, area_of
 from xladdin.excel.forms import Form, across, find_sheet, require_headings, sheet_if_ours

@@ -3,8 +3,9 @@
 from typing import Annotated
 
 from xladdin.airg.history import december_before
-from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Flag, Text, Ticks
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs
+from xladdin.core.inputs.kinds import Flag, Text, Ticks
 from xladdin.core.names import SERIES, TENOR_LABELS, TENORS
 from xladdin.excel import styles
 from xladdin.excel.canvas import Formula, Link, Sheet, reference

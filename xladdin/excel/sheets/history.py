@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from xladdin.airg.history import YIELD, History
 from xladdin.core.errors import InputError, Problem, SheetCell
+from xladdin.core.inputs.values import is_blank, spelling
 from xladdin.core.names import TENOR_LABELS, TENORS
-from xladdin.core.values import is_blank, spelling
 from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Formula, Sheet, area_of, reference
 from xladdin.excel.forms import MOVED, valid, validation

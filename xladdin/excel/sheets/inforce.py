@@ -3,7 +3,7 @@
 from dataclasses import replace
 from datetime import date
 
-from xladdin.core.values import Uncalculated, is_blank, spelling
+from xladdin.core.inputs.values import Uncalculated, is_blank, spelling
 from xladdin.data import EXAMPLE_INFORCE
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet

@@ -5,8 +5,8 @@ import textwrap
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
+from xladdin.core.inputs.values import as_text, parse_number
 from xladdin.core.names import TENOR_LABELS
-from xladdin.core.values import as_text, parse_number
 from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Sheet, area_of
 from xladdin.excel.forms import find_sheet

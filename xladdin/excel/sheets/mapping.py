@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from xladdin.core.errors import Key, Place, Problem, Rename, refuse
-from xladdin.core.kinds import Choice, Date, Rate
+from xladdin.core.inputs.kinds import Choice, Date, Rate
+from xladdin.core.inputs.values import as_text, is_blank, spelling
 from xladdin.core.names import FUNDS
-from xladdin.core.values import as_text, is_blank, spelling
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet, area_of
 from xladdin.excel.forms import Form, across, require_headings, validation

@@ -1,8 +1,8 @@
 """Outside Scenarios: scenario files to use in place of the generator, or beside it."""
 
 from xladdin.core.errors import InputError, Key, Place, Problem, SheetCell, renaming
+from xladdin.core.inputs.values import is_blank
 from xladdin.core.names import FUNDS, GOES_FUNDS
-from xladdin.core.values import is_blank
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import MOVED, Form

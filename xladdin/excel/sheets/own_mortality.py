@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from xladdin.core.values import is_blank, spelling
+from xladdin.core.inputs.values import is_blank, spelling
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet, area_of
 from xladdin.files.grid import Cell, Grid

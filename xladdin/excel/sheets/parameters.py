@@ -11,9 +11,9 @@ from xladdin.airg.parameters import (
     RateParameters,
 )
 from xladdin.core.errors import Key, Place, Problem, SheetCell, collecting, refuse, renaming
-from xladdin.core.kinds import Number
+from xladdin.core.inputs.kinds import Number
+from xladdin.core.inputs.values import is_blank
 from xladdin.core.names import BOND_FUNDS, EQUITY_FUNDS
-from xladdin.core.values import is_blank
 from xladdin.excel import styles
 from xladdin.excel.canvas import Formula, Sheet
 from xladdin.excel.forms import Form, across, down, require_headings, validation

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Mapping
 
 from xladdin.core.errors import SheetCell
-from xladdin.core.kinds import Choice, Whole
+from xladdin.core.inputs.kinds import Choice, Whole
+from xladdin.core.inputs.values import as_text
 from xladdin.core.scenarios import PickedFor
-from xladdin.core.values import as_text
 from xladdin.display.tables import sentence
 from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Sheet, area_of

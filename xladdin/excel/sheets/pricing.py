@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from xladdin.core.errors import Key, Place, SheetCell
-from xladdin.core.kinds import Rate
-from xladdin.core.values import is_blank
+from xladdin.core.inputs.kinds import Rate
+from xladdin.core.inputs.values import is_blank
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import Form, across, require_headings

@@ -2,10 +2,11 @@
 
 from typing import Annotated
 
-from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Choice, Text, Whole
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs
+from xladdin.core.inputs.kinds import Choice, Text, Whole
+from xladdin.core.inputs.values import is_blank
 from xladdin.core.names import MOST_SCENARIOS, TENOR_LABELS
-from xladdin.core.values import is_blank
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import Form

@@ -3,8 +3,9 @@
 from typing import Annotated, Any
 
 from xladdin.core.errors import InputError, Key, Place, Problem, renaming
-from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Choice, Text
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs
+from xladdin.core.inputs.kinds import Choice, Text
 from xladdin.core.names import SUBSET_SIZES
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
-from xladdin.core.values import is_blank
+from xladdin.core.inputs.values import is_blank
 from xladdin.core.version import VERSION
 from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Sheet, area_of

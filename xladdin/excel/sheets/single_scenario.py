@@ -13,8 +13,9 @@ from xladdin.airg.draws import RATES
 from xladdin.airg.significance import DISCOUNT_POWER, MOST_MONTHS
 from xladdin.core.arrays import Floats
 from xladdin.core.correlation import cholesky
-from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Whole
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs
+from xladdin.core.inputs.kinds import Whole
 from xladdin.core.names import MOST_SCENARIOS, ONE_YEAR, TENOR_LABELS, TENORS, TWENTY_YEARS
 from xladdin.excel import styles
 from xladdin.excel.canvas import Chart, Fill, Formula, Line, Sheet

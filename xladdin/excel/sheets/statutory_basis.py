@@ -3,9 +3,10 @@
 from typing import Annotated, Any
 
 from xladdin.core.errors import Key, Place, Problem, SheetCell, refuse
-from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Flag, Several
-from xladdin.core.values import as_text, is_blank
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs
+from xladdin.core.inputs.kinds import Flag, Several
+from xladdin.core.inputs.values import as_text, is_blank
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet, area_of
 from xladdin.excel.forms import Form, across, require_headings, sheet_if_ours

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 
 from xladdin.core.errors import InputError, Problem, SheetCell, collecting, refuse
+from xladdin.core.inputs.values import as_text, is_blank
 from xladdin.core.names import MOST_SCENARIOS, SUBSET_SIZES
-from xladdin.core.values import as_text, is_blank
 from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Sheet, area_of
 from xladdin.excel.forms import MOVED

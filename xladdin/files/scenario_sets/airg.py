@@ -10,6 +10,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, Problem
+from xladdin.core.inputs.values import parse_number, spelling
 from xladdin.core.memory import require_memory
 from xladdin.core.names import (
     FUNDS,
@@ -20,7 +21,6 @@ from xladdin.core.names import (
     TENORS,
 )
 from xladdin.core.scenarios import WEALTH, YIELD
-from xladdin.core.values import parse_number, spelling
 from xladdin.files import run_record
 from xladdin.files.airg_csv import SCENARIO_HEADING, STEP_WORDS
 from xladdin.files.grid import Cell, filled_width

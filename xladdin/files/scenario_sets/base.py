@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import Problem
-from xladdin.core.kinds import Number
+from xladdin.core.inputs.kinds import Number
 from xladdin.core.scenarios import is_part
 from xladdin.files import disk, run_record
 from xladdin.files.stream import Reading

@@ -8,7 +8,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import InputError, Problem, refuse
-from xladdin.core.kinds import Whole
+from xladdin.core.inputs.kinds import Whole
 from xladdin.core.memory import require_memory
 from xladdin.core.names import MOST_SCENARIOS, MOST_YEARS
 from xladdin.files.scenario_sets.base import Series

@@ -11,7 +11,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, Problem
-from xladdin.core.kinds import Rate
+from xladdin.core.inputs.kinds import Rate
 from xladdin.core.names import (
     FUNDS,
     GOES_FUNDS,

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from xladdin.core.errors import InputError, Problem
-from xladdin.core.kinds import Number
+from xladdin.core.inputs.kinds import Number
 from xladdin.core.names import FUNDS, SERIES, TENOR_NAMES
 from xladdin.core.scenarios import WEALTH, YIELD
 from xladdin.files.archives import InputFile

@@ -3,7 +3,7 @@
 import io
 from xml.etree import ElementTree
 
-from xladdin.core.values import Uncalculated, is_error
+from xladdin.core.inputs.values import Uncalculated, is_error
 from xladdin.files.grid import Cell, Extent, area_between
 from xladdin.files.workbooks.base import Findings, Package
 

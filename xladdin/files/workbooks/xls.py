@@ -5,7 +5,7 @@ import io
 import xlrd
 
 from xladdin.core.errors import InputError, Problem
-from xladdin.core.values import Uncalculated
+from xladdin.core.inputs.values import Uncalculated
 from xladdin.files.grid import Cell, Extent
 from xladdin.files.workbooks.base import ERRORS, HAS_PASSWORD, Findings, Survey
 

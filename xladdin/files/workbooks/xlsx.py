@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-from xladdin.core.values import Uncalculated, is_blank
+from xladdin.core.inputs.values import Uncalculated, is_blank
 from xladdin.files.grid import Cell, Extent
 from xladdin.files.workbooks.base import Findings, Package
 

@@ -7,8 +7,9 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Annotated, Any
 
 from xladdin.core.errors import InputError, about
-from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Text
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs
+from xladdin.core.inputs.kinds import Text
 
 if TYPE_CHECKING:
     from xladdin.reserves.projection import Runner

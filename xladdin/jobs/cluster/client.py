@@ -15,8 +15,8 @@ from typing import Any
 
 from distributed import Client, KilledWorker, Security, comm
 
-from xladdin.core.blocks import Progress, split
 from xladdin.core.errors import InputError, about
+from xladdin.core.kernels.blocks import Progress, split
 from xladdin.core.version import VERSION
 from xladdin.jobs.cluster.worker import Stretch, run_batch
 from xladdin.reserves.paths import Paths

@@ -8,11 +8,21 @@ from pydantic import InstanceOf, SkipValidation
 
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem, about
-from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import POSITIVE_AMOUNT, SEED, Choice, Number, Rate, Several, Usual, Whole
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs
+from xladdin.core.inputs.kinds import (
+    POSITIVE_AMOUNT,
+    SEED,
+    Choice,
+    Number,
+    Rate,
+    Several,
+    Usual,
+    Whole,
+)
+from xladdin.core.inputs.values import spelling
 from xladdin.core.mortality import SEX, SEXES, MortalityTable
 from xladdin.core.risk import LEVEL
-from xladdin.core.values import spelling
 from xladdin.jobs import usual
 from xladdin.jobs.sources import TABLE_IN_JSON, MortalitySource
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from xladdin.core.errors import Argument, Problem, about
-from xladdin.core.kernel_cache import once_for
+from xladdin.core.kernels.kernel_cache import once_for
 from xladdin.core.memory import require_memory
 from xladdin.core.mortality import SEXES
 from xladdin.core.risk import FEWEST_IN_TAIL
@@ -54,7 +54,7 @@ class Estimate(Tabulated):
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Draw each method's VaR and CTE. It returns `ax`, or new Axes."""
-        return plot_estimate(self, ax)
+        return plot_estimate(self.by_measure(), ax)
 
     def by_measure(self) -> dict[str, dict[str, tuple[float, float | None]]]:
         """For the VaR and the CTE, such as "CTE90": each method's figure and standard error."""

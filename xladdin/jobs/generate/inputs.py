@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import Annotated
 
 from xladdin.core.errors import Problem, about
-from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Choice, Flag, Text, Ticks, Whole
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs
+from xladdin.core.inputs.kinds import Choice, Flag, Text, Ticks, Whole
 from xladdin.core.names import FUNDS, MONTHS_PER_STEP, TENOR_NAMES
 
 FILE_KINDS = {

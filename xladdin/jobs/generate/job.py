@@ -14,8 +14,8 @@ from xladdin.airg.curves import spot_rates
 from xladdin.airg.draws import RATES
 from xladdin.airg.significance import ranks, significance
 from xladdin.core.arrays import Ints
-from xladdin.core.blocks import default_threads, run_blocks, split
 from xladdin.core.errors import Problem
+from xladdin.core.kernels.blocks import default_threads, run_blocks, split
 from xladdin.core.names import FUNDS
 from xladdin.display.tables import Row, Tabulated, warning_rows
 from xladdin.files import disk, run_record

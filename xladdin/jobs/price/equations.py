@@ -8,9 +8,19 @@ from typing import Annotated, Any
 from pydantic import InstanceOf, PlainSerializer
 
 from xladdin.core.errors import Problem, about
-from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import Choice, Flag, Kind, Named, Number, Several, Usual, unknown_name
-from xladdin.core.values import parse_number, tidy
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs
+from xladdin.core.inputs.kinds import (
+    Choice,
+    Flag,
+    Kind,
+    Named,
+    Number,
+    Several,
+    Usual,
+    unknown_name,
+)
+from xladdin.core.inputs.values import parse_number, tidy
 from xladdin.pricing import expressions
 from xladdin.pricing.expressions import Expression
 from xladdin.pricing.systems import JUMP_SIZES, Jump, System

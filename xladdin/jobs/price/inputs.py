@@ -6,8 +6,9 @@ from typing import Annotated
 from pydantic import InstanceOf, SkipValidation
 
 from xladdin.core.errors import Argument, Problem, about
-from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import SEED, Choice, Flag, Number, Rate, Usual, Whole, unknown_name
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs
+from xladdin.core.inputs.kinds import SEED, Choice, Flag, Number, Rate, Usual, Whole, unknown_name
 from xladdin.core.mortality import SEX, SEXES, MortalityTable
 from xladdin.jobs import usual
 from xladdin.jobs.price.contract import Contract

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from xladdin.core.errors import InputError
-from xladdin.core.kernel_cache import once_for
+from xladdin.core.kernels.kernel_cache import once_for
 from xladdin.core.mortality import SEXES
 from xladdin.display.tables import Row, Tabulated, amount, error_note, joined
 from xladdin.files.result_tables import Columns, columns_of, frame_of, records_of
@@ -78,7 +78,9 @@ class Price(Tabulated):
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Draw the value on ever more paths, and the other values. It returns `ax`, or new Axes."""
-        return plot_price(self, ax)
+        values = {name: found.value for name, found in self.values.items()}
+        asked = joined(*(f"{row.label} {row.value}" for row in self.asked_rows()))
+        return plot_price(values, self.method, self.table, asked, ax)
 
     @property
     def value(self) -> float:

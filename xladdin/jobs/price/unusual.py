@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem
-from xladdin.core.kinds import Number, Rate, Usual
+from xladdin.core.inputs.kinds import Number, Rate, Usual
 from xladdin.jobs import usual
 from xladdin.jobs.price.valuer import Valuer
 from xladdin.pricing import models

@@ -4,8 +4,20 @@ from collections.abc import Iterator
 from typing import Annotated
 
 from xladdin.core.errors import Problem, about
-from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import AMOUNT, SEED, Choice, Flag, Number, Rate, Several, Text, Ticks, Whole
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs
+from xladdin.core.inputs.kinds import (
+    AMOUNT,
+    SEED,
+    Choice,
+    Flag,
+    Number,
+    Rate,
+    Several,
+    Text,
+    Ticks,
+    Whole,
+)
 from xladdin.core.names import BOND_FUNDS, EQUITY_FUNDS, FUNDS, TENOR_LABELS, TENORS
 from xladdin.files.matrix_layout import MatrixLayout
 from xladdin.reduction.features import FEATURES

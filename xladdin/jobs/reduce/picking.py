@@ -10,7 +10,7 @@ import numpy as np
 from xladdin.airg.significance import pick_subset
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import Argument, InputError, InputWarning, about
-from xladdin.core.kernel_cache import once_for
+from xladdin.core.kernels.kernel_cache import once_for
 from xladdin.core.memory import require_memory
 from xladdin.core.scenarios import PickedFor, ScenarioSet, scaled_weights
 from xladdin.display.tables import Row, Tabulated, amount, joined
@@ -18,7 +18,7 @@ from xladdin.files.result_tables import Columns, frame_of, records_of
 from xladdin.jobs.context import Context
 from xladdin.jobs.reduce.inputs import MOST_PICKS
 from xladdin.jobs.reduce.matrix_subject import MatrixSubject
-from xladdin.jobs.reduce.plot import plot_picks
+from xladdin.jobs.reduce.plot import plot_fans, plot_weights
 from xladdin.jobs.reduce.reserve_subject import ReserveSubject
 from xladdin.jobs.reduce.subjects import Subject
 from xladdin.jobs.scenarios.in_memory import InMemory
@@ -84,7 +84,12 @@ class Picks(Tabulated):
             series: "UST_20y" (default), "UST_1y" or "US". A matrix is drawn by column.
             ax: The matplotlib Axes to draw on, which are returned. Default: a new figure's.
         """
-        return plot_picks(self, series, ax)
+        title = f"{len(self):,} picked by {self.method}"
+        if "fans" in self.tables:
+            return plot_fans(self.tables["fans"], series, title, ax)
+        if series:
+            raise InputError(about("series", 'These picks have no report. Give report="method".'))
+        return plot_weights(self.numbers, self.weights, title, ax)
 
     @property
     def columns(self) -> dict[str, Any]:

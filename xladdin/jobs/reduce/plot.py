@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from xladdin.core.errors import InputError, about
 from xladdin.core.names import SERIES
 from xladdin.core.scenario_plot import chosen_series, label_series
 from xladdin.display import plots
@@ -15,22 +14,14 @@ from xladdin.reduction.guided import PERCENTILES
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from xladdin.jobs.reduce.picking import Picks
+    from xladdin.core.arrays import Floats, Ints
+    from xladdin.files.result_tables import Columns
 
 _MOST_NUMBERED = 25
 
 
-def plot_picks(picks: Picks, series: str | None, ax: Axes | None) -> Axes:
-    title = f"{len(picks):,} picked by {picks.method}"
-    if "fans" in picks.tables:
-        return _plot_fans(picks, series, title, ax)
-    if series:
-        raise InputError(about("series", 'These picks have no report. Give report="method".'))
-    return _plot_weights(picks, title, ax)
-
-
-def _plot_fans(picks: Picks, series: str | None, title: str, ax: Axes | None) -> Axes:
-    fans = {heading: np.asarray(column) for heading, column in picks.tables["fans"].items()}
+def plot_fans(table: Columns, series: str | None, title: str, ax: Axes | None) -> Axes:
+    fans = {heading: np.asarray(column) for heading, column in table.items()}
     name = chosen_series(series, dict.fromkeys(fans["series"].tolist()))
     ax, rows = plots.axes_or_new(ax), np.flatnonzero(fans["series"] == name)
     times = fans["time"][rows]
@@ -53,15 +44,15 @@ def _plot_fans(picks: Picks, series: str | None, title: str, ax: Axes | None) ->
     return ax
 
 
-def _plot_weights(picks: Picks, title: str, ax: Axes | None) -> Axes:
-    ax, order = plots.axes_or_new(ax), np.argsort(-picks.weights, kind="stable")
-    if len(picks) <= _MOST_NUMBERED:
-        ax.bar(picks.numbers[order].astype(str), picks.weights[order])
-        ax.tick_params("x", labelrotation=90 if len(picks) > 10 else 0)
+def plot_weights(numbers: Ints, weights: Floats, title: str, ax: Axes | None) -> Axes:
+    ax, order = plots.axes_or_new(ax), np.argsort(-weights, kind="stable")
+    if len(numbers) <= _MOST_NUMBERED:
+        ax.bar(numbers[order].astype(str), weights[order])
+        ax.tick_params("x", labelrotation=90 if len(numbers) > 10 else 0)
         ax.set_xlabel("Scenario")
     else:
-        ax.stairs(picks.weights[order], fill=True)
-        ax.set(xlabel="Picks, from the heaviest", xlim=(0, len(picks)))
+        ax.stairs(weights[order], fill=True)
+        ax.set(xlabel="Picks, from the heaviest", xlim=(0, len(numbers)))
         plots.with_separators(ax.xaxis)
     ax.set(title=f"Weights, {title}", ylabel="Weight")
     plots.in_per_cent(ax.yaxis)

@@ -7,8 +7,9 @@ from typing import Annotated
 from pydantic import InstanceOf, SkipValidation
 
 from xladdin.core.errors import Problem, about
-from xladdin.core.inputs import Input, Inputs, OpenEnded
-from xladdin.core.kinds import (
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs, OpenEnded
+from xladdin.core.inputs.kinds import (
     SIGNED_AMOUNT,
     Choice,
     Date,

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.inputs import checked
-from xladdin.core.kinds import Month
+from xladdin.core.inputs.groups import checked
+from xladdin.core.inputs.kinds import Month
 from xladdin.core.mortality import AGE_BASIS, SAMPLE_AGES, SEX, MortalityTable
 from xladdin.core.names import FUNDS
 from xladdin.files.result_tables import Columns, columns_of

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from xladdin.core.errors import Problem
-from xladdin.core.values import as_text, is_missing, spelling
+from xladdin.core.inputs.values import as_text, is_missing, spelling
 from xladdin.jobs.reserve.extract import Extract
 from xladdin.jobs.reserve.unread import SAMPLE_ROWS, words_of
 

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.dates import Dating
 from xladdin.core.errors import InputError, Problem, about
-from xladdin.core.kinds import AMOUNT, Choice, Kind
+from xladdin.core.inputs.dates import Dating
+from xladdin.core.inputs.kinds import AMOUNT, Choice, Kind
+from xladdin.core.inputs.values import is_blank, is_missing, spelling
 from xladdin.core.memory import require_memory
 from xladdin.core.names import FUNDS
-from xladdin.core.values import is_blank, is_missing, spelling
 from xladdin.files.grid import MOST_ROWS, Grid
 from xladdin.files.tables import NEEDED, Table
 from xladdin.jobs.reserve.mapping import COLUMNS, LIVING_COLUMNS, STATUS_COLUMNS, ExtractMapping

@@ -11,8 +11,8 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem
+from xladdin.core.kernels.structs import Records
 from xladdin.core.mortality import LAST_AGE, SEXES, MortalityTable
-from xladdin.core.structs import Records
 from xladdin.files.grid import CellsRead, Grid
 from xladdin.files.result_tables import write_grid
 from xladdin.files.run_record import COPY

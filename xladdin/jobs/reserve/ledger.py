@@ -8,8 +8,9 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem, about, refuse
-from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import AMOUNT
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs
+from xladdin.core.inputs.kinds import AMOUNT
 
 
 # fmt: off

@@ -9,8 +9,8 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, Problem, about
-from xladdin.core.kinds import Kind
-from xladdin.core.values import as_text, is_error, is_missing, quoted, tidy
+from xladdin.core.inputs.kinds import Kind
+from xladdin.core.inputs.values import as_text, is_error, is_missing, quoted, tidy
 from xladdin.jobs.reserve.extract import PRODUCT, Extract
 from xladdin.jobs.reserve.mapping import BLANK
 

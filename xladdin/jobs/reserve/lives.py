@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from xladdin.core.arrays import Floats
-from xladdin.core.dates import Dating, counts_days, month_end
 from xladdin.core.errors import Problem
+from xladdin.core.inputs.dates import Dating, counts_days, month_end
+from xladdin.core.inputs.values import as_text
 from xladdin.core.months import month_of
-from xladdin.core.values import as_text
 from xladdin.jobs.reserve.assumptions import no_start
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.extract import DATING, Extract, or_else

@@ -4,10 +4,11 @@ from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from typing import Annotated, Any
 
-from xladdin.core.dates import LAYOUT, Origin
 from xladdin.core.errors import Problem, about
-from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import (
+from xladdin.core.inputs.dates import LAYOUT, Origin
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs
+from xladdin.core.inputs.kinds import (
     AMOUNT,
     POSITIVE_AMOUNT,
     Choice,
@@ -22,9 +23,9 @@ from xladdin.core.kinds import (
     Usual,
     Whole,
 )
+from xladdin.core.inputs.values import is_blank, spelling
 from xladdin.core.mortality import SEX
 from xladdin.core.names import FUNDS
-from xladdin.core.values import is_blank, spelling
 from xladdin.jobs import usual
 
 BLANK = "(blank)"

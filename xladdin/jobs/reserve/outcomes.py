@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.inputs import checked
+from xladdin.core.inputs.groups import checked
 from xladdin.core.risk import LEVEL, Distribution
 from xladdin.files.result_tables import Columns
 from xladdin.jobs.context import Context

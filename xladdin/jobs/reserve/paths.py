@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xladdin.core.arrays import Ints
-from xladdin.core.blocks import split
 from xladdin.core.errors import InputError, Problem
+from xladdin.core.kernels.blocks import split
 from xladdin.core.memory import require_memory
 from xladdin.core.scenarios import ScenarioSet
 from xladdin.jobs.context import Context

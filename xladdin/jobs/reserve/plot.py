@@ -12,21 +12,21 @@ from xladdin.reserves.statutory import RESERVE_LEVEL
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from xladdin.jobs.reserve.report import Reserve
 
-
-def plot_reserve(reserve: Reserve, ax: Axes | None) -> Axes:
+def plot_reserve(
+    reserve: OnScenarios, second: OnScenarios | None, has_phase_in: bool, ax: Axes | None
+) -> Axes:
     ax, cash = plots.axes_or_new(ax), reserve.cash_value
     tail = "The worst 30%, with its mean dashed"
     ax.axvspan(RESERVE_LEVEL, 1, color="grey", alpha=0.12, linewidth=0, label=tail)
-    own = "First set" if reserve.second else "Your assumptions" if reserve.prescribed else "Reserve"
-    runs = {own: reserve, "Standard projection": reserve.prescribed, "Second set": reserve.second}
+    own = "First set" if second else "Your assumptions" if reserve.prescribed else "Reserve"
+    runs = {own: reserve, "Standard projection": reserve.prescribed, "Second set": second}
     for name, run in runs.items():
         if run:
             _draw_run(ax, name, run)
     if reserve.statutory:
         reported = reserve.statutory.reported_reserve
-        name = "Reported reserve" if reserve.basis.phase_in else "Aggregate reserve"
+        name = "Reported reserve" if has_phase_in else "Aggregate reserve"
         ax.axhline(reported, color="black", linewidth=0.8, label=f"{name} {amount(reported)}")
     ax.axhline(cash, color="black", linestyle=":", label=f"Cash value {amount(cash)}")
     at_floor = ", all at the cash value" if (reserve.reserves == cash).all() else ""

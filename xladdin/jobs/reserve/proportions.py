@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from operator import attrgetter
 
 from xladdin.core.errors import Problem
-from xladdin.core.kinds import Number, Rate, Usual
+from xladdin.core.inputs.kinds import Number, Rate, Usual
 from xladdin.jobs import usual
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.reserves.contracts import Contracts

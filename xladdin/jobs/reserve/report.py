@@ -104,7 +104,7 @@ class Reserve(Tabulated, OnScenarios):
 
         Any standard projection or second set is drawn too. It returns `ax`, or new Axes.
         """
-        return plot_reserve(self, ax)
+        return plot_reserve(self, self.second, bool(self.basis.phase_in), ax)
 
     @property
     def description(self) -> str:

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from xladdin.core.errors import InputError, Problem, about
-from xladdin.core.kinds import unknown_name
-from xladdin.core.values import is_blank, spelling
+from xladdin.core.inputs.kinds import unknown_name
+from xladdin.core.inputs.values import is_blank, spelling
 from xladdin.files.grid import Grid, filled_width
 from xladdin.files.headings import Headed, Headings, headed, sheets_in_words, sheets_with
 from xladdin.files.joined import joined

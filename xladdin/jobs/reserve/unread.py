@@ -11,9 +11,9 @@ from datetime import date
 import numpy as np
 
 from xladdin.core.errors import InputError, Problem
-from xladdin.core.kinds import Number
+from xladdin.core.inputs.kinds import Number
+from xladdin.core.inputs.values import as_text, is_blank, is_missing, parse_date, spelling
 from xladdin.core.names import FUNDS
-from xladdin.core.values import as_text, is_blank, is_missing, parse_date, spelling
 from xladdin.files.grid import Cell, column_letters, filled_width
 from xladdin.files.tables import Table
 from xladdin.jobs.reserve.extract import Extract

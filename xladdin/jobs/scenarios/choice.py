@@ -7,8 +7,9 @@ from typing import Annotated, Any, TypeVar
 from pydantic import SkipValidation
 
 from xladdin.core.errors import Problem, about, refuse
-from xladdin.core.inputs import Input, Inputs, divide
-from xladdin.core.kinds import Named, Text
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs, divide
+from xladdin.core.inputs.kinds import Named, Text
 from xladdin.core.names import FUNDS
 from xladdin.files.subset_lists import Numbers
 from xladdin.files.toml import read_toml

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import run_blocks, split
 from xladdin.core.errors import InputError, Problem, refuse
-from xladdin.core.kinds import Number
+from xladdin.core.inputs.kinds import Number
+from xladdin.core.kernels.blocks import run_blocks, split
 from xladdin.core.memory import require_memory
 from xladdin.core.names import FUNDS, TENOR_NAMES
 from xladdin.core.scenarios import WEALTH, YIELD, ScenarioSet, scaled_weights

@@ -14,9 +14,9 @@ from xladdin.airg.generator import Generator
 from xladdin.airg.parameters import Parameters
 from xladdin.airg.significance import MOST_MONTHS, pick_subset, significance_of_all
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.blocks import default_threads, fill_blocks, run_blocks, split
-from xladdin.core.buffers import aligned_empty
 from xladdin.core.errors import Argument, Place, Problem
+from xladdin.core.kernels.blocks import default_threads, fill_blocks, run_blocks, split
+from xladdin.core.kernels.buffers import aligned_empty
 from xladdin.core.memory import require_memory
 from xladdin.core.names import FUNDS, SERIES, SUBSET_SIZES, TENOR_LABELS, TENOR_NAMES, TENORS
 from xladdin.core.scenarios import ScenarioSet, scaled_weights

@@ -10,8 +10,9 @@ from pydantic import InstanceOf, PlainSerializer, SkipValidation
 from xladdin.airg.history import YIELD, History
 from xladdin.airg.parameters import Parameters
 from xladdin.core.errors import Argument, Problem, about, renaming
-from xladdin.core.inputs import Input, OpenEnded
-from xladdin.core.kinds import SEED, Choice, Kind, Month, Rate, Several, Whole
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import OpenEnded
+from xladdin.core.inputs.kinds import SEED, Choice, Kind, Month, Rate, Several, Whole
 from xladdin.core.names import MOST_SCENARIOS, MOST_YEARS, SUBSET_SIZES, TENORS
 from xladdin.files import treasury
 from xladdin.files.grid import Cell, Grid

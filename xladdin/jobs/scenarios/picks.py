@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from xladdin.core.errors import Problem, about
-from xladdin.core.kinds import Kind
+from xladdin.core.inputs.kinds import Kind
 from xladdin.core.names import MOST_SCENARIOS
 from xladdin.core.scenarios import PickedFor
 from xladdin.display.tables import sentence

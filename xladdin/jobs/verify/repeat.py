@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from xladdin.core.errors import XladdinError
-from xladdin.core.inputs import divide
+from xladdin.core.inputs.groups import divide
 from xladdin.core.scenarios import ScenarioSet
 from xladdin.core.version import VERSION
 from xladdin.files.matrix_layout import MatrixLayout

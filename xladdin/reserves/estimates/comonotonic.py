@@ -10,7 +10,7 @@ from statistics import NormalDist
 import numpy as np
 
 from xladdin.core.arrays import Floats
-from xladdin.core.compiler import inlined, kernel
+from xladdin.core.kernels.compiler import inlined, kernel
 from xladdin.reserves.estimates.model import Model, Tail
 
 _MOST_ROUNDS = 30

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from xladdin.core.arrays import Floats
-from xladdin.core.compiler import inlined, kernel
+from xladdin.core.kernels.compiler import inlined, kernel
 from xladdin.core.risk import Distribution
 from xladdin.reserves.estimates.model import Model, Tail
 

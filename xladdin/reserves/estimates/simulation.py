@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from xladdin.core.arrays import Floats
-from xladdin.core.blocks import Progress, fill_blocks, silent, split
-from xladdin.core.compiler import kernel
-from xladdin.core.philox import philox_normals
+from xladdin.core.kernels.blocks import Progress, fill_blocks, silent, split
+from xladdin.core.kernels.compiler import kernel
+from xladdin.core.kernels.philox import philox_normals
+from xladdin.core.kernels.vector import exp
 from xladdin.core.risk import Distribution
-from xladdin.core.vector import exp
 from xladdin.reserves.estimates.comonotonic import comonotonic_bound
 from xladdin.reserves.estimates.model import Model, Tail
 

@@ -1,10 +1,10 @@
 """What policyholders choose to do, as VM-21 prescribes it."""
 
 from xladdin.core.arrays import Floats
-from xladdin.core.compiler import inlined
-from xladdin.core.lanes import Lanes, broadcast, first_lane
-from xladdin.core.tracing import where_below
-from xladdin.core.vector import greater
+from xladdin.core.kernels.compiler import inlined
+from xladdin.core.kernels.lanes import Lanes, broadcast, first_lane
+from xladdin.core.kernels.tracing import where_below
+from xladdin.core.kernels.vector import greater
 from xladdin.reserves.anniversaries import Anniversary
 from xladdin.reserves.contracts import Rider
 from xladdin.reserves.schedule import Policy

@@ -4,11 +4,11 @@ It is the value of all that the guarantee would pay, the account's part included
 earned nothing and the holder used it as soon as allowed.
 """
 
-from xladdin.core.compiler import inlined
-from xladdin.core.lanes import Lanes, any_below, broadcast
+from xladdin.core.kernels.compiler import inlined
+from xladdin.core.kernels.lanes import Lanes, any_below, broadcast
+from xladdin.core.kernels.tracing import where_below
+from xladdin.core.kernels.vector import fma, greater, lesser
 from xladdin.core.mortality import LAST_AGE
-from xladdin.core.tracing import where_below
-from xladdin.core.vector import fma, greater, lesser
 from xladdin.reserves.commutation import Commutation
 from xladdin.reserves.contracts import GLWB, GMAB, GMIB, Rider
 from xladdin.reserves.schedule import Policy

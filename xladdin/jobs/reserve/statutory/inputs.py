@@ -4,8 +4,18 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Any
 
-from xladdin.core.inputs import Input, Inputs
-from xladdin.core.kinds import AMOUNT, SIGNED_AMOUNT, Choice, Named, Rate, Several, Usual, Whole
+from xladdin.core.inputs.declaration import Input
+from xladdin.core.inputs.groups import Inputs
+from xladdin.core.inputs.kinds import (
+    AMOUNT,
+    SIGNED_AMOUNT,
+    Choice,
+    Named,
+    Rate,
+    Several,
+    Usual,
+    Whole,
+)
 from xladdin.core.mortality import LAST_AGE
 from xladdin.data import VM21_EDITIONS
 from xladdin.jobs.reserve.mapping import LIMIT

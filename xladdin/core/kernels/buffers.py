@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xladdin.core.arrays import Floats
-from xladdin.core.lanes import CACHE_LINE, WIDTH
+from xladdin.core.kernels.lanes import CACHE_LINE, WIDTH
 
 # In floats.
 _LINE, _HUGE_PAGE = CACHE_LINE // 8, 2**18

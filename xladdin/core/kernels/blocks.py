@@ -9,7 +9,7 @@ from itertools import islice
 from typing import TypeVar
 
 from xladdin.core.errors import InputError, Problem
-from xladdin.core.kinds import Whole
+from xladdin.core.inputs.kinds import Whole
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -13,8 +13,8 @@ import numba
 from numba.core import config, event
 from numba.extending import register_jitable
 
-from xladdin.core import kernel_cache
 from xladdin.core.errors import XladdinError
+from xladdin.core.kernels import kernel_cache
 
 if config.DISABLE_JIT:
     raise XladdinError(

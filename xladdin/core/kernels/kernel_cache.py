@@ -27,7 +27,7 @@ from numba.core import config
 
 from xladdin.core.folders import cache_folder
 
-_PACKAGE = Path(__file__).parents[1]
+_PACKAGE = Path(__file__).parents[2]
 # An engine imports only itself and these. Any other layer may import several engines.
 _ENGINES, _BENEATH_ENGINES = ("airg", "reserves", "reduction", "pricing"), ("core", "data")
 _UNUSED_SECONDS = 30 * 24 * 3600

@@ -11,11 +11,11 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.buffers import in_whole_lanes
-from xladdin.core.compiler import uncounted_kernel
-from xladdin.core.lanes import VECTOR, WIDTH, Lanes, broadcast, load, splat, store
-from xladdin.core.tracing import traced, where_below
-from xladdin.core.vector import Index, lanes_outside, log, polynomial, sqrt
+from xladdin.core.kernels.buffers import in_whole_lanes
+from xladdin.core.kernels.compiler import uncounted_kernel
+from xladdin.core.kernels.lanes import VECTOR, WIDTH, Lanes, broadcast, load, splat, store
+from xladdin.core.kernels.tracing import traced, where_below
+from xladdin.core.kernels.vector import Index, lanes_outside, log, polynomial, sqrt
 
 # Peter Acklam's approximation, with the AIRG's 15-digit coefficients. The AIRG leaves out his
 # refinement step; adding it would change every scenario.

@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.buffers import Allocate, aligned_empty
-from xladdin.core.compiler import inlined, kernel, uncounted_kernel
-from xladdin.core.normal import to_normal
+from xladdin.core.kernels.buffers import Allocate, aligned_empty
+from xladdin.core.kernels.compiler import inlined, kernel, uncounted_kernel
+from xladdin.core.kernels.normal import to_normal
 
 Word = np.uint64
 

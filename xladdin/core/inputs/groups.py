@@ -1,23 +1,16 @@
-"""Declaring an input once.
-
-    years: Annotated[int, Input(Whole(1, 150), "Years", "How far to project.")] = 30
-
-That one line gives the Python argument, the TOML key, the command-line option, a cell's
-label, hint and validation, its line in help(), and the refusal of a bad value.
-"""
+"""A group of declared inputs, which validates them together."""
 
 import inspect
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
-from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationError, field_serializer
-from pydantic_core import CoreSchema, core_schema
+from pydantic import BaseModel, ConfigDict, ValidationError, field_serializer
 
 from xladdin.core.errors import InputError, Problem, about, collecting, refuse
-from xladdin.core.input_help import abridged, signature_of, with_keys
-from xladdin.core.kinds import Kind, problems_within, unknown_name
-from xladdin.core.values import is_blank, spelling
+from xladdin.core.inputs.declaration import Input, declared_in
+from xladdin.core.inputs.help import abridged, signature_of, with_keys
+from xladdin.core.inputs.kinds import Kind, problems_within, unknown_name
+from xladdin.core.inputs.values import is_blank, spelling
 from xladdin.display.tables import Row, html_table
 
 if TYPE_CHECKING:
@@ -29,24 +22,6 @@ First = TypeVar("First", bound="Inputs")
 Second = TypeVar("Second", bound="Inputs")
 
 _LONGEST_IN_REPR, _LONGEST_IN_TABLE = 160, 1000
-
-
-@dataclass(frozen=True, eq=False)
-class Input:
-    """What is known of an input beyond its name, type and default.
-
-    `symbol` is its name in the formulas, and works as a key too.
-    """
-
-    kind: Kind
-    label: str
-    help: str = ""
-    symbol: str = ""
-
-    def __get_pydantic_core_schema__(
-        self, source: Any, handler: GetCoreSchemaHandler
-    ) -> CoreSchema:
-        return core_schema.no_info_before_validator_function(self.kind.parse, handler(source))
 
 
 class _Documented(ModelMetaclass):
@@ -161,12 +136,7 @@ class Inputs(BaseModel, metaclass=_Documented):
     @classmethod
     def declared(cls) -> dict[str, Input]:
         """Each input's declaration, by name. Nested groups are left out."""
-        return {
-            name: item
-            for name, field in cls.model_fields.items()
-            for item in field.metadata
-            if isinstance(item, Input)
-        }
+        return declared_in(cls)
 
     @classmethod
     def _by_field(cls, given: Mapping[str, Any]) -> tuple[dict[str, Any], list[Problem]]:

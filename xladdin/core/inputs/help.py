@@ -1,21 +1,18 @@
 """The keys of a group of inputs, in words for help(), from their declarations."""
 
-from __future__ import annotations
-
 import inspect
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, get_args, get_origin
+from typing import Any, get_args, get_origin
 
+from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from xladdin.core.kinds import Flag
-from xladdin.core.values import spelling
+from xladdin.core.inputs.declaration import Input, declared_in
+from xladdin.core.inputs.kinds import Flag
+from xladdin.core.inputs.values import spelling
 from xladdin.display.tables import sentence
-
-if TYPE_CHECKING:
-    from xladdin.core.inputs import Input, Inputs
 
 _WIDTH = 92
 _INDENT = "    "
@@ -23,13 +20,13 @@ _INDENT = "    "
 _ABOUT_A_BLANK_CELL = re.compile(r"Blank for no[^.]*\.")
 
 
-def with_keys(doc: str | None, heading: str, group: type[Inputs]) -> str:
+def with_keys(doc: str | None, heading: str, group: type[BaseModel]) -> str:
     """A docstring, with a further section that lists the keys of a group."""
     lines = [inspect.cleandoc(doc or ""), "", f"{heading}:", *_lines(group, _INDENT, [], {})]
     return "\n".join(lines).lstrip()
 
 
-def signature_of(group: type[Inputs]) -> inspect.Signature:
+def signature_of(group: type[BaseModel]) -> inspect.Signature:
     """None, which takes any input's default, stands for the defaults that are too long to show."""
 
     def shown(field: FieldInfo) -> object:
@@ -51,12 +48,12 @@ def abridged(value: object, longest: int) -> str:
 
 
 def _lines(
-    group: type[Inputs], indent: str, instances: Sequence[Inputs], listed: dict[type, str]
+    group: type[BaseModel], indent: str, instances: Sequence[BaseModel], listed: dict[type, str]
 ) -> Iterator[str]:
     """`instances` give the defaults, if there are any. `listed` has the groups shown so far."""
-    declared, fields = group.declared(), group.model_fields
+    declared, fields = declared_in(group), group.model_fields
     inherited = getattr(group.__base__, "model_fields", ())
-    nested: dict[type[Inputs], list[str]] = {}
+    nested: dict[type[BaseModel], list[str]] = {}
     for name in sorted(fields, key=lambda name: name in inherited):
         if name in declared:
             defaults = [getattr(each, name) for each in instances]
@@ -103,7 +100,7 @@ def _sentences(*texts: str) -> str:
     return " ".join(text if text.endswith(".") else f"{text}." for text in texts if text)
 
 
-def _about_group(group: type[Inputs], field: FieldInfo) -> tuple[str, str]:
+def _about_group(group: type[BaseModel], field: FieldInfo) -> tuple[str, str]:
     """Its docstring's first paragraph, and the form that it is given in."""
     summary = " ".join((vars(group)["__doc__"] or "").partition("\n\n")[0].split())
     form = "list of dictionaries" if get_origin(field.annotation) is tuple else "dictionary"
@@ -113,4 +110,4 @@ def _about_group(group: type[Inputs], field: FieldInfo) -> tuple[str, str]:
 def _group_in(annotation: Any) -> Any:
     """The group that a field holds, if any: alone, as an option, or several of it."""
     classes = (each for each in get_args(annotation) or [annotation] if isinstance(each, type))
-    return next((each for each in classes if hasattr(each, "declared")), None)
+    return next((each for each in classes if issubclass(each, BaseModel)), None)

@@ -6,8 +6,8 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
-from xladdin.core import values
-from xladdin.core.kinds import Choice, Date
+from xladdin.core.inputs import values
+from xladdin.core.inputs.kinds import Choice, Date
 
 _ORIGINS = {
     "excel": date(1899, 12, 30),

@@ -15,7 +15,7 @@ from numba.core import cgutils
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
-from xladdin.core.lanes import LANES_TYPE, WIDTH, as_lanes
+from xladdin.core.kernels.lanes import LANES_TYPE, WIDTH, as_lanes
 
 Formula = TypeVar("Formula", bound=Callable[..., Any])
 

@@ -13,8 +13,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from xladdin.core.lanes import WIDTH, Lanes
-from xladdin.core.tracing import call, traced, where_below
+from xladdin.core.kernels.lanes import WIDTH, Lanes
+from xladdin.core.kernels.tracing import call, traced, where_below
 
 Index = np.uint64
 """An index without a sign spares numba's test for one that counts from the end."""

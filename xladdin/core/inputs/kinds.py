@@ -11,8 +11,8 @@ from datetime import date
 from itertools import islice
 from typing import Any, NamedTuple
 
-from xladdin.core import values
 from xladdin.core.errors import Argument, BadValue, InputError, Key, Problem, refuse
+from xladdin.core.inputs import values
 
 # Excel's serial numbers for 1961 to 2200. An earlier one could be a mistyped month, such as 20251.
 _SERIALS = (22_282, 109_939)

@@ -22,7 +22,7 @@ from numba.extending import (
     type_callable,
 )
 
-from xladdin.core.lanes import LANES_TYPE, VECTOR
+from xladdin.core.kernels.lanes import LANES_TYPE, VECTOR
 
 Records = Any
 """An array with a dtype from `dtype_of`. In a kernel, each of its rows has the class's names."""

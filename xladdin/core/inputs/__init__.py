@@ -1,0 +1,1 @@
+"""Declaring inputs, and parsing what people type."""

@@ -1,0 +1,1 @@
+"""The machinery of compiled code: compiling and caching, lanes, threads and random numbers."""
