@@ -53,7 +53,8 @@ def check(totals: Summary) -> dict[str, str]:
 
     lines = controls.in_words(totals)
     lines["Totals"] = f"{'Count':>12}{'Account value':>20}{'Guarantee':>20}"
-    for name, count, *amounts in controls.amount_rows(totals):
+    for row in controls.amount_rows(totals):
+        name, count, amounts = row["item"], row["count"], (row["account_value"], row["guarantee"])
         money = "".join(f"{amount:>20,.0f}" for amount in amounts if amount is not None)
         lines[f"  {name}"] = f"{'' if count is None else format(count, ',.10g'):>12}{money}"
     return lines
@@ -113,19 +114,21 @@ def estimate(summary: Summary) -> dict[str, str]:
 
 
 def reduce(summary: Summary) -> dict[str, str]:
+    from xladdin.jobs.reduce.job import MEASURE_NAMES
+
     lines = {**_made_up(summary), "Picked": summary["description"], **_outside(summary)}
     lines["Good for"] = summary["good_for"]
     if "tail" in summary:
         lines["Tail"] = TAILS_IN_WORDS[summary["tail"]]
     if summary["report"]:
         lines["Errors in"] = summary["outcome"]
-    for row in (row for row in summary["report"] if row["measure"][:3] in ("CTE", "VaR")):
+    for row in (row for row in summary["report"] if row["measure"] in MEASURE_NAMES):
         error = "n/a" if row["error"] is None else f"{row['error']:+z.1%}"
         lines[f"  {row['method']}"] = (
             f"{lines.get('  ' + row['method'], '')}{row['measure']} {error:<8}"
         )
     for row in summary["report"]:
-        if row["method"] == summary["method"] and row["measure"][:3] not in ("CTE", "VaR"):
+        if row["method"] == summary["method"] and row["measure"] not in MEASURE_NAMES:
             lines[row["measure"]] = "n/a" if row["error"] is None else f"{row['error']:+z.2%}"
     for kind, form in (("CTE", "+z.1%"), ("percentile", "+z.3f")):
         rows = [row for row in summary["uses"] if kind in row["measure"] and row["error"]]

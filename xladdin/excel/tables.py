@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Line, Sheet, area_of
@@ -11,11 +12,19 @@ from xladdin.files.grid import Cell, column_letters
 
 TEXT: Style = {"align": "left"}
 
+Record = Mapping[str, object]
+
+
+class Column(NamedTuple):
+    heading: str
+    style: Style = styles.MONEY
+
 
 @dataclass(frozen=True)
 class ResultTable:
     """`at` is the first heading's cell, with any title above it.
 
+    Columns and rows go by key.
     Rows past `most_rows` are left off. An older workbook's sheet lacks the last `added` columns.
     Long labels in the first column run on into `spare` empty ones.
     """
@@ -23,7 +32,7 @@ class ResultTable:
     sheet: str
     at: str
     title: str
-    columns: Mapping[str, Style]
+    columns: Mapping[str, Column]
     most_rows: int
     added: int = 0
     spare: int = 0
@@ -34,7 +43,7 @@ class ResultTable:
 
     @property
     def _headings(self) -> Sequence[object]:
-        return self._spread(list(self.columns))
+        return self._spread([column.heading for column in self.columns.values()])
 
     def _spread(self, row: Sequence[object]) -> Sequence[object]:
         return [*row[:1], *[None] * self.spare, *row[1:]] if self.spare else row
@@ -44,33 +53,41 @@ class ResultTable:
         if self.title:
             sheet.band(area_of(self.first.moved(-2), 1, len(self._headings)), self.title)
         sheet.paint(area_of(self.at, 1, len(self._headings)), styles.HEADING)
-        for heading, style in self.columns.items():
-            top = Cell.at(self.area(heading))
+        for key, (heading, style) in self.columns.items():
+            top = Cell.at(self.area(key))
             sheet.put(
                 top.moved(-1), heading, styles.TEXT_HEADING if style is TEXT else styles.HEADING
             )
             if width:
                 sheet.width(column_letters(top.column), width, style)
             else:
-                sheet.paint(self.area(heading), style)
-        if max(map(len, self.columns)) > (width or 14):
+                sheet.paint(self.area(key), style)
+        if max(len(column.heading) for column in self.columns.values()) > (width or 14):
             sheet.row_heights[self.first.row] = 30
 
-    def area(self, heading: str) -> str:
-        return area_of(self.first.moved(0, self._headings.index(heading)), self.most_rows)
+    def area(self, key: str) -> str:
+        right = self._spread(list(self.columns)).index(key)
+        return area_of(self.first.moved(0, right), self.most_rows)
 
     def line(self, x: str, y: str, colour: str, width: float = 1.75) -> Line:
-        return Line(y, self.area(x), self.area(y), colour, width)
+        return Line(self.columns[y].heading, self.area(x), self.area(y), colour, width)
 
-    def fill(self, rows: Iterable[Sequence[object]]) -> Fill:
+    def row(self, **values: object) -> Record:
+        """One whose other columns are blank."""
+        assert values.keys() <= self.columns.keys()
+        return dict.fromkeys(self.columns) | values
+
+    def fill(self, rows: Iterable[Record]) -> Fill:
         area = area_of(self.first, self.most_rows, len(self._headings))
-        return Fill(self.sheet, area, list(map(self._spread, islice(rows, self.most_rows))))
+        values = ([row[key] for key in self.columns] for row in islice(rows, self.most_rows))
+        return Fill(self.sheet, area, list(map(self._spread, values)))
 
-    def fills(self, rows: Iterable[Sequence[object]]) -> list[Fill]:
+    def fills(self, rows: Iterable[Record]) -> list[Fill]:
         """For a table with added columns. Headings are written too, as older sheets lack them."""
         table, corner = [self._headings, *self.fill(rows).rows], Cell.at(self.at)
         height, kept = self.most_rows + 1, len(self.columns) - self.added
         beside = area_of(corner.moved(0, kept), height, len(self._headings) - kept)
-        added = [row[kept:] for row in table if row[kept:]]
+        is_blank = all(value is None for row in table[1:] for value in row[kept:])
+        added = [row[kept:] for row in table[: 1 if is_blank else None]]
         older = Fill(self.sheet, area_of(corner, height, kept or 1), [row[:kept] for row in table])
         return [*[older] * bool(kept), Fill(self.sheet, beside, added, is_added=True)]

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from xladdin.reserves.assumptions import Assumptions
+from xladdin.reserves.cash_flows import net_cash_flow
 from xladdin.reserves.contracts import Contracts
 from xladdin.reserves.kernel import run_kernel
-from xladdin.reserves.measures import net_cash_flow
 from xladdin.reserves.paths import DISCOUNT, Paths
 from xladdin.reserves.standard.edition import SURRENDER_COLUMNS
 

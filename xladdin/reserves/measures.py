@@ -1,12 +1,13 @@
 """From a block's yearly totals to each scenario's reserve, and from those back to the contracts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.reserves.state import CASH_FLOWS, Totals
+from xladdin.reserves.cash_flows import CASH_FLOWS, net_cash_flow
+from xladdin.reserves.state import Totals
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +39,6 @@ class ScenarioReserves:
 def by_name(totals: Floats) -> dict[str, Floats]:
     """Split (year, total, ...) into each total's (year, ...)."""
     return dict(zip(Totals.FIELDS, totals.swapaxes(0, 1), strict=True))
-
-
-def net_cash_flow(flows: Mapping[str, Floats]) -> Floats:
-    paid = flows["claims"] + flows["living_claims"] + flows["expenses"]
-    return flows["fees"] + flows["surrender_charges"] - paid
 
 
 def _balance_weights(measure: str) -> tuple[float, float]:

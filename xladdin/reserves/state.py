@@ -48,7 +48,7 @@ class Workings:
 
 
 class Totals(LaneStruct):
-    """A year's cash flows, and the balances at its end."""
+    """A year's CASH_FLOWS, and the balances at its end."""
 
     claims: Lanes
     fees: Lanes
@@ -65,6 +65,3 @@ class ShareWeights(LaneStruct):
     outgo: Lanes
     account_value: Lanes
     cash_value: Lanes
-
-
-CASH_FLOWS = Totals.FIELDS[:-2]

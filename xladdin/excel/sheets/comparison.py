@@ -5,28 +5,33 @@ from collections.abc import Mapping, Sequence
 from xladdin.excel import styles
 from xladdin.excel.canvas import Chart, Fill, Sheet
 from xladdin.excel.sheets import made_by, outside
-from xladdin.excel.sheets.reserve_report import PERCENTILES
-from xladdin.excel.tables import TEXT, ResultTable
-from xladdin.files.result_tables import rows_of
-from xladdin.jobs.reserve.comparison import FIGURES
+from xladdin.excel.sheets.reserve_report import PERCENTILE, PERCENTILES
+from xladdin.excel.tables import TEXT, Column, ResultTable
+from xladdin.files.result_tables import records_of
+from xladdin.jobs.reserve.figures import FIGURES
 from xladdin.jobs.reserve.outcomes import OnScenarios
 from xladdin.jobs.reserve.report import Reserve
 
 NAME = "Reserve Comparison"
 
-_SETS = dict.fromkeys(("First set", "Second set"), styles.MONEY)
-_CHANGES = {
-    "Change": {"num_format": "+#,##0;-#,##0;0"},
-    "Change, %": {"num_format": "+0.0%;-0.0%;0.0%"},
-}
+_SETS = {"first": Column("First set"), "second": Column("Second set")}
 _FIGURES = ResultTable(
-    NAME, "B15", "The reserve", {"Figure": TEXT} | _SETS | _CHANGES, len(FIGURES)
+    NAME,
+    "B15",
+    "The reserve",
+    {
+        "figure": Column("Figure", TEXT),
+        **_SETS,
+        "change": Column("Change", {"num_format": "+#,##0;-#,##0;0"}),
+        "relative_change": Column("Change, %", {"num_format": "+0.0%;-0.0%;0.0%"}),
+    },
+    len(FIGURES),
 )
 _DISTRIBUTION = ResultTable(
     NAME,
     "H15",
     "Scenario reserve above cash value",
-    {"Percentile": styles.percent(1)} | _SETS,
+    {"level": PERCENTILE, **_SETS},
     len(PERCENTILES),
 )
 
@@ -42,10 +47,10 @@ def build() -> Sheet:
     made_by.draw(sheet, "K")
     for table in (_FIGURES, _DISTRIBUTION):
         table.draw(sheet)
-    for cell, style in zip("BCDEF", _FIGURES.columns.values(), strict=True):
+    for cell, (_, style) in zip("BCDEF", _FIGURES.columns.values(), strict=True):
         sheet.put(f"{cell}17", None, style | styles.HEADLINE)
     lines = [
-        _DISTRIBUTION.line("Percentile", name, colour, 2.25)
+        _DISTRIBUTION.line("level", name, colour, 2.25)
         for name, colour in zip(_SETS, (styles.NAVY, styles.ORANGE), strict=True)
     ]
     axis = {"max": 1, "major_unit": 0.1}
@@ -64,9 +69,9 @@ def fills(
     report: Reserve, second: OnScenarios, lines: Mapping[str, str], warnings: Sequence[str]
 ) -> list[Fill]:
     """`lines` describe the contracts and the basis."""
-    both, described = (report, second), {}
-    for name, found in zip(_SETS, both, strict=True):
-        about = found.used.lines
+    both, described = {"first": report, "second": second}, {}
+    for key, found in both.items():
+        name, about = _SETS[key].heading, found.used.lines
         described[name] = about["Scenarios"]
         detail = "Annual returns" if "Annual returns" in about else "Model"
         described[f"{name}: {detail.lower()}"] = about[detail]
@@ -74,9 +79,13 @@ def fills(
     return [
         made_by.made_up(NAME, report.made_up),
         made_by.fill(NAME, described | dict(lines), warnings),
-        _FIGURES.fill((FIGURES[name], *row) for name, *row in rows_of(report.tables["comparison"])),
+        _FIGURES.fill(
+            row | {"figure": FIGURES[row["figure"]].label}
+            for row in records_of(report.tables["comparison"])
+        ),
         _DISTRIBUTION.fill(
-            [level, *(found.distribution.var(level) - found.cash_value for found in both)]
+            {"level": level}
+            | {key: found.distribution.var(level) - found.cash_value for key, found in both.items()}
             for level in levels
         ),
     ]

@@ -1,52 +1,55 @@
 """Demonstration: the full and the reduced set side by side."""
 
+from collections.abc import Container, Iterable, Mapping
 from itertools import groupby
+from typing import Any
 
 from xladdin.core.names import SERIES, series_title
 from xladdin.excel import styles
 from xladdin.excel.canvas import Chart, Fill, Line, Sheet, area_of
 from xladdin.excel.sheets import made_by
-from xladdin.excel.tables import TEXT, ResultTable
-from xladdin.files.result_tables import records_of, rows_of
+from xladdin.excel.tables import TEXT, Column, ResultTable
+from xladdin.files.result_tables import records_of
 from xladdin.jobs.reduce.inputs import METHODS
-from xladdin.jobs.reduce.job import MEASURES, measure_name
+from xladdin.jobs.reduce.job import MEASURE_NAMES, measure_name
 from xladdin.jobs.reduce.picking import Picks
 from xladdin.reduction.guided import LEVELS, PERCENTILES
 
 NAME = "Demonstration"
 
-_NAMES = [measure_name(*measure) for measure in MEASURES]
 _ERROR = {"num_format": "+0.00%;-0.00%;0.00%"}
 _FIGURE = styles.decimals(4)
 _FAN_TITLES = ("1-year yield, or a matrix's columns", "20-year yield", "US fund")
 _COLOURS = (styles.GREY, styles.ORANGE, styles.SKY, styles.GREEN, styles.NAVY)
+_VERDICT = {"error": Column("Error", _ERROR), "verdict": Column("Verdict", styles.RIGHT)}
+_USED = [measure_name("CTE", level) for level in LEVELS]
 
 _SIDE_BY_SIDE = ResultTable(
     NAME,
     "B15",
     "The chosen method",
     {
-        "Measure": TEXT,
-        "Full set": _FIGURE,
-        "Reduced": _FIGURE,
-        "Error": _ERROR,
-        "Verdict": styles.RIGHT,
+        "measure": Column("Measure", TEXT),
+        "full": Column("Full set", _FIGURE),
+        "reduced": Column("Reduced", _FIGURE),
+        **_VERDICT,
     },
-    len(MEASURES),
+    len(MEASURE_NAMES),
 )
 _ERRORS = ResultTable(
     NAME,
     "H15",
     "Each method's error",
-    {"Method": TEXT, "Size": {}, **dict.fromkeys(_NAMES, _ERROR)},
+    {"method": Column("Method", TEXT), "size": Column("Size", {})}
+    | {name: Column(name, _ERROR) for name in MEASURE_NAMES},
     len(METHODS),
 )
 _STATUTORY = ResultTable(
     NAME,
     "J60",
     "The statutory figures, where the basis asks for them",
-    {"Figure": TEXT, "Full set": styles.MONEY, "Reduced": styles.MONEY}
-    | {"Error": _ERROR, "Verdict": styles.RIGHT},
+    {"measure": Column("Figure", TEXT), "full": Column("Full set"), "reduced": Column("Reduced")}
+    | _VERDICT,
     4,
     added=5,
     spare=2,
@@ -55,8 +58,8 @@ _USES = ResultTable(
     NAME,
     "J67",
     "Other uses of the picks: errors in the reserve above cash value",
-    {"Use": TEXT, "Full CTE70": styles.MONEY}
-    | {measure_name("CTE", level): _ERROR for level in LEVELS},
+    {"use": Column("Use", TEXT), "full": Column("Full CTE70")}
+    | {name: Column(name, _ERROR) for name in _USED},
     17,
     added=2 + len(LEVELS),
     spare=2,
@@ -65,16 +68,19 @@ _MARKET = ResultTable(
     NAME,
     "J87",
     "The worst error of each percentile, in points of probability",
-    {"Series": TEXT, **{f"{level}% level": _ERROR for level in PERCENTILES}},
+    {"use": Column("Series", TEXT)}
+    | {f"{level}% percentile": Column(f"{level}% level", _ERROR) for level in PERCENTILES},
     len(_FAN_TITLES),
     added=1 + len(PERCENTILES),
     spare=3,
 )
-_LEVELS = [f"{which} {level}%" for which in ("Full", "Reduced") for level in PERCENTILES]
+_LEVELS = {
+    f"{which}_{level}": Column(f"{which.capitalize()} {level}%", _FIGURE)
+    for which in ("full", "reduced")
+    for level in PERCENTILES
+}
 _FANS = [
-    ResultTable(
-        NAME, f"B{60 + 34 * index}", title, {"Time": TEXT, **dict.fromkeys(_LEVELS, _FIGURE)}, 31
-    )
+    ResultTable(NAME, f"B{60 + 34 * index}", title, {"time": Column("Time", TEXT), **_LEVELS}, 31)
     for index, title in enumerate(_FAN_TITLES)
 ]
 
@@ -91,15 +97,15 @@ def build(is_matrix: bool = False) -> Sheet:
     for area in ("C16:D22", "C61:H160"):
         sheet.round_large(area)
     sheet.highlight("C61:H125", '=$B$4="Scenarios"', styles.percent())
-    verdicts = _SIDE_BY_SIDE.area("Verdict")
+    verdicts = _SIDE_BY_SIDE.area("verdict")
     sheet.highlight(
         verdicts, f'={verdicts.partition(":")[0]}="Understates"', styles.WARNING | styles.BOLD
     )
     first = _ERRORS.first
     sheet.down(first, METHODS.values(), TEXT)
-    names = area_of(first.moved(-1, 2), 1, len(_NAMES))
+    names = area_of(first.moved(-1, 2), 1, len(MEASURE_NAMES))
     bars = [
-        Line(method, names, area_of(first.moved(row, 2), 1, len(_NAMES)), colour)
+        Line(method, names, area_of(first.moved(row, 2), 1, len(MEASURE_NAMES)), colour)
         for row, (method, colour) in enumerate(zip(METHODS.values(), _COLOURS, strict=True))
     ]
     sheet.charts.append(
@@ -107,10 +113,9 @@ def build(is_matrix: bool = False) -> Sheet:
     )
     for fan, anchor in zip(_FANS, ("B43", "G43", "L43"), strict=True):
         lines = [
-            fan.line(
-                "Time", level, styles.NAVY if level.startswith("Full") else styles.ORANGE, 1.25
-            )
-            for level in _LEVELS
+            fan.line("time", f"{which}_{level}", colour, 1.25)
+            for which, colour in (("full", styles.NAVY), ("reduced", styles.ORANGE))
+            for level in PERCENTILES
         ]
         is_fund = fan is _FANS[-1]
         title, axis = (
@@ -137,28 +142,28 @@ def fills(picks: Picks) -> list[Fill]:
     report = records_of(picks.tables.get("report", {}))
     by_method = {method: [row for row in report if row["method"] == method] for method in METHODS}
     chosen = [
-        [
-            row["measure"],
-            row["full"],
-            row["reduced"],
-            row["error"],
-            "Understates" if row["understated"] else "OK",
-        ]
+        row | {"verdict": "Understates" if row["understated"] else "OK"}
         for row in by_method[picks.method]
     ]
     errors = (
-        [
-            METHODS[method],
-            *(row["size"] for row in rows[:1]),
-            *(row["error"] for row in rows[: len(MEASURES)]),
-        ]
+        _ERRORS.row(method=METHODS[method], size=rows[0]["size"], **_errors_of(rows, MEASURE_NAMES))
+        if rows
+        else _ERRORS.row(method=METHODS[method])
         for method, rows in by_method.items()
     )
-    grouped = groupby(rows_of(picks.tables.get("fans", {})), key=lambda row: row[0])
-    fans = [[row[1:] for row in rows] for _, rows in grouped] + [[]] * len(_FANS)
-    made = (table.fill(rows) for table, rows in zip(_FANS, fans, strict=False))
-    others = _STATUTORY.fills(chosen[len(MEASURES) :]) + _use_fills(picks)
-    return [_SIDE_BY_SIDE.fill(chosen), _ERRORS.fill(errors), *others, *made]
+    grouped = groupby(records_of(picks.tables.get("fans", {})), lambda row: row["series"])
+    fans = [list(rows) for _, rows in grouped] + [[]] * len(_FANS)
+    return [
+        _SIDE_BY_SIDE.fill(row for row in chosen if row["measure"] in MEASURE_NAMES),
+        _ERRORS.fill(errors),
+        *_STATUTORY.fills(row for row in chosen if row["measure"] not in MEASURE_NAMES),
+        *_use_fills(picks),
+        *(table.fill(rows) for table, rows in zip(_FANS, fans, strict=False)),
+    ]
+
+
+def _errors_of(rows: Iterable[Mapping[str, Any]], measures: Container[str]) -> dict[str, Any]:
+    return {row["measure"]: row["error"] for row in rows if row["measure"] in measures}
 
 
 def _use_fills(picks: Picks) -> list[Fill]:
@@ -166,9 +171,8 @@ def _use_fills(picks: Picks) -> list[Fill]:
     reserves, series = [], []
     for use, group in groupby(records_of(picks.tables.get("uses", {})), lambda row: row["use"]):
         rows = list(group)
-        errors = [row["error"] for row in rows]
         if use in SERIES:
-            series.append([series_title(use), *errors])
+            series.append({"use": series_title(use), **_errors_of(rows, _MARKET.columns)})
         else:
-            reserves.append([use, rows[0]["full"], *errors])
+            reserves.append({"use": use, "full": rows[0]["full"], **_errors_of(rows, _USED)})
     return _USES.fills(reserves) + _MARKET.fills(series)

@@ -4,7 +4,7 @@ from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Sheet
 from xladdin.excel.forms import Form
 from xladdin.excel.sheets import made_by
-from xladdin.excel.tables import TEXT, ResultTable
+from xladdin.excel.tables import TEXT, Column, ResultTable
 from xladdin.jobs.estimate.inputs import METHODS, MOST_YEARS, EstimateContract, EstimateOptions
 from xladdin.jobs.estimate.job import Estimate
 
@@ -27,8 +27,14 @@ _METHODS = ResultTable(
     RESULTS,
     "B15",
     "The present value of claims less rider fees",
-    {"Method": TEXT, "VaR": _FIGURE, "CTE": _FIGURE, "VaR's error": _FIGURE, "CTE's error": _FIGURE}
-    | {"Milliseconds": {"num_format": "#,##0.0"}},
+    {
+        "method": Column("Method", TEXT),
+        "var": Column("VaR", _FIGURE),
+        "cte": Column("CTE", _FIGURE),
+        "var_standard_error": Column("VaR's error", _FIGURE),
+        "cte_standard_error": Column("CTE's error", _FIGURE),
+        "milliseconds": Column("Milliseconds", {"num_format": "#,##0.0"}),
+    },
     len(METHODS),
 )
 
@@ -73,7 +79,7 @@ def build_results() -> Sheet:
 
 def fills(estimate: Estimate) -> list[Fill]:
     rows = (
-        [METHODS[name], *found[:-1], found.seconds * 1000]
+        {"method": METHODS[name], **found._asdict(), "milliseconds": found.seconds * 1000}
         for name, found in estimate.methods.items()
     )
     return [_METHODS.fill(rows)]

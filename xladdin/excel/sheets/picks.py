@@ -10,14 +10,15 @@ from xladdin.display.tables import sentence
 from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Sheet, area_of
 from xladdin.excel.forms import valid
-from xladdin.excel.tables import TEXT, ResultTable
+from xladdin.excel.tables import TEXT, Column, ResultTable
 from xladdin.files.grid import Cell, Grid
 from xladdin.jobs.reduce.inputs import MOST_PICKS
 from xladdin.jobs.scenarios.picks import PURPOSES, PickedWeights, PicksSource, purpose_of
 
 NAME = "Picks"
 SOURCE = SheetCell(NAME, "E5")
-_TABLE = ResultTable(NAME, "B4", "", {"Scenario": {}, "Weight": styles.percent(5)}, MOST_PICKS)
+_COLUMNS = {"scenario": Column("Scenario", {}), "weight": Column("Weight", styles.percent(5))}
+_TABLE = ResultTable(NAME, "B4", "", _COLUMNS, MOST_PICKS)
 _PURPOSE = Choice({name: sentence(words) for name, words in PURPOSES.items()})
 _MADE_FOR, _MONTHS = Cell.at("E8"), Cell.at("E11")
 _HEADINGS = {_MADE_FOR: "Made for", _MONTHS: "Months in their scenarios"}
@@ -61,4 +62,5 @@ def fills(
         Fill(NAME, area_of(cell.moved(-1), 2), [[heading], [value]], is_added=True)
         for (cell, heading), value in zip(_HEADINGS.items(), values, strict=True)
     ]
-    return [_TABLE.fill(rows), Fill(NAME, SOURCE.address, [[picked_from or ""]]), *added]
+    table = _TABLE.fill({"scenario": number, "weight": weight} for number, weight in rows)
+    return [table, Fill(NAME, SOURCE.address, [[picked_from or ""]]), *added]

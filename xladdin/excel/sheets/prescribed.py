@@ -3,34 +3,43 @@
 from xladdin.excel import styles
 from xladdin.excel.canvas import Chart, Fill, Sheet
 from xladdin.excel.sheets import reserve_report
-from xladdin.excel.tables import TEXT, ResultTable
-from xladdin.files.result_tables import rows_of
+from xladdin.excel.tables import TEXT, Column, ResultTable
+from xladdin.files.result_tables import records_of
 from xladdin.jobs.reserve.report import Reserve
 
 DISCLOSURES, AUDIT = "Disclosures", "Prescribed Audit"
 
-_COLOURS = {
-    "In force": styles.NAVY, "Died": styles.RED, "Surrendered": styles.GREEN,
-    "Account empty": styles.ORANGE, "Annuitized": styles.SKY, "Matured": styles.GREY,
-}  # fmt: skip
-_BY_YEAR = {"Year": {}, **dict.fromkeys(_COLOURS, styles.percent(1))}
+_DISCLOSED = {
+    "disclosed_scenario": "Scenario",
+    "effect_of_aggregation": "Effect of aggregation, in the prescribed run",
+}
+_PARTS = {
+    "in_force": ("In force", styles.NAVY),
+    "died": ("Died", styles.RED),
+    "surrendered": ("Surrendered", styles.GREEN),
+    "emptied": ("Account empty", styles.ORANGE),
+    "annuitized": ("Annuitized", styles.SKY),
+    "matured": ("Matured", styles.GREY),
+}
+_BY_YEAR = {"year": Column("Year", {})} | {
+    key: Column(heading, styles.percent(1)) for key, (heading, _) in _PARTS.items()
+}
 _DECREMENTS = {
     "company": ResultTable(DISCLOSURES, "B25", "On your assumptions", _BY_YEAR, 150),
     "prescribed": ResultTable(DISCLOSURES, "J25", "On the prescribed assumptions", _BY_YEAR, 150),
 }
 _REVIEW = {
-    "death_gapv": ("Death benefit's value", styles.CENTS),
-    "living_gapv": ("Living benefit's value", styles.CENTS),
-    "moneyness": ("Moneyness", styles.percent(1)),
-    "table_band": ("Table's row, from", styles.percent(0)),
-    "table_column": ("Table's column", styles.RIGHT | {"shrink": True}),
-    "surrender_rate": ("Yearly surrender rate", styles.percent(2)),
+    "death_gapv": Column("Death benefit's value", styles.CENTS),
+    "living_gapv": Column("Living benefit's value", styles.CENTS),
+    "moneyness": Column("Moneyness", styles.percent(1)),
+    "table_band": Column("Table's row, from", styles.percent(0)),
+    "table_column": Column("Table's column", styles.RIGHT | {"shrink": True}),
+    "surrender_rate": Column("Yearly surrender rate", styles.percent(2)),
 }
 _MONTH, *_OTHERS = reserve_report.TRAIL_COLUMNS.items()
-_COLUMNS = dict(
-    [("cohort", ("First withdrawal", TEXT)), _MONTH, *_OTHERS[:2], *_REVIEW.items(), *_OTHERS[2:]]
-)
-_TRAIL = ResultTable(AUDIT, "B4", "", dict(_COLUMNS.values()), 20_000)
+_COHORT = "cohort", Column("First withdrawal", TEXT)
+_COLUMNS = dict([_COHORT, _MONTH, *_OTHERS[:2], *_REVIEW.items(), *_OTHERS[2:]])
+_TRAIL = ResultTable(AUDIT, "B4", "", _COLUMNS, 20_000)
 
 
 def build() -> list[Sheet]:
@@ -40,11 +49,11 @@ def build() -> list[Sheet]:
         sheet.width(columns, 13)
     subtitle = "VM-21 6.A.1.a and VM-31 3.F.14, on the scenario whose reserve is nearest the CTE70."
     sheet.title("Disclosures", "P", subtitle)
-    sheet.down("B4", ["Scenario", "Effect of aggregation, in the prescribed run"], styles.BOLD)
+    sheet.down("B4", _DISCLOSED.values(), styles.BOLD)
     sheet.put("F5", None, styles.MONEY)
     for table, anchor in zip(_DECREMENTS.values(), ("B7", "J7"), strict=True):
         table.draw(sheet)
-        lines = [table.line("Year", name, colour) for name, colour in _COLOURS.items()]
+        lines = [table.line("year", key, colour) for key, (_, colour) in _PARTS.items()]
         title = f"{table.title}, by today's account value"
         sheet.charts.append(
             Chart(title, anchor, lines, "Year", "0%", size=(670, 310), to_horizon=True)
@@ -62,17 +71,17 @@ def emptied() -> list[Fill]:
 
 
 def fills(report: Reserve) -> list[Fill]:
-    trail, by_year = report.tables["prescribed_audit"], list(rows_of(report.tables["decrements"]))
+    trail, by_year = report.tables["prescribed_audit"], records_of(report.tables["decrements"])
     note = (
         f"Contract {trail['id'][0]} on scenario {trail['scenario'][0]}, a cohort at a time. The "
         "values and the table's cell are those that set the policy year's surrender rate."
     )
     return [
-        Fill(DISCLOSURES, "F4:F5", [[figure] for figure in report.disclosed.values()]),
+        Fill(DISCLOSURES, "F4:F5", [[report.disclosed[key]] for key in _DISCLOSED]),
         *(
-            table.fill(row[1:] for row in by_year if row[0] == run)
+            table.fill(row for row in by_year if row["run"] == run)
             for run, table in _DECREMENTS.items()
         ),
-        _TRAIL.fill(rows_of({name: trail[name] for name in _COLUMNS})),
+        _TRAIL.fill(records_of(trail)),
         Fill(AUDIT, "B2", [[note]]),
     ]

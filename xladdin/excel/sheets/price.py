@@ -3,8 +3,8 @@
 from xladdin.excel import styles
 from xladdin.excel.canvas import Chart, Fill, Sheet
 from xladdin.excel.sheets import made_by
-from xladdin.excel.tables import TEXT, ResultTable
-from xladdin.files.result_tables import rows_of
+from xladdin.excel.tables import TEXT, Column, ResultTable
+from xladdin.files.result_tables import records_of
 from xladdin.jobs.price.job import CONVERGENCE_ROWS, Price
 
 NAME = "Price"
@@ -16,23 +16,19 @@ _LABELS = {
     "static pde": "PDE: no surrender",
     "pde": "PDE: optimal surrender",
 }
-_VALUES = ResultTable(
-    NAME, "B15", "Value", {"Method": TEXT, "Value": _FIGURE, "Standard error": _FIGURE}, 4
-)
+_VALUE = {"value": Column("Value", _FIGURE), "standard_error": Column("Standard error", _FIGURE)}
+_VALUES = ResultTable(NAME, "B15", "Value", {"method": Column("Method", TEXT), **_VALUE}, 4)
 _FIGURES = ResultTable(
     NAME,
     "F15",
     "By the chosen method",
-    {"Fair fee": styles.percent(3), "Delta": _FIGURE, "Vega": _FIGURE, "Rho": _FIGURE},
+    {"fair_fee": Column("Fair fee", styles.percent(3))}
+    | {greek: Column(greek.capitalize(), _FIGURE) for greek in ("delta", "vega", "rho")},
     1,
 )
-_BOUNDS = ("Less two errors", "Plus two errors")
+_BOUNDS = {"low": Column("Less two errors", _FIGURE), "high": Column("Plus two errors", _FIGURE)}
 _CONVERGENCE = ResultTable(
-    NAME,
-    "B22",
-    "Convergence",
-    {"Paths": styles.MONEY, **dict.fromkeys(("Value", "Standard error", *_BOUNDS), _FIGURE)},
-    CONVERGENCE_ROWS,
+    NAME, "B22", "Convergence", {"paths": Column("Paths"), **_VALUE, **_BOUNDS}, CONVERGENCE_ROWS
 )
 
 
@@ -50,8 +46,8 @@ def build() -> Sheet:
         "F17", "Vega and rho are for a change of 1, so divide by 100 for a point.", styles.HINT
     )
     lines = [
-        _CONVERGENCE.line("Paths", "Value", styles.NAVY),
-        *(_CONVERGENCE.line("Paths", bound, styles.SKY, 1.25) for bound in _BOUNDS),
+        _CONVERGENCE.line("paths", "value", styles.NAVY),
+        *(_CONVERGENCE.line("paths", bound, styles.SKY, 1.25) for bound in _BOUNDS),
     ]
     axis = {"log_base": 10, "min": 100}
     sheet.charts.append(
@@ -63,15 +59,16 @@ def build() -> Sheet:
 
 
 def fills(price: Price) -> list[Fill]:
-    settling = (
-        [paths, value, error, value - 2 * error, value + 2 * error]
-        for paths, value, error in rows_of(price.table)
-    )
+    settling = records_of(price.table)
+    for row in settling:
+        reach = 2 * row["standard_error"]
+        row.update(low=row["value"] - reach, high=row["value"] + reach)
     values = (
-        [_LABELS[name], value, error or None] for name, (value, error) in price.values.items()
+        {"method": _LABELS[name], "value": value, "standard_error": error or None}
+        for name, (value, error) in price.values.items()
     )
     return [
         _VALUES.fill(values),
-        _FIGURES.fill([[price.fair_fee, *price.greeks]]),
+        _FIGURES.fill([{"fair_fee": price.fair_fee, **price.greeks._asdict()}]),
         _CONVERGENCE.fill(settling),
     ]

@@ -4,28 +4,38 @@ from typing import Any
 
 import numpy as np
 
+from xladdin.core.arrays import Ints
 from xladdin.excel import styles
 from xladdin.excel.canvas import Chart, Fill, Sheet
 from xladdin.excel.sheets import made_by
-from xladdin.excel.tables import TEXT, ResultTable
-from xladdin.files.grid import column_letters
-from xladdin.files.result_tables import rows_of
+from xladdin.excel.tables import TEXT, Column, ResultTable
+from xladdin.files.grid import Cell, column_letters
+from xladdin.files.result_tables import Columns, records_of
 from xladdin.jobs.reserve.basis import MOST_SHOCKS
-from xladdin.jobs.reserve.report import LEVELS, Reserve
+from xladdin.jobs.reserve.figures import FIGURES, LEVELS
+from xladdin.jobs.reserve.report import Reserve
+from xladdin.reserves.cash_flows import CASH_FLOWS
 
 NAME, CONTRACTS, AUDIT = "Reserve", "Reserve Contracts", "Reserve Audit"
 
-_MONEY = styles.MONEY
-_ABOVE, _CHANGE = "Above cash value", "Change above cash value"
+_ABOVE = Column("Above cash value")
 PERCENTILES = (*range(0, 70, 10), *range(70, 95, 5), 92.5, 95, 97, 98, 99, 99.5, 100)
-_FLOWS = dict.fromkeys(("Death claims", "Fees", "Surrender charges", "Expenses"), _MONEY)
-_LIVING = {"Living claims": _MONEY}
+PERCENTILE = Column("Percentile", styles.percent(1))
+_FLOWS = {key: Column(flow.label) for key, flow in CASH_FLOWS.items()}
+# An older workbook's sheets lack this one, so it comes last.
+_LIVING = _FLOWS.pop("living_claims")
 
 _HEADLINE = ResultTable(
     NAME,
     "B15",
     "The reserve",
-    {"Measure": TEXT, "Amount": _MONEY, _ABOVE: _MONEY, "Sampling error": _MONEY, "VaR": _MONEY},
+    {
+        "measure": Column("Measure", TEXT),
+        "amount": Column("Amount"),
+        "above": _ABOVE,
+        "error": Column("Sampling error"),
+        "var": Column("VaR"),
+    },
     5,
 )
 _WORST = ResultTable(
@@ -33,40 +43,46 @@ _WORST = ResultTable(
     "B41",
     "The worst scenarios, with their present values",
     {
-        "Scenario": TEXT,
-        "Weight": styles.percent(3),
-        "Reserve": _MONEY,
-        **_FLOWS,
-        "Binding year": {},
-        **_LIVING,
+        "scenario": Column("Scenario", TEXT),
+        "weight": Column("Weight", styles.percent(3)),
+        "reserve": Column("Reserve"),
+        **{f"pv_{key}": column for key, column in _FLOWS.items()},
+        "year": Column("Binding year", {}),
+        "pv_living_claims": _LIVING,
     },
     10,
     added=1,
 )
-_OF_WORST = (
-    "scenario", "weight", "reserve", "pv_claims", "pv_fees", "pv_surrender_charges", "pv_expenses",
-    "year", "pv_living_claims",
-)  # fmt: skip
 _SENSITIVITIES = ResultTable(
     NAME,
     "B54",
     "Sensitivities, on the same scenarios",
-    {"Case": TEXT, **dict.fromkeys(("Cash value", "CTE70", "CTE90", "CTE98"), _MONEY)}
-    | {"CTE70 above cash value": _MONEY, _CHANGE: _MONEY},
+    {
+        "case": Column("Case", TEXT),
+        **{key: Column(FIGURES[key].label) for key in ("cash_value", *LEVELS)},
+        "cte70_above_cash_value": Column("CTE70 above cash value"),
+        "change": Column("Change above cash value"),
+    },
     1 + 4 * MOST_SHOCKS,
 )
 _DISTRIBUTION = ResultTable(
     NAME,
     "K15",
     "Distribution",
-    {"Percentile": styles.percent(1), "Reserve": _MONEY, _ABOVE: _MONEY},
+    {"level": PERCENTILE, "reserve": Column("Reserve"), "above": _ABOVE},
     len(PERCENTILES),
 )
 _TAIL = ResultTable(
     NAME,
     "K41",
     "Mean cash flows over the CTE70's scenarios, not discounted",
-    {"Year": {}, **_FLOWS, "Net": _MONEY, "Account value": _MONEY, **_LIVING},
+    {
+        "year": Column("Year", {}),
+        **_FLOWS,
+        "net_cash_flow": Column("Net"),
+        "account_value": Column("Account value"),
+        "living_claims": _LIVING,
+    },
     150,
     added=1,
 )
@@ -74,44 +90,51 @@ _SHARES = ResultTable(
     CONTRACTS,
     "B4",
     "",
-    {"Contract": TEXT, "In-force row": {}, "Count": {}}
-    | dict.fromkeys(("Account value", "Cash value", "Share of CTE70", _ABOVE), _MONEY)
-    | {"Statutory reserve": _MONEY},
+    {
+        "id": Column("Contract", TEXT),
+        "row": Column("In-force row", {}),
+        "count": Column("Count", {}),
+        "account_value": Column("Account value"),
+        "cash_value": Column("Cash value"),
+        "cte70": Column("Share of CTE70"),
+        "cte70_above_cash_value": _ABOVE,
+        "reserve": Column("Statutory reserve"),
+    },
     10_000,
     added=1,
 )
 _CENTS = styles.CENTS
 _SIX = styles.decimals(6)
 TRAIL_COLUMNS = {
-    "month": ("Month", styles.PLAIN),
-    "age": ("Age", styles.PLAIN),
-    "policy_year": ("Policy year", styles.PLAIN),
-    "growth": ("Growth", _SIX),
-    "account": ("Account", _CENTS),
-    "withdrawal": ("Withdrawal", _CENTS),
-    "rollup_base": ("Roll-up base", _CENTS),
-    "ratchet_base": ("Ratchet base", _CENTS),
-    "guarantee": ("Guarantee", _CENTS),
-    "death_rate": ("Death rate", _SIX),
-    "lapse_rate": ("Lapse rate", _SIX),
-    "in_force": ("In force at the end", _SIX),
-    "fees": ("Fees", _CENTS),
-    "claims": ("Death claims", _CENTS),
-    "expenses": ("Expenses", _CENTS),
-    "surrender_charges": ("Surrender charges", _CENTS),
-    "net_cash_flow": ("Net cash flow", _CENTS),
-    "discount": ("Discount", _SIX),
-    "account_value": ("Account value", _CENTS),
-    "cash_value": ("Cash value", _CENTS),
-    "living_base": ("Living base", _CENTS),
-    "living_balance": ("GMWB balance", _CENTS),
-    "living_fee": ("Living fee", _CENTS),
-    "guaranteed_withdrawal": ("Guaranteed withdrawal", _CENTS),
-    "annuitized": ("Annuitized", _SIX),
-    "income": ("Income in payment", _CENTS),
-    "living_claims": ("Living claims", _CENTS),
+    "month": Column("Month", styles.PLAIN),
+    "age": Column("Age", styles.PLAIN),
+    "policy_year": Column("Policy year", styles.PLAIN),
+    "growth": Column("Growth", _SIX),
+    "account": Column("Account", _CENTS),
+    "withdrawal": Column("Withdrawal", _CENTS),
+    "rollup_base": Column("Roll-up base", _CENTS),
+    "ratchet_base": Column("Ratchet base", _CENTS),
+    "guarantee": Column("Guarantee", _CENTS),
+    "death_rate": Column("Death rate", _SIX),
+    "lapse_rate": Column("Lapse rate", _SIX),
+    "in_force": Column("In force at the end", _SIX),
+    "fees": Column(CASH_FLOWS["fees"].label, _CENTS),
+    "claims": Column(CASH_FLOWS["claims"].label, _CENTS),
+    "expenses": Column(CASH_FLOWS["expenses"].label, _CENTS),
+    "surrender_charges": Column(CASH_FLOWS["surrender_charges"].label, _CENTS),
+    "net_cash_flow": Column("Net cash flow", _CENTS),
+    "discount": Column("Discount", _SIX),
+    "account_value": Column("Account value", _CENTS),
+    "cash_value": Column("Cash value", _CENTS),
+    "living_base": Column("Living base", _CENTS),
+    "living_balance": Column("GMWB balance", _CENTS),
+    "living_fee": Column("Living fee", _CENTS),
+    "guaranteed_withdrawal": Column("Guaranteed withdrawal", _CENTS),
+    "annuitized": Column("Annuitized", _SIX),
+    "income": Column("Income in payment", _CENTS),
+    "living_claims": Column(CASH_FLOWS["living_claims"].label, _CENTS),
 }
-_TRAIL = ResultTable(AUDIT, "B4", "", dict(TRAIL_COLUMNS.values()), 1800, added=7)
+_TRAIL = ResultTable(AUDIT, "B4", "", TRAIL_COLUMNS, 1800, added=7)
 _WIDEST_PAGE = 200
 _TITLE = "Stochastic reserve"
 _LIMITS = "A stochastic reserve on a simple asset yield, with no hedging, reinsurance or tax."
@@ -127,17 +150,17 @@ def build() -> list[Sheet]:
     for table in (_HEADLINE, _WORST, _SENSITIVITIES, _DISTRIBUTION, _TAIL):
         table.draw(sheet)
     sheet.put("B18", None, TEXT | styles.HEADLINE)
-    sheet.paint("C18:F18", _MONEY | styles.HEADLINE)
+    sheet.paint("C18:F18", styles.MONEY | styles.HEADLINE)
     sheet.put("B21", None, styles.HINT)
-    tail = [_DISTRIBUTION.line("Percentile", _ABOVE, styles.NAVY, 2.25)]
+    tail = [_DISTRIBUTION.line("level", "above", styles.NAVY, 2.25)]
     colours = {
-        "Death claims": styles.RED,
-        "Living claims": styles.ORANGE,
-        "Fees": styles.GREEN,
-        "Expenses": styles.GREY,
-        "Net": styles.NAVY,
+        "claims": styles.RED,
+        "living_claims": styles.ORANGE,
+        "fees": styles.GREEN,
+        "expenses": styles.GREY,
+        "net_cash_flow": styles.NAVY,
     }
-    flows = [_TAIL.line("Year", name, colour) for name, colour in colours.items()]
+    flows = [_TAIL.line("year", name, colour) for name, colour in colours.items()]
     axis = {"max": 1, "major_unit": 0.1}
     sheet.charts += [
         Chart(
@@ -179,11 +202,14 @@ def listing(table: ResultTable, title: str, width: float = 12) -> Sheet:
 
 def fills(report: Reserve) -> list[Fill]:
     cash, tables = report.cash_value, report.tables
-    headline: list[list[object]] = [["Account value", report.account_value], ["Cash value", cash]]
+    headline = [
+        _HEADLINE.row(measure="Account value", amount=report.account_value),
+        _HEADLINE.row(measure="Cash value", amount=cash),
+    ]
     for name, level in LEVELS.items():
-        cte = report.cte(level)
+        cte, error, var = report.cte(level), report.standard_error(level), report.var(level)
         headline.append(
-            [name.upper(), cte, cte - cash, report.standard_error(level), report.var(level)]
+            _HEADLINE.row(measure=name.upper(), amount=cte, above=cte - cash, error=error, var=var)
         )
     note = "The reserve is CTE70. The errors are those of as many equally likely random scenarios."
     if None in map(report.standard_error, LEVELS.values()):
@@ -194,21 +220,21 @@ def fills(report: Reserve) -> list[Fill]:
     worst = np.argsort(-report.outcome.unfloored, kind="stable")[: _WORST.most_rows]
     by_scenario = {**tables["scenarios"], "year": report.outcome.binding_years}
     levels = [percentile / 100 for percentile in PERCENTILES]
-    amounts = map(report.distribution.var, levels)
+    amounts = {level: report.distribution.var(level) for level in levels}
+    change = Cell.at(_SENSITIVITIES.area("change")).moved(-1)
     return [
         # An older workbook's sheet says that it has no living benefits, and has a bare "Change".
-        Fill(
-            NAME, str(_SENSITIVITIES.first.moved(-1, len(_SENSITIVITIES.columns) - 1)), [[_CHANGE]]
-        ),
+        Fill(NAME, str(change), [[_SENSITIVITIES.columns["change"].heading]]),
         Fill(NAME, "B1:B2", [[_TITLE], [_LIMITS]]),
         _HEADLINE.fill(headline),
         Fill(NAME, "B21", [[note]]),
-        *_WORST.fills(rows_of({name: np.asarray(by_scenario[name])[worst] for name in _OF_WORST})),
-        _SENSITIVITIES.fill(rows_of(tables["sensitivities"])),
+        *_WORST.fills(_records_at(by_scenario, worst)),
+        _SENSITIVITIES.fill(records_of(tables["sensitivities"])),
         _DISTRIBUTION.fill(
-            [level, amount, amount - cash] for level, amount in zip(levels, amounts, strict=True)
+            {"level": level, "reserve": amount, "above": amount - cash}
+            for level, amount in amounts.items()
         ),
-        *_TAIL.fills(rows_of(tables["tail_cash_flows"])),
+        *_TAIL.fills(records_of(tables["tail_cash_flows"])),
         *_contract_fills(report),
         *_audit_fills(report),
     ]
@@ -217,16 +243,18 @@ def fills(report: Reserve) -> list[Fill]:
 def _contract_fills(report: Reserve) -> list[Fill]:
     table, count = report.tables["contracts"], len(report.inforce.ids)
     order = np.argsort(-np.asarray(table["cte70_above_cash_value"]), kind="stable")
-    largest = order[: _SHARES.most_rows].tolist()
-    rows = rows_of({name: _at(column, largest) for name, column in table.items()})
+    rows = (_SHARES.row(**row) for row in _records_at(table, order[: _SHARES.most_rows]))
     note = "Those furthest above their cash value come first. The shares add up to the CTE70."
     if count > _SHARES.most_rows:
         note = f"The {_SHARES.most_rows:,} furthest above cash value. contracts.csv has them all."
     return [*_SHARES.fills(rows), Fill(CONTRACTS, "B2", [[note]])]
 
 
-def _at(column: Any, rows: list[int]) -> Any:
-    return column[rows] if isinstance(column, np.ndarray) else [column[row] for row in rows]
+def _records_at(table: Columns, rows: Ints) -> list[dict[str, Any]]:
+    def some(column: Any) -> Any:
+        return column[rows] if isinstance(column, np.ndarray) else [column[row] for row in rows]
+
+    return records_of({key: some(column) for key, column in table.items()})
 
 
 def _audit_fills(report: Reserve) -> list[Fill]:
@@ -236,6 +264,6 @@ def _audit_fills(report: Reserve) -> list[Fill]:
         "are of one contract. Cash flows, values and income are of all that are in force."
     )
     return [
-        *_TRAIL.fills(rows_of({name: trail[name] for name in TRAIL_COLUMNS})),
+        *_TRAIL.fills(records_of(trail)),
         Fill(AUDIT, "B2", [[note]]),
     ]

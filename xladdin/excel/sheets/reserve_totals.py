@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from xladdin.core.names import FUNDS
 from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Sheet
-from xladdin.excel.tables import TEXT, ResultTable
+from xladdin.excel.tables import TEXT, Column, ResultTable
 from xladdin.jobs.reserve import controls
 from xladdin.reserves.contracts import BENEFITS, RIDERS
 
@@ -16,10 +16,10 @@ _AMOUNTS = ResultTable(
     "B5",
     "By benefit and by fund",
     {
-        "Item": TEXT,
-        "Count": styles.AMOUNT,
-        "Account value": styles.CENTS,
-        "Guarantee": styles.CENTS,
+        "item": Column("Item", TEXT),
+        "count": Column("Count", styles.AMOUNT),
+        "account_value": Column("Account value", styles.CENTS),
+        "guarantee": Column("Guarantee", styles.CENTS),
     },
     len(BENEFITS) + len(RIDERS) + len(FUNDS),
 )

@@ -9,9 +9,9 @@ from xladdin.display.tables import sentence
 from xladdin.excel import styles
 from xladdin.excel.canvas import Chart, Fill, Formula, Line, Sheet, area_of
 from xladdin.excel.sheets import made_by, statutory_basis
-from xladdin.excel.tables import TEXT, ResultTable
+from xladdin.excel.tables import TEXT, Column, ResultTable
 from xladdin.files.grid import Cell
-from xladdin.files.result_tables import rows_of
+from xladdin.files.result_tables import records_of
 from xladdin.jobs.reserve.report import NOT_REPORTABLE, NOT_RUN, Reserve
 from xladdin.jobs.reserve.statutory.figures import Statutory
 from xladdin.reserves.statutory import PHASE_IN_MONTHS
@@ -113,31 +113,50 @@ _SERIES = {"Gap": "", "Total": styles.NAVY, "Change": styles.ORANGE, "Change bel
 
 _MADE_UP, _MADE_BY = "B3", Cell.at("B68")
 _TRANSITION = ResultTable(
-    NAME, "G25", "The phase-in, from this comparison", {"Figure": TEXT, "Amount": styles.MONEY}, 16
+    NAME,
+    "G25",
+    "The phase-in, from this comparison",
+    {"figure": Column("Figure", TEXT), "amount": Column("Amount")},
+    16,
 )
 _CONVENTIONS = ResultTable(
     NAME,
     "B43",
     "The conventions and limits of this run",
-    {"Kind": TEXT, "Section": TEXT, "What it is": TEXT},
+    {
+        "kind": Column("Kind", TEXT),
+        "section": Column("Section", TEXT),
+        "text": Column("What it is", TEXT),
+    },
     22,
 )
 
 
-def _engine_figures(found: Statutory, has_capital: bool) -> list[float | None]:
+def _engine_figures(found: Statutory, has_capital: bool) -> dict[str, float | None]:
+    """By the keys of _ENGINE."""
     aggregate, capital = found.aggregate, found.capital
-    of_capital = (
-        capital.cte_level, found.tail_cte, found.tail_error, capital.tax_rate, capital.multiplier,
-        capital.tax_reserve, capital.non_admitted_tax_assets,
-    )  # fmt: skip
-    return [
-        *(found.cash_value, found.company_cte70, found.guardrail_cte70),
-        *(aggregate.unfloored_cte70, aggregate.unfloored_cte65, aggregate.prescribed_cte70),
-        *(found.difference, found.months),
-        *(figure if has_capital else None for figure in of_capital),
-        found.reported_reserve,
-        found.total_asset_requirement if has_capital else None,
-    ]
+    of_capital = {
+        "level": capital.cte_level,
+        "tail": found.tail_cte,
+        "error": found.tail_error,
+        "tax": capital.tax_rate,
+        "multiplier": capital.multiplier,
+        "tax_reserve": capital.tax_reserve,
+        "non_admitted": capital.non_admitted_tax_assets,
+        "its_total": found.total_asset_requirement,
+    }
+    return {
+        "cash": found.cash_value,
+        "company": found.company_cte70,
+        "guardrail": found.guardrail_cte70,
+        "cte70": aggregate.unfloored_cte70,
+        "cte65": aggregate.unfloored_cte65,
+        "prescribed": aggregate.prescribed_cte70,
+        "difference": found.difference,
+        "months": found.months,
+        "its_reported": found.reported_reserve,
+        **(of_capital if has_capital else dict.fromkeys(of_capital)),
+    }
 
 
 def _results(found: Statutory, has_capital: bool) -> dict[str, float]:
@@ -261,29 +280,27 @@ def _draw_bridge(sheet: Sheet, results: dict[str, float]) -> None:
 def emptied() -> list[Fill]:
     advice = f"The last run had none of these. Ask for them on {statutory_basis.NAME}."
     said = made_by.fill(NAME, {"Not asked for": advice}, (), _MADE_BY)
-    tables = [_engine_fill([]), _TRANSITION.fill([]), _CONVENTIONS.fill([])]
+    tables = [_engine_fill(dict.fromkeys(_ENGINE)), _TRANSITION.fill([]), _CONVENTIONS.fill([])]
     return [*tables, Fill(NAME, _MADE_UP, []), said]
 
 
-def _engine_fill(figures: list[float | None]) -> Fill:
-    return Fill(NAME, area_of(_FIRST_FIGURE, len(_ENGINE)), [[figure] for figure in figures])
+def _engine_fill(figures: dict[str, float | None]) -> Fill:
+    return Fill(NAME, area_of(_FIRST_FIGURE, len(_ENGINE)), [[figures[key]] for key in _ENGINE])
 
 
 def fills(report: Reserve, lines: dict[str, str], warnings: list[str]) -> list[Fill]:
     assert report.statutory
-    moved: list[tuple[str, float]] = []
+    moved: dict[str, float] = {}
     if transition := report.transition:
         first, second = transition.sets
-        moved = [
-            (f"R1, on the {first} set", transition.r1),
-            (f"R2, on the {second}", transition.r2),
-        ]
-        for months, left in rows_of(transition.run_off):
-            moved.append((f"Left after {months} months" if months else "R1 - R2", left))
+        moved = {f"R1, on the {first} set": transition.r1, f"R2, on the {second}": transition.r2}
+        for row in records_of(transition.run_off):
+            label = f"Left after {row['months']} months" if row["months"] else "R1 - R2"
+            moved[label] = row["not_yet_phased_in"]
     return [
         _engine_fill(_engine_figures(report.statutory, report.basis.capital is not None)),
         Fill(NAME, _MADE_UP, [[report.made_up]]),
-        _TRANSITION.fill(moved),
-        _CONVENTIONS.fill(rows_of(report.tables["conventions"])),
+        _TRANSITION.fill({"figure": label, "amount": amount} for label, amount in moved.items()),
+        _CONVENTIONS.fill(records_of(report.tables["conventions"])),
         made_by.fill(NAME, lines, warnings, _MADE_BY),
     ]

@@ -6,7 +6,8 @@ from itertools import groupby
 from xladdin.core.names import series_title
 from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Link, Sheet, area_of
-from xladdin.excel.tables import TEXT, ResultTable
+from xladdin.excel.tables import TEXT, Column, ResultTable
+from xladdin.files.result_tables import Columns, records_of
 from xladdin.jobs.summary.tails import STATISTICS, SecondSet, Statistic, Tails
 
 SHEET = "Summary"
@@ -48,7 +49,11 @@ def _lines() -> Iterator[str | Statistic]:
 
 _LINES = list(_lines())
 _LABELS = ["Years measured", *(line if isinstance(line, str) else _label(line) for line in _LINES)]
-_COLUMNS = {"Figure": TEXT, "First set": styles.percent(), "Second set": styles.percent()}
+_COLUMNS = {
+    "figure": Column("Figure", TEXT),
+    "first": Column("First set", styles.percent()),
+    "second": Column("Second set", styles.percent()),
+}
 _TABLE = ResultTable(SHEET, "L84", TITLE, _COLUMNS, len(_LINES) + 3 + len(_NOTES), added=3, spare=2)
 LINK = Link(TITLE, SHEET, area_of(_TABLE.first.moved(-2), 30, 5))
 
@@ -67,11 +72,12 @@ def draw(sheet: Sheet) -> None:
 
 
 def fills(first: Tails, second: SecondSet | None) -> list[Fill]:
-    sets = [first, *([second.tails] if second else [])]
-    columns = [
-        [each.years, *(None if isinstance(line, str) else each.values.get(line) for line in _LINES)]
-        for each in sets
-    ]
-    rows = zip(_LABELS, *columns, strict=True)
+    def column(tails: Tails) -> list[float | None]:
+        figures = (None if isinstance(line, str) else tails.values.get(line) for line in _LINES)
+        return [tails.years, *figures]
+
+    others = column(second.tails) if second else [None] * len(_LABELS)
+    columns: Columns = {"figure": _LABELS, "first": column(first), "second": others}
     named = f"Second set: {second.used.description}." if second else "No second set was named."
-    return _TABLE.fills([*rows, *([note] for note in (*_NOTES, named))])
+    notes = (_TABLE.row(figure=note) for note in (*_NOTES, named))
+    return _TABLE.fills([*records_of(columns), *notes])

@@ -33,6 +33,9 @@ def measure_name(kind: str, level: float) -> str:
     return f"{kind}{level * 100:g}"
 
 
+MEASURE_NAMES = [measure_name(*measure) for measure in MEASURES]
+
+
 def reduce(subject: Subject) -> Picks:
     inputs, context = subject.inputs, subject.context
     picks = pick(subject, inputs.method or default_method(subject), inputs.size)

@@ -122,14 +122,14 @@ def _amounts_in_words(held: Totals, note: str) -> str:
     return f"{note}: " + ", ".join(form.format(held[x]) for x, form in forms.items() if x in held)
 
 
-def amount_rows(totals: Totals) -> Iterator[tuple[str, float | None, float, float | None]]:
-    """A name and its AMOUNTS: for each death benefit, for all, for each rider and for each fund."""
+def amount_rows(totals: Totals) -> Iterator[dict[str, Any]]:
+    """An item and its AMOUNTS: for each death benefit, for all, for each rider and fund."""
     death = {BENEFIT_NAMES[name]: held for name, held in totals["by_benefit"].items()}
     living = {f"With {name.upper()}": held for name, held in totals["by_living_benefit"].items()}
     for name, held in {**death, "All benefits": totals["total"], **living}.items():
-        yield name, held["count"], held["account_value"], held["guarantee"]
+        yield {"item": name, **{key: held[key] for key in AMOUNTS}}
     for fund, value in totals["by_fund"].items():
-        yield f"Fund {fund}", None, value, None
+        yield {"item": f"Fund {fund}", **dict.fromkeys(AMOUNTS), "account_value": value}
 
 
 def as_table(totals: Totals) -> Columns:
@@ -138,5 +138,5 @@ def as_table(totals: Totals) -> Columns:
         (label, *map(guards.get(label, {}).get, AMOUNTS), text)
         for label, text in in_words(totals).items()
     ]
-    amounts = [(*row, None) for row in amount_rows(totals)]
+    amounts = [(row["item"], *(row[key] for key in AMOUNTS), None) for row in amount_rows(totals)]
     return columns_of(("item", *AMOUNTS, "note"), [*amounts, *notes])

@@ -1,7 +1,7 @@
 """Computing a reserve with its report, and writing that to files."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +18,11 @@ from xladdin.jobs.context import Context
 from xladdin.jobs.records import record_run
 from xladdin.jobs.reserve import comparison, controls, sensitivities
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
+from xladdin.jobs.reserve.figures import LEVELS
 from xladdin.jobs.reserve.inforce import read_inforce
 from xladdin.jobs.reserve.outcomes import Runs
-from xladdin.jobs.reserve.report import LEVELS, Reserve, contract_row, scenario_row
+from xladdin.jobs.reserve.projected import Projected
+from xladdin.jobs.reserve.report import Reserve, contract_row, scenario_row
 from xladdin.jobs.reserve.statutory import disclosures
 from xladdin.jobs.reserve.valuation import Valuation, needs_of, scenarios_for
 from xladdin.jobs.scenarios.gate import (
@@ -30,7 +32,8 @@ from xladdin.jobs.scenarios.gate import (
 )
 from xladdin.jobs.scenarios.source import Record, Source
 from xladdin.jobs.sources import is_path, recorded
-from xladdin.reserves.measures import by_name, net_cash_flow
+from xladdin.reserves.cash_flows import net_cash_flow
+from xladdin.reserves.measures import by_name
 from xladdin.reserves.projection import Runner
 
 _TAIL_COLUMNS = (
@@ -90,53 +93,49 @@ def compute_reserve(inputs: ReserveInputs, context: Context) -> Reserve:
         valuation = runs.winner(used.weights)
         varied = dict(sensitivities.variations(valuation, inforce, basis, asked, shifts, context))
         found = runs.on_all(used, basis, varied)
-        parts = used, found.outcome, found.cash_value, found.prescribed, found.statutory
-        report = Reserve(*parts, inforce, basis, valuation, second)
+        block = Projected(
+            **found.as_keywords(), inforce=inforce, basis=basis, valuation=valuation, second=second
+        )
         cases = [(name, case.cash_values, runs[case].reserves) for name, case in varied.items()]
         del varied, runs
-        audited = _explain(report, cases, (contract, scenario), context, runner)
-        if report.statutory:
-            report = disclosures.disclose(report, report.statutory, audited, context, runner)
-    return replace(report, warnings=context.warnings)
-
-
-def _explain(
-    report: Reserve,
-    varied: Iterable[tuple[str, Floats, Floats]],
-    audited: tuple[int | None, int | None],
-    context: Context,
-    runner: Runner,
-) -> tuple[int, int]:
-    """`audited` has the rows of the contract and the scenario to trace, if they were asked for.
-
-    It gives those that were traced.
-    """
-    inforce, valuation, outcome = report.inforce, report.valuation, report.outcome
-    shares, flows = valuation.explain(outcome.binding_years, report.tail, context, runner)
-    above_cash = shares - valuation.cash_values
-    contract = int(above_cash.argmax()) if audited[0] is None else audited[0]
-    scenario = int(outcome.unfloored.argmax()) if audited[1] is None else audited[1]
-    report.tables.update(
-        scenarios=report.by_scenario(),
-        contracts={
-            "id": inforce.ids,
-            "row": inforce.rows,
-            "count": inforce.contracts.lives,
-            "account_value": inforce.contracts.account_values,
-            "cash_value": valuation.cash_values,
-            "cte70": shares,
-            "cte70_above_cash_value": above_cash,
-        },
-        tail_cash_flows=_tail_cash_flows(flows),
-        sensitivities=_sensitivities(report, varied),
-        audit=report.trail(contract, scenario),
+        shares, flows = valuation.explain(block.outcome.binding_years, block.tail, context, runner)
+        contract = int((shares - valuation.cash_values).argmax()) if contract is None else contract
+        scenario = int(block.outcome.unfloored.argmax()) if scenario is None else scenario
+        tables = {
+            "scenarios": block.by_scenario(),
+            "contracts": _contracts(block, shares, context, runner),
+            "tail_cash_flows": _tail_cash_flows(flows),
+            "sensitivities": _sensitivities(block, cases),
+            "audit": block.trail(contract, scenario),
+        }
+        if second:
+            has_riders = inforce.contracts.has_riders
+            tables["comparison"] = comparison.side_by_side(block, second, has_riders)
+            tables["second_scenarios"] = second.by_scenario()
+        evidence, disclosed = disclosures.disclose(block, (contract, scenario), context, runner)
+    return Reserve(
+        **block.as_keywords(),
+        tables=tables | evidence,
+        disclosed=disclosed,
+        warnings=context.warnings,
     )
-    if report.second:
-        report.tables.update(
-            comparison=comparison.side_by_side(report, report.second, inforce.contracts.has_riders),
-            second_scenarios=report.second.by_scenario(),
-        )
-    return contract, scenario
+
+
+def _contracts(block: Projected, shares: Floats, context: Context, runner: Runner) -> Columns:
+    inforce, cash_values = block.inforce, block.valuation.cash_values
+    columns: Columns = {
+        "id": inforce.ids,
+        "row": inforce.rows,
+        "count": inforce.contracts.lives,
+        "account_value": inforce.contracts.account_values,
+        "cash_value": cash_values,
+        "cte70": shares,
+        "cte70_above_cash_value": shares - cash_values,
+    }
+    if not block.statutory:
+        return columns
+    total = block.statutory.aggregate_reserve
+    return {**columns, "reserve": disclosures.allocation(block, total, shares, context, runner)}
 
 
 def _tail_cash_flows(flows: Floats) -> Columns:
@@ -145,7 +144,7 @@ def _tail_cash_flows(flows: Floats) -> Columns:
     return {"year": np.arange(1, len(flows) + 1), **{name: named[name] for name in _TAIL_COLUMNS}}
 
 
-def _sensitivities(report: Reserve, varied: Iterable[tuple[str, Floats, Floats]]) -> Columns:
+def _sensitivities(report: Projected, varied: Iterable[tuple[str, Floats, Floats]]) -> Columns:
     base = report.cte(LEVELS["cte70"]) - report.cash_value
     rows = []
     for name, cash_values, reserves in [

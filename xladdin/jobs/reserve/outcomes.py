@@ -1,8 +1,9 @@
 """A block's reserves on one set of scenarios: the company's run, and what the basis adds to it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -12,18 +13,19 @@ from xladdin.core.risk import LEVEL, Distribution
 from xladdin.files.result_tables import Columns
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.reserve.figures import FIGURES, LEVELS
 from xladdin.jobs.reserve.statutory.figures import Statutory
 from xladdin.jobs.reserve.valuation import Valuation, reserves_of
 from xladdin.jobs.scenarios.source import Record
+from xladdin.reserves.cash_flows import CASH_FLOWS
 from xladdin.reserves.measures import ScenarioReserves
 from xladdin.reserves.projection import Runner, on_threads
-from xladdin.reserves.state import CASH_FLOWS
 from xladdin.reserves.statutory import RESERVE_LEVEL
 
 _GUARDRAIL, _PRESCRIBED = "Projecting on the guardrail's spread", "Running the standard projection"
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class OnScenarios:
     """A block's reserve on one set of scenarios.
 
@@ -35,8 +37,8 @@ class OnScenarios:
     used: Record
     outcome: ScenarioReserves
     cash_value: float
-    prescribed: "OnScenarios | None"
-    statutory: Statutory | None
+    prescribed: "OnScenarios | None" = None
+    statutory: Statutory | None = None
 
     def __repr__(self) -> str:
         return f"<Reserve: CTE70 {self.cte(0.7):,.0f} on a cash value of {self.cash_value:,.0f}>"
@@ -94,6 +96,21 @@ class OnScenarios:
         """The mean present value of each cash flow, over the CTE70's scenarios."""
         means = (self.outcome.present_values * self.tail).sum(axis=1)
         return dict(zip(CASH_FLOWS, means.tolist(), strict=True))
+
+    @property
+    def figures(self) -> dict[str, float | None]:
+        """Each of the FIGURES, by key. The tail is that of the CTE70."""
+        found: dict[str, float | None] = {"cash_value": self.cash_value}
+        for name, level in LEVELS.items():
+            found[name] = cte = self.cte(level)
+            found[f"{name}_above_cash_value"] = cte - self.cash_value
+            found[f"{name}_standard_error"] = self.standard_error(level)
+        found |= {f"tail_pv_{key}": value for key, value in self.tail_present_values.items()}
+        return {key: found[key] for key in FIGURES}
+
+    def as_keywords(self) -> dict[str, Any]:
+        """Its fields, to make one of a subclass."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def by_scenario(self) -> Columns:
         present = zip(CASH_FLOWS, self.outcome.present_values, strict=True)
@@ -165,7 +182,7 @@ class Runs:
         winner = self.winner(used.weights)
         second = {_PRESCRIBED: winner.prescribed} if basis.standard_projection else {}
         self._project({self._stage: winner, **second, **others})
-        found = OnScenarios(used, self[winner], winner.cash_value, None, None)
+        found = OnScenarios(used=used, outcome=self[winner], cash_value=winner.cash_value)
         prescribed = replace(found, outcome=self[winner.prescribed]) if second else None
         if not basis.is_statutory:
             return found

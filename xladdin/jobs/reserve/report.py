@@ -1,7 +1,7 @@
 """A reserve and its explanation."""
 
 from collections.abc import Container, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,19 +12,15 @@ from xladdin.core.errors import InputError, about
 from xladdin.display.tables import Row, Tabulated, amount, error_note, joined, warning_rows
 from xladdin.files.result_tables import Columns, frame_of, records_of
 from xladdin.jobs.reserve import controls, example
-from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.reserve.figures import LEVELS
 from xladdin.jobs.reserve.inforce import InForce
-from xladdin.jobs.reserve.outcomes import OnScenarios
 from xladdin.jobs.reserve.plot import plot_reserve
-from xladdin.jobs.reserve.statutory.figures import GOES_START, Transition
-from xladdin.jobs.reserve.valuation import Valuation
-from xladdin.reserves.audit import audit_trail
+from xladdin.jobs.reserve.projected import Projected
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-LEVELS = {"cte70": 0.7, "cte90": 0.9, "cte98": 0.98}
 STATUTORY_LABELS = {
     "company_cte70": "CTE70 on your spread",
     "guardrail_cte70": "CTE70 on the guardrail",
@@ -49,8 +45,8 @@ def statutory_labels(figures: Container[str]) -> dict[str, str]:
     return {key: labels[key] for key in STATUTORY_LABELS if key in labels}
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Reserve(Tabulated, OnScenarios):
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Reserve(Tabulated, Projected):
     """The stochastic reserve of a block. The reserve itself is `cte(0.7)`.
 
     `cte(level)` and `var(level)` take any level, and include the `cash_value`.
@@ -61,13 +57,9 @@ class Reserve(Tabulated, OnScenarios):
     With a standard projection, it has `prescribed_scenarios`, `decrements` and `conventions` too.
     """
 
-    inforce: InForce
-    basis: Basis
-    valuation: Valuation
-    second: OnScenarios | None = None
-    tables: dict[str, Columns] = field(default_factory=dict)
-    disclosed: Mapping[str, float] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    tables: Mapping[str, Columns]
+    disclosed: Mapping[str, float]
+    warnings: list[str]
 
     def _figures(self) -> Iterator[Row]:
         cash = self.cash_value
@@ -89,7 +81,7 @@ class Reserve(Tabulated, OnScenarios):
         for name, label in statutory_labels(found).items():
             shown = amount(found[name], cash) if name in found else NOT_RUN
             yield Row(label, shown, in_repr=name.endswith("reserve"))
-        for case in records_of(self.tables.get("sensitivities", {}))[1:]:
+        for case in records_of(self.tables["sensitivities"])[1:]:
             change = amount(case["change"], cash)
             yield Row(case["case"], change, "change in CTE70 above cash value")
         if second := self.second:
@@ -127,20 +119,6 @@ class Reserve(Tabulated, OnScenarios):
     @property
     def comparison(self) -> "pd.DataFrame | None":
         return self._table("comparison")
-
-    @property
-    def transition(self) -> Transition | None:
-        """The phase-in's R1 and R2, from a comparison of two sets at 1 January 2026.
-
-        R1 is the second set's, unless the first alone was read from a GOES file.
-        """
-        second = self.second and self.second.statutory
-        if not (self.statutory and self.second and second) or self.valuation.start != GOES_START:
-            return None
-        reserves = self.statutory.aggregate_reserve, second.aggregate_reserve
-        if self.used.is_goes and not self.second.used.is_goes:
-            return Transition(*reserves, r1_is_first=True)
-        return Transition(reserves[1], reserves[0], r1_is_first=False)
 
     def _table(self, name: str) -> "pd.DataFrame | None":
         return frame_of(self.tables[name]) if name in self.tables else None
@@ -197,17 +175,6 @@ class Reserve(Tabulated, OnScenarios):
             self.trail(row, scenario_row(self.numbers, scenario, "scenario"), prescribed)
         )
 
-    def trail(self, contract: int, scenario: int, prescribed: bool = False) -> Columns:
-        """The audit trail of the contract and the scenario at these positions."""
-        run = self.valuation.prescribed if prescribed else self.valuation
-        one = run.contracts.part(np.array([contract]))
-        trail = audit_trail(one, run.assumptions, run.paths.one(scenario))
-        return {
-            "id": [self.inforce.ids[contract]] * len(trail["month"]),
-            "scenario": [int(self.numbers[scenario])] * len(trail["month"]),
-            **trail,
-        }
-
     def summary(self) -> dict[str, Any]:
         """The reserve in plain values, as --json prints it."""
         return {
@@ -219,13 +186,7 @@ class Reserve(Tabulated, OnScenarios):
             "left_out": self.inforce.rows_left_out,
             "scenarios": len(self.numbers),
             "account_value": self.account_value,
-            "cash_value": self.cash_value,
-            **self._at_each_level("", self.cte),
-            **self._at_each_level(
-                "_above_cash_value", lambda level: self.cte(level) - self.cash_value
-            ),
-            **self._at_each_level("_standard_error", self.standard_error),
-            **{f"tail_pv_{name}": value for name, value in self.tail_present_values.items()},
+            **self.figures,
             **self._statutory_entries(),
             "control_totals": self.control_totals,
             "sensitivities": records_of(self.tables["sensitivities"]),
@@ -251,9 +212,6 @@ class Reserve(Tabulated, OnScenarios):
             "second": {**about, **used.entries},
             "comparison": records_of(self.tables["comparison"]),
         }
-
-    def _at_each_level(self, ending: str, figure: Any) -> Mapping[str, float | None]:
-        return {name + ending: figure(level) for name, level in LEVELS.items()}
 
 
 def contract_row(inforce: InForce, contract: object, name: str) -> int:

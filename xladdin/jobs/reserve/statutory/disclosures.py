@@ -1,7 +1,5 @@
 """What comes with the statutory figures: the allocation, the disclosures and their evidence."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from xladdin.core.arrays import Floats
@@ -9,9 +7,8 @@ from xladdin.core.errors import about
 from xladdin.files.result_tables import Columns
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.basis import Basis
-from xladdin.jobs.reserve.report import Reserve
+from xladdin.jobs.reserve.projected import Projected
 from xladdin.jobs.reserve.statutory.conventions import conventions
-from xladdin.jobs.reserve.statutory.figures import Statutory
 from xladdin.jobs.reserve.statutory.warnings import of_the_capital
 from xladdin.reserves.decrements import PARTS, decrements
 from xladdin.reserves.projection import Runner
@@ -28,14 +25,14 @@ def sure_tables(basis: Basis) -> list[str]:
 
 
 def disclose(
-    report: Reserve, figures: Statutory, audited: tuple[int, int], context: Context, runner: Runner
-) -> Reserve:
-    """Add its statutory tables. `audited` is the rows of the contract and scenario to trace."""
-    tables, valuation = report.tables, report.valuation
-    allocation = _allocation(report, figures, context, runner)
-    tables["contracts"] = {**tables["contracts"], "reserve": allocation}
+    report: Projected, audited: tuple[int, int], context: Context, runner: Runner
+) -> tuple[dict[str, Columns], dict[str, float]]:
+    """Any statutory tables and figures. `audited` is the rows of a contract and a scenario."""
+    figures, valuation = report.statutory, report.valuation
+    if not figures:
+        return {}, {}
     used = report.basis.changed(gapv_rate=valuation.basis.gapv_rate)
-    tables["conventions"] = conventions(used, valuation, report.transition)
+    tables = {"conventions": conventions(used, valuation, report.transition)}
     if report.transition:
         tables["phase_in"] = report.transition.run_off
     if figures.reported_reserve < figures.cash_value * (1 - 1e-12):
@@ -44,7 +41,7 @@ def disclose(
     if report.basis.capital:
         context.warn_of(of_the_capital(figures))
     if not report.prescribed:
-        return report
+        return tables, {}
     # Scenarios at the floor tie, so their reserves before it decide.
     outcome, cte70 = report.outcome, figures.aggregate.stochastic_reserve
     gaps = abs(outcome.unfloored - cte70), abs(outcome.reserves - cte70), report.weights == 0
@@ -61,12 +58,15 @@ def disclose(
         "disclosed_scenario": int(report.numbers[nearest]),
         "effect_of_aggregation": float(np.maximum(valuation.cash_values - shares, 0).sum()),
     }
-    return replace(report, disclosed=disclosed)
+    return tables, disclosed
 
 
-def _allocation(report: Reserve, figures: Statutory, context: Context, runner: Runner) -> Floats:
-    total, cash_values = figures.aggregate_reserve, report.valuation.cash_values
-    found = allocated(total, cash_values, np.asarray(report.tables["contracts"]["cte70"]))
+def allocation(
+    report: Projected, total: float, shares: Floats, context: Context, runner: Runner
+) -> Floats:
+    """Each contract's part of the aggregate reserve, from its share of the CTE70."""
+    cash_values = report.valuation.cash_values
+    found = allocated(total, cash_values, shares)
     if found is None and (run := report.prescribed):
         second = report.valuation.prescribed
         shares, _ = second.explain(run.outcome.binding_years, run.tail, context, runner)
@@ -74,7 +74,7 @@ def _allocation(report: Reserve, figures: Statutory, context: Context, runner: R
     return cash_values * total / cash_values.sum() if found is None else found
 
 
-def _decrements(report: Reserve, scenario: int, context: Context) -> Columns:
+def _decrements(report: Projected, scenario: int, context: Context) -> Columns:
     path, company = report.valuation.paths.one(scenario), report.valuation
     runs = {"company": company, "prescribed": company.prescribed}
     found = [
