@@ -9,7 +9,7 @@ from tests.docs.pages import ROOT, TUTORIAL
 from tests.support.commands import summary_of
 from xladdin.core.names import FUNDS
 from xladdin.files.grid import Cell
-from xladdin.jobs.reserve.mapping import COLUMNS
+from xladdin.jobs.reserve.terms import COLUMNS
 
 
 def type_rows(sheet, corner, rows):

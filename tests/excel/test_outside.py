@@ -11,7 +11,7 @@ from tests.support.goes import goes_frame
 from tests.support.ribbon import Excel
 from tests.support.tools import libreoffice_convert
 from xladdin.data import EXAMPLE_INFORCE
-from xladdin.excel.jobs.reserve import Reserve
+from xladdin.excel.jobs.reserve import ReserveJob
 
 OUTSIDE, COMPARISON = "Outside Scenarios", "Reserve Comparison"
 NO_SHIFTS = {"K9": None, "L9": None}
@@ -31,7 +31,9 @@ def goes(other, tmp_path_factory):
 
 
 def reserve_on(scenarios):
-    return pytest.approx(xladdin.reserve(EXAMPLE_INFORCE, scenarios, Reserve.example().basis).cte())
+    return pytest.approx(
+        xladdin.reserve(EXAMPLE_INFORCE, scenarios, ReserveJob.example().basis).cte()
+    )
 
 
 @pytest.mark.slow
@@ -72,7 +74,7 @@ def test_picks_of_the_files_are_used_with_them(excel, goes, other):
     assert excel.press("reduce") is None
     excel[GENERATOR]._type(I9="Yes")
     assert excel.press("reserve") is None
-    picks = xladdin.reduce(other, 5, inforce=EXAMPLE_INFORCE, basis=Reserve.example().basis)
+    picks = xladdin.reduce(other, 5, inforce=EXAMPLE_INFORCE, basis=ReserveJob.example().basis)
     assert excel["Reserve"]._value("C18") == reserve_on(picks.of(other))
     excel[OUTSIDE]._type(C5=None)
     assert "These picks are of other scenarios" in excel.press("reserve")

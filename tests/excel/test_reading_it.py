@@ -10,7 +10,7 @@ import xladdin
 from tests.support.books import GENERATOR, Cells, edit
 from xladdin import Basis
 from xladdin.excel import wording
-from xladdin.excel.jobs.reserve import Reserve
+from xladdin.excel.jobs.reserve import ReserveJob
 from xladdin.excel.workbook import new_jobs, sheets_of
 from xladdin.jobs.context import Context
 from xladdin.jobs.price.contract import Contract
@@ -48,7 +48,7 @@ def test_a_results_workbook_has_its_own_contents_and_charts_that_fit_the_run(boo
 
 
 def test_the_basis_in_words():
-    basis = Reserve.example().basis
+    basis = ReserveJob.example().basis
     assert wording.assumptions(basis) == (
         "VM-21; mortality 2012 IAM Basic (iam2012) improved by Scale G2; discounted at the 1-year "
         "yield plus 0.5%; expenses 100 a contract rising 2.5% a year and 0.07% of the account; "
@@ -72,7 +72,7 @@ def test_the_basis_in_words():
 
 @pytest.mark.parametrize("name", list(Basis.declared()))
 def test_a_change_to_any_assumption_shows_in_the_report_and_never_as_its_key(name):
-    basis = Reserve.example().basis
+    basis = ReserveJob.example().basis
     others = {"measure": "total", "mortality": "mgdb1994-anb", "improvement": "none"}
     others |= {"years": 12, "valuation_date": "2025-06-30", "dynamic_lapse": False}
     others |= {"dynamic_lapse_ceiling": 2}

@@ -8,7 +8,7 @@ from tests.support.books import GENERATOR, Cells, down, edit
 from tests.support.com_server import call, reason
 from tests.support.commands import refusal_of, summary_of
 from xladdin.data import EXAMPLE_INFORCE
-from xladdin.excel.jobs.reserve import Reserve
+from xladdin.excel.jobs.reserve import ReserveJob
 from xladdin.files.grid import Cell
 
 BASIS, SMALL = "Reserve Basis", {"I12": 40}
@@ -18,7 +18,7 @@ RESULTS = ["Reserve", "Reserve Contracts", "Reserve Audit"]
 def test_the_example_block_gives_what_python_gives(book):
     summary = summary_of("run", edit(book, {GENERATOR: SMALL}), "--job", "reserve")
     expected = xladdin.reserve(
-        EXAMPLE_INFORCE, xladdin.generate(202512, 100, count=40), Reserve.example().basis
+        EXAMPLE_INFORCE, xladdin.generate(202512, 100, count=40), ReserveJob.example().basis
     )
     cells = Cells(summary["workbook"])
     assert summary["cte70"] == expected.cte(0.7)
@@ -60,7 +60,7 @@ def test_an_extract_a_mapping_and_an_own_table_survive_into_the_results(book, tm
     )
     first = summary_of("run", book, "--job", "reserve", "--out", tmp_path / "other/results.xlsx")
     second = summary_of("run", first["workbook"], "--job", "reserve")
-    basis = Reserve.example().basis.changed(
+    basis = ReserveJob.example().basis.changed(
         mortality=table, mapping=MAPPING | {"leave_out_others": True}
     )
     with pytest.warns(xladdin.InputWarning, match="left out"):

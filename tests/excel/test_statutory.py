@@ -10,7 +10,7 @@ from tests.support.goes import write_goes
 from tests.support.tools import libreoffice_convert
 from xladdin.core.inputs.values import Uncalculated
 from xladdin.data import EXAMPLE_INFORCE
-from xladdin.excel.jobs.reserve import Reserve
+from xladdin.excel.jobs.reserve import ReserveJob
 
 INPUTS, RESULTS = "Statutory Basis", "Statutory"
 ASKED = {
@@ -59,7 +59,7 @@ def goes(tmp_path_factory):
 def test_the_sheet_gives_what_python_gives(book, goes):
     summary = summary_of("run", edit(book, CHANGES | goes), "--job", "reserve")
     assert summary["aggregate_reserve"] - summary["reported_reserve"] == pytest.approx(400_000)
-    basis = Reserve.example().basis.changed(**SAME)
+    basis = ReserveJob.example().basis.changed(**SAME)
     scenarios = xladdin.read_scenarios(goes["Outside Scenarios"]["C5"], start=202512)
     expected, cells = (
         xladdin.reserve(EXAMPLE_INFORCE, scenarios, basis).summary(),

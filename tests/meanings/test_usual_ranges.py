@@ -6,8 +6,8 @@ import pytest
 import xladdin
 from tests.meanings.conftest import IAM, block, checked, heard
 from xladdin.core.inputs.kinds import Number, Several
-from xladdin.jobs.reserve.mapping import COLUMNS
-from xladdin.jobs.sources import mortality_rows
+from xladdin.jobs.mortality_source import mortality_rows
+from xladdin.jobs.reserve.terms import COLUMNS
 
 GMWB = {"living": "gmwb", "living_base": 120_000, "living_withdrawal_rate": 0.05}
 GMIB = {"living": "gmib", "living_base": 120_000, "income_rate": 0.06, "living_years": 10}

@@ -14,7 +14,7 @@ from tests.reserves import plain
 from tests.reserves.samples import mixed_block, records, with_statuses
 from tests.support.com_server import call
 from tests.support.goes import write_goes
-from xladdin.jobs.sources import mortality_rows
+from xladdin.jobs.mortality_source import mortality_rows
 
 RULES = Path(__file__).with_name("rules")
 COMPANY = {

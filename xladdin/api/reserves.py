@@ -90,7 +90,14 @@ def reserve(
         source, second = source_from(scenarios, "scenarios", context, out), None
         if compare_with is not None:
             second = source_from(compare_with, "compare_with", context, out)
-        inputs = ReserveInputs(inforce, assumed, asked, source, second, scheduler)
+        inputs = ReserveInputs(
+            inforce=inforce,
+            basis=assumed,
+            asked=asked,
+            scenarios=source,
+            compared=second,
+            scheduler=scheduler,
+        )
         if out is None:
             return compute_reserve(inputs, context)
         return reserve_into(Path(out), inputs, context)[0]

@@ -75,7 +75,7 @@ def scenario_options(command: Command) -> Command:
 
 
 def _option(name: str, item: Input, default: object, panel: str) -> inspect.Parameter:
-    kind, text = item.kind, item.help
+    kind, text = item.kind, item.hint
     if isinstance(kind, kinds.Flag):
         names = f"{flag(name)}/{flag(f'no_{name}')}"
         annotation: Any = Annotated[bool, typer.Option(names, help=text, rich_help_panel=panel)]

@@ -55,8 +55,14 @@ def reserve(
         from xladdin.jobs.reserve.job import ReserveInputs, reserve_into
         from xladdin.jobs.scenarios.opening import open_source
 
-        sources = open_source(chosen, context), open_source(compared, context) if compared else None
-        inputs = ReserveInputs(inforce, assumed, asked, *sources, scheduler)
+        inputs = ReserveInputs(
+            inforce=inforce,
+            basis=assumed,
+            asked=asked,
+            scenarios=open_source(chosen, context),
+            compared=open_source(compared, context) if compared else None,
+            scheduler=scheduler,
+        )
         _, summary = reserve_into(out, inputs, context)
     report(summary, summaries.reserve(summary), as_json)
 

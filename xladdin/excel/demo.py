@@ -6,11 +6,11 @@ from pathlib import Path
 from xladdin.excel.jobs.base import WorkbookJob
 from xladdin.excel.jobs.generate import Generate
 from xladdin.excel.jobs.reduce import Reduce
-from xladdin.excel.jobs.reserve import Reserve
+from xladdin.excel.jobs.reserve import ReserveJob
 from xladdin.excel.jobs.scenarios import ScenarioSheets
 from xladdin.excel.sheets.generator import SheetInputs
 from xladdin.excel.sheets.outside import OutsideSheet
-from xladdin.excel.sheets.reserve_basis import Source
+from xladdin.excel.sheets.reserve_basis import BlockChoice
 from xladdin.excel.workbook import JOBS, WorkbookRun, new_jobs, run_jobs, save_inputs
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.inputs import FileInputs
@@ -24,7 +24,7 @@ def run_demo(folder: Path, context: Context) -> WorkbookRun:
     """Write example.xlsx and run it. One that is there already may be edited, so it is kept."""
     example = folder / "example.xlsx"
     if not example.exists():
-        usual, reserve, reduce = ScenarioSheets.example(), Reserve.example(), Reduce.example()
+        usual, reserve, reduce = ScenarioSheets.example(), ReserveJob.example(), Reduce.example()
         # All 10,000 scenarios, but in annual steps: monthly files would take half a gigabyte.
         chosen = replace(
             usual,
@@ -37,7 +37,7 @@ def run_demo(folder: Path, context: Context) -> WorkbookRun:
         )
         changed: dict[str, WorkbookJob] = {
             "generate": Generate(chosen),
-            "reserve": replace(reserve, basis=statutory, source=Source(subset="1000")),
+            "reserve": replace(reserve, basis=statutory, source=BlockChoice(subset="1000")),
             # With more model points than contracts, guided would be compared with itself.
             "reduce": replace(reduce, inputs=reduce.inputs.changed(model_points=100)),
         }

@@ -73,7 +73,7 @@ class Form(Generic[Group]):
 
     def __post_init__(self) -> None:
         for item in self.inputs.values():
-            validation(item.kind, item.label, item.help)
+            validation(item.kind, item.label, item.hint)
 
     @property
     def inputs(self) -> dict[str, Input]:
@@ -168,7 +168,7 @@ class Form(Generic[Group]):
             values, kind = listed, kind.each
         for cell, shown in zip(cells, values, strict=False):
             put_box(sheet, cell, kind, shown, style)
-            sheet.validations.append((str(cell), validation(kind, item.label, item.help)))
+            sheet.validations.append((str(cell), validation(kind, item.label, item.hint)))
 
     def draw_row(self, sheet: Sheet, name: str, value: Any, style: Style = styles.PLAIN) -> None:
         """An input with its label on the left and its hint on the right."""
@@ -179,7 +179,7 @@ class Form(Generic[Group]):
                 sheet.put(box.moved(0, -1), label)
         else:
             sheet.put(cell.moved(0, -1), item.label)
-            sheet.put(cell.moved(0, 1), item.help, styles.HINT | styles.INDENT)
+            sheet.put(cell.moved(0, 1), item.hint, styles.HINT | styles.INDENT)
 
     def draw_wide(self, sheet: Sheet, name: str, text: str, columns: int) -> None:
         """As `draw_row`, in a box that spans several columns, for a path."""

@@ -21,7 +21,7 @@ from xladdin.excel.jobs.estimate import QuickEstimate
 from xladdin.excel.jobs.generate import Generate
 from xladdin.excel.jobs.price import Price
 from xladdin.excel.jobs.reduce import Reduce
-from xladdin.excel.jobs.reserve import Reserve
+from xladdin.excel.jobs.reserve import ReserveJob
 from xladdin.excel.jobs.scenarios import ScenarioSheets
 from xladdin.excel.layout import is_ours
 from xladdin.excel.original import OriginalBook
@@ -36,7 +36,7 @@ from xladdin.jobs.context import Context
 
 JOBS: Mapping[str, type[WorkbookJob]] = {
     "generate": Generate,
-    "reserve": Reserve,
+    "reserve": ReserveJob,
     "estimate": QuickEstimate,
     "reduce": Reduce,
     "price": Price,

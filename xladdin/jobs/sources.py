@@ -1,28 +1,16 @@
-"""Inputs that may be given as a file or as the thing itself."""
+"""Groups of inputs, from a TOML file or a dictionary, and back to plain values."""
 
 import os
-import re
-from collections.abc import Iterable, Mapping
-from dataclasses import fields
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
-from pydantic import PlainSerializer
-
 from xladdin.core.errors import Argument, InputError, Problem, about, refuse, renaming
-from xladdin.core.inputs.groups import Inputs, checked
-from xladdin.core.inputs.kinds import Choice, Whole, unknown_name
+from xladdin.core.inputs.groups import Inputs
 from xladdin.core.inputs.values import spelling
-from xladdin.core.mortality import AGE_BASIS, SEXES, MortalityTable
-from xladdin.files import mortality
-from xladdin.files.tables import grids_from
 from xladdin.files.toml import read_toml
 
 Group = TypeVar("Group", bound=Inputs)
-
-OWN_TABLE = "own"
-_ABOUT_A_TABLE = {"number": Whole(1, 1000), "age_basis": AGE_BASIS}
 
 
 def is_path(raw: object) -> bool:
@@ -56,102 +44,6 @@ def _beside(folder: Path, named: Any) -> Any:
         files = ("male", "female", "table")
         return {key: _beside(folder, item) if key in files else item for key, item in named.items()}
     return folder / named if isinstance(named, str) and Path(named).suffix else named
-
-
-class MortalitySource(Choice):
-    """A shipped table's name; a file, a DataFrame or rows; or a group of those.
-
-    A group has a `table`, or one each for `male` and `female`. It may add the `number` of a table
-    within a file, and the `age_basis`.
-    """
-
-    def __init__(self, own: bool = True) -> None:
-        """`own` is whether the drop-down's sheet has room for the user's own table."""
-        shipped = {name: name for name in mortality.SHIPPED_TABLES}
-        super().__init__(shipped | ({OWN_TABLE: "Own table"} if own else {}))
-
-    @property
-    def allowed(self) -> str:
-        return f"one of {', '.join(mortality.SHIPPED_TABLES)}, or a table of your own"
-
-    def words(self, value: Any) -> str:
-        title = re.split("[,;]", value.source)[0]
-        return f"{title} ({value.name})" if is_shipped(value) else str(value.name)
-
-    def convert(self, raw: Any, mark: str | None) -> MortalityTable:
-        return self._group(raw) if isinstance(raw, Mapping) else self._table(raw, None)
-
-    def _table(self, raw: Any, number: int | None) -> MortalityTable:
-        if isinstance(raw, MortalityTable):
-            return raw
-        if isinstance(raw, Mapping):
-            return self._group({"number": number, **raw})
-        if isinstance(raw, str) and not Path(raw).suffix:
-            if (name := super().convert(raw, None)) == OWN_TABLE:
-                raise ValueError("names no table")
-            return mortality.shipped_table(name)
-        if is_path(raw):
-            return mortality.read_mortality(Path(raw), number)
-        if raw is None or isinstance(raw, int | float):
-            raise ValueError("is not a table" if raw else "lacks a table")
-        return mortality.mortality_from(grids_from(raw, "mortality"), "Own table", number)
-
-    def _group(self, given: Mapping[str, Any]) -> MortalityTable:
-        if given.keys() == {field.name for field in fields(MortalityTable)}:  # from model_dump()
-            return MortalityTable(**{**given, "flaws": ()})
-        files = ("table",) if "table" in given else ("male", "female")
-        for key in given.keys() - {*files, *_ABOUT_A_TABLE}:
-            raise InputError(about(key, unknown_name(key, (*files, *_ABOUT_A_TABLE))))
-        number, age_basis = (
-            None if given.get(key) is None else checked(key, kind, given[key])
-            for key, kind in _ABOUT_A_TABLE.items()
-        )
-        tables = [self._table(given.get(key), number) for key in files]
-        bases = {age_basis, *(table.age_basis for table in tables)} - {None}
-        if len(bases) > 1:
-            said = [
-                f"{t.name} is by {AGE_BASIS.labels[t.age_basis]}" for t in tables if t.age_basis
-            ]
-            raise InputError(about("age_basis", f"The age bases differ: {'; '.join(said)}."))
-        made_for = tables[0].made_for[0], tables[-1].made_for[1]
-        if made_for == (1, 0):
-            swapped = f"{tables[0].name} is for females, and {tables[1].name} for males"
-            raise InputError(about("male", f"{swapped}. Change them over."))
-        return MortalityTable(
-            " and ".join(table.name for table in tables),
-            "; ".join(table.source for table in tables),
-            np.array([tables[0].rates[0], tables[-1].rates[1]]),
-            next(iter(bases), None),
-            made_for,
-            tuple(flaw for table in tables for flaw in table.flaws),
-        )
-
-
-def is_shipped(table: MortalityTable) -> bool:
-    """By its contents, so that a copy or a pickle of one is known too."""
-    if table.name not in mortality.SHIPPED_TABLES:
-        return False
-    ours = mortality.shipped_table(table.name)
-    is_labelled = (table.source, table.age_basis) == (ours.source, ours.age_basis)
-    return is_labelled and np.array_equal(table.rates, ours.rates, equal_nan=True)
-
-
-def mortality_rows(table: MortalityTable) -> list[list[Any]]:
-    """A table with its headings, as it can be read back."""
-    held: Iterable[int] = np.flatnonzero(~np.isnan(table.rates).all(axis=0)).tolist()
-    sexes = [sex for sex in range(len(SEXES)) if table.ages(sex)]
-    rows = [
-        [age, *(None if np.isnan(q) else q for q in table.rates[sexes, age].tolist())]
-        for age in held
-    ]
-    age = AGE_BASIS.labels.get(table.age_basis, "age")
-    return [[age, *(("male", "female")[sex] for sex in sexes)], *rows]
-
-
-TABLE_IN_JSON = PlainSerializer(
-    lambda table: table.name if is_shipped(table) else mortality_rows(table),
-    when_used="json-unless-none",
-)
 
 
 def recorded(inputs: Inputs) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats
+from xladdin.reserves.state import Totals
 
 
 class CashFlow(NamedTuple):
@@ -13,16 +14,19 @@ class CashFlow(NamedTuple):
     is_income: bool
 
 
-CASH_FLOWS = {
-    "claims": CashFlow("Death claims", is_income=False),
+# They are summed in this order. Another would move the last digits, and so a reduction's picks.
+_SUMMED = {
     "fees": CashFlow("Fees", is_income=True),
     "surrender_charges": CashFlow("Surrender charges", is_income=True),
-    "expenses": CashFlow("Expenses", is_income=False),
+    "claims": CashFlow("Death claims", is_income=False),
     "living_claims": CashFlow("Living claims", is_income=False),
+    "expenses": CashFlow("Expenses", is_income=False),
 }
+CASH_FLOWS = {key: _SUMMED[key] for key in Totals.FIELDS if key in _SUMMED}
+"""In the order of the reports' columns."""
 
 
 def net_cash_flow(flows: Mapping[str, Floats]) -> Floats:
-    income = sum(flows[key] for key, flow in CASH_FLOWS.items() if flow.is_income)
-    outgo = sum(flows[key] for key, flow in CASH_FLOWS.items() if not flow.is_income)
+    income = sum(flows[key] for key, flow in _SUMMED.items() if flow.is_income)
+    outgo = sum(flows[key] for key, flow in _SUMMED.items() if not flow.is_income)
     return np.asarray(income - outgo)

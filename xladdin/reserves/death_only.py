@@ -14,10 +14,24 @@ from xladdin.core.kernels.lanes import align_stack, broadcast, load, rarely, sto
 from xladdin.core.kernels.structs import Records, dtype_of
 from xladdin.core.kernels.vector import Index, fma, greater, lesser
 from xladdin.reserves.assumptions import Behaviour
+from xladdin.reserves.contracts import Contracts
 from xladdin.reserves.paths import COLUMNS, DISCOUNT
 from xladdin.reserves.schedule import Schedule
 from xladdin.reserves.state import NEARLY_NOTHING, Totals
-from xladdin.reserves.years import Results, close_year, holding, outgo
+from xladdin.reserves.years import Sums, close_year, holding, outgo
+
+# It follows these terms itself, or through the schedule.
+_KNOWN_TERMS = frozenset({
+    "lives", "sex", "age", "duration", "rollup_base", "rollup_rate", "rollup_cap", "ratchet_base",
+    "ratchets", "freeze_age", "maturity_age", "company_fee", "fund_fee", "withdrawal_rate",
+    "dollar_for_dollar", "accounts", "table_lag", "benefit", "riders", "automatic_withdrawal",
+})  # fmt: skip
+
+
+def suits(contracts: Contracts) -> bool:
+    """It steps aside for a rider, and for any term that it does not know and that is not 0."""
+    others = (values for name, values in contracts._asdict().items() if name not in _KNOWN_TERMS)
+    return not contracts.has_riders and not any(map(np.any, others))
 
 
 class _Month:
@@ -78,7 +92,7 @@ def _project_tiles(
     tiles: Floats,
     share_weights: Floats,
     states: Floats,
-    results: Results,
+    results: Sums,
 ) -> None:
     align_stack()
     is_sharing, level = len(share_weights) > 0, 1 + rules.slope * rules.trigger
@@ -138,7 +152,7 @@ def _project_tiles(
 
 
 def project_death_benefits(
-    schedule: Schedule, rules: Behaviour, tiles: Floats, share_weights: Floats, results: Results
+    schedule: Schedule, rules: Behaviour, tiles: Floats, share_weights: Floats, results: Sums
 ) -> None:
     multiples = np.empty(schedule.months.shape, _MONTH)
     states = zero_lanes(len(schedule.policies), 3)

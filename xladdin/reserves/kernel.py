@@ -18,12 +18,12 @@ from xladdin.reserves import mechanics
 from xladdin.reserves.assumptions import Assumptions
 from xladdin.reserves.behaviour import Rules, rules_of
 from xladdin.reserves.contracts import Contracts
-from xladdin.reserves.death_only import project_death_benefits
+from xladdin.reserves.death_only import project_death_benefits, suits
 from xladdin.reserves.month import run_month
 from xladdin.reserves.paths import COLUMNS, DISCOUNT
 from xladdin.reserves.schedule import Schedule, schedule_of
 from xladdin.reserves.state import NEARLY_NOTHING, State, Totals, Workings
-from xladdin.reserves.years import Results, close_year, holding, outgo
+from xladdin.reserves.years import Sums, close_year, holding, outgo
 
 _WORKINGS = dtype_of(Workings)
 
@@ -47,7 +47,7 @@ def _run_year(
     year: int,
     row: int,
     arrays: _Arrays,
-    results: Results,
+    results: Sums,
 ) -> None:
     policy, tiles, years = schedule.policies[row], arrays.tiles, results.totals.shape[1]
     tile_year, is_sharing = tile * years + np.int64(year), len(arrays.share_weights) > 0
@@ -85,7 +85,7 @@ def _run_year(
 
 
 @uncounted_kernel
-def _project_tiles(schedule: Schedule, rules: Rules, arrays: _Arrays, results: Results) -> None:
+def _project_tiles(schedule: Schedule, rules: Rules, arrays: _Arrays, results: Sums) -> None:
     align_stack()
     is_tracing, own = len(results.states) > 0, Rules(False, rules.company, rules.tables)
     # As plain booleans, numba compiles the year once. LLVM then cuts each copy down to its case.
@@ -110,11 +110,11 @@ def run_kernel(
     tiles: Floats,
     share_weights: Floats | None = None,
     with_trail: bool = False,
-) -> Results:
+) -> Sums:
     """`share_weights` is (tile, year, weight, lane)."""
     count, months = contracts.size, tiles.shape[1]
     lines = count * months * with_trail
-    results = Results(
+    results = Sums(
         zero_lanes(len(tiles), months // 12, len(Totals.FIELDS)),
         zero_lanes(count),
         np.zeros((lines, len(State.FIELDS))),
@@ -123,7 +123,7 @@ def run_kernel(
     )
     weights = np.empty((0, 0, 0, 0)) if share_weights is None else share_weights
     schedule = schedule_of(contracts, basis)
-    if contracts.has_riders or basis.standard or with_trail:
+    if basis.standard or with_trail or not suits(contracts):
         arrays = _Arrays(tiles, weights, zero_lanes(count, len(State.FIELDS)), zero_lanes(1))
         _project_tiles(schedule, rules_of(basis), arrays, results)
     else:

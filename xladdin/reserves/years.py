@@ -11,7 +11,7 @@ from xladdin.reserves.schedule import Schedule
 from xladdin.reserves.state import NEARLY_NOTHING, ShareWeights, State, Totals, Workings
 
 
-class Results(NamedTuple):
+class Sums(NamedTuple):
     """What the kernel adds to.
 
     Attributes:
@@ -65,7 +65,7 @@ def close_year(
     totals: Totals,
     present_outgo: Lanes,
     share_weights: Floats,
-    results: Results,
+    results: Sums,
 ) -> None:
     totals.cash_value = totals.account_value * schedule.cash_shares[year, row]
     add_to(results.totals, tile_year, totals)

@@ -19,13 +19,20 @@ from xladdin.core.inputs.kinds import Kind
 class Input:
     """What is known of an input beyond its name, type and default.
 
-    `symbol` is its name in the formulas, and works as a key too.
+    `symbol` is its name in the formulas, and works as a key too. `default` says in words what
+    happens without it, where no value says so.
     """
 
     kind: Kind
     label: str
     help: str = ""
     symbol: str = ""
+    default: str = ""
+
+    @property
+    def hint(self) -> str:
+        """For a cell or an option."""
+        return f"{self.help} Default: {self.default}.".lstrip() if self.default else self.help
 
     def __get_pydantic_core_schema__(
         self, source: Any, handler: GetCoreSchemaHandler

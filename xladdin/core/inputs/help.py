@@ -85,8 +85,8 @@ def _entry(key: str, paragraphs: Iterable[str], indent: str) -> Iterator[str]:
 def _about_input(name: str, item: Input, defaults: Sequence[object]) -> tuple[str, str]:
     """Its meaning, and its limits and default. With no `defaults`, it is needed."""
     label = "" if spelling(item.label) == spelling(name) else item.label
-    hint, _, default = _ABOUT_A_BLANK_CELL.sub("", item.help).partition("Default: ")
-    default = default or ", ".join(
+    hint = _ABOUT_A_BLANK_CELL.sub("", item.help)
+    default = item.default or ", ".join(
         "none" if each in (None, (), {}) else abridged(each, 40) for each in defaults
     )
     allowed = "True or False" if isinstance(item.kind, Flag) else item.kind.allowed

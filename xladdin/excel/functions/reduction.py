@@ -23,7 +23,7 @@ _KINDS = {name: one(item.kind) for name, item in ReduceInputs.declared().items()
     Argument("alpha", "For pivot: the radius, over D.", _KINDS["alpha"], True),
     Argument("seed", "Of pivot's sample.", _KINDS["pivot_seed"]).or_else("1"),
     *(
-        Argument(name, ReduceInputs.declared()[name].help, _KINDS[name], True)
+        Argument(name, ReduceInputs.declared()[name].hint, _KINDS[name], True)
         for name in (*MatrixLayout._fields, "tail")
     ),
     example=Example(([[0, 0], [1, 0], [2, 0], [9, 9]], 2), 0.75, "By hand", column=2),

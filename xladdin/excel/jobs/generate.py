@@ -37,9 +37,9 @@ from xladdin.files.staging import Staging
 from xladdin.files.workbooks import Book
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.job import GeneratorRun, write_scenarios
-from xladdin.jobs.generate.keepers import FanKeeper, Keeper
 from xladdin.jobs.scenarios.audit import Working, audit_scenario
 from xladdin.jobs.scenarios.generated import Generated
+from xladdin.jobs.scenarios.keepers import FanKeeper, Keeper
 from xladdin.jobs.scenarios.opening import open_source
 from xladdin.jobs.summary.job import claim_tables, second_set, summarise, write_summary
 from xladdin.jobs.summary.tails import SecondSet, TailKeeper, side_by_side

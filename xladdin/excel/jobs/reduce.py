@@ -12,7 +12,7 @@ from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import first_place, grid_of
 from xladdin.excel.jobs import scenarios
 from xladdin.excel.jobs.base import Results
-from xladdin.excel.jobs.reserve import Reserve
+from xladdin.excel.jobs.reserve import ReserveJob
 from xladdin.excel.jobs.scenarios import ScenarioSheets
 from xladdin.excel.paths import file_to_read
 from xladdin.excel.sheets import demonstration, made_by, picks, reduction
@@ -40,7 +40,7 @@ class Reduce:
     purpose: Purpose
     inputs: ReduceInputs
     balance: Balance | None
-    reserve: Reserve | None = None
+    reserve: ReserveJob | None = None
     pasted: Grid = Grid([])  # noqa: RUF009
 
     @classmethod
@@ -71,7 +71,7 @@ class Reduce:
             balance = BALANCE.parse(grid)
         with collecting(problems):
             if purpose.purpose == "reserve":
-                reserve = Reserve.read(book, context, with_picks=False)
+                reserve = ReserveJob.read(book, context, with_picks=False)
             chosen = (
                 reserve.chosen if reserve else ScenarioSheets.read(book, context, with_picks=False)
             )

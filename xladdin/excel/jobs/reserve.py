@@ -26,7 +26,7 @@ from xladdin.excel.sheets import (
     statutory,
     statutory_basis,
 )
-from xladdin.excel.sheets.reserve_basis import CLUSTER, REPORT, SOURCE, Source
+from xladdin.excel.sheets.reserve_basis import CLUSTER, REPORT, SOURCE, BlockChoice
 from xladdin.files.grid import Grid
 from xladdin.files.staging import Staging
 from xladdin.files.workbooks import Book
@@ -42,11 +42,11 @@ from xladdin.jobs.scenarios.opening import open_source
 
 
 @dataclass(frozen=True)
-class Reserve:
+class ReserveJob:
     OWN_SHEETS: ClassVar[Sequence[str]] = (reserve_basis.NAME, inforce.NAME)
 
     chosen: ScenarioSheets
-    source: Source
+    source: BlockChoice
     basis: Basis
     asked: ReportInputs
     pasted: Grid
@@ -61,7 +61,9 @@ class Reserve:
             mortality_multiples=(1.1,),
             lapse_multiples=(0.5,),
         )
-        return cls(ScenarioSheets.example(), Source(), example_basis(), asked, inforce.example())
+        return cls(
+            ScenarioSheets.example(), BlockChoice(), example_basis(), asked, inforce.example()
+        )
 
     @classmethod
     def read(cls, book: Book, context: Context, with_picks: bool = True) -> Self:
@@ -138,10 +140,14 @@ class Reserve:
                 about("curve_shifts", "These are left out, as the scenarios are from files.")
             )
             asked = asked.changed(curve_shifts=())
-        source = open_source(self.scenarios, context)
-        second = open_source(chosen.compared, context) if chosen.compared else None
-        where = source, second, self.cluster.scheduler
-        given = ReserveInputs(self.contracts, basis, asked, *where)
+        given = ReserveInputs(
+            inforce=self.contracts,
+            basis=basis,
+            asked=asked,
+            scenarios=open_source(self.scenarios, context),
+            compared=open_source(chosen.compared, context) if chosen.compared else None,
+            scheduler=self.cluster.scheduler,
+        )
         report, summary = stage_reserve(given, staging, context)
         block = report.inforce
         lines = {

@@ -15,7 +15,7 @@ from xladdin.excel import folder_owner, workbook, xlsx
 from xladdin.excel.canvas import Fill, Sheet, area_of
 from xladdin.excel.forms import find_sheet, grid_of
 from xladdin.excel.jobs.generate import Generate
-from xladdin.excel.jobs.reserve import Reserve
+from xladdin.excel.jobs.reserve import ReserveJob
 from xladdin.excel.ribbon import native, open_books
 from xladdin.excel.ribbon.cells import Area
 from xladdin.excel.ribbon.live import LiveBook
@@ -106,7 +106,7 @@ def run(job_name: str, session: Session) -> None:
 
 def check(session: Session) -> None:
     book = session.workbook()
-    fills = session.compute(partial(Reserve.read(book, session.context).check, session.context))
+    fills = session.compute(partial(ReserveJob.read(book, session.context).check, session.context))
     with book.writing(fills, [reserve_totals.build()]):
         book.show(SheetCell(reserve_totals.NAME, "A1"))
 

@@ -33,7 +33,9 @@ class SheetInputs(Inputs):
 
     folder: Annotated[
         str,
-        Input(Text(), "Output folder", "{start} is the start month. Default: the workbook's name."),
+        Input(
+            Text(), "Output folder", "{start} is the start month.", default="the workbook's name"
+        ),
     ] = ""
     stored_lists: Annotated[
         bool,
@@ -166,7 +168,7 @@ def _market(sheet: Sheet, scenarios: ScenarioInputs, market: Market) -> None:
 def _suffix(sheet: Sheet, suffix: str) -> None:
     FILES.draw(sheet, "suffix", suffix)
     sheet.put(FILES.labels["suffix"], FILES.inputs["suffix"].label)
-    sheet.put("G23", FILES.inputs["suffix"].help, styles.HINT | styles.INDENT)
+    sheet.put("G23", FILES.inputs["suffix"].hint, styles.HINT | styles.INDENT)
 
 
 def _say_if_unused(sheet: Sheet, is_unused: bool) -> None:
@@ -186,7 +188,7 @@ def _notes(sheet: Sheet) -> None:
     ]
     sheet.down("D26", hints, styles.HINT | styles.INDENT)
     for cell in ("D33", "J33"):
-        sheet.put(cell, EXTRAS.inputs["series"].help, styles.HINT | styles.INDENT)
+        sheet.put(cell, EXTRAS.inputs["series"].hint, styles.HINT | styles.INDENT)
     sheet.put("B45", "Change the blue cells, then press Generate on the xladdin ribbon.")
     disclaimer = "xladdin is not made or endorsed by the American Academy of Actuaries."
     sheet.put("B46", disclaimer, styles.HINT)

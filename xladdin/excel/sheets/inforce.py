@@ -3,23 +3,22 @@
 from dataclasses import replace
 from datetime import date
 
+from xladdin.core.inputs.kinds import Rate
 from xladdin.core.inputs.values import Uncalculated, is_blank, spelling
 from xladdin.data import EXAMPLE_INFORCE
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet
 from xladdin.files.grid import Cell, Grid, column_letters
 from xladdin.files.tables import read_grids
+from xladdin.jobs.reserve.terms import COLUMNS
 
 NAME = "In-force"
 _HEADINGS_ROW = 2
 _LEAST_COLUMNS = 26
 _FORMATS = {
-    **dict.fromkeys(
-        ("rolluprate", "basefee", "riderfee", "fundfee", "withdrawalrate"), styles.percent()
-    ),
-    **dict.fromkeys(
-        ("livingrolluprate", "livingfee", "incomerate", "livingwithdrawalrate"), styles.percent()
-    ),
+    **{
+        spelling(name): styles.percent() for name, kind in COLUMNS.items() if isinstance(kind, Rate)
+    },
     **dict.fromkeys(("count", "age", "durationmonths", "freezeage", "maturityage"), styles.PLAIN),
     "id": {"num_format": "@"},
 }

@@ -11,7 +11,8 @@ from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet, area_of
 from xladdin.excel.forms import Form, across, require_headings, validation
 from xladdin.files.grid import Cell, Grid, column_letters
-from xladdin.jobs.reserve.mapping import CODED, COLUMNS, ExtractMapping
+from xladdin.jobs.reserve.mapping import CODED, ExtractMapping
+from xladdin.jobs.reserve.terms import COLUMNS, TERMS
 
 NAME = "Mapping"
 FORM = Form(NAME, ExtractMapping, {"leave_out_others": "C4", "product": "W4"}, added=["product"])
@@ -27,53 +28,6 @@ _USUAL_TERMS = (
     "benefit", "living", "living_rollup_rate", "living_ratchet", "living_fee", "living_years",
     "income_rate", "living_withdrawal_rate",
 )  # fmt: skip
-_MEANINGS = {
-    "id": "Any text.",
-    "count": "Contracts that the row stands for. Default: 1.",
-    "sex": "M or F.",
-    "age": "At valuation; may be fractional.",
-    "birth_date": "In place of age.",
-    "duration_months": "Whole months since issue. Default: 0.",
-    "issue_date": "In place of duration_months.",
-    "valuation_date": "For the dates of this row. Default: the basis's.",
-    "benefit": "rop, rollup, ratchet, greater of those two, or none.",
-    "guarantee": "Today's benefit base.",
-    "ratchet_base": "Today's ratchet base. Default: the guarantee.",
-    "rollup_rate": "Effective. Needed where the benefit rolls up.",
-    "rollup_cap": "The amount at which it stops. Default: none.",
-    "freeze_age": "The bases stop growing. Default: 80.",
-    "maturity_age": "It ends, but a GLWB goes on. Default: 95; a GLWB, 120.",
-    "maturity_date": "In place of maturity_age.",
-    "base_fee": "A year, of the account; the company's. Default: 0.",
-    "rider_fee": "Likewise.",
-    "fund_fee": "Likewise, but the fund manager's.",
-    "withdrawal_rate": "A year, of the account. Default: 0.",
-    "withdrawal_adjustment": "prorata or dollar. Default: prorata.",
-    **dict.fromkeys(FUNDS, "Account value in this fund. Default: 0."),
-    "issue_age": "In place of age. It needs the duration.",
-    "account_value": "With fund, in place of a column for each.",
-    "fund": "One of the nine, a code or a subaccount.",
-    "living": "none, gmab, gmib, gmwb or glwb. Default: none.",
-    "living_base": "The living benefit's base today.",
-    "living_rollup_rate": "Credited on anniversaries. Default: 0.",
-    "living_rollup_years": "The last policy year of that. Default: none.",
-    "living_ratchet": "Yes: it rises to the account. Default: No.",
-    "rollup_while_withdrawing": "No: withdrawals stop the roll-up. Default: No.",
-    "living_fee": "A year. Default: 0.",
-    "living_fee_on": "base or account. Default: base.",
-    "living_fee_months": "Taken every 1, 3 or 12 months. Default: 3.",
-    "living_years": "The anniversary when a GMAB or a GMIB is due.",
-    "living_date": "In place of living_years.",
-    "living_renewal_years": "A GMAB renews for this long. Default: never.",
-    "income_rate": "A GMIB's yearly income, as a share of its base.",
-    "income_last_age": "The age of its last chance. Default: 85.",
-    "living_withdrawal_rate": "A GMWB's or GLWB's yearly limit, of its base.",
-    "living_balance": "What a GMWB has left to pay. Default: its base.",
-    "withdrawal_start_age": "Guaranteed withdrawals begin. Default: the basis's.",
-    "automatic_withdrawal": "Yes: VM-21's run keeps the row's own. Default: No.",
-    "withdrawing": "Yes: withdrawals go on. VM-21's run needs it.",
-    "tax_qualified": "For VM-21's withdrawal cohorts. Default: No.",
-}
 
 
 def filled_rows(grid: Grid, corner: Cell, width: int) -> Iterator[tuple[Cell, list[object]]]:
@@ -148,7 +102,7 @@ def build(mapping: ExtractMapping) -> Sheet:
         sheet.put(at, name)
         sheet.put(at.moved(0, 1), mapping.columns.get(name), styles.TEXT_INPUT)
         sheet.put(at.moved(0, 2), mapping.values.get(name), styles.INPUT | dated)
-        sheet.put(at.moved(0, 3), _MEANINGS[name], styles.HINT | styles.INDENT)
+        sheet.put(at.moved(0, 3), TERMS[name].hint, styles.HINT | styles.INDENT)
     codes = [[name, *pair] for name, pairs in mapping.codes.items() for pair in pairs.items()]
     _table(sheet, _CODES, "Codes", _HEADINGS[_CODES], codes, [styles.TEXT_INPUT] * 3)
     names = validation(Choice({name: name for name in CODED}))

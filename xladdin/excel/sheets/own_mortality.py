@@ -7,7 +7,7 @@ from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet, area_of
 from xladdin.files.grid import Cell, Grid
 from xladdin.files.mortality import mortality_from
-from xladdin.jobs.sources import OWN_TABLE
+from xladdin.jobs.mortality_source import OWN_TABLE
 
 HEADING = "Your own mortality table"
 _HEADINGS = ("age", "male", "female")

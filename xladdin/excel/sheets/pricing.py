@@ -116,7 +116,7 @@ def build(values: Mapping[Cell, object]) -> Sheet:
             else:
                 form.draw(sheet, name, None, style)
                 sheet.put(f"B{cell.row + 1}", item.label)
-                sheet.put(f"F{cell.row + 1}", item.help, styles.HINT | styles.INDENT)
+                sheet.put(f"F{cell.row + 1}", item.hint, styles.HINT | styles.INDENT)
             sheet.put(cell, values.get(cell), sheet.cells[cell][1])
             if unread := _unread_when(part, name):
                 sheet.highlight(str(cell), unread, _UNREAD)

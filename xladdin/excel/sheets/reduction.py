@@ -28,7 +28,7 @@ class Purpose(Inputs):
     purpose: Annotated[
         str, Input(Choice(_PURPOSES), "Reduce for", "The reserve is that of Reserve Basis.")
     ] = "reserve"
-    file: Annotated[str, Input(Text(), "Matrix file", "Default: the sheet Matrix.")] = ""
+    file: Annotated[str, Input(Text(), "Matrix file", default="the sheet Matrix")] = ""
     curves: Annotated[
         int, Input(Whole(1, MOST_SCENARIOS), "Curves", "In place of the generator's count.")
     ] = 300_000

@@ -14,21 +14,22 @@ from xladdin.excel.sheets import own_mortality, statutory_basis
 from xladdin.excel.sheets.extract_rules import Rules
 from xladdin.files.grid import Cell, Grid
 from xladdin.jobs.cluster import ClusterInputs
+from xladdin.jobs.mortality_source import OWN_TABLE, is_shipped, mortality_rows
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
 from xladdin.jobs.scenarios.inputs import SETS
-from xladdin.jobs.sources import OWN_TABLE, is_shipped, mortality_rows
 
 NAME = "Reserve Basis"
 _OWN = Cell.at("J15")
 
 
-class Source(Inputs):
+class BlockChoice(Inputs):
     file: Annotated[
         str,
         Input(
             Text(),
             "In-force file",
-            "CSV, Parquet or a workbook. Default: the sheet In-force.",
+            "CSV, Parquet or a workbook.",
+            default="the sheet In-force",
         ),
     ] = ""
     subset: Annotated[
@@ -36,7 +37,8 @@ class Source(Inputs):
         Input(
             Choice({str(size): SETS[str(size)] for size in SUBSET_SIZES}),
             "Subset for the reserve",
-            "Of Scenario Generator's full set. Default: its own choice.",
+            "Of Scenario Generator's full set.",
+            default="its own choice",
         ),
     ] = None
 
@@ -58,7 +60,7 @@ _REPORT_CELLS = {
 }  # fmt: skip
 
 SOURCE, BASIS, REPORT = (
-    Form(NAME, Source, {"file": "C5", "subset": "C45"}, added=["subset"]),
+    Form(NAME, BlockChoice, {"file": "C5", "subset": "C45"}, added=["subset"]),
     Form(NAME, Basis, _BASIS_CELLS | _ADDED_CELLS, added=_ADDED_CELLS),
     Form(NAME, ReportInputs, _REPORT_CELLS),
 )
@@ -92,7 +94,7 @@ def read(grid: Grid, statutory: Grid | None, rules: Rules) -> Basis:
         return Basis(**given | more, mapping=rules.mapping, ledger=rules.ledger)
 
 
-def build(source: Source, basis: Basis, report: ReportInputs, cluster: ClusterInputs) -> Sheet:
+def build(source: BlockChoice, basis: Basis, report: ReportInputs, cluster: ClusterInputs) -> Sheet:
     sheet = Sheet(NAME, one_page=True)
     sheet.widths(A=2, B=21, C=19, D=44, E=2, F=11, G=11, H=16, I=3)
     sheet.width("J", 20, styles.LISTED_INPUT)

@@ -9,7 +9,7 @@ from xladdin.files.grid import Rows
 from xladdin.files.numbers import rounded
 from xladdin.files.writers import Block
 from xladdin.jobs.generate.inputs import FileInputs
-from xladdin.jobs.generate.keepers import Keeper
+from xladdin.jobs.scenarios.keepers import Keeper
 
 NAMES = ("UST", *SERIES)
 MOST_CELLS = 1_000_000

@@ -9,7 +9,7 @@ from xladdin.excel import styles
 from xladdin.excel.canvas import Chart, Fill, Line, Sheet, area_of
 from xladdin.excel.sheets import made_by, tails
 from xladdin.files.grid import Cell
-from xladdin.jobs.generate.keepers import FAN_TENORS, MOST_FAN_SCENARIOS, MOST_FAN_STEPS, Fan
+from xladdin.jobs.scenarios.keepers import FAN_TENORS, MOST_FAN_SCENARIOS, MOST_FAN_STEPS, Fan
 from xladdin.jobs.scenarios.source import Record
 
 NAME = tails.SHEET

@@ -31,7 +31,7 @@ class ClusterInputs(Inputs):
 
     scheduler: Annotated[
         str | None,
-        Input(Address(), "Dask scheduler", "One that you trust. Default: this computer."),
+        Input(Address(), "Dask scheduler", "One that you trust.", default="this computer"),
     ] = None
 
 

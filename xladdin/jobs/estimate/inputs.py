@@ -24,7 +24,7 @@ from xladdin.core.inputs.values import spelling
 from xladdin.core.mortality import SEX, SEXES, MortalityTable
 from xladdin.core.risk import LEVEL
 from xladdin.jobs import usual
-from xladdin.jobs.sources import TABLE_IN_JSON, MortalitySource
+from xladdin.jobs.mortality_source import TABLE_IN_JSON, MortalitySource
 
 METHODS = {
     "simulation": "Simulation",

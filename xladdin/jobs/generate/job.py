@@ -27,12 +27,12 @@ from xladdin.files.writers import Block, Writer
 from xladdin.jobs import output
 from xladdin.jobs.context import Context
 from xladdin.jobs.generate.inputs import FileInputs
-from xladdin.jobs.generate.keepers import CalibrationKeeper, Keeper
 from xladdin.jobs.records import write_record
 from xladdin.jobs.scenarios import last_runs
 from xladdin.jobs.scenarios.gate import Oddities
 from xladdin.jobs.scenarios.generated import Generated, standard_subsets
 from xladdin.jobs.scenarios.inputs import ACADEMY_COUNT
+from xladdin.jobs.scenarios.keepers import CalibrationKeeper, Keeper
 from xladdin.jobs.scenarios.own_draws import digests
 
 # One thread writes the files, and this many keep it busy. More would only hold more blocks.

@@ -76,7 +76,7 @@ class Penalty(Inputs):
     shape: Annotated[str, Input(_SHAPES, "Shape", "Blank for no penalty.")]
     rate: Annotated[float, Input(_PENALTY, "Penalty rate", "At issue.")]
     years: Annotated[float | None, Input(
-        _YEARS, "Runs off over", "Years. Default: the contract's.")] = None
+        _YEARS, "Runs off over", "Years.", default="the contract's")] = None
 
 
 class Contract(Inputs):

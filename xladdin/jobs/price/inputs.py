@@ -11,9 +11,9 @@ from xladdin.core.inputs.groups import Inputs
 from xladdin.core.inputs.kinds import SEED, Choice, Flag, Number, Rate, Usual, Whole, unknown_name
 from xladdin.core.mortality import SEX, SEXES, MortalityTable
 from xladdin.jobs import usual
+from xladdin.jobs.mortality_source import TABLE_IN_JSON, MortalitySource
 from xladdin.jobs.price.contract import Contract
 from xladdin.jobs.price.equations import FORMULA, NAME, Equations, Formula
-from xladdin.jobs.sources import TABLE_IN_JSON, MortalitySource
 
 PRESETS = ("bmop2011", "bbm2010", "stochastic-rate", "stochastic-volatility")
 MOST_STEPS_A_YEAR = 3650
@@ -155,11 +155,11 @@ class PriceOptions(Inputs):
         Whole(100, 100_000_000), "Paths", "In antithetic pairs.")] = 100_000
     seed: Annotated[int, Input(SEED, "Seed", "Repeats the paths.")] = 1
     steps_per_year: Annotated[int | None, Input(
-        Whole(1, MOST_STEPS_A_YEAR), "Steps a year", "Default: daily; fewer past 10 years.")] = None
+        Whole(1, MOST_STEPS_A_YEAR), "Steps a year", default="daily; fewer past 10 years")] = None
     surrenders_per_year: Annotated[int, Input(
         Whole(0, 365), "Surrenders a year", "Dates on which the holder may leave.")] = 4
     degree: Annotated[int | None, Input(
-        Whole(1, 12), "Degree", "Of the regression. Default: 2 to 8.")] = None
+        Whole(1, 12), "Degree", "Of the regression.", default="2 to 8")] = None
     fair_fee: Annotated[bool, Input(
         Flag(), "Fair fee", "Find the fee that makes the value the premium.")] = False
     greeks: Annotated[bool, Input(Flag(), "Greeks", "Find delta, vega and rho.")] = False

@@ -8,7 +8,6 @@ from xladdin.core.errors import InputError, about, refuse
 from xladdin.core.names import TENOR_NAMES
 from xladdin.files.matrices import matrix_from
 from xladdin.jobs.context import Context
-from xladdin.jobs.generate.keepers import FAN_TENORS
 from xladdin.jobs.reduce.inputs import FOR_A_MATRIX, Balance, ReduceInputs
 from xladdin.jobs.reduce.matrix_subject import MatrixSubject
 from xladdin.jobs.reduce.reserve_subject import ReserveSubject
@@ -17,6 +16,7 @@ from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import read_inforce
 from xladdin.jobs.reserve.valuation import needs_of
 from xladdin.jobs.scenarios.gate import Scenarios, require_monthly
+from xladdin.jobs.scenarios.keepers import FAN_TENORS
 from xladdin.jobs.scenarios.source import Source
 from xladdin.jobs.sources import group_from
 from xladdin.reduction.features import OF_FUNDS, tenors_of

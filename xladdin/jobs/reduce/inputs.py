@@ -42,7 +42,7 @@ _BY_TENOR = Several(_DURATION, len(TENORS))
 # fmt: off
 class ReduceInputs(Inputs):
     method: Annotated[str | None, Input(
-        Choice(METHODS), "Method", "Default: guided for a reserve, else forward or farthest.",
+        Choice(METHODS), "Method", default="guided for a reserve, else forward or farthest",
     )] = None
     size: Annotated[int | None, Input(
         Whole(1, MOST_PICKS), "Size", "How many scenarios to keep.")] = None
@@ -54,18 +54,18 @@ class ReduceInputs(Inputs):
     pivot_seed: Annotated[int, Input(
         SEED, "Seed of the sample", "The same seed repeats the pivots.")] = 1
     features: Annotated[str | None, Input(
-        Choice(FEATURES), "Features", "Default: blend; for surplus, the curve.",
+        Choice(FEATURES), "Features", default="blend; for surplus, the curve",
     )] = None
     horizon: Annotated[int | None, Input(
-        Whole(1, 1800), "Horizon", "In months. Default: all; for surplus, 12.")] = None
+        Whole(1, 1800), "Horizon", "In months.", default="all; for surplus, 12")] = None
     feature_funds: Annotated[tuple[str, ...], Input(
         Ticks({fund: fund for fund in FUNDS}), "Funds", "The funds that features use.",
     )] = (*EQUITY_FUNDS, *BOND_FUNDS)
     report: Annotated[str | None, Input(
         Choice(_REPORTS), "Compare with the full set",
-        "Default: this method; none for a reserve, as it needs a full run.")] = None
+        default="this method; none for a reserve, as it needs a full run")] = None
     column: Annotated[str | None, Input(
-        Text(), "Matrix column", "The heading or number of the outcome. Default: the last.",
+        Text(), "Matrix column", "The heading or number of the outcome.", default="the last",
     )] = None
     headings: Annotated[bool | None, Input(
         Flag(), "Numbers as headings", "Whether a matrix's first row of numbers is its headings.",
@@ -82,7 +82,7 @@ class ReduceInputs(Inputs):
         Text(), "Weight column", "Of a matrix's probabilities: a heading, a number, or none.",
     )] = None
     tail: Annotated[str | None, Input(
-        Choice(_TAILS), "Tail", "The bad end of a matrix's outcome. Default: upper.")] = None
+        Choice(_TAILS), "Tail", "The bad end of a matrix's outcome.", default="upper")] = None
     # fmt: on
 
     @property

@@ -15,8 +15,8 @@ from xladdin.core.scenarios import PickedFor
 from xladdin.files.matrices import Matrix
 from xladdin.files.run_record import COPY, array_digest
 from xladdin.files.staging import Staging
-from xladdin.jobs.generate.keepers import MOST_FAN_STEPS
 from xladdin.jobs.reduce.subjects import Subject
+from xladdin.jobs.scenarios.keepers import MOST_FAN_STEPS
 
 # A short name must be a word of its own, as nav is not in "unavoidable".
 _GAIN = re.compile(

@@ -157,10 +157,17 @@ def pick(subject: Subject, method: str, size: int | None) -> Picks:
             rows = farthest(points, size, progress, own)
         weights = points.gathered(rows, subject.weights)
         weights = scaled_weights(weights, len(weights))
-    seconds = subject.context.seconds - started
-    key = subject.source.key if subject.source else None
-    found = method, rows, subject.numbers[rows], weights, seconds, details, key
-    return Picks(*found, outcome=_outcome(subject), picked_for=subject.picked_for(method))
+    return Picks(
+        method=method,
+        rows=rows,
+        numbers=subject.numbers[rows],
+        weights=weights,
+        seconds=subject.context.seconds - started,
+        details=details,
+        picked_from=subject.source.key if subject.source else None,
+        outcome=_outcome(subject),
+        picked_for=subject.picked_for(method),
+    )
 
 
 def _outcome(subject: Subject) -> str:

@@ -15,9 +15,9 @@ from xladdin.core.names import TENOR_LABELS, TENOR_NAMES, TENORS
 from xladdin.core.scenarios import PickedFor, ScenarioSet
 from xladdin.files.staging import Staging
 from xladdin.jobs.context import Context
-from xladdin.jobs.generate.keepers import FAN_TENORS, MOST_FAN_STEPS
 from xladdin.jobs.reduce.inputs import Balance, ReduceInputs
 from xladdin.jobs.scenarios.gate import Scenarios
+from xladdin.jobs.scenarios.keepers import FAN_TENORS, MOST_FAN_STEPS
 from xladdin.jobs.scenarios.source import Record, Source
 from xladdin.jobs.sources import recorded
 from xladdin.reduction import features

@@ -24,10 +24,11 @@ from xladdin.core.inputs.kinds import (
 from xladdin.core.mortality import MortalityTable
 from xladdin.core.names import MOST_SCENARIOS, MOST_YEARS
 from xladdin.jobs import usual
+from xladdin.jobs.mortality_source import TABLE_IN_JSON, MortalitySource
 from xladdin.jobs.reserve.ledger import LedgerTotals
-from xladdin.jobs.reserve.mapping import LATE_AGE, ExtractMapping
+from xladdin.jobs.reserve.mapping import ExtractMapping
 from xladdin.jobs.reserve.statutory.inputs import Capital, OneOrByYear, PhaseIn, StandardProjection
-from xladdin.jobs.sources import TABLE_IN_JSON, MortalitySource
+from xladdin.jobs.reserve.terms import LATE_AGE
 
 MOST_SHOCKS = 5
 
@@ -63,10 +64,10 @@ class Basis(OpenEnded):
     measure: Annotated[str, Input(
         _MEASURE, "Measure", "How a scenario's cash flows make its reserve.")] = "vm21"
     years: Annotated[int, Input(
-        Whole(1, MOST_YEARS), "Projection years", "Default: until few lives are left.",
+        Whole(1, MOST_YEARS), "Projection years", default="until few lives are left",
     )] = 30
     valuation_date: Annotated[date | None, Input(
-        Date(), "Valuation date", "Default: the last day of the start month.")] = None
+        Date(), "Valuation date", default="the last day of the start month")] = None
     discount_spread: Annotated[float | _Rates, Input(
         _SPREAD, "Discount spread", "Over the scenario's 1-year yield.")] = 0.0
     discount_rate: Annotated[float | None, Input(
@@ -103,10 +104,10 @@ class Basis(OpenEnded):
     annuitization: Annotated[float, Input(
         _TAKE_UP, "Annuitization", "Who use a GMIB that is in the money, at each chance.")] = 1.0
     withdrawal_start_age: Annotated[float | None, Input(
-        LATE_AGE, "Withdrawal start age", "For rows with none. Default: at once.")] = None
+        LATE_AGE, "Withdrawal start age", "For rows with none.", default="at once")] = None
     gapv_rate: Annotated[float | None, Input(
         Rate(-0.05, 0.25, usual=usual.RATE), "Rate for guarantees",
-        "Default: the starting 10-year yield.")] = None
+        default="the starting 10-year yield")] = None
     guardrail_spread: Annotated[float | _Rates | None, Input(
         _SPREAD, "Guardrail spread", "The net spread of half A and half AA bonds.")] = None
     pimr: Annotated[float, Input(
@@ -163,7 +164,7 @@ class ReportInputs(Inputs):
     lapse_multiples: Annotated[_Rates, _shocks(
         _MULTIPLE, "Lapse multiples", "Multiples of the lapse rates, such as 0.5.")] = ()
     audit_contract: Annotated[str | None, Input(
-        Text(), "Contract", "The id to trace. Default: the largest share.")] = None
+        Text(), "Contract", "The id to trace.", default="the largest share")] = None
     audit_scenario: Annotated[int | None, Input(
-        Whole(1, MOST_SCENARIOS), "Scenario", "Its number. Default: the worst.")] = None
+        Whole(1, MOST_SCENARIOS), "Scenario", "Its number.", default="the worst")] = None
     # fmt: on

@@ -13,9 +13,9 @@ from xladdin.core.mortality import AGE_BASIS, SAMPLE_AGES, SEX, MortalityTable
 from xladdin.core.names import FUNDS
 from xladdin.files.result_tables import Columns, columns_of
 from xladdin.jobs.context import Context
+from xladdin.jobs.mortality_source import MortalitySource
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import InForce, read_inforce
-from xladdin.jobs.sources import MortalitySource
 from xladdin.reserves.contracts import BENEFIT_NAMES, BENEFITS, RIDERS
 
 Totals = Mapping[str, Any]

@@ -17,16 +17,12 @@ from xladdin.core.memory import require_memory
 from xladdin.core.names import FUNDS
 from xladdin.files.grid import MOST_ROWS, Grid
 from xladdin.files.tables import NEEDED, Table
-from xladdin.jobs.reserve.mapping import COLUMNS, LIVING_COLUMNS, STATUS_COLUMNS, ExtractMapping
+from xladdin.jobs.reserve.mapping import ExtractMapping
 from xladdin.jobs.reserve.sheets import choose_sheets
+from xladdin.jobs.reserve.terms import COLUMNS, TERMS
 
 _NEEDED = ("id", "sex", "benefit")
-# Here a blank means "does not apply". Elsewhere it is 0 or 1, which NA or NULL may not be.
-_OPTIONAL = {
-    "age", "birth_date", "issue_age", "ratchet_base", "rollup_rate", "rollup_cap", "freeze_age",
-    "maturity_age", "maturity_date", "withdrawal_adjustment", "guarantee",
-    *(LIVING_COLUMNS.keys() - {"living"}), *STATUS_COLUMNS,
-}  # fmt: skip
+_OPTIONAL = {name for name, term in TERMS.items() if term.may_be_missing}
 _DURATIONS = {"duration_months", "issue_date"}
 _OF_A_LIFE = ("id", "sex", "age", "birth_date", "issue_age")
 DATING = "For SAS's days or a mainframe's digits, give the mapping a date_origin or date_format."
@@ -162,6 +158,9 @@ class Extract:
 
     def _blame_blanks(self, rows: Any, name: str) -> None:
         self.blame(rows, name, "This is blank, and the row's product does not give it.", True)
+
+    def or_default(self, name: str) -> Floats:
+        return self.numbers(name, TERMS[name].blank)
 
     def numbers(self, name: str, blank: float = np.nan) -> Floats:
         if name not in self._in_products:

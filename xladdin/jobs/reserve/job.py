@@ -48,7 +48,7 @@ _COMPARED_TABLES = ("comparison", "second_scenarios")
 _OPTIONAL_TABLES = (*_COMPARED_TABLES, *disclosures.TABLES)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ReserveInputs:
     """`inforce` is a file, a DataFrame or rows. `compared` is a second set of scenarios."""
 

@@ -22,7 +22,8 @@ class LedgerTotals(Inputs):
     account_value: Annotated[float | None, Input(
         AMOUNT, "Account value", "In all the funds.")] = None
     tolerance: Annotated[float | None, Input(
-        AMOUNT, "Tolerance", "An amount of account value. Default: what rounding explains.")] = None
+        AMOUNT, "Tolerance", "An amount of account value.", default="what rounding explains",
+    )] = None
     # fmt: on
 
     def conflicts(self) -> Iterator[Problem]:

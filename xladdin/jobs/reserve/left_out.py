@@ -43,7 +43,7 @@ class LeftOut:
             table.grid.row_numbers(rows),
             [codes[row] for row in rows] if codes else list(map(as_text, named)),
             [reasons[row] for row in rows],
-            np.nan_to_num(part.numbers("count", 1)),
+            np.nan_to_num(part.or_default("count")),
             np.nan_to_num(part.accounts()).sum(axis=1),
         )
 

@@ -1,6 +1,6 @@
 """How an insurer's own extract is read: its headings, its codes and its subaccounts."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from datetime import date
 from typing import Annotated, Any
 
@@ -9,96 +9,19 @@ from xladdin.core.inputs.dates import LAYOUT, Origin
 from xladdin.core.inputs.declaration import Input
 from xladdin.core.inputs.groups import Inputs
 from xladdin.core.inputs.kinds import (
-    AMOUNT,
-    POSITIVE_AMOUNT,
     Choice,
-    Date,
     Flag,
-    Kind,
     Named,
-    Number,
     Rate,
     Several,
     Text,
-    Usual,
-    Whole,
 )
 from xladdin.core.inputs.values import is_blank, spelling
-from xladdin.core.mortality import SEX
 from xladdin.core.names import FUNDS
-from xladdin.jobs import usual
+from xladdin.jobs.reserve.terms import COLUMNS
 
 BLANK = "(blank)"
 """Among the values to keep, as in Excel's filters."""
-
-LATE_AGE = Number(0, 150, usual=usual.AGE._replace(low=30, high=150))
-LIMIT = Rate(0, 0.5, usual=Usual(0.01, 0.2, "{} of the base a year"))
-_AGE = Number(0, 150, usual=usual.AGE._replace(low=10, high=110))
-# Each is only a part of the whole fee.
-_FEE = Rate(0, 0.2, usual=usual.FEE._replace(low=0.0003, high=0.04))
-_ROLLUP = Rate(0, 0.25, usual=usual.ROLLUP)
-_YEARS = Whole(0, 150, usual=Usual(1, 60, "{} years"))
-
-LIVING_COLUMNS: Mapping[str, Kind] = {
-    "living": Choice({"none": "None", **{n: n.upper() for n in ("gmab", "gmib", "gmwb", "glwb")}}),
-    "living_base": AMOUNT,
-    "living_rollup_rate": _ROLLUP,
-    "living_rollup_years": Number(0, 1000, usual=Usual(1, 999, "{} years")),
-    "living_ratchet": Flag(),
-    "rollup_while_withdrawing": Flag(),
-    "living_fee": _FEE,
-    "living_fee_on": Choice({"base": "Base", "account": "Account"}),
-    "living_fee_months": Whole(0, 12),
-    "living_years": _YEARS,
-    "living_date": Date(),
-    "living_renewal_years": _YEARS,
-    "income_rate": LIMIT,
-    "income_last_age": LATE_AGE,
-    "living_withdrawal_rate": LIMIT,
-    "living_balance": AMOUNT,
-    "withdrawal_start_age": LATE_AGE,
-}
-STATUS_COLUMNS = ("automatic_withdrawal", "withdrawing", "tax_qualified")
-"""Only the standard projection needs these."""
-
-COLUMNS: Mapping[str, Kind] = {
-    "id": Text(),
-    "count": Number(0, 1e9, usual=Usual(0.02, 1e6, "{} contracts")),
-    "sex": SEX,
-    "age": _AGE,
-    "birth_date": Date(),
-    "duration_months": Whole(0, 1200, usual=Usual(0, 600, "{} months in force")),
-    "issue_date": Date(),
-    "valuation_date": Date(),
-    "benefit": Choice(
-        {
-            "rop": "Return of premium",
-            "rollup": "Roll-up",
-            "ratchet": "Ratchet",
-            "greater": "Greater of",
-            "none": "None",
-        }
-    ),
-    "guarantee": AMOUNT,
-    "ratchet_base": AMOUNT,
-    "rollup_rate": _ROLLUP,
-    "rollup_cap": POSITIVE_AMOUNT,
-    "freeze_age": LATE_AGE,
-    "maturity_age": LATE_AGE,
-    "maturity_date": Date(),
-    "base_fee": _FEE,
-    "rider_fee": _FEE,
-    "fund_fee": _FEE,
-    "withdrawal_rate": Rate(0, 1, usual=Usual(0.0025, 0.3, "withdrawals of {} a year")),
-    "withdrawal_adjustment": Choice({"prorata": "Pro rata", "dollar": "Dollar for dollar"}),
-    **dict.fromkeys(FUNDS, AMOUNT),
-    "issue_age": Number(0, 150, usual=usual.AGE._replace(low=1)),
-    "account_value": AMOUNT,
-    "fund": Choice({fund: fund for fund in FUNDS}),
-    **LIVING_COLUMNS,
-    **dict.fromkeys(STATUS_COLUMNS, Flag()),
-}
-"""The columns of an in-force table."""
 
 CODED = {name: kind for name, kind in COLUMNS.items() if isinstance(kind, Choice)}
 PRODUCT_COLUMNS = {name: kind for name, kind in COLUMNS.items() if name != "id"}
@@ -188,11 +111,11 @@ class ExtractMapping(Inputs):
     ] = ()
     date_origin: Annotated[
         date | None,
-        Input(Origin(), "Date origin", "If dates count days: from when. Default: as Excel does."),
+        Input(Origin(), "Date origin", "If dates count days: from when.", default="as Excel does"),
     ] = None
     date_format: Annotated[
         str | None,
-        Input(LAYOUT, "Date format", "If dates are digits: their order. Default: YYYYMMDD."),
+        Input(LAYOUT, "Date format", "If dates are digits: their order.", default="YYYYMMDD"),
     ] = None
 
     @property

@@ -31,10 +31,10 @@ class Projected(OnScenarios):
         second = self.second and self.second.statutory
         if not (self.statutory and self.second and second) or self.valuation.start != GOES_START:
             return None
-        reserves = self.statutory.aggregate_reserve, second.aggregate_reserve
+        own, other = self.statutory.aggregate_reserve, second.aggregate_reserve
         if self.used.is_goes and not self.second.used.is_goes:
-            return Transition(*reserves, r1_is_first=True)
-        return Transition(reserves[1], reserves[0], r1_is_first=False)
+            return Transition(r1=own, r2=other, r1_is_first=True)
+        return Transition(r1=other, r2=own, r1_is_first=False)
 
     def trail(self, contract: int, scenario: int, prescribed: bool = False) -> Columns:
         """The audit trail of the contract and the scenario at these positions."""

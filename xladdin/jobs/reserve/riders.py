@@ -8,29 +8,19 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem
+from xladdin.core.inputs.kinds import Flag
 from xladdin.core.kernels.structs import Records
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.extract import Extract, or_else
 from xladdin.jobs.reserve.lives import Lives
-from xladdin.reserves.contracts import (
-    RIDER,
-    RIDERS,
-    WITHDRAWAL_RIDERS,
-    Contracts,
-    are_among,
-)
+from xladdin.jobs.reserve.terms import ANY_RIDER, DATED, TERMS, WITHDRAWN
+from xladdin.reserves.contracts import RIDER, RIDERS, Contracts, are_among
 
-_ALL, _DATED, _WITHDRAWN = RIDERS[1:], ("gmab", "gmib"), WITHDRAWAL_RIDERS
-# The riders that read each of these columns.
-_READ_BY = {
-    "living_base": _ALL,
-    "living_fee": _ALL,
-    "living_rollup_rate": _ALL,
-    "living_renewal_years": ("gmab",),
-    "income_rate": ("gmib",),
-    "living_withdrawal_rate": _WITHDRAWN,
-    "living_balance": ("gmwb",),
-}
+# A value in one of these, on a row whose rider does not read it, is pointed out.
+_AMOUNTS_AND_RATES = (
+    "living_base", "living_fee", "living_rollup_rate", "living_renewal_years", "income_rate",
+    "living_withdrawal_rate", "living_balance",
+)  # fmt: skip
 _FEE_MONTHS = (1, 3, 12)
 
 
@@ -47,7 +37,7 @@ class Riders:
 
     @cached_property
     def _given(self) -> dict[str, Floats]:
-        return {name: self._extract.numbers(name) for name in _READ_BY}
+        return {name: self._extract.numbers(name) for name in _AMOUNTS_AND_RATES}
 
     def terms(self, lives: Lives, basis: Basis) -> Records:
         extract, riders = self._extract, np.zeros(len(self._kinds), RIDER)
@@ -55,35 +45,45 @@ class Riders:
             return riders
         given, start_age = self._given, basis.withdrawal_start_age or 0
         renewal = or_else(given["living_renewal_years"], 0)
-        columns = {
-            "kind": (self._kinds, _ALL),
-            "benefit_base": (given["living_base"], _ALL),
-            "rollup_rate": (given["living_rollup_rate"], _ALL),
-            "rollup_years": (extract.numbers("living_rollup_years", np.inf), _ALL),
-            "ratchets": (extract.flags("living_ratchet"), _ALL),
-            "rolls_up_while_withdrawing": (extract.flags("rollup_while_withdrawing"), _WITHDRAWN),
-            "fee": (given["living_fee"], _ALL),
-            "fee_on_account": (extract.positions("living_fee_on", ("account",)) == 0, _ALL),
-            "fee_months": (extract.numbers("living_fee_months", 3), _ALL),
-            "due_year": (self._due_years(lives, renewal), _DATED),
-            "renewal_years": (renewal, ("gmab",)),
-            "income_rate": (given["income_rate"], ("gmib",)),
-            "income_last_age": (extract.numbers("income_last_age", 85), ("gmib",)),
-            "withdrawal_rate": (given["living_withdrawal_rate"], _WITHDRAWN),
-            "balance": (or_else(given["living_balance"], given["living_base"]), ("gmwb",)),
-            "start_age": (extract.numbers("withdrawal_start_age", start_age), _WITHDRAWN),
-            "is_withdrawing": (self._are_withdrawing(bool(basis.standard_projection)), _WITHDRAWN),
-        }
-        if basis.standard_projection:
-            columns["is_tax_qualified"] = extract.flags("tax_qualified"), _WITHDRAWN
-        for field, (values, kinds) in columns.items():
-            riders[field] = np.where(self.are(*kinds) & ~np.isnan(values), values, 0)
+        is_prescribed = bool(basis.standard_projection)
+
+        def take(field: str, column: str, values: Any = None) -> None:
+            """For the riders that read the column. The others have 0."""
+            term = TERMS[column]
+            if values is None:
+                read = extract.flags if isinstance(term.kind, Flag) else extract.or_default
+                values = given[column] if column in given else read(column)
+            riders[field] = np.where(self.are(*term.riders) & ~np.isnan(values), values, 0)
+
+        riders["kind"] = self._kinds
+        take("benefit_base", "living_base")
+        take("rollup_rate", "living_rollup_rate")
+        take("rollup_years", "living_rollup_years")
+        take("ratchets", "living_ratchet")
+        take("rolls_up_while_withdrawing", "rollup_while_withdrawing")
+        take("fee", "living_fee")
+        take(
+            "fee_on_account", "living_fee_on", extract.positions("living_fee_on", ("account",)) == 0
+        )
+        take("fee_months", "living_fee_months")
+        take("due_year", "living_years", self._due_years(lives, renewal))
+        take("renewal_years", "living_renewal_years")
+        take("income_rate", "income_rate")
+        take("income_last_age", "income_last_age")
+        take("withdrawal_rate", "living_withdrawal_rate")
+        take("balance", "living_balance", or_else(given["living_balance"], given["living_base"]))
+        take(
+            "start_age", "withdrawal_start_age", extract.numbers("withdrawal_start_age", start_age)
+        )
+        take("is_withdrawing", "withdrawing", self._are_withdrawing(is_prescribed))
+        if is_prescribed:
+            take("is_tax_qualified", "tax_qualified")
         self._require_terms(riders)
         return riders
 
     def _are_withdrawing(self, is_needed: bool) -> Any:
         """Only the standard projection needs an answer. Otherwise an unknown code means no."""
-        extract, is_drawn_on = self._extract, self.are(*_WITHDRAWN)
+        extract, is_drawn_on = self._extract, self.are(*WITHDRAWN)
         if not is_needed:
             extract = extract.only(extract.table.rows)
         said = extract.positions("withdrawing", (False, True))
@@ -98,7 +98,7 @@ class Riders:
 
     def _due_years(self, lives: Lives, renewal: Floats) -> Floats:
         """A GMAB's date that has passed moves on by its renewals."""
-        extract, is_dated = self._extract, self.are(*_DATED)
+        extract, is_dated = self._extract, self.are(*DATED)
         typed, to_date = extract.numbers("living_years"), lives.years_to("living_date")
         dated = lives.duration / 12 + to_date
         due = or_else(typed, np.rint(dated))
@@ -120,11 +120,11 @@ class Riders:
         return due
 
     def _require_terms(self, riders: Records) -> None:
-        extract, given, has_one = self._extract, self._given, self.are(*_ALL)
+        extract, given, has_one = self._extract, self._given, self.are(*ANY_RIDER)
         lacks_base = has_one & np.isnan(given["living_base"])
         extract.blame(lacks_base, "living_base", "This rider needs its base.", is_blank=True)
         for name in ("income_rate", "living_withdrawal_rate"):
-            lacks_rate = self.are(*_READ_BY[name]) & ~(given[name] > 0)
+            lacks_rate = self.are(*TERMS[name].riders) & ~(given[name] > 0)
             extract.blame(lacks_rate, name, "This rider needs a rate above 0.")
         unusual = has_one & ~np.isin(riders["fee_months"], _FEE_MONTHS)
         extract.blame(unusual, "living_fee_months", "Enter 1, 3 or 12.")
@@ -140,7 +140,7 @@ class Riders:
 
     def check(self, contracts: Contracts, horizon: int, is_prescribed: bool) -> None:
         """Check each rider against the rest of its contract. `horizon` is in years."""
-        riders, is_withdrawn = contracts.riders, self.are(*_WITHDRAWN)
+        riders, is_withdrawn = contracts.riders, self.are(*WITHDRAWN)
         own = "A GMWB or GLWB draws its living_withdrawal_rate. Make this 0, or leave it blank."
         self._extract.blame(is_withdrawn & (contracts.withdrawal_rate > 0), "withdrawal_rate", own)
         if not self._extract.has("living"):
@@ -151,14 +151,14 @@ class Riders:
         is_hybrid = (
             self.are("gmib") & (riders["rollup_rate"] > 0) & (contracts.dollar_for_dollar > 0)
         )
-        is_late = self.are(*_DATED) & (first > contracts.months_to(contracts.maturity_age))
+        is_late = self.are(*DATED) & (first > contracts.months_to(contracts.maturity_age))
         is_too_old = contracts.age_after(first) >= riders["income_last_age"] + 1
         is_spent = self.are("gmwb") & (riders["balance"] == 0)
-        has_no_base = self.are(*_ALL) & (riders["benefit_base"] == 0)
+        has_no_base = self.are(*ANY_RIDER) & (riders["benefit_base"] == 0)
         self._doubts |= {
             "the contract matures before its rider's date, so the rider pays nothing": is_late,
             "the rider's date is past the projection's years, so the rider pays nothing": (
-                self.are(*_DATED) & ~is_late & (first > 12 * horizon)
+                self.are(*DATED) & ~is_late & (first > 12 * horizon)
             ),
             "the GMIB has no chance left by income_last_age, so it pays nothing": (
                 self.are("gmib") & is_too_old
@@ -176,8 +176,8 @@ class Riders:
                 (riders["rollup_rate"] > 0) & (riders["rollup_years"] == 0)
             ),
         }
-        for name, kinds in _READ_BY.items():
-            strays = self._extract.strays(name, self._given[name], self.are(*kinds))
+        for name, given in self._given.items():
+            strays = self._extract.strays(name, given, self.are(*TERMS[name].riders))
             self._doubts[f"there is a {name}, but no rider that reads it"] = strays
 
     def doubts(self) -> Iterator[Problem]:

@@ -17,7 +17,7 @@ from xladdin.core.names import FUNDS
 from xladdin.files.grid import Cell, column_letters, filled_width
 from xladdin.files.tables import Table
 from xladdin.jobs.reserve.extract import Extract
-from xladdin.jobs.reserve.mapping import COLUMNS, LIVING_COLUMNS, STATUS_COLUMNS
+from xladdin.jobs.reserve.terms import COLUMNS, RIDER_COLUMNS, STATUS_COLUMNS
 
 # How alike a heading must be to one of ours to be taken for a slip.
 _SLIP = 0.85
@@ -51,7 +51,7 @@ def check_headings(extract: Extract, reads_statuses: bool) -> Iterator[Problem]:
     """A misspelt heading would leave its column at the default."""
     source, table = extract.source, extract.table
     headings = extract.unread_headings.values()
-    unread = {*_NO_DEFAULT, *(() if extract.has("living") else LIVING_COLUMNS.keys() - {"living"})}
+    unread = {*_NO_DEFAULT, *(() if extract.has("living") else RIDER_COLUMNS)}
     unread |= set(() if reads_statuses else STATUS_COLUMNS)
     absent = {spelling(n): n for n in COLUMNS if not extract.has(n) and n not in unread}
     # FundFee1 to FundFee10 are a family of columns, and no slip.

@@ -50,7 +50,8 @@ class OutsideChoice(Inputs):
         Input(
             Location(),
             "Scenario files",
-            "AIRG, GOES or Parquet files to read. Default: generate them.",
+            "AIRG, GOES or Parquet files to read.",
+            default="generate them",
         ),
     ] = None
     goes_funds: Annotated[

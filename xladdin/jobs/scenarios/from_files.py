@@ -148,9 +148,18 @@ class FromFiles:
             "sha256": self._digests,
             "annual_returns": self._returns,
         }
-        chosen = (self.numbers, self.weights, self.key, self.is_random)
-        is_subset = is_chosen or self._is_subset
-        return Record(words, *chosen, inputs, lines, {"outside": read}, self._is_goes, is_subset)
+        return Record(
+            description=words,
+            numbers=self.numbers,
+            weights=self.weights,
+            key=self.key,
+            is_random=self.is_random,
+            inputs=inputs,
+            lines=lines,
+            entries={"outside": read},
+            is_goes=self._is_goes,
+            is_subset=is_chosen or self._is_subset,
+        )
 
     def doubts_after(self, runs: Sequence[LastRun]) -> Iterable[Problem]:
         return ()

@@ -209,9 +209,16 @@ class Generated:
 
     def record(self, context: Context) -> Record:
         inputs = self.recorded_inputs() | ({} if "US" in self.series else {"funds": False})
-        chosen = (self.numbers, self.weights.copy(), self.key, self.is_random)
-        given = inputs if self._is_repeatable else None
-        return Record(self.describe(), *chosen, given, self._lines(), is_subset=self.is_subset)
+        return Record(
+            description=self.describe(),
+            numbers=self.numbers,
+            weights=self.weights.copy(),
+            key=self.key,
+            is_random=self.is_random,
+            inputs=inputs if self._is_repeatable else None,
+            lines=self._lines(),
+            is_subset=self.is_subset,
+        )
 
     def describe(self) -> str:
         """The set in a line, such as "200 of the Academy's 10,000 scenarios, picked at 201403"."""

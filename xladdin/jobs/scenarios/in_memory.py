@@ -100,10 +100,17 @@ class InMemory:
             arrays = (self.numbers, *map(self._set.series, self.series))
             entries = {"in_memory_sha256": array_digest(*arrays)}
             key = f"{words} in memory, with the digest {entries['in_memory_sha256'][:8]}"
-        is_random = self._origin is None or self._origin.is_random
-        lines = {"Scenarios": f"{words} in memory"}
-        chosen, is_subset = (self.numbers, self.weights, key, is_random), is_part(self.numbers)
-        return Record(words, *chosen, None, lines, entries, is_subset=is_subset)
+        return Record(
+            description=words,
+            numbers=self.numbers,
+            weights=self.weights,
+            key=key,
+            is_random=self._origin is None or self._origin.is_random,
+            inputs=None,
+            lines={"Scenarios": f"{words} in memory"},
+            entries=entries,
+            is_subset=is_part(self.numbers),
+        )
 
     def doubts_after(self, runs: Sequence[LastRun]) -> Iterable[Problem]:
         return ()

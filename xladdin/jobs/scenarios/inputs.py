@@ -82,7 +82,8 @@ class ScenarioInputs(OpenEnded):
         Input(
             Several(YIELD, len(TENORS)),
             "Starting curve",
-            "Ten par yields, 3 months to 30 years. Default: the history's.",
+            "Ten par yields, 3 months to 30 years.",
+            default="the history's",
         ),
     ] = None
     mrp: Annotated[
@@ -90,7 +91,8 @@ class ScenarioInputs(OpenEnded):
         Input(
             Rate(0, 0.25, above=True),
             "Mean reversion point",
-            "Of the 20-year rate. Default: the history's.",
+            "Of the 20-year rate.",
+            default="the history's",
         ),
     ] = None
     years: Annotated[int, Input(Whole(1, MOST_YEARS), "Years", "Years to project, 1 to 150.")] = 30
@@ -107,7 +109,7 @@ class ScenarioInputs(OpenEnded):
     ] = "full"
     picked_at: Annotated[
         int | None,
-        Input(Month(), "Subset picked at", "YYYYMM of an old run's lists. Default: this run."),
+        Input(Month(), "Subset picked at", "YYYYMM of an old run's lists.", default="this run"),
     ] = None
     subset_list: Annotated[
         tuple[Numbers, ...] | None,
@@ -119,7 +121,7 @@ class ScenarioInputs(OpenEnded):
     ] = None
     count: Annotated[
         int | None,
-        Input(Whole(1, MOST_SCENARIOS), "Count", "Default: the Academy's 10,000."),
+        Input(Whole(1, MOST_SCENARIOS), "Count", default="the Academy's 10,000"),
     ] = None
     seed: Annotated[
         int | None,

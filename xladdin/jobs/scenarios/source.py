@@ -10,7 +10,7 @@ from xladdin.core.scenarios import PickedFor, ScenarioSet
 from xladdin.jobs.context import Context, LastRun
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Record:
     """What a report keeps of its scenarios. It holds none of their paths.
 

@@ -14,15 +14,15 @@ from xladdin.files.staging import Staging
 from xladdin.files.writers import Block
 from xladdin.jobs import output
 from xladdin.jobs.context import Context
-from xladdin.jobs.generate.keepers import (
+from xladdin.jobs.records import record_run
+from xladdin.jobs.scenarios.gate import Scenarios
+from xladdin.jobs.scenarios.keepers import (
     FAN_TENORS,
     CalibrationKeeper,
     Fan,
     FanKeeper,
     Keeper,
 )
-from xladdin.jobs.records import record_run
-from xladdin.jobs.scenarios.gate import Scenarios
 from xladdin.jobs.scenarios.source import Record, Source
 from xladdin.jobs.summary import tails
 from xladdin.jobs.summary.tails import SecondSet, TailKeeper, Tails
@@ -94,9 +94,14 @@ def summarise(source: Source, context: Context, compared: Source | None = None) 
     calibration = CalibrationKeeper(count, months // 12)
     calibrates = "US" in funds and used.is_random
     _show_to([fans, kept, *[calibration] * calibrates], scenarios, context)
-    points = calibration.report(used.weights) if calibrates else []
-    found = fans.fans(used.weights), points, context.warnings, kept.tails(used.weights)
-    return Summary(used, *found, second)
+    return Summary(
+        used=used,
+        fans=fans.fans(used.weights),
+        calibration=calibration.report(used.weights) if calibrates else [],
+        warnings=context.warnings,
+        tails=kept.tails(used.weights),
+        second=second,
+    )
 
 
 def second_set(source: Source, context: Context) -> SecondSet:

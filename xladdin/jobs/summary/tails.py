@@ -9,7 +9,7 @@ from xladdin.core.arrays import Flags, Floats
 from xladdin.core.risk import percentiles
 from xladdin.files.result_tables import Columns, columns_of
 from xladdin.files.writers import Block
-from xladdin.jobs.generate.keepers import FAN_TENORS, MOST_FAN_SCENARIOS, Keeper
+from xladdin.jobs.scenarios.keepers import FAN_TENORS, MOST_FAN_SCENARIOS, Keeper
 from xladdin.jobs.scenarios.source import Record
 
 SERIES = (*FAN_TENORS, "US")

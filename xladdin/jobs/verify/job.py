@@ -131,8 +131,14 @@ class _Check:
             findings.append(f"The run cannot be repeated, as its record is damaged: {error!r}")
         if run_record.is_edited(run):
             findings.append(f"{run_record.NAME} has been changed since the run wrote it.")
-        about = run["job"], run["finished"], run["version"], list(run["files"])
-        return CheckedRun(*about, findings, self.identical and not findings)
+        return CheckedRun(
+            job=run["job"],
+            finished=run["finished"],
+            version=run["version"],
+            files=list(run["files"]),
+            findings=findings,
+            identical=self.identical and not findings,
+        )
 
     def _altered_files(self) -> Iterator[str]:
         for name, digest in self.run["files"].items():

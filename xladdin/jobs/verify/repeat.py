@@ -140,7 +140,13 @@ def _reserve(run: Run, found: InputLocations, staging: Staging, context: Context
     inputs = run["inputs"]
     basis, asked = _basis(run), ReportInputs(**inputs["report"])
     source, second = found.both_sets(inputs, context)
-    given = ReserveInputs(found.table(inputs["inforce"]), basis, asked, source, second)
+    given = ReserveInputs(
+        inforce=found.table(inputs["inforce"]),
+        basis=basis,
+        asked=asked,
+        scenarios=source,
+        compared=second,
+    )
     stage_reserve(given, staging, context)
 
 

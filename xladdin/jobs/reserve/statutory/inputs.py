@@ -18,7 +18,7 @@ from xladdin.core.inputs.kinds import (
 )
 from xladdin.core.mortality import LAST_AGE
 from xladdin.data import VM21_EDITIONS
-from xladdin.jobs.reserve.mapping import LIMIT
+from xladdin.jobs.reserve.terms import LIMIT
 
 LATEST_EDITION = max(VM21_EDITIONS)
 
@@ -63,7 +63,7 @@ class StandardProjection(Inputs):
     rmd_age: Annotated[int, Input(
         Whole(60, 100), "Required distributions at", "The age, for tax-qualified contracts.")] = 73
     withdrawal_rates: Annotated[dict[int, float] | None, Input(
-        _ByAge(), "Limits by starting age", "Default: each row's own, from any age.")] = None
+        _ByAge(), "Limits by starting age", default="each row's own, from any age")] = None
     cohort_bands: Annotated[int, Input(
         Whole(0, 30), "Bands of starting ages", "Two cohorts stand for each. 0 keeps every age.",
     )] = 4
@@ -85,7 +85,7 @@ class Capital(Inputs):
     multiplier: Annotated[float, Input(
         Rate(0, 1, usual=Usual(0.05, 1, "a multiplier of {}")), "Multiplier")] = 0.25
     tax_reserve: Annotated[float | None, Input(
-        AMOUNT, "Tax reserve", "Default: the reserve.")] = None
+        AMOUNT, "Tax reserve", default="the reserve")] = None
     non_admitted_tax_assets: Annotated[float, Input(
         AMOUNT, "Non-admitted tax assets", "Deferred tax assets of this block.")] = 0.0
     # fmt: on

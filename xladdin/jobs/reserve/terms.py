@@ -1,0 +1,144 @@
+"""The columns of an in-force table. The reader and the sheets Mapping and In-force follow them."""
+
+import math
+from typing import NamedTuple
+
+from xladdin.core.inputs.kinds import (
+    AMOUNT,
+    POSITIVE_AMOUNT,
+    Choice,
+    Date,
+    Flag,
+    Kind,
+    Number,
+    Rate,
+    Text,
+    Usual,
+    Whole,
+)
+from xladdin.core.mortality import SEX
+from xladdin.core.names import FUNDS
+from xladdin.jobs import usual
+
+
+class Term(NamedTuple):
+    """A column of contracts.
+
+    Attributes:
+        default: A number that a blank stands for, or else what a blank means, in words.
+        riders: The living benefits that read it, if it is theirs.
+        may_be_missing: Whether a mark such as NA or NULL is a blank. It is not where a blank would
+            be 0 or 1.
+    """
+
+    kind: Kind
+    help: str
+    default: float | str | None = None
+    riders: tuple[str, ...] = ()
+    may_be_missing: bool = False
+
+    @property
+    def blank(self) -> float:
+        return self.default if isinstance(self.default, float | int) else math.nan
+
+    @property
+    def hint(self) -> str:
+        if self.default is None:
+            return self.help
+        return f"{self.help} Default: {'none' if self.default == math.inf else self.default}."
+
+
+def _optional(
+    kind: Kind, help: str, default: float | str | None = None, riders: tuple[str, ...] = ()
+) -> Term:
+    return Term(kind, help, default, riders, may_be_missing=True)
+
+
+LATE_AGE = Number(0, 150, usual=usual.AGE._replace(low=30, high=150))
+LIMIT = Rate(0, 0.5, usual=Usual(0.01, 0.2, "{} of the base a year"))
+_AGE = Number(0, 150, usual=usual.AGE._replace(low=10, high=110))
+# Each is only a part of the whole fee.
+_FEE = Rate(0, 0.2, usual=usual.FEE._replace(low=0.0003, high=0.04))
+_ROLLUP = Rate(0, 0.25, usual=usual.ROLLUP)
+_YEARS = Whole(0, 150, usual=Usual(1, 60, "{} years"))
+
+_COUNT = Number(0, 1e9, usual=Usual(0.02, 1e6, "{} contracts"))
+_DURATION = Whole(0, 1200, usual=Usual(0, 600, "{} months in force"))
+_WITHDRAWAL = Rate(0, 1, usual=Usual(0.0025, 0.3, "withdrawals of {} a year"))
+_ROLLUP_YEARS = Number(0, 1000, usual=Usual(1, 999, "{} years"))
+_ADJUSTMENT = Choice({"prorata": "Pro rata", "dollar": "Dollar for dollar"})
+_BENEFIT = Choice({
+    "rop": "Return of premium", "rollup": "Roll-up", "ratchet": "Ratchet", "greater": "Greater of",
+    "none": "None",
+})  # fmt: skip
+
+ANY_RIDER, DATED, WITHDRAWN = ("gmab", "gmib", "gmwb", "glwb"), ("gmab", "gmib"), ("gmwb", "glwb")
+_RIDER = Choice({"none": "None", **{name: name.upper() for name in ANY_RIDER}})
+
+# fmt: off
+_OF_RIDERS = {
+    "living_base": _optional(AMOUNT, "The living benefit's base today.", riders=ANY_RIDER),
+    "living_rollup_rate": _optional(_ROLLUP, "Credited on anniversaries.", 0, ANY_RIDER),
+    "living_rollup_years": _optional(
+        _ROLLUP_YEARS, "The last policy year of that.", math.inf, ANY_RIDER),
+    "living_ratchet": _optional(Flag(), "Yes: it rises to the account.", "No", ANY_RIDER),
+    "rollup_while_withdrawing": _optional(
+        Flag(), "No: withdrawals stop the roll-up.", "No", WITHDRAWN),
+    "living_fee": _optional(_FEE, "A year.", 0, ANY_RIDER),
+    "living_fee_on": _optional(
+        Choice({"base": "Base", "account": "Account"}), "base or account.", "base", ANY_RIDER),
+    "living_fee_months": _optional(Whole(0, 12), "Taken every 1, 3 or 12 months.", 3, ANY_RIDER),
+    "living_years": _optional(
+        _YEARS, "The anniversary when a GMAB or a GMIB is due.", riders=DATED),
+    "living_date": _optional(Date(), "In place of living_years.", riders=DATED),
+    "living_renewal_years": _optional(_YEARS, "A GMAB renews for this long.", "never", ("gmab",)),
+    "income_rate": _optional(
+        LIMIT, "A GMIB's yearly income, as a share of its base.", riders=("gmib",)),
+    "income_last_age": _optional(LATE_AGE, "The age of its last chance.", 85, ("gmib",)),
+    "living_withdrawal_rate": _optional(
+        LIMIT, "A GMWB's or GLWB's yearly limit, of its base.", riders=WITHDRAWN),
+    "living_balance": _optional(AMOUNT, "What a GMWB has left to pay.", "its base", ("gmwb",)),
+    "withdrawal_start_age": _optional(
+        LATE_AGE, "Guaranteed withdrawals begin.", "the basis's", WITHDRAWN),
+}
+_STATUSES = {
+    "automatic_withdrawal": _optional(Flag(), "Yes: VM-21's run keeps the row's own.", "No"),
+    "withdrawing": _optional(
+        Flag(), "Yes: withdrawals go on. VM-21's run needs it.", riders=WITHDRAWN),
+    "tax_qualified": _optional(Flag(), "For VM-21's withdrawal cohorts.", "No", WITHDRAWN),
+}
+TERMS = {
+    "id": Term(Text(), "Any text."),
+    "count": Term(_COUNT, "Contracts that the row stands for.", 1),
+    "sex": Term(SEX, "M or F."),
+    "age": _optional(_AGE, "At valuation; may be fractional."),
+    "birth_date": _optional(Date(), "In place of age."),
+    "duration_months": Term(_DURATION, "Whole months since issue.", 0),
+    "issue_date": Term(Date(), "In place of duration_months."),
+    "valuation_date": Term(Date(), "For the dates of this row.", "the basis's"),
+    "benefit": Term(_BENEFIT, "rop, rollup, ratchet, greater of those two, or none."),
+    "guarantee": _optional(AMOUNT, "Today's benefit base."),
+    "ratchet_base": _optional(AMOUNT, "Today's ratchet base.", "the guarantee"),
+    "rollup_rate": _optional(_ROLLUP, "Effective. Needed where the benefit rolls up."),
+    "rollup_cap": _optional(POSITIVE_AMOUNT, "The amount at which it stops.", math.inf),
+    "freeze_age": _optional(LATE_AGE, "The bases stop growing.", 80),
+    "maturity_age": _optional(LATE_AGE, "It ends, but a GLWB goes on.", "95; a GLWB, 120"),
+    "maturity_date": _optional(Date(), "In place of maturity_age."),
+    "base_fee": Term(_FEE, "A year, of the account; the company's.", 0),
+    "rider_fee": Term(_FEE, "Likewise.", 0),
+    "fund_fee": Term(_FEE, "Likewise, but the fund manager's.", 0),
+    "withdrawal_rate": Term(_WITHDRAWAL, "A year, of the account.", 0),
+    "withdrawal_adjustment": _optional(_ADJUSTMENT, "prorata or dollar.", "prorata"),
+    **dict.fromkeys(FUNDS, Term(AMOUNT, "Account value in this fund.", 0)),
+    "issue_age": _optional(
+        Number(0, 150, usual=usual.AGE._replace(low=1)), "In place of age. It needs the duration."),
+    "account_value": Term(AMOUNT, "With fund, in place of a column for each."),
+    "fund": Term(
+        Choice({fund: fund for fund in FUNDS}), "One of the nine, a code or a subaccount."),
+    "living": Term(_RIDER, "none, gmab, gmib, gmwb or glwb.", "none"),
+    **_OF_RIDERS,
+    **_STATUSES,
+}
+# fmt: on
+COLUMNS = {name: term.kind for name, term in TERMS.items()}
+RIDER_COLUMNS, STATUS_COLUMNS = tuple(_OF_RIDERS), tuple(_STATUSES)
