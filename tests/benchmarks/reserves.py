@@ -26,7 +26,7 @@ from tests.reserves.samples import (
 from xladdin.data import EXAMPLE_INFORCE
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.inforce import read_inforce
-from xladdin.jobs.reserve.valuation import Valuation, scenarios_for
+from xladdin.jobs.reserve.valuation import Valuation
 from xladdin.jobs.scenarios.in_memory import InMemory
 
 BASIS = tomllib.loads((EXAMPLE / "basis.toml").read_text())
@@ -36,8 +36,7 @@ LIVING_BASIS = tomllib.loads((LIVING_EXAMPLE / "basis.toml").read_text()) | {"ye
 def projection(name, block, terms, target):
     basis, scenarios = xladdin.Basis(**terms), xladdin.generate(202512, set=1000)
     inforce, context, few = read_inforce(block, basis, 202512, Context()), Context(), 100
-    loaded = scenarios_for(InMemory(scenarios), inforce, basis, context)
-    valuation = Valuation.of(inforce, basis, loaded, 202512, context)
+    valuation = Valuation.of(inforce, basis, InMemory(scenarios), 202512, context)
     wealth = plain.by_month(scenarios)
     calls = (
         lambda: plain.project(records(block[:few]), terms, scenarios, wealth),

@@ -7,8 +7,8 @@ from scipy.spatial.distance import cdist, pdist
 import xladdin
 from tests.reduction import plain
 from tests.reduction.cases import BALANCE, RESERVES, percentile_gap, reserve_case, use_errors
+from xladdin.jobs.reserve.terms import BENEFIT_NAMES
 from xladdin.reduction.features import FEATURES
-from xladdin.reserves.contracts import BENEFIT_NAMES
 
 METHODS = ["significance", "pivot", "farthest", "forward", "guided"]
 

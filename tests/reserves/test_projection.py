@@ -12,6 +12,7 @@ import xladdin
 from tests.reserves import plain
 from tests.reserves.samples import EXAMPLE, records, synthetic_block
 from tests.support import real_run
+from xladdin.excel.functions import FUNCTIONS
 
 BASIS = tomllib.loads((EXAMPLE / "basis.toml").read_text())
 FLOWS = ["pv_claims", "pv_fees", "pv_surrender_charges", "pv_expenses"]
@@ -220,3 +221,11 @@ def test_each_sensitivity_equals_a_run_with_that_change(scenarios, funds):
 def test_refusals(scenarios, change, options, message):
     with pytest.raises(xladdin.InputError, match=message):
         xladdin.reserve(synthetic_block(20), change(scenarios), BASIS, **options)
+
+
+def test_the_self_tests_known_reserve_is_that_of_plain_numpy():
+    example = FUNCTIONS["GMDB_RESERVE"].example
+    (headings, row), basis, start, _ = example.arguments
+    contract = dict(zip(headings, row, strict=True))
+    reserves, *_ = plain.project([contract], dict(basis), xladdin.generate(start, 10))
+    assert np.sort(reserves)[-3000:].mean() == pytest.approx(example.known, abs=0.005)

@@ -12,13 +12,6 @@ from xladdin.core.names import FUNDS
 
 BENEFITS = ("rop", "rollup", "ratchet", "greater", "none")
 ROP, ROLLUP, RATCHET, GREATER, NO_BENEFIT = range(len(BENEFITS))
-BENEFIT_NAMES = {
-    "rop": "Return of premium",
-    "rollup": "Roll-up",
-    "ratchet": "Ratchet",
-    "greater": "Roll-up or ratchet",
-    "none": "No death benefit",
-}
 RIDERS = ("none", "gmab", "gmib", "gmwb", "glwb")
 NO_RIDER, GMAB, GMIB, GMWB, GLWB = range(len(RIDERS))
 WITHDRAWAL_RIDERS, LIFETIME_RIDERS = ("gmwb", "glwb"), ("gmib", "glwb")

@@ -20,7 +20,7 @@ from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import read_inforce
 from xladdin.jobs.reserve.outcomes import Runs
 from xladdin.jobs.reserve.statutory.warnings import of_the_capital
-from xladdin.jobs.reserve.valuation import Valuation, scenarios_for
+from xladdin.jobs.reserve.valuation import Valuation
 from xladdin.jobs.sources import group_from
 
 _OWN_TABLE = Argument(
@@ -75,9 +75,9 @@ def _runs(
     assumed = group_from(Basis, with_mortality("basis", basis, mortality), "basis")
     block = read_inforce(inforce, assumed, given["start"], context := call_context())
     refuse_if_suspect(block, inforce, accepted)
-    scenarios = scenarios_for(source_from(**given), block, assumed, context)
-    valuation = Valuation.of(block, assumed, scenarios, given["start"], context)
-    return Runs(valuation, "", context), assumed, scenarios.weights
+    source = source_from(**given)
+    valuation = Valuation.of(block, assumed, source, source.start, context)
+    return Runs(valuation, "", context), assumed, valuation.weights
 
 
 @worksheet_function(

@@ -16,7 +16,8 @@ from xladdin.jobs.context import Context
 from xladdin.jobs.mortality_source import MortalitySource
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import InForce, read_inforce
-from xladdin.reserves.contracts import BENEFIT_NAMES, BENEFITS, RIDERS
+from xladdin.jobs.reserve.terms import BENEFIT_NAMES
+from xladdin.reserves.contracts import BENEFITS, RIDERS
 
 Totals = Mapping[str, Any]
 AMOUNTS = ("count", "account_value", "guarantee")

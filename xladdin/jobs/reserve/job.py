@@ -24,7 +24,7 @@ from xladdin.jobs.reserve.outcomes import Runs
 from xladdin.jobs.reserve.projected import Projected
 from xladdin.jobs.reserve.report import Reserve, contract_row, scenario_row
 from xladdin.jobs.reserve.statutory import disclosures
-from xladdin.jobs.reserve.valuation import Valuation, needs_of, scenarios_for
+from xladdin.jobs.reserve.valuation import Valuation, needs_of
 from xladdin.jobs.scenarios.gate import (
     require_monthly,
     warn_unless_for_a_reserve,
@@ -77,8 +77,7 @@ def compute_reserve(inputs: ReserveInputs, context: Context) -> Reserve:
             contract = contract_row(inforce, asked.audit_contract, "audit_contract")
 
         def valued(on: Source, stage: str) -> tuple[Runs, Record]:
-            scenarios = scenarios_for(on, inforce, basis, context)
-            valuation = Valuation.of(inforce, basis, scenarios, source.start, context)
+            valuation = Valuation.of(inforce, basis, on, source.start, context)
             warn_unless_random(record := on.record(context), context)
             warn_unless_for_a_reserve(on, valuation.basis.years, context)
             return Runs(valuation, stage, context, runner), record

@@ -9,7 +9,7 @@ from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.assumptions import assumptions_from
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
 from xladdin.jobs.reserve.inforce import InForce
-from xladdin.jobs.reserve.valuation import Valuation, scenarios_for
+from xladdin.jobs.reserve.valuation import Valuation
 from xladdin.jobs.scenarios.source import Source
 
 Case = tuple[str, Valuation]
@@ -48,8 +48,7 @@ def variations(
         horizon = replace(inforce.horizon, years=basis.years)
         revalued = replace(inforce, contracts=base.contracts.after(returns), horizon=horizon)
         moved = basis.changed(gapv_rate=given.gapv_rate, guardrail_spread=None)
-        scenarios = scenarios_for(source, revalued, moved, context)
-        shifted = Valuation.of(revalued, moved, scenarios, start, quiet)
+        shifted = Valuation.of(revalued, moved, source, start, quiet)
         yield f"Starting curve {shift * 10_000:+g} bp", shifted
     yield from (with_mortality(base, multiple) for multiple in asked.mortality_multiples)
     yield from (with_lapses(base, multiple) for multiple in asked.lapse_multiples)

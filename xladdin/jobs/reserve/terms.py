@@ -71,6 +71,14 @@ _BENEFIT = Choice({
     "rop": "Return of premium", "rollup": "Roll-up", "ratchet": "Ratchet", "greater": "Greater of",
     "none": "None",
 })  # fmt: skip
+BENEFIT_NAMES = {
+    "rop": "Return of premium",
+    "rollup": "Roll-up",
+    "ratchet": "Ratchet",
+    "greater": "Roll-up or ratchet",
+    "none": "No death benefit",
+}
+"""As reports call them."""
 
 ANY_RIDER, DATED, WITHDRAWN = ("gmab", "gmib", "gmwb", "glwb"), ("gmab", "gmib"), ("gmwb", "glwb")
 _RIDER = Choice({"none": "None", **{name: name.upper() for name in ANY_RIDER}})

@@ -50,12 +50,6 @@ def years_on(scenarios: Scenarios, inforce: InForce, basis: Basis) -> int:
     return max(whole, 1) if may_cut and months_needed(contracts, years) > 12 * whole else years
 
 
-def scenarios_for(source: Source, inforce: InForce, basis: Basis, context: Context) -> Scenarios:
-    """As much of a source as this block needs."""
-    source, series, months = needs_of(inforce, basis, source)
-    return Scenarios(source, context, series, months=months)
-
-
 @dataclass(frozen=True, eq=False)
 class Valuation:
     """`basis` has the years and the gapv_rate that are used, whether or not they were given.
@@ -67,6 +61,7 @@ class Valuation:
     basis: Basis
     assumptions: Assumptions
     paths: PathSupply
+    weights: Floats
     start: int | None
     is_airg: bool
     guardrail: "Valuation | None" = None
@@ -76,10 +71,14 @@ class Valuation:
         cls,
         inforce: InForce,
         basis: Basis,
-        scenarios: Scenarios,
+        scenarios: Source | Scenarios,
         start: int | None,
         context: Context,
     ) -> "Valuation":
+        """Every front end's valuation is built here. A source is loaded as far as it needs."""
+        if not isinstance(scenarios, Scenarios):
+            source, series, months = needs_of(inforce, basis, scenarios)
+            scenarios = Scenarios(source, context, series, months=months)
         contracts, start = inforce.contracts, start_of(basis, start)
         months_phased_in(basis, start)  # to refuse a bad start before the projection
         source, years = scenarios.source, years_on(scenarios, inforce, basis)
@@ -91,7 +90,15 @@ class Valuation:
         paths = PathSupply.of(scenarios, contracts, basis, context)
         limit = source.place("years") if years < inforce.years else Argument(("basis", "years"))
         context.warn_of(inforce.horizon.cut_off(years, limit))
-        found = cls(contracts, basis, assumptions_from(basis, start), paths, start, source.is_airg)
+        found = cls(
+            contracts=contracts,
+            basis=basis,
+            assumptions=assumptions_from(basis, start),
+            paths=paths,
+            weights=scenarios.weights,
+            start=start,
+            is_airg=source.is_airg,
+        )
         if basis.guardrail_spread is None:
             return found
         guarded = basis.changed(discount_spread=basis.guardrail_spread)
