@@ -125,7 +125,7 @@ def surplus_errors():
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", ".*cuts off")
+    warnings.filterwarnings("ignore", ".*(cuts off|hybrid GMIB)")
     show_machine()
     with tempfile.TemporaryDirectory() as scratch:
         forward(Path(scratch) / "seconds")

@@ -135,7 +135,7 @@ def estimates():
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", ".*cuts off")
+    warnings.filterwarnings("ignore", ".*(cuts off|hybrid GMIB)")
     show_machine()
     projections()
     estimates()

@@ -111,6 +111,6 @@ def test_a_workbook_of_layout_1_keeps_its_users_cells_and_gains_the_sheet(docume
     excel["Reserve Basis"]._type(B36="Checked by", C36="A. N.")
 
     before = dict(excel[COMPARISON]._cells)
-    assert excel.press("reserve") is None
+    assert excel.press("reserve").startswith("Warning: 'Reserve Basis'!C9: The projection ends")
     assert excel[COMPARISON]._cells == before
     assert excel[OUTSIDE]._value("B5") == "Scenario files"

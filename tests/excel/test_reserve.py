@@ -32,6 +32,7 @@ def test_the_example_block_gives_what_python_gives(book):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:basis.expense_per_contract")
 def test_an_extract_a_mapping_and_an_own_table_survive_into_the_results(book, tmp_path):
     (tmp_path / "extract.csv").write_text(EXTRACT)
     table = [["age", "male", "female"], *([age, 0.01, 0.02] for age in range(60, 100))]

@@ -45,7 +45,7 @@ LINES = {
 }
 
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(a tail of|is left off):xladdin.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(a tail of|is left off|projection is not run)")
 
 
 @pytest.fixture(scope="module")

@@ -108,7 +108,7 @@ def test_keeping_everything_has_no_error(method):
     np.testing.assert_allclose(picks.report["error"], 0, atol=1e-12)
 
 
-@pytest.mark.filterwarnings("ignore:.*rounding the other way")
+@pytest.mark.filterwarnings("ignore:.*(rounding the other way|hybrid GMIB)")
 @pytest.mark.parametrize("case", RESERVES)
 @pytest.mark.slow
 def test_guided_keeps_the_reserves_tail_and_the_markets_percentiles(case):

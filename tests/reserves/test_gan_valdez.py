@@ -62,6 +62,8 @@ def test_a_policy_of_each_product():
         assert worst_miss(policy, found, theirs) < 0.005, policy[0]
 
 
+# Each policy is valued alone, and one has nearly emptied its account.
+@pytest.mark.filterwarnings("ignore:.*times the account value of its rows")
 @pytest.mark.slow
 def test_all_the_published_values(reference):
     folder = reference / "reserves"
