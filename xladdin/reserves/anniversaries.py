@@ -5,8 +5,9 @@ import numpy as np
 from xladdin.core.arrays import Ints
 from xladdin.core.kernels.structs import Records, dtype_of
 from xladdin.core.mortality import LAST_AGE
+from xladdin.core.riders import WITHDRAWAL_RIDERS
 from xladdin.reserves.assumptions import Assumptions
-from xladdin.reserves.contracts import WITHDRAWAL_RIDERS, Contracts
+from xladdin.reserves.contracts import Contracts
 
 
 class Anniversary:

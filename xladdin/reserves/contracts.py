@@ -9,12 +9,11 @@ from xladdin.core.arrays import Flags, Floats, Ints
 from xladdin.core.kernels.structs import Records, dtype_of
 from xladdin.core.mortality import LAST_AGE
 from xladdin.core.names import FUNDS
+from xladdin.core.riders import LIFETIME_RIDERS, RIDERS, WITHDRAWAL_RIDERS
 
 BENEFITS = ("rop", "rollup", "ratchet", "greater", "none")
 ROP, ROLLUP, RATCHET, GREATER, NO_BENEFIT = range(len(BENEFITS))
-RIDERS = ("none", "gmab", "gmib", "gmwb", "glwb")
 NO_RIDER, GMAB, GMIB, GMWB, GLWB = range(len(RIDERS))
-WITHDRAWAL_RIDERS, LIFETIME_RIDERS = ("gmwb", "glwb"), ("gmib", "glwb")
 # An age typed as 65.583333 is 66 five months later.
 AGE_SLACK = 1e-6
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.names import FUNDS
-from xladdin.reserves.contracts import RIDERS, Contracts
+from xladdin.core.riders import RIDERS
+from xladdin.reserves.contracts import Contracts
 
 # Roughly each fund's volatility, in units of US equity's.
 _RISKINESS = np.array(

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from xladdin.core.names import FUNDS
+from xladdin.core.riders import RIDERS
 from xladdin.excel import styles
 from xladdin.excel.canvas import Fill, Sheet
 from xladdin.excel.tables import TEXT, Column, ResultTable
 from xladdin.jobs.reserve import controls
-from xladdin.reserves.contracts import BENEFITS, RIDERS
+from xladdin.reserves.contracts import BENEFITS
 
 NAME = "Reserve Totals"
 

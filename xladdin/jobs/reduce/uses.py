@@ -3,12 +3,13 @@
 import numpy as np
 
 from xladdin.core.arrays import Flags, Floats
+from xladdin.core.riders import RIDERS
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.sensitivities import with_equity_shock, with_lapses, with_mortality
 from xladdin.jobs.reserve.terms import BENEFIT_NAMES
 from xladdin.jobs.reserve.valuation import Valuation
 from xladdin.reserves import measures
-from xladdin.reserves.contracts import BENEFITS, RIDERS, Contracts
+from xladdin.reserves.contracts import BENEFITS, Contracts
 from xladdin.reserves.projection import on_threads, project
 
 WHOLE = "The whole block"

@@ -11,13 +11,14 @@ from xladdin.core.inputs.groups import checked
 from xladdin.core.inputs.kinds import Month
 from xladdin.core.mortality import AGE_BASIS, SAMPLE_AGES, SEX, MortalityTable
 from xladdin.core.names import FUNDS
+from xladdin.core.riders import RIDERS
 from xladdin.files.result_tables import Columns, columns_of
 from xladdin.jobs.context import Context
 from xladdin.jobs.mortality_source import MortalitySource
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import InForce, read_inforce
 from xladdin.jobs.reserve.terms import BENEFIT_NAMES
-from xladdin.reserves.contracts import BENEFITS, RIDERS
+from xladdin.reserves.contracts import BENEFITS
 
 Totals = Mapping[str, Any]
 AMOUNTS = ("count", "account_value", "guarantee")

@@ -8,10 +8,11 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import Place, Problem
 from xladdin.core.mortality import AGES, SEXES
+from xladdin.core.riders import LIFETIME_RIDERS
 from xladdin.jobs.reserve.assumptions import death_rates, prescribed_death_rates
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.statutory.figures import GOES_START
-from xladdin.reserves.contracts import AGE_SLACK, LIFETIME_RIDERS, Contracts
+from xladdin.reserves.contracts import AGE_SLACK, Contracts
 from xladdin.reserves.standard.edition import mortality_groups
 
 _FEW_ENOUGH = 0.001

@@ -10,11 +10,12 @@ from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem
 from xladdin.core.inputs.kinds import Flag
 from xladdin.core.kernels.structs import Records
+from xladdin.core.riders import ANY_RIDER, DATED_RIDERS, RIDERS, WITHDRAWAL_RIDERS
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.extract import Extract, or_else
 from xladdin.jobs.reserve.lives import Lives
-from xladdin.jobs.reserve.terms import ANY_RIDER, DATED, TERMS, WITHDRAWN
-from xladdin.reserves.contracts import RIDER, RIDERS, Contracts, are_among
+from xladdin.jobs.reserve.terms import TERMS
+from xladdin.reserves.contracts import RIDER, Contracts, are_among
 
 # A value in one of these, on a row whose rider does not read it, is pointed out.
 _AMOUNTS_AND_RATES = (
@@ -83,7 +84,7 @@ class Riders:
 
     def _are_withdrawing(self, is_needed: bool) -> Any:
         """Only the standard projection needs an answer. Otherwise an unknown code means no."""
-        extract, is_drawn_on = self._extract, self.are(*WITHDRAWN)
+        extract, is_drawn_on = self._extract, self.are(*WITHDRAWAL_RIDERS)
         if not is_needed:
             extract = extract.only(extract.table.rows)
         said = extract.positions("withdrawing", (False, True))
@@ -98,7 +99,7 @@ class Riders:
 
     def _due_years(self, lives: Lives, renewal: Floats) -> Floats:
         """A GMAB's date that has passed moves on by its renewals."""
-        extract, is_dated = self._extract, self.are(*DATED)
+        extract, is_dated = self._extract, self.are(*DATED_RIDERS)
         typed, to_date = extract.numbers("living_years"), lives.years_to("living_date")
         dated = lives.duration / 12 + to_date
         due = or_else(typed, np.rint(dated))
@@ -140,7 +141,7 @@ class Riders:
 
     def check(self, contracts: Contracts, horizon: int, is_prescribed: bool) -> None:
         """Check each rider against the rest of its contract. `horizon` is in years."""
-        riders, is_withdrawn = contracts.riders, self.are(*WITHDRAWN)
+        riders, is_withdrawn = contracts.riders, self.are(*WITHDRAWAL_RIDERS)
         own = "A GMWB or GLWB draws its living_withdrawal_rate. Make this 0, or leave it blank."
         self._extract.blame(is_withdrawn & (contracts.withdrawal_rate > 0), "withdrawal_rate", own)
         if not self._extract.has("living"):
@@ -151,14 +152,14 @@ class Riders:
         is_hybrid = (
             self.are("gmib") & (riders["rollup_rate"] > 0) & (contracts.dollar_for_dollar > 0)
         )
-        is_late = self.are(*DATED) & (first > contracts.months_to(contracts.maturity_age))
+        is_late = self.are(*DATED_RIDERS) & (first > contracts.months_to(contracts.maturity_age))
         is_too_old = contracts.age_after(first) >= riders["income_last_age"] + 1
         is_spent = self.are("gmwb") & (riders["balance"] == 0)
         has_no_base = self.are(*ANY_RIDER) & (riders["benefit_base"] == 0)
         self._doubts |= {
             "the contract matures before its rider's date, so the rider pays nothing": is_late,
             "the rider's date is past the projection's years, so the rider pays nothing": (
-                self.are(*DATED) & ~is_late & (first > 12 * horizon)
+                self.are(*DATED_RIDERS) & ~is_late & (first > 12 * horizon)
             ),
             "the GMIB has no chance left by income_last_age, so it pays nothing": (
                 self.are("gmib") & is_too_old

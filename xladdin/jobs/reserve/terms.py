@@ -18,6 +18,7 @@ from xladdin.core.inputs.kinds import (
 )
 from xladdin.core.mortality import SEX
 from xladdin.core.names import FUNDS
+from xladdin.core.riders import ANY_RIDER, DATED_RIDERS, WITHDRAWAL_RIDERS
 from xladdin.jobs import usual
 
 
@@ -80,7 +81,6 @@ BENEFIT_NAMES = {
 }
 """As reports call them."""
 
-ANY_RIDER, DATED, WITHDRAWN = ("gmab", "gmib", "gmwb", "glwb"), ("gmab", "gmib"), ("gmwb", "glwb")
 _RIDER = Choice({"none": "None", **{name: name.upper() for name in ANY_RIDER}})
 
 # fmt: off
@@ -91,29 +91,29 @@ _OF_RIDERS = {
         _ROLLUP_YEARS, "The last policy year of that.", math.inf, ANY_RIDER),
     "living_ratchet": _optional(Flag(), "Yes: it rises to the account.", "No", ANY_RIDER),
     "rollup_while_withdrawing": _optional(
-        Flag(), "No: withdrawals stop the roll-up.", "No", WITHDRAWN),
+        Flag(), "No: withdrawals stop the roll-up.", "No", WITHDRAWAL_RIDERS),
     "living_fee": _optional(_FEE, "A year.", 0, ANY_RIDER),
     "living_fee_on": _optional(
         Choice({"base": "Base", "account": "Account"}), "base or account.", "base", ANY_RIDER),
     "living_fee_months": _optional(Whole(0, 12), "Taken every 1, 3 or 12 months.", 3, ANY_RIDER),
     "living_years": _optional(
-        _YEARS, "The anniversary when a GMAB or a GMIB is due.", riders=DATED),
-    "living_date": _optional(Date(), "In place of living_years.", riders=DATED),
+        _YEARS, "The anniversary when a GMAB or a GMIB is due.", riders=DATED_RIDERS),
+    "living_date": _optional(Date(), "In place of living_years.", riders=DATED_RIDERS),
     "living_renewal_years": _optional(_YEARS, "A GMAB renews for this long.", "never", ("gmab",)),
     "income_rate": _optional(
         LIMIT, "A GMIB's yearly income, as a share of its base.", riders=("gmib",)),
     "income_last_age": _optional(LATE_AGE, "The age of its last chance.", 85, ("gmib",)),
     "living_withdrawal_rate": _optional(
-        LIMIT, "A GMWB's or GLWB's yearly limit, of its base.", riders=WITHDRAWN),
+        LIMIT, "A GMWB's or GLWB's yearly limit, of its base.", riders=WITHDRAWAL_RIDERS),
     "living_balance": _optional(AMOUNT, "What a GMWB has left to pay.", "its base", ("gmwb",)),
     "withdrawal_start_age": _optional(
-        LATE_AGE, "Guaranteed withdrawals begin.", "the basis's", WITHDRAWN),
+        LATE_AGE, "Guaranteed withdrawals begin.", "the basis's", WITHDRAWAL_RIDERS),
 }
 _STATUSES = {
     "automatic_withdrawal": _optional(Flag(), "Yes: VM-21's run keeps the row's own.", "No"),
     "withdrawing": _optional(
-        Flag(), "Yes: withdrawals go on. VM-21's run needs it.", riders=WITHDRAWN),
-    "tax_qualified": _optional(Flag(), "For VM-21's withdrawal cohorts.", "No", WITHDRAWN),
+        Flag(), "Yes: withdrawals go on. VM-21's run needs it.", riders=WITHDRAWAL_RIDERS),
+    "tax_qualified": _optional(Flag(), "For VM-21's withdrawal cohorts.", "No", WITHDRAWAL_RIDERS),
 }
 TERMS = {
     "id": Term(Text(), "Any text."),

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.riders import RIDERS
 from xladdin.reserves.commutation import Commutation
-from xladdin.reserves.contracts import RIDERS, Contracts, monthly_rate
+from xladdin.reserves.contracts import Contracts, monthly_rate
 
 SURRENDER_COLUMNS = ("In the charge period", "First year after it", "Later")
 

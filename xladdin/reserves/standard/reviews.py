@@ -5,7 +5,8 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.kernels.structs import Records, dtype_of
 from xladdin.core.mortality import LAST_AGE
-from xladdin.reserves.contracts import WITHDRAWAL_RIDERS, Contracts
+from xladdin.core.riders import WITHDRAWAL_RIDERS
+from xladdin.reserves.contracts import Contracts
 from xladdin.reserves.standard.edition import Standard
 
 

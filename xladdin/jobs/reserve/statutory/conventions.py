@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from xladdin.core.riders import WITHDRAWAL_RIDERS
 from xladdin.files.result_tables import Columns, columns_of
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.statutory.figures import GOES_START, Transition
 from xladdin.jobs.reserve.valuation import Valuation
-from xladdin.reserves.contracts import WITHDRAWAL_RIDERS, Contracts
+from xladdin.reserves.contracts import Contracts
 
 _OURS, _OLDER, _SECONDARY, _LIMIT = "Our convention", "2024 edition", "Secondary sources", "Limit"
 

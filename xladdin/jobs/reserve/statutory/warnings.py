@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from xladdin.core.errors import Problem, about
+from xladdin.core.riders import LIFETIME_RIDERS
 from xladdin.core.risk import FEWEST_IN_TAIL
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.statutory.figures import Statutory
-from xladdin.reserves.contracts import LIFETIME_RIDERS, Contracts
+from xladdin.reserves.contracts import Contracts
 
 _MOST_GAPV_GAP = 0.0005 + 1e-12
 
