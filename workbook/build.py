@@ -1,4 +1,4 @@
-"""Build the add-in, and what else follows from the declarations in xladdin/excel."""
+"""Build the add-in, and what else follows from the declarations in xladdin."""
 
 import argparse
 from pathlib import Path
@@ -7,11 +7,29 @@ from xladdin.core.errors import XladdinError
 from xladdin.excel.addin.package import build_addin
 from xladdin.excel.demo import write_example
 from xladdin.excel.functions.reference import update_reference
+from xladdin.jobs.reserve.terms import TERMS
+
+_COLUMNS_HEADING = "| Column | Meaning | Riders that read it |\n"
+
+
+def update_columns(page: Path) -> None:
+    """Rewrite a page from its table of columns to its end."""
+    names: dict[int, list[str]] = {}
+    for name, term in TERMS.items():
+        names.setdefault(id(term), []).append(name)
+    lines = [page.read_text(encoding="utf-8").partition(_COLUMNS_HEADING)[0] + _COLUMNS_HEADING]
+    lines.append("|---|---|---|\n")
+    for alike in names.values():
+        listed, term = ", ".join(f"`{name}`" for name in alike), TERMS[alike[0]]
+        lines.append(f"| {listed} | {term.hint} | {', '.join(term.riders).upper()} |\n")
+    page.write_text("".join(lines), encoding="utf-8", newline="\n")
+
 
 PRODUCTS = {
     "out": (build_addin, "the add-in, such as xladdin.xlam"),
     "example": (write_example, "the example workbook, such as workbook/example.xlsx"),
     "reference": (update_reference, "the function reference, in docs/functions.md"),
+    "columns": (update_columns, "the table of contracts' columns, in docs/columns.md"),
 }
 
 

@@ -79,7 +79,11 @@ def test_a_set_says_what_it_has(weighted):
 
 def test_a_reserves_table_has_the_figures_of_its_summary(reserve, statutory):
     summary, shown = statutory.summary(), table(statutory)
-    for label, key in {"CTE90": "cte90", "C-3, after tax": "c3", "Buffer": "buffer"}.items():
+    for label, key in {
+        "CTE90": "cte90",
+        "C-3 capital, after tax": "c3",
+        "Buffer": "buffer",
+    }.items():
         assert shown[label][0] == f"{summary[key]:,.0f}"
     above, error = summary["cte70_above_cash_value"], summary["cte70_standard_error"]
     assert shown["CTE70"][1] == f"{above:,.0f} above cash value; standard error {error:,.0f}"

@@ -52,7 +52,7 @@ def test_the_command_line_says_so_too(tmp_path):
     given = "--basis", basis, "--start", 202606, "--count", 8, "--out", tmp_path / "out"
     lines = xladdin_cli("reserve", RULES / "tax-reserve.csv", *given).stdout.splitlines()
     shown = dict(map(str.strip, line.split("  ", 1)) for line in lines if line[0] != " ")
-    assert shown["Additional amount"] == "Not run"
+    assert shown["Additional standard projection amount"] == "Not run"
     assert not {"Buffer", "Reported reserve"} & shown.keys()
 
 

@@ -5,10 +5,9 @@ It takes contracts and a basis as plain dictionaries, and shares no code with th
 
 import numpy as np
 
-from tests.reserves import plain_living, plain_prescribed
+from tests.reserves import plain_living, plain_prescribed, tables
 from tests.reserves.plain_living import by_year
 from xladdin import FUNDS
-from xladdin.files.mortality import shipped_table
 
 CONTRACT = {
     "count": 1,
@@ -43,8 +42,8 @@ BASIS = {
 def add_contract(c, b, wealth, start, flows, account_values, cash_values):
     sex, duration = "MF".index(c["sex"]), int(c["duration_months"])
     table, scale = (
-        shipped_table(b["mortality"]).rates[sex],
-        np.nan_to_num(shipped_table("g2").rates[sex]),
+        tables.rates(b["mortality"])[sex],
+        np.nan_to_num(tables.rates("g2")[sex]),
     )
     held = sum(c[fund] * wealth[fund] for fund in FUNDS if c.get(fund))
     account, alive = held[0], c["count"]

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from tests.reserves import tables
+from tests.reserves.tables import G2
 from xladdin import FUNDS
-from xladdin.files.mortality import shipped_table
 
 RIDER = {
     "living": "none",
@@ -18,7 +19,6 @@ RIDER = {
     "living_renewal_years": 0,
     "income_last_age": 85,
 }
-G2 = np.nan_to_num(shipped_table("g2").rates)
 
 
 def by_year(values, months_since_issue):
@@ -27,7 +27,7 @@ def by_year(values, months_since_issue):
 
 def survival(sex, age, interest):
     """VM-21's p(k) v^k from k = 0, and q(x + k)."""
-    q = (shipped_table("iam2012").rates[sex] * (1 - G2[sex]) ** 5)[min(age, 120) : 121].copy()
+    q = (tables.rates("iam2012")[sex] * (1 - G2[sex]) ** 5)[min(age, 120) : 121].copy()
     q[-1] = 1
     return np.append(1, np.cumprod(1 - q))[:-1] / (1 + interest) ** np.arange(len(q)), q
 
@@ -53,7 +53,7 @@ class Company:
         return (1 - G2[self.sex, age]) ** (year - 2012)
 
     def death_rate(self, t, age):
-        rate = shipped_table(self.b["mortality"]).rates[self.sex, age]
+        rate = tables.rates(self.b["mortality"])[self.sex, age]
         rate = (1 if np.isnan(rate) else rate) * self.b["mortality_multiple"]
         return rate * (self.improvement(t, age) if self.b.get("improvement") == "g2" else 1)
 

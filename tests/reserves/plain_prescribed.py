@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tests.reserves import tables
 from tests.reserves.plain_living import (
     RIDER,
     Company,
@@ -10,8 +11,6 @@ from tests.reserves.plain_living import (
     first_withdrawal_age,
     survival,
 )
-from xladdin.files.editions import shipped_edition
-from xladdin.files.mortality import shipped_table
 
 BANDS = [0.5, 0.75, 1, 1.25, 1.5, 1.75, 2]
 SURRENDERS = np.array(
@@ -75,13 +74,11 @@ class Prescribed(Company):
         self.utilization = {"glwb": 0.9, "gmwb": 0.7}.get(c["living"])
         self.utilization = 1 if c.get("automatic_withdrawal") == "yes" else self.utilization
         group = 0 if c["living"] != "none" else 1 if c["benefit"] in ("rollup", "greater") else 2
-        self.factors = (
-            shipped_edition(2026).mortality_factors_pct[:, 1 + 2 * group + self.sex] / 100
-        )
+        self.factors = tables.MORTALITY_FACTORS[:, 1 + 2 * group + self.sex]
 
     def death_rate(self, t, age):
         factor = self.factors[np.clip(age, 52, 105) - 52]
-        return shipped_table("iam2012").rates[self.sex, age] * self.improvement(t, age) * factor
+        return tables.rates("iam2012")[self.sex, age] * self.improvement(t, age) * factor
 
     def expenses(self, t, account):
         return 100 * 1.025 ** (self.start // 100 - 2015 + (t - 1) // 12) + 0.0007 * account

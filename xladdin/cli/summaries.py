@@ -61,25 +61,27 @@ def check(totals: Summary) -> dict[str, str]:
 
 
 def _statutory(summary: Summary) -> dict[str, str]:
-    from xladdin.jobs.reserve.report import NOT_RUN, statutory_labels
+    from xladdin.jobs.reserve.figures import NOT_RUN, statutory_lines
 
     if "aggregate_reserve" not in summary:
         return {}
     # With no phase-in the aggregate reserve is the reported one, as on the sheet Statutory.
-    found = {"reported_reserve": summary["aggregate_reserve"], **summary}
+    figures = {"reported_reserve": summary["aggregate_reserve"], **summary}
     return {
-        sentence(label): f"{found[key]:z,.0f}" if key in found else NOT_RUN
-        for key, label in statutory_labels(found).items()
+        sentence(label): NOT_RUN if figure is None else f"{figure:z,.0f}"
+        for _, label, figure in statutory_lines(figures)
     }
 
 
 def reserve(summary: Summary) -> dict[str, str]:
+    from xladdin.jobs.reserve.figures import FIGURES, LEVELS
+
     lines = _made_up(summary) | check(summary["control_totals"])
     lines |= {"Reserved": summary["description"], **_outside(summary)}
-    lines["Cash value"] = f"{summary['cash_value']:,.0f}"
-    for name in ("cte70", "cte90", "cte98"):
+    lines[FIGURES["cash_value"].label] = f"{summary['cash_value']:,.0f}"
+    for name in LEVELS:
         above = summary[f"{name}_above_cash_value"], summary[f"{name}_standard_error"]
-        lines[name.upper()] = (
+        lines[FIGURES[name].label] = (
             f"{summary[name]:,.0f}; above cash value {_with_error(*above, 'z,.0f')}"
         )
     if summary["control_totals"]["by_living_benefit"]:
@@ -93,9 +95,9 @@ def reserve(summary: Summary) -> dict[str, str]:
         lines |= {"Second set": second["description"], **_outside(second, "its ")}
         lines[""] = f"{'First set':>16}{'Second set':>16}{'Change':>16}"
         for row in summary["comparison"]:
-            if row["figure"] in ("cte70", "cte90", "cte98"):
+            if row["figure"] in LEVELS:
                 amounts = f"{row['first']:>16,.0f}{row['second']:>16,.0f}{row['change']:>+16,.0f}"
-                lines[f"  {row['figure'].upper()}"] = amounts
+                lines[f"  {FIGURES[row['figure']].label}"] = amounts
     if moved := summary.get("phase_in"):
         lines["R1 - R2"] = f"{moved['difference']:,.0f}, with R1 on the {moved['r1_set']} set"
     return lines | {"Files": summary["folder"]}

@@ -9,7 +9,7 @@ from xladdin.core.kernels.vector import fma, greater, lesser
 from xladdin.reserves.anniversaries import Anniversary
 from xladdin.reserves.assumptions import Assumptions, Behaviour
 from xladdin.reserves.mechanics import death_guarantee
-from xladdin.reserves.schedule import MonthTerms, Policy
+from xladdin.reserves.schedule import MonthTerms, PolicyTerms
 from xladdin.reserves.standard import behaviour as prescribed
 from xladdin.reserves.standard.edition import NO_TABLES, Tables
 from xladdin.reserves.state import NEARLY_NOTHING, State
@@ -30,7 +30,7 @@ def rules_of(basis: Assumptions) -> Rules:
 
 @inlined
 def share_annuitizing(
-    rules: Rules, policy: Policy, anniversary: Anniversary, state: State
+    rules: Rules, policy: PolicyTerms, anniversary: Anniversary, state: State
 ) -> Lanes:
     """The share of those in force who use their GMIB on this anniversary."""
     if rules.is_prescribed:
@@ -51,7 +51,7 @@ def limit_taken_up(rules: Rules, anniversary: Anniversary, state: State) -> Lane
 
 
 @inlined
-def share_of_limit_drawn(policy: Policy, state: State) -> Lanes:
+def share_of_limit_drawn(policy: PolicyTerms, state: State) -> Lanes:
     return where_below(0.0, state.account, policy.utilization, 1.0)
 
 

@@ -46,10 +46,13 @@ def _balance_weights(measure: str) -> tuple[float, float]:
     return {"vm21": (-1, 0), "ag43": (-1, 1), "total": (0, 0)}[measure]
 
 
-def needs(measure: str, totals: Floats, discounts: Floats, starting_assets: float) -> Floats:
-    """What must be held today to get past each year's end, (year, scenario).
+def required_assets(
+    measure: str, totals: Floats, discounts: Floats, starting_assets: float
+) -> Floats:
+    """Starting assets plus the present value of each year's accumulated deficiency.
 
-    `totals` has discounted cash flows. `starting_assets` is the account value, less any PIMR.
+    It is (year, scenario). `totals` has discounted cash flows. `starting_assets` is the account
+    value, less any PIMR.
     """
     named, (of_account, of_cash) = by_name(totals), _balance_weights(measure)
     balances = of_account * named["account_value"] + of_cash * named["cash_value"]
@@ -57,14 +60,14 @@ def needs(measure: str, totals: Floats, discounts: Floats, starting_assets: floa
 
 
 def unfloored(measure: str, by_year: Floats) -> Floats:
-    """Each scenario's reserve before any floor, from its `needs` by year."""
+    """Each scenario's reserve before any floor, from its `required_assets` by year."""
     return np.asarray(by_year[-1] if measure == "total" else by_year.max(axis=0))
 
 
 def scenario_reserves(
     measure: str, totals: Floats, discounts: Floats, starting_assets: float, cash_value: float
 ) -> ScenarioReserves:
-    by_year, named = needs(measure, totals, discounts, starting_assets), by_name(totals)
+    by_year, named = required_assets(measure, totals, discounts, starting_assets), by_name(totals)
     present_values = np.array([named[name].sum(axis=0) for name in CASH_FLOWS])
     found = unfloored(measure, by_year)
     if measure == "total":

@@ -9,7 +9,7 @@ from xladdin.core.kernels.tracing import where_below
 from xladdin.core.kernels.vector import fma, greater, lesser, negated
 from xladdin.reserves.anniversaries import Anniversary
 from xladdin.reserves.contracts import GMWB, Rider
-from xladdin.reserves.schedule import MonthTerms, Policy
+from xladdin.reserves.schedule import MonthTerms, PolicyTerms
 from xladdin.reserves.state import NEARLY_NOTHING, State, Totals, Workings
 
 
@@ -20,7 +20,7 @@ def _of_all(amount: Lanes, state: State, total: Lanes) -> Lanes:
 
 
 @inlined
-def start(policy: Policy, rider: Rider, state: State) -> None:
+def start(policy: PolicyTerms, rider: Rider, state: State) -> None:
     state.in_force, state.account = broadcast(policy.lives), broadcast(policy.account)
     state.rollup_base = broadcast(policy.rollup_base)
     state.ratchet_base = broadcast(policy.ratchet_base)
@@ -49,7 +49,7 @@ def grow(growth: Lanes, state: State, noted: Workings) -> None:
 
 
 @inlined
-def take_fees(policy: Policy, revenue_sharing: float, state: State, totals: Totals) -> None:
+def take_fees(policy: PolicyTerms, revenue_sharing: float, state: State, totals: Totals) -> None:
     """Revenue sharing comes out of the fund's fee, which the account pays in any case."""
     income = state.account * (policy.company_fee + revenue_sharing)
     totals.fees = _of_all(income, state, totals.fees)
@@ -68,7 +68,7 @@ def take_living_fee(
 
 
 @inlined
-def _reduce_death_bases(policy: Policy, drawn: Lanes, share_left: Lanes, state: State) -> None:
+def _reduce_death_bases(policy: PolicyTerms, drawn: Lanes, share_left: Lanes, state: State) -> None:
     if policy.dollar_for_dollar:
         state.rollup_base = greater(state.rollup_base - drawn, 0.0)
         state.ratchet_base = greater(state.ratchet_base - drawn, 0.0)
@@ -78,7 +78,7 @@ def _reduce_death_bases(policy: Policy, drawn: Lanes, share_left: Lanes, state: 
 
 
 @inlined
-def withdraw(policy: Policy, state: State, noted: Workings) -> None:
+def withdraw(policy: PolicyTerms, state: State, noted: Workings) -> None:
     drawn = state.account * policy.withdrawal_rate
     share_left = where_below(0.0, state.account, 1 - policy.withdrawal_rate, 1.0)
     state.account *= share_left
@@ -88,7 +88,7 @@ def withdraw(policy: Policy, state: State, noted: Workings) -> None:
 
 
 @inlined
-def roll_up_death_base(policy: Policy, terms: MonthTerms, state: State) -> None:
+def roll_up_death_base(policy: PolicyTerms, terms: MonthTerms, state: State) -> None:
     grown = lesser(state.rollup_base * terms.rollup_growth, policy.rollup_cap)
     state.rollup_base = greater(state.rollup_base, grown)
 
@@ -119,7 +119,7 @@ def pay_death_claims(terms: MonthTerms, state: State, totals: Totals) -> None:
 
 
 @inlined
-def pay_expenses(policy: Policy, per_contract: float, state: State, totals: Totals) -> None:
+def pay_expenses(policy: PolicyTerms, per_contract: float, state: State, totals: Totals) -> None:
     expense = fma(state.account, policy.expense_rate, per_contract)
     totals.expenses = _of_all(expense, state, totals.expenses)
 
@@ -171,7 +171,7 @@ def begin_withdrawals(limit: Lanes, state: State) -> None:
 
 @inlined
 def withdraw_guaranteed(
-    policy: Policy, rider: Rider, share: Lanes, state: State, totals: Totals, noted: Workings
+    policy: PolicyTerms, rider: Rider, share: Lanes, state: State, totals: Totals, noted: Workings
 ) -> None:
     """A `share` of a GMWB's or a GLWB's limit. The company pays what the account cannot."""
     drawn = state.living_base * state.limit * share

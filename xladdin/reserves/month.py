@@ -7,14 +7,14 @@ from xladdin.reserves import behaviour, mechanics
 from xladdin.reserves.anniversaries import Anniversary
 from xladdin.reserves.behaviour import Rules
 from xladdin.reserves.contracts import GMIB, GMWB, Rider
-from xladdin.reserves.schedule import Policy, Schedule
+from xladdin.reserves.schedule import PolicyTerms, Schedule
 from xladdin.reserves.standard.behaviour import set_surrender_rate
 from xladdin.reserves.state import State, Totals, Workings
 
 
 @inlined
 def _use_rider(
-    policy: Policy,
+    policy: PolicyTerms,
     rider: Rider,
     anniversary: Anniversary,
     rules: Rules,

@@ -13,7 +13,7 @@ from xladdin.reserves.contracts import AGE_SLACK, NO_BENEFIT, Contracts
 from xladdin.reserves.standard.reviews import REVIEW, reviews_of
 
 
-class Policy:
+class PolicyTerms:
     """A contract's terms. Rates but `rollup_rate` are monthly, and months count from 1.
 
     Attributes:
@@ -92,7 +92,7 @@ class Schedule(NamedTuple):
     contract_expenses: Floats
 
 
-_POLICY, _MONTH = dtype_of(Policy), dtype_of(MonthTerms)
+_POLICY, _MONTH = dtype_of(PolicyTerms), dtype_of(MonthTerms)
 
 
 def schedule_of(contracts: Contracts, basis: Assumptions) -> Schedule:
@@ -146,7 +146,7 @@ def _policies(contracts: Contracts, basis: Assumptions) -> Records:
         "rider_months": 0,
     }
     policies, values = np.empty(contracts.size, _POLICY), contracts._asdict() | worked_out
-    for name in Policy.__annotations__:
+    for name in PolicyTerms.__annotations__:
         policies[name] = values[name]
     return policies
 

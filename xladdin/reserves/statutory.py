@@ -34,9 +34,13 @@ class Aggregate(NamedTuple):
         def floored_cte(reserves: Floats) -> float:
             return Distribution(np.maximum(reserves, cash_value), weights).cte(RESERVE_LEVEL)
 
-        unfloored = map(Distribution(company, weights).cte, (RESERVE_LEVEL, BUFFER_LEVEL))
-        second = None if prescribed is None else floored_cte(prescribed)
-        return cls(floored_cte(company), next(unfloored), next(unfloored), second)
+        unfloored = Distribution(company, weights)
+        return cls(
+            stochastic_reserve=floored_cte(company),
+            unfloored_cte70=unfloored.cte(RESERVE_LEVEL),
+            unfloored_cte65=unfloored.cte(BUFFER_LEVEL),
+            prescribed_cte70=None if prescribed is None else floored_cte(prescribed),
+        )
 
     @property
     def buffer(self) -> float:

@@ -1,6 +1,5 @@
 """The functions for reserves and quick estimates."""
 
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ from xladdin.core.arrays import Floats
 from xladdin.core.inputs.kinds import Choice
 from xladdin.core.inputs.values import spelling
 from xladdin.core.risk import LEVEL, Distribution
+from xladdin.display.tables import sentence
 from xladdin.excel.functions.arguments import Argument, block, grouped, one, pairs, raw
 from xladdin.excel.functions.declaration import Example, call_context, worksheet_function
 from xladdin.excel.functions.scenarios import MARKET, START, source_from, with_mortality
@@ -17,6 +17,7 @@ from xladdin.files.grid import Rows
 from xladdin.jobs.estimate.inputs import METHODS, EstimateContract, EstimateOptions
 from xladdin.jobs.estimate.job import estimate
 from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.reserve.figures import STATUTORY_LABELS
 from xladdin.jobs.reserve.inforce import read_inforce
 from xladdin.jobs.reserve.outcomes import Runs
 from xladdin.jobs.reserve.statutory.warnings import of_the_capital
@@ -56,15 +57,11 @@ _ONE_CONTRACT = [
     ["A", "M", 75, "rop", 120_000, 100_000],
 ]
 _TEN_YEARS = [["mortality", "iam2012"], ["years", 10]]
-_FIGURES = {
-    "Cash value": "cash_value",
-    "Stochastic reserve": "aggregate.stochastic_reserve",
-    "Additional standard projection amount": "aggregate.additional_amount",
-    "Aggregate reserve": "aggregate_reserve",
-    "Reported reserve": "reported_reserve",
-    "C-3 capital, after tax": "c3",
-    "Total asset requirement": "total_asset_requirement",
-}
+# Formulas find these by their rows, so a new one goes last.
+_STATUTORY_ROWS = (
+    "cash_value", "stochastic_reserve", "additional_amount", "aggregate_reserve",
+    "reported_reserve", "c3", "total_asset_requirement",
+)  # fmt: skip
 
 
 def _runs(
@@ -130,7 +127,10 @@ def va_statutory(
     call_context().warn_of(of_the_capital(found))
     is_left_off = assumed.phase_in and assumed.phase_in.difference and not found.difference
     notes = {"reported_reserve": " (phase-in left off)"} if is_left_off else {}
-    return [[x + notes.get(name, ""), attrgetter(name)(found)] for x, name in _FIGURES.items()]
+    return [
+        [sentence(STATUTORY_LABELS[key]) + notes.get(key, ""), found.figures[key]]
+        for key in _STATUTORY_ROWS
+    ]
 
 
 @worksheet_function(

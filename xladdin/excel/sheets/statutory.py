@@ -3,7 +3,8 @@
 The engine's figures are plain values at the right. Every amount at the left is a formula on those.
 """
 
-from typing import NamedTuple
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 from xladdin.display.tables import sentence
 from xladdin.excel import styles
@@ -12,44 +13,61 @@ from xladdin.excel.sheets import made_by, statutory_basis
 from xladdin.excel.tables import TEXT, Column, ResultTable
 from xladdin.files.grid import Cell
 from xladdin.files.result_tables import records_of
-from xladdin.jobs.reserve.report import NOT_REPORTABLE, NOT_RUN, Reserve
+from xladdin.jobs.reserve.figures import NOT_REPORTABLE, NOT_RUN, STATUTORY_LABELS
+from xladdin.jobs.reserve.report import Reserve
 from xladdin.jobs.reserve.statutory.figures import Statutory
 from xladdin.reserves.statutory import PHASE_IN_MONTHS
 
 NAME = "Statutory"
 
 
+_LABELS = {key: sentence(label) for key, label in STATUTORY_LABELS.items()}
+
+
 class _Step(NamedTuple):
-    """`formula` names the engine's figures and the earlier steps in braces."""
+    """`formula` names the engine's figures and the earlier steps in braces.
+
+    One that is among the result's figures has that figure's key and label.
+    """
 
     key: str
-    label: str
     section: str
     formula: str
-    how: str
+    how: str = ""
+    label: str = ""
     is_total: bool = False
 
 
+class _Given(NamedTuple):
+    """One of the engine's figures, by its `attribute` of `Statutory`."""
+
+    label: str
+    attribute: str
+    is_of_capital: bool = False
+    style: styles.Style = styles.MONEY
+
+
+_SHARE = styles.percent(1)
 _ENGINE = {
-    "cash": "Cash value",
-    "company": "CTE70, on your spread",
-    "guardrail": "CTE70, on the guardrail's",
-    "cte70": "CTE70, before the floor",
-    "cte65": "CTE65, before the floor",
-    "prescribed": "CTE70, prescribed",
-    "difference": "R1 - R2",
-    "months": "Months since December 2025",
-    "level": "Capital's CTE level",
-    "tail": "That CTE",
-    "error": "Its sampling error",
-    "tax": "Tax rate",
-    "multiplier": "Multiplier",
-    "tax_reserve": "Tax reserve",
-    "non_admitted": "Non-admitted tax assets",
-    "its_reported": "Reserve after the phase-in",
-    "its_total": "Its total asset requirement",
+    "cash": _Given(_LABELS["cash_value"], "cash_value"),
+    "company": _Given(_LABELS["company_cte70"], "company_cte70"),
+    "guardrail": _Given(_LABELS["guardrail_cte70"], "guardrail_cte70"),
+    "cte70": _Given("CTE70, before the floor", "aggregate.unfloored_cte70"),
+    "cte65": _Given("CTE65, before the floor", "aggregate.unfloored_cte65"),
+    "prescribed": _Given(_LABELS["prescribed_cte70"], "aggregate.prescribed_cte70"),
+    "difference": _Given("R1 - R2", "difference"),
+    "months": _Given("Months since December 2025", "months"),
+    "level": _Given("Capital's CTE level", "capital.cte_level", True, _SHARE),
+    "tail": _Given("That CTE", "tail_cte", True),
+    "error": _Given("Its sampling error", "tail_error", True),
+    "tax": _Given("Tax rate", "capital.tax_rate", True, _SHARE),
+    "multiplier": _Given("Multiplier", "capital.multiplier", True, _SHARE),
+    "tax_reserve": _Given("Tax reserve", "capital.tax_reserve", True),
+    "non_admitted": _Given("Non-admitted tax assets", "capital.non_admitted_tax_assets", True),
+    "its_reported": _Given("Reserve after the phase-in", "reported_reserve"),
+    "its_total": _Given("Its total asset requirement", "total_asset_requirement", True),
 }
-_SHARES = ("level", "tax", "multiplier")
+_CAPITAL = "LR027"
 
 
 def _tax_credit(reserve: str) -> str:
@@ -63,54 +81,57 @@ def _if_run(formula: str) -> str:
 
 
 def _c3(reserve: str, credit: str) -> str:
-    return f"MAX(0,{{multiplier}}*(({{tail}}+N({{additional}})-{reserve})*(1-{{tax}})-{credit}))"
+    beyond = f"{{tail}}+N({{additional_amount}})-{reserve}"
+    return f"MAX(0,{{multiplier}}*(({beyond})*(1-{{tax}})-{credit}))"
 
 
 # fmt: off
 _STEPS = (
-    _Step("value", "Cash value", "4.B.1", "{cash}", "Today's, which is each scenario's floor"),
-    _Step("above", "CTE70 above cash value", "3.D", "{company}-{value}", "On your assumptions"),
-    _Step("guard", "Added by the guardrail", "4.D.4.b", "MAX(0,N({guardrail})-{company})",
-          "If its spread gives a higher CTE70"),
-    _Step("stochastic", "Stochastic reserve", "3.D", "{value}+{above}+{guard}", "", True),
-    _Step("excess", "Prescribed CTE70, less that", "6.B.3",
-          _if_run("{prescribed}-{stochastic}"), "On the Manual's assumptions"),
-    _Step("buffer", "Buffer", "6.B.3.d", _if_run("{cte70}-{cte65}"),
-          "CTE70 less CTE65, before the floor"),
-    _Step("additional", "Additional standard projection amount", "6.B.3",
-          _if_run("MAX(0,{excess}-{buffer})"), "The first less the second, if above 0"),
-    _Step("aggregate", "Aggregate reserve", "3.A", "{stochastic}+N({additional})", "", True),
-    _Step("deferred", "Not yet phased in", "2.C",
+    _Step("cash_value", "4.B.1", "{cash}", "Today's, which is each scenario's floor"),
+    _Step("above", "3.D", "{company}-{cash_value}", "On your assumptions",
+          label="CTE70 above cash value"),
+    _Step("guard", "4.D.4.b", "MAX(0,N({guardrail})-{company})",
+          "If its spread gives a higher CTE70", label="Added by the guardrail"),
+    _Step("stochastic_reserve", "3.D", "{cash_value}+{above}+{guard}", is_total=True),
+    _Step("excess", "6.B.3", _if_run("{prescribed}-{stochastic_reserve}"),
+          "On the Manual's assumptions", label="Prescribed CTE70, less that"),
+    _Step("buffer", "6.B.3.d", _if_run("{cte70}-{cte65}"), "CTE70 less CTE65, before the floor"),
+    _Step("additional_amount", "6.B.3", _if_run("MAX(0,{excess}-{buffer})"),
+          "The first less the second, if above 0"),
+    _Step("aggregate_reserve", "3.A", "{stochastic_reserve}+N({additional_amount})", is_total=True),
+    _Step("deferred", "2.C",
           f"-{{difference}}*MAX({PHASE_IN_MONTHS}-{{months}},0)/{PHASE_IN_MONTHS}",
-          f"What is left of R1 - R2, over {PHASE_IN_MONTHS} months"),
-    _Step("reported", "Reported reserve", "2.C", "{aggregate}+{deferred}", "", True),
-    _Step("beyond", "Tail CTE and additional amount, less that", "LR027",
-          "{tail}+N({additional})-{reported}", "CTE98, unless you chose another level"),
-    _Step("credit", "Tax credit", "LR027", _tax_credit("{reported}"),
-          "On the reserve above the tax reserve, to a limit"),
-    _Step("c3", "C-3 capital, after tax", "LR027", _c3("{reported}", "{credit}"),
-          "The first after tax, less the second, times the multiplier", True),
-    _Step("before_tax", "C-3 capital, before tax", "LR027", "{c3}/(1-{tax})", ""),
-    _Step("total", "Total asset requirement", "LR027",
-          "{aggregate}+" + _c3("{aggregate}", _tax_credit("{aggregate}")),
-          "The reserve and C-3, both before any phase-in", True),
+          f"What is left of R1 - R2, over {PHASE_IN_MONTHS} months", label="Not yet phased in"),
+    _Step("reported_reserve", "2.C", "{aggregate_reserve}+{deferred}", is_total=True),
+    _Step("beyond", _CAPITAL, "{tail}+N({additional_amount})-{reported_reserve}",
+          "CTE98, unless you chose another level",
+          label="Tail CTE and additional amount, less that"),
+    _Step("credit", _CAPITAL, _tax_credit("{reported_reserve}"),
+          "On the reserve above the tax reserve, to a limit", label="Tax credit"),
+    _Step("c3", _CAPITAL, _c3("{reported_reserve}", "{credit}"),
+          "The first after tax, less the second, times the multiplier", is_total=True),
+    _Step("c3_before_tax", _CAPITAL, "{c3}/(1-{tax})"),
+    _Step("total_asset_requirement", _CAPITAL,
+          "{aggregate_reserve}+" + _c3("{aggregate_reserve}", _tax_credit("{aggregate_reserve}")),
+          "The reserve and C-3, both before any phase-in", is_total=True),
 )
 # Each bar of the bridge, with where it starts and ends above the cash value.
 _BARS = {
-    "Stochastic reserve": ("value", "stochastic"),
-    "Additional amount": ("stochastic", "aggregate"),
-    "Aggregate reserve": ("value", "aggregate"),
-    "Phase-in": ("aggregate", "reported"),
-    "After the phase-in": ("value", "reported"),
-    "C-3 capital": ("reported", "with_c3"),
+    "Stochastic reserve": ("cash_value", "stochastic_reserve"),
+    "Additional amount": ("stochastic_reserve", "aggregate_reserve"),
+    "Aggregate reserve": ("cash_value", "aggregate_reserve"),
+    "Phase-in": ("aggregate_reserve", "reported_reserve"),
+    "After the phase-in": ("cash_value", "reported_reserve"),
+    "C-3 capital": ("reported_reserve", "with_c3"),
 }
 # fmt: on
 _FIRST_STEP, _FIRST_FIGURE, _FIRST_BAR = Cell.at("C5"), Cell.at("H5"), Cell.at("J6")
 _CELLS = {key: _FIRST_FIGURE.moved(row).absolute for row, key in enumerate(_ENGINE)}
 _CELLS |= {step.key: str(_FIRST_STEP.moved(row)) for row, step in enumerate(_STEPS)}
-_CELLS["with_c3"] = f"({_CELLS['reported']}+{_CELLS['c3']})"
+_CELLS["with_c3"] = f"({_CELLS['reported_reserve']}+{_CELLS['c3']})"
 _SERIES = {"Gap": "", "Total": styles.NAVY, "Change": styles.ORANGE, "Change below": styles.ORANGE}
 
+_FIGURES = area_of(_FIRST_FIGURE, len(_ENGINE))
 _MADE_UP, _MADE_BY = "B3", Cell.at("B68")
 _TRANSITION = ResultTable(
     NAME,
@@ -132,58 +153,20 @@ _CONVENTIONS = ResultTable(
 )
 
 
-def _engine_figures(found: Statutory, has_capital: bool) -> dict[str, float | None]:
-    """By the keys of _ENGINE."""
-    aggregate, capital = found.aggregate, found.capital
-    of_capital = {
-        "level": capital.cte_level,
-        "tail": found.tail_cte,
-        "error": found.tail_error,
-        "tax": capital.tax_rate,
-        "multiplier": capital.multiplier,
-        "tax_reserve": capital.tax_reserve,
-        "non_admitted": capital.non_admitted_tax_assets,
-        "its_total": found.total_asset_requirement,
-    }
-    return {
-        "cash": found.cash_value,
-        "company": found.company_cte70,
-        "guardrail": found.guardrail_cte70,
-        "cte70": aggregate.unfloored_cte70,
-        "cte65": aggregate.unfloored_cte65,
-        "prescribed": aggregate.prescribed_cte70,
-        "difference": found.difference,
-        "months": found.months,
-        "its_reported": found.reported_reserve,
-        **(of_capital if has_capital else dict.fromkeys(of_capital)),
-    }
-
-
-def _results(found: Statutory, has_capital: bool) -> dict[str, float]:
+def _results(statutory: Statutory, has_capital: bool) -> dict[str, Any]:
     """What each formula comes to, for readers that do not calculate."""
-    aggregate, reported, c3 = found.aggregate, found.reported_reserve, found.c3
-    stochastic, additional = aggregate.stochastic_reserve, aggregate.additional_amount
-    of_capital = {
-        "beyond": found.tail_cte + additional - reported,
-        "credit": found.formula.tax_credit(reported),
-        "c3": c3,
-        "before_tax": c3 / (1 - found.capital.tax_rate),
-        "total": found.total_asset_requirement,
-        "with_c3": reported + c3,
+    stochastic, reported = statutory.aggregate.stochastic_reserve, statutory.reported_reserve
+    results = statutory.figures | {
+        "above": statutory.company_cte70 - statutory.cash_value,
+        "guard": stochastic - statutory.company_cte70,
+        "excess": (statutory.aggregate.prescribed_cte70 or stochastic) - stochastic,
+        "deferred": reported - statutory.aggregate_reserve,
+        "beyond": statutory.tail_cte + statutory.aggregate.additional_amount - reported,
+        "credit": statutory.formula.tax_credit(reported),
+        "with_c3": reported + statutory.c3,
     }
-    return {
-        "value": found.cash_value,
-        "above": found.company_cte70 - found.cash_value,
-        "guard": stochastic - found.company_cte70,
-        "stochastic": stochastic,
-        "excess": (aggregate.prescribed_cte70 or stochastic) - stochastic,
-        "buffer": aggregate.buffer,
-        "additional": additional,
-        "aggregate": aggregate.reserve,
-        "deferred": reported - aggregate.reserve,
-        "reported": reported,
-        **(of_capital if has_capital else {}),
-    }
+    of_capital = {"with_c3", *(step.key for step in _STEPS if step.section == _CAPITAL)}
+    return {key: results[key] for key in results if has_capital or key not in of_capital}
 
 
 def _formula(text: str, needs: str, result: object) -> Formula:
@@ -193,7 +176,7 @@ def _formula(text: str, needs: str, result: object) -> Formula:
 
 def _reported_label(label: str, is_run: bool) -> Formula:
     other = sentence(NOT_REPORTABLE)
-    text = f'=IF({_CELLS["additional"]}="{NOT_RUN}","{other}","{label}")'
+    text = f'=IF({_CELLS["additional_amount"]}="{NOT_RUN}","{other}","{label}")'
     return Formula(text, label if is_run else other)
 
 
@@ -216,27 +199,27 @@ def build(report: Reserve | None = None) -> Sheet:
     sheet.put("C4", "Amount", styles.HEADING)
     sheet.put("D4", "Section", styles.TEXT_HEADING | styles.INDENT)
     is_run = not (report and report.statutory) or bool(report and report.prescribed)
-    shown = results | ({} if is_run else dict.fromkeys(("excess", "buffer", "additional"), NOT_RUN))
+    not_run = () if is_run else ("excess", "buffer", "additional_amount")
+    shown = results | dict.fromkeys(not_run, NOT_RUN)
     for row, step in enumerate(_STEPS):
         at, look = _FIRST_STEP.moved(row), styles.HEADLINE if step.is_total else styles.PLAIN
-        needs = "tail" if step.section == "LR027" else "cash"
-        label = _reported_label(step.label, is_run) if step.key == "reported" else step.label
+        needs = "tail" if step.section == _CAPITAL else "cash"
+        words = step.label or _LABELS[step.key]
+        label = _reported_label(words, is_run) if step.key == "reported_reserve" else words
         sheet.put(at.moved(0, -1), label, look)
         amount = _formula(step.formula, needs, shown.get(step.key, ""))
         sheet.put(at, amount, look | styles.MONEY | styles.RIGHT)
         sheet.put(at.moved(0, 1), step.section, look | styles.INDENT)
         sheet.put(at.moved(0, 2), step.how, look | styles.HINT | {"bold": False})
-    gap = "ABS({reported}-{its_reported})+ABS(N({total})-N({its_total}))"
+    gap = "ABS({reported_reserve}-{its_reported})+ABS(N({total_asset_requirement})-N({its_total}))"
     agrees, differs = "These formulas agree with the engine.", "A formula has been changed."
     check = f'IF({gap}<=1E-9*{{its_reported}},"{agrees}","{differs}")'
     sheet.put("B21", _formula(check, "cash", agrees if results else ""), styles.HINT)
     sheet.highlight("B21", f'=$B$21="{differs}"', styles.WARNING | styles.BOLD)
     sheet.across("G4", ["From the engine", ""], styles.TEXT_HEADING)
-    for row, (key, label) in enumerate(_ENGINE.items()):
-        sheet.put(_FIRST_FIGURE.moved(row, -1), label)
-        sheet.put(
-            _FIRST_FIGURE.moved(row), None, styles.percent(1) if key in _SHARES else styles.MONEY
-        )
+    for row, given in enumerate(_ENGINE.values()):
+        sheet.put(_FIRST_FIGURE.moved(row, -1), given.label)
+        sheet.put(_FIRST_FIGURE.moved(row), None, given.style)
     for table in (_TRANSITION, _CONVENTIONS):
         table.draw(sheet)
     sheet.paint("E43:H43", styles.TEXT_HEADING)
@@ -250,17 +233,17 @@ def _draw_bridge(sheet: Sheet, results: dict[str, float]) -> None:
     """Stacked bars, of which the gap is not drawn. A change may cross the cash value."""
     sheet.band(area_of(_FIRST_BAR.moved(-2), 1, 1 + len(_SERIES)), "The chart's bars")
     sheet.across(_FIRST_BAR.moved(-1), ["", *_SERIES], styles.HEADING)
-    reported, value = results.get("reported", 0), results.get("value", 0)
+    reported, value = results.get("reported_reserve", 0), results.get("cash_value", 0)
     for row, (label, ends) in enumerate(_BARS.items()):
-        pair = ",".join(f"{{{end}}}-{{value}}" for end in ends)
+        pair = ",".join(f"{{{end}}}-{{cash_value}}" for end in ends)
         low, high = sorted(results.get(end, reported) - value for end in ends)
         parts = {
             "Gap": (f"MAX(0,MIN({pair}))+MIN(0,MAX({pair}))", max(0, low) + min(0, high)),
             "Change": (f"MAX(0,{pair})-MAX(0,MIN({pair}))", max(0, high) - max(0, low)),
             "Change below": (f"MIN(0,{pair})-MIN(0,MAX({pair}))", min(0, low) - min(0, high)),
         }
-        if ends[0] == "value":
-            parts = {"Total": (f"{{{ends[1]}}}-{{value}}", low + high)}
+        if ends[0] == "cash_value":
+            parts = {"Total": (f"{{{ends[1]}}}-{{cash_value}}", low + high)}
         sheet.put(_FIRST_BAR.moved(row), label)
         for name, (text, result) in parts.items():
             at = _FIRST_BAR.moved(row, 1 + list(_SERIES).index(name))
@@ -280,16 +263,18 @@ def _draw_bridge(sheet: Sheet, results: dict[str, float]) -> None:
 def emptied() -> list[Fill]:
     advice = f"The last run had none of these. Ask for them on {statutory_basis.NAME}."
     said = made_by.fill(NAME, {"Not asked for": advice}, (), _MADE_BY)
-    tables = [_engine_fill(dict.fromkeys(_ENGINE)), _TRANSITION.fill([]), _CONVENTIONS.fill([])]
+    tables = [Fill(NAME, _FIGURES, []), _TRANSITION.fill([]), _CONVENTIONS.fill([])]
     return [*tables, Fill(NAME, _MADE_UP, []), said]
-
-
-def _engine_fill(figures: dict[str, float | None]) -> Fill:
-    return Fill(NAME, area_of(_FIRST_FIGURE, len(_ENGINE)), [[figures[key]] for key in _ENGINE])
 
 
 def fills(report: Reserve, lines: dict[str, str], warnings: list[str]) -> list[Fill]:
     assert report.statutory
+    figures = [
+        [attrgetter(given.attribute)(report.statutory)]
+        if report.basis.capital or not given.is_of_capital
+        else [None]
+        for given in _ENGINE.values()
+    ]
     moved: dict[str, float] = {}
     if transition := report.transition:
         first, second = transition.sets
@@ -298,7 +283,7 @@ def fills(report: Reserve, lines: dict[str, str], warnings: list[str]) -> list[F
             label = f"Left after {row['months']} months" if row["months"] else "R1 - R2"
             moved[label] = row["not_yet_phased_in"]
     return [
-        _engine_fill(_engine_figures(report.statutory, report.basis.capital is not None)),
+        Fill(NAME, _FIGURES, figures),
         Fill(NAME, _MADE_UP, [[report.made_up]]),
         _TRANSITION.fill({"figure": label, "amount": amount} for label, amount in moved.items()),
         _CONVENTIONS.fill(records_of(report.tables["conventions"])),

@@ -97,7 +97,7 @@ class ReserveSubject(ScenarioSubject):
 
     @cached_property
     def _on_all(self) -> dict[str, Floats]:
-        whole = self._runs.winner(self.weights)
+        whole = self._runs.binding(self.weights)
         found = above_cash_value(whole, whole, {}, "Projecting the full set", self.context)
         return {name: np.maximum(each, self._floor) for name, each in found.items()}
 

@@ -50,10 +50,10 @@ def above_cash_value(
             )
             totals = project(whole.contracts.part(rows), whole.assumptions, paths, run)
             assets = whole.starting_assets[rows].sum() - whole.cash_values[rows].sum()
-            needs = measures.needs(measure, totals, paths.year_end_discounts, assets)
-            sums |= {name: sums[name] + needs for name in groups if groups[name][rows[0]]}
-        for name, needs in sums.items():
-            found[name].append(measures.unfloored(measure, needs))
+            required = measures.required_assets(measure, totals, paths.year_end_discounts, assets)
+            sums |= {name: sums[name] + required for name in groups if groups[name][rows[0]]}
+        for name, required in sums.items():
+            found[name].append(measures.unfloored(measure, required))
         for name, case in others.items():
             outcome = case.reserves_on(paths, f"{stage}: {name}", within, on_threads)
             found[name].append(outcome.unfloored - case.cash_value)

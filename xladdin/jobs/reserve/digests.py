@@ -10,10 +10,11 @@ import numpy as np
 
 from xladdin.core.names import FUNDS
 from xladdin.files.run_record import array_digest
+from xladdin.jobs.reserve.terms import TERMS
 from xladdin.reserves.contracts import Contracts
 
-_DEFAULTS = {"lives": 1, "rollup_cap": np.inf, "freeze_age": 80}
-"""Any other term's is 0. A new term whose default is not 0 must be listed here."""
+_DEFAULTS = {name: term.blank for name, term in TERMS.items() if term.blank > 0} | {"lives": 1}
+"""Any other term's is 0."""
 
 # fmt: off
 _FIRST_TERMS = {

@@ -1,6 +1,7 @@
 """The figures of a block's reserve on one set of scenarios, by their keys in JSON."""
 
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 from xladdin.reserves.cash_flows import CASH_FLOWS
 
@@ -27,3 +28,29 @@ FIGURES = {
         for key, flow in CASH_FLOWS.items()
     },
 }
+
+STATUTORY_LABELS = {
+    "cash_value": "cash value",
+    "company_cte70": "CTE70 on your spread",
+    "guardrail_cte70": "CTE70 on the guardrail",
+    "stochastic_reserve": "stochastic reserve",
+    "prescribed_cte70": "prescribed CTE70",
+    "buffer": "buffer",
+    "additional_amount": "additional standard projection amount",
+    "aggregate_reserve": "aggregate reserve",
+    "reported_reserve": "reported reserve",
+    "c3": "C-3 capital, after tax",
+    "c3_before_tax": "C-3 capital, before tax",
+    "total_asset_requirement": "total asset requirement",
+}
+NOT_RUN, NOT_REPORTABLE = "Not run", "reserve, not yet reportable"
+
+
+def statutory_lines(summary: Mapping[str, Any]) -> Iterator[tuple[str, str, float | None]]:
+    """The key, label and amount of each line of a short report. None stands for NOT_RUN."""
+    is_run = "additional_amount" in summary
+    for key, label in STATUTORY_LABELS.items():
+        is_shown = key in summary and key not in ("cash_value", "c3_before_tax")
+        if is_shown or key == "additional_amount":
+            lacks_amount = key == "reported_reserve" and not is_run
+            yield key, NOT_REPORTABLE if lacks_amount else label, summary.get(key)

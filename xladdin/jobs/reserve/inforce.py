@@ -28,6 +28,7 @@ from xladdin.jobs.reserve.left_out import LeftOut, as_table, not_kept, unknown_b
 from xladdin.jobs.reserve.lives import Lives
 from xladdin.jobs.reserve.proportions import out_of_proportion
 from xladdin.jobs.reserve.riders import Riders
+from xladdin.jobs.reserve.terms import USUAL_MATURITY
 from xladdin.jobs.reserve.unread import check_headings, unread_columns, unread_rows, unread_terms
 from xladdin.jobs.sources import is_path
 from xladdin.reserves.contracts import (
@@ -40,7 +41,6 @@ from xladdin.reserves.contracts import (
     Contracts,
 )
 
-_USUAL_MATURITY = 95.0
 _ONE_ROW_EACH = (
     "This id is on an earlier row, so its guarantee would count twice. "
     "Give a contract one row, with a column for each fund."
@@ -124,9 +124,10 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
     others, never_met = not_kept(extract)
     unknown = unknown_benefits(extract)
     context.warn_of([*extract.warnings, *never_met, *stray_rows])
-    context.warn_of(check_headings(extract, bool(basis.standard_projection)))
-    ids, riders = extract.values("id"), Riders(extract)
-    lives = Lives(extract, basis, start, np.where(riders.are("glwb"), LAST_AGE, _USUAL_MATURITY))
+    reads_statuses = bool(basis.standard_projection)
+    context.warn_of(check_headings(extract, reads_statuses))
+    ids, riders = extract.values("id"), Riders(extract, reads_statuses)
+    lives = Lives(extract, basis, start, np.where(riders.are("glwb"), LAST_AGE, USUAL_MATURITY))
     if TOTALS.fullmatch(ids[-1] or ""):
         table.blame(len(ids) - 1, "id", "This looks like a row of totals. Take it out.")
     if extract.by_code:
@@ -136,7 +137,7 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
     contracts, doubts = _contracts(extract, lives, riders.terms(lives, basis))
     unbalanced, funds_tie = _against_account_value(extract, contracts.accounts)
     doubts += filter(None, [unbalanced])
-    if basis.standard_projection:
+    if reads_statuses:
         contracts = contracts._replace(automatic_withdrawal=extract.flags("automatic_withdrawal"))
     doubts += extract.doubt(
         extract.rows_without_product(), "the product is blank, so it adds no terms"
@@ -148,7 +149,7 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
     usable = contracts._replace(age=np.fmax(contracts.age, 0), lives=np.fmax(contracts.lives, 0))
     usable = usable._replace(maturity_age=np.fmax(usable.maturity_age, 0))
     horizon = Horizon.of(usable, basis, start)
-    riders.check(usable, horizon.years, bool(basis.standard_projection))
+    riders.check(usable, horizon.years)
     doubts += _check_ages(extract, lives, usable, basis.mortality, horizon.years)
     table.check()
     if basis.ledger:
@@ -188,7 +189,7 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
         cells_read=CellsRead(table.first_row - 1, read),
         unbalanced=unbalanced,
         funds_tie=funds_tie,
-        has_standard_projection=bool(basis.standard_projection),
+        has_standard_projection=reads_statuses,
     )
 
 
@@ -206,27 +207,28 @@ def _contracts(extract: Extract, lives: Lives, riders: Records) -> tuple[Contrac
     # Extracts fill blanks with 0, which would erase a benefit that has no other base.
     erased = (benefits == RATCHET) & (typed_base == 0) & (guarantee > 0)
     ratchet_base = np.where(erased, guarantee, or_else(typed_base, guarantee))
-    contracts = Contracts(
-        lives=extract.or_default("count"),
-        sex=np.maximum(extract.positions("sex", SEXES, NEEDED), 0),
-        age=lives.age,
-        duration=lives.duration,
-        rollup_base=np.where(has_one & (benefits != RATCHET), guarantee, 0),
-        rollup_rate=np.where(rolls_up, rollup_rate, 0),
-        rollup_cap=extract.or_default("rollup_cap"),
-        ratchet_base=np.where(ratchets, ratchet_base, 0),
-        ratchets=ratchets.astype(np.int64),
-        freeze_age=extract.or_default("freeze_age"),
-        maturity_age=lives.maturity_age,
-        company_fee=extract.or_default("base_fee") + extract.or_default("rider_fee"),
-        fund_fee=extract.or_default("fund_fee"),
-        withdrawal_rate=extract.or_default("withdrawal_rate"),
-        dollar_for_dollar=extract.positions("withdrawal_adjustment", ("dollar",)) + 1,
-        accounts=extract.accounts(),
-        table_lag=lives.table_lag,
-        benefit=benefits,
-        riders=riders,
-        automatic_withdrawal=np.zeros(len(riders), bool),
+    worked_out: dict[str, Any] = {
+        "lives": extract.or_default("count"),
+        "sex": np.maximum(extract.positions("sex", SEXES, NEEDED), 0),
+        "age": lives.age,
+        "duration": lives.duration,
+        "rollup_base": np.where(has_one & (benefits != RATCHET), guarantee, 0),
+        "rollup_rate": np.where(rolls_up, rollup_rate, 0),
+        "ratchet_base": np.where(ratchets, ratchet_base, 0),
+        "ratchets": ratchets.astype(np.int64),
+        "maturity_age": lives.maturity_age,
+        "company_fee": extract.or_default("base_fee") + extract.or_default("rider_fee"),
+        "dollar_for_dollar": extract.positions("withdrawal_adjustment", ("dollar",)) + 1,
+        "accounts": extract.accounts(),
+        "table_lag": lives.table_lag,
+        "benefit": benefits,
+        "riders": riders,
+        "automatic_withdrawal": np.zeros(len(riders), bool),
+    }
+    # Any other field is the column of that name, as it is.
+    contracts = Contracts._make(
+        worked_out[name] if name in worked_out else extract.or_default(name)
+        for name in Contracts._fields
     )
     extract.blame(rolls_up & np.isnan(rollup_rate), "rollup_rate", "This benefit needs its rate.")
     lower = (benefits == RATCHET) & (ratchet_base < guarantee)

@@ -89,7 +89,7 @@ def compute_reserve(inputs: ReserveInputs, context: Context) -> Reserve:
             again, record = valued(other, "Projecting on the second set")
             second = again.on_all(record, basis, {})
             del again
-        valuation = runs.winner(used.weights)
+        valuation = runs.binding(used.weights)
         varied = dict(sensitivities.variations(valuation, inforce, basis, asked, shifts, context))
         found = runs.on_all(used, basis, varied)
         block = Projected(

@@ -142,16 +142,16 @@ class Runs:
         reserves = (self[case].reserves[rows] for case in self._spreads)
         return [Distribution(each, weights).cte(RESERVE_LEVEL) for each in reserves]
 
-    def winner(self, weights: Floats, rows: slice | Ints = slice(None)) -> Valuation:
+    def binding(self, weights: Floats, rows: slice | Ints = slice(None)) -> Valuation:
         """The valuation on the spread that gives these scenarios the higher reserve."""
         if len(self._spreads) == 1:
             return self._spreads[0]
         return self._spreads[int(np.argmax(self._cte70_by_spread(rows, weights)))]
 
     def company(self, weights: Floats) -> ScenarioReserves:
-        """The reserves on the company's assumptions, and on the spread that wins."""
-        self._project({self._stage: (winner := self.winner(weights))})
-        return self[winner]
+        """The reserves on the company's assumptions, and on the spread that binds."""
+        self._project({self._stage: (binding := self.binding(weights))})
+        return self[binding]
 
     def statutory(
         self,
@@ -160,16 +160,16 @@ class Runs:
         rows: slice | Ints = slice(None),
         is_a_sample: bool = False,
     ) -> Statutory:
-        winner, prescribed = self.winner(weights, rows), None
+        binding, prescribed = self.binding(weights, rows), None
         if basis.standard_projection:
-            self._project({self._stage: winner, _PRESCRIBED: winner.prescribed})
-            prescribed = self[winner.prescribed].unfloored[rows]
-        by_spread, company = self._cte70_by_spread(rows, weights), self[winner].unfloored[rows]
+            self._project({self._stage: binding, _PRESCRIBED: binding.prescribed})
+            prescribed = self[binding.prescribed].unfloored[rows]
+        by_spread, company = self._cte70_by_spread(rows, weights), self[binding].unfloored[rows]
         return Statutory.of(
             basis=basis,
-            start=winner.start,
-            is_airg=winner.is_airg,
-            cash_value=winner.cash_value,
+            start=binding.start,
+            is_airg=binding.is_airg,
+            cash_value=binding.cash_value,
             weights=weights,
             by_spread=by_spread,
             company=company,
@@ -179,11 +179,11 @@ class Runs:
 
     def on_all(self, used: Record, basis: Basis, others: Mapping[str, Valuation]) -> OnScenarios:
         """The reserve on all the scenarios. Any `others`, by stage name, share its pass."""
-        winner = self.winner(used.weights)
-        second = {_PRESCRIBED: winner.prescribed} if basis.standard_projection else {}
-        self._project({self._stage: winner, **second, **others})
-        found = OnScenarios(used=used, outcome=self[winner], cash_value=winner.cash_value)
-        prescribed = replace(found, outcome=self[winner.prescribed]) if second else None
+        binding = self.binding(used.weights)
+        second = {_PRESCRIBED: binding.prescribed} if basis.standard_projection else {}
+        self._project({self._stage: binding, **second, **others})
+        found = OnScenarios(used=used, outcome=self[binding], cash_value=binding.cash_value)
+        prescribed = replace(found, outcome=self[binding.prescribed]) if second else None
         if not basis.is_statutory:
             return found
         figures = self.statutory(basis, used.weights, is_a_sample=found.is_a_sample)

@@ -1,6 +1,6 @@
 """A reserve and its explanation."""
 
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,7 +12,7 @@ from xladdin.core.errors import InputError, about
 from xladdin.display.tables import Row, Tabulated, amount, error_note, joined, warning_rows
 from xladdin.files.result_tables import Columns, frame_of, records_of
 from xladdin.jobs.reserve import controls, example
-from xladdin.jobs.reserve.figures import LEVELS
+from xladdin.jobs.reserve.figures import LEVELS, NOT_RUN, statutory_lines
 from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.plot import plot_reserve
 from xladdin.jobs.reserve.projected import Projected
@@ -20,29 +20,6 @@ from xladdin.jobs.reserve.projected import Projected
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
-
-STATUTORY_LABELS = {
-    "company_cte70": "CTE70 on your spread",
-    "guardrail_cte70": "CTE70 on the guardrail",
-    "prescribed_cte70": "prescribed CTE70",
-    "buffer": "buffer",
-    "additional_amount": "additional amount",
-    "aggregate_reserve": "aggregate reserve",
-    "reported_reserve": "reported reserve",
-    "c3": "C-3, after tax",
-    "total_asset_requirement": "total asset requirement",
-}
-NOT_RUN, NOT_REPORTABLE = "Not run", "reserve, not yet reportable"
-
-
-def statutory_labels(figures: Container[str]) -> dict[str, str]:
-    """For these figures, by key. Without a standard projection its amount is listed as NOT_RUN."""
-    labels = {key: label for key, label in STATUTORY_LABELS.items() if key in figures}
-    if not labels or "additional_amount" in labels:
-        return labels
-    labels["additional_amount"] = STATUTORY_LABELS["additional_amount"]
-    labels |= {"reported_reserve": NOT_REPORTABLE} if "reported_reserve" in labels else {}
-    return {key: labels[key] for key in STATUTORY_LABELS if key in labels}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -77,10 +54,10 @@ class Reserve(Tabulated, Projected):
             above = f"{amount(cte - cash, cte)} above cash value"
             note = joined(above, error_note(self.standard_error(level), cte))
             yield Row(name.upper(), amount(cte), note, in_repr=name == "cte70")
-        found = self.statutory.summary(self.basis) if self.statutory else {}
-        for name, label in statutory_labels(found).items():
-            shown = amount(found[name], cash) if name in found else NOT_RUN
-            yield Row(label, shown, in_repr=name.endswith("reserve"))
+        if self.statutory:
+            for key, label, figure in statutory_lines(self.statutory.summary(self.basis)):
+                shown = NOT_RUN if figure is None else amount(figure, cash)
+                yield Row(label, shown, in_repr=key in ("aggregate_reserve", "reported_reserve"))
         for case in records_of(self.tables["sensitivities"])[1:]:
             change = amount(case["change"], cash)
             yield Row(case["case"], change, "change in CTE70 above cash value")

@@ -28,7 +28,9 @@ _FEE_MONTHS = (1, 3, 12)
 class Riders:
     """The kinds come first, as they set the default maturity. `terms` then needs the lives."""
 
-    def __init__(self, extract: Extract) -> None:
+    def __init__(self, extract: Extract, is_prescribed: bool) -> None:
+        """Only the standard projection needs the holder's statuses."""
+        self._is_prescribed = is_prescribed
         self._extract, named = extract, extract.positions("living", RIDERS)
         self._kinds, self._is_unnamed = np.maximum(named, 0), named < 0
         self._doubts: dict[str, Any] = {}
@@ -46,7 +48,6 @@ class Riders:
             return riders
         given, start_age = self._given, basis.withdrawal_start_age or 0
         renewal = or_else(given["living_renewal_years"], 0)
-        is_prescribed = bool(basis.standard_projection)
 
         def take(field: str, column: str, values: Any = None) -> None:
             """For the riders that read the column. The others have 0."""
@@ -76,19 +77,19 @@ class Riders:
         take(
             "start_age", "withdrawal_start_age", extract.numbers("withdrawal_start_age", start_age)
         )
-        take("is_withdrawing", "withdrawing", self._are_withdrawing(is_prescribed))
-        if is_prescribed:
+        take("is_withdrawing", "withdrawing", self._are_withdrawing())
+        if self._is_prescribed:
             take("is_tax_qualified", "tax_qualified")
         self._require_terms(riders)
         return riders
 
-    def _are_withdrawing(self, is_needed: bool) -> Any:
-        """Only the standard projection needs an answer. Otherwise an unknown code means no."""
+    def _are_withdrawing(self) -> Any:
+        """With no standard projection, an unknown code means no."""
         extract, is_drawn_on = self._extract, self.are(*WITHDRAWAL_RIDERS)
-        if not is_needed:
+        if not self._is_prescribed:
             extract = extract.only(extract.table.rows)
         said = extract.positions("withdrawing", (False, True))
-        if is_needed:
+        if self._is_prescribed:
             lacks = is_drawn_on & (said < 0) & ~extract.flags("automatic_withdrawal")
             needed = "The standard projection needs Yes or No here, for a GMWB or a GLWB."
             extract.blame(lacks, "withdrawing", needed, is_blank=True)
@@ -139,7 +140,7 @@ class Riders:
         is_based = (given["living_base"] > 0) & extract.has_own_column("living_base")
         self._doubts["living is blank, so living_base is not valued"] = self._is_unnamed & is_based
 
-    def check(self, contracts: Contracts, horizon: int, is_prescribed: bool) -> None:
+    def check(self, contracts: Contracts, horizon: int) -> None:
         """Check each rider against the rest of its contract. `horizon` is in years."""
         riders, is_withdrawn = contracts.riders, self.are(*WITHDRAWAL_RIDERS)
         own = "A GMWB or GLWB draws its living_withdrawal_rate. Make this 0, or leave it blank."
@@ -166,7 +167,7 @@ class Riders:
             ),
             "the GMIB's living base falls pro rata, though withdrawals are by the dollar. A "
             "hybrid GMIB is not modelled": (
-                is_hybrid & (is_prescribed | (contracts.withdrawal_rate > 0))
+                is_hybrid & (self._is_prescribed | (contracts.withdrawal_rate > 0))
             ),
             "withdrawals start after maturity": (
                 self.are("gmwb") & (contracts.start_age > contracts.maturity_age)

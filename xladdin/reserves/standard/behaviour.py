@@ -7,7 +7,7 @@ from xladdin.core.kernels.tracing import where_below
 from xladdin.core.kernels.vector import greater
 from xladdin.reserves.anniversaries import Anniversary
 from xladdin.reserves.contracts import Rider
-from xladdin.reserves.schedule import Policy
+from xladdin.reserves.schedule import PolicyTerms
 from xladdin.reserves.standard import gapv
 from xladdin.reserves.standard.edition import Tables
 from xladdin.reserves.standard.reviews import Review
@@ -25,7 +25,7 @@ def _look_up(bands: Floats, values: Floats, ratio: Lanes) -> Lanes:
 
 @inlined
 def set_surrender_rate(
-    tables: Tables, policy: Policy, rider: Rider, review: Review, state: State, noted: Workings
+    tables: Tables, policy: PolicyTerms, rider: Rider, review: Review, state: State, noted: Workings
 ) -> None:
     """6.C.6. Rates fall as moneyness rises, so of two benefits the deeper has the lower rate."""
     death = gapv.of_death_benefit(tables.commutation, policy, review.age, state)
@@ -46,7 +46,7 @@ def set_surrender_rate(
 
 @inlined
 def share_annuitizing(
-    tables: Tables, policy: Policy, anniversary: Anniversary, state: State
+    tables: Tables, policy: PolicyTerms, anniversary: Anniversary, state: State
 ) -> Lanes:
     """6.C.7. An empty account annuitizes even within the waiting period."""
     share = broadcast(0.0)

@@ -11,13 +11,13 @@ from xladdin.core.kernels.vector import fma, greater, lesser
 from xladdin.core.mortality import LAST_AGE
 from xladdin.reserves.commutation import Commutation
 from xladdin.reserves.contracts import GLWB, GMAB, GMIB, Rider
-from xladdin.reserves.schedule import Policy
+from xladdin.reserves.schedule import PolicyTerms
 from xladdin.reserves.standard.reviews import Review
 from xladdin.reserves.state import State
 
 
 @inlined
-def of_death_benefit(table: Commutation, policy: Policy, age: int, state: State) -> Lanes:
+def of_death_benefit(table: Commutation, policy: PolicyTerms, age: int, state: State) -> Lanes:
     if not policy.has_death_benefit:
         return broadcast(0.0)
     least = greater(state.account, state.ratchet_base)
@@ -32,7 +32,7 @@ def of_death_benefit(table: Commutation, policy: Policy, age: int, state: State)
 
 @inlined
 def of_rider(
-    table: Commutation, policy: Policy, rider: Rider, review: Review, state: State
+    table: Commutation, policy: PolicyTerms, rider: Rider, review: Review, state: State
 ) -> Lanes:
     base = state.living_base * review.growth
     if not review.has_rider:

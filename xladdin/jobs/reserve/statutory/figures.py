@@ -18,6 +18,13 @@ from xladdin.reserves.statutory import PHASE_IN_MONTHS, Aggregate, CapitalFormul
 GOES_START = 202512
 """Its month 0 is 1 January 2026."""
 
+_ASKED_BY = {
+    "guardrail_spread": ("company_cte70", "guardrail_cte70"),
+    "standard_projection": ("prescribed_cte70", "buffer", "additional_amount"),
+    "phase_in": ("reported_reserve",),
+    "capital": ("c3", "c3_before_tax", "total_asset_requirement"),
+}
+
 
 def months_phased_in(basis: Basis, start: int | None) -> int:
     """The months since December 2025. A phase-in needs a start that is no earlier."""
@@ -98,7 +105,7 @@ class Statutory:
 
     @property
     def formula(self) -> CapitalFormula:
-        return CapitalFormula(*(getattr(self.capital, name) for name in CapitalFormula._fields))
+        return CapitalFormula(**self.capital.model_dump(include=set(CapitalFormula._fields)))
 
     def c3_at(self, reserve: float) -> float:
         return self.formula.c3(self.tail_cte + self.aggregate.additional_amount, reserve)
@@ -112,22 +119,31 @@ class Statutory:
         """Before any phase-in."""
         return self.aggregate_reserve + self.c3_at(self.aggregate_reserve)
 
+    @property
+    def figures(self) -> dict[str, Any]:
+        """By the keys of STATUTORY_LABELS. That of a run which was not made is None."""
+        return {
+            "cash_value": self.cash_value,
+            "company_cte70": self.company_cte70,
+            "guardrail_cte70": self.guardrail_cte70,
+            "stochastic_reserve": self.aggregate.stochastic_reserve,
+            "prescribed_cte70": self.aggregate.prescribed_cte70,
+            "buffer": self.aggregate.buffer,
+            "additional_amount": self.aggregate.additional_amount,
+            "aggregate_reserve": self.aggregate_reserve,
+            "reported_reserve": self.reported_reserve,
+            "c3": self.c3,
+            "c3_before_tax": self.c3 / (1 - self.capital.tax_rate),
+            "total_asset_requirement": self.total_asset_requirement,
+        }
+
     def summary(self, basis: Basis) -> dict[str, Any]:
         """The figures that the basis asks for."""
-        found: dict[str, Any] = {}
-        if self.guardrail_cte70 is not None:
-            found |= {"company_cte70": self.company_cte70, "guardrail_cte70": self.guardrail_cte70}
-        if basis.standard_projection:
-            found["prescribed_cte70"] = self.aggregate.prescribed_cte70
-            found["buffer"] = self.aggregate.buffer
-            found["additional_amount"] = self.aggregate.additional_amount
-        found["aggregate_reserve"] = self.aggregate_reserve
-        if basis.phase_in:
-            found["reported_reserve"] = self.reported_reserve
-        if basis.capital:
-            found["c3"], found["c3_before_tax"] = self.c3, self.c3 / (1 - self.capital.tax_rate)
-            found["total_asset_requirement"] = self.total_asset_requirement
-        return found
+        asked = {"aggregate_reserve"}
+        asked.update(
+            *(keys for name, keys in _ASKED_BY.items() if getattr(basis, name) is not None)
+        )
+        return {key: figure for key, figure in self.figures.items() if key in asked}
 
 
 @dataclass(frozen=True)
