@@ -20,7 +20,8 @@ class Input:
     """What is known of an input beyond its name, type and default.
 
     `symbol` is its name in the formulas, and works as a key too. `default` says in words what
-    happens without it, where no value says so.
+    happens without it, where no value says so. `in_cell` is any other wording of `help` for a
+    cell: a sheet leaves out a group by a blank first cell, where Python leaves out its key.
     """
 
     kind: Kind
@@ -28,11 +29,13 @@ class Input:
     help: str = ""
     symbol: str = ""
     default: str = ""
+    in_cell: str = ""
 
     @property
     def hint(self) -> str:
         """For a cell or an option."""
-        return f"{self.help} Default: {self.default}.".lstrip() if self.default else self.help
+        words = self.in_cell or self.help
+        return f"{words} Default: {self.default}.".lstrip() if self.default else words
 
     def __get_pydantic_core_schema__(
         self, source: Any, handler: GetCoreSchemaHandler

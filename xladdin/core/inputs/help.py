@@ -1,7 +1,6 @@
 """The keys of a group of inputs, in words for help(), from their declarations."""
 
 import inspect
-import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, get_args, get_origin
@@ -16,8 +15,6 @@ from xladdin.display.tables import sentence
 
 _WIDTH = 92
 _INDENT = "    "
-# A sheet leaves out a group by leaving its first cell blank. Python leaves out the group's key.
-_ABOUT_A_BLANK_CELL = re.compile(r"Blank for no[^.]*\.")
 
 
 def with_keys(doc: str | None, heading: str, group: type[BaseModel]) -> str:
@@ -85,13 +82,12 @@ def _entry(key: str, paragraphs: Iterable[str], indent: str) -> Iterator[str]:
 def _about_input(name: str, item: Input, defaults: Sequence[object]) -> tuple[str, str]:
     """Its meaning, and its limits and default. With no `defaults`, it is needed."""
     label = "" if spelling(item.label) == spelling(name) else item.label
-    hint = _ABOUT_A_BLANK_CELL.sub("", item.help)
     default = item.default or ", ".join(
         "none" if each in (None, (), {}) else abridged(each, 40) for each in defaults
     )
     allowed = "True or False" if isinstance(item.kind, Flag) else item.kind.allowed
     return (
-        _sentences(label, hint.strip(), item.symbol and f"Also called {item.symbol}"),
+        _sentences(label, item.help, item.symbol and f"Also called {item.symbol}"),
         _sentences(sentence(allowed), f"Default: {default}" if default else "Needed"),
     )
 

@@ -50,6 +50,7 @@ class ScenarioFiles(ABC):
     """
 
     is_airg = False
+    is_goes = False
 
     kind: str
     series: Sequence[str]

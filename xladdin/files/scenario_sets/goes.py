@@ -36,7 +36,7 @@ def _yield_heading(label: str) -> str:
 class GoesFile(ScenarioFiles):
     """A zip file may hold the scenarios in several parts. `funds` changes the funds' names."""
 
-    kind = "GOES"
+    kind, is_goes = "GOES", True
 
     def __init__(self, path: Path, funds: Mapping[str, str]) -> None:
         super().__init__(path)

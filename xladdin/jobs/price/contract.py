@@ -31,7 +31,7 @@ _SHAPES = Choice({name: name.capitalize() for name in ("constant", "cubic", "exp
 class Guarantee(Inputs):
     """A GMDB or a GMAB, or the base of a GMIB."""
 
-    base: Annotated[str, Input(_BASES, "Base", "Blank for no such rider.")]
+    base: Annotated[str, Input(_BASES, "Base", in_cell="Blank for no such rider.")]
     rate: Annotated[float, Input(_ROLLUP, "Roll-up rate", "Continuous.")] = 0.0
     ratchets_per_year: Annotated[int, Input(Whole(1, 365), "Ratchets a year")] = 1
     # fmt: on
@@ -61,7 +61,8 @@ class Income(Guarantee):
 # fmt: off
 class Withdrawals(Inputs):
     kind: Annotated[str, Input(
-        _WITHDRAWALS, "Paid for", "Blank for no GMWB. Certain is paid out on death.")]
+        _WITHDRAWALS, "Paid for", "Certain is paid out on death.",
+        in_cell="Blank for no GMWB. Certain is paid out on death.")]
     share: Annotated[float, Input(
         Rate(0, 1, above=True), "Share", "Of the premium, at the start of each period.")]
     per_year: Annotated[int, Input(Whole(1, 12), "Periods a year")] = 1
@@ -73,7 +74,7 @@ class Withdrawals(Inputs):
 
 # fmt: off
 class Penalty(Inputs):
-    shape: Annotated[str, Input(_SHAPES, "Shape", "Blank for no penalty.")]
+    shape: Annotated[str, Input(_SHAPES, "Shape", in_cell="Blank for no penalty.")]
     rate: Annotated[float, Input(_PENALTY, "Penalty rate", "At issue.")]
     years: Annotated[float | None, Input(
         _YEARS, "Runs off over", "Years.", default="the contract's")] = None

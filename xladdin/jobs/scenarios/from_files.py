@@ -37,7 +37,7 @@ class FromFiles:
         self.series: Sequence[str] = files.series
         self.key: str | None = f"The scenarios in {self._path.resolve()}"
         self._homes = {name: files.home_of(name) for name in SERIES}
-        self._is_goes, self.is_airg = files.kind == "GOES", files.is_airg
+        self._is_goes, self.is_airg = files.is_goes, files.is_airg
         self._in_memory: dict[str, list[str]] = {}
         if files.start not in (None, self.start):
             message = f"These scenarios start at {files.start}, and are used from {self.start}."
