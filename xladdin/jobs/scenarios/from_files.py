@@ -1,6 +1,6 @@
 """Scenarios that were made elsewhere, as a source. Only the series that a job needs are read."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +12,7 @@ from xladdin.core.arrays import Floats, Ints
 from xladdin.core.errors import Argument, InputError, Place, Problem
 from xladdin.core.names import FUNDS, MOST_YEARS, SERIES, TENOR_NAMES
 from xladdin.core.scenarios import ScenarioSet, rows_numbered, scaled_weights
-from xladdin.jobs.context import Context, LastRun
+from xladdin.jobs.context import Context
 from xladdin.jobs.scenarios.choice import OutsideInputs
 from xladdin.jobs.scenarios.in_memory import InMemory, cannot_shift, inputs_for
 from xladdin.jobs.scenarios.picks import check_picks, purpose_of, recorded_purpose, run_that_wrote
@@ -20,12 +20,11 @@ from xladdin.jobs.scenarios.returns import checked_returns, in_words
 from xladdin.jobs.scenarios.source import Record, Source
 
 
-class FromFiles:
+class FromFiles(Source):
     """Opening it reads the headings alone."""
 
     # The series are held once they are loaded, so a copy would gain nothing.
     bytes_worth_copying = 0.0
-    block_size, stage = InMemory.block_size, InMemory.stage
 
     def __init__(self, inputs: OutsideInputs, context: Context) -> None:
         # pyarrow takes a tenth of a whole run to import.
@@ -160,12 +159,6 @@ class FromFiles:
             is_goes=self._is_goes,
             is_subset=is_chosen or self._is_subset,
         )
-
-    def doubts_after(self, runs: Sequence[LastRun]) -> Iterable[Problem]:
-        return ()
-
-    def lengthened(self, years: int) -> Source:
-        return self
 
     def shifted(self, shift: float, context: Context) -> tuple[Source, Floats]:
         raise cannot_shift("These are from files.")

@@ -37,7 +37,7 @@ _ACADEMY = Parameters()
 _HIGHEST_USUAL_YIELD = _ACADEMY.rates.long_soft_cap
 
 
-class Generated:
+class Generated(Source):
     """A set of scenarios that have not been generated yet.
 
     Attributes:
@@ -112,9 +112,6 @@ class Generated:
         """Looking takes time, and the Academy's own model stays in bounds from any usual curve."""
         is_usual = not self.own_draws and self.market.curve.max() <= _HIGHEST_USUAL_YIELD
         return {} if is_usual and self.inputs.parameters == _ACADEMY else generated_doubts(some)
-
-    def load(self, series: Sequence[str], months: int | None, context: Context) -> None:
-        """There is nothing to read."""
 
     def block(self, rows: slice | Ints, series: Sequence[str]) -> ScenarioSet:
         numbers = self.numbers[rows]

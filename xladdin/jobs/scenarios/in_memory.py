@@ -1,18 +1,18 @@
 """A ScenarioSet as a source. Its arrays are the caller's, who may have changed them."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Protocol, TypeVar, cast
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.errors import Argument, InputError, Place, Problem, about, renaming
+from xladdin.core.errors import Argument, InputError, Place, about, renaming
 from xladdin.core.names import FUNDS, TENOR_NAMES
 from xladdin.core.scenarios import ScenarioSet, is_part, scaled_weights
 from xladdin.files.run_record import array_digest
-from xladdin.jobs.context import Context, LastRun
+from xladdin.jobs.context import Context
 from xladdin.jobs.scenarios.choice import OutsideInputs
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
 from xladdin.jobs.scenarios.source import Record, Source
@@ -20,14 +20,10 @@ from xladdin.jobs.scenarios.source import Record, Source
 Choice = TypeVar("Choice", ScenarioInputs, OutsideInputs)
 
 
-class Origin(Protocol):
+class Origin(Source, Protocol):
     """The source that made a ScenarioSet, which the set keeps as its `origin`."""
 
-    key: str | None
-    is_airg: bool
-
-    @property
-    def is_random(self) -> bool: ...
+    is_random: bool
 
     def source_of(self, some: ScenarioSet, context: Context | None) -> Source | None:
         """This source, cut down to these scenarios and weights; or None if they have been edited.
@@ -57,12 +53,11 @@ def inputs_for(inputs: Choice, made: tuple[Ints, Floats], some: ScenarioSet) -> 
         return None  # a scenario is there twice, or is one of the exclusion test's
 
 
-class InMemory:
+class InMemory(Source):
     """`name` is the argument's. With `on_record`, time is taken to prove the set's origin."""
 
     # A result's audit trail must not change when the caller edits the set afterwards.
     bytes_worth_copying = math.inf
-    block_size, stage = 64, "Preparing scenarios"
 
     def __init__(self, given: ScenarioSet, name: str = "scenarios", on_record: bool = False):
         with renaming(lambda key: Argument((name, *key))):
@@ -77,9 +72,6 @@ class InMemory:
         self.is_airg = bool(self._origin and self._origin.is_airg)
         funds = (name for name in FUNDS if name in self._set.funds)
         self.series: Sequence[str] = [*self._set.tenors, *funds]
-
-    def load(self, series: Sequence[str], months: int | None, context: Context) -> None:
-        """It is all there already."""
 
     def block(self, rows: slice | Ints, series: Sequence[str]) -> ScenarioSet:
         return self._set.rows(rows)
@@ -111,12 +103,6 @@ class InMemory:
             entries=entries,
             is_subset=is_part(self.numbers),
         )
-
-    def doubts_after(self, runs: Sequence[LastRun]) -> Iterable[Problem]:
-        return ()
-
-    def lengthened(self, years: int) -> Source:
-        return self
 
     def shifted(self, shift: float, context: Context) -> tuple[Source, Floats]:
         if source := self._source(context):

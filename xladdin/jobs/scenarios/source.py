@@ -39,7 +39,7 @@ class Source(Protocol):
     """A source of scenarios. Jobs reach one through `gate.Scenarios`, which checks what it gives.
 
     `numbers`, `weights`, `months` and `picked_for` are known once it is loaded, and the rest once
-    it is opened.
+    it is opened. The defaults suit scenarios that exist already.
 
     Attributes:
         series: The tenors and funds that it has.
@@ -57,13 +57,14 @@ class Source(Protocol):
     numbers: Ints
     weights: Floats
     months: int
-    block_size: int
-    stage: str
+    block_size: int = 64
+    stage: str = "Preparing scenarios"
     is_airg: bool
     picked_for: PickedFor | None
 
     def load(self, series: Sequence[str], months: int | None, context: Context) -> None:
         """Make ready these series, for these months or as many as there are."""
+        return
 
     def block(self, rows: slice | Ints, series: Sequence[str]) -> ScenarioSet:
         """The scenarios at these positions, with at least these series. Any thread may ask."""
@@ -78,9 +79,11 @@ class Source(Protocol):
 
     def doubts_after(self, runs: Sequence[LastRun]) -> Iterable[Problem]:
         """Its inputs that seem to be left over from one of these runs."""
+        return ()
 
     def lengthened(self, years: int) -> "Source":
         """The same scenarios run on to these years, if it can and its own years were left out."""
+        return self
 
     def shifted(self, shift: float, context: Context) -> tuple["Source", Floats]:
         """The same scenarios from a curve moved in parallel, and each fund's immediate return."""
