@@ -12,6 +12,7 @@ import xladdin
 from tests.support.saving import TEXT, WAYS, delimited, saved
 from xladdin.files import columnar, stream
 from xladdin.files import delimited as text_files
+from xladdin.files.archives import InputFile
 from xladdin.files.matrices import matrix_from
 from xladdin.files.mortality import read_mortality
 from xladdin.files.picks import read_picks
@@ -193,7 +194,7 @@ def test_a_stream_gives_every_bit_and_row_however_it_is_cut(tmp_path_factory, va
     layout = stream.Layout({"c": 3, "key": 0, "a": 1}, 1, 4)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(stream, "_PIECE_BYTES", piece)
-        batches = list(stream.NumberStream.of(path).batches(layout, stream.Reading()))
+        batches = list(stream.NumberStream(InputFile.at(path)).batches(layout, stream.Reading()))
     found = {name: np.concatenate([b.values[name] for b in batches]) for name in layout.columns}
     keys = found["key"].astype(int)
     assert keys.tolist() == list(range(len(values)))

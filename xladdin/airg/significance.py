@@ -30,11 +30,12 @@ def _annuities(yields: Floats, out: Floats) -> None:
         store(out, part, annuity)
 
 
-def _measure(yields: Floats) -> Floats:
-    whole = np.require(in_whole_lanes(yields[: MOST_MONTHS + 1]), float, ["C", "W"])
+def significance(twenty_year: Floats) -> Floats:
+    """Each scenario's significance, from its 20-year yields: (scenario, month), from month 0."""
+    whole = np.require(in_whole_lanes(twenty_year.T[: MOST_MONTHS + 1]), float, ["C", "W"])
     annuities = np.empty(whole.shape[1])
     _annuities(whole, annuities)
-    return np.sqrt(annuities[: yields.shape[1]])
+    return np.sqrt(annuities[: len(twenty_year)])
 
 
 @uncounted_kernel
@@ -44,11 +45,6 @@ def _twenty_year(short: Floats, long: Floats, gap: float) -> None:
     for at in range(len(long) * parts):
         left = gap_weight(at // parts) * gap
         store(long, at, par_yield(load(short, at), load(long, at), _TWENTY_YEAR_SHAPE, left))
-
-
-def significance(twenty_year: Floats) -> Floats:
-    """Each scenario's significance, from its 20-year yields: (scenario, month), from month 0."""
-    return _measure(twenty_year.T)
 
 
 def significance_of_all(
@@ -61,7 +57,7 @@ def significance_of_all(
     def work(block: slice) -> None:
         paths = generator.rate_paths(in_whole_lanes(numbers[block]))
         _twenty_year(paths.short, paths.long, generator.gap[TWENTY_YEARS])
-        measures[block] = _measure(paths.long)[: block.stop - block.start]
+        measures[block] = significance(paths.long.T)[: block.stop - block.start]
 
     fill_blocks(work, split(count, generator.block_size), "Ranking scenarios", progress, threads)
     return measures

@@ -41,7 +41,8 @@ class EconSmlWriter:
         comments: str,
     ) -> None:
         self._digits = digits
-        self._initial = Template(_header(start, seed, comments) + _initial_conditions(start))
+        initial = _element("InitialConditions", _conditions(start, funds=False))
+        self._initial = Template(_header(start, seed, comments) + initial)
         self._scenario = Template(
             "".join(
                 _conditions(add_months(start, month + 1), funds=True) for month in range(months)
@@ -116,10 +117,6 @@ def _header(start: int, seed: int | None, comments: str) -> str:
         + _element("EquityTypes", _lines(*(f'<EquityType id="{id_}"/>' for id_ in _EQUITY_TYPES)))
         + _lines("<Scenarios>")
     )
-
-
-def _initial_conditions(start: int) -> str:
-    return _element("InitialConditions", _conditions(start, funds=False))
 
 
 def _conditions(month: int, funds: bool) -> str:

@@ -15,10 +15,10 @@ from xladdin.core.inputs.kinds import Whole
 from xladdin.core.inputs.values import as_text, is_blank, spelling, tidy
 from xladdin.core.scenarios import scaled_weights
 from xladdin.files import matrix_weights
-from xladdin.files.grid import CellsRead, Grid
-from xladdin.files.matrix_headings import is_word
+from xladdin.files.grid import CellsRead, Grid, filled_width
+from xladdin.files.headings import sheets_in_words
+from xladdin.files.matrix_headings import first_numbers, is_word
 from xladdin.files.matrix_layout import VALUE, MatrixLayout, MatrixTable, position_of
-from xladdin.files.matrix_sheets import largest_sheet
 from xladdin.files.tables import TOTALS, grids_from
 
 _SCENARIO = Whole(0, 10**15)
@@ -72,10 +72,27 @@ def matrix_from(source: Any, name: str, layout: MatrixLayout | None = None) -> M
         source = values.tolist()
     elif isinstance(source, Sequence) and source and isinstance(source[0], int | float):
         source = [[value] for value in source]
-    grid = largest_sheet(grids_from(source, name))
+    grid = _largest_sheet(grids_from(source, name))
     if isinstance(source, str | os.PathLike):
         return replace(_read(MatrixTable(grid, layout, True)), path=Path(source).absolute())
     return _read(MatrixTable(grid, layout, isinstance(source, Grid) or hasattr(source, "columns")))
+
+
+def _largest_sheet(grids: Sequence[Grid]) -> Grid:
+    """Of the visible ones. Another with numbers gets a warning, or a refusal if it is as wide.
+
+    A matrix has no headings to be known by.
+    """
+    shown = [grid for grid in grids if grid.rows and not grid.is_hidden] or grids
+    largest = max(shown, key=lambda grid: len(grid.rows) * grid.width)
+    others = [x for x in shown if x is not largest and first_numbers(x) < len(x.rows)]
+    if alike := [x for x in others if filled_width(x.rows[-1]) == filled_width(largest.rows[-1])]:
+        fault = f"The {sheets_in_words([largest, *alike])} each hold such a matrix"
+        raise InputError(Problem(largest.source, f"{fault}. Hide or delete all but one."))
+    if not others:
+        return largest
+    unread = Problem(str(largest), f"This is read, and not the {sheets_in_words(others)}.")
+    return replace(largest, warnings=(unread,))
 
 
 def _read(given: MatrixTable) -> Matrix:

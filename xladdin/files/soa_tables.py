@@ -33,10 +33,6 @@ class Part:
     row: int = 0
 
     @property
-    def is_by_age(self) -> bool:
-        return self.axes == ("age",)
-
-    @property
     def headed(self) -> Headed:
         return Headed(self.grid, self.row, [(name, at) for at, name in enumerate(_HEADINGS)])
 
@@ -61,7 +57,7 @@ class Publication:
         if self.content and not _DEATH_RATES.search(self.content):
             what = f'The content type of "{self.name}" is {self.content}'
             raise self._refusal(f"{what}, which is not mortality. Give a table of death rates.")
-        by_age = {at: part for at, part in enumerate(self.parts, 1) if part.is_by_age}
+        by_age = {at: part for at, part in enumerate(self.parts, 1) if part.axes == ("age",)}
         if not by_age:
             raise self._refusal("This needs one table by age alone, and has none.")
         if number is None and len(by_age) == 1:

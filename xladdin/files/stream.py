@@ -97,10 +97,6 @@ class NumberStream:
         self._delimiter = text.delimiter_of(head)
         self.head = Grid(text.split_rows(head, self._delimiter, source), source)
 
-    @classmethod
-    def of(cls, path: Path) -> "NumberStream":
-        return cls(InputFile.at(path))
-
     def batches(self, layout: Layout, reading: Reading) -> Generator[Batch, None, None]:
         parser = _Parser(self.head, self._delimiter, layout)
         threads = min(reading.threads or default_threads(), _MOST_THREADS)

@@ -7,6 +7,7 @@ from itertools import islice
 from xladdin.core.errors import InputError, Problem, refuse
 from xladdin.core.inputs.kinds import Whole
 from xladdin.core.inputs.values import as_text, is_blank, spelling, tidy
+from xladdin.core.names import SUBSET_SIZES
 from xladdin.files.grid import Cell, Grid, refuse_stray_row
 from xladdin.files.headings import sheets_in_words
 
@@ -15,7 +16,7 @@ Numbers = tuple[int, ...]
 _HEADING = re.compile(r"scen(ario)?(s|numbers?|no|id)?|numbers?")
 _DAMAGED = re.compile(r"#.+|n/?an?|inf")
 _FEWEST_IN_A_LIST = 3
-_SIZES = ("1000", "500", "200", "50")
+_SIZES = tuple(map(str, SUBSET_SIZES))
 
 
 def read_lists(grids: Sequence[Grid], highest: int) -> list[Numbers]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from xladdin.airg.history import YIELD, History
 from xladdin.core.errors import InputError, Place, Problem
+from xladdin.core.inputs.dates import month_end
 from xladdin.core.inputs.kinds import Number, Whole
 from xladdin.core.inputs.values import is_missing
 from xladdin.core.months import add_months, month_of
@@ -142,7 +143,7 @@ def _month_ends(table: Table, after: int) -> Offered:
     }
     whole = dict(sorted(whole.items(), key=lambda item: item[1]))
     ends = replace(table, rows=list(whole.values()))
-    kind = _Percent() if _in_percent(ends) else YIELD
+    kind = _Percent(100 * YIELD.low, 100 * YIELD.high) if _in_percent(ends) else YIELD
     yields = list(zip(*(ends.parse(label, kind) for label in TENOR_LABELS), strict=True))
     ends.check()
     found = dict(zip(whole, yields, strict=True))
@@ -161,7 +162,7 @@ def _month_ends(table: Table, after: int) -> Offered:
 
 
 def _last_weekday(day: date) -> date:
-    last = day.replace(day=calendar.monthrange(day.year, day.month)[1])
+    last = month_end(day.year, day.month)
     return last - timedelta(days=max(0, last.weekday() - calendar.FRIDAY))
 
 
@@ -172,9 +173,6 @@ def _in_percent(table: Table) -> bool:
 
 
 class _Percent(Number):
-    def __init__(self) -> None:
-        super().__init__(100 * YIELD.low, 100 * YIELD.high)
-
     def convert(self, raw: Any, mark: str | None) -> float:
         number = super().convert(raw, mark)
         return number if "%" in str(raw) else round(number / 100, 12)

@@ -23,6 +23,7 @@ from xladdin.core.names import (
 from xladdin.core.scenarios import WEALTH, YIELD
 from xladdin.files import run_record
 from xladdin.files.airg_csv import SCENARIO_HEADING, STEP_WORDS
+from xladdin.files.archives import InputFile
 from xladdin.files.grid import Cell, filled_width
 from xladdin.files.matrix_headings import first_numbers
 from xladdin.files.picks import read_picks
@@ -54,7 +55,7 @@ class AirgFiles(ScenarioFiles):
     def __init__(self, run: RunFiles, warn: Callable[[Problem], object]) -> None:
         super().__init__(run.folder, run.paths.values())
         self._suffix, self._paths = run.suffix, dict(run.paths)
-        self._stream = cache(lambda base: NumberStream.of(self._paths[base]))
+        self._stream = cache(lambda base: NumberStream(InputFile.at(self._paths[base])))
         rates = [base for base in (*TENOR_NAMES, SINGLE) if base in self._paths]
         # Where both layouts are here, the funds go with the one that was written last.
         self._anchor = min(rates, key=self._age)
@@ -79,14 +80,10 @@ class AirgFiles(ScenarioFiles):
             return bool(chosen["set"].isdigit() or chosen["subset_list"] or chosen.get("picks"))
         return len(numbers) in SUBSET_SIZES or super().is_subset(numbers)
 
-    def _listing(self, path: Path) -> dict[str, Any] | None:
-        listed = run_record.listing(path, self._records)
-        return listed.run if listed else None
-
     def _age(self, base: str) -> float:
         path = self._paths[base]
-        run = self._listing(path)
-        return self._records.index(run) if run else -path.stat().st_mtime
+        listed = run_record.listing(path, self._records)
+        return self._records.index(listed.run) if listed else -path.stat().st_mtime
 
     def _own_record(self, warn: Callable[[Problem], object]) -> dict[str, Any] | None:
         path = self._paths[self._anchor]
@@ -139,7 +136,8 @@ class AirgFiles(ScenarioFiles):
 
     def read(self, names: Sequence[str], last_step: int, reading: Reading) -> Series:
         for path in self.paths_of(names):
-            if self._record and self._listing(path) not in (self._record, None):
+            listed = run_record.listing(path, self._records)
+            if self._record and listed and listed.run != self._record:
                 other = self._paths[self._anchor].name
                 raise InputError(Problem(str(path), f"This is from another run than {other}."))
         together = [name for name in names if self._base_of(name) == SINGLE]

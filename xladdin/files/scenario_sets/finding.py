@@ -24,15 +24,11 @@ def open_files(
     if run := only_run(path) if path.is_dir() else run_with(path):
         return AirgFiles(run, warn)
     if path.is_dir():
-        path = _only_parquet(path)
+        parquets = list(path.glob("*.parquet"))
+        if len(parquets) != 1:
+            fault = "This folder has no UST.csv or UST_1y.csv."
+            raise InputError(Problem(str(path), f"{fault} For GOES or Parquet, name the file."))
+        path = parquets[0]
     if read_bytes(path, 4) == b"PAR1":
         return ParquetScenarios(path)
     return GoesFile(path, goes_funds)
-
-
-def _only_parquet(folder: Path) -> Path:
-    found = list(folder.glob("*.parquet"))
-    if len(found) != 1:
-        message = "This folder has no UST.csv or UST_1y.csv. For GOES or Parquet, name the file."
-        raise InputError(Problem(str(folder), message))
-    return found[0]

@@ -25,17 +25,13 @@ DIGESTS = {
 }
 
 
-def digests_in(folder: Path) -> dict[str, str]:
-    texts = {name: (folder / name).read_bytes().replace(b"\r\n", b"\n") for name in DIGESTS}
-    return {name: hashlib.sha256(text).hexdigest() for name, text in texts.items()}
-
-
 def our_digests(context: Context) -> dict[str, str]:
     """Make the same run here."""
     inputs = ScenarioInputs(start=201312, set="200", picked_at=201403, soft_cap=2015)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, new_ledger():
         generate_files(Generated(inputs, context), FileInputs(), Path(folder), context)
-        return digests_in(Path(folder))
+        texts = {name: Path(folder, name).read_bytes().replace(b"\r\n", b"\n") for name in DIGESTS}
+    return {name: hashlib.sha256(text).hexdigest() for name, text in texts.items()}
 
 
 def is_reproduced() -> bool:
