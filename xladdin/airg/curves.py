@@ -124,10 +124,10 @@ def spot_rates(curves: Floats) -> Floats:
     """Annual effective spot rates, from par curves whose last axis is the ten tenors."""
     flat = curves.reshape(-1, _COUNT)
     spot = np.empty(flat.shape)
-    half_years = locate(np.arange(1, _COUPONS + 1) / 2)
+    below, share = locate(np.arange(1, _COUPONS + 1) / 2)
     for block in split(len(flat), 2000):
         par = np.array(in_whole_lanes(flat[block].T), float, order="C")
         part = np.empty_like(par)
-        _bootstrap(par, *half_years, part)
+        _bootstrap(par, below, share, part)
         spot[block] = part.T[: block.stop - block.start]
     return spot.reshape(curves.shape)

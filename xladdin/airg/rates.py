@@ -122,7 +122,7 @@ def project_rates(
     whole = in_whole_lanes(shocks)
     months, _, lanes = whole.shape
     inner, rates = np.empty((2, (months + 1) * audit, lanes)), allocate(2, months + 1, lanes)
-    paths = RatePaths(inner[0], inner[1], rates[0], rates[1])
+    paths = RatePaths(log_volatility=inner[0], spread=inner[1], long=rates[0], short=rates[1])
     _fill_paths(model, whole, paths)
     if whole is shocks:
         return paths

@@ -109,10 +109,9 @@ def unbroken(curves: Curves, source: Place) -> History:
         raise InputError(Problem(source, "There are no months of history."))
     for before, month in pairwise(months):
         if month != add_months(before, 1):
-            gap = add_months(before, 1), add_months(month, -1)
-            raise InputError(
-                Problem(source, f"The history lacks {_span(*gap)}. {how_to_add(*gap)}")
-            )
+            first, last = add_months(before, 1), add_months(month, -1)
+            message = f"The history lacks {_span(first, last)}. {how_to_add(first, last)}"
+            raise InputError(Problem(source, message))
     return History.of(curves)
 
 

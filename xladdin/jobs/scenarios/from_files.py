@@ -52,10 +52,9 @@ class FromFiles(Source):
             raise InputError(Problem(str(files.path), f"This has no yields or funds: {example}."))
         months = min(months or 12 * MOST_YEARS, 12 * (self._inputs.years or MOST_YEARS))
         last_step = months // files.months_per_step
+        reading = Reading(progress=context.progress, threads=context.threads, warn=context.warn)
         with files.digesting(names, context.warn) as self._digests:
-            found = files.read(
-                names, last_step, Reading(*context.progress_and_threads, context.warn)
-            )
+            found = files.read(names, last_step, reading)
         written_by = run_that_wrote(files.paths_of(names)[0])
         self.picked_for = purpose_of(self._inputs.picks) or recorded_purpose(written_by)
         # The files hold a front end's callbacks, and a result that holds this must pickle.
@@ -94,8 +93,15 @@ class FromFiles(Source):
         for tenor, name in enumerate(TENOR_NAMES):
             rates[tenor] = values.pop(name, np.nan)
         funds = {name: values.pop(name) for name in FUNDS if name in values}
-        arrays = (numbers, self.weights[rows].copy(), rates.transpose(1, 2, 0), funds)
-        return ScenarioSet(self.start, *arrays, months_per_step=step, picked_for=self.picked_for)
+        return ScenarioSet(
+            start=self.start,
+            numbers=numbers,
+            weights=self.weights[rows].copy(),
+            rates=rates.transpose(1, 2, 0),
+            funds=funds,
+            months_per_step=step,
+            picked_for=self.picked_for,
+        )
 
     def whole(self, context: Context) -> ScenarioSet:
         """Hand over all that was loaded, and keep only what can vouch for it."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -97,12 +98,12 @@ class Generated(Source):
         return self.is_random and len(self.numbers) < self.inputs.full_count
 
     def doubts_after(self, runs: Sequence[LastRun]) -> Iterable[Problem]:
-        now = self.market, self.inputs.start, runs
-        return [*last_runs.left_over_curve(*now), *last_runs.left_over_mrp(*now)]
+        yield from last_runs.left_over_curve(self.market, self.inputs.start, runs)
+        yield from last_runs.left_over_mrp(self.market, self.inputs.start, runs)
 
     def is_curve_doubted(self, runs: Sequence[LastRun]) -> bool:
-        now = self.market, self.inputs.start
-        return any([*curve_doubts(*now), *last_runs.left_over_curve(*now, runs)])
+        market, start = self.market, self.inputs.start
+        return any([*curve_doubts(market, start), *last_runs.left_over_curve(market, start, runs)])
 
     def doubts_of_years(self) -> Iterable[Problem]:
         """For scenarios that go to the user as they are. A reserve sets its own years."""
@@ -117,7 +118,9 @@ class Generated(Source):
         numbers = self.numbers[rows]
         rates, wealth = self._arrays(len(numbers), series)
         self.generator.fill(numbers, rates, wealth)
-        return ScenarioSet(self.start, numbers, self.weights[rows], rates, wealth)
+        return ScenarioSet(
+            self.start, numbers, weights=self.weights[rows], rates=rates, funds=wealth
+        )
 
     def whole(self, context: Context) -> ScenarioSet:
         """All the scenarios, in memory."""
@@ -141,10 +144,16 @@ class Generated(Source):
             share = (count - done) // (2 * threads * self.block_size)
             blocks.append(slice(done, min(done + min(max(share, 1), 32) * self.block_size, count)))
         fill_blocks(work, blocks, self.stage, *context.progress_and_threads)
-        arrays = (self.numbers.copy(), self.weights.copy(), rates, wealth)
-        Oddities(self).warn_of(self.oddities(ScenarioSet(self.start, *arrays)), context)
-        made = ScenarioSet(self.start, *arrays, tuple(context.warnings), picked_for=self.picked_for)
-        return made.made_by(self)
+        made = ScenarioSet(
+            start=self.start,
+            numbers=self.numbers.copy(),
+            weights=self.weights.copy(),
+            rates=rates,
+            funds=wealth,
+            picked_for=self.picked_for,
+        )
+        Oddities(self).warn_of(self.oddities(made), context)
+        return replace(made, warnings=tuple(context.warnings)).made_by(self)
 
     def _arrays(self, count: int, series: Iterable[str]) -> tuple[Floats, dict[str, Floats]]:
         shape = (count, self.months + 1)

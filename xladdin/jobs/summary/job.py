@@ -132,8 +132,8 @@ def write_summary(found: Summary, staging: Staging, context: Context) -> dict[st
     tables = columns_of(names, points), found.columns, found.tail_columns
     for name, table in zip(_TABLES, tables, strict=True):
         write_table(staging, name, table)
-    inputs = {"scenarios": found.used.inputs}
+    used, summary = found.used, found.summary()
+    inputs = {"scenarios": used.inputs}
     if found.second:
         inputs["compare_with"] = found.second.used.inputs
-    used = found.used.numbers, found.used.weights
-    return record_run("summary", inputs, *used, found.summary(), staging, context)
+    return record_run("summary", inputs, used.numbers, used.weights, summary, staging, context)

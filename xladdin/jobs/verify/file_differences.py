@@ -28,14 +28,14 @@ def first_difference(earlier: Path, repeated: Path, is_same_release: bool) -> st
     try:
         if earlier.suffix == ".parquet" and _metadata(earlier) != _metadata(repeated):
             return "its start month or its time step is not the repeat's"
-        tables = (_rows(path, is_same_release) for path in (earlier, repeated))
-        return _in_tables(*tables, is_same_release=is_same_release)
+        return _in_tables(earlier, repeated, is_same_release)
     except (InputError, csv.Error):
         return "it is damaged"
 
 
-def _in_tables(*tables: Iterator[Row], is_same_release: bool) -> str | None:
-    headings, new_headings = (next(rows, []) for rows in tables)
+def _in_tables(earlier: Path, repeated: Path, is_same_release: bool) -> str | None:
+    old_rows, new_rows = _rows(earlier, is_same_release), _rows(repeated, is_same_release)
+    headings, new_headings = next(old_rows, []), next(new_rows, [])
     is_named = all(_number(heading) is None for heading in headings)
     kept = None
     if not is_same_release and is_named and set() < set(headings) < set(new_headings):
@@ -43,7 +43,7 @@ def _in_tables(*tables: Iterator[Row], is_same_release: bool) -> str | None:
     elif difference := _in_rows(headings, new_headings, (), is_same_release):
         return f"row 1, {difference}"
     names = headings if is_named else ()
-    for number, (old, new) in enumerate(zip_longest(*tables), 2):
+    for number, (old, new) in enumerate(zip_longest(old_rows, new_rows), 2):
         if old is None or new is None:
             return f"row {number} is in {'the repeat' if old is None else 'this file'} alone"
         new = new if kept is None else [new[column] for column in kept]

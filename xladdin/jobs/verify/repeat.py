@@ -168,8 +168,8 @@ def _reduce(run: Run, found: InputLocations, staging: Staging, context: Context)
     else:
         source = found.source(inputs, "scenarios", context)
         inforce = found.table(inputs["inforce"]) if "inforce" in inputs else None
-        others = _basis(run) if inforce else None, inputs.get("balance")
-        subject = scenario_subject(options, context, source, inforce, *others)
+        basis, balance = _basis(run) if inforce else None, inputs.get("balance")
+        subject = scenario_subject(options, context, source, inforce, basis=basis, balance=balance)
     reduction.stage_picks(subject, staging)
 
 
