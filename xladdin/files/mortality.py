@@ -22,12 +22,12 @@ from xladdin.files.tables import Table, read_grids
 
 Meaning = TypeVar("Meaning")
 
-# Each table's columns in the shipped file, and its source.
+# Each table's prefix and age basis, which name its columns in the shipped file; and its source.
 _SHIPPED = {
-    "mgdb1994-alb": ("mgdb1994_{}_alb", "1994 MGDB, age last birthday; SOA tables 880 to 883"),
-    "mgdb1994-anb": ("mgdb1994_{}_anb", "1994 MGDB, age nearest birthday; SOA tables 880 to 883"),
-    "iam2012": ("iam2012_basic_{}_anb", "2012 IAM Basic; SOA tables 2581 and 2582"),
-    "g2": ("g2_{}_anb", "Projection Scale G2; SOA tables 2583 and 2584"),
+    "mgdb1994-alb": ("mgdb1994", "alb", "1994 MGDB, age last birthday; SOA tables 880 to 883"),
+    "mgdb1994-anb": ("mgdb1994", "anb", "1994 MGDB, age nearest birthday; SOA tables 880 to 883"),
+    "iam2012": ("iam2012_basic", "anb", "2012 IAM Basic; SOA tables 2581 and 2582"),
+    "g2": ("g2", "anb", "Projection Scale G2; SOA tables 2583 and 2584"),
 }
 SHIPPED_TABLES = tuple(name for name in _SHIPPED if name != "g2")
 
@@ -49,12 +49,12 @@ _SOUND_JOIN = (0.35, 1.5)
 
 @cache
 def shipped_table(name: str) -> MortalityTable:
-    pattern, source = _SHIPPED[name]
+    prefix, age_basis, source = _SHIPPED[name]
     held = np.genfromtxt(MORTALITY_TABLES, delimiter=",", names=True)
     rates = np.full((2, AGES), np.nan)
-    rates[:, : len(held)] = [held[pattern.format(sex)] for sex in ("male", "female")]
+    rates[:, : len(held)] = [held[f"{prefix}_{sex}_{age_basis}"] for sex in ("male", "female")]
     rates.flags.writeable = False
-    return MortalityTable(name, source, rates, pattern[-3:])
+    return MortalityTable(name, source, rates, age_basis)
 
 
 def read_mortality(path: Path, number: int | None = None) -> MortalityTable:
