@@ -6,7 +6,7 @@ from tests.support.quarters import DECEMBER as NEW
 from tests.support.real_run import CURVE
 from xladdin.airg.draws import FUNDS, RATES, AcademyDraws
 from xladdin.files.treasury import shipped_history
-from xladdin.jobs.scenarios.market import Market, doubts
+from xladdin.jobs.scenarios.market import Market, market_warnings
 
 
 def generate(start=201312, **inputs):
@@ -79,7 +79,8 @@ def test_no_real_curve_is_taken_for_a_slip():
     history = shipped_history()
     for month in history.months:
         market = Market(history.curve(month), history.mean_reversion_point(month), history)
-        assert ["before rounding" in each.message for each in doubts(market, month)] in ([], [True])
+        warnings = market_warnings(market, month)
+        assert ["before rounding" in each.message for each in warnings] in ([], [True])
 
 
 def test_own_draws_take_the_generators_place():

@@ -117,8 +117,8 @@ class InputWarning(UserWarning):
 
 def refuse(problems: Iterable[Problem]) -> None:
     """Raise one error for all of these problems, if there are any."""
-    if found := tuple(dict.fromkeys(problems)):
-        raise InputError(*found)
+    if distinct := tuple(dict.fromkeys(problems)):
+        raise InputError(*distinct)
 
 
 @contextmanager

@@ -144,8 +144,8 @@ class ColumnarGrid(Grid):
     def marked(self, column: int, rows: Sequence[int]) -> Iterator[str]:
         above, below = self._parts(column, rows)
         chunks = below.chunks if _is_text(below) else ()
-        found = (chunk.filter(pc.match_substring_regex(chunk, "[.,]")) for chunk in chunks)
-        return chain(self.top.marked(column, above), chain.from_iterable(map(_values_of, found)))
+        texts = (chunk.filter(pc.match_substring_regex(chunk, "[.,]")) for chunk in chunks)
+        return chain(self.top.marked(column, above), chain.from_iterable(map(_values_of, texts)))
 
     def filled_rows(self, columns: Iterable[int], first_row: int) -> Sequence[int]:
         columns, head = list(columns), len(self.rows.head)

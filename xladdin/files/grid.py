@@ -55,13 +55,13 @@ class Cell(NamedTuple):
     @classmethod
     def at(cls, address: str) -> "Cell":
         """The cell of an A1 address, or the first cell of a range."""
-        found = re.match(r"([A-Z]+)(\d+)", address)
-        if not found:
+        parts = re.match(r"([A-Z]+)(\d+)", address)
+        if not parts:
             raise ValueError(f"not a cell address: {address}")
         column = 0
-        for letter in found[1]:
+        for letter in parts[1]:
             column = 26 * column + ord(letter) - ord("A") + 1
-        return cls(int(found[2]) - 1, column - 1)
+        return cls(int(parts[2]) - 1, column - 1)
 
     def moved(self, down: int = 0, right: int = 0) -> "Cell":
         return Cell(self.row + down, self.column + right)

@@ -186,7 +186,7 @@ def _weighted(
         for row in rows[is_bad][:_MOST_BLAMED].tolist():
             given.table.blame(row, f"{column + 1}", message)
         given.check(weight_column=column)
-    given.assumed += matrix_weights.doubts_of_weights(given.heading(column), weights)
+    given.assumed += matrix_weights.warnings_of_weights(given.heading(column), weights)
     kept = np.flatnonzero(weights)
     return replace(
         matrix,

@@ -84,13 +84,13 @@ class MatrixTable:
         headed = any(sum(not is_blank(c) for c in row) >= filled for row in grid.rows[:first])
         if headed or not (said or self.guessing):
             return first
-        found = said or matrix_headings.numbers_as_headings(grid, first)
-        if found is not False and not said and not is_blank(cells[0]):
+        is_headings = said or matrix_headings.numbers_as_headings(grid, first)
+        if is_headings is not False and not said and not is_blank(cells[0]):
             row = f"Row {first + 1} ({', '.join(map(as_text, cells[:3]))}) is read as"
             advice = "headings. If it is a scenario, set this to No."
             other = "a scenario. If it is headings, set this to Yes."
-            self.assume("headings", f"{row} {advice if found else other}")
-        return first + bool(found)
+            self.assume("headings", f"{row} {advice if is_headings else other}")
+        return first + bool(is_headings)
 
     def id_column(self) -> int | None:
         if (said := self.layout.id_column) is not None:
@@ -151,9 +151,9 @@ class MatrixTable:
 
     def time_column(self, ids: int | None) -> int | None:
         if (said := self.layout.time_column) is not None:
-            if (found := self._said(said, "time_column")) is not None and ids is None:
+            if (column := self._said(said, "time_column")) is not None and ids is None:
                 raise InputError(about("id_column", "A column of times needs one of scenarios."))
-            return found
+            return column
         if ids is None or len(set(keys := self.raw(ids))) == len(keys):
             return None
         others = [at for at in self.used if at != ids]
@@ -191,7 +191,7 @@ class MatrixTable:
         headings = list(map(self.heading, used))
         if (position := matrix_weights.weight_column(headings, values)) is not None:
             return used[position]
-        self.assumed += matrix_weights.doubts_without_weights(headings, values, self.guessing)
+        self.assumed += matrix_weights.warnings_without_weights(headings, values, self.guessing)
         return None
 
     def _said(self, asked: str, argument: str) -> int | None:

@@ -39,7 +39,7 @@ def weight_column(headings: Sequence[str], values: Floats) -> int | None:
     return columns[0] if columns else None
 
 
-def doubts_without_weights(
+def warnings_without_weights(
     headings: Sequence[str], values: Floats, by_numbers: bool
 ) -> Iterator[Problem]:
     """A warning of a column that is read as data, and could be the weights."""
@@ -57,7 +57,7 @@ def doubts_without_weights(
             return
 
 
-def doubts_of_weights(heading: str, weights: Floats) -> Iterator[Problem]:
+def warnings_of_weights(heading: str, weights: Floats) -> Iterator[Problem]:
     """Whole numbers are counts. Others that fall short suggest that some scenarios are missing."""
     if (weights % 1).any() and not _makes_a_whole(weights):
         total = f'The weights in "{heading}" add up to {weights.sum():.6g}'

@@ -116,9 +116,9 @@ def _named(words: Mapping[Meaning, str], texts: Sequence[str]) -> Meaning | None
     """The meaning given by the first text that names just one of them, if any does."""
     for text in texts:
         plain = re.sub(r"[\W_\d]+", " ", text).lower()
-        found = [key for key, pattern in words.items() if re.search(rf"\b({pattern})\b", plain)]
-        if len(found) == 1:
-            return found[0]
+        meanings = [key for key, pattern in words.items() if re.search(rf"\b({pattern})\b", plain)]
+        if len(meanings) == 1:
+            return meanings[0]
     return None
 
 

@@ -37,8 +37,8 @@ def scenarios_entry(numbers: Ints, weights: Floats) -> dict[str, Any]:
     return {"count": count, "numbers": numbers.tolist(), "weights": weights.tolist()}
 
 
-def require_format(path: Path, found: int, latest_known: int) -> None:
-    if found > latest_known:
+def require_format(path: Path, version: int, latest_known: int) -> None:
+    if version > latest_known:
         raise InputError(Problem(str(path), "A later xladdin made this. Upgrade to read it."))
 
 

@@ -125,8 +125,8 @@ def from_cells(grid: Grid) -> Publication | None:
     starts = [row for row, text in enumerate(labels) if text == "table#"]
 
     def said(wanted: str, rows: range) -> list[str]:
-        found = next((grid.rows[row][1:] for row in rows if labels[row] == wanted), ())
-        return [tidy(as_text(cell)) for cell in found if not is_blank(cell)]
+        values = next((grid.rows[row][1:] for row in rows if labels[row] == wanted), ())
+        return [tidy(as_text(cell)) for cell in values if not is_blank(cell)]
 
     def part(rows: range) -> Part:
         top = next((row for row in rows if labels[row] == "row\\column"), rows[-1])

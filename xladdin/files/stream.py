@@ -120,8 +120,8 @@ class NumberStream:
             for piece in self._lines(file, layout.first_row):
                 yield piece, min(file.tell(), self._size)
         if layout.width - 1 in layout.columns.values() and self._stops_short(piece):
-            doubt = "The last value is short, and no line end follows it. Is the file cut off?"
-            reading.warn(Problem(self.source, doubt))
+            warning = "The last value is short, and no line end follows it. Is the file cut off?"
+            reading.warn(Problem(self.source, warning))
 
     def _lines(self, file: IO[bytes], first_row: int) -> Iterator[bytes]:
         lines = file if self._is_plain else io.TextIOWrapper(file, self._encoding, "replace")

@@ -227,9 +227,9 @@ class Table:
 
     def check(self) -> None:
         """Refuse the table if any problem has been noted, listing them in reading order."""
-        found = dict.fromkeys(sorted(self.problems, key=lambda noted: noted[0]))
-        strays = {row: self._stray(row) for row in {cell.row for cell, _ in found}}
-        refuse(strays[cell.row] or problem for cell, problem in found)
+        in_order = dict.fromkeys(sorted(self.problems, key=lambda noted: noted[0]))
+        strays = {row: self._stray(row) for row in {cell.row for cell, _ in in_order}}
+        refuse(strays[cell.row] or problem for cell, problem in in_order)
 
     def _stray(self, row: int) -> Problem | None:
         """One problem in the place of all that a row of totals or of units has."""

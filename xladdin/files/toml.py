@@ -50,8 +50,8 @@ def _parsed(path: Path, typed: list[str]) -> dict[str, Any]:
         try:
             return tomllib.loads("\n".join(lines))
         except tomllib.TOMLDecodeError as error:
-            found = re.search(r" \(at line (\d+), column \d+\)", str(error))
-            row = int(found[1]) - 1 if found else len(lines) - 1
+            position = re.search(r" \(at line (\d+), column \d+\)", str(error))
+            row = int(position[1]) - 1 if position else len(lines) - 1
             if (mended := _mended(lines[row])) == lines[row]:
                 raise _refusal(path, row, typed[row], str(error).partition(" (at ")[0]) from None
             lines[row] = mended

@@ -145,11 +145,11 @@ def _month_ends(table: Table, after: int) -> Offered:
     kind = _Percent(100 * YIELD.low, 100 * YIELD.high) if _in_percent(ends) else YIELD
     yields = list(zip(*(ends.parse(label, kind) for label in TENOR_LABELS), strict=True))
     ends.check()
-    found = dict(zip(whole, yields, strict=True))
+    by_month = dict(zip(whole, yields, strict=True))
     short = [day for month, (day, _) in latest.items() if month > after and month not in whole]
     # A download always ends within a month, which is worth a word only if that was all it had.
     if whole and all(month_of(day) == month_of(newest) for day in short):
-        return Offered(found)
+        return Offered(by_month)
     why = f"This adds nothing: it has no whole month after {after}."
     if short:
         why = (
@@ -157,7 +157,7 @@ def _month_ends(table: Table, after: int) -> Offered:
             f"holds each month's last business day, and the last row of {short[0]:%Y%m} is "
             f"{short[0]}. Give daily yields, or head monthly ones with year and month."
         )
-    return Offered(found, (Problem(str(table.grid), why),))
+    return Offered(by_month, (Problem(str(table.grid), why),))
 
 
 def _last_weekday(day: date) -> date:

@@ -53,7 +53,7 @@ def claim(names: Iterable[str], source: Source | None, staging: Staging, context
     context.warn_of(staging.claim([*names, run_record.NAME]))
     if not source or not source.start:
         return
-    context.warn_of(source.doubts_after(context.last_runs))
+    context.warn_of(source.warnings_after(context.last_runs))
     months = {last_runs.start_of(run) for run in replaced_runs(staging)} - {None, source.start}
     if months:
         listed = " and ".join(sorted(map(str, months)))

@@ -182,8 +182,8 @@ def _number_from_text(text: str, mark: str | None) -> float:
 def day_comes_first(column: Iterable[object]) -> bool | None:
     """Whether a column's dates prove to be day/month/year. None where nothing proves it."""
     for value in column:
-        if isinstance(value, str) and (found := _NUMERIC_DATE.match(tidy(value))):
-            first, second = int(found[1]), int(found[2])
+        if isinstance(value, str) and (parts := _NUMERIC_DATE.match(tidy(value))):
+            first, second = int(parts[1]), int(parts[2])
             if max(first, second) > 12:
                 return first > 12
     return None
@@ -213,12 +213,12 @@ def parse_date(value: object, day_first: bool | None = None) -> date:
     if re.fullmatch(r"\d{1,5}(\.\d+)?", text):
         return _EPOCH.get() + timedelta(days=int(float(text)))
     forms: tuple[str, ...] = _DATE_FORMATS
-    if found := _NUMERIC_DATE.fullmatch(text):
+    if parts := _NUMERIC_DATE.fullmatch(text):
         day_first = day_comes_first([text]) if day_first is None else day_first
-        if day_first is None and int(found[1]) != int(found[2]):
+        if day_first is None and int(parts[1]) != int(parts[2]):
             raise ValueError("could be day/month or month/day: write it as YYYY-MM-DD")
-        text = "/".join(found.groups())
-        forms = (("%d/%m/" if day_first else "%m/%d/") + ("%Y" if len(found[3]) == 4 else "%y"),)
+        text = "/".join(parts.groups())
+        forms = (("%d/%m/" if day_first else "%m/%d/") + ("%Y" if len(parts[3]) == 4 else "%y"),)
     for form in forms:
         with suppress(ValueError):
             return datetime.strptime(text, form).date()

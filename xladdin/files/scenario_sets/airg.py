@@ -141,13 +141,13 @@ class AirgFiles(ScenarioFiles):
                 other = self._paths[self._anchor].name
                 raise InputError(Problem(str(path), f"This is from another run than {other}."))
         together = [name for name in names if self._base_of(name) == SINGLE]
-        found = {SINGLE: self._read_single(together, last_step, reading)} if together else {}
+        by_file = {SINGLE: self._read_single(together, last_step, reading)} if together else {}
         apart = [name for name in names if name not in together]
         for done, name in enumerate(apart):
-            found[name] = self._read_wide(name, last_step, len(apart) - done, reading)
-        self._check_alike(found)
-        values = {name: array for part in found.values() for name, array in part.values.items()}
-        first = next(iter(found.values()))
+            by_file[name] = self._read_wide(name, last_step, len(apart) - done, reading)
+        self._check_alike(by_file)
+        values = {name: array for part in by_file.values() for name, array in part.values.items()}
+        first = next(iter(by_file.values()))
         numbers, weights = self._numbers_and_weights(len(first.numbers))
         return Series(numbers, values, first.last_step, weights)
 
@@ -160,9 +160,9 @@ class AirgFiles(ScenarioFiles):
                 numbers, steps = batch.checked("Scenario", SCENARIO), batch.checked("Month", MONTH)
                 values = {name: batch.checked(_LABELS[name], YIELD) for name in names}
                 gatherer.add(numbers, steps, values, batch.share_of_file)
-        found = gatherer.finish()
-        require_unbroken(stream.source, found.numbers)
-        return found
+        series = gatherer.finish()
+        require_unbroken(stream.source, series.numbers)
+        return series
 
     def _read_wide(self, name: str, last_step: int, files: int, reading: Reading) -> Series:
         """A file with a row a scenario, which is the first of so many `files` still to read."""
@@ -187,14 +187,14 @@ class AirgFiles(ScenarioFiles):
         values = np.concatenate(parts)
         return Series(np.arange(1, len(values) + 1), {name: values}, width - 1)
 
-    def _check_alike(self, found: dict[str, Series]) -> None:
+    def _check_alike(self, by_file: dict[str, Series]) -> None:
         """Nothing in a file says how long it should be, but the files beside it do."""
-        most = max(found, key=lambda base: len(found[base].numbers))
-        longest = max(found, key=lambda base: found[base].last_step)
-        count, last = len(found[most].numbers), found[longest].last_step
-        for base, series in found.items():
+        most = max(by_file, key=lambda base: len(by_file[base].numbers))
+        longest = max(by_file, key=lambda base: by_file[base].last_step)
+        count, last = len(by_file[most].numbers), by_file[longest].last_step
+        for base, series in by_file.items():
             if len(series.numbers) < count:
-                lacking = listed("scenario", found[most].numbers[len(series.numbers) :])
+                lacking = listed("scenario", by_file[most].numbers[len(series.numbers) :])
                 other = most
             elif series.last_step < last:
                 step = self.months_per_step

@@ -40,10 +40,10 @@ def _runs_by_suffix(folder: Path) -> list[RunFiles]:
 
     suffixes = {}
     for path in files:
-        if found := _SINGLE.fullmatch(path.name):
+        if single := _SINGLE.fullmatch(path.name):
             # With the suffix _1y, UST_1y.csv is the single file, and US_1y.csv is beside it.
-            separate = not path_of("US", found[1]) and _SEPARATE.fullmatch(path.name)
-            suffix = separate[2] if separate else found[1]
+            separate = not path_of("US", single[1]) and _SEPARATE.fullmatch(path.name)
+            suffix = separate[2] if separate else single[1]
             suffixes[suffix if minds_case else suffix.casefold()] = suffix
     runs = []
     for suffix in suffixes.values():

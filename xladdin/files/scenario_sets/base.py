@@ -97,18 +97,18 @@ class ScenarioFiles(ABC):
         """The SHA-256 of these series' files, found while they are read, and checked after."""
         digests: dict[str, str] = {}
         with ThreadPoolExecutor(1) as aside:
-            found = aside.map(self.digest, paths := self.paths_of(names))
+            pending = aside.map(self.digest, paths := self.paths_of(names))
             try:
                 yield digests
-                digests.update(zip((path.name for path in paths), found, strict=True))
+                digests.update(zip((path.name for path in paths), pending, strict=True))
             except BaseException:
                 self._abandoned = True
                 raise
         for path in paths:
-            if doubt := self._doubt(path):
-                warn(Problem(str(path), f"{doubt} The scenarios may be of two sets."))
+            if warning := self._warning(path):
+                warn(Problem(str(path), f"{warning} The scenarios may be of two sets."))
 
-    def _doubt(self, path: Path) -> str | None:
+    def _warning(self, path: Path) -> str | None:
         # A file is opened more than once, so its digest need not be of what was parsed.
         if disk.stamp(path) != self._stamps[path]:
             return "This was changed while it was being read."

@@ -78,13 +78,13 @@ class GoesFile(ScenarioFiles):
                     numbers, months = batch.checked("Scen", SCENARIO), batch.checked("TIME", MONTH)
                     values = {name: self._column(batch, name, months, last_step) for name in names}
                     gatherer.add(numbers, months, values, batch.share_of_file / len(self._parts))
-        found = gatherer.finish()
+        series = gatherer.finish()
         # A set that was picked from a larger one keeps its numbers, and lacks most of them.
-        if 2 * len(found.numbers) > found.numbers[-1]:
-            require_unbroken(str(self.path), found.numbers)
+        if 2 * len(series.numbers) > series.numbers[-1]:
+            require_unbroken(str(self.path), series.numbers)
         for name in set(names).intersection(FUNDS):
-            np.cumprod(found.values[name], axis=1, out=found.values[name])
-        return found
+            np.cumprod(series.values[name], axis=1, out=series.values[name])
+        return series
 
     def _column(self, batch: Batch, name: str, months: Floats, last_month: int) -> Floats:
         """A yield, or a fund's growth over the month. Month 0 has no return."""

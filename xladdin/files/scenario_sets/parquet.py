@@ -59,10 +59,10 @@ class ParquetScenarios(ScenarioFiles):
                 first = months == 0
                 given = batch.checked("weight", Number(0), first)[first]
                 weights.update(zip(numbers[first].tolist(), given.tolist(), strict=True))
-        found = gatherer.finish(in_number_order=False)
+        series = gatherer.finish(in_number_order=False)
         if not weights:
-            return found
-        return found._replace(weights=np.array([weights[n] for n in found.numbers.tolist()]))
+            return series
+        return series._replace(weights=np.array([weights[n] for n in series.numbers.tolist()]))
 
     def _batches(self, columns: Sequence[str], reading: Reading) -> Iterator[Batch]:
         with open_parquet(InputFile.at(self.path)) as file:

@@ -72,8 +72,8 @@ class Xlsx(Package):
     def _unread(self, xml: bytes) -> Iterator[tuple[Cell, object]]:
         """Programs other than Excel save a formula with no result, or with 0 in its place."""
         zeros, has_real_results = [], False
-        for found in _ERROR_OR_FORMULA.finditer(xml):
-            attributes, content = found[1].decode(), found[3].decode()
+        for match in _ERROR_OR_FORMULA.finditer(xml):
+            attributes, content = match[1].decode(), match[3].decode()
             cell = Cell.at(attributes.partition(' r="')[2])
             result = re.search(r"[<:]v\b[^>]*>([^<]+)<", content)
             formula = Uncalculated("=" + html.unescape(_TAG.sub("", content.partition("<v")[0])))

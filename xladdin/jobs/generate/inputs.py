@@ -69,7 +69,7 @@ class FileInputs(Inputs):
         forms += [form for kind in self.files for form in others.get(kind, ())]
         return [form.format(self.suffix) for form in forms]
 
-    def doubts(self) -> Iterator[Problem]:
+    def warnings(self) -> Iterator[Problem]:
         if self.digits < _USUAL_DIGITS and self.files != ("parquet",):
             written = f"a yield of 4.786% is written as {round(0.04786, self.digits):.1%}"
             yield about("digits", f"Yields are decimals, so at {self.digits} digits {written}.")

@@ -106,7 +106,7 @@ def write_scenarios(
     weights_name = f"weights{options.suffix}.csv"
     output.claim(names + [weights_name] * bool(inputs.picks), source, staging, context)
     _confirm_new_curve(source, staging, context)
-    context.warn_of([*options.doubts(), *source.doubts_of_years()])
+    context.warn_of([*options.warnings(), *source.warnings_of_years()])
     compile_generator()
     compile_formatting()
     calibration = CalibrationKeeper(count, inputs.years)
@@ -214,8 +214,8 @@ def _stream(
     blocks = split(len(source.numbers), source.block_size)
     threads = context.threads or min(default_threads(), _MOST_THREADS)
     with closing(run_blocks(work, blocks, source.stage, context.progress, threads)) as results:
-        for index, (encoded, doubts) in enumerate(results):
-            oddities.warn_of(doubts, context)
+        for index, (encoded, warnings) in enumerate(results):
+            oddities.warn_of(warnings, context)
             for writer, part in zip(writers, encoded, strict=True):
                 writer.write(part)
             # By now even a writer that gathers its rows has written some.

@@ -54,23 +54,23 @@ class FromFiles(Source):
         last_step = months // files.months_per_step
         reading = Reading(progress=context.progress, threads=context.threads, warn=context.warn)
         with files.digesting(names, context.warn) as self._digests:
-            found = files.read(names, last_step, reading)
+            loaded = files.read(names, last_step, reading)
         written_by = run_that_wrote(files.paths_of(names)[0])
         self.picked_for = purpose_of(self._inputs.picks) or recorded_purpose(written_by)
         # The files hold a front end's callbacks, and a result that holds this must pickle.
         del self._files
-        if not found.last_step:
+        if not loaded.last_step:
             raise InputError(Problem(str(files.path), "This has no months after month 0."))
-        self.months = files.months_per_step * min(last_step, found.last_step)
-        self.is_random = not _is_exclusion_test(found.numbers, list(found.values.values()))
-        self._is_subset = files.is_subset(found.numbers)
-        rows, self.weights = self._chosen(found.numbers, found.weights)
-        self.numbers, self._values = found.numbers[rows], found.values
-        for name, values in found.values.items():
-            found.values[name] = values[rows]
-        funds = {name: found.values[name] for name in names if name in FUNDS}
+        self.months = files.months_per_step * min(last_step, loaded.last_step)
+        self.is_random = not _is_exclusion_test(loaded.numbers, list(loaded.values.values()))
+        self._is_subset = files.is_subset(loaded.numbers)
+        rows, self.weights = self._chosen(loaded.numbers, loaded.weights)
+        self.numbers, self._values = loaded.numbers[rows], loaded.values
+        for name, values in loaded.values.items():
+            loaded.values[name] = values[rows]
+        funds = {name: loaded.values[name] for name in names if name in FUNDS}
         self._returns = checked_returns(funds, self.weights, self.months, str(files.path), context)
-        self._whole = f'{len(found.numbers):,} scenarios in "{self._path.resolve().name}"'
+        self._whole = f'{len(loaded.numbers):,} scenarios in "{self._path.resolve().name}"'
         self._whole += f" ({files.kind})"
 
     def _chosen(self, numbers: Ints, weights: Floats | None) -> tuple[slice | Ints, Floats]:

@@ -14,7 +14,7 @@ from xladdin.core.memory import require_memory
 from xladdin.core.names import FUNDS, TENOR_NAMES
 from xladdin.core.scenarios import WEALTH, YIELD, ScenarioSet, scaled_weights
 from xladdin.jobs.context import Context
-from xladdin.jobs.scenarios.picks import doubts_for_a_reserve
+from xladdin.jobs.scenarios.picks import warnings_for_a_reserve
 from xladdin.jobs.scenarios.source import Record, Source
 
 
@@ -36,8 +36,8 @@ def warn_unless_random(record: Record, context: Context) -> None:
 
 def warn_unless_for_a_reserve(source: Source, years: int, context: Context) -> None:
     """Of picks that were made for another purpose, or on fewer years than are projected."""
-    doubts = doubts_for_a_reserve(source.picked_for, years)
-    context.warn_of(replace(doubt, place=source.place("picks")) for doubt in doubts)
+    warnings = warnings_for_a_reserve(source.picked_for, years)
+    context.warn_of(replace(warning, place=source.place("picks")) for warning in warnings)
 
 
 class Oddities:
@@ -46,22 +46,22 @@ class Oddities:
     def __init__(self, source: Source) -> None:
         self._place, self._told = source.place("scenarios"), set[str]()
 
-    def warn_of(self, doubts: Mapping[str, str], context: Context) -> None:
-        for name in sorted(doubts.keys() - self._told):
+    def warn_of(self, warnings: Mapping[str, str], context: Context) -> None:
+        for name in sorted(warnings.keys() - self._told):
             self._told.add(name)
-            context.warn(Problem(self._place, doubts[name]))
+            context.warn(Problem(self._place, warnings[name]))
 
 
-def generated_doubts(some: ScenarioSet) -> dict[str, str]:
+def generated_warnings(some: ScenarioSet) -> dict[str, str]:
     """For scenarios that go to the user and to no job: what a job would doubt or refuse in them."""
     tenors = () if _is_within(YIELD, some.rates) else TENOR_NAMES[::-1]
-    doubts = {}
+    warnings = {}
     for names, kind, what in ((tenors, YIELD, "yield"), (some.funds, WEALTH, "wealth factor")):
         if name := next((name for name in names if not _is_within(kind, some.series(name))), None):
             values = some.series(name)
             first = _first(some, ~kind.holds(values), values, f"a {name} {what}")
-            doubts[what] = f"{first} A reserve may refuse these scenarios. Check the parameters."
-    return doubts
+            warnings[what] = f"{first} A reserve may refuse these scenarios. Check the parameters."
+    return warnings
 
 
 def _is_within(kind: Number, values: Floats) -> bool:
@@ -109,16 +109,16 @@ class Scenarios:
         """
 
         def check_and_work(block: slice) -> dict[str, str]:
-            some, doubts = self._block(block if rows is None else rows[block], series)
+            some, warnings = self._block(block if rows is None else rows[block], series)
             work(block, some)
-            return doubts
+            return warnings
 
         self._require(series)
         blocks = split(len(self.numbers if rows is None else rows), self.source.block_size)
-        for doubts in run_blocks(
+        for warnings in run_blocks(
             check_and_work, blocks, self.source.stage, *context.progress_and_threads
         ):
-            self._oddities.warn_of(doubts, context)
+            self._oddities.warn_of(warnings, context)
 
     def gather(
         self, take: Callable[[ScenarioSet], Floats], series: Sequence[str], context: Context
@@ -151,7 +151,7 @@ class Scenarios:
         self, rows: slice | Ints, series: Sequence[str]
     ) -> tuple[ScenarioSet, dict[str, str]]:
         """A block whose funds start at 1, and any doubt about each series."""
-        some, doubts = self.source.block(rows, series), {}
+        some, warnings = self.source.block(rows, series), {}
         # Per cent shows best at the long end, whichever tenors the job needs.
         today = some.rates[:, 0]
         self._refuse(some, ~YIELD.holds(today) & ~np.isnan(today), today, "a starting yield")
@@ -163,13 +163,13 @@ class Scenarios:
                 if (values[:, 0] != 1).any():
                     self._refuse(some, values[:, :1] == 0, values, f"a first {name} wealth factor")
                     some = replace(some, funds={**some.funds, name: values / values[:, :1]})
-                    doubts[name] = f"{name} does not start at 1, so it is divided by its month 0."
+                    warnings[name] = f"{name} does not start at 1, so it is divided by its month 0."
             elif not _is_within(YIELD, values):
                 odd = ~YIELD.holds(values)
                 impossible = odd if odd.mean() > 0.5 else ~(values > -1) | np.isinf(values)
                 self._refuse(some, impossible, values, f"a {name} yield")
-                doubts[name] = f"{_first(some, odd, values, f'a {name} yield')} Is that meant?"
-        return some, doubts
+                warnings[name] = f"{_first(some, odd, values, f'a {name} yield')} Is that meant?"
+        return some, warnings
 
     def _refuse(self, some: ScenarioSet, bad: Any, values: Floats, what: str) -> None:
         if bad.any():

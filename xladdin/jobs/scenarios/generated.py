@@ -25,13 +25,19 @@ from xladdin.display.tables import sentence
 from xladdin.files.treasury import own_rows
 from xladdin.jobs.context import Context, LastRun
 from xladdin.jobs.scenarios import last_runs
-from xladdin.jobs.scenarios.gate import Oddities, generated_doubts
+from xladdin.jobs.scenarios.gate import Oddities, generated_warnings
 from xladdin.jobs.scenarios.in_memory import inputs_for
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
-from xladdin.jobs.scenarios.market import Market, curve_doubts, doubts, market_at, starting_market
+from xladdin.jobs.scenarios.market import (
+    Market,
+    curve_warnings,
+    market_at,
+    market_warnings,
+    starting_market,
+)
 from xladdin.jobs.scenarios.model_digest import model_digest
-from xladdin.jobs.scenarios.parameter_doubts import parameter_doubts
-from xladdin.jobs.scenarios.picks import check_picks, doubts_of_years, purpose_of
+from xladdin.jobs.scenarios.parameter_warnings import parameter_warnings
+from xladdin.jobs.scenarios.picks import check_picks, purpose_of, warnings_of_years
 from xladdin.jobs.scenarios.source import Record, Source
 
 _ACADEMY = Parameters()
@@ -58,7 +64,8 @@ class Generated(Source):
     ) -> None:
         self.inputs = inputs = inputs.changed(count=len(given.rates)) if given else inputs
         self.market = market = starting_market(inputs)
-        context.warn_of([*doubts(market, inputs.start), *parameter_doubts(inputs.parameters)])
+        context.warn_of(market_warnings(market, inputs.start))
+        context.warn_of(parameter_warnings(inputs.parameters))
         self.start: int | None = inputs.start
         self.series: Sequence[str] = SERIES if funds else TENOR_NAMES
         self.months, self.is_random = 12 * inputs.years, inputs.set != "exclusion"
@@ -97,22 +104,22 @@ class Generated(Source):
     def is_subset(self) -> bool:
         return self.is_random and len(self.numbers) < self.inputs.full_count
 
-    def doubts_after(self, runs: Sequence[LastRun]) -> Iterable[Problem]:
+    def warnings_after(self, runs: Sequence[LastRun]) -> Iterable[Problem]:
         yield from last_runs.left_over_curve(self.market, self.inputs.start, runs)
         yield from last_runs.left_over_mrp(self.market, self.inputs.start, runs)
 
     def is_curve_doubted(self, runs: Sequence[LastRun]) -> bool:
-        market, start = self.market, self.inputs.start
-        return any([*curve_doubts(market, start), *last_runs.left_over_curve(market, start, runs)])
+        left_over = last_runs.left_over_curve(self.market, self.inputs.start, runs)
+        return any(curve_warnings(self.market, self.inputs.start)) or any(left_over)
 
-    def doubts_of_years(self) -> Iterable[Problem]:
+    def warnings_of_years(self) -> Iterable[Problem]:
         """For scenarios that go to the user as they are. A reserve sets its own years."""
-        return doubts_of_years(self.picked_for, self.months, self.inputs.left_out("years"))
+        return warnings_of_years(self.picked_for, self.months, self.inputs.left_out("years"))
 
     def oddities(self, some: ScenarioSet) -> dict[str, str]:
         """Looking takes time, and the Academy's own model stays in bounds from any usual curve."""
         is_usual = not self.own_draws and self.market.curve.max() <= _HIGHEST_USUAL_YIELD
-        return {} if is_usual and self.inputs.parameters == _ACADEMY else generated_doubts(some)
+        return {} if is_usual and self.inputs.parameters == _ACADEMY else generated_warnings(some)
 
     def block(self, rows: slice | Ints, series: Sequence[str]) -> ScenarioSet:
         numbers = self.numbers[rows]
@@ -129,7 +136,7 @@ class Generated(Source):
         require_memory(
             8 * count * (self.months + 1) * len(self.series), Argument(("count",)), advice
         )
-        context.warn_of(self.doubts_of_years())
+        context.warn_of(self.warnings_of_years())
         compile_generator()
         rates, wealth = self._arrays(count, self.series)
 

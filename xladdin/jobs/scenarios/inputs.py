@@ -158,7 +158,7 @@ class ScenarioInputs(OpenEnded):
         """The given list that has the chosen set's size."""
         lists = (tuple(self.picks),) if self.picks else self.subset_list or ()
         size = None if self.picks else self.subset_size
-        return next((found for found in lists if size in (None, len(found))), None)
+        return next((numbers for numbers in lists if size in (None, len(numbers))), None)
 
     def conflicts(self) -> Iterator[Problem]:
         if self.picks and max(self.picks) > self.full_count:
@@ -179,12 +179,12 @@ class ScenarioInputs(OpenEnded):
             yield about("set", f"A subset of {self.set} cannot come from {self.count} scenarios.")
 
     def _list_conflicts(self, lists: tuple[Numbers, ...]) -> Iterator[Problem]:
-        sizes = " and ".join(str(len(found)) for found in lists)
+        sizes = " and ".join(str(len(numbers)) for numbers in lists)
         if self.picked_at:
             yield about("picked_at", "The subset is listed already. Give the list or the month.")
         if self.listed is None:
             yield about("subset_list", f"This lists {sizes} scenarios, but the set has {self.set}.")
-        elif sum(self.subset_size in (None, len(found)) for found in lists) > 1:
+        elif sum(self.subset_size in (None, len(numbers)) for numbers in lists) > 1:
             yield about("subset_list", f"This has lists of {sizes}. The set must match just one.")
         elif max(self.listed) > self.full_count:
             message = f"Scenario {max(self.listed)} is not among the {self.full_count:,}."

@@ -27,11 +27,11 @@ def start_of(run: Run) -> int | None:
 
 def recorded(folder: Path, runs: Iterable[Run]) -> list[LastRun]:
     """Those of a folder's runs that generated their scenarios."""
-    found = []
+    generated = []
     for inputs in map(_scenario_inputs, runs):
         with suppress(KeyError):
-            found.append(LastRun(str(folder), inputs["start"], inputs["curve"], inputs["mrp"]))
-    return found
+            generated.append(LastRun(str(folder), inputs["start"], inputs["curve"], inputs["mrp"]))
+    return generated
 
 
 def left_over_curve(market: Market, start: int, runs: Sequence[LastRun]) -> Iterator[Problem]:

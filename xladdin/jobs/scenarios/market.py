@@ -1,4 +1,4 @@
-"""The starting curve and mean reversion point of a run, and the doubts that they raise."""
+"""The starting curve and mean reversion point of a run, and the warnings that they raise."""
 
 import math
 from collections.abc import Iterator
@@ -43,9 +43,9 @@ def starting_market(inputs: ScenarioInputs) -> Market:
     return Market(curve, mrp, history, mrp_is_typed=inputs.mrp is not None)
 
 
-def doubts(market: Market, start: int) -> Iterator[Problem]:
+def market_warnings(market: Market, start: int) -> Iterator[Problem]:
     history = market.history
-    yield from curve_doubts(market, start)
+    yield from curve_warnings(market, start)
     yield from history.passed_over
     yield from history_slips(history, market.curve.tolist())
     if not market.mrp_is_typed:
@@ -54,7 +54,7 @@ def doubts(market: Market, start: int) -> Iterator[Problem]:
         yield _far("mrp", "An MRP", market.mrp, usual, f"the history's {usual:.2%}")
 
 
-def curve_doubts(market: Market, start: int) -> Iterator[Problem]:
+def curve_warnings(market: Market, start: int) -> Iterator[Problem]:
     curve, history = market.curve, market.history
     for tenor, spike in yield_checks.spikes(curve):
         yield about(("curve", tenor), f"The {spike}")

@@ -92,7 +92,7 @@ def check_picks(picks: object, key: str | None, context: Context) -> None:
         context.warn(about("picks", message))
 
 
-def doubts_of_years(
+def warnings_of_years(
     picked_for: PickedFor | None, months: int, is_default: bool = False
 ) -> Iterator[Problem]:
     """Of picks that are run for these months. Fewer are doubted only if they were not asked for."""
@@ -105,7 +105,7 @@ def doubts_of_years(
         yield about("picks", f"{both}. To have them whole, set the years to {-(-made_on // 12)}.")
 
 
-def doubts_for_a_reserve(picked_for: PickedFor | None, years: int) -> Iterator[Problem]:
+def warnings_for_a_reserve(picked_for: PickedFor | None, years: int) -> Iterator[Problem]:
     if picked_for and picked_for.purpose != "reserve":
         fault = (
             f"These picks were made for {PURPOSES[picked_for.purpose]}, and not for a reserve, "
@@ -114,7 +114,7 @@ def doubts_for_a_reserve(picked_for: PickedFor | None, years: int) -> Iterator[P
         in_cell = f"{fault} with Reduce for set to The reserve."
         yield about("picks", f"{fault} giving it the inforce and the basis.", in_cell)
     else:
-        yield from doubts_of_years(picked_for, 12 * years)
+        yield from warnings_of_years(picked_for, 12 * years)
 
 
 def _years(months: int) -> str:

@@ -77,7 +77,7 @@ class Source(Protocol):
     def home_of(self, name: str) -> str:
         """Where a series that it lacks would be."""
 
-    def doubts_after(self, runs: Sequence[LastRun]) -> Iterable[Problem]:
+    def warnings_after(self, runs: Sequence[LastRun]) -> Iterable[Problem]:
         """Its inputs that seem to be left over from one of these runs."""
         return ()
 

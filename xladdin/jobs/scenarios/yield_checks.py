@@ -53,14 +53,14 @@ def is_reversed(curve: Floats, usual: Floats) -> bool:
 
 def spikes(curve: Floats) -> Iterator[tuple[int, str]]:
     """Yields far from the median of the three nearest, as a slipped digit would leave them."""
-    found = {}
+    outliers = {}
     for tenor, (value, limit) in enumerate(zip(curve, _SPIKES, strict=True)):
         first = min(max(tenor - 1, 0), len(curve) - 3)
         usual = np.median(curve[first : first + 3])
         if abs(value - usual) > limit:
-            found[tenor] = abs(value - usual), usual
-    for tenor, (size, usual) in found.items():
+            outliers[tenor] = abs(value - usual), usual
+    for tenor, (size, usual) in outliers.items():
         # A spike can pull the median of the yield beside it a little way too.
-        if not any(found.get(beside, (0,))[0] > 2 * size for beside in (tenor - 1, tenor + 1)):
+        if not any(outliers.get(beside, (0,))[0] > 2 * size for beside in (tenor - 1, tenor + 1)):
             far = f"{TENOR_LABELS[tenor]} yield of {curve[tenor]:.2%} is far from its neighbours'"
             yield tenor, f"{far} {usual:.2%}. Is it a typing slip?"

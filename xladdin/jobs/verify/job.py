@@ -112,7 +112,7 @@ class _Check:
     """
 
     run: Run
-    found: InputLocations
+    locations: InputLocations
     replaced: list[str]
     checked: set[str] = field(default_factory=set)
     identical: bool = True
@@ -147,18 +147,18 @@ class _Check:
                 yield f"{name} " + ("has been changed since the run wrote it." if now else _MISSING)
 
     def _digest_of(self, name: str) -> str | None:
-        if not (path := self.found.folder / name).is_file():
+        if not (path := self.locations.folder / name).is_file():
             return None
         with readable(path):
             return run_record.file_digest(path)
 
     def _against_repeat(self, context: Context) -> Iterator[str]:
-        run, folder = self.run, self.found.folder
+        run, folder = self.run, self.locations.folder
         # The repeat's warnings are those of the run, which its record has.
         quiet = replace(context, rename=Argument, on_warning=None, warnings=[])
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             with new_ledger() as ledger, Staging.open(Path(scratch)) as staging:
-                JOBS[run["job"]](run, self.found, staging, quiet)
+                JOBS[run["job"]](run, self.locations, staging, quiet)
                 staging.commit()
             (again,) = run_record.read_runs(Path(scratch))
             changes = list(self._changed_results(again, Path(scratch)))
@@ -173,7 +173,7 @@ class _Check:
             )
 
     def _changed_results(self, again: Run, scratch: Path) -> Iterator[str]:
-        run, folder, is_same_release = self.run, self.found.folder, self._is_same_release
+        run, folder, is_same_release = self.run, self.locations.folder, self._is_same_release
         if difference := record_differences.first_difference(run, again, is_same_release):
             yield f"{run_record.NAME}: {difference}."
         # A record loses a file that was away while a later run was made, so the repeat's count too.

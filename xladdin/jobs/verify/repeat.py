@@ -124,24 +124,24 @@ def _array(path: Path) -> Any:
         raise XladdinError(f"{path.name} is damaged.") from None
 
 
-def _generate(run: Run, found: InputLocations, staging: Staging, context: Context) -> None:
+def _generate(run: Run, locations: InputLocations, staging: Staging, context: Context) -> None:
     if "draws_sha256" in run:
         raise XladdinError("It was made on the caller's own draws, which no record keeps.")
     chosen, files = divide(run["inputs"], ScenarioInputs, FileInputs)
     write_scenarios(Generated(chosen, context), files, staging, context)
 
 
-def _summary(run: Run, found: InputLocations, staging: Staging, context: Context) -> None:
-    source, second = found.both_sets(run["inputs"], context)
+def _summary(run: Run, locations: InputLocations, staging: Staging, context: Context) -> None:
+    source, second = locations.both_sets(run["inputs"], context)
     write_summary(summarise(source, context, second), staging, context)
 
 
-def _reserve(run: Run, found: InputLocations, staging: Staging, context: Context) -> None:
+def _reserve(run: Run, locations: InputLocations, staging: Staging, context: Context) -> None:
     inputs = run["inputs"]
     basis, asked = _basis(run), ReportInputs(**inputs["report"])
-    source, second = found.both_sets(inputs, context)
+    source, second = locations.both_sets(inputs, context)
     given = ReserveInputs(
-        inforce=found.table(inputs["inforce"]),
+        inforce=locations.table(inputs["inforce"]),
         basis=basis,
         asked=asked,
         scenarios=source,
@@ -150,12 +150,12 @@ def _reserve(run: Run, found: InputLocations, staging: Staging, context: Context
     stage_reserve(given, staging, context)
 
 
-def _reduce(run: Run, found: InputLocations, staging: Staging, context: Context) -> None:
+def _reduce(run: Run, locations: InputLocations, staging: Staging, context: Context) -> None:
     inputs = run["inputs"]
     options = ReduceInputs(**inputs["reduction"])
     subject: Subject
     if entry := inputs.get("matrix"):
-        matrix: Any = found.table(entry)
+        matrix: Any = locations.table(entry)
         if "copy" in entry:
             matrix = _array(matrix)
             options = options.changed(column=entry["outcome"], **MatrixLayout()._asdict())
@@ -163,23 +163,23 @@ def _reduce(run: Run, found: InputLocations, staging: Staging, context: Context)
             options = options.changed(weight_column="none")  # up to 0.2.0, weights were data
         subject = matrix_subject(options, context, matrix)
         for name in entry.keys() & _BESIDE_A_MATRIX:
-            copied = _array(found.table({"copy": entry[name]}))
+            copied = _array(locations.table({"copy": entry[name]}))
             subject.matrix = replace(subject.matrix, **{name: copied})
     else:
-        source = found.source(inputs, "scenarios", context)
-        inforce = found.table(inputs["inforce"]) if "inforce" in inputs else None
+        source = locations.source(inputs, "scenarios", context)
+        inforce = locations.table(inputs["inforce"]) if "inforce" in inputs else None
         basis, balance = _basis(run) if inforce else None, inputs.get("balance")
         subject = scenario_subject(options, context, source, inforce, basis=basis, balance=balance)
     reduction.stage_picks(subject, staging)
 
 
-def _price(run: Run, found: InputLocations, staging: Staging, context: Context) -> None:
+def _price(run: Run, locations: InputLocations, staging: Staging, context: Context) -> None:
     policy, options = divide(run["inputs"], Policy, PriceOptions)
     summary = price(policy, options, context, check_by_pde=True).summary()
     write_record("price", {"summary": summary}, staging, context)
 
 
-def _estimate(run: Run, found: InputLocations, staging: Staging, context: Context) -> None:
+def _estimate(run: Run, locations: InputLocations, staging: Staging, context: Context) -> None:
     options = dict(run["inputs"])
     contract = EstimateContract(**options.pop("contract"))
     summary = estimate(contract, EstimateOptions(**options), context).summary()

@@ -9,7 +9,7 @@ from xladdin.core.errors import Problem, about
 _FARTHEST = 50
 
 
-def parameter_doubts(parameters: Parameters) -> Iterator[Problem]:
+def parameter_warnings(parameters: Parameters) -> Iterator[Problem]:
     for group, changes in parameters.differences().items():
         for name, value in changes.items() if group != "correlations" else ():
             usual = getattr(Parameters.model_fields[group].default, name)
