@@ -73,7 +73,8 @@ class PhaseIn(Inputs):
     """The move to GOES, spread over 36 months."""
 
     difference: Annotated[float, Input(
-        SIGNED_AMOUNT, "R1 - R2", "GOES less the AIRG, at 1 January 2026. Blank for none.")]
+        SIGNED_AMOUNT, "R1 - R2", "GOES less the AIRG, at 1 January 2026.",
+        in_cell="GOES less the AIRG, at 1 January 2026. Blank for none.")]
 
 
 class Capital(Inputs):
