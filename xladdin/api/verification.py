@@ -34,6 +34,6 @@ def verify(
     """
     sets = {"scenarios": scenarios, "compare_with": compare_with}
     given = {name: each for name, each in sets.items() if each is not None}
-    found = InputLocations(Path(folder), Path(inputs) if inputs else None, given)
+    locations = InputLocations(Path(folder), Path(inputs) if inputs else None, given)
     with calling(threads, progress) as context:
-        return job.verify(found, context)
+        return job.verify(locations, context)

@@ -23,13 +23,13 @@ def generate(out: OutFolder, threads: Threads = None, as_json: Json = False, **g
             refuse(
                 about(name, "Outside scenarios are summarised, not written.") for name in changed
             )
-            found = _summarised(chosen, out, context)
+            results = _summarised(chosen, out, context)
         else:
             from xladdin.jobs.generate.job import generate_files
             from xladdin.jobs.scenarios.generated import Generated
 
-            found = generate_files(Generated(chosen, context), files, out, context).summary()
-    report(found, summaries.generate(found), as_json)
+            results = generate_files(Generated(chosen, context), files, out, context).summary()
+    report(results, summaries.generate(results), as_json)
 
 
 @options_of(Comparison, "Report")
@@ -38,8 +38,8 @@ def summary(out: OutFolder, threads: Threads = None, as_json: Json = False, **gi
     """Report any scenarios' calibration, percentiles and tails, with charts."""
     with running(threads) as context:
         chosen, comparison = chosen_and(Comparison, given)
-        found = _summarised(chosen, out, context, comparison.second(given["goes_funds"]))
-    report(found, summaries.generate(found), as_json)
+        results = _summarised(chosen, out, context, comparison.second(given["goes_funds"]))
+    report(results, summaries.generate(results), as_json)
 
 
 def _summarised(

@@ -20,10 +20,8 @@ def generate(summary: Summary) -> dict[str, str]:
         lines = {"Generated": summary["description"], "Projection": years}
         files = f"{len(summary['files'])} and run.json, in {summary['folder']}"
     else:
-        lines, files = (
-            {"Summarised": summary["description"], **_outside(summary)},
-            summary["folder"],
-        )
+        lines = {"Summarised": summary["description"], **_outside(summary)}
+        files = summary["folder"]
     if summary["calibration"] and summary["is_subset"]:
         lines["Calibration"] = "No verdict: the C-3 Phase II standard is for a full set"
     elif points := summary["calibration"]:
@@ -104,19 +102,17 @@ def reserve(summary: Summary) -> dict[str, str]:
 
 
 def estimate(summary: Summary) -> dict[str, str]:
-    level = f"{summary['level'] * 100:g}"
-    return {
-        METHODS[
-            name
-        ]: f"VaR{level} {_with_error(found['var'], found['var_standard_error'], ',.5g')}, "
-        f"CTE{level} {_with_error(found['cte'], found['cte_standard_error'], ',.5g')}, "
-        f"in {found['seconds'] * 1000:,.1f} ms"
-        for name, found in summary["methods"].items()
-    }
+    level, lines = f"{summary['level'] * 100:g}", {}
+    for name, figures in summary["methods"].items():
+        var = _with_error(figures["var"], figures["var_standard_error"], ",.5g")
+        cte = _with_error(figures["cte"], figures["cte_standard_error"], ",.5g")
+        milliseconds = figures["seconds"] * 1000
+        lines[METHODS[name]] = f"VaR{level} {var}, CTE{level} {cte}, in {milliseconds:,.1f} ms"
+    return lines
 
 
 def reduce(summary: Summary) -> dict[str, str]:
-    from xladdin.jobs.reduce.job import MEASURE_NAMES
+    from xladdin.jobs.reduce.job import MEASURE_NAMES, USE_MEASURES
 
     lines = {**_made_up(summary), "Picked": summary["description"], **_outside(summary)}
     lines["Good for"] = summary["good_for"]
@@ -126,14 +122,14 @@ def reduce(summary: Summary) -> dict[str, str]:
         lines["Errors in"] = summary["outcome"]
     for row in (row for row in summary["report"] if row["measure"] in MEASURE_NAMES):
         error = "n/a" if row["error"] is None else f"{row['error']:+z.1%}"
-        lines[f"  {row['method']}"] = (
-            f"{lines.get('  ' + row['method'], '')}{row['measure']} {error:<8}"
-        )
+        label = f"  {row['method']}"
+        lines[label] = lines.get(label, "") + f"{row['measure']} {error:<8}"
     for row in summary["report"]:
         if row["method"] == summary["method"] and row["measure"] not in MEASURE_NAMES:
             lines[row["measure"]] = "n/a" if row["error"] is None else f"{row['error']:+z.2%}"
     for kind, form in (("CTE", "+z.1%"), ("percentile", "+z.3f")):
-        rows = [row for row in summary["uses"] if kind in row["measure"] and row["error"]]
+        measures = USE_MEASURES[kind]
+        rows = [row for row in summary["uses"] if row["measure"] in measures and row["error"]]
         if worst := max(rows, key=lambda row: abs(row["error"]), default=None):
             use = series_title(worst["use"]) if worst["use"] in SERIES else worst["use"]
             lines[f"Worst other {kind}"] = f"{worst['error']:{form}}: {use}, {worst['measure']}"
@@ -143,12 +139,10 @@ def reduce(summary: Summary) -> dict[str, str]:
 
 
 def price(summary: Summary) -> dict[str, str]:
-    lines = {
-        f"Value {VALUES[name]}": _with_error(
-            found["value"], found["standard_error"] or None, ",.4f"
-        )
-        for name, found in summary["values"].items()
-    }
+    lines = {}
+    for name, mean in summary["values"].items():
+        error = mean["standard_error"] or None
+        lines[f"Value {VALUES[name]}"] = _with_error(mean["value"], error, ",.4f")
     forms = {"fair_fee": ".4%", "delta": ",.4f", "vega": ",.4f", "rho": ",.4f"}
     asked = {name: f"{summary[name]:{form}}" for name, form in forms.items() if name in summary}
     if test := summary.get("martingale_test"):
@@ -156,7 +150,7 @@ def price(summary: Summary) -> dict[str, str]:
     return lines | {name.replace("_", " ").capitalize(): text for name, text in asked.items()}
 
 
-def verify(summary: Mapping[str, Any]) -> dict[str, str]:
+def verify(summary: Summary) -> dict[str, str]:
     lines = {}
     for number, run in enumerate(summary["runs"], 1):
         how = "byte for byte" if run["identical"] else "to nine digits"
@@ -168,19 +162,11 @@ def verify(summary: Mapping[str, Any]) -> dict[str, str]:
     return lines | {"Verdict": "The results agree." if summary["agrees"] else "NOT VERIFIED."}
 
 
-BY_JOB: Mapping[str, Callable[[Summary], dict[str, str]]] = {
-    "generate": generate,
-    "reserve": reserve,
-    "estimate": estimate,
-    "reduce": reduce,
-    "price": price,
+BY_JOB: Mapping[str, tuple[Callable[[Summary], dict[str, str]], str]] = {
+    "generate": (generate, "Generate: interest rate and fund scenarios"),
+    "reserve": (reserve, "Reserve: a block of variable annuities"),
+    "estimate": (estimate, "Quick estimate: the tail of one death benefit"),
+    "reduce": (reduce, "Reduce: a few weighted scenarios in place of many"),
+    "price": (price, "Price: the market value of one variable annuity"),
 }
-
-HEADINGS = {
-    "generate": "Generate: interest rate and fund scenarios",
-    "reserve": "Reserve: a block of variable annuities",
-    "estimate": "Quick estimate: the tail of one death benefit",
-    "reduce": "Reduce: a few weighted scenarios in place of many",
-    "price": "Price: the market value of one variable annuity",
-}
-"""For a printout of several jobs. Each begins with the name of the job's button."""
+"""Each job's lines, and its heading in a printout of several, which begins as its button does."""

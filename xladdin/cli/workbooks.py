@@ -69,9 +69,9 @@ def run(
 def _report_workbook(done: "WorkbookRun", summary: dict[str, Any], as_json: bool) -> None:
     if not as_json:
         for job, results in done.summaries.items():
+            lines_of, heading = summaries.BY_JOB[job]
             if len(done.summaries) > 1:
-                heading = summaries.HEADINGS[job]
                 typer.secho(f"{heading}\n{'-' * len(heading)}", bold=True)
-            report(results, summaries.BY_JOB[job](results), as_json)
+            report(results, lines_of(results), as_json)
             typer.echo()
     report(summary, {"Workbook": str(done.workbook)}, as_json)

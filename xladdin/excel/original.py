@@ -39,11 +39,10 @@ class OriginalBook:
         recorded = merged.mean_reversion_point(start) if start else None
         if start and own and december_before(start) > max(own):
             context.warn_of(_out_of_date(inputs, merged.mean_reversion_point(max(own)), recorded))
+        curves = Grid([*[[]] * history.FIRST.row, *months], sheet=history.NAME)
         self._grids = {
             inputs.sheet: _inputs(inputs, soft_cap, bool(stored), recorded),
-            find_sheet(book, history.NAME): Grid(
-                [*[[]] * history.FIRST.row, *months], sheet=history.NAME
-            ),
+            find_sheet(book, history.NAME): curves,
         }
         if audit := find_sheet(book, single_scenario.NAME):
             cell = single_scenario.FORM.cell("number")
@@ -53,14 +52,12 @@ class OriginalBook:
             self._grids[stored] = _grid(
                 stored, {cell: value for fill in lists for cell, value in fill.items()}
             )
-        context.warn(
-            Problem(
-                name,
-                "The AIRG's option buttons cannot be read, so these defaults were taken: the full "
-                "set, rates in one file, monthly steps and bond yields. "
-                f"The {soft_cap} soft cap was chosen because {reason}.",
-            )
+        message = (
+            "The AIRG's option buttons cannot be read, so these defaults were taken: the full "
+            "set, rates in one file, monthly steps and bond yields. "
+            f"The {soft_cap} soft cap was chosen because {reason}."
         )
+        context.warn(Problem(name, message))
 
     def grid(self, sheet: str) -> Grid:
         return self._grids.get(sheet) or self._book.grid(sheet)
@@ -73,8 +70,8 @@ class OriginalBook:
 
 def _soft_cap(inputs: Grid, name: str, last_month: int) -> tuple[int, str]:
     texts = [*(str(value) for row in inputs.rows for value in row), name]
-    if found := next(filter(None, map(_RELEASE.search, texts)), None):
-        release, reason = int(found[1]), f"this is version {found[0]}"
+    if version := next(filter(None, map(_RELEASE.search, texts)), None):
+        release, reason = int(version[1]), f"this is version {version[0]}"
     else:
         release, reason = last_month, f"its history ends at {last_month}"
     return 2016 if release >= _NEW_CAP_RELEASE else 2015, reason
@@ -97,17 +94,12 @@ def _inputs(grid: Grid, soft_cap: int, stored_lists: bool, history_mrp: float | 
     paths = (
         value for value in row if not is_blank(value) and _FOLDER.fullmatch(str(value).strip())
     )
-    return _grid(
-        grid.sheet,
-        cells
-        | {
-            folder: next(paths, None),
-            generator.HISTORY_MRP_CELL: history_mrp,
-            FILES.cell("files"): True,
-            SCENARIOS.cell("soft_cap"): soft_cap,
-            EXTRAS.cell("stored_lists"): stored_lists,
-        },
-    )
+    cells[folder] = next(paths, None)
+    cells[generator.HISTORY_MRP_CELL] = history_mrp
+    cells[FILES.cell("files")] = True
+    cells[SCENARIOS.cell("soft_cap")] = soft_cap
+    cells[EXTRAS.cell("stored_lists")] = stored_lists
+    return _grid(grid.sheet, cells)
 
 
 def _grid(sheet: str, cells: Mapping[Cell, object]) -> Grid:

@@ -15,7 +15,7 @@ from typing import Any
 
 from xladdin.excel import udfs
 from xladdin.excel.functions import FUNCTIONS
-from xladdin.excel.functions.calls import Calls, Reply
+from xladdin.excel.functions.calls import CallReply, Calls
 from xladdin.excel.functions.declaration import Call
 from xladdin.excel.ribbon.buttons import respond
 from xladdin.excel.safe_xlwings import xlwings
@@ -70,7 +70,7 @@ class Server(_com_server.XLPython):  # type: ignore[name-defined,misc]
         return [reply.text, int(reply.outcome)]
 
 
-def _for_vba(reply: Reply) -> list[Any]:
+def _for_vba(reply: CallReply) -> list[Any]:
     """One cell goes bare, and one row flat."""
     result: Any = reply.table
     if result and len(result) == 1:

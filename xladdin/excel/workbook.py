@@ -17,9 +17,9 @@ from xladdin.excel import folder_owner, xlsx
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import grid_of
 from xladdin.excel.jobs.base import Results, WorkbookJob
-from xladdin.excel.jobs.estimate import QuickEstimate
+from xladdin.excel.jobs.estimate import EstimateJob
 from xladdin.excel.jobs.generate import Generate
-from xladdin.excel.jobs.price import Price
+from xladdin.excel.jobs.price import PriceJob
 from xladdin.excel.jobs.reduce import Reduce
 from xladdin.excel.jobs.reserve import ReserveJob
 from xladdin.excel.jobs.scenarios import ScenarioSheets
@@ -37,9 +37,9 @@ from xladdin.jobs.context import Context
 JOBS: Mapping[str, type[WorkbookJob]] = {
     "generate": Generate,
     "reserve": ReserveJob,
-    "estimate": QuickEstimate,
+    "estimate": EstimateJob,
     "reduce": Reduce,
-    "price": Price,
+    "price": PriceJob,
 }
 
 

@@ -1,8 +1,9 @@
 """Saving sheets as a plain .xlsx, with no macros."""
 
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,6 @@ import xlsxwriter
 
 from xladdin.excel import styles
 from xladdin.excel.canvas import OWNER_MARK, Chart, Fill, Formula, Link, Sheet, reference
-from xladdin.excel.styles import Style
 from xladdin.files.grid import Cell
 
 _SMALL_TEXT = {"size": 9, "color": styles.GREY, "bold": False}
@@ -37,7 +37,12 @@ def content(
         book.set_custom_property(name, text)
     book.set_size(2400, 1500)
     book.set_tab_ratio(85)
-    formats = _Formats(book)
+
+    @cache
+    def formats(**style: object) -> Any:
+        """None for no style, which leaves a cell with its column's."""
+        return book.add_format(style) if style else None
+
     for sheet in sheets:
         page = _add_sheet(book, sheet, formats)
         if sheet.name == show:
@@ -46,22 +51,7 @@ def content(
     return file.getbuffer()
 
 
-class _Formats:
-    def __init__(self, book: Any) -> None:
-        self._book = book
-        self._made: dict[frozenset[Any], Any] = {}
-
-    def __call__(self, style: Style) -> Any:
-        """None for no style, which leaves a cell with its column's."""
-        if not style:
-            return None
-        key = frozenset(style.items())
-        if key not in self._made:
-            self._made[key] = self._book.add_format(style)
-        return self._made[key]
-
-
-def _add_sheet(book: Any, sheet: Sheet, formats: _Formats) -> Any:
+def _add_sheet(book: Any, sheet: Sheet, formats: Callable[..., Any]) -> Any:
     page = book.add_worksheet(sheet.name)
     _set_up_printing(page, sheet)
     page.hide_gridlines(1 if sheet.gridlines else 2)
@@ -71,13 +61,13 @@ def _add_sheet(book: Any, sheet: Sheet, formats: _Formats) -> Any:
     if sheet.frozen_at:
         page.freeze_panes(*Cell.at(sheet.frozen_at))
     for columns, width, style in sheet.columns:
-        page.set_column(columns, width, formats(style))
+        page.set_column(columns, width, formats(**style))
     for row, height in sheet.row_heights.items():
         page.set_row(row - 1, height)
     for area in sheet.merged:
-        page.merge_range(area, None, formats(sheet.cells[Cell.at(area)][1]))
+        page.merge_range(area, None, formats(**sheet.cells[Cell.at(area)][1]))
     for cell, (value, style) in sheet.cells.items():
-        _write(page, cell, value, formats(style))
+        _write(page, cell, value, formats(**style))
     for area, rule in sheet.validations:
         page.data_validation(area, rule)
     for area, formula, style in sheet.highlights:
@@ -137,17 +127,13 @@ def _chart(book: Any, sheet: Sheet, chart: Chart) -> Any:
     for line in chart.lines:
         stroke = {"color": line.colour, "width": line.width}
         fill = {"color": line.colour} if line.colour else {"none": True}
-        look = (
-            {"fill": fill, "gap": 60 if chart.stacked else 120} if chart.bars else {"line": stroke}
-        )
-        drawn.add_series(
-            {
-                "name": line.name,
-                "categories": f"={reference(sheet.name, line.x)}",
-                "values": f"={reference(sheet.name, line.y)}",
-                **look,
-            }
-        )
+        bars = {"fill": fill, "gap": 60 if chart.stacked else 120}
+        series = {
+            "name": line.name,
+            "categories": f"={reference(sheet.name, line.x)}",
+            "values": f"={reference(sheet.name, line.y)}",
+        }
+        drawn.add_series(series | (bars if chart.bars else {"line": stroke}))
     axis = {"num_font": _SMALL_TEXT, "name_font": _SMALL_TEXT, "line": {"color": styles.RULE}}
     axis |= {"label_position": "low"}
     across: dict[str, Any] = {"name": chart.x_title, "num_format": chart.x_format}

@@ -118,7 +118,7 @@ class _Stepper:
         return np.empty((0, len(columns)))
 
 
-class Model(NamedTuple):
+class EulerModel(NamedTuple):
     economy: Economy
     state_names: list[str]
     starting_volatility: float
@@ -131,7 +131,7 @@ def euler_model(
     times: Floats,
     bump: Bump,
     drawn_at: Floats | None = None,
-) -> Model:
+) -> EulerModel:
     """A step is discounted at its starting rate, which keeps the discounted fund a martingale.
 
     `drawn_at` is a finer grid, whose Brownian paths this one is to follow. `times` is then as long,
@@ -146,19 +146,25 @@ def euler_model(
     else:
         survival = np.exp(-np.diff(mortality(times)))
     discount = make.apply("exp", make.times(rate, -dt))
-    rows = list(map(make.row, (make.apply("exp", change), noise, rate, discount, survival)))
+    rows = {
+        "growth": make.row(make.apply("exp", change)),
+        "noise": make.row(noise),
+        "rate": make.row(rate),
+        "discount": make.row(discount),
+        "survival": make.row(survival),
+    }
     states = np.array(stepper.states, float).reshape(-1, 3)
     now, after = states[:, 0].astype(np.int64), states[:, 1].astype(np.int64)
     jumps = [(j.intensity, j.size == "exponential", j.mean, j.deviation) for _, j in stepper.jumps]
     economy = Economy(
-        make.program(np.append(after, rows)),
-        now,
-        after,
-        states[:, 2].copy(),
-        np.array(stepper.draws, np.int64),
-        np.array([row for row, _ in stepper.jumps], np.int64),
-        np.array(jumps, float).reshape(-1, 4),
-        stepper.lognormal(discount, survival),
-        *rows,
+        program=make.program(np.append(after, list(rows.values()))),
+        states=now,
+        next_states=after,
+        starts=states[:, 2].copy(),
+        draws=np.array(stepper.draws, np.int64),
+        jump_rows=np.array([row for row, _ in stepper.jumps], np.int64),
+        jumps=np.array(jumps, float).reshape(-1, 4),
+        lognormal=stepper.lognormal(discount, survival),
+        **rows,
     )
-    return Model(economy, stepper.names, stepper.starting_volatility)
+    return EulerModel(economy, stepper.names, stepper.starting_volatility)

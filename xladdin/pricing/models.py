@@ -20,10 +20,16 @@ def _system(
     **parameters: float,
 ) -> System:
     starts, drifts, rows = zip(*equations.values(), strict=True)
-    diffusion = [list(map(parse, row)) for row in rows]
-    log_price = "Y" if "Y" in equations else ""
-    formulas = list(map(parse, starts)), list(map(parse, drifts))
-    return System(list(equations), *formulas, diffusion, parse(rate), log_price, parameters, jumps)
+    return System(
+        variables=list(equations),
+        start=list(map(parse, starts)),
+        drift=list(map(parse, drifts)),
+        diffusion=[list(map(parse, row)) for row in rows],
+        rate=parse(rate),
+        log_price="Y" if "Y" in equations else "",
+        parameters=parameters,
+        jumps=jumps,
+    )
 
 
 def black_scholes(rate: float, volatility: float, dividend: float) -> System:

@@ -7,15 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.errors import Argument, InputError, about
-from xladdin.core.kernels.blocks import Progress, fill_blocks, silent, split
+from xladdin.core.errors import Argument
+from xladdin.core.kernels.blocks import Progress, fill_blocks, split
 from xladdin.core.memory import require_memory
-from xladdin.pricing import surrender
 from xladdin.pricing.account import ACCOUNT, CASH, DEATH_BASE, FIELDS, HEDGE, PAIRS
-from xladdin.pricing.euler import Model
+from xladdin.pricing.euler import EulerModel
 from xladdin.pricing.program import LANES
 from xladdin.pricing.simulation import simulate
-from xladdin.pricing.surrender import SurrenderRule
+from xladdin.pricing.surrender import SurrenderRule, exponents
 from xladdin.pricing.terms import Terms
 
 IMMATERIAL = 1e-4
@@ -62,9 +61,9 @@ class Sample:
 class Sampling:
     paths: int
     seed: int
-    degree: int | None = None
-    progress: Progress = silent
-    threads: int | None = None
+    degree: int | None
+    progress: Progress
+    threads: int | None
 
 
 class Samples(NamedTuple):
@@ -73,30 +72,21 @@ class Samples(NamedTuple):
     rule: SurrenderRule | None = None
 
 
-def _fields(terms: Terms, model: Model) -> tuple[Ints, int]:
+def _fields(terms: Terms, model: EulerModel) -> tuple[Ints, int]:
     """What a surrender date records, and how many of its state variables are money."""
     bases = [DEATH_BASE + which for which in range(2) if terms.ratchets[:, which].any()]
     states = range(FIELDS, FIELDS + len(model.state_names))
     return np.array([*range(DEATH_BASE), *bases, *states]), 1 + len(bases)
 
 
-def _new_rule(terms: Terms, model: Model, degree: int | None) -> SurrenderRule:
-    fields, amounts = _fields(terms, model)
-    variables = len(fields) - ACCOUNT
-    degree = degree or surrender.default_degree(variables)
-    if (count := math.comb(variables + degree, degree)) > surrender.MOST_TERMS:
-        size = f"With {variables} state variables, this gives {count:,} terms"
-        raise InputError(about("degree", f"{size}. The limit is {surrender.MOST_TERMS}."))
-    return SurrenderRule(terms, amounts, surrender.exponents(variables, degree))
-
-
 def sample(
-    terms: Terms, model: Model, how: Sampling, mixed: bool, rule: SurrenderRule | None = None
+    terms: Terms, model: EulerModel, how: Sampling, mixed: bool, rule: SurrenderRule | None = None
 ) -> Samples:
     """The static sample. With `mixed`, also that under `rule`, or under one fitted here."""
     pairs = -(-how.paths // 2)
     tiles, steps = -(-pairs // PAIRS), len(terms.times)
-    fields = _fields(terms, model)[0] if mixed else np.array([CASH, HEDGE])
+    at_surrender, amounts = _fields(terms, model)
+    fields = at_surrender if mixed else np.array([CASH, HEDGE])
     shape = (len(terms.surrender_steps) * mixed + 1, len(fields))
     require_memory(40 * tiles * LANES, Argument(("paths",)), "Use fewer.")
     results = np.empty((2 + 2 * mixed, tiles, PAIRS))
@@ -114,7 +104,8 @@ def sample(
 
     fitted = 0
     if mixed and rule is None:
-        rule = _new_rule(terms, model, how.degree)
+        variables = len(fields) - ACCOUNT
+        rule = SurrenderRule(terms, amounts, exponents(variables, how.degree))
         wanted = min(_FITTED_PATHS_A_TERM * len(rule.powers), _MOST_FITTED_PATHS)
         fitted = min(tiles, -(-wanted // LANES), max(8, int(_MOST_FITTED_BYTES // tile_bytes)))
         require_memory(
@@ -125,14 +116,12 @@ def sample(
         def simulate_and_hold(block: slice) -> None:
             simulate(terms, model, how.seed, block, held, block.start * LANES, fields)
 
-        fill_blocks(
-            simulate_and_hold, split(fitted, size), "Fitting the rule", how.progress, how.threads
-        )
+        blocks = split(fitted, size)
+        fill_blocks(simulate_and_hold, blocks, "Fitting the rule", how.progress, how.threads)
         keep(slice(fitted), held)
     if fitted < tiles:
-        fill_blocks(
-            simulate_and_keep, split(tiles, size, fitted), "Simulating", how.progress, how.threads
-        )
+        blocks = split(tiles, size, fitted)
+        fill_blocks(simulate_and_keep, blocks, "Simulating", how.progress, how.threads)
     flat = results.reshape(len(results), -1)[:, :pairs]
     # The mixed value has two hedges: one held to the end, and one closed on surrender.
     surrendering = Sample(flat[2], flat[1::2]) if mixed else None

@@ -166,10 +166,8 @@ def withdrawals_value(
 ) -> float:
     """`survival` is the probability of living through each step."""
     grid = _grid(terms, rate - dividend, volatility)
-    values, scratch = (
-        np.maximum(grid.accounts, terms.living_base),
-        np.empty((4, len(grid.accounts))),
-    )
+    values = np.maximum(grid.accounts, terms.living_base)
+    scratch = np.empty((4, len(grid.accounts)))
     _roll_back(grid, _steps(terms, rate, survival, may_leave), values, scratch[0], scratch[1:])
     (first,), (weights,) = _cubic(grid.accounts, np.array([terms.account]))
     return float(weights @ values[first : first + 4])

@@ -29,7 +29,7 @@ from xladdin.pricing.account import (
     PAIRS,
     WEIGHT,
 )
-from xladdin.pricing.euler import Economy, Model
+from xladdin.pricing.euler import Economy, EulerModel
 from xladdin.pricing.program import LANES, PARTS, run_step
 from xladdin.pricing.terms import Terms
 
@@ -247,7 +247,13 @@ def _at_issue(terms: Terms, economy: Economy) -> Floats:
 
 
 def simulate(
-    terms: Terms, model: Model, seed: int, tiles: slice, records: Floats, first: int, fields: Ints
+    terms: Terms,
+    model: EulerModel,
+    seed: int,
+    tiles: slice,
+    records: Floats,
+    first: int,
+    fields: Ints,
 ) -> None:
     """Run some tiles into `records`, (date, field, path), from path `first` on.
 
@@ -255,15 +261,17 @@ def simulate(
     """
     economy = model.economy
     draws = aligned_empty(BATCH // 4 * len(economy.draws), 4, PAIRS)
+    tails, places = scratch_for_tails()
     tile = _Tile(
-        _at_issue(terms, economy),
-        np.empty(PAIRS, np.int64),
-        aligned_empty(economy.program.registers, LANES),
-        aligned_empty(FIELDS + 1, LANES),
-        draws,
-        draws.reshape(-1),
-        aligned_empty(len(economy.jumps), 3, LANES),
-        *scratch_for_tails(),
+        at_issue=_at_issue(terms, economy),
+        pairs=np.empty(PAIRS, np.int64),
+        registers=aligned_empty(economy.program.registers, LANES),
+        own=aligned_empty(FIELDS + 1, LANES),
+        draws=draws,
+        flat=draws.reshape(-1),
+        due=aligned_empty(len(economy.jumps), 3, LANES),
+        tails=tails,
+        places=places,
     )
     step, state = _simulate(
         terms, economy, seed, tiles.start, tiles.stop, tile, records, first, fields

@@ -5,11 +5,13 @@ The gain is taken net of the hedge, whose mean is zero, which removes most of it
 """
 
 import itertools
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.errors import InputError, about
 from xladdin.core.kernels.blocks import split
 from xladdin.core.kernels.buffers import aligned_empty, in_whole_lanes
 from xladdin.core.kernels.compiler import uncounted_kernel
@@ -20,7 +22,9 @@ from xladdin.pricing.account import ACCOUNT, CASH, HEDGE, WEIGHT
 from xladdin.pricing.program import LANES, PARTS
 from xladdin.pricing.terms import Terms
 
-MOST_TERMS = 300
+_MOST_TERMS = 300
+# By the number of state variables. Any more take a degree of 2.
+_DEFAULT_DEGREES = {1: 8, 2: 5, 3: 4, 4: 3}
 # The variables are mapped to 0..this, where the polynomials differ most from each other.
 _SPAN = 10.0
 _LEAST_PATHS_A_TERM = 5
@@ -28,12 +32,12 @@ _LEAST_WEIGHT = 1e-9
 _CHUNK = 1024
 
 
-def default_degree(variables: int) -> int:
-    return {1: 8, 2: 5, 3: 4, 4: 3}.get(variables, 2)
-
-
-def exponents(variables: int, degree: int) -> Ints:
+def exponents(variables: int, degree: int | None) -> Ints:
     """Each product's degree in each variable."""
+    degree = degree or _DEFAULT_DEGREES.get(variables, 2)
+    if (count := math.comb(variables + degree, degree)) > _MOST_TERMS:
+        size = f"With {variables} state variables, this gives {count:,} terms"
+        raise InputError(about("degree", f"{size}. The limit is {_MOST_TERMS}."))
     choices = itertools.combinations_with_replacement(range(variables + 1), degree)
     return np.array([np.bincount(choice, minlength=variables + 1)[1:] for choice in choices])
 
@@ -115,12 +119,12 @@ class SurrenderRule:
     def stop(self, records: Floats) -> tuple[Floats, Floats]:
         """Each path's cash and hedge under the rule, which the first call fits to its paths."""
         cash, hedge = records[-1, CASH].copy(), records[-1, HEDGE].copy()
-        scratch = self._scratch(LANES)
+        laguerre, basis = self._scratch(LANES)
         for date in reversed(range(len(records) - 1)):
             if date not in self._rules:
                 self._rules[date] = self._fit(records[date], self._shares[date], cash - hedge)
             if rule := self._rules[date]:
-                _follow(rule, records[date], cash, hedge, *scratch)
+                _follow(rule, records[date], cash, hedge, laguerre, basis)
         return cash, hedge
 
     def _scratch(self, paths: int) -> tuple[Floats, Floats]:
@@ -143,13 +147,14 @@ class SurrenderRule:
         low, high = ranked[[len(ranked) // 1000, -1 - len(ranked) // 1000]].copy()
         gram, moments = np.zeros((terms, terms)), np.zeros(terms)
         rule = _Rule(self._premium, share, self._amounts, self.powers, low, high, np.zeros(terms))
-        whole, scratch = in_whole_lanes(now), self._scratch(_CHUNK)
+        whole = in_whole_lanes(now)
+        laguerre, padded = self._scratch(_CHUNK)
         for part in split(len(gain), _CHUNK):
             count = part.stop - part.start
             if count < _CHUNK:
-                scratch = self._scratch(whole.shape[1] - part.start)
-            _fill_basis(rule, whole, part.start // WIDTH, *scratch)
-            basis = np.ascontiguousarray(scratch[1][:, :count])
+                laguerre, padded = self._scratch(whole.shape[1] - part.start)
+            _fill_basis(rule, whole, part.start // WIDTH, laguerre, padded)
+            basis = np.ascontiguousarray(padded[:, :count])
             gram += basis @ basis.T
             moments += np.einsum("tp,p", basis, gain[part])
         sizes = np.sqrt(np.maximum(gram.diagonal(), 1e-300))

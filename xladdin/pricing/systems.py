@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from xladdin.core.arrays import Floats
@@ -31,7 +31,7 @@ class Jump(NamedTuple):
         return math.expm1(min(self.mean + self.deviation**2 / 2, _BOUNDLESS))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class System:
     """dX = drift dt + diffusion dW + jumps. `diffusion` has a row a variable and a column a motion.
 
@@ -44,9 +44,9 @@ class System:
     drift: Sequence[Expression]
     diffusion: Sequence[Sequence[Expression]]
     rate: Expression
-    log_price: str = ""
-    parameters: Mapping[str, float] = field(default_factory=dict)
-    jumps: Sequence[Jump] = ()
+    log_price: str
+    parameters: Mapping[str, float]
+    jumps: Sequence[Jump]
 
     @property
     def states(self) -> list[str]:

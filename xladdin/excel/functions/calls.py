@@ -28,7 +28,7 @@ class Status(IntEnum):
     WAITING = 2
 
 
-class Reply(NamedTuple):
+class CallReply(NamedTuple):
     """`said` is the reason for a failure, or else any notes."""
 
     status: Status
@@ -36,7 +36,7 @@ class Reply(NamedTuple):
     table: Table | None = None
 
     @classmethod
-    def of(cls, answer: Answer) -> "Reply":
+    def of(cls, answer: Answer) -> "CallReply":
         return cls(Status.DONE, "\n".join(answer.notes), answer.table)
 
 
@@ -49,28 +49,28 @@ class Calls:
         self._future: Future[Answer] | None = None
         self._stopped_until = 0.0
 
-    def begin(self, call: Call) -> Reply:
+    def begin(self, call: Call) -> CallReply:
         """A slow call that is not cached does not start until `wait`."""
         if self._call:
             self._drop()
         if answer := call.cached():
-            return Reply.of(answer)
+            return CallReply.of(answer)
         if call.function.is_slow:
             self._call = call
-            return Reply(Status.WAITING)
+            return CallReply(Status.WAITING)
         try:
-            return Reply.of(call.answer())
+            return CallReply.of(call.answer())
         except Exception as error:
-            return Reply(Status.FAILED, explain(error))
+            return CallReply(Status.FAILED, explain(error))
 
-    def wait(self, excel: int, is_toolbar_off: bool) -> Reply:
+    def wait(self, excel: int, is_toolbar_off: bool) -> CallReply:
         """`excel` is its process. The wizard turns that toolbar off, and so does opening a file."""
         if not self._call or time.monotonic() < self._stopped_until:
             return self.cancel()
         if not self._future:
             if is_toolbar_off and wizard.is_showing_in(excel):
                 self._drop()
-                return Reply(Status.FAILED, _IN_WIZARD)
+                return CallReply(Status.FAILED, _IN_WIZARD)
             call, worker = self._call, self._worker
             self._future = worker.start(lambda: call.compute(worker.progress))
         deadline = time.monotonic() + _SECONDS_A_WAIT
@@ -78,20 +78,20 @@ class Calls:
             if wait([self._future], escape.SECONDS_BETWEEN_LOOKS).done:
                 return self._finished(self._call, self._future)
             if time.monotonic() > deadline:
-                return Reply(Status.WAITING)
+                return CallReply(Status.WAITING)
         return self.cancel()
 
-    def cancel(self) -> Reply:
+    def cancel(self) -> CallReply:
         self._drop()
         self._stopped_until = time.monotonic() + _SECONDS_OF_QUIET
-        return Reply(Status.FAILED, CANCELLED)
+        return CallReply(Status.FAILED, CANCELLED)
 
-    def _finished(self, call: Call, future: Future[Answer]) -> Reply:
+    def _finished(self, call: Call, future: Future[Answer]) -> CallReply:
         self._drop()
         try:
-            return Reply.of(call.keep(future.result()))
+            return CallReply.of(call.keep(future.result()))
         except Exception as error:
-            return Reply(Status.FAILED, explain(error))
+            return CallReply(Status.FAILED, explain(error))
 
     def _drop(self) -> None:
         if self._future:

@@ -70,10 +70,6 @@ def _gathered(source: Generated, name: str, take: Callable[[Floats], Floats]) ->
     return scenarios.gather(lambda some: take(some.series(name)), [name], call_context())
 
 
-def _paths(source: Generated, series: str, step: int) -> Floats:
-    return _gathered(source, series, lambda paths: paths[:, ::step])
-
-
 def _in_order(source: Generated, values: Floats, numbers: Floats | None) -> Floats:
     return values if numbers is None else values[np.searchsorted(source.numbers, numbers)]
 
@@ -130,7 +126,7 @@ def airg_series(
     source, step = _listed(numbers, **given), MONTHS_PER_STEP[interval]
     rows = len(source.numbers if numbers is None else numbers)
     require_few_enough(rows, source.months // step + 1, "Ask for fewer, or use Generate.")
-    paths = _paths(source, series, step)
+    paths = _gathered(source, series, lambda monthly: monthly[:, ::step])
     return _in_order(source, paths, numbers)
 
 
@@ -145,7 +141,7 @@ def airg_series(
 def airg_percentiles(series: str, levels: Floats, **given: Any) -> Floats:
     """Percentiles of a tenor or a fund over the scenarios: a row a year from year 0, and a column a
     level."""
-    paths = _paths(source_from(**given), series, 12)
+    paths = _gathered(source_from(**given), series, lambda monthly: monthly[:, ::12])
     return np.quantile(paths, levels, axis=0).T
 
 

@@ -43,12 +43,13 @@ def _contract(**changes: float) -> list[list[object]]:
     return [[name.replace("_", "."), value] for name, value in (terms | changes).items()]
 
 
-def _inputs(
+def _price(
     contract: Any, market: Any, mortality: Any = None, own_table: Any = None, **options: Any
-) -> tuple[Policy, PriceOptions]:
+) -> job.Price:
     if isinstance(mortality := mortality or ({} if own_table else None), dict):
         mortality = with_mortality("mortality", mortality, own_table, "table")
-    return Policy.of(contract=contract, market=market, mortality=mortality), PriceOptions(**options)
+    policy = Policy.of(contract=contract, market=market, mortality=mortality)
+    return job.price(policy, PriceOptions(**options), call_context())
 
 
 @worksheet_function(
@@ -60,8 +61,8 @@ def _inputs(
 )
 def va_price(**given: Any) -> list[list[float]]:
     """A variable annuity's value and its standard error, side by side."""
-    found = job.price(*_inputs(**given), call_context())
-    return [[found.value, found.standard_error]]
+    price = _price(**given)
+    return [[price.value, price.standard_error]]
 
 
 @worksheet_function(
@@ -71,4 +72,4 @@ def va_price(**given: Any) -> list[list[float]]:
 )
 def va_fair_fee(**given: Any) -> float | None:
     """The yearly fee at which a variable annuity is worth its premium."""
-    return job.price(*_inputs(**given, fair_fee=True), call_context()).fair_fee
+    return _price(**given, fair_fee=True).fair_fee

@@ -40,8 +40,8 @@ MARKET = (
 )
 
 
-def inputs_from(settings: dict[str, Any] | None = None, **given: Any) -> ScenarioInputs:
-    """A function's inputs. None names a file: opening a workbook must not read one."""
+def source_from(settings: dict[str, Any] | None = None, **given: Any) -> Generated:
+    """A function's scenarios. No input names a file: opening a workbook must not read one."""
     known = {spelling(name): name for name in _SETTINGS}
     parameters: dict[str, dict[str, Any]] = {}
     chosen = {}
@@ -58,11 +58,7 @@ def inputs_from(settings: dict[str, Any] | None = None, **given: Any) -> Scenari
     inputs = ScenarioInputs(**chosen, **given)
     if inputs.mrp is None and inputs.curve:
         require_december(shipped_history(), inputs.start, "Give the MRP too.")
-    return inputs
-
-
-def source_from(**given: Any) -> Generated:
-    return Generated(inputs_from(**given), call_context())
+    return Generated(inputs, call_context())
 
 
 def with_mortality(

@@ -22,7 +22,7 @@ from xladdin.jobs.sources import recorded
 
 
 @dataclass(frozen=True)
-class QuickEstimate:
+class EstimateJob:
     OWN_SHEETS: ClassVar[Sequence[str]] = (sheets.INPUTS,)
     chosen: ClassVar[None] = None
 
@@ -67,9 +67,9 @@ class QuickEstimate:
 
     def run(self, staging: Staging, context: Context) -> Results:
         terms, options = self.contract, self.options
-        found = estimate(terms, options, context)
+        result = estimate(terms, options, context)
         inputs = {"contract": recorded(terms), **recorded(options)}
-        write_record("estimate", {"inputs": inputs, "summary": found.summary()}, staging, context)
+        write_record("estimate", {"inputs": inputs, "summary": result.summary()}, staging, context)
         lives = (
             f"{value_of(terms, 'sex')}, aged {terms.age}, on {value_of(terms, 'mortality')}"
             if terms.mortality
@@ -86,5 +86,5 @@ class QuickEstimate:
             "Level": f"{options.level * 100:g}%",
             "Simulation": f"{options.paths:,} paths, seed {options.seed}",
         }
-        fills = [made_by.fill(sheets.RESULTS, lines, context.warnings), *sheets.fills(found)]
-        return Results(lines["Contract"], [sheets.build_results()], fills, found.summary())
+        fills = [made_by.fill(sheets.RESULTS, lines, context.warnings), *sheets.fills(result)]
+        return Results(lines["Contract"], [sheets.build_results()], fills, result.summary())

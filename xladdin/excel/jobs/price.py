@@ -25,7 +25,7 @@ from xladdin.jobs.sources import recorded
 
 
 @dataclass(frozen=True)
-class Price:
+class PriceJob:
     """The boxes are kept as typed, so that a workbook of results has those that were not read."""
 
     OWN_SHEETS: ClassVar[Sequence[str]] = (pricing.NAME, equations.NAME)
@@ -66,8 +66,8 @@ class Price:
 
     def run(self, staging: Staging, context: Context) -> Results:
         policy, options = self.policy, self.options
-        found = job.price(policy, options, context, check_by_pde=True)
-        record = {"inputs": recorded(policy) | recorded(options), "summary": found.summary()}
+        price = job.price(policy, options, context, check_by_pde=True)
+        record = {"inputs": recorded(policy) | recorded(options), "summary": price.summary()}
         write_record("price", record, staging, context)
         market, lives = policy.market, policy.lives
         lines = {
@@ -75,14 +75,14 @@ class Price:
             "Riders": wording.riders(policy.contract),
             "Market": wording.model(market, MARKET_INPUTS[market.model]),
             "Mortality": wording.model(lives, MORTALITY_INPUTS[lives.model]),
-            "Method": f"{METHODS[options.method]}, with {found.steps_per_year} steps "
+            "Method": f"{METHODS[options.method]}, with {price.steps_per_year} steps "
             f"and {options.surrenders_per_year} surrender dates a year",
         }
-        if test := found.martingale_test:
+        if test := price.martingale_test:
             verdict = f"The martingale test {'passes' if test.passed else 'fails'}."
             lines["Simulation"] = f"{options.paths:,} paths, seed {options.seed}. {verdict}"
-        fills = [made_by.fill(results.NAME, lines, context.warnings), *results.fills(found)]
-        return Results(lines["Contract"], [results.build()], fills, found.summary())
+        fills = [made_by.fill(results.NAME, lines, context.warnings), *results.fills(price)]
+        return Results(lines["Contract"], [results.build()], fills, price.summary())
 
 
 def _place(typed_equations: Mapping[Cell, object], key: Key) -> Place:

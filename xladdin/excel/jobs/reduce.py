@@ -53,12 +53,8 @@ class Reduce:
             liability_duration=10,
             liability_convexity=150,
         )
-        return cls(
-            ScenarioSheets.example(),
-            Purpose(),
-            ReduceInputs(size=200, report="all"),
-            balance,
-        )
+        inputs = ReduceInputs(size=200, report="all")
+        return cls(ScenarioSheets.example(), Purpose(), inputs, balance)
 
     @classmethod
     def read(cls, book: Book, context: Context) -> Self:
@@ -72,9 +68,9 @@ class Reduce:
         with collecting(problems):
             if purpose.purpose == "reserve":
                 reserve = ReserveJob.read(book, context, with_picks=False)
-            chosen = (
-                reserve.chosen if reserve else ScenarioSheets.read(book, context, with_picks=False)
-            )
+                chosen = reserve.chosen
+            else:
+                chosen = ScenarioSheets.read(book, context, with_picks=False)
         with collecting(problems) if purpose.purpose == "matrix" else suppress(InputError):
             file = file_to_read(purpose.file, PURPOSE.place(("file",)), context)
             purpose = purpose.changed(file=file)
@@ -88,12 +84,9 @@ class Reduce:
         return first_place([INPUTS, BALANCE], key, otherwise)
 
     def sheets(self) -> list[Sheet]:
+        of_reserve = self.reserve.sheets() if self.reserve else []
         return [
-            *(
-                sheet
-                for sheet in (self.reserve.sheets() if self.reserve else [])
-                if not sheet.holds_results
-            ),
+            *(sheet for sheet in of_reserve if not sheet.holds_results),
             reduction.build(self.purpose, self.inputs, self.balance),
             reduction.build_matrix(self.pasted),
             demonstration.build(),
@@ -116,8 +109,8 @@ class Reduce:
         # A user changes Reduce for, and leaves the matrix's cells as they are.
         inputs = self.inputs.changed(**dict.fromkeys(FOR_A_MATRIX))
         if self.reserve:
-            block = self.reserve.contracts, self.reserve.basis
-            return scenario_subject(inputs, context, source, *block)
+            inforce, basis = self.reserve.contracts, self.reserve.basis
+            return scenario_subject(inputs, context, source, inforce=inforce, basis=basis)
         balance = self.balance if self.purpose.purpose == "surplus" else None
         return scenario_subject(inputs, context, source, balance=balance)
 

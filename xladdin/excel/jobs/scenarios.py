@@ -113,9 +113,9 @@ class ScenarioSheets:
             market = starting_market(inputs)
         refuse(problems)
         if is_ours and not elsewhere.scenarios:
-            context.warn_of(history.doubts(grid_of(book, history.NAME)))
-            context.warn_of(unread_cells.doubts(book, inputs, market))
-            context.warn_of(_list_doubts(book, inputs, source))
+            context.warn_of(history.warnings(grid_of(book, history.NAME)))
+            context.warn_of(unread_cells.warnings(book, inputs, market))
+            context.warn_of(_list_warnings(book, inputs, source))
         instead = None
         if elsewhere.scenarios:
             shared = {"start": inputs.start, "years": inputs.years, "picks": kept}
@@ -173,8 +173,8 @@ def _elsewhere(book: Book, context: Context) -> OutsideSheet:
         message = "This is a web address, which xladdin cannot read, so nothing is compared."
         context.warn(Problem(place(("compare_with",)), message))
         paths["compare_with"] = ""
-    found = {name: path_from(path, place((name,)), context) for name, path in paths.items()}
-    return typed.changed(**found)
+    in_full = {name: path_from(path, place((name,)), context) for name, path in paths.items()}
+    return typed.changed(**in_full)
 
 
 def lists_source(inputs: ScenarioInputs) -> str:
@@ -183,7 +183,7 @@ def lists_source(inputs: ScenarioInputs) -> str:
     return f"Picked by significance from {inputs.full_count:,} scenarios at {picked}."
 
 
-def _list_doubts(book: Book, inputs: ScenarioInputs, source: str) -> Iterator[Problem]:
+def _list_warnings(book: Book, inputs: ScenarioInputs, source: str) -> Iterator[Problem]:
     """`source` is the sheet's note of where its lists came from."""
     if not (inputs.subset_list and inputs.subset_size):
         return

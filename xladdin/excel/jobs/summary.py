@@ -14,11 +14,11 @@ from xladdin.jobs.summary.job import Summary, claim_tables, summarise, write_sum
 WORKBOOK = "summary.xlsx"
 
 
-def fills(found: Summary) -> list[Fill]:
+def fills(result: Summary) -> list[Fill]:
     return [
-        made_by.fill(summary.NAME, found.used.lines, found.warnings),
-        *summary.fills(found.fans, found.calibration, found.used),
-        *tails.fills(found.tails, found.second),
+        made_by.fill(summary.NAME, result.used.lines, result.warnings),
+        *summary.fills(result.fans, result.calibration, result.used),
+        *tails.fills(result.tails, result.second),
     ]
 
 
@@ -28,6 +28,6 @@ def summarise_into(
     """Write the summary's tables, and a workbook of that one sheet."""
     with output.writing_to(folder, source.start, context) as staging:
         claim_tables(source, staging, context, WORKBOOK)
-        found = summarise(source, context, compared)
-        staging.create(WORKBOOK).write(xlsx.content([summary.build()], fills(found)))
-        return found, write_summary(found, staging, context)
+        result = summarise(source, context, compared)
+        staging.create(WORKBOOK).write(xlsx.content([summary.build()], fills(result)))
+        return result, write_summary(result, staging, context)

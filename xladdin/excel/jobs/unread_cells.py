@@ -23,7 +23,7 @@ _MOST_NAMED = 6
 _INPUT_COLUMNS = "C2:C44,I2:I44"
 
 
-def doubts(book: Book, inputs: ScenarioInputs, market: Market) -> Iterator[Problem]:
+def warnings(book: Book, inputs: ScenarioInputs, market: Market) -> Iterator[Problem]:
     yield from _beside_the_market(book, inputs, market)
     yield from _stray_numbers(grid_of(book, generator.NAME))
     grid = grid_of(book, parameters.NAME)

@@ -9,11 +9,12 @@ from xladdin.excel import styles
 from xladdin.excel.canvas import Chart, Fill, Line, Sheet, area_of
 from xladdin.excel.sheets import made_by
 from xladdin.excel.tables import TEXT, Column, ResultTable
+from xladdin.files.grid import Cell
 from xladdin.files.result_tables import records_of
 from xladdin.jobs.reduce.inputs import METHODS
-from xladdin.jobs.reduce.job import MEASURE_NAMES, measure_name
+from xladdin.jobs.reduce.job import CTE_LEVELS, MEASURE_NAMES, PERCENTILE_LEVELS
 from xladdin.jobs.reduce.picking import Picks
-from xladdin.reduction.guided import LEVELS, PERCENTILES
+from xladdin.reduction.guided import PERCENTILES
 
 NAME = "Demonstration"
 
@@ -22,7 +23,6 @@ _FIGURE = styles.decimals(4)
 _FAN_TITLES = ("1-year yield, or a matrix's columns", "20-year yield", "US fund")
 _COLOURS = (styles.GREY, styles.ORANGE, styles.SKY, styles.GREEN, styles.NAVY)
 _VERDICT = {"error": Column("Error", _ERROR), "verdict": Column("Verdict", styles.RIGHT)}
-_USED = [measure_name("CTE", level) for level in LEVELS]
 
 _SIDE_BY_SIDE = ResultTable(
     NAME,
@@ -59,9 +59,9 @@ _USES = ResultTable(
     "J67",
     "Other uses of the picks: errors in the reserve above cash value",
     {"use": Column("Use", TEXT), "full": Column("Full CTE70")}
-    | {name: Column(name, _ERROR) for name in _USED},
+    | {name: Column(name, _ERROR) for name in CTE_LEVELS},
     17,
-    added=2 + len(LEVELS),
+    added=2 + len(CTE_LEVELS),
     spare=2,
 )
 _MARKET = ResultTable(
@@ -69,7 +69,7 @@ _MARKET = ResultTable(
     "J87",
     "The worst error of each percentile, in points of probability",
     {"use": Column("Series", TEXT)}
-    | {f"{level}% percentile": Column(f"{level}% level", _ERROR) for level in PERCENTILES},
+    | {name: Column(f"{level:.0%} level", _ERROR) for name, level in PERCENTILE_LEVELS.items()},
     len(_FAN_TITLES),
     added=1 + len(PERCENTILES),
     spare=3,
@@ -98,9 +98,7 @@ def build(is_matrix: bool = False) -> Sheet:
         sheet.round_large(area)
     sheet.highlight("C61:H125", '=$B$4="Scenarios"', styles.percent())
     verdicts = _SIDE_BY_SIDE.area("verdict")
-    sheet.highlight(
-        verdicts, f'={verdicts.partition(":")[0]}="Understates"', styles.WARNING | styles.BOLD
-    )
+    sheet.highlight(verdicts, f'={Cell.at(verdicts)}="Understates"', styles.WARNING | styles.BOLD)
     first = _ERRORS.first
     sheet.down(first, METHODS.values(), TEXT)
     names = area_of(first.moved(-1, 2), 1, len(MEASURE_NAMES))
@@ -118,23 +116,18 @@ def build(is_matrix: bool = False) -> Sheet:
             for level in PERCENTILES
         ]
         is_fund = fan is _FANS[-1]
-        title, axis = (
+        chart = Chart(
             fan.title + " (log scale)" * is_fund,
-            "General" if is_fund or is_matrix else "0.0%",
+            anchor,
+            lines,
+            x_title="Year, or column",
+            y_format="General" if is_fund or is_matrix else "0.0%",
+            size=(440, 295),
+            to_horizon=True,
+            log_scale=is_fund,
+            varies=not is_fund,
         )
-        sheet.charts.append(
-            Chart(
-                title,
-                anchor,
-                lines,
-                "Year, or column",
-                axis,
-                size=(440, 295),
-                to_horizon=True,
-                log_scale=is_fund,
-                varies=not is_fund,
-            )
-        )
+        sheet.charts.append(chart)
     return sheet
 
 
@@ -172,7 +165,7 @@ def _use_fills(picks: Picks) -> list[Fill]:
     for use, group in groupby(records_of(picks.tables.get("uses", {})), lambda row: row["use"]):
         rows = list(group)
         if use in SERIES:
-            series.append({"use": series_title(use), **_errors_of(rows, _MARKET.columns)})
+            series.append({"use": series_title(use), **_errors_of(rows, PERCENTILE_LEVELS)})
         else:
-            reserves.append({"use": use, "full": rows[0]["full"], **_errors_of(rows, _USED)})
+            reserves.append({"use": use, "full": rows[0]["full"], **_errors_of(rows, CTE_LEVELS)})
     return _USES.fills(reserves) + _MARKET.fills(series)

@@ -94,16 +94,16 @@ class SystemForm:
         }
 
     def _read_parameters(self, grid: Grid) -> dict[str, object]:
-        found: dict[str, object] = {}
+        parameters: dict[str, object] = {}
         problems = []
         for row, (key, value) in enumerate(self.parameters.read(grid)):
             name, place = tidy(as_text(key)), grid.place(self.parameters.first.moved(row))
-            if name in found or (not name and not is_blank(value)):
+            if name in parameters or (not name and not is_blank(value)):
                 problems.append(Problem(place, "Each value needs a name of its own."))
             elif name:
-                found[name] = value
+                parameters[name] = value
         refuse(problems)
-        return found
+        return parameters
 
     def place(self, key: Key, typed: Mapping[Cell, object]) -> SheetCell:
         cell = self.equations.first

@@ -16,10 +16,8 @@ _ESTIMATE_CONTRACT_CELLS = {
 }  # fmt: skip
 _ESTIMATE_OPTIONS_CELLS = {"method": "C24", "level": "C25", "paths": "C26", "seed": "C27"}
 
-CONTRACT, OPTIONS = (
-    Form(INPUTS, EstimateContract, _ESTIMATE_CONTRACT_CELLS),
-    Form(INPUTS, EstimateOptions, _ESTIMATE_OPTIONS_CELLS),
-)
+CONTRACT = Form(INPUTS, EstimateContract, _ESTIMATE_CONTRACT_CELLS)
+OPTIONS = Form(INPUTS, EstimateOptions, _ESTIMATE_OPTIONS_CELLS)
 
 _PERCENTS = ("rollup", "total_fee", "rider_fee", "drift", "volatility", "rate", "level")
 _FIGURE = styles.decimals(5)
@@ -79,7 +77,7 @@ def build_results() -> Sheet:
 
 def fills(estimate: Estimate) -> list[Fill]:
     rows = (
-        {"method": METHODS[name], **found._asdict(), "milliseconds": found.seconds * 1000}
-        for name, found in estimate.methods.items()
+        {"method": METHODS[name], **figures._asdict(), "milliseconds": figures.seconds * 1000}
+        for name, figures in estimate.methods.items()
     )
     return [_METHODS.fill(rows)]

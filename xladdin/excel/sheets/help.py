@@ -31,14 +31,10 @@ def build(buttons: Mapping[str, str]) -> Sheet:
             ("Cannot run Python", "Mend the cause that the message names, and press Restart."),
             ("Unexpected error", f"The details are in {log_folder()}."),
         ],
-        **{
-            function.signature: [
-                ("", function.help),
-                *((a.name, a.help) for a in function.arguments),
-            ]
-            for function in FUNCTIONS.values()
-        },
     }
+    for function in FUNCTIONS.values():
+        arguments = [(item.name, item.help) for item in function.arguments]
+        sections[function.signature] = [("", function.help), *arguments]
     row = 3
     for heading, lines in sections.items():
         sheet.band(f"B{row}:C{row}", heading)

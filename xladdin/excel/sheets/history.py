@@ -91,16 +91,16 @@ def _check_headings(grid: Grid) -> None:
         for name in (label, *more)
     }
     for row, values in enumerate(grid.rows[: FIRST.row]):
-        found = {names.get(spelling(value)): column for column, value in enumerate(values)}
-        moved = [label for label in _YIELDS if found.get(label, _YIELDS[label]) != _YIELDS[label]]
-        if moved and len(found.keys() & _YIELDS.keys()) >= len(_YIELDS) - 2:
+        columns = {names.get(spelling(value)): column for column, value in enumerate(values)}
+        moved = [label for label in _YIELDS if columns.get(label, _YIELDS[label]) != _YIELDS[label]]
+        if moved and len(columns.keys() & _YIELDS.keys()) >= len(_YIELDS) - 2:
             cell = Cell(row, _YIELDS[moved[0]])
             raise InputError(
                 Problem(grid.place(cell), f"The {moved[0]} yields belong here. {MOVED}")
             )
 
 
-def doubts(grid: Grid) -> Iterator[Problem]:
+def warnings(grid: Grid) -> Iterator[Problem]:
     """For a sheet that `read` accepts."""
     rows, last = table_of(grid).rows, _YIELDS["30y"]
     cells = (Cell(row, column) for row in rows for column in _YIELDS.values())

@@ -56,15 +56,15 @@ def fill(
 
 def last_runs(book: Book, where: str = "this workbook") -> list[LastRun]:
     """Read back from the lines, which are all that a workbook of any release keeps of a run."""
-    found = []
+    runs = []
     for sheet in filter(None, (find_sheet(book, name) for name in _REPORTS)):
         with suppress(ValueError):
             grid = book.grid(sheet)
             text = " ".join(as_text(grid[_FIRST.moved(line, 1)]) for line in range(_LINES))
             if said := _STARTING.search(text):
                 *curve, mrp = (parse_number(rate, ".") for rate in said.groups()[1:])
-                found.append(LastRun(where, int(said[1]), curve, mrp))
-    return found
+                runs.append(LastRun(where, int(said[1]), curve, mrp))
+    return runs
 
 
 def _wrapped(label: str, text: str) -> list[str]:

@@ -5,7 +5,7 @@ from xladdin.excel.canvas import Chart, Fill, Sheet
 from xladdin.excel.sheets import made_by
 from xladdin.excel.tables import TEXT, Column, ResultTable
 from xladdin.files.result_tables import records_of
-from xladdin.jobs.price.job import CONVERGENCE_ROWS, Price
+from xladdin.jobs.price.job import CONVERGENCE_ROWS, Greeks, Price
 
 NAME = "Price"
 
@@ -23,7 +23,7 @@ _FIGURES = ResultTable(
     "F15",
     "By the chosen method",
     {"fair_fee": Column("Fair fee", styles.percent(3))}
-    | {greek: Column(greek.capitalize(), _FIGURE) for greek in ("delta", "vega", "rho")},
+    | {greek: Column(greek.capitalize(), _FIGURE) for greek in Greeks._fields},
     1,
 )
 _BOUNDS = {"low": Column("Less two errors", _FIGURE), "high": Column("Plus two errors", _FIGURE)}

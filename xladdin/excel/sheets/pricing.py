@@ -29,10 +29,7 @@ _PRICE_OPTIONS_CELLS = {
     "surrenders_per_year": "I25", "degree": "I26", "fair_fee": "I27", "greeks": "I28",
 }  # fmt: skip
 _GUARANTEE_CELLS = {"base": "C13", "rate": "C14", "ratchets_per_year": "C15"}
-_INCOME_CELLS = {
-    "base": "C13", "rate": "C14", "ratchets_per_year": "C15", "kind": "C16", "income_rate": "C17",
-    "term": "C18",
-}  # fmt: skip
+_INCOME_CELLS = _GUARANTEE_CELLS | {"kind": "C16", "income_rate": "C17", "term": "C18"}
 _WITHDRAWALS_CELLS = {"kind": "C21", "share": "C22", "per_year": "C23"}
 _PENALTY_CELLS = {"shape": "C26", "rate": "C27", "years": "C28"}
 _MARKET_CELLS = {"model": "I5", "rate": "I6", "volatility": "I7", "dividend": "I8"}
@@ -41,10 +38,8 @@ _MORTALITY_CELLS = {
     "sex": "I18",
 }  # fmt: skip
 
-CONTRACT, OPTIONS = (
-    Form(NAME, Contract, _CONTRACT_CELLS),
-    Form(NAME, PriceOptions, _PRICE_OPTIONS_CELLS),
-)
+CONTRACT = Form(NAME, Contract, _CONTRACT_CELLS)
+OPTIONS = Form(NAME, PriceOptions, _PRICE_OPTIONS_CELLS)
 # Each is left out of the contract while its first cell is blank.
 RIDERS: Mapping[str, Form[Any]] = {
     "gmdb": Form(NAME, Guarantee, _GUARANTEE_CELLS),

@@ -48,21 +48,16 @@ _BALANCE_CELLS = {
 }  # fmt: skip
 _ADDED = (*MatrixLayout._fields, "model_points", "tail")
 
-PURPOSE, INPUTS, BALANCE = (
-    Form(NAME, Purpose, _PURPOSE_CELLS),
-    Form(NAME, ReduceInputs, _REDUCE_CELLS, added=_ADDED),
-    Form(NAME, Balance, _BALANCE_CELLS),
-)
+PURPOSE = Form(NAME, Purpose, _PURPOSE_CELLS)
+INPUTS = Form(NAME, ReduceInputs, _REDUCE_CELLS, added=_ADDED)
+BALANCE = Form(NAME, Balance, _BALANCE_CELLS)
 
 
 def build(purpose: Purpose, inputs: ReduceInputs, balance: Balance | None) -> Sheet:
     sheet = Sheet(NAME, one_page=True)
     sheet.widths(A=2, B=25, C=22, D=50, E=2, F=19, G=14, H=14, I=20)
-    sheet.title(
-        "Scenario reduction",
-        "I",
-        "Scenario Generator or Outside Scenarios gives the scenarios. Press Reduce.",
-    )
+    subtitle = "Scenario Generator or Outside Scenarios gives the scenarios. Press Reduce."
+    sheet.title("Scenario reduction", "I", subtitle)
     for area, heading in {
         "B4:D4": "Purpose",
         "B8:D8": "Picking",
@@ -76,7 +71,7 @@ def build(purpose: Purpose, inputs: ReduceInputs, balance: Balance | None) -> Sh
     for form, group in ((PURPOSE, purpose), (INPUTS, inputs), (BALANCE, balance)):
         for name, item in form.inputs.items():
             value = getattr(group, name, None)
-            if name.endswith("_key_rates"):
+            if name in ("asset_key_rates", "liability_key_rates"):
                 form.draw(sheet, name, value)
                 sheet.put(form.cell(name).moved(-1), item.label, styles.HEADING)
             else:

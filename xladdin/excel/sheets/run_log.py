@@ -12,6 +12,15 @@ from xladdin.files.grid import Cell, Grid, Rows
 
 NAME = "Run Log"
 _FIRST = Cell.at("B4")
+_COLUMNS = {
+    "B": ("When", 17, {"num_format": "yyyy-mm-dd hh:mm", "align": "left"}),
+    "C": ("Job", 11, styles.PLAIN),
+    "D": ("What was run", 76, styles.PLAIN),
+    "E": ("Seconds", 9, styles.decimals(1) | {"align": "left"}),
+    "F": ("Output folder", 40, styles.PLAIN),
+    "G": ("Warnings", 50, styles.WARNING),
+    "H": ("Version", 9, styles.PLAIN),
+}
 
 
 def build() -> Sheet:
@@ -20,21 +29,8 @@ def build() -> Sheet:
     sheet.title(
         "Run log", "H", "Each output folder's run.json has every input, and each file's SHA-256."
     )
-    text = styles.WRAPPED
-    for letter, (heading, width, style) in zip(
-        "BCDEFGH",
-        [
-            ("When", 17, text | {"num_format": "yyyy-mm-dd hh:mm", "align": "left"}),
-            ("Job", 11, text),
-            ("What was run", 76, text),
-            ("Seconds", 9, text | styles.decimals(1) | {"align": "left"}),
-            ("Output folder", 40, text),
-            ("Warnings", 50, text | styles.WARNING),
-            ("Version", 9, text),
-        ],
-        strict=True,
-    ):
-        sheet.width(letter, width, style)
+    for letter, (heading, width, style) in _COLUMNS.items():
+        sheet.width(letter, width, styles.WRAPPED | style)
         sheet.put(f"{letter}3", heading, styles.TEXT_HEADING)
     return sheet
 

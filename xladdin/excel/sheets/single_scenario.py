@@ -23,11 +23,7 @@ from xladdin.excel.forms import Form
 from xladdin.excel.sheets import generator
 from xladdin.files.grid import Cell, column_letters
 from xladdin.jobs.scenarios.audit import Working
-from xladdin.jobs.scenarios.inputs import (
-    ACADEMY_COUNT,
-    DEFAULT_SEED,
-    ScenarioInputs,
-)
+from xladdin.jobs.scenarios.inputs import ACADEMY_COUNT, DEFAULT_SEED, ScenarioInputs
 from xladdin.jobs.scenarios.market import Market
 
 NAME = "Single Scenario"
@@ -89,7 +85,8 @@ def build(working: Working, inputs: ScenarioInputs, market: Market) -> Sheet:
     for month in range(MOST_MONTHS + 1):
         row = _FIRST + month
         sheet.put(f"B{row}", month)
-        for letter, formula in _formulas(row).items():
+        formulas = _later_month(row) if month else _first_month()
+        for letter, formula in (formulas | _curve(row)).items():
             sheet.put(f"{letter}{row}", Formula(f"={formula}", float(results[letter][month])))
     years = generator.input_reference("years")
     months = f'IF({years}="",{MOST_MONTHS},MIN({MOST_MONTHS},12*{years}))'
@@ -178,10 +175,6 @@ def _constants(sheet: Sheet, working: Working, inputs: ScenarioInputs, market: M
         )
         gap = f"={letter}21-{letter}{_FIRST}"
         sheet.put(f"{letter}22", Formula(gap, float(working.gap[tenor])))
-
-
-def _formulas(row: int) -> dict[str, str]:
-    return {**(_first_month() if row == _FIRST else _later_month(row)), **_curve(row)}
 
 
 def _first_month() -> dict[str, str]:

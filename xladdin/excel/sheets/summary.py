@@ -124,12 +124,12 @@ def fills(
 def _calibration_fills(
     points: Sequence[CalibrationPoint], note: str, is_judged: bool = False
 ) -> list[Fill]:
-    found = {(point.years, point.percentile): point for point in points}
+    by_place = {(point.years, point.percentile): point for point in points}
     rows = []
     for percentile in _STANDARD_PERCENTILES:
         row: list[object] = []
         for years, standard in STANDARD.items():
-            point = found.get((years, percentile))
+            point = by_place.get((years, percentile))
             verdict = ("Met" if point.met else "Not met") if point and is_judged else None
             row += [standard.get(percentile), point.value if point else None, verdict]
         rows.append(row)

@@ -17,8 +17,9 @@ from xladdin.display.tables import Row, Tabulated, amount, error_note, joined
 from xladdin.jobs.context import Context
 from xladdin.jobs.estimate.inputs import METHODS, EstimateContract, EstimateOptions
 from xladdin.jobs.estimate.plot import plot_estimate
-from xladdin.reserves.estimates import comonotonic, pde, simulation
+from xladdin.reserves.estimates import comonotonic, pde
 from xladdin.reserves.estimates.model import Model, Tail, lognormal_model
+from xladdin.reserves.estimates.simulation import broken_bound, simulate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,8 +48,8 @@ class Estimate(Tabulated):
     methods: Mapping[str, Figures]
 
     def _figures(self) -> Iterator[Row]:
-        for measure, found in self.by_measure().items():
-            for method, (value, error) in found.items():
+        for measure, by_method in self.by_measure().items():
+            for method, (value, error) in by_method.items():
                 note = joined(METHODS[method], error_note(error, value))
                 yield Row(measure, amount(value), note, in_repr=method == self.method)
 
@@ -82,31 +83,28 @@ class Estimate(Tabulated):
         return {"method": self.method, "level": self.level, **each[self.method], "methods": each}
 
 
-def model_of(contract: EstimateContract) -> Model:
-    return lognormal_model(
-        contract.death_rates,
-        contract.periods_per_year,
-        contract.account,
-        contract.drift - contract.total_fee - contract.rate,
-        contract.volatility,
-        contract.guarantee,
-        contract.rollup - contract.rate,
-        contract.rider_fee,
-    )
-
-
 def estimate(contract: EstimateContract, options: EstimateOptions, context: Context) -> Estimate:
     context.warn_of(contract.unusual())
     if contract.mortality and contract.sex:
         context.warn_of(contract.mortality.doubts([SEXES.index(contract.sex)]))
-    model, methods = model_of(contract), {}
+    model = lognormal_model(
+        qx=contract.death_rates,
+        periods_per_year=contract.periods_per_year,
+        account=contract.account,
+        net_drift=contract.drift - contract.total_fee - contract.rate,
+        volatility=contract.volatility,
+        guarantee=contract.guarantee,
+        net_rollup=contract.rollup - contract.rate,
+        rider_fee=contract.rider_fee,
+    )
+    methods = {}
     _compile_estimates()
     for name in METHODS if options.method == "all" else [options.method]:
         # A method's time should not include loading its compiled code.
         _on_a_tiny_model(name)
         started = time.perf_counter()
         tail = _tail(name, model, options, context)
-        methods[name] = Figures(*tail, time.perf_counter() - started)
+        methods[name] = Figures(**tail._asdict(), seconds=time.perf_counter() - started)
         if name == "simulation":
             context.warn_of(_sampling_warnings(tail, model, options))
     return Estimate(options.level, methods)
@@ -120,7 +118,7 @@ def _sampling_warnings(tail: Tail, model: Model, options: EstimateOptions) -> It
         few = f"Fewer than {FEWEST_IN_TAIL} paths lie on one side of the VaR"
         cure = f"Take at least {needed:,} paths, or the method pde."
         yield about("paths", f"{few}, so the simulation cannot be trusted. {cure}")
-    elif (bound := simulation.broken_bound(tail, model, level)) is not None:
+    elif (bound := broken_bound(tail, model, level)) is not None:
         wrong = f"The simulation's CTE is {tail.cte:,.6g}, and the comonotonic bound {bound:,.6g}"
         cause = "It has missed rare paths, which its standard error leaves out"
         yield about("paths", f"{wrong}. {cause}. Take more paths, or another method.")
@@ -139,11 +137,10 @@ def _compile_estimates() -> None:
 
 def _tail(method: str, model: Model, options: EstimateOptions, context: Context) -> Tail:
     if method == "simulation":
-        require_memory(
-            int(options.paths * (8 + 80 * (1 - options.level))), Argument(("paths",)), "Use fewer."
-        )
-        sampling = (options.paths, options.seed, context.progress, context.threads)
-        return simulation.simulate(model, options.level, *sampling)
+        size = int(options.paths * (8 + 80 * (1 - options.level)))
+        require_memory(size, Argument(("paths",)), "Use fewer.")
+        progress, threads = context.progress_and_threads
+        return simulate(model, options.level, options.paths, options.seed, progress, threads)
     if method == "pde":
         return pde.solve(model, options.level)
     return comonotonic.comonotonic_bound(model, options.level, _EVERY[method])

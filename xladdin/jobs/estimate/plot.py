@@ -21,9 +21,9 @@ def plot_estimate(
     """For each measure, each method's figure and standard error."""
     methods = next(iter(by_measure.values()))
     ax, places = plots.axes_or_new(ax), np.arange(len(methods))
-    for side, (measure, found) in zip((-0.5, 0.5), by_measure.items(), strict=True):
-        values = [value for value, _ in found.values()]
-        reach = [plots.STANDARD_ERRORS * (error or 0) for _, error in found.values()]
+    for side, (measure, by_method) in zip((-0.5, 0.5), by_measure.items(), strict=True):
+        values = [value for value, _ in by_method.values()]
+        reach = [plots.STANDARD_ERRORS * (error or 0) for _, error in by_method.values()]
         bars = ax.barh(places + side * _BAR_HEIGHT, values, _BAR_HEIGHT, xerr=reach, label=measure)
         plots.label_bars(ax, bars, values)
     ax.set_yticks(places, [METHODS[name] for name in methods])

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import InstanceOf, PlainSerializer
 
-from xladdin.core.errors import Problem, about
+from xladdin.core.errors import Key, Problem, about
 from xladdin.core.inputs.declaration import Input
 from xladdin.core.inputs.groups import Inputs
 from xladdin.core.inputs.kinds import (
@@ -95,9 +95,9 @@ class Equations(Inputs):
     jumps: tuple[JumpInputs, ...] = ()
 
     def system_with(self, rate: Expression, log_price: str = "") -> System:
-        jumps = [Jump(**dict(jump)) for jump in self.jumps]
-        equations = (self.variables, self.start, self.drift, self.diffusion)
-        return System(*equations, rate, log_price, self.parameters, jumps)
+        given = {name: getattr(self, name) for name in Equations.model_fields}
+        given["jumps"] = [Jump(**dict(jump)) for jump in self.jumps]
+        return System(**given, rate=rate, log_price=log_price)
 
     def equation_problems(self, rate_name: str) -> Iterator[Problem]:
         count = len(self.variables)
@@ -109,11 +109,9 @@ class Equations(Inputs):
             except ValueError as error:
                 yield about(("parameters", name), str(error))
         for name in ("start", "drift", "diffusion"):
-            if len(getattr(self, name)) != count:
+            if (length := len(getattr(self, name))) != count:
                 entries = "rows" if name == "diffusion" else "entries"
-                yield about(
-                    name, f"This has {len(getattr(self, name))} {entries} for {count} variables."
-                )
+                yield about(name, f"This has {length} {entries} for {count} variables.")
         widths = sorted(set(map(len, self.diffusion)))
         if len(widths) > 1 or widths == [0]:
             yield about(
@@ -127,15 +125,12 @@ class Equations(Inputs):
         yield from self._unknown_names(rate_name)
 
     def _unknown_names(self, rate_name: str) -> Iterator[Problem]:
-        formulas: dict[tuple[str | int, ...], Expression | None] = {
-            (rate_name,): getattr(self, rate_name)
-        }
+        formulas: dict[Key, Expression | None] = {(rate_name,): getattr(self, rate_name)}
         for name in ("start", "drift"):
             formulas |= {(name, row): formula for row, formula in enumerate(getattr(self, name))}
         for row, entries in enumerate(self.diffusion):
-            formulas |= {
-                ("diffusion", row, column): formula for column, formula in enumerate(entries)
-            }
+            for column, entry in enumerate(entries):
+                formulas["diffusion", row, column] = entry
         for key, formula in formulas.items():
             if formula is None:
                 yield about(rate_name, "This is needed: a variable, a number or a formula.")

@@ -1,6 +1,6 @@
 """A policy's value, with its fair fee, its greeks and its convergence."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -10,15 +10,15 @@ from xladdin.core.mortality import SEXES
 from xladdin.display.tables import Row, Tabulated, amount, error_note, joined
 from xladdin.files.result_tables import Columns, columns_of, frame_of, records_of
 from xladdin.jobs.context import Context
-from xladdin.jobs.price import warnings
 from xladdin.jobs.price.fair_fee import fair_fee
 from xladdin.jobs.price.inputs import VALUES, Policy, PriceOptions
 from xladdin.jobs.price.plot import plot_price
 from xladdin.jobs.price.unusual import unusual_equations
 from xladdin.jobs.price.valuer import Valuer
-from xladdin.pricing import surrender
+from xladdin.jobs.price.warnings import simulation_warnings, step_warnings
 from xladdin.pricing.martingale import MartingaleTest, martingale_test
 from xladdin.pricing.monte_carlo import Sample, SampleMean
+from xladdin.pricing.surrender import SurrenderRule
 from xladdin.pricing.systems import Bump
 
 if TYPE_CHECKING:
@@ -78,7 +78,7 @@ class Price(Tabulated):
 
     def plot(self, *, ax: "Axes | None" = None) -> "Axes":
         """Draw the value on ever more paths, and the other values. It returns `ax`, or new Axes."""
-        values = {name: found.value for name, found in self.values.items()}
+        values = {name: mean.value for name, mean in self.values.items()}
         asked = joined(*(f"{row.label} {row.value}" for row in self.asked_rows()))
         return plot_price(values, self.method, self.table, asked, ax)
 
@@ -103,7 +103,7 @@ class Price(Tabulated):
             "method": self.method,
             **self.values[self.method]._asdict(),
             **{name: figure for name, figure in asked.items() if figure is not None},
-            "values": {name: found._asdict() for name, found in self.values.items()},
+            "values": {name: mean._asdict() for name, mean in self.values.items()},
             "steps_per_year": self.steps_per_year,
             "convergence": records_of(self.table),
             **({"martingale_test": {"passed": test.passed, **asdict(test)}} if test else {}),
@@ -119,37 +119,33 @@ def price(
     compile_methods()
     valuer, values, rule, rows = Valuer(policy, options, context), {}, None, []
     context.warn_of(unusual_equations(valuer))
-    test, doubts, fee = None, [], None
+    test, warnings, fee = None, [], None
     if options.method != "pde":
         static, mixed, rule = valuer.samples()
         values = {"static": static.estimate()} | ({"mixed": mixed.estimate()} if mixed else {})
         rows = _convergence(mixed or static)
-        test = martingale_test(
-            valuer.market, policy.contract.age, valuer.terms, options.seed, static
-        )
-        doubts = list(warnings.of_simulation(valuer, static, rule, test))
+        test = martingale_test(valuer.market, valuer.age, valuer.terms, options.seed, static)
+        warnings = list(simulation_warnings(valuer, static, rule, test))
     if options.method == "pde" or (check_by_pde and not valuer.beyond_the_pde):
-        values |= {
-            "static pde": SampleMean(valuer.pde(False), 0.0),
-            "pde": SampleMean(valuer.pde(True), 0.0),
-        }
+        values["static pde"] = SampleMean(valuer.pde(may_leave=False), 0.0)
+        values["pde"] = SampleMean(valuer.pde(may_leave=True), 0.0)
     if options.fair_fee:
         try:
             fee = fair_fee(valuer, values[options.method], test)
         except InputError as error:
             # A simulation's faults may be why no fee was found.
-            raise InputError(*error.problems, *doubts) from None
-        if test and not doubts:
-            doubts += warnings.of_the_step(valuer.at_fee(fee), None, "the value at the fair fee")
-    context.warn_of(doubts)
+            raise InputError(*error.problems, *warnings) from None
+        if test and not warnings:
+            warnings += step_warnings(valuer.at_fee(fee), None, "the value at the fair fee")
+    context.warn_of(warnings)
     return Price(
-        options.method,
-        values,
-        valuer.steps_per_year,
-        columns_of(("paths", "value", "standard_error"), rows),
-        fee,
-        _greeks(valuer, rule) if options.greeks else Greeks(),
-        test,
+        method=options.method,
+        values=values,
+        steps_per_year=valuer.steps_per_year,
+        table=columns_of(("paths", "value", "standard_error"), rows),
+        fair_fee=fee,
+        greeks=_greeks(valuer, rule) if options.greeks else Greeks(),
+        martingale_test=test,
     )
 
 
@@ -166,23 +162,16 @@ def _convergence(sample: Sample) -> list[tuple[int, float, float]]:
     return [(2 * pairs, *sample.estimate(pairs)) for pairs in counts if pairs >= 50]
 
 
-def _greeks(valuer: Valuer, rule: surrender.SurrenderRule | None) -> Greeks:
+def _greeks(valuer: Valuer, rule: SurrenderRule | None) -> Greeks:
     """Central differences. The surrender rule is kept: at its best, changing it has no effect."""
 
-    def slope(size: float, account: float = 0, **bump: float) -> float:
-        up, down = (
-            valuer.value(
-                Bump(**dict.fromkeys(bump, sign * size)),
-                rule,
-                account=valuer.terms.account + sign * size * account,
-            ).value
-            for sign in (1, -1)
-        )
-        return (up - down) / (2 * size)
+    def slope(size: float, value_at: Callable[[float], SampleMean]) -> float:
+        return (value_at(size).value - value_at(-size).value) / (2 * size)
 
-    volatile = valuer.model().starting_volatility > _VOLATILITY_BUMP
-    return Greeks(
-        slope(_ACCOUNT_BUMP * valuer.terms.account, account=1),
-        slope(_VOLATILITY_BUMP, volatility=1) if volatile else None,
-        slope(_RATE_BUMP, rate=1),
-    )
+    account = valuer.terms.account
+    delta = slope(_ACCOUNT_BUMP * account, lambda by: valuer.value(rule=rule, account=account + by))
+    vega = None
+    if valuer.model().starting_volatility > _VOLATILITY_BUMP:
+        vega = slope(_VOLATILITY_BUMP, lambda by: valuer.value(Bump(volatility=by), rule))
+    rho = slope(_RATE_BUMP, lambda by: valuer.value(Bump(rate=by), rule))
+    return Greeks(delta=delta, vega=vega, rho=rho)

@@ -25,10 +25,10 @@ def material_bias(valuer: Valuer, sample: Sample) -> float | None:
     error, most = sample.estimate().standard_error, len(sample.cash)
     tolerance = max(_TOLERATED_ERRORS * error, IMMATERIAL * valuer.terms.premium)
     for pairs in sorted({min(most, max(_LEAST_PAIRS, int(most * share))) for share in _SHARES}):
-        bias, doubt = _bias(valuer, sample, pairs)
-        if abs(bias) > max(tolerance, _SURE_ERRORS * doubt):
+        bias, bias_error = _bias(valuer, sample, pairs)
+        if abs(bias) > max(tolerance, _SURE_ERRORS * bias_error):
             return bias
-        if abs(bias) + _TOLERATED_ERRORS * doubt < tolerance:
+        if abs(bias) + _TOLERATED_ERRORS * bias_error < tolerance:
             break
     return None
 

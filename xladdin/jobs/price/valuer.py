@@ -10,13 +10,14 @@ from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, about
 from xladdin.core.mortality import SEXES
 from xladdin.jobs.context import Context
-from xladdin.jobs.price.inputs import Market, Mortality, Policy, PriceOptions
+from xladdin.jobs.price.inputs import Policy, PriceOptions
 from xladdin.jobs.price.timetable import default_steps_per_year, terms_of
-from xladdin.pricing import models, monte_carlo, pde, surrender
-from xladdin.pricing.euler import Model, euler_model
+from xladdin.pricing import models, monte_carlo, pde
+from xladdin.pricing.euler import EulerModel, euler_model
 from xladdin.pricing.monte_carlo import Sample, SampleMean, Samples, Sampling
 from xladdin.pricing.outlook import Outlook
 from xladdin.pricing.pde_withdrawals import withdrawals_value
+from xladdin.pricing.surrender import SurrenderRule
 from xladdin.pricing.systems import Bump, Hazard, System
 from xladdin.pricing.terms import Terms
 from xladdin.pricing.truncation import truncated
@@ -27,29 +28,15 @@ _LEAST_GMWB_STEPS_A_YEAR, _LEAST_GMWB_STEPS = 12, 60
 UNBUMPED = Bump()
 
 
-def market_system(market: Market, age: float) -> System:
-    if market.short_rate and market.log_price:
-        return truncated(market.system_with(market.short_rate, market.log_price), age)
-    if market.rate is not None and market.volatility is not None:
-        return models.black_scholes(market.rate, market.volatility, market.dividend)
-    return models.MARKETS[market.model]
-
-
-def mortality_model(lives: Mortality, age: float) -> System | Hazard:
-    if lives.force:
-        return lives.system_with(lives.force)
-    if lives.table and lives.sex:
-        return models.tabular(age, lives.table.rates[SEXES.index(lives.sex)])
-    if lives.a is not None and lives.b is not None and lives.c:
-        return models.makeham(age, lives.a, lives.b, lives.c)
-    return models.MORTALITIES.get(lives.model) or models.weibull(age, lives.c1, lives.c2)
-
-
 @dataclass(frozen=True)
 class Valuer:
     policy: Policy
     options: PriceOptions
     context: Context
+
+    @property
+    def age(self) -> float:
+        return self.policy.contract.age
 
     @cached_property
     def steps_per_year(self) -> int:
@@ -62,44 +49,55 @@ class Valuer:
 
     @cached_property
     def market(self) -> System:
-        return market_system(self.policy.market, self.policy.contract.age)
+        market = self.policy.market
+        if market.short_rate and market.log_price:
+            return truncated(market.system_with(market.short_rate, market.log_price), self.age)
+        if market.rate is not None and market.volatility is not None:
+            return models.black_scholes(market.rate, market.volatility, market.dividend)
+        return models.MARKETS[market.model]
 
     @cached_property
     def mortality(self) -> System | Hazard:
-        return mortality_model(self.policy.lives, self.policy.contract.age)
+        lives = self.policy.lives
+        if lives.force:
+            return lives.system_with(lives.force)
+        if lives.table and lives.sex:
+            return models.tabular(self.age, lives.table.rates[SEXES.index(lives.sex)])
+        if lives.a is not None and lives.b is not None and lives.c:
+            return models.makeham(self.age, lives.a, lives.b, lives.c)
+        return models.MORTALITIES.get(lives.model) or models.weibull(self.age, lives.c1, lives.c2)
 
     @cached_property
     def outlook(self) -> Outlook:
-        age = self.policy.contract.age
-        return Outlook.over_term(self.market, age, self.terms, self.options.seed)
+        return Outlook.over_term(self.market, self.age, self.terms, self.options.seed)
 
     def at_fee(self, fee: float) -> "Valuer":
         contract = self.policy.contract.changed(fee=fee)
         return replace(self, policy=self.policy.changed(contract=contract))
 
-    def model(self, bump: Bump = UNBUMPED) -> Model:
-        age = self.policy.contract.age
-        return euler_model(self.market, self.mortality, age, self.terms.times, bump)
+    def model(self, bump: Bump = UNBUMPED) -> EulerModel:
+        return euler_model(self.market, self.mortality, self.age, self.terms.times, bump)
+
+    @property
+    def _sampling(self) -> Sampling:
+        options, (progress, threads) = self.options, self.context.progress_and_threads
+        return Sampling(options.paths, options.seed, options.degree, progress, threads)
 
     def samples(
-        self, bump: Bump = UNBUMPED, rule: surrender.SurrenderRule | None = None, **changes: float
+        self, bump: Bump = UNBUMPED, rule: SurrenderRule | None = None, **changes: float
     ) -> Samples:
-        options, context = self.options, self.context
-        how = Sampling(
-            options.paths, options.seed, options.degree, context.progress, context.threads
-        )
         terms = self.terms._replace(**changes)  # type: ignore[arg-type]
-        return monte_carlo.sample(terms, self.model(bump), how, options.method == "mixed", rule)
+        mixed = self.options.method == "mixed"
+        return monte_carlo.sample(terms, self.model(bump), self._sampling, mixed, rule)
 
     def static_sample(self, terms: Terms, pairs: int, drawn_at: Floats | None = None) -> Sample:
         """On another grid of steps."""
-        age, (progress, threads) = self.policy.contract.age, self.context.progress_and_threads
-        model = euler_model(self.market, self.mortality, age, terms.times, UNBUMPED, drawn_at)
-        how = Sampling(2 * pairs, self.options.seed, progress=progress, threads=threads)
+        model = euler_model(self.market, self.mortality, self.age, terms.times, UNBUMPED, drawn_at)
+        how = replace(self._sampling, paths=2 * pairs)
         return monte_carlo.sample(terms, model, how, mixed=False).static
 
     def value(
-        self, bump: Bump = UNBUMPED, rule: surrender.SurrenderRule | None = None, **changes: float
+        self, bump: Bump = UNBUMPED, rule: SurrenderRule | None = None, **changes: float
     ) -> SampleMean:
         if self.options.method == "pde":
             return SampleMean(self.pde(True, bump, **changes), 0.0)
@@ -110,15 +108,14 @@ class Valuer:
     def beyond_the_pde(self) -> str:
         """What this policy has that the PDE lacks, if anything."""
         contract, market = self.policy.contract, self.policy.market
+        is_calm = (market.volatility or 0) < _LEAST_PDE_VOLATILITY
+        bases = [rider.base for rider in (contract.gmab, contract.gmdb) if rider]
         features = {
             "a market other than black-scholes": market.model != "black-scholes",
-            f"a volatility below {_LEAST_PDE_VOLATILITY:.0%}": (market.volatility or 0)
-            < _LEAST_PDE_VOLATILITY,
+            f"a volatility below {_LEAST_PDE_VOLATILITY:.0%}": is_calm,
             "stochastic mortality": isinstance(self.mortality, System),
             "a GMIB": bool(contract.gmib),
-            "a ratchet": any(
-                rider and rider.base == "ratchet" for rider in (contract.gmab, contract.gmdb)
-            ),
+            "a ratchet": "ratchet" in bases,
         }
         return next((feature for feature, present in features.items() if present), "")
 

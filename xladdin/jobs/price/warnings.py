@@ -20,20 +20,19 @@ _FAILS = "The martingale test fails"
 _OFTEN = 0.05
 
 
-def of_simulation(
+def simulation_warnings(
     valuer: Valuer, static: Sample, rule: SurrenderRule | None, test: MartingaleTest
 ) -> Iterator[Problem]:
     if not test.risk_neutral:
-        fault = (
-            f"the fund's expected return is not the short rate ({test.excess_return:+.3%} a year"
-        )
+        excess = f"{test.excess_return:+.3%} a year on average"
+        fault = f"the fund's expected return is not the short rate ({excess})"
         cure = f"The drift should be the rate, less half the variance, less any dividend {DIVIDEND}"
         if valuer.market.fund_jumps:
             cure += ", with jumps compensated once"
         key = ("market", "drift", valuer.market.fund)
-        yield about(key, f"{_FAILS}: {fault} on average). {cure}.")
+        yield about(key, f"{_FAILS}: {fault}. {cure}.")
     if test.enough_paths:
-        yield from of_the_step(valuer, static, "the value")
+        yield from step_warnings(valuer, static, "the value")
     else:
         fault = "the fund's mean rests on rare paths, so the standard error is too small"
         cure = "Take far more paths" if valuer.beyond_the_pde else "Use the method pde"
@@ -43,7 +42,7 @@ def of_simulation(
         yield about("paths", f"{fault}. Take well over {rule.least_paths:,}, or a lower degree.")
 
 
-def of_the_step(valuer: Valuer, sample: Sample | None, what: str) -> Iterator[Problem]:
+def step_warnings(valuer: Valuer, sample: Sample | None, what: str) -> Iterator[Problem]:
     if step_is_known_to_be_fine(valuer):
         return
     sample = sample or valuer.static_sample(valuer.terms, valuer.options.paths // 2)
@@ -61,10 +60,9 @@ def of_the_step(valuer: Valuer, sample: Sample | None, what: str) -> Iterator[Pr
 
 
 def _negative_variances(valuer: Valuer) -> Iterator[str]:
-    market, age = valuer.market, valuer.policy.contract.age
+    market = valuer.market
     for name in market.states if valuer.policy.market.model == "equations" else ():
         share = np.less(valuer.outlook.names[name], 0).mean()
-        if share > _OFTEN and is_unfloored_variance(
-            name, market.variables.index(name), market, age
-        ):
+        row = market.variables.index(name)
+        if share > _OFTEN and is_unfloored_variance(name, row, market, valuer.age):
             yield f"{name} is negative {share:.0%} of the time: write max({name}, 0) in its drift."

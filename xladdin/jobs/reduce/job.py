@@ -23,17 +23,12 @@ from xladdin.jobs.scenarios.picks import good_for
 from xladdin.jobs.sources import recorded
 from xladdin.reduction.guided import LEVELS, PERCENTILES
 
-MEASURES = (
-    *(("CTE", level) for level in LEVELS),
-    *(("VaR", level) for level in (0.95, 0.99, 0.999, 0.9999)),
-)
-
-
-def measure_name(kind: str, level: float) -> str:
-    return f"{kind}{level * 100:g}"
-
-
-MEASURE_NAMES = [measure_name(*measure) for measure in MEASURES]
+CTE_LEVELS = {f"CTE{level * 100:g}": level for level in LEVELS}
+_VAR_LEVELS = {f"VaR{level * 100:g}": level for level in (0.95, 0.99, 0.999, 0.9999)}
+MEASURE_NAMES = [*CTE_LEVELS, *_VAR_LEVELS]
+PERCENTILE_LEVELS = {f"{level}% percentile": level / 100 for level in PERCENTILES}
+USE_MEASURES = {"CTE": CTE_LEVELS, "percentile": PERCENTILE_LEVELS}
+"""The measures in the table of uses, by their kind."""
 
 
 def reduce(subject: Subject) -> Picks:
@@ -62,18 +57,19 @@ def reduce(subject: Subject) -> Picks:
 
 def _figures(subject: Subject, rows: slice | Ints, weights: Floats) -> dict[str, float]:
     outcomes = Distribution(subject.outcomes[rows], weights)
-    found = {measure_name(*each): getattr(outcomes, each[0].lower())(each[1]) for each in MEASURES}
-    return found | subject.other_figures(rows, weights)
+    ctes = {name: outcomes.cte(level) for name, level in CTE_LEVELS.items()}
+    quantiles = {name: outcomes.var(level) for name, level in _VAR_LEVELS.items()}
+    return ctes | quantiles | subject.other_figures(rows, weights)
 
 
 def _report(subject: Subject, compared: Sequence[Picks]) -> Columns:
     full, rows = _figures(subject, slice(None), subject.weights), []
     for picks in compared:
-        for name, found in _figures(subject, picks.rows, picks.weights).items():
+        for name, reduced in _figures(subject, picks.rows, picks.weights).items():
             exact = full[name]
-            error = _error(found, exact)
-            understated = found < exact - (subject.inputs.tolerance + 1e-12) * abs(exact)
-            rows.append((picks.method, len(picks), name, exact, found, error, understated))
+            error = _error(reduced, exact)
+            understated = reduced < exact - (subject.inputs.tolerance + 1e-12) * abs(exact)
+            rows.append((picks.method, len(picks), name, exact, reduced, error, understated))
     return columns_of(
         ("method", "size", "measure", "full", "reduced", "error", "understated"), rows
     )
@@ -83,16 +79,14 @@ def _uses(subject: Subject, picks: Picks) -> Columns:
     """Each other outcome's CTEs; and how far each series' percentiles are out, in probability."""
     rows: list[tuple[str, str, float | None, float | None, float | None]] = []
     for use, outcomes in subject.uses.items():
-        sets = (
-            Distribution(outcomes, subject.weights),
-            Distribution(outcomes[picks.rows], picks.weights),
-        )
-        for level in LEVELS:
-            full, reduced = (each.cte(level) for each in sets)
-            rows.append((use, measure_name("CTE", level), full, reduced, _error(reduced, full)))
+        every = Distribution(outcomes, subject.weights)
+        picked = Distribution(outcomes[picks.rows], picks.weights)
+        for measure, level in CTE_LEVELS.items():
+            full, reduced = every.cte(level), picked.cte(level)
+            rows.append((use, measure, full, reduced, _error(reduced, full)))
     for name, paths in subject.matched_paths().items():
-        found = percentiles(paths[picks.rows], PERCENTILES, picks.weights)
-        for level, bounds in zip(np.divide(PERCENTILES, 100), found, strict=True):
+        by_level = percentiles(paths[picks.rows], PERCENTILES, picks.weights)
+        for (measure, level), bounds in zip(PERCENTILE_LEVELS.items(), by_level, strict=True):
             # A floor under the yields gives one value a range of probabilities.
             below, up_to = (
                 np.einsum("s,st", subject.weights, test(paths, bounds))
@@ -100,14 +94,12 @@ def _uses(subject: Subject, picks: Picks) -> Columns:
             )
             gaps = np.clip(level, below, up_to) - level
             worst = float(gaps[abs(gaps).argmax()])
-            rows.append(
-                (name, f"{level:.0%} percentile", float(level), float(level) + worst, worst)
-            )
+            rows.append((name, measure, level, level + worst, worst))
     return columns_of(("use", "measure", "full", "reduced", "error"), rows)
 
 
-def _error(found: float, exact: float) -> float | None:
-    return (found - exact) / abs(exact) if exact else None
+def _error(reduced: float, exact: float) -> float | None:
+    return (reduced - exact) / abs(exact) if exact else None
 
 
 def _fans(subject: Subject, picks: Picks) -> Columns:
@@ -166,5 +158,5 @@ def stage_picks(subject: Subject, staging: Staging) -> tuple[Picks, dict[str, An
         "warnings": context.warnings,
     }
     inputs = subject.recorded_inputs(staging) | {"reduction": recorded(subject.inputs)}
-    chosen = picks.numbers, picks.weights
-    return picks, record_run("reduce", inputs, *chosen, summary, staging, context)
+    printed = record_run("reduce", inputs, picks.numbers, picks.weights, summary, staging, context)
+    return picks, printed

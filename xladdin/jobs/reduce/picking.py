@@ -143,10 +143,8 @@ def pick(subject: Subject, method: str, size: int | None) -> Picks:
         require_memory(
             3 * subject.features.nbytes, Argument(("features",)), "Use fewer scenarios or features."
         )
-        points, progress = (
-            Points(subject.features, subject.context.threads),
-            subject.context.progress,
-        )
+        points = Points(subject.features, subject.context.threads)
+        progress = subject.context.progress
         if not size or method == "pivot":
             rows, details = _pivots(subject, points, size)
         elif method == "forward":
@@ -215,8 +213,8 @@ def _pivots(subject: Subject, points: Points, size: int | None) -> tuple[Ints, d
         rows, alpha = pivot.pivots_of_size(points, centre, size)
     else:
         alpha = inputs.alpha or 1
-        found = pivot.pivots(points, centre, alpha, min(len(points), MOST_PICKS))
-        if found is None:
+        pivots = pivot.pivots(points, centre, alpha, min(len(points), MOST_PICKS))
+        if pivots is None:
             raise InputError(about("alpha", f"This gives over {MOST_PICKS:,} pivots. Raise it."))
-        rows = found
+        rows = pivots
     return rows, {"alpha": alpha, "radius": alpha * centre.reach * points.unit}

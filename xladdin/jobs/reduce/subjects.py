@@ -96,9 +96,9 @@ class Subject(ABC):
         """Paths by name, whose percentiles the picks should keep for those uses."""
         return {}
 
+    @abstractmethod
     def fan_paths(self) -> tuple[Floats, dict[str, Floats]]:
         """Some times, and paths at them by name, to draw with and without the reduction."""
-        return np.empty(0), {}
 
 
 @dataclass(eq=False)
@@ -206,19 +206,20 @@ class SurplusSubject(ScenarioSubject):
     def outcomes(self) -> Floats:
         balance, horizon = self.balance, self.horizon
         tenor = TENOR_LABELS.index(balance.tenor)
+        at_tenor = np.eye(len(TENORS))[tenor]
 
         def side(value: float, name: str) -> Side:
-            durations = getattr(balance, f"{name}_key_rates")
-            durations = (
-                durations or getattr(balance, f"{name}_duration") * np.eye(len(TENORS))[tenor]
-            )
+            key_rates = getattr(balance, f"{name}_key_rates")
+            durations = key_rates or getattr(balance, f"{name}_duration") * at_tenor
             return Side(value, np.asarray(durations), getattr(balance, f"{name}_convexity"))
 
-        sides = side(balance.assets, "asset"), side(balance.liabilities, "liability")
-        return self._gather(
-            lambda s: surplus_loss(*sides, s.rates[:, horizon] - s.rates[:, 0], tenor),
-            *TENOR_NAMES,
-        )
+        assets, liabilities = side(balance.assets, "asset"), side(balance.liabilities, "liability")
+
+        def loss(some: ScenarioSet) -> Floats:
+            moves = some.rates[:, horizon] - some.rates[:, 0]
+            return surplus_loss(assets, liabilities, moves, tenor)
+
+        return self._gather(loss, *TENOR_NAMES)
 
     def recorded_inputs(self, staging: Staging) -> dict[str, Any]:
         return super().recorded_inputs(staging) | {"balance": recorded(self.balance)}

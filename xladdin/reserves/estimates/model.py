@@ -28,8 +28,8 @@ class Tail(NamedTuple):
 
     var: float
     cte: float
-    var_error: float | None = None
-    cte_error: float | None = None
+    var_standard_error: float | None = None
+    cte_standard_error: float | None = None
 
 
 def lognormal_model(

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from xladdin.core.arrays import Floats
-from xladdin.core.kernels.blocks import Progress, fill_blocks, silent, split
+from xladdin.core.kernels.blocks import Progress, fill_blocks, split
 from xladdin.core.kernels.compiler import kernel
 from xladdin.core.kernels.philox import philox_normals
 from xladdin.core.kernels.vector import exp
@@ -35,12 +35,7 @@ def _losses(model: Model, draws: Floats, out: Floats) -> None:
 
 
 def simulate(
-    model: Model,
-    level: float,
-    paths: int,
-    seed: int,
-    progress: Progress = silent,
-    threads: int | None = None,
+    model: Model, level: float, paths: int, seed: int, progress: Progress, threads: int | None
 ) -> Tail:
     losses, dates = np.empty(paths), len(model.times)
 
@@ -66,5 +61,5 @@ def broken_bound(tail: Tail, model: Model, level: float) -> float | None:
     """
     bound = comonotonic_bound(model, level).cte
     gap = bound - tail.cte if level else abs(bound - tail.cte)
-    allowed = _MOST_ERRORS * (tail.cte_error or 0) + _IMMATERIAL * model.guarantees[0]
+    allowed = _MOST_ERRORS * (tail.cte_standard_error or 0) + _IMMATERIAL * model.guarantees[0]
     return bound if gap > allowed else None
