@@ -102,27 +102,31 @@ def by_month(scenarios):
 def project(contracts, basis, scenarios, wealth=None, prescribed=False):
     """Each scenario's reserve; and the monthly cash flows, and v.
 
-    Those are death claims, fees, surrender charges, expenses and living claims.
+    Those are death claims, fees, surrender charges, expenses and living claims; and then, if the
+    basis has segments, the interest margin and reinsurance.
     """
     b, wealth = BASIS | basis, wealth or by_month(scenarios)
-    months = 12 * b["years"]
-    flows = np.zeros((5, months + 1, len(scenarios)))
-    accounts, cash = np.zeros((2, months + 1, len(scenarios)))
-    for contract in contracts:
-        rider = contract.get("living", "none")
-        is_simple = rider == "none" and any(map(contract.get, FUNDS))
-        add = add_contract if is_simple else plain_living.add_contract
-        usual = CONTRACT | ({"maturity_age": 120} if rider == "glwb" else {})
-        given = b, wealth, scenarios.start, flows, accounts, cash
-        if not prescribed:
-            add(usual | contract, *given)
-        for cohort in plain_prescribed.cohorts(usual | contract, b) if prescribed else ():
-            plain_living.add_contract(cohort, *given, plain_prescribed.Prescribed)
+    months, has_plans = 12 * b["years"], "segments" in b
     growth = (1 + (scenarios.rates[:, :months, 2].T + b["discount_spread"]) / 2) ** (1 / 6)
     if "discount_rate" in b:
         growth[:] = (1 + b["discount_rate"]) ** (1 / 12)
+    flows = np.zeros((7 if has_plans else 5, months + 1, len(scenarios)))
+    accounts, cash = np.zeros((2, months + 1, len(scenarios)))
+    for contract in contracts:
+        rider = contract.get("living", "none")
+        is_simple = rider == "none" and any(map(contract.get, FUNDS)) and not has_plans
+        add = add_contract if is_simple else plain_living.add_contract
+        for_life = {"maturity_age": 120 + plain_living.younger_by(contract)}
+        usual = CONTRACT | (for_life if rider == "glwb" else {})
+        own = b | b["segments"][contract["segment"]] if "segment" in contract else b
+        given = own, wealth | {"assets": growth}, scenarios.start, flows, accounts, cash
+        if not prescribed:
+            add(usual | contract, *given)
+        for cohort in plain_prescribed.cohorts(usual | contract, own) if prescribed else ():
+            plain_living.add_contract(cohort, *given, plain_prescribed.Prescribed)
     v = np.insert(1 / growth.cumprod(axis=0), 0, 1, axis=0)
-    profit = (v * (flows[1] + flows[2] - flows[0] - flows[3] - flows[4])).cumsum(axis=0)
+    income = flows[1] + flows[2] + flows[5:].sum(axis=0)
+    profit = (v * (income - flows[0] - flows[3] - flows[4])).cumsum(axis=0)
     reserves = {
         "vm21": np.maximum(cash[0], accounts[0] + (-v * accounts - profit)[12::12].max(axis=0)),
         "ag43": accounts[0] + (v * (cash - accounts) - profit)[::12].max(axis=0),

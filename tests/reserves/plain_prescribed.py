@@ -2,14 +2,18 @@
 
 import numpy as np
 
-from tests.reserves import tables
 from tests.reserves.plain_living import (
     RIDER,
     Company,
     annuity,
+    by_age,
     by_year,
     first_withdrawal_age,
+    income_rate,
     survival,
+    survival_of,
+    takes_limit_by_age,
+    younger_by,
 )
 
 BANDS = [0.5, 0.75, 1, 1.25, 1.5, 1.75, 2]
@@ -19,15 +23,20 @@ SURRENDERS = np.array(
 MULTIPLES = {"gmab": 1.5, "gmib": 1, "gmwb": 1, "glwb": 1}
 
 
-def limit_at(c, b, age):
+def limit_at(c, b, age, is_forced=False):
+    if takes_limit_by_age(c, b):
+        to_anniversary = c["age"] + (12 - c["duration_months"] % 12) / 12 + 1e-9
+        younger = age - int(to_anniversary) + int(to_anniversary - younger_by(c))
+        may_start = is_forced or younger >= min(map(int, b["withdrawal_rates"]))
+        return by_age(b["withdrawal_rates"], younger) * may_start
     limits = b["standard_projection"].get("withdrawal_rates")
     if not limits:
         return c["living_withdrawal_rate"]
     return ([0] + [rate for start, rate in sorted(limits.items()) if start <= age])[-1]
 
 
-def withdrawal_value(c, sex, age, interest, wait, yearly, balance):
-    alive = survival(sex, age, interest)[0][wait:]
+def withdrawal_value(c, age, interest, wait, yearly, balance, since=None):
+    alive = survival_of(c, age, interest, since)[0][wait:]
     if c["living"] == "glwb":
         return yearly * alive.sum()
     return sum(p * np.clip(balance - k * yearly, 0, yearly) for k, p in enumerate(alive))
@@ -42,13 +51,19 @@ def cohorts(c, b):
         rates["gmib"] = 0.015 if c["living_rollup_rate"] else 0.02
         c["withdrawal_rate"] = rates.get(rider, 0)
     if rider not in ("gmwb", "glwb") or is_automatic or c["withdrawing"] == "yes":
+        if takes_limit_by_age(c, b):
+            age = int(c["age"] + (12 - c["duration_months"] % 12) / 12 + 1e-9)
+            c["living_withdrawal_rate"] = limit_at(c, b, age, is_forced=True)
         return [c | {"withdrawal_start_age": 0}]
-    issue, sex = int(c["age"] - c["duration_months"] / 12 + 1e-9), "MF".index(c["sex"])
+    issue = int(c["age"] - c["duration_months"] / 12 + 1e-9)
     rolled = int(max(0, min(c["living_rollup_years"], c["freeze_age"] - issue)))
     weights, qualified = np.zeros(121), c.get("tax_qualified") == "yes"
     for age in range(issue, 121):
-        yearly = limit_at(c, b, age) * (1 + c["living_rollup_rate"]) ** min(age - issue, rolled)
-        weights[age] = withdrawal_value(c, sex, issue, 0.03, age - issue, yearly, 1) ** 2
+        rate, years = c["living_rollup_rate"], min(age - issue, rolled)
+        base = 1 + rate * years if c["living_simple_base"] else (1 + rate) ** years
+        balance = base if c.get("living_steps_up_balance") == "yes" else 1
+        yearly = limit_at(c, b, age) * base
+        weights[age] = withdrawal_value(c, issue, 0.03, age - issue, yearly, balance, issue) ** 2
     weights[:60] /= 2
     total = 0.95 if qualified else 0.8
     weights *= total / weights.sum()
@@ -58,13 +73,13 @@ def cohorts(c, b):
         age = max(age, weights.nonzero()[0][0])
         weights[age] += share * weights[age + 1 :].sum()
         weights[age + 1 :] *= 1 - share
-    by_age = {age: weights[age] for age in range(int(c["age"]), 121) if weights[age]}
-    by_age[np.inf] = 1 - total
+    shares = {age: weights[age] for age in range(int(c["age"]), 121) if weights[age]}
+    shares[np.inf] = 1 - total
     return [
         c
-        | {"withdrawal_start_age": age, "count": c["count"] * weight / sum(by_age.values())}
-        | {"living_withdrawal_rate": limit_at(c, b, age), "own": c}
-        for age, weight in by_age.items()
+        | {"withdrawal_start_age": age, "count": c["count"] * weight / sum(shares.values())}
+        | {"living_withdrawal_rate": limit_at(c, b, min(age, 200)), "own": c}
+        for age, weight in shares.items()
     ]
 
 
@@ -73,12 +88,9 @@ class Prescribed(Company):
         super().__init__(c, b, start)
         self.utilization = {"glwb": 0.9, "gmwb": 0.7}.get(c["living"])
         self.utilization = 1 if c.get("automatic_withdrawal") == "yes" else self.utilization
-        group = 0 if c["living"] != "none" else 1 if c["benefit"] in ("rollup", "greater") else 2
-        self.factors = tables.MORTALITY_FACTORS[:, 1 + 2 * group + self.sex]
 
-    def death_rate(self, t, age):
-        factor = self.factors[np.clip(age, 52, 105) - 52]
-        return tables.rates("iam2012")[self.sex, age] * self.improvement(t, age) * factor
+    def death_rate(self, t, sex, age):
+        return self.manuals_death_rate(t, sex, age)
 
     def expenses(self, t, account):
         return 100 * 1.025 ** (self.start // 100 - 2015 + (t - 1) // 12) + 0.0007 * account
@@ -88,9 +100,7 @@ class Prescribed(Company):
         if c["benefit"] == "none":
             return 0 * s.account
         rate = c["rollup_rate"] * (c["benefit"] in ("rollup", "greater"))
-        for k, (alive, q) in enumerate(
-            zip(*survival(self.sex, age, self.b["gapv_rate"]), strict=True)
-        ):
+        for k, (alive, q) in enumerate(zip(*survival_of(c, age, self.b["gapv_rate"]), strict=True)):
             rolled = s.rollup * (1 + rate) ** min(k + 1, max(c["freeze_age"] - age, 0))
             base = np.maximum(np.minimum(rolled, np.maximum(s.rollup, c["rollup_cap"])), s.ratchet)
             total = total + alive * q / (1 + self.b["gapv_rate"]) * np.maximum(s.account, base)
@@ -107,13 +117,22 @@ class Prescribed(Company):
             wait = next(allowed)
         years = min(wait, c["freeze_age"] - age, c["living_rollup_years"] - year)
         base = s.base * (1 + c["living_rollup_rate"]) ** max(years, 0)
+        if c["living_simple_base"]:
+            base = s.base + (s.base > 0) * s.simple_base * c["living_rollup_rate"] * max(years, 0)
         if s.rider in ("gmwb", "glwb"):
             limit = np.where(s.limit > 0, s.limit, limit_at(c.get("own", c), self.b, age + wait))
-            return withdrawal_value(c, self.sex, age, interest, wait, base * limit, s.balance)
+            steps_up = (c.get("living_steps_up_balance") == "yes") & (s.balance > 0)
+            balance = s.balance + (base - s.base) * steps_up
+            return withdrawal_value(c, age, interest, wait, base * limit, balance)
         alive = survival(self.sex, age, interest)[0][wait]
         if s.rider == "gmab":
             return alive * np.maximum(s.account, base)
-        return alive * base * c["income_rate"] * annuity(self.sex, age + wait, interest)
+        return (
+            alive
+            * base
+            * income_rate(c, self.b, age + wait)
+            * annuity(self.sex, age + wait, interest)
+        )
 
     def review(self, t, s):
         c, charges = self.c, self.b["surrender_charge"]
@@ -152,10 +171,10 @@ class Prescribed(Company):
         return s.account == 0
 
     def early_limit(self, s, age):
-        return self.limit_from(age) * (s.account == 0)
+        return limit_at(self.c.get("own", self.c), self.b, age) * (s.account == 0)
 
     def limit_from(self, age):
-        return limit_at(self.c.get("own", self.c), self.b, age)
+        return limit_at(self.c.get("own", self.c), self.b, age, is_forced=True)
 
     def end_if_spent(self, s):
         balance = s.balance * (self.c["living"] == "gmwb")

@@ -9,6 +9,7 @@ from xladdin import FUNDS
 
 EXAMPLE = Path(__file__).with_name("example")
 LIVING_EXAMPLE = Path(__file__).with_name("living_example")
+PLANS_EXAMPLE = Path(__file__).with_name("plans_example")
 
 # The paper's inputs were not to hand. These were inferred, because they reproduce its table.
 FENG = {
@@ -88,6 +89,43 @@ def mixed_block(count, seed=0, longest_wait=10, **options):
     block.loc[alone, "benefit"] = "none"
     block.loc[drawn & (random.random(count) < 0.03), block.columns.isin(FUNDS)] = 0
     return block
+
+
+def with_plans(block, segments, seed=0):
+    """Every term of a plan, each on some rows. `segments` are the names to draw from."""
+    random, count = np.random.default_rng([seed, 2]), len(block)
+
+    def some(share):
+        return pd.Series(random.random(count) < share, block.index)
+
+    funds, kind = block.filter(FUNDS).sum(axis=1), block["living"]
+    is_fixed, is_joint = some(0.4) & (funds > 0), some(0.4) & kind.isin(["none", "glwb"])
+    is_simple = some(0.4) & (block["living_rollup_rate"] > 0)
+    terms = {
+        "segment": (random.choice(list(segments), count), some(0.9)),
+        "chargeable_premium": ((funds * random.uniform(0.5, 1.3, count)).round(2), some(0.5)),
+        "fixed_account": ((funds * random.uniform(0.1, 1, count)).round(2), is_fixed),
+        "fixed_account_rate": (random.choice([0, 0.01, 0.03, 0.045], count), is_fixed),
+        "joint_sex": (random.choice(["M", "F"], count), is_joint),
+        "joint_age": (block["age"] + random.integers(-40, 25, count) / 4, is_joint),
+        "rider_fee_on": ("base", some(0.3) & (block["benefit"] != "none")),
+        "living_simple_base": ((0.8 * block["living_base"]).round(2), is_simple),
+        "living_steps_up_balance": ("yes", some(0.5) & (kind == "gmwb")),
+    }
+    given = {x: pd.Series(values, block.index).where(rows) for x, (values, rows) in terms.items()}
+    return block.assign(**given)
+
+
+def ten_segments():
+    """With every key of a plan among them."""
+    kinds = (
+        {"mortality": "vm21", "commission_rate": 0.0025, "free_withdrawal": 0.1},
+        {"withdrawal_rates": {60: 0.04, 65: 0.05, 75: 0.06}, "crediting_spread": 0.015},
+        {"income_rates": {60: 0.052, 70: 0.064, 80: 0.085}, "lapse": [0.03, 0.05, 0.25, 0.1]},
+        {"ceded_death_share": 1, "reinsurance_premium": 0.002, "dynamic_lapse": False},
+        {"ceded_living_share": 0.5, "reinsurance_premium": 0.005, "reinsurance_premium_on": "base"},
+    )
+    return {f"S{n}": kinds[n % 5] | kinds[(n + 1 + n // 5) % 5] for n in range(10)}
 
 
 def with_statuses(block):

@@ -87,7 +87,7 @@ def test_the_worked_cohort_weights(age, qualified):
     }
     basis = xladdin.Basis(**BASIS | {"standard_projection": {"withdrawal_rates": LIMITS}})
     contracts = read_inforce([row.keys(), row.values()], basis, 202512, Context()).contracts
-    standard = prescribed_assumptions(basis, 202512).standard
+    standard = prescribed_assumptions(basis, 202512).each[0].standard
     worked = pd.read_csv(WORKED / "example_cohort_weights.csv")
     column = "non_" * (qualified == "no") + "qualified" + "_at_64" * (age == 64)
     found = cohorts.cohort_weights(contracts, standard)[0]

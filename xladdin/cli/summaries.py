@@ -71,6 +71,29 @@ def _statutory(summary: Summary) -> dict[str, str]:
     }
 
 
+def _by_plan(summary: Summary) -> dict[str, str]:
+    from xladdin.jobs.reserve.figures import GROSS_LABELS
+
+    def across(*values: object, form: str = "") -> str:
+        return "".join(f"{value:>16{form}}" for value in values)
+
+    lines = {}
+    if summary["is_reinsured"]:
+        lines["Reinsurance"] = across("Net", "Gross")
+        for key, label in GROSS_LABELS.items():
+            if key in summary:
+                both = summary[key], summary[f"gross_{key}"]
+                lines[f"  {sentence(label)}"] = across(*both, form=",.0f")
+    if "segments" in summary:
+        shown = {"cash_value": "Cash value", "cte70": "Share of CTE70", "reserve": "Reserve"}
+        shown |= {"gross_reserve": "Gross reserve"} if summary["is_reinsured"] else {}
+        lines["By segment"] = across(*shown.values())
+        for row in summary["segments"]:
+            # With its own indent, no segment's name can take the place of another line.
+            lines[f"   {row['segment']}"] = across(*map(row.get, shown), form=",.0f")
+    return lines
+
+
 def reserve(summary: Summary) -> dict[str, str]:
     from xladdin.jobs.reserve.figures import FIGURES, LEVELS
 
@@ -86,7 +109,7 @@ def reserve(summary: Summary) -> dict[str, str]:
         death, living = summary["tail_pv_claims"], summary["tail_pv_living_claims"]
         lines["Claims in the tail"] = f"death {death:,.0f} and living {living:,.0f}, discounted"
     lines["Projected for"] = f"{summary['years']} years"
-    lines |= _statutory(summary)
+    lines |= _statutory(summary) | _by_plan(summary)
     for case in summary["sensitivities"][1:]:
         lines[case["case"]] = f"{case['change']:+,.0f} in CTE70 above cash value"
     if second := summary.get("second"):

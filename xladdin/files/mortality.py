@@ -22,14 +22,18 @@ from xladdin.files.tables import Table, read_grids
 
 Meaning = TypeVar("Meaning")
 
+VM21 = "vm21"
+"""Its rates are before the factors of each group of contracts, so only a reserve can use it."""
+
 # Each table's prefix and age basis, which name its columns in the shipped file; and its source.
 _SHIPPED = {
     "mgdb1994-alb": ("mgdb1994", "alb", "1994 MGDB, age last birthday; SOA tables 880 to 883"),
     "mgdb1994-anb": ("mgdb1994", "anb", "1994 MGDB, age nearest birthday; SOA tables 880 to 883"),
     "iam2012": ("iam2012_basic", "anb", "2012 IAM Basic; SOA tables 2581 and 2582"),
+    VM21: ("iam2012_basic", "anb", "2012 IAM Basic with G2 and VM-21's factors; Table 11.1"),
     "g2": ("g2", "anb", "Projection Scale G2; SOA tables 2583 and 2584"),
 }
-SHIPPED_TABLES = tuple(name for name in _SHIPPED if name != "g2")
+SHIPPED_TABLES = tuple(name for name in _SHIPPED if name not in ("g2", VM21))
 
 _HEADINGS = {
     "age": ["x", "attained age", *AGE_BASIS.labels.values(), "age alb", "age anb", "alb", "anb"],

@@ -28,27 +28,31 @@ class MortalitySource(Choice):
     within a file, and the `age_basis`.
     """
 
-    def __init__(self, own: bool = True) -> None:
+    def __init__(self, own: bool = True, with_vm21: bool = False) -> None:
         """`own` is whether the drop-down's sheet has room for the user's own table."""
-        shipped = {name: name for name in mortality.SHIPPED_TABLES}
-        super().__init__(shipped | ({OWN_TABLE: "Own table"} if own else {}))
+        self.shipped = [*mortality.SHIPPED_TABLES, *[mortality.VM21] * with_vm21]
+        names = {name: name for name in self.shipped}
+        super().__init__(names | ({OWN_TABLE: "Own table"} if own else {}))
 
     @property
     def allowed(self) -> str:
-        return f"one of {', '.join(mortality.SHIPPED_TABLES)}, or a table of your own"
+        return f"one of {', '.join(self.shipped)}, or a table of your own"
 
     def words(self, value: Any) -> str:
         title = re.split("[,;]", value.source)[0]
         return f"{title} ({value.name})" if is_shipped(value) else str(value.name)
 
     def convert(self, raw: Any, mark: str | None) -> MortalityTable:
-        return self._group(raw) if isinstance(raw, Mapping) else self._table(raw, None)
+        table = self._table(raw, None)
+        if is_vm21(table) and mortality.VM21 not in self.shipped:
+            raise ValueError("is for a reserve alone")
+        return table
 
     def _table(self, raw: Any, number: int | None) -> MortalityTable:
         if isinstance(raw, MortalityTable):
             return raw
         if isinstance(raw, Mapping):
-            return self._group({"number": number, **raw})
+            return self._group({"number": number, **raw} if number else raw)
         if isinstance(raw, str) and not Path(raw).suffix:
             if (name := super().convert(raw, None)) == OWN_TABLE:
                 raise ValueError("names no table")
@@ -70,6 +74,8 @@ class MortalitySource(Choice):
             for key, kind in _ABOUT_A_TABLE.items()
         )
         tables = [self._table(given.get(key), number) for key in files]
+        if any(map(is_vm21, tables)):
+            raise ValueError(f"has {mortality.VM21}, which stands alone for both sexes")
         bases = {age_basis, *(table.age_basis for table in tables)} - {None}
         if len(bases) > 1:
             said = [
@@ -92,11 +98,15 @@ class MortalitySource(Choice):
 
 def is_shipped(table: MortalityTable) -> bool:
     """By its contents, so that a copy or a pickle of one is known too."""
-    if table.name not in mortality.SHIPPED_TABLES:
+    if table.name not in (*mortality.SHIPPED_TABLES, mortality.VM21):
         return False
     ours = mortality.shipped_table(table.name)
     is_labelled = (table.source, table.age_basis) == (ours.source, ours.age_basis)
     return is_labelled and np.array_equal(table.rates, ours.rates, equal_nan=True)
+
+
+def is_vm21(table: MortalityTable) -> bool:
+    return table.name == mortality.VM21 and is_shipped(table)
 
 
 def mortality_rows(table: MortalityTable) -> list[list[Any]]:
@@ -111,7 +121,8 @@ def mortality_rows(table: MortalityTable) -> list[list[Any]]:
     return [[age, *(("male", "female")[sex] for sex in sexes)], *rows]
 
 
-TABLE_IN_JSON = PlainSerializer(
-    lambda table: table.name if is_shipped(table) else mortality_rows(table),
-    when_used="json-unless-none",
-)
+def table_in_json(table: MortalityTable) -> Any:
+    return table.name if is_shipped(table) else mortality_rows(table)
+
+
+TABLE_IN_JSON = PlainSerializer(table_in_json, when_used="json-unless-none")

@@ -1,7 +1,7 @@
 """Groups of inputs, from a TOML file or a dictionary, and back to plain values."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -31,11 +31,19 @@ def group_from(group: type[Group], source: Any, name: str) -> Group:
         raise InputError(about(name, f"{source} is empty."))
     blanks = [f"{source}, {key}" for key, value in given.items() if value == ""]
     refuse(Problem(place, "This is empty. Give a value, or remove the line.") for place in blanks)
-    for key in given:
-        if spelling(key) == "mortality":
-            given[key] = _beside(Path(source).parent, given[key])
+    for keys in with_a_table(given):
+        for key in (key for key in keys if spelling(key) == "mortality"):
+            keys[key] = _beside(Path(source).parent, keys[key])
     with renaming(lambda key: f"{source}, {Argument(key)}"):
         return group(**given)
+
+
+def with_a_table(given: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """The groups of raw values that may name a mortality table: these, and each segment's."""
+    yield given
+    for key, segments in given.items():
+        if spelling(key) == "segments" and isinstance(segments, dict):
+            yield from (keys for keys in segments.values() if isinstance(keys, dict))
 
 
 def _beside(folder: Path, named: Any) -> Any:

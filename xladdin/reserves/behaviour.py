@@ -8,6 +8,7 @@ from xladdin.core.kernels.tracing import where_below
 from xladdin.core.kernels.vector import fma, greater, lesser
 from xladdin.reserves.anniversaries import Anniversary
 from xladdin.reserves.assumptions import Assumptions, Behaviour
+from xladdin.reserves.contracts import Contracts
 from xladdin.reserves.mechanics import death_guarantee
 from xladdin.reserves.schedule import MonthTerms, PolicyTerms
 from xladdin.reserves.standard import behaviour as prescribed
@@ -23,9 +24,11 @@ class Rules(NamedTuple):
     tables: Tables
 
 
-def rules_of(basis: Assumptions) -> Rules:
-    standard = basis.standard
-    return Rules(bool(standard), basis.behaviour, standard.tables if standard else NO_TABLES)
+def rules_of(basis: Assumptions, contracts: Contracts) -> Rules:
+    if not (standard := basis.standard):
+        return Rules(False, basis.behaviour, NO_TABLES)
+    tables = standard.tables._replace(commutation=standard.today(contracts))
+    return Rules(True, basis.behaviour, tables)
 
 
 @inlined
@@ -56,7 +59,10 @@ def share_of_limit_drawn(policy: PolicyTerms, state: State) -> Lanes:
 
 
 @inlined
-def lapse_rate(rules: Rules, has_rider: bool, terms: MonthTerms, state: State) -> Lanes:
+def lapse_rate(
+    rules: Rules, has_rider: bool, may_empty: bool, terms: MonthTerms, state: State
+) -> Lanes:
+    """With no rider, only a fee on the guarantee `may_empty` an account."""
     rate, company = broadcast(terms.lapse_rate), rules.company
     if rules.is_prescribed:
         rate = state.surrender_rate
@@ -70,4 +76,9 @@ def lapse_rate(rules: Rules, has_rider: bool, terms: MonthTerms, state: State) -
         rate *= lesser(greater(multiple, company.floor), company.ceiling)
         if company.ceiling > 1:
             rate = lesser(rate, 1.0)
-    return where_below(0.0, state.account, rate, 0.0) if has_rider else rate
+    if has_rider:
+        return where_below(0.0, state.account, rate, 0.0)
+    if may_empty:
+        if_empty = where_below(0.0, death_guarantee(state), 0.0, rate)
+        return where_below(0.0, state.account, rate, if_empty)
+    return rate

@@ -16,10 +16,22 @@ def compile_projection() -> None:
     columns = dict.fromkeys(Contracts._fields, np.zeros(1, np.int64))
     given = {
         "maturity_age": none + 1,
+        "chargeable_premium": none + np.inf,
         "accounts": np.ones((1, len(FUNDS))),
         "riders": np.zeros(1, RIDER),
     }
     one = Contracts(**columns)._replace(**given)  # type: ignore[arg-type]
-    basis = Assumptions(1, table, 0, none, Behaviour(), none, none, 0.0, table[0], none)
+    basis = Assumptions(
+        years=1,
+        deaths=table,
+        months_past=0,
+        lapses=none,
+        behaviour=Behaviour(),
+        surrender_charges=none,
+        contract_expenses=none,
+        expense_rate=0.0,
+        annuities=table[0],
+        revenue_sharing=none,
+    )
     for with_trail in (False, True):
         run_kernel(one, basis, Paths.empty(1, 12).tiles, with_trail=with_trail)

@@ -1,6 +1,6 @@
 """A block of contracts, as arrays."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +27,7 @@ class Rider:
             GMIB can first be used.
         start_age: When guaranteed withdrawals begin, unless the holder `is_withdrawing` already.
         is_tax_qualified: Only the standard projection reads this.
+        simple_base: What a simple roll-up is on, or 0 if the roll-up compounds.
     """
 
     kind: int
@@ -47,6 +48,8 @@ class Rider:
     start_age: float
     is_withdrawing: bool
     is_tax_qualified: bool
+    simple_base: float
+    steps_up_balance: bool
 
 
 RIDER = dtype_of(Rider)
@@ -79,6 +82,18 @@ class Contracts(NamedTuple):
     riders: Records
     automatic_withdrawal: Flags
     """Whether the standard projection keeps `withdrawal_rate`, or draws a rider's whole limit."""
+    segment: Ints
+    """Its position among the basis's segments, from 1; or 0 for the basis's own assumptions."""
+    chargeable_premium: Floats
+    cash_value_gap: Floats
+    """Today's cash value as it was given, less the one that is worked out."""
+    fixed_account: Floats
+    fixed_account_rate: Floats
+    fee_on_guarantee: Floats
+    joint_sex: Ints
+    joint_age: Floats
+    """Of a second life, or 0 if there is none."""
+    joint_table_lag: Floats
 
     @property
     def size(self) -> int:
@@ -126,6 +141,32 @@ class Contracts(NamedTuple):
         """The age at which the mortality table is read."""
         return self.age - self.table_lag
 
+    @property
+    def has_two_lives(self) -> Flags:
+        return self.joint_age > 0
+
+    @property
+    def years_to_younger(self) -> Floats:
+        """By how much the first life is older than the younger one."""
+        return np.maximum(self.age - self.joint_age, 0) * self.has_two_lives
+
+    @property
+    def whole_age_gap(self) -> Ints:
+        """The first life's whole age on any anniversary, less the second's."""
+        first = self.age_after(self.first_anniversary)
+        second = self.joint_age + self.first_anniversary / 12 + AGE_SLACK
+        return np.asarray((np.floor(first) - np.floor(second)) * self.has_two_lives, np.int64)
+
+    @property
+    def last_whole_age(self) -> Ints:
+        """The first life's, on the anniversary when the younger is LAST_AGE."""
+        return LAST_AGE + np.maximum(self.whole_age_gap, 0)
+
+    @property
+    def first_anniversary(self) -> Ints:
+        """The month at whose end it falls."""
+        return 12 - self.duration % 12
+
     def age_after(self, months: Ints | int) -> Floats:
         """The exact age, with the slack that makes it safe to round down."""
         return self.age + months / 12 + AGE_SLACK
@@ -134,7 +175,8 @@ class Contracts(NamedTuple):
         return np.rint(12 * (age - self.age)).astype(np.int64)
 
     def _months_to_end(self, years: int, *for_life: str) -> Ints:
-        end = np.maximum(self.maturity_age, LAST_AGE * self.has(*for_life))
+        last_age = LAST_AGE + self.years_to_younger
+        end = np.maximum(self.maturity_age, last_age * self.has(*for_life))
         return np.minimum(12 * years, self.months_to(end))
 
     def terms(self, years: int) -> Ints:
@@ -150,10 +192,21 @@ class Contracts(NamedTuple):
         return self._months_to_end(years, "gmib")
 
     @property
+    def account(self) -> Floats:
+        """One life's whole account: its funds and its fixed account."""
+        return np.asarray(self.accounts.sum(axis=1) + self.fixed_account)
+
+    @property
     def account_values(self) -> Floats:
         """For all the lives that each row stands for."""
-        total: Floats = self.lives * self.accounts.sum(axis=1)
-        return total
+        return self.lives * self.account
+
+    def cash_values(self, charges: Floats) -> Floats:
+        """Likewise. `charges` are the rates that a surrender pays, by policy year."""
+        rate = charges.take(self.duration // 12, mode="clip")
+        uncharged = np.maximum(self.account - self.chargeable_premium, 0)
+        more = self.lives * (uncharged * rate + self.cash_value_gap)
+        return np.maximum(self.account_values * (1 - rate) + more, 0)
 
     @property
     def death_guarantees(self) -> Floats:
@@ -163,6 +216,11 @@ class Contracts(NamedTuple):
     @property
     def funds_held(self) -> list[str]:
         return [FUNDS[column] for column in np.flatnonzero(self.accounts.any(axis=0))]
+
+    def by_segment(self) -> Iterator[tuple[int, Ints]]:
+        """Each segment that has any of them, with their rows."""
+        for segment in np.flatnonzero(np.bincount(self.segment)).tolist():
+            yield segment, np.flatnonzero(self.segment == segment)
 
     def after(self, returns: Floats) -> "Contracts":
         """The same contracts after an immediate return on each fund."""

@@ -13,25 +13,26 @@ from xladdin.core.kernels.compiler import uncounted_kernel
 from xladdin.core.kernels.lanes import align_stack, broadcast, load, rarely, store
 from xladdin.core.kernels.structs import Records, dtype_of
 from xladdin.core.kernels.vector import Index, fma, greater, lesser
-from xladdin.reserves.assumptions import Behaviour
+from xladdin.reserves.assumptions import Assumptions, Behaviour
 from xladdin.reserves.contracts import Contracts
 from xladdin.reserves.paths import COLUMNS, DISCOUNT
 from xladdin.reserves.schedule import Schedule
-from xladdin.reserves.state import NEARLY_NOTHING, Totals
-from xladdin.reserves.years import Sums, close_year, holding, outgo
+from xladdin.reserves.state import NEARLY_NOTHING, Flows, Totals
+from xladdin.reserves.years import Sums, close_year, discount_the_month, holding
 
 # It follows these terms itself, or through the schedule.
 _KNOWN_TERMS = frozenset({
     "lives", "sex", "age", "duration", "rollup_base", "rollup_rate", "rollup_cap", "ratchet_base",
     "ratchets", "freeze_age", "maturity_age", "company_fee", "fund_fee", "withdrawal_rate",
     "dollar_for_dollar", "accounts", "table_lag", "benefit", "riders", "automatic_withdrawal",
+    "segment", "cash_value_gap", "joint_sex", "joint_age", "joint_table_lag",
 })  # fmt: skip
 
 
-def suits(contracts: Contracts) -> bool:
-    """It steps aside for a rider, and for any term that it does not know and that is not 0."""
+def knows_every_term(contracts: Contracts, basis: Assumptions) -> bool:
+    """A term that a contract lacks is 0, or infinite if it is a limit."""
     others = (values for name, values in contracts._asdict().items() if name not in _KNOWN_TERMS)
-    return not contracts.has_riders and not any(map(np.any, others))
+    return not any(basis.reinsurance) and not any(np.isfinite(x[x != 0]).any() for x in others)
 
 
 class _Month:
@@ -109,7 +110,7 @@ def _project_tiles(
                 ratchet = load(states, first + 2) if year else broadcast(policy.ratchet_base)
                 by_dollar = policy.dollar_for_dollar and policy.withdrawal_rate > 0
                 totals, at, kept = Totals(), 12 * tile_year * COLUMNS, 1 - policy.withdrawal_rate
-                account = so_far = present_outgo = broadcast(0.0)
+                account, so_far, present = broadcast(0.0), Flows(), Flows()
                 for month in range(Index(months)):
                     now, held = multiples[year, row, month], holding(schedule, row, tiles, at)
                     account = held * now.account
@@ -139,16 +140,13 @@ def _project_tiles(
                         totals.surrender_charges += money * lapse * now.surrender_charge
                     in_force *= now.survival - lapse
                     if rarely(is_sharing):
-                        earlier, so_far = so_far, outgo(totals)
-                        present_outgo = fma(so_far - earlier, discount, present_outgo)
+                        discount_the_month(totals, discount, so_far, present)
                     at += COLUMNS
                 store(states, first, in_force)
                 store(states, first + 1, rollup)
                 store(states, first + 2, ratchet)
                 totals.account_value = in_force * account
-                close_year(
-                    schedule, year, tile_year, row, totals, present_outgo, share_weights, results
-                )
+                close_year(schedule, year, tile_year, row, totals, present, share_weights, results)
 
 
 def project_death_benefits(

@@ -4,7 +4,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.kernels.blocks import Progress, run_blocks, split
-from xladdin.reserves.assumptions import Assumptions
+from xladdin.reserves.assumptions import Assumptions, Segments
 from xladdin.reserves.contracts import Contracts
 from xladdin.reserves.kernel import run_kernel
 from xladdin.reserves.paths import Paths
@@ -14,7 +14,7 @@ PARTS = ("in_force", "died", "surrendered", "emptied", "annuitized", "matured")
 
 
 def decrements(
-    contracts: Contracts, basis: Assumptions, path: Paths, progress: Progress, threads: int | None
+    contracts: Contracts, basis: Segments, path: Paths, progress: Progress, threads: int | None
 ) -> dict[str, Floats]:
     """The PARTS at each year's end, on the first path. They add up to 1.
 
@@ -22,9 +22,8 @@ def decrements(
     """
 
     def of_piece(rows: slice) -> Floats:
-        cohorts, _ = basis.projected(contracts.part(rows))
-        parts = split(cohorts.size, CONTRACTS_A_PIECE)
-        return np.asarray(sum(_by_year(cohorts.part(part), basis, path) for part in parts))
+        parts = basis.projected(contracts.part(rows), CONTRACTS_A_PIECE)
+        return np.asarray(sum(_by_year(cohorts, own, path) for cohorts, own, _ in parts))
 
     pieces = split(contracts.size, CONTRACTS_A_PIECE)
     gone = np.asarray(sum(run_blocks(of_piece, pieces, "Counting decrements", progress, threads)))
@@ -35,7 +34,7 @@ def decrements(
 def _by_year(contracts: Contracts, basis: Assumptions, path: Paths) -> Floats:
     """The amount that leaves in each way, (way, year)."""
     trail = run_kernel(contracts, basis, path.tiles[:1], with_trail=True).trail
-    account, after = contracts.accounts.sum(axis=1), trail["in_force"]
+    account, after = contracts.account, trail["in_force"]
     is_funded = np.logical_and.accumulate(trail["account"] > 0, axis=1)
     was_funded = np.column_stack([account > 0, is_funded[:, :-1]])
     before = np.column_stack([contracts.lives, after[:, :-1]])

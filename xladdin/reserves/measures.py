@@ -1,13 +1,13 @@
 """From a block's yearly totals to each scenario's reserve, and from those back to the contracts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.reserves.cash_flows import CASH_FLOWS, net_cash_flow
-from xladdin.reserves.state import Totals
+from xladdin.reserves.state import ShareWeights, Totals
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,27 +18,40 @@ class ScenarioReserves:
         unfloored: The reserve before any floor at the cash value.
         peak_years: The year end that sets that.
         present_values: Those of the CASH_FLOWS, (cash flow, scenario).
+        gross: The same before reinsurance, if there is any.
     """
 
     reserves: Floats
     unfloored: Floats
     peak_years: Ints
     present_values: Floats
+    gross: "ScenarioReserves | None" = None
 
     @property
     def binding_years(self) -> Ints:
         """The year end that sets the reserve, or 0 where today's cash value does."""
         return np.where(self.reserves > self.unfloored, 0, self.peak_years)
 
+    def seen(self, is_gross: bool) -> "ScenarioReserves":
+        return self.gross if is_gross and self.gross else self
+
     @classmethod
     def joined(cls, parts: Sequence["ScenarioReserves"]) -> "ScenarioReserves":
-        arrays = zip(*(vars(part).values() for part in parts), strict=True)
-        return cls(*(np.concatenate(each, axis=-1) for each in arrays))
+        names = (field.name for field in fields(cls) if field.name != "gross")
+        arrays = {x: np.concatenate([getattr(part, x) for part in parts], axis=-1) for x in names}
+        gross = [part.gross for part in parts if part.gross]
+        return cls(**arrays, gross=cls.joined(gross) if gross else None)
 
 
 def by_name(totals: Floats) -> dict[str, Floats]:
     """Split (year, total, ...) into each total's (year, ...)."""
     return dict(zip(Totals.FIELDS, totals.swapaxes(0, 1), strict=True))
+
+
+def before_reinsurance(totals: Floats) -> Floats:
+    gross = totals.copy()
+    by_name(gross)["reinsurance"][:] = 0
+    return gross
 
 
 def _balance_weights(measure: str) -> tuple[float, float]:
@@ -77,12 +90,23 @@ def scenario_reserves(
     return ScenarioReserves(np.maximum(found, cash_value), found, years, present_values)
 
 
-def share_weights(measure: str, binding_years: Ints, weights: Floats, discounts: Floats) -> Floats:
+def share_weights(
+    measure: str, binding_years: Ints, weights: Floats, discounts: Floats, is_gross: bool
+) -> Floats:
     """For the kernel: what turns each contract's own figures into its part of a weighted reserve.
 
     Once a scenario's binding year is known, its reserve is a plain sum over the contracts.
     """
     years = np.arange(1, len(discounts) + 1)[:, None]
     at_the_end = weights * discounts * (years == binding_years)
-    balances = (at_the_end * weight for weight in _balance_weights(measure))
-    return np.stack([weights * (years <= binding_years), *balances], axis=1)
+    until_then, (of_account, of_cash) = (
+        weights * (years <= binding_years),
+        _balance_weights(measure),
+    )
+    named = {
+        "outgo": until_then,
+        "reinsurance": until_then * (0 if is_gross else -1),
+        "account_value": at_the_end * of_account,
+        "cash_value": at_the_end * of_cash,
+    }
+    return np.stack([named[name] for name in ShareWeights.FIELDS], axis=1)

@@ -8,6 +8,7 @@ from xladdin.core.kernels.lanes import Lanes, broadcast, first_lane
 from xladdin.core.kernels.tracing import where_below
 from xladdin.core.kernels.vector import fma, greater, lesser, negated
 from xladdin.reserves.anniversaries import Anniversary
+from xladdin.reserves.assumptions import Reinsurance
 from xladdin.reserves.contracts import GMWB, Rider
 from xladdin.reserves.schedule import MonthTerms, PolicyTerms
 from xladdin.reserves.state import NEARLY_NOTHING, State, Totals, Workings
@@ -27,6 +28,8 @@ def start(policy: PolicyTerms, rider: Rider, state: State) -> None:
     state.living_base = broadcast(rider.benefit_base)
     state.living_balance = broadcast(rider.balance)
     state.limit = broadcast(rider.withdrawal_rate * policy.has_begun_withdrawals)
+    state.fixed_share = broadcast(policy.fixed_share)
+    state.simple_base = broadcast(rider.simple_base)
 
 
 @inlined
@@ -43,6 +46,14 @@ def end_if_spent(state: State) -> None:
 
 
 @inlined
+def set_aside_fixed_account(state: State) -> Lanes:
+    """The funds' growth and their fees act on the rest alone."""
+    fixed = state.account * state.fixed_share
+    state.account -= fixed
+    return fixed
+
+
+@inlined
 def grow(growth: Lanes, state: State, noted: Workings) -> None:
     state.account *= growth
     noted.growth = first_lane(growth)
@@ -54,6 +65,33 @@ def take_fees(policy: PolicyTerms, revenue_sharing: float, state: State, totals:
     income = state.account * (policy.company_fee + revenue_sharing)
     totals.fees = _of_all(income, state, totals.fees)
     state.account *= policy.left_after_fees
+
+
+@inlined
+def credit_fixed_account(
+    policy: PolicyTerms,
+    fixed: Lanes,
+    growth: Lanes,
+    earned: Lanes,
+    state: State,
+    totals: Totals,
+    noted: Workings,
+) -> None:
+    """It rejoins the account. `growth` is the funds', and `earned` is the general account's."""
+    credited = greater(earned * policy.kept_of_growth, policy.least_credit)
+    totals.interest_margin = _of_all(fixed * (earned - credited), state, totals.interest_margin)
+    state.account = fma(fixed, credited, state.account)
+    # Not from the amounts, since a GMAB may fill an empty account again.
+    share, rest = state.fixed_share * credited, (1 - state.fixed_share) * growth
+    state.fixed_share = share / fma(rest, policy.left_after_fees, share)
+    noted.credited = first_lane(credited)
+
+
+@inlined
+def take_fee_on_guarantee(policy: PolicyTerms, state: State, totals: Totals) -> None:
+    fee = lesser(state.account, death_guarantee(state) * policy.fee_on_guarantee)
+    state.account -= fee
+    totals.fees = _of_all(fee, state, totals.fees)
 
 
 @inlined
@@ -78,11 +116,13 @@ def _reduce_death_bases(policy: PolicyTerms, drawn: Lanes, share_left: Lanes, st
 
 
 @inlined
-def withdraw(policy: PolicyTerms, state: State, noted: Workings) -> None:
+def withdraw(policy: PolicyTerms, has_plan_terms: bool, state: State, noted: Workings) -> None:
     drawn = state.account * policy.withdrawal_rate
     share_left = where_below(0.0, state.account, 1 - policy.withdrawal_rate, 1.0)
     state.account *= share_left
     state.living_base *= share_left
+    if has_plan_terms:
+        state.simple_base *= share_left
     _reduce_death_bases(policy, drawn, share_left, state)
     noted.withdrawal = first_lane(drawn)
 
@@ -100,11 +140,32 @@ def ratchet_death_base(anniversary: Anniversary, state: State) -> None:
 
 
 @inlined
-def step_up_living_base(rider: Rider, anniversary: Anniversary, state: State) -> None:
-    if_begun = anniversary.living_growth if rider.rolls_up_while_withdrawing else 1.0
-    state.living_base *= where_below(0.0, state.limit, if_begun, anniversary.living_growth)
+def simple_rollup(interest: Lanes, state: State) -> Lanes:
+    return where_below(0.0, state.living_base, state.simple_base * interest, 0.0)
+
+
+@inlined
+def stepped_up_balance(base: Lanes, state: State) -> Lanes:
+    """A GMWB's balance, once its base has risen to `base`."""
+    gain = where_below(0.0, state.living_balance, base - state.living_base, 0.0)
+    return state.living_balance + gain
+
+
+@inlined
+def step_up_living_base(
+    rider: Rider, has_plan_terms: bool, anniversary: Anniversary, state: State
+) -> None:
+    goes_on = rider.rolls_up_while_withdrawing
+    if_begun = anniversary.living_growth if goes_on else 1.0
+    base = state.living_base * where_below(0.0, state.limit, if_begun, anniversary.living_growth)
+    if has_plan_terms and rider.simple_base:
+        interest = anniversary.simple_interest
+        base += simple_rollup(where_below(0.0, state.limit, interest * goes_on, interest), state)
     if anniversary.living_ratchets:
-        state.living_base = greater(state.living_base, state.account)
+        base = greater(base, state.account)
+    if has_plan_terms and rider.steps_up_balance:
+        state.living_balance = stepped_up_balance(base, state)
+    state.living_base = base
 
 
 @inlined
@@ -122,6 +183,13 @@ def pay_death_claims(terms: MonthTerms, state: State, totals: Totals) -> None:
 def pay_expenses(policy: PolicyTerms, per_contract: float, state: State, totals: Totals) -> None:
     expense = fma(state.account, policy.expense_rate, per_contract)
     totals.expenses = _of_all(expense, state, totals.expenses)
+
+
+@inlined
+def pay_reinsurance_premium(treaty: Reinsurance, state: State, totals: Totals) -> None:
+    base = where_below(0.0, state.account, greater(death_guarantee(state), state.living_base), 0.0)
+    premium = fma(state.account, -treaty.premium_on_account, base * -treaty.premium_on_base)
+    totals.reinsurance = _of_all(premium, state, totals.reinsurance)
 
 
 @inlined
@@ -149,10 +217,12 @@ def top_up_account(state: State, totals: Totals) -> None:
 
 
 @inlined
-def annuitize(rider: Rider, share: Lanes, state: State, totals: Totals, noted: Workings) -> None:
+def annuitize(
+    anniversary: Anniversary, share: Lanes, state: State, totals: Totals, noted: Workings
+) -> None:
     """Those who use a GMIB leave their accounts to the company, which then owes their income."""
     leaving = state.in_force * share
-    state.income += leaving * state.living_base * rider.income_rate
+    state.income += leaving * state.living_base * anniversary.income_rate
     totals.living_claims -= leaving * state.account * state.discount
     state.in_force -= leaving
     noted.annuitized = first_lane(leaving)
@@ -200,9 +270,23 @@ def settle_balance(state: State, totals: Totals) -> None:
 
 
 @inlined
-def lapse(terms: MonthTerms, rate: Lanes, state: State, totals: Totals, noted: Workings) -> None:
+def recover_claims(treaty: Reinsurance, death: Lanes, living: Lanes, totals: Totals) -> None:
+    """The reinsurer's shares of these claims."""
+    recovered = fma(death, treaty.death_share, living * treaty.living_share)
+    totals.reinsurance += recovered
+
+
+@inlined
+def lapse(
+    policy: PolicyTerms,
+    terms: MonthTerms,
+    rate: Lanes,
+    state: State,
+    totals: Totals,
+    noted: Workings,
+) -> None:
     if terms.surrender_charge:
-        charge = rate * state.account * terms.surrender_charge
+        charge = rate * lesser(state.account, policy.chargeable_premium) * terms.surrender_charge
         totals.surrender_charges = _of_all(charge, state, totals.surrender_charges)
     state.in_force = fma(state.in_force, negated(rate), state.in_force)
     noted.lapse_rate = first_lane(rate)

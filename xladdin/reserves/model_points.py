@@ -7,7 +7,7 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.names import FUNDS
 from xladdin.core.riders import RIDERS
-from xladdin.reserves.contracts import Contracts
+from xladdin.reserves.contracts import BENEFITS, Contracts
 
 # Roughly each fund's volatility, in units of US equity's.
 _RISKINESS = np.array(
@@ -20,7 +20,7 @@ _RISKINESS = np.array(
 
 def _traits(contracts: Contracts) -> Floats:
     """Scaled so that a difference of 1 in any of them changes a contract's claims about as much."""
-    held = np.maximum(contracts.accounts.sum(axis=1), 1e-9)
+    held = np.maximum(contracts.account, 1e-9)
     mix = contracts.accounts / held[:, None] * _RISKINESS
     guarantee = contracts.death_guarantees
     growing = np.clip(
@@ -46,6 +46,7 @@ def _traits(contracts: Contracts) -> Floats:
             3 * mix.sum(axis=1),
             2 * mix,
             *_rider_traits(contracts, held),
+            *_plan_traits(contracts, held),
         ]
     )
 
@@ -76,6 +77,20 @@ def _rider_traits(contracts: Contracts, held: Floats) -> list[Floats]:
         riders["fee_on_account"] / 3,
     )
     return [(riders["kind"] > 0) * np.asarray(trait, float) for trait in traits]
+
+
+def _plan_traits(contracts: Contracts, held: Floats) -> list[Floats]:
+    """Only those that some contract has."""
+    riders = contracts.riders
+    traits = (
+        3 * contracts.fixed_account / held,
+        50 * contracts.fixed_account_rate * contracts.fixed_account / held,
+        100 * contracts.fee_on_guarantee,
+        contracts.has_two_lives + contracts.years_to_younger / 8,
+        (riders["simple_base"] > 0) / 3,
+        riders["steps_up_balance"] / 2,
+    )
+    return [trait for trait in traits if trait.any()]
 
 
 def _deviations(traits: Floats, sizes: Floats) -> Floats:
@@ -112,15 +127,17 @@ def _evened(sizes: Floats, traits: Floats, kinds: Ints) -> Floats:
 
 
 def model_points(contracts: Contracts, count: int) -> Contracts:
-    """At most `count` contracts, each with the design of a typical one and its cell's totals."""
+    """Contracts with the design of a typical one and their cell's totals.
+
+    There are at most `count`, or else one for each design in each segment.
+    """
     if contracts.size <= count:
         return contracts
     guarantees, bases = contracts.death_guarantees, contracts.riders["benefit_base"]
     traits = _traits(contracts)
-    sizes = contracts.lives * (contracts.accounts.sum(axis=1) + guarantees + 2 * bases) + 1e-9
-    cells = _cells(
-        traits, _evened(sizes, traits, contracts.riders["kind"]), contracts.designs, count
-    )
+    sizes = contracts.lives * (contracts.account + guarantees + 2 * bases) + 1e-9
+    kinds = contracts.designs + len(BENEFITS) * len(RIDERS) * contracts.segment
+    cells = _cells(traits, _evened(sizes, traits, contracts.riders["kind"]), kinds, count)
 
     def typical(rows: Ints) -> int:
         gaps = _deviations(traits[rows], sizes[rows])
@@ -147,7 +164,13 @@ def model_points(contracts: Contracts, count: int) -> Contracts:
     )
     for amount in ("benefit_base", "balance"):
         points.riders[amount] = per_life(contracts.riders[amount])
+    points.riders["simple_base"] *= points.riders["benefit_base"] / np.maximum(bases[rows], 1e-9)
     points.riders["fee"] = by_size(contracts.riders["fee"])
+    fixed, interest = (
+        per_life(contracts.fixed_account),
+        contracts.fixed_account * contracts.fixed_account_rate,
+    )
+    sizes_to_cell = per_life(contracts.account) / np.maximum(points.account, 1e-9)
     return points._replace(
         lives=lives,
         accounts=accounts * np.clip(totals / np.maximum(held, 1e-9), 0.5, 2),
@@ -156,4 +179,9 @@ def model_points(contracts: Contracts, count: int) -> Contracts:
         rollup_cap=points.rollup_cap * np.maximum(scale, 1e-300),
         company_fee=by_size(contracts.company_fee),
         fund_fee=by_size(contracts.fund_fee),
+        fee_on_guarantee=by_size(contracts.fee_on_guarantee),
+        fixed_account=fixed,
+        fixed_account_rate=per_life(interest) / np.maximum(fixed, 1e-9),
+        chargeable_premium=points.chargeable_premium * np.maximum(sizes_to_cell, 1e-300),
+        cash_value_gap=per_life(contracts.cash_value_gap),
     )

@@ -26,7 +26,7 @@ def _use_rider(
         mechanics.top_up_account(state, totals)
     if anniversary.annuity:
         share = behaviour.share_annuitizing(rules, policy, anniversary, state)
-        mechanics.annuitize(rider, share, state, totals, noted)
+        mechanics.annuitize(anniversary, share, state, totals, noted)
     mechanics.pay_income(state, totals)
     if anniversary.limit:
         mechanics.begin_withdrawals(behaviour.limit_taken_up(rules, anniversary, state), state)
@@ -41,15 +41,17 @@ def run_month(
     schedule: Schedule,
     rules: Rules,
     has_rider: bool,
+    has_plan_terms: bool,
     row: int,
     year: int,
     month: int,
     growth: Lanes,
+    earned: Lanes,
     state: State,
     totals: Totals,
     noted: Workings,
 ) -> None:
-    """`month` is of the year, from 0."""
+    """`month` is of the year, from 0. `growth` is the funds', and `earned` the assets'."""
     policy, rider = schedule.policies[row], schedule.riders[row]
     terms, anniversary = schedule.months[year, row, month], schedule.anniversaries[year, row]
 
@@ -60,21 +62,30 @@ def run_month(
     if rules.is_prescribed and rarely(terms.is_reviewed):
         review = schedule.reviews[year + Index(month > 0), row]
         set_surrender_rate(rules.tables, policy, rider, review, state, noted)
+    has_fixed_account = has_plan_terms and policy.fixed_share > 0
+    fixed = mechanics.set_aside_fixed_account(state) if has_fixed_account else broadcast(0.0)
     mechanics.grow(growth, state, noted)
     mechanics.take_fees(policy, schedule.revenue_sharing[year], state, totals)
+    if has_fixed_account:
+        mechanics.credit_fixed_account(policy, fixed, growth, earned, state, totals, noted)
+    if has_plan_terms and policy.fee_on_guarantee:
+        mechanics.take_fee_on_guarantee(policy, state, totals)
     if has_rider and terms.living_fee:
         mechanics.take_living_fee(rider, terms, state, totals, noted)
     if policy.withdrawal_rate:
-        mechanics.withdraw(policy, state, noted)
+        mechanics.withdraw(policy, has_plan_terms, state, noted)
     if terms.rollup_growth > 1:
         mechanics.roll_up_death_base(policy, terms, state)
     if rarely(terms.is_anniversary):
         mechanics.ratchet_death_base(anniversary, state)
         if has_rider:
-            mechanics.step_up_living_base(rider, anniversary, state)
+            mechanics.step_up_living_base(rider, has_plan_terms, anniversary, state)
+    claims_before, living_before = totals.claims, totals.living_claims
     if policy.has_death_benefit:
         mechanics.pay_death_claims(terms, state, totals)
     mechanics.pay_expenses(policy, schedule.contract_expenses[year], state, totals)
+    if has_plan_terms and policy.is_reinsured:
+        mechanics.pay_reinsurance_premium(schedule.reinsurance, state, totals)
     mechanics.remove_deaths(terms, state, noted)
     if has_rider and rider.kind == GMIB:
         mechanics.remove_dead_annuitants(terms, state)
@@ -85,5 +96,9 @@ def run_month(
             mechanics.settle_balance(state, totals)
         rate = broadcast(1.0)
     else:
-        rate = behaviour.lapse_rate(rules, has_rider, terms, state)
-    mechanics.lapse(terms, rate, state, totals, noted)
+        may_empty = has_plan_terms and policy.fee_on_guarantee > 0
+        rate = behaviour.lapse_rate(rules, has_rider, may_empty, terms, state)
+    mechanics.lapse(policy, terms, rate, state, totals, noted)
+    if has_plan_terms and policy.is_reinsured:
+        death, living = totals.claims - claims_before, totals.living_claims - living_before
+        mechanics.recover_claims(schedule.reinsurance, death, living, totals)

@@ -14,7 +14,7 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.kernels.blocks import Progress, run_each, split
 from xladdin.core.kernels.lanes import WIDTH, tiled, untiled
-from xladdin.reserves.assumptions import Assumptions
+from xladdin.reserves.assumptions import Segments
 from xladdin.reserves.compiling import compile_projection
 from xladdin.reserves.contracts import Contracts
 from xladdin.reserves.kernel import run_kernel
@@ -40,7 +40,7 @@ class Work(NamedTuple):
     """All but the paths of a projection. `weights` are the kernel's share weights."""
 
     contracts: Contracts
-    basis: Assumptions
+    basis: Segments
     weights: Floats | None
 
     def part(self, rows: slice | Ints, stretch: slice = slice(None)) -> "Work":
@@ -64,13 +64,16 @@ Runner = Callable[[str, Progress, int | None], Run]
 
 def project(
     contracts: Contracts,
-    basis: Assumptions,
+    basis: Segments,
     paths: Paths,
     run: Run,
     share_weights: Floats | None = None,
     shares: Floats | None = None,
 ) -> Floats:
-    """The totals, (year, total, scenario). With `share_weights`, it adds to `shares` too."""
+    """The totals, (year, total, scenario).
+
+    With `share_weights`, (year, view, weight, scenario), it adds to `shares`, (contract, view).
+    """
     if paths.months % 12 or contracts.months(basis.years).max() > paths.months:
         raise ValueError("the paths must cover whole years, to the end of every contract")
     years, tiles = paths.months // 12, len(paths.tiles)
@@ -78,8 +81,8 @@ def project(
     # Contracts that hold as many funds, and are alike in their design, take the same branches.
     funds_held, riders = np.count_nonzero(contracts.accounts, axis=1), contracts.riders
     withdrawals = (contracts.withdrawal_rate > 0) * (1 + contracts.dollar_for_dollar)
-    month = contracts.duration % 12
-    order = np.lexsort((withdrawals, funds_held, month, riders["fee_months"], riders["kind"]))
+    design = riders["fee_months"], contracts.fixed_account > 0, riders["kind"], contracts.segment
+    order = np.lexsort((withdrawals, funds_held, contracts.duration % 12, *design))
     batches = [
         Batch(order[group], stretch)
         for stretch in split(tiles, TILES_A_STRETCH)
@@ -128,11 +131,12 @@ def on_threads(stage: str, progress: Progress, threads: int | None) -> Run:
 
 def _project_piece(work: Work, tiles: Floats) -> Projection:
     """Cohorts are made here, a piece at a time, so that memory does not grow with them."""
-    cohorts, owners = work.basis.projected(work.contracts)
-    parts = (cohorts.part(rows) for rows in split(cohorts.size, CONTRACTS_A_PIECE))
-    results = (run_kernel(part, work.basis, tiles, work.weights) for part in parts)
-    totals, shares = _joined(Projection(each.totals, each.shares.sum(axis=1)) for each in results)
-    return Projection(totals, np.bincount(owners, shares).astype(float))
+    parts = list(work.basis.projected(work.contracts, CONTRACTS_A_PIECE))
+    results = (run_kernel(cohorts, basis, tiles, work.weights) for cohorts, basis, _ in parts)
+    totals, shares = _joined(Projection(each.totals, each.shares.sum(axis=-1)) for each in results)
+    by_contract = np.zeros((work.contracts.size, shares.shape[1]))
+    np.add.at(by_contract, np.concatenate([owners for *_, owners in parts]), shares)
+    return Projection(totals, by_contract)
 
 
 def _joined(pieces: Iterable[Projection]) -> Projection:

@@ -7,9 +7,12 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.kernels.compiler import kernel
 from xladdin.core.kernels.structs import Records, dtype_of
+from xladdin.core.mortality import AGES
 from xladdin.reserves.anniversaries import anniversaries_of
-from xladdin.reserves.assumptions import Assumptions
+from xladdin.reserves.assumptions import Assumptions, Reinsurance
+from xladdin.reserves.commutation import Commutation
 from xladdin.reserves.contracts import AGE_SLACK, NO_BENEFIT, Contracts
+from xladdin.reserves.mortality import second_death_rates, table_rows
 from xladdin.reserves.standard.reviews import REVIEW, reviews_of
 
 
@@ -24,6 +27,10 @@ class PolicyTerms:
         months: How long it is projected for.
         rider_months: The last month of its rider.
         rated_age: The age at which the mortality table is read, in its row `table_row`.
+        value_row, last_age: Its row in a `Commutation`, and the last age of that row.
+        in_funds, fixed_share: The starting account's funds, and its fixed account's share of it.
+        least_credit, kept_of_growth: The fixed account grows by the greater of the first, and the
+            second times the assets' growth.
     """
 
     lives: float
@@ -45,13 +52,21 @@ class PolicyTerms:
     age: float
     rated_age: float
     freeze_age: float
-    sex: int
     table_row: int
+    value_row: int
+    last_age: int
     duration: int
     term: int
     death_benefit_months: int
     months: int
     rider_months: int
+    chargeable_premium: float
+    fee_on_guarantee: float
+    in_funds: float
+    fixed_share: float
+    least_credit: float
+    kept_of_growth: float
+    is_reinsured: bool
 
 
 class MonthTerms:
@@ -77,7 +92,7 @@ class Schedule(NamedTuple):
         months: (year, contract, month of the year). What lies past a contract's end is not set.
         anniversaries: (year, contract). Each projection year has one.
         reviews: For the standard projection, (policy year from today's, contract).
-        cash_shares: Cash value over account value at the end of each year, (year, contract).
+        cash_shares: What a surrender leaves of what it is charged on, (year's end, contract).
     """
 
     policies: Records
@@ -90,22 +105,31 @@ class Schedule(NamedTuple):
     cash_shares: Floats
     revenue_sharing: Floats
     contract_expenses: Floats
+    reinsurance: Reinsurance
 
 
 _POLICY, _MONTH = dtype_of(PolicyTerms), dtype_of(MonthTerms)
 
 
 def schedule_of(contracts: Contracts, basis: Assumptions) -> Schedule:
-    policies, charges = _policies(contracts, basis), basis.surrender_charges
+    policies, charges = _policies(contracts, basis), basis.charges
     years = -(-int(policies["months"].max()) // 12)
     anniversaries, policies["rider_months"] = anniversaries_of(contracts, years, basis)
     months = np.empty((years, contracts.size, 12), _MONTH)
     reviews = np.empty((0, 0), REVIEW)
     if basis.standard:
-        reviews = reviews_of(contracts, anniversaries, charges, basis.standard)
+        reviews = reviews_of(
+            contracts, anniversaries, basis.surrender_charges, basis.income_rates, basis.standard
+        )
     _fill_months(
         policies, contracts.riders, basis.deaths, basis.months_past, basis.lapses, charges, months
     )
+    if len(couples := np.flatnonzero(contracts.has_two_lives)):
+        deaths = second_death_rates(
+            contracts.part(couples), basis.deaths, basis.months_past, 12 * years
+        )
+        by_year = deaths.reshape(-1, years, 12).swapaxes(0, 1)
+        months["death_rate"][:, couples], months["survival"][:, couples] = by_year, 1 - by_year
     accounts = np.column_stack([contracts.accounts, np.zeros(contracts.size)])
     funds = np.argsort(accounts == 0, axis=1, kind="stable")
     next_years = contracts.duration // 12 + np.arange(1, years + 1)[:, None]
@@ -120,11 +144,12 @@ def schedule_of(contracts: Contracts, basis: Assumptions) -> Schedule:
         revenue_sharing=basis.revenue_sharing,
         cash_shares=basis.cash_shares(next_years),
         contract_expenses=basis.contract_expenses,
+        reinsurance=basis.reinsurance,
     )
 
 
 def _policies(contracts: Contracts, basis: Assumptions) -> Records:
-    account = contracts.accounts.sum(axis=1)
+    account = contracts.account
     # With no rider, an account is empty from the start or never.
     stays_empty = (account == 0) & contracts.has("none")
     worked_out = {
@@ -138,12 +163,20 @@ def _policies(contracts: Contracts, basis: Assumptions) -> Records:
         "withdrawal_rate": contracts.withdrawal_rate * ~stays_empty / 12,
         "expense_rate": basis.expense_rate / 12,
         "rated_age": contracts.rated_age,
-        "table_row": basis.table_rows(contracts),
+        "table_row": table_rows(contracts, contracts.sex, basis.deaths),
+        "value_row": Commutation.rows_of(contracts),
+        "last_age": contracts.last_whole_age,
         "has_death_benefit": contracts.benefit != NO_BENEFIT,
         "has_begun_withdrawals": contracts.age_after(0) >= contracts.chosen_start_age,
         "term": contracts.terms(basis.years),
         "months": contracts.months(basis.years),
         "rider_months": 0,
+        "fee_on_guarantee": contracts.fee_on_guarantee / 12,
+        "in_funds": contracts.accounts.sum(axis=1),
+        "fixed_share": contracts.fixed_account / np.where(account > 0, account, 1),
+        "least_credit": (1 + contracts.fixed_account_rate) ** (1 / 12),
+        "kept_of_growth": (1 + basis.crediting_spread) ** (-1 / 12),
+        "is_reinsured": any(basis.reinsurance),
     }
     policies, values = np.empty(contracts.size, _POLICY), contracts._asdict() | worked_out
     for name in PolicyTerms.__annotations__:
@@ -165,7 +198,7 @@ def _fill_months(
         policy, rider = policies[row], riders[row]
         for past in range(policy.months):
             terms, duration = out[past // 12, row, past % 12], policy.duration + past
-            rated_age = int(policy.rated_age + past / 12 + AGE_SLACK)
+            rated_age = min(int(policy.rated_age + past / 12 + AGE_SLACK), AGES - 1)
             terms.death_rate = deaths[(months_past + past) // 12, policy.table_row, rated_age]
             terms.survival = 1 - terms.death_rate
             terms.lapse_rate = lapses[min(duration // 12, len(lapses) - 1)] * policy.may_lapse

@@ -16,6 +16,7 @@ class State(LaneStruct):
         limit: A GMWB's or GLWB's yearly share of its base, once withdrawals have begun; else 0.
         surrender_rate: Monthly, as the standard projection last set it.
         income: The yearly income of all who have used a GMIB and are alive.
+        fixed_share: The fixed account's share of the account.
     """
 
     in_force: Lanes
@@ -28,12 +29,15 @@ class State(LaneStruct):
     income: Lanes
     surrender_rate: Lanes
     discount: Lanes
+    fixed_share: Lanes
+    simple_base: Lanes
 
 
 class Workings:
     """What a month works out on the way, in the first lane. Only the audit trail reads them."""
 
     growth: float
+    credited: float
     withdrawal: float
     living_fee: float
     guaranteed_withdrawal: float
@@ -55,13 +59,23 @@ class Totals(LaneStruct):
     surrender_charges: Lanes
     expenses: Lanes
     living_claims: Lanes
+    interest_margin: Lanes
+    reinsurance: Lanes
     account_value: Lanes
     cash_value: Lanes
+
+
+class Flows(LaneStruct):
+    """The cash flows that a contract's share is made of."""
+
+    outgo: Lanes
+    reinsurance: Lanes
 
 
 class ShareWeights(LaneStruct):
     """What a scenario's year adds to a contract's share, for each unit of these."""
 
     outgo: Lanes
+    reinsurance: Lanes
     account_value: Lanes
     cash_value: Lanes

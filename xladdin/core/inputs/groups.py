@@ -195,6 +195,8 @@ class OpenEnded(Inputs):
 
 def _as_given(value: object) -> object:
     """A table, such as one of mortality, goes by its name."""
+    if isinstance(value, dict):
+        return {key: _as_given(item) for key, item in value.items()}
     return getattr(value, "name", value)
 
 

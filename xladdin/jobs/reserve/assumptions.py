@@ -5,14 +5,16 @@ import numpy as np
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, about
 from xladdin.core.months import add_months, month_of
-from xladdin.core.mortality import AGES, LAST_AGE
+from xladdin.core.mortality import AGES
 from xladdin.files.editions import shipped_edition
 from xladdin.files.mortality import shipped_table
+from xladdin.jobs.mortality_source import is_vm21
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.statutory.inputs import StandardProjection
-from xladdin.reserves.assumptions import Assumptions, Behaviour
+from xladdin.reserves.assumptions import Assumptions, Behaviour, Reinsurance, Segments
 from xladdin.reserves.commutation import Commutation
 from xladdin.reserves.contracts import monthly_rate
+from xladdin.reserves.rates_by_age import RatesByAge
 from xladdin.reserves.standard.edition import Edition, Standard
 
 _IMPROVED_FROM = 2012
@@ -23,11 +25,15 @@ def no_start(use: str) -> InputError:
     return InputError(about("start", f"{message} Give this, or the basis's valuation date."))
 
 
+def improves(basis: Basis) -> bool:
+    return basis.improvement != "none" or is_vm21(basis.mortality)
+
+
 def start_of(basis: Basis, start: int | None) -> int | None:
     """The scenarios' start, or else the basis's. It is None only if mortality does not need it."""
     if start is None and basis.valuation_date:
         return month_of(basis.valuation_date)
-    if start is None and basis.improvement != "none":
+    if start is None and any(map(improves, basis.by_segment())):
         raise no_start("mortality improvement")
     return start
 
@@ -49,21 +55,46 @@ def years_improved(basis: Basis, start: int | None, years: int) -> Floats:
 
 
 def death_rates(basis: Basis, start: int | None, years: int, multiple: float = 1) -> Floats:
-    """Annual rates, which may pass 1: (calendar year from that of month 1, sex, age)."""
+    """Annual rates, which may pass 1: (calendar year from that of month 1, row, age).
+
+    There is a row for each sex; or with the Manual's table, for each sex in each of its groups.
+    """
+    if is_vm21(basis.mortality):
+        return basis.mortality_multiple * multiple * prescribed_death_rates(basis, start, years)
     elapsed = years_improved(basis, start, years) * (basis.improvement == "g2")
     return basis.mortality_multiple * multiple * improved(basis.mortality.closed.rates, elapsed)
 
 
+def prescribed_death_rates(basis: Basis, start: int | None, years: int) -> Floats:
+    basic = np.nan_to_num(shipped_table("iam2012").rates, nan=1)
+    rates = improved(basic, years_improved(basis, start, years))[:, None]
+    return (rates * _edition(basis).mortality_factors(AGES)).reshape(len(rates), -1, AGES)
+
+
+def _guarantee_death_rates() -> Floats:
+    """VM-21's for a guarantee's value: 2012 IAM Basic, improved for five years."""
+    return improved(shipped_table("iam2012").rates, 5)
+
+
 def guarantee_commutation(interest: float) -> Commutation:
-    """VM-21's columns for a guarantee's value: 2012 IAM Basic, improved for five years."""
-    return Commutation.of(improved(shipped_table("iam2012").rates, 5), interest)
+    return Commutation.of(_guarantee_death_rates(), interest)
+
+
+def _edition(basis: Basis) -> Edition:
+    return shipped_edition((basis.standard_projection or StandardProjection()).edition)
 
 
 def assumptions_from(
     basis: Basis, start: int | None, mortality_multiple: float = 1, lapse_multiple: float = 1
-) -> Assumptions:
+) -> Segments:
     """The basis's gapv_rate must be filled in if any contract needs it."""
-    behaviour = Behaviour(basis.utilization, basis.annuitization)
+    each = (_own(own, start, mortality_multiple, lapse_multiple) for own in basis.by_segment())
+    return Segments(tuple(each))
+
+
+def _own(basis: Basis, start: int | None, mortality: float = 1, lapses: float = 1) -> Assumptions:
+    """One segment's, with these multiples."""
+    behaviour = Behaviour(utilization=basis.utilization, annuitization=basis.annuitization)
     if basis.dynamic_lapse:
         behaviour = behaviour._replace(
             ceiling=basis.dynamic_lapse_ceiling,
@@ -74,49 +105,57 @@ def assumptions_from(
     inflation = (1 + basis.expense_inflation) ** np.arange(basis.years)
     kept = _edition(basis).revenue_sharing_factors.take(np.arange(basis.years), mode="clip")
     sharing = basis.revenue_sharing_guaranteed + basis.revenue_sharing_other * kept
-    rates = death_rates(basis, start, basis.years, mortality_multiple)
+    rates = death_rates(basis, start, basis.years, mortality)
+    premium, is_on_base = basis.reinsurance_premium / 12, basis.reinsurance_premium_on == "base"
     return Assumptions(
         years=basis.years,
         # Only a GLWB past its maturity can outlive the table, and it then ends.
         deaths=monthly_rate(np.nan_to_num(rates, nan=1)),
         months_past=_first_month(basis, start)[1] - 1,
-        lapses=monthly_rate(lapse_multiple * np.array(basis.lapse or [0.0])),
+        lapses=monthly_rate(lapses * np.array(basis.lapse or [0.0])),
         behaviour=behaviour,
         surrender_charges=np.array(basis.surrender_charge or [0.0]),
         contract_expenses=basis.expense_per_contract * inflation / 12,
-        expense_rate=basis.expense_rate,
+        expense_rate=basis.expense_rate + basis.commission_rate,
         annuities=guarantee_commutation(basis.gapv_rate or 0).annuities,
         revenue_sharing=sharing / 12,
+        free_withdrawal=basis.free_withdrawal,
+        crediting_spread=basis.crediting_spread,
+        reinsurance=Reinsurance(
+            death_share=basis.ceded_death_share,
+            living_share=basis.ceded_living_share,
+            premium_on_account=0.0 if is_on_base else premium,
+            premium_on_base=premium if is_on_base else 0.0,
+        ),
+        withdrawal_rates=RatesByAge.of(basis.withdrawal_rates),
+        income_rates=RatesByAge.of(basis.income_rates),
     )
 
 
-def _edition(basis: Basis) -> Edition:
-    return shipped_edition((basis.standard_projection or StandardProjection()).edition)
-
-
-def prescribed_death_rates(basis: Basis, start: int | None, years: int) -> Floats:
-    """As `death_rates`, with a row for each sex in each of the Manual's groups."""
-    basic = np.nan_to_num(shipped_table("iam2012").rates, nan=1)
-    rates = improved(basic, years_improved(basis, start, years))[:, None]
-    return (rates * _edition(basis).mortality_factors(AGES)).reshape(len(rates), -1, AGES)
-
-
-def prescribed_assumptions(basis: Basis, start: int | None) -> Assumptions:
-    """The standard projection's assumptions. Fees and surrender charges stay the company's."""
+def prescribed_assumptions(basis: Basis, start: int | None) -> Segments:
+    """The standard projection's. Fees, charges, commission and reinsurance stay the company's."""
     if start is None:
         raise no_start("the standard projection")
     chosen, edition = basis.standard_projection or StandardProjection(), _edition(basis)
     years = start // 100 - edition.expense_year + np.arange(basis.years)
     expenses = edition.expense_per_contract * (1 + edition.expense_inflation) ** years
-    limits = None
-    if chosen.withdrawal_rates:
-        limits = np.zeros(LAST_AGE + 1)
-        for age, limit in chosen.withdrawal_rates.items():
-            limits[age:] = limit
-    today, at_issue = map(guarantee_commutation, (basis.gapv_rate or 0, edition.cohort_interest))
-    return assumptions_from(basis, start)._replace(
-        deaths=monthly_rate(prescribed_death_rates(basis, start, basis.years)),
-        contract_expenses=expenses / 12,
-        expense_rate=float(edition.expense_rate),
-        standard=Standard(edition, today, at_issue, chosen.rmd_age, limits, chosen.cohort_bands),
-    )
+    deaths = monthly_rate(prescribed_death_rates(basis, start, basis.years))
+
+    def prescribed(own: Basis) -> Assumptions:
+        standard = Standard(
+            edition=edition,
+            death_rates=_guarantee_death_rates(),
+            interest=basis.gapv_rate or 0,
+            rmd_age=chosen.rmd_age,
+            limits=RatesByAge.of(chosen.withdrawal_rates),
+            lifetime_limits=RatesByAge.of(own.withdrawal_rates),
+            cohort_bands=chosen.cohort_bands,
+        )
+        return _own(own, start)._replace(
+            deaths=deaths,
+            contract_expenses=expenses / 12,
+            expense_rate=edition.expense_rate + own.commission_rate,
+            standard=standard,
+        )
+
+    return Segments(tuple(map(prescribed, basis.by_segment())))

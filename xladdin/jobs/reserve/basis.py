@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import InstanceOf, SkipValidation
+from pydantic import InstanceOf, SkipValidation, field_serializer
 
-from xladdin.core.errors import Problem, about
+from xladdin.core.errors import Argument, Problem, about, collecting, renaming
 from xladdin.core.inputs.declaration import Input
 from xladdin.core.inputs.groups import Inputs, OpenEnded
 from xladdin.core.inputs.kinds import (
@@ -14,6 +14,8 @@ from xladdin.core.inputs.kinds import (
     Choice,
     Date,
     Flag,
+    Kind,
+    Named,
     Number,
     Rate,
     Several,
@@ -21,14 +23,16 @@ from xladdin.core.inputs.kinds import (
     Usual,
     Whole,
 )
+from xladdin.core.inputs.values import is_blank
 from xladdin.core.mortality import MortalityTable
 from xladdin.core.names import MOST_SCENARIOS, MOST_YEARS
 from xladdin.jobs import usual
-from xladdin.jobs.mortality_source import TABLE_IN_JSON, MortalitySource
+from xladdin.jobs.mortality_source import TABLE_IN_JSON, MortalitySource, table_in_json
+from xladdin.jobs.reserve.kinds import ByAge, OneOrByYear, Overrides
 from xladdin.jobs.reserve.ledger import LedgerTotals
 from xladdin.jobs.reserve.mapping import ExtractMapping
-from xladdin.jobs.reserve.statutory.inputs import Capital, OneOrByYear, PhaseIn, StandardProjection
-from xladdin.jobs.reserve.terms import LATE_AGE
+from xladdin.jobs.reserve.statutory.inputs import Capital, PhaseIn, StandardProjection
+from xladdin.jobs.reserve.terms import CHARGED_ON, LATE_AGE
 
 MOST_SHOCKS = 5
 
@@ -47,7 +51,21 @@ _OF_THE_ACCOUNT = Rate(0, 0.05, usual=Usual(0.00005, 0.015, "{} of the account a
 _TAKE_UP = Rate(0, 1, usual=Usual(0.015, 1, "a share of {}"))
 _SHOCK = Rate(-1, 1, usual=Usual(0.01, 0.9, "a return of {}"))
 _STATUTORY = ("standard_projection", "phase_in", "capital", "guardrail_spread")
+_OF_THE_BLOCK = (
+    "measure", "years", "valuation_date", "discount_spread", "discount_rate", "gapv_rate",
+    "guardrail_spread", "pimr", "segments",
+)  # fmt: skip
+_FREE = Rate(0, 1, usual=Usual(0.02, 0.3, "a free share of {}"))
+_TRAIL = Rate(0, 0.05, usual=Usual(0.0005, 0.02, "a commission of {} a year"))
+_KEPT = Rate(0, 0.25, usual=Usual(0.001, 0.04, "a spread of {} a year"))
+_PREMIUM = Rate(0, 0.2, usual=Usual(0.0001, 0.03, "a premium of {} a year"))
 _Rates = tuple[float, ...]
+
+
+def segment_keys() -> dict[str, Kind | None]:
+    """The kind of each key of a basis that a segment may give, and None for the others."""
+    own = {name: item.kind for name, item in Basis.declared().items() if name not in _OF_THE_BLOCK}
+    return dict.fromkeys(Basis.model_fields) | own
 
 
 # fmt: off
@@ -74,7 +92,8 @@ class Basis(OpenEnded):
         Rate(-0.1, 0.5, usual=usual.RATE), "Fixed discount rate",
         "In place of the yield and spread.")] = None
     mortality: Annotated[SkipValidation[InstanceOf[MortalityTable]], Input(
-        MortalitySource(), "Mortality table", "A shipped table, or your own."), TABLE_IN_JSON]
+        MortalitySource(with_vm21=True), "Mortality table", "A shipped table, or your own.",
+    ), TABLE_IN_JSON]
     mortality_multiple: Annotated[float, Input(
         _MULTIPLE, "Mortality multiple", "Times the table's rates.")] = 1.0
     improvement: Annotated[str, Input(
@@ -116,6 +135,30 @@ class Basis(OpenEnded):
         _OF_THE_ACCOUNT, "Guaranteed revenue sharing", "A year, of the account.")] = 0.0
     revenue_sharing_other: Annotated[float, Input(
         _OF_THE_ACCOUNT, "Other revenue sharing", "Likewise. It falls to 80% by year 5.")] = 0.0
+    free_withdrawal: Annotated[float, Input(
+        _FREE, "Free withdrawal", "The share that a surrender takes free of charge.")] = 0.0
+    commission_rate: Annotated[float, Input(
+        _TRAIL, "Trail commission", "A year, of the account.")] = 0.0
+    crediting_spread: Annotated[float, Input(
+        _KEPT, "Crediting spread", "What you keep of the fixed account's earned rate.")] = 0.0
+    ceded_death_share: Annotated[float, Input(
+        _TAKE_UP, "Ceded share of death claims", "The reinsurer's.")] = 0.0
+    ceded_living_share: Annotated[float, Input(
+        _TAKE_UP, "Ceded share of living claims", "The reinsurer's.")] = 0.0
+    reinsurance_premium: Annotated[float, Input(
+        _PREMIUM, "Reinsurance premium", "A yearly rate.")] = 0.0
+    reinsurance_premium_on: Annotated[str, Input(
+        CHARGED_ON, "Premium is on", "The account, or the greater benefit base.")] = "account"
+    withdrawal_rates: Annotated[dict[int, float], Input(
+        ByAge(may_be_empty=True), "GLWB limit", "By the younger life's age at the start.",
+        default="each row's own")] = {}  # noqa: RUF012
+    income_rates: Annotated[dict[int, float], Input(
+        ByAge(may_be_empty=True), "GMIB income rate", "By the age at which it is used.",
+        default="each row's own")] = {}  # noqa: RUF012
+    segments: Annotated[dict[str, dict[str, Any]], Input(
+        Named(Overrides(segment_keys)), "Segments",
+        "Each has the keys that differ, of those about contracts and their holders.",
+    )] = {}  # noqa: RUF012
     # fmt: on
     mapping: ExtractMapping = ExtractMapping()
     standard_projection: StandardProjection | None = None
@@ -128,15 +171,54 @@ class Basis(OpenEnded):
         """Whether it asks for any figure beyond the stochastic reserve on its own spread."""
         return any(getattr(self, name) is not None for name in _STATUTORY)
 
+    def of_segment(self, name: str) -> "Basis":
+        """The basis that a segment's contracts are valued on."""
+        with renaming(lambda key: Argument(("segments", name, *key))):
+            return self.changed(**self.segments[name], segments={})
+
+    def by_segment(self) -> list["Basis"]:
+        """This one, for contracts in no segment, and then each segment's."""
+        return [self, *map(self.of_segment, self.segments)]
+
+    @field_serializer("segments", when_used="json")
+    def _with_tables_written_out(self, segments: dict[str, dict[str, Any]]) -> Any:
+        return {
+            name: {key: table_in_json(x) if key == "mortality" else x for key, x in keys.items()}
+            for name, keys in segments.items()
+        }
+
+    def _turned_off(self) -> dict[str, str]:
+        """Each key that another one turns off, and why."""
+        off = {}
+        if not self.dynamic_lapse:
+            names = (name for name in self.declared() if name.startswith("dynamic_lapse_"))
+            off = dict.fromkeys(names, "dynamic lapses are off")
+        if not self.reinsurance_premium:
+            off["reinsurance_premium_on"] = "there is no reinsurance premium"
+        return off
+
     def ignored(self) -> Iterator[Problem]:
         changed = self.differences()
         if self.discount_rate is not None and "discount_spread" in changed:
             yield about("discount_spread", "This is not used, as there is a fixed discount rate.")
-        for name in () if self.dynamic_lapse else changed:
-            if name.startswith("dynamic_lapse_"):
-                yield about(name, "This is not used, as dynamic lapses are off.")
+        own, *others = (basis._turned_off() for basis in self.by_segment())
+        for key in changed:
+            if key in own and all(key in off for off in others):
+                yield about(key, f"This is not used, as {own[key]}.")
+        for (name, keys), off in zip(self.segments.items(), others, strict=True):
+            for key in (key for key in keys if key in off):
+                yield about(("segments", name, key), f"This is not used, as {off[key]}.")
 
     def conflicts(self) -> Iterator[Problem]:
+        problems = list(self._own_conflicts())
+        for name in () if problems else self.segments:
+            if is_blank(name):
+                problems.append(about("segments", "A segment needs a name."))
+            with collecting(problems):
+                self.of_segment(name)
+        yield from problems
+
+    def _own_conflicts(self) -> Iterator[Problem]:
         if self.dynamic_lapse_floor > self.dynamic_lapse_ceiling:
             yield about("dynamic_lapse_floor", "This is above the ceiling.")
         asked = [name for name in _STATUTORY if getattr(self, name) is not None]

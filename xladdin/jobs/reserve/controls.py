@@ -12,11 +12,13 @@ from xladdin.core.inputs.kinds import Month
 from xladdin.core.mortality import AGE_BASIS, SAMPLE_AGES, SEX, MortalityTable
 from xladdin.core.names import FUNDS
 from xladdin.core.riders import RIDERS
+from xladdin.display.tables import sentence
 from xladdin.files.result_tables import Columns, columns_of
 from xladdin.jobs.context import Context
 from xladdin.jobs.mortality_source import MortalitySource
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import InForce, read_inforce
+from xladdin.jobs.reserve.segments import segment_names
 from xladdin.jobs.reserve.terms import BENEFIT_NAMES
 from xladdin.reserves.contracts import BENEFITS
 
@@ -46,6 +48,10 @@ def control_totals(inforce: InForce, basis: Basis) -> dict[str, Any]:
 
     by_rider = by_kind(contracts.riders["kind"], RIDERS, contracts.riders["benefit_base"])
     by_rider.pop("none", None)
+    by_segment = by_kind(contracts.segment, segment_names(basis), guarantees)
+    for name, keys in basis.segments.items():
+        if name in by_segment and "mortality" in keys:
+            by_segment[name]["mortality"] = _about(keys["mortality"])
     by_fund = (contracts.lives[:, None] * contracts.accounts).sum(axis=0).tolist()
     return {
         "source": inforce.source,
@@ -62,6 +68,10 @@ def control_totals(inforce: InForce, basis: Basis) -> dict[str, Any]:
         "not_kept": inforce.not_kept.totals,
         "unknown_benefit": inforce.unknown.totals,
         "ledger": basis.ledger and basis.ledger.model_dump(exclude_none=True),
+        "fixed_account": float(contracts.lives @ contracts.fixed_account),
+        "two_lives": float(contracts.lives[contracts.has_two_lives].sum()),
+        "cash_values": inforce.cash_values and inforce.cash_values._asdict(),
+        "by_segment": by_segment if basis.segments else {},
     }
 
 
@@ -96,7 +106,21 @@ def in_words(totals: Totals) -> dict[str, str]:
         "Columns not read": ", ".join(unread) or "None",
         "Mortality": f"{table['title']}; {AGE_BASIS.labels.get(table['age_basis'], unstated)}",
         "Table's rates": "; ".join(rates),
+        **dict(_of_plans(totals)),
     }
+
+
+def _of_plans(totals: Totals) -> Iterator[tuple[str, str]]:
+    if totals["two_lives"]:
+        yield "Two lives", f"Count {totals['two_lives']:,.12g}"
+    if cash := totals["cash_values"]:
+        yield (
+            "Cash values",
+            "{given:,.2f} as given, and {worked_out:,.2f} worked out".format(**cash),
+        )
+    for name, held in totals["by_segment"].items():
+        table = f"; {held['mortality']['title']}" if "mortality" in held else ""
+        yield f"Segment {name}", sentence(_amounts(held)) + table
 
 
 def _rows_in_words(totals: Totals) -> str:
@@ -120,8 +144,12 @@ def _guards(totals: Totals) -> Iterator[tuple[str, Totals, str]]:
 
 
 def _amounts_in_words(held: Totals, note: str) -> str:
+    return f"{note}: {_amounts(held)}"
+
+
+def _amounts(held: Totals) -> str:
     forms = {"count": "count {:,.12g}", "account_value": "account value {:,.2f}"}
-    return f"{note}: " + ", ".join(form.format(held[x]) for x, form in forms.items() if x in held)
+    return ", ".join(form.format(held[x]) for x, form in forms.items() if x in held)
 
 
 def amount_rows(totals: Totals) -> Iterator[dict[str, Any]]:
@@ -132,6 +160,8 @@ def amount_rows(totals: Totals) -> Iterator[dict[str, Any]]:
         yield {"item": name, **{key: held[key] for key in AMOUNTS}}
     for fund, value in totals["by_fund"].items():
         yield {"item": f"Fund {fund}", **dict.fromkeys(AMOUNTS), "account_value": value}
+    if fixed := totals["fixed_account"]:
+        yield {"item": "Fixed account", **dict.fromkeys(AMOUNTS), "account_value": fixed}
 
 
 def as_table(totals: Totals) -> Columns:

@@ -73,7 +73,7 @@ class _Product(Kind):
 
 
 class Extract:
-    def __init__(self, grids: Sequence[Grid], mapping: ExtractMapping) -> None:
+    def __init__(self, grids: Sequence[Grid], mapping: ExtractMapping, has_segments: bool) -> None:
         """A mapped column is found by the extract's heading alone."""
         self.mapping = mapping
         subaccounts = {_SUBACCOUNT + heading: heading for heading in mapping.subaccounts}
@@ -82,6 +82,8 @@ class Extract:
         self._in_products = {name for terms in mapping.products.values() for name in terms}
         taken, given = set(map(spelling, theirs.values())), theirs | mapping.values
         plain = [name for name in COLUMNS if name not in given and spelling(name) not in taken]
+        if not has_segments and "segment" in plain:
+            plain.remove("segment")  # many extracts have one that means something else
         # A heading that serves two of our columns may be typed in two ways.
         spelt = {spelling(heading): heading for heading in theirs.values()}
         theirs = {name: spelt[spelling(heading)] for name, heading in theirs.items()}
@@ -268,7 +270,7 @@ class Extract:
             yield Problem(self.source, f"In {where}{more}, {clause}.")
 
     def accounts(self) -> Floats:
-        """Each row's value in each fund, (row, fund)."""
+        """Each row's value in each fund, (row, fund). The fixed account is in none of them."""
         mixes = {
             name: [shares.get(fund, 0) for fund in FUNDS]
             for name, shares in self.mapping.subaccounts.items()
@@ -281,7 +283,9 @@ class Extract:
             codes = self.values("fund", kind=kind)
             rows = {name: row for row, name in enumerate(mixes)}
             shares = np.array(list(mixes.values()))[[rows.get(code, 0) for code in codes]]
-            return np.asarray(self.numbers("account_value", NEEDED)[:, None] * shares)
+            in_funds = self.numbers("account_value", NEEDED) - self.or_default("fixed_account")
+            self.blame(in_funds < -0.005, "fixed_account", "This is above the whole account_value.")
+            return np.asarray(np.maximum(in_funds, 0)[:, None] * shares)
         accounts = np.column_stack([self.numbers(fund, 0) for fund in FUNDS])
         for heading, mix in mixes.items():
             accounts += np.outer(self.numbers(_SUBACCOUNT + heading, 0), mix)

@@ -27,6 +27,7 @@ FIGURES = {
         f"tail_pv_{key}": Figure(f"PV of {flow.label.lower()} in the tail")
         for key, flow in CASH_FLOWS.items()
     },
+    "gross_cte70": Figure("CTE70, gross of reinsurance"),
 }
 
 STATUTORY_LABELS = {
@@ -43,6 +44,11 @@ STATUTORY_LABELS = {
     "c3_before_tax": "C-3 capital, before tax",
     "total_asset_requirement": "total asset requirement",
 }
+GROSS_LABELS = {
+    "cte70": "CTE70",
+    **{key: STATUTORY_LABELS[key] for key in ("additional_amount", "aggregate_reserve")},
+}
+"""The figures that are also given before reinsurance. JSON puts gross_ before their keys."""
 NOT_RUN, NOT_REPORTABLE = "Not run", "reserve, not yet reportable"
 
 

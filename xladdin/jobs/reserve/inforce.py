@@ -12,7 +12,7 @@ import numpy as np
 from xladdin.core.arrays import Floats
 from xladdin.core.errors import Problem
 from xladdin.core.kernels.structs import Records
-from xladdin.core.mortality import LAST_AGE, SEXES, MortalityTable
+from xladdin.core.mortality import LAST_AGE, SEXES
 from xladdin.files.grid import CellsRead, Grid
 from xladdin.files.result_tables import write_grid
 from xladdin.files.run_record import COPY
@@ -20,19 +20,21 @@ from xladdin.files.staging import Staging
 from xladdin.files.tables import NEEDED, TOTALS, grids_from
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve import digests
+from xladdin.jobs.reserve.ages import check_ages, warnings_of_tables
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.ended import Sign, signs_of_ending, warning_of
 from xladdin.jobs.reserve.extract import Extract, or_else
 from xladdin.jobs.reserve.horizon import Horizon
 from xladdin.jobs.reserve.left_out import LeftOut, as_table, not_kept, unknown_benefits
 from xladdin.jobs.reserve.lives import Lives
+from xladdin.jobs.reserve.plan_terms import CashValues, PlanTerms
 from xladdin.jobs.reserve.proportions import out_of_proportion
 from xladdin.jobs.reserve.riders import Riders
+from xladdin.jobs.reserve.segments import RowSegments
 from xladdin.jobs.reserve.terms import USUAL_MATURITY
 from xladdin.jobs.reserve.unread import check_headings, unread_columns, unread_rows, unread_terms
 from xladdin.jobs.sources import is_path
 from xladdin.reserves.contracts import (
-    AGE_SLACK,
     BENEFITS,
     GREATER,
     NO_BENEFIT,
@@ -59,6 +61,7 @@ class InForce:
         origin: The file that they were read from; or else their cells, for a run to keep a copy.
         cells_read: Where the contracts are among those cells.
         unbalanced: The warning, if some row's funds do not add up to its account_value.
+        cash_values: The block's, if some rows give theirs.
         funds_tie: Whether every row has an account_value, and its funds add up to that.
     """
 
@@ -76,6 +79,7 @@ class InForce:
     cells_read: CellsRead
     unbalanced: Problem | None
     funds_tie: bool
+    cash_values: CashValues | None
     has_standard_projection: bool
 
     @property
@@ -119,30 +123,35 @@ class InForce:
 
 def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) -> InForce:
     """Read a block from a file, a DataFrame or rows."""
-    extract = Extract(grids_from(given, "inforce"), basis.mapping)
+    extract = Extract(grids_from(given, "inforce"), basis.mapping, bool(basis.segments))
     table, source, stray_rows = extract.table, extract.source, list(unread_rows(extract))
     others, never_met = not_kept(extract)
     unknown = unknown_benefits(extract)
     context.warn_of([*extract.warnings, *never_met, *stray_rows])
     reads_statuses = bool(basis.standard_projection)
-    context.warn_of(check_headings(extract, reads_statuses))
+    context.warn_of(check_headings(extract, reads_statuses, bool(basis.segments)))
     ids, riders = extract.values("id"), Riders(extract, reads_statuses)
-    lives = Lives(extract, basis, start, np.where(riders.are("glwb"), LAST_AGE, USUAL_MATURITY))
+    segments, usual_end = (
+        RowSegments(extract, basis),
+        np.where(riders.are("glwb"), LAST_AGE, USUAL_MATURITY),
+    )
+    lives = Lives(extract, segments, start, usual_end)
     if TOTALS.fullmatch(ids[-1] or ""):
         table.blame(len(ids) - 1, "id", "This looks like a row of totals. Take it out.")
     if extract.by_code:
         first_rows = dict(zip(reversed(ids), reversed(range(len(ids))), strict=True))
         again = [first_rows[id_] != index for index, id_ in enumerate(ids)]
         extract.blame(again, "id", _ONE_ROW_EACH)
-    contracts, doubts = _contracts(extract, lives, riders.terms(lives, basis))
-    unbalanced, funds_tie = _against_account_value(extract, contracts.accounts)
+    plans = PlanTerms(extract, lives, riders, segments)
+    contracts, doubts = _contracts(extract, lives, riders.terms(lives, segments), plans)
+    unbalanced, funds_tie = _against_account_value(extract, contracts.account)
     doubts += filter(None, [unbalanced])
     if reads_statuses:
         contracts = contracts._replace(automatic_withdrawal=extract.flags("automatic_withdrawal"))
     doubts += extract.doubt(
         extract.rows_without_product(), "the product is blank, so it adds no terms"
     )
-    sharing = basis.revenue_sharing_guaranteed + basis.revenue_sharing_other
+    sharing = segments.each(lambda own: own.revenue_sharing_guaranteed + own.revenue_sharing_other)
     above = "fund_fee is below the basis's revenue sharing, which should come out of it"
     doubts += extract.doubt(contracts.fund_fee < sharing - 1e-12, above)
     # A row that is already refused must not stop the search for other faults.
@@ -150,11 +159,12 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
     usable = usable._replace(maturity_age=np.fmax(usable.maturity_age, 0))
     horizon = Horizon.of(usable, basis, start)
     riders.check(usable, horizon.years)
-    doubts += _check_ages(extract, lives, usable, basis.mortality, horizon.years)
+    doubts += check_ages(extract, lives, usable, segments, horizon.years)
+    contracts = plans.with_cash_values(contracts)
     table.check()
     if basis.ledger:
         counts = np.append(contracts.lives, unknown.counts)
-        accounts = np.append(contracts.accounts.sum(axis=1), unknown.accounts)
+        accounts = np.append(contracts.account, unknown.accounts)
         basis.ledger.require_tie(counts, accounts, source)
     unread, signs = unread_columns(extract), list(signs_of_ending(extract))
     context.warn_of(warning_of(signs, source))
@@ -165,8 +175,9 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
         context.warn(Problem(source, message))
     context.warn_of([*lives.doubts(), *doubts, *riders.doubts(), *extract.unusual.values()])
     context.warn_of(warning.within("basis") for warning in basis.unusual())
-    context.warn_of(out_of_proportion(contracts, basis, source))
-    context.warn_of(basis.mortality.doubts(np.flatnonzero(np.bincount(contracts.sex)).tolist()))
+    context.warn_of([*plans.warnings(), *segments.warnings(contracts)])
+    context.warn_of(out_of_proportion(contracts, segments, source))
+    context.warn_of(warnings_of_tables(contracts, segments))
     if len(set(ids)) < len(ids):
         most = Counter(ids).most_common(1)[0][0]
         context.warn(Problem(source, f"Some ids are on several rows, such as {most}. All count."))
@@ -189,11 +200,14 @@ def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) 
         cells_read=CellsRead(table.first_row - 1, read),
         unbalanced=unbalanced,
         funds_tie=funds_tie,
+        cash_values=plans.cash_values,
         has_standard_projection=reads_statuses,
     )
 
 
-def _contracts(extract: Extract, lives: Lives, riders: Records) -> tuple[Contracts, list[Problem]]:
+def _contracts(
+    extract: Extract, lives: Lives, riders: Records, plans: PlanTerms
+) -> tuple[Contracts, list[Problem]]:
     """The contracts, and the warnings that their amounts raise."""
     benefits = extract.positions("benefit", BENEFITS, NEEDED)
     rolls_up, ratchets = (np.isin(benefits, (kind, GREATER)) for kind in (ROLLUP, RATCHET))
@@ -217,13 +231,13 @@ def _contracts(extract: Extract, lives: Lives, riders: Records) -> tuple[Contrac
         "ratchet_base": np.where(ratchets, ratchet_base, 0),
         "ratchets": ratchets.astype(np.int64),
         "maturity_age": lives.maturity_age,
-        "company_fee": extract.or_default("base_fee") + extract.or_default("rider_fee"),
         "dollar_for_dollar": extract.positions("withdrawal_adjustment", ("dollar",)) + 1,
         "accounts": extract.accounts(),
-        "table_lag": lives.table_lag,
+        "table_lag": lives.lag,
         "benefit": benefits,
         "riders": riders,
         "automatic_withdrawal": np.zeros(len(riders), bool),
+        **plans.fields,
     }
     # Any other field is the column of that name, as it is.
     contracts = Contracts._make(
@@ -248,33 +262,11 @@ def _contracts(extract: Extract, lives: Lives, riders: Records) -> tuple[Contrac
     return contracts, doubts
 
 
-def _against_account_value(extract: Extract, accounts: Floats) -> tuple[Problem | None, bool]:
+def _against_account_value(extract: Extract, account: Floats) -> tuple[Problem | None, bool]:
     """Beside columns of funds, account_value is their control total."""
     if extract.by_code or not extract.has("account_value"):
         return None, extract.by_code
     stated = extract.unchecked("account_value")
-    gaps, allowed = abs(stated - accounts.sum(axis=1)), np.maximum(1e-4 * stated, 5)
+    gaps, allowed = abs(stated - account), np.maximum(1e-4 * stated, 5)
     clause = "the funds, which are what is valued, do not add up to account_value"
     return next(extract.doubt(gaps > allowed, clause), None), bool((gaps <= allowed).all())
-
-
-def _check_ages(
-    extract: Extract, lives: Lives, contracts: Contracts, table: MortalityTable, years: int
-) -> list[Problem]:
-    """Note the rows that cannot be projected, and give the warnings."""
-    end_column = next(filter(extract.has, ("maturity_age", "maturity_date")), lives.age_column)
-    matured = "The contract has matured: its maturity age is not above its age."
-    extract.blame(contracts.terms(years) < 1, end_column, matured)
-    age, outlives = contracts.rated_age + AGE_SLACK, np.zeros(contracts.size, bool)
-    last, very_last = (
-        np.trunc(age + (months - 1) / 12)
-        for months in (contracts.months_required(years), contracts.months(years))
-    )
-    for sex in range(len(SEXES)):
-        ages, held = table.closed.ages(sex), table.describe_ages(sex)
-        outside = (contracts.sex == sex) & ((age < ages.start) | (last >= ages.stop))
-        lacks = f"The projection needs ages that the table lacks: {held}."
-        extract.blame(outside, lives.age_column, lacks)
-        outlives |= (contracts.sex == sex) & (very_last >= ages.stop)
-    clause = "the GLWB runs on past its maturity only to the mortality table's last age"
-    return list(extract.doubt(outlives, clause))

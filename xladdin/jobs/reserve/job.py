@@ -23,6 +23,7 @@ from xladdin.jobs.reserve.inforce import read_inforce
 from xladdin.jobs.reserve.outcomes import Runs
 from xladdin.jobs.reserve.projected import Projected
 from xladdin.jobs.reserve.report import Reserve, contract_row, scenario_row
+from xladdin.jobs.reserve.shares import share_tables
 from xladdin.jobs.reserve.statutory import disclosures
 from xladdin.jobs.reserve.valuation import Valuation, needs_of
 from xladdin.jobs.scenarios.gate import (
@@ -32,20 +33,19 @@ from xladdin.jobs.scenarios.gate import (
 )
 from xladdin.jobs.scenarios.source import Record, Source
 from xladdin.jobs.sources import is_path, recorded
-from xladdin.reserves.cash_flows import net_cash_flow
+from xladdin.reserves.cash_flows import OF_PLANS, net_cash_flow
 from xladdin.reserves.measures import by_name
-from xladdin.reserves.projection import Runner
 
 _TAIL_COLUMNS = (
     "claims", "fees", "surrender_charges", "expenses", "net_cash_flow", "account_value",
-    "living_claims",
+    "living_claims", *OF_PLANS,
 )  # fmt: skip
 _TABLES = (
     "scenarios", "contracts", "tail_cash_flows", "sensitivities", "audit", "left_out",
     "control_totals",
 )  # fmt: skip
 _COMPARED_TABLES = ("comparison", "second_scenarios")
-_OPTIONAL_TABLES = (*_COMPARED_TABLES, *disclosures.TABLES)
+_OPTIONAL_TABLES = (*_COMPARED_TABLES, "segments", *disclosures.TABLES)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,19 +97,23 @@ def compute_reserve(inputs: ReserveInputs, context: Context) -> Reserve:
         )
         cases = [(name, case.cash_values, runs[case].reserves) for name, case in varied.items()]
         del varied, runs
-        shares, flows = valuation.explain(block.outcome.binding_years, block.tail, context, runner)
-        contract = int((shares - valuation.cash_values).argmax()) if contract is None else contract
+        views = [
+            block.tail_view(),
+            *([block.gross.tail_view(is_gross=True)] if block.gross else []),
+        ]
+        shares, flows = valuation.explain(views, context, runner)
+        if contract is None:
+            contract = int((shares[0] - valuation.cash_values).argmax())
         scenario = int(block.outcome.unfloored.argmax()) if scenario is None else scenario
         tables = {
             "scenarios": block.by_scenario(),
-            "contracts": _contracts(block, shares, context, runner),
+            **share_tables(block, list(shares), context, runner),
             "tail_cash_flows": _tail_cash_flows(flows),
             "sensitivities": _sensitivities(block, cases),
             "audit": block.trail(contract, scenario),
         }
         if second:
-            has_riders = inforce.contracts.has_riders
-            tables["comparison"] = comparison.side_by_side(block, second, has_riders)
+            tables["comparison"] = comparison.side_by_side(block, second, valuation)
             tables["second_scenarios"] = second.by_scenario()
         evidence, disclosed = disclosures.disclose(block, (contract, scenario), context, runner)
     return Reserve(
@@ -118,23 +122,6 @@ def compute_reserve(inputs: ReserveInputs, context: Context) -> Reserve:
         disclosed=disclosed,
         warnings=context.warnings,
     )
-
-
-def _contracts(block: Projected, shares: Floats, context: Context, runner: Runner) -> Columns:
-    inforce, cash_values = block.inforce, block.valuation.cash_values
-    columns: Columns = {
-        "id": inforce.ids,
-        "row": inforce.rows,
-        "count": inforce.contracts.lives,
-        "account_value": inforce.contracts.account_values,
-        "cash_value": cash_values,
-        "cte70": shares,
-        "cte70_above_cash_value": shares - cash_values,
-    }
-    if not block.statutory:
-        return columns
-    total = block.statutory.aggregate_reserve
-    return {**columns, "reserve": disclosures.allocation(block, total, shares, context, runner)}
 
 
 def _tail_cash_flows(flows: Floats) -> Columns:
@@ -175,7 +162,7 @@ def stage_reserve(
     earlier = {name for run in staging.runs for name in run["files"]}
     outdated = [name for name in _OPTIONAL_TABLES if f"{name}.csv" in earlier]
     tables = [*_TABLES, *outdated, *_COMPARED_TABLES * bool(inputs.compared)]
-    tables += disclosures.sure_tables(inputs.basis)
+    tables += disclosures.sure_tables(inputs.basis) + ["segments"] * bool(inputs.basis.segments)
     output.claim((f"{name}.csv" for name in tables), inputs.scenarios, staging, context)
     report = compute_reserve(inputs, context)
     return report, _write(report, inputs.asked, outdated, staging, context)

@@ -44,7 +44,8 @@ class LeftOut:
             [codes[row] for row in rows] if codes else list(map(as_text, named)),
             [reasons[row] for row in rows],
             np.nan_to_num(part.or_default("count")),
-            np.nan_to_num(part.accounts()).sum(axis=1),
+            np.nan_to_num(part.accounts()).sum(axis=1)
+            + np.nan_to_num(part.or_default("fixed_account")),
         )
 
     def __len__(self) -> int:

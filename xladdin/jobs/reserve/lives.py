@@ -14,33 +14,37 @@ from xladdin.core.inputs.dates import Dating, counts_days, month_end
 from xladdin.core.inputs.values import as_text
 from xladdin.core.months import month_of
 from xladdin.jobs.reserve.assumptions import no_start
-from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.extract import DATING, Extract, or_else
+from xladdin.jobs.reserve.segments import RowSegments
 from xladdin.jobs.reserve.unread import stated_dates
 from xladdin.reserves.contracts import AGE_SLACK
 
-# Ages last and nearest birthday are both within a year of the exact one.
-_A_YEAR = 1 + AGE_SLACK
+_DATES = ("birth_date", "issue_date", "maturity_date", "living_date", "joint_birth_date")
 
 
 class Lives:
     """Ages and terms. A number wins over a date, and `doubts` says where the two disagree."""
 
+    A_YEAR = 1 + AGE_SLACK
+    """Ages last and nearest birthday are both within this of the exact one."""
+
     def __init__(
-        self, extract: Extract, basis: Basis, start: int | None, usual_end: Floats
+        self, extract: Extract, segments: RowSegments, start: int | None, usual_end: Floats
     ) -> None:
         """`usual_end` is the maturity age of a row that gives none."""
-        self._extract, self._basis, self._start = extract, basis, start
+        self._extract, self._basis, self._start = extract, segments.bases[0], start
+        self._by_last_birthday = segments.each(lambda own: own.mortality.age_basis == "alb")
         self._today, self._years_to = self._valuation_dates(), dict[str, Floats]()
-        self._typed_age, self._exact_age = extract.numbers("age"), self._since("birth_date")
+        self._typed_age, self._exact_age = extract.numbers("age"), self.since("birth_date")
         self._typed_months = extract.numbers("duration_months")
-        self._dated_months = np.floor(12 * self._since("issue_date") + AGE_SLACK)
+        self._dated_months = np.floor(12 * self.since("issue_date") + AGE_SLACK)
         months = or_else(self._typed_months, self._dated_months)
         age = or_else(self._typed_age, self._exact_age)
         read = extract.numbers if np.isnan(age).any() else extract.unchecked
         issue_age = read("issue_age")
         self._aged = issue_age + months / 12
         self.age = or_else(age, self._aged)
+        self.lag = self.table_lag(self._typed_age, self._exact_age)
         self.duration = or_else(months, 0).astype(np.int64)
         self._typed_end = extract.numbers("maturity_age")
         self._dated_end = self.age + self.years_to("maturity_date")
@@ -52,11 +56,11 @@ class Lives:
         late = "This is after the valuation date."
         extract.blame(self.age < 0, "birth_date", f"{late} Give a four-digit year.")
         extract.blame(self.duration < 0, "issue_date", late)
-        self._judge("birth_date", "age", self._exact_age, self._typed_age)
-        self._judge("issue_date", "duration_months", self._dated_months, self._typed_months)
-        self._judge("maturity_date", "maturity_age", self._dated_end, self._typed_end)
+        self.judge("birth_date", "age", self._exact_age, self._typed_age)
+        self.judge("issue_date", "duration_months", self._dated_months, self._typed_months)
+        self.judge("maturity_date", "maturity_age", self._dated_end, self._typed_end)
 
-    def _judge(self, column: str, kind_of: str, dated: Floats, typed: Floats) -> None:
+    def judge(self, column: str, kind_of: str, dated: Floats, typed: Floats) -> None:
         """What a date comes to should be as usual as a number. SAS's days come 60 years early."""
         extract, table = self._extract, self._extract.table
         if column not in table.columns:
@@ -73,11 +77,15 @@ class Lives:
     def age_column(self) -> str:
         return next(filter(self._extract.has, ("age", "birth_date", "issue_age")))
 
-    @property
-    def table_lag(self) -> Floats:
+    def table_lag(self, typed_age: Floats, exact_age: Floats) -> Floats:
         """A last-birthday table's rate at x is for lives who are, on average, x and a half."""
-        from_birth = np.isnan(self._typed_age) & ~np.isnan(self._exact_age)
-        return np.where(from_birth & (self._basis.mortality.age_basis == "alb"), 0.5, 0.0)
+        from_birth = np.isnan(typed_age) & ~np.isnan(exact_age)
+        return np.where(from_birth & self._by_last_birthday, 0.5, 0.0)
+
+    def last_for_the_younger(self, rows: Any, joint_age: Floats) -> None:
+        """Where these rows give no maturity, the usual one is of the younger life."""
+        is_usual = rows & np.isnan(self._typed_end) & np.isnan(self._dated_end)
+        self.maturity_age += np.where(is_usual, np.fmax(self.age - joint_age, 0), 0)
 
     def years_to(self, column: str) -> Floats:
         """The years from the valuation date to each of a column's dates."""
@@ -96,15 +104,23 @@ class Lives:
     def doubts(self) -> Iterator[Problem]:
         doubt = self._extract.doubt
         for first, second, slack, used, other in (
-            (self._typed_age, self._exact_age, _A_YEAR, "age", "birth_date"),
-            (self.age, self._aged, _A_YEAR + 0.5, self.age_column, "issue_age and the duration"),
+            (self._typed_age, self._exact_age, self.A_YEAR, "age", "birth_date"),
+            (
+                self.age,
+                self._aged,
+                self.A_YEAR + 0.5,
+                self.age_column,
+                "issue_age and the duration",
+            ),
             (self._typed_months, self._dated_months, 1, "duration_months", "issue_date"),
-            (self._typed_end, self._dated_end, _A_YEAR, "maturity_age", "maturity_date"),
+            (self._typed_end, self._dated_end, self.A_YEAR, "maturity_age", "maturity_date"),
         ):
             yield from doubt(
                 abs(first - second) > slack, f"{used} contradicts {other}, and is used"
             )
-        yield from doubt(self.duration / 12 > self.age + _A_YEAR, "the issue is before the birth")
+        yield from doubt(
+            self.duration / 12 > self.age + self.A_YEAR, "the issue is before the birth"
+        )
         given = self._basis.valuation_date
         month = self._start or (month_of(given) if given else 0)
         days = set(self._today) | {given} if self._extract.has("valuation_date") else {given}
@@ -119,7 +135,7 @@ class Lives:
                 "Are the contracts and the scenarios for the same date?",
             )
 
-    def _since(self, column: str) -> Floats:
+    def since(self, column: str) -> Floats:
         if not self._extract.has(column):
             return np.full(len(self._today), np.nan)
         return _years_between(self._extract.values(column, None), self._today)
@@ -128,7 +144,7 @@ class Lives:
         extract, today = self._extract, self._basis.valuation_date
         if self._start and not today:
             today = month_end(*divmod(self._start, 100))
-        if not today and extract.has("birth_date", "issue_date", "maturity_date", "living_date"):
+        if not today and extract.has(*_DATES):
             if not extract.has("valuation_date"):
                 raise no_start("the contracts' dates")
             return extract.values("valuation_date")

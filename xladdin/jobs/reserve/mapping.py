@@ -35,6 +35,10 @@ _MAY_SHARE = (
     {"rollup_rate", "living_rollup_rate"},
     {"maturity_date", "living_date"},
     {"benefit", "living"},
+    {"guarantee", "chargeable_premium"},
+    {"chargeable_premium", "living_simple_base"},
+    {"guarantee", "chargeable_premium", "living_simple_base"},
+    {"segment", "product"},
 )
 
 
@@ -135,7 +139,8 @@ class ExtractMapping(Inputs):
             yield about("product", "The products need the heading of their column.")
         if self.product and not self.products:
             yield about("product", "This needs a table of products, and there is none.")
-        uses = [*self.columns.items(), *(("", h) for h in (*self.subaccounts, self.product) if h)]
+        uses = [*self.columns.items(), *(("", heading) for heading in self.subaccounts)]
+        uses += [("product", self.product)] if self.product else []
         for name, heading in self.columns.items():
             names = {user for user, theirs in uses if spelling(theirs) == spelling(heading)}
             if len(names) > 1 and names not in _MAY_SHARE:

@@ -15,9 +15,9 @@ from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.figures import FIGURES, LEVELS
 from xladdin.jobs.reserve.statutory.figures import Statutory
-from xladdin.jobs.reserve.valuation import Valuation, reserves_of
+from xladdin.jobs.reserve.valuation import Valuation, View, reserves_of
 from xladdin.jobs.scenarios.source import Record
-from xladdin.reserves.cash_flows import CASH_FLOWS
+from xladdin.reserves.cash_flows import CASH_FLOWS, OF_PLANS
 from xladdin.reserves.measures import ScenarioReserves
 from xladdin.reserves.projection import Runner, on_threads
 from xladdin.reserves.statutory import RESERVE_LEVEL
@@ -32,6 +32,7 @@ class OnScenarios:
     Attributes:
         prescribed: The same on VM-21's prescribed assumptions, if the basis asks for that.
         statutory: The figures from the cash value to the capital, if the basis asks for any.
+        gross: The same before reinsurance, if there is any. All else is net of it.
     """
 
     used: Record
@@ -39,6 +40,7 @@ class OnScenarios:
     cash_value: float
     prescribed: "OnScenarios | None" = None
     statutory: Statutory | None = None
+    gross: "OnScenarios | None" = None
 
     def __repr__(self) -> str:
         return f"<Reserve: CTE70 {self.cte(0.7):,.0f} on a cash value of {self.cash_value:,.0f}>"
@@ -106,7 +108,11 @@ class OnScenarios:
             found[f"{name}_above_cash_value"] = cte - self.cash_value
             found[f"{name}_standard_error"] = self.standard_error(level)
         found |= {f"tail_pv_{key}": value for key, value in self.tail_present_values.items()}
+        found["gross_cte70"] = (self.gross or self).cte(RESERVE_LEVEL)
         return {key: found[key] for key in FIGURES}
+
+    def tail_view(self, is_gross: bool = False) -> View:
+        return View(self.outcome.binding_years, self.tail, is_gross)
 
     def as_keywords(self) -> dict[str, Any]:
         """Its fields, to make one of a subclass."""
@@ -116,7 +122,9 @@ class OnScenarios:
         present = zip(CASH_FLOWS, self.outcome.present_values, strict=True)
         keys = {"scenario": self.numbers, "weight": self.weights, "reserve": self.reserves}
         values = {f"pv_{name}": values for name, values in present}
-        return keys | values | {"unfloored": self.outcome.unfloored}
+        later = {f"pv_{name}": values.pop(f"pv_{name}") for name in OF_PLANS}
+        later["gross_reserve"] = (self.gross or self).reserves
+        return keys | values | {"unfloored": self.outcome.unfloored} | later
 
 
 class Runs:
@@ -159,12 +167,20 @@ class Runs:
         weights: Floats,
         rows: slice | Ints = slice(None),
         is_a_sample: bool = False,
+        is_gross: bool = False,
     ) -> Statutory:
+        """The gross figures are on the spread that binds the net ones."""
+
+        def outcome(valuation: Valuation) -> ScenarioReserves:
+            return self[valuation].seen(is_gross)
+
         binding, prescribed = self.binding(weights, rows), None
         if basis.standard_projection:
             self._project({self._stage: binding, _PRESCRIBED: binding.prescribed})
-            prescribed = self[binding.prescribed].unfloored[rows]
-        by_spread, company = self._cte70_by_spread(rows, weights), self[binding].unfloored[rows]
+            prescribed = outcome(binding.prescribed).unfloored[rows]
+        by_spread, company = self._cte70_by_spread(rows, weights), outcome(binding).unfloored[rows]
+        if is_gross:
+            by_spread = [Distribution(outcome(binding).reserves[rows], weights).cte(RESERVE_LEVEL)]
         return Statutory.of(
             basis=basis,
             start=binding.start,
@@ -182,9 +198,22 @@ class Runs:
         binding = self.binding(used.weights)
         second = {_PRESCRIBED: binding.prescribed} if basis.standard_projection else {}
         self._project({self._stage: binding, **second, **others})
-        found = OnScenarios(used=used, outcome=self[binding], cash_value=binding.cash_value)
-        prescribed = replace(found, outcome=self[binding.prescribed]) if second else None
-        if not basis.is_statutory:
-            return found
-        figures = self.statutory(basis, used.weights, is_a_sample=found.is_a_sample)
-        return replace(found, prescribed=prescribed, statutory=figures)
+
+        def seen(is_gross: bool) -> OnScenarios:
+            def of(run: Valuation) -> OnScenarios:
+                outcome = self[run].seen(is_gross)
+                return OnScenarios(used=used, outcome=outcome, cash_value=run.cash_value)
+
+            own = of(binding)
+            if not basis.is_statutory:
+                return own
+            figures = self.statutory(basis, used.weights, slice(None), own.is_a_sample, is_gross)
+            prescribed = of(binding.prescribed) if second else None
+            return replace(own, prescribed=prescribed, statutory=figures)
+
+        net = seen(is_gross=False)
+        if not binding.is_reinsured:
+            return net
+        gross = seen(is_gross=True)
+        prescribed = net.prescribed and replace(net.prescribed, gross=gross.prescribed)
+        return replace(net, prescribed=prescribed, gross=gross)

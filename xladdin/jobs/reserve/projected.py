@@ -6,6 +6,7 @@ import numpy as np
 
 from xladdin.files.result_tables import Columns
 from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.reserve.figures import GROSS_LABELS
 from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.outcomes import OnScenarios
 from xladdin.jobs.reserve.statutory.figures import GOES_START, Transition
@@ -35,6 +36,15 @@ class Projected(OnScenarios):
         if self.used.is_goes and not self.second.used.is_goes:
             return Transition(r1=own, r2=other, r1_is_first=True)
         return Transition(r1=other, r2=own, r1_is_first=False)
+
+    @property
+    def net_and_gross(self) -> list[tuple[str, float, float]]:
+        """The key and both amounts of each of the GROSS_LABELS that this run has."""
+        net, gross = (
+            {"cte70": run.cte()} | (run.statutory.summary(self.basis) if run.statutory else {})
+            for run in (self, self.gross or self)
+        )
+        return [(key, net[key], gross[key]) for key in GROSS_LABELS if key in net]
 
     def trail(self, contract: int, scenario: int, prescribed: bool = False) -> Columns:
         """The audit trail of the contract and the scenario at these positions."""

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from operator import attrgetter
 
+import numpy as np
+
 from xladdin.core.errors import Problem
 from xladdin.core.inputs.kinds import Number, Rate, Usual
 from xladdin.jobs import usual
-from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.reserve.segments import RowSegments
 from xladdin.reserves.contracts import Contracts
 
 _OF_ITS_ROWS = Number(usual=Usual(0.04, 25, "{} times the account value of its rows"))
@@ -20,14 +22,18 @@ _SHARES = {
 }
 
 
-def out_of_proportion(contracts: Contracts, basis: Basis, source: str) -> Iterator[Problem]:
+def out_of_proportion(
+    contracts: Contracts, segments: RowSegments, source: str
+) -> Iterator[Problem]:
     """As when one column is in cents, or in thousands."""
-    accounts, riders = contracts.account_values, contracts.riders
+    accounts, riders, basis = contracts.account_values, contracts.riders, segments.bases[0]
     bases = {
         "guarantee": contracts.rollup_base,
         "ratchet_base or guarantee": contracts.ratchet_base,
         "living_base": riders["benefit_base"],
         "living_balance": riders["balance"],
+        "living_simple_base": riders["simple_base"],
+        "chargeable_premium": np.nan_to_num(contracts.chargeable_premium, posinf=0),
     }
     for name, amounts in bases.items():
         if held := accounts @ (amounts > 0):
@@ -35,7 +41,7 @@ def out_of_proportion(contracts: Contracts, basis: Basis, source: str) -> Iterat
                 yield Problem(f"{source}, the total of {name}", warning.message)
     if not (total := accounts.sum()):
         return
-    expenses = basis.expense_per_contract * contracts.lives.sum()
+    expenses = segments.each(attrgetter("expense_per_contract")) @ contracts.lives
     shares = {"expense_per_contract": (_EXPENSE, expenses)}
     for key, kind in _SHARES.items():
         if getattr(basis, key.partition(".")[0]):

@@ -12,7 +12,7 @@ from xladdin.core.errors import InputError, about
 from xladdin.display.tables import Row, Tabulated, amount, error_note, joined, warning_rows
 from xladdin.files.result_tables import Columns, frame_of, records_of
 from xladdin.jobs.reserve import controls, example
-from xladdin.jobs.reserve.figures import LEVELS, NOT_RUN, statutory_lines
+from xladdin.jobs.reserve.figures import GROSS_LABELS, LEVELS, NOT_RUN, statutory_lines
 from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.plot import plot_reserve
 from xladdin.jobs.reserve.projected import Projected
@@ -32,6 +32,7 @@ class Reserve(Tabulated, Projected):
     `left_out`, and `audit(contract, scenario)`. Where it was compared with a second set of
     scenarios, `second` is the reserve on those, and `comparison` has the two side by side.
     With a standard projection, it has `prescribed_scenarios`, `decrements` and `conventions` too.
+    A basis with segments adds `segments`. With reinsurance, `gross` is the reserve before it.
     """
 
     tables: Mapping[str, Columns]
@@ -54,10 +55,16 @@ class Reserve(Tabulated, Projected):
             above = f"{amount(cte - cash, cte)} above cash value"
             note = joined(above, error_note(self.standard_error(level), cte))
             yield Row(name.upper(), amount(cte), note, in_repr=name == "cte70")
+        for key, net, gross in self.net_and_gross if self.gross else ():
+            note = f"{amount(gross - net, cash)} above the net"
+            yield Row(f"{GROSS_LABELS[key]}, gross", amount(gross, cash), note)
         if self.statutory:
             for key, label, figure in statutory_lines(self.statutory.summary(self.basis)):
                 shown = NOT_RUN if figure is None else amount(figure, cash)
                 yield Row(label, shown, in_repr=key in ("aggregate_reserve", "reported_reserve"))
+        for part in records_of(self.tables.get("segments", {})):
+            note = f"of the reserve, on a cash value of {amount(part['cash_value'], cash)}"
+            yield Row(f"segment {part['segment']}", amount(part["reserve"], cash), note)
         for case in records_of(self.tables["sensitivities"])[1:]:
             change = amount(case["change"], cash)
             yield Row(case["case"], change, "change in CTE70 above cash value")
@@ -94,6 +101,11 @@ class Reserve(Tabulated, Projected):
         return controls.control_totals(self.inforce, self.valuation.basis)
 
     @property
+    def segments(self) -> "pd.DataFrame | None":
+        """Each segment's count, values, share of the CTE70 and allocated reserve."""
+        return self._table("segments")
+
+    @property
     def comparison(self) -> "pd.DataFrame | None":
         return self._table("comparison")
 
@@ -112,7 +124,7 @@ class Reserve(Tabulated, Projected):
 
     @property
     def conventions(self) -> "pd.DataFrame | None":
-        """What the statutory figures assume and leave out."""
+        """What the statutory figures and the plans' terms assume and leave out."""
         return self._table("conventions")
 
     @property
@@ -165,6 +177,12 @@ class Reserve(Tabulated, Projected):
             "account_value": self.account_value,
             **self.figures,
             **self._statutory_entries(),
+            **{
+                x: records_of(self.tables[x])
+                for x in ("conventions", "segments")
+                if x in self.tables
+            },
+            "is_reinsured": bool(self.gross),
             "control_totals": self.control_totals,
             "sensitivities": records_of(self.tables["sensitivities"]),
             **self.used.entries,
@@ -176,8 +194,8 @@ class Reserve(Tabulated, Projected):
         if not self.statutory:
             return {}
         phase_in = {"phase_in": self.transition.summary()} if self.transition else {}
-        conventions = {"conventions": records_of(self.tables["conventions"])}
-        return {**self.statutory.summary(self.basis), **self.disclosed, **phase_in, **conventions}
+        gross = {f"gross_{key}": figure for key, _, figure in self.net_and_gross}
+        return {**self.statutory.summary(self.basis), **gross, **self.disclosed, **phase_in}
 
     def _second_entry(self) -> dict[str, Any]:
         if not self.second:

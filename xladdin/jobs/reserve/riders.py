@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -11,16 +12,16 @@ from xladdin.core.errors import Problem
 from xladdin.core.inputs.kinds import Flag
 from xladdin.core.kernels.structs import Records
 from xladdin.core.riders import ANY_RIDER, DATED_RIDERS, RIDERS, WITHDRAWAL_RIDERS
-from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.extract import Extract, or_else
 from xladdin.jobs.reserve.lives import Lives
+from xladdin.jobs.reserve.segments import RowSegments
 from xladdin.jobs.reserve.terms import TERMS
 from xladdin.reserves.contracts import RIDER, Contracts, are_among
 
 # A value in one of these, on a row whose rider does not read it, is pointed out.
 _AMOUNTS_AND_RATES = (
     "living_base", "living_fee", "living_rollup_rate", "living_renewal_years", "income_rate",
-    "living_withdrawal_rate", "living_balance",
+    "living_withdrawal_rate", "living_balance", "living_simple_base",
 )  # fmt: skip
 _FEE_MONTHS = (1, 3, 12)
 
@@ -42,11 +43,11 @@ class Riders:
     def _given(self) -> dict[str, Floats]:
         return {name: self._extract.numbers(name) for name in _AMOUNTS_AND_RATES}
 
-    def terms(self, lives: Lives, basis: Basis) -> Records:
+    def terms(self, lives: Lives, segments: RowSegments) -> Records:
         extract, riders = self._extract, np.zeros(len(self._kinds), RIDER)
         if not extract.has("living", "living_base"):
             return riders
-        given, start_age = self._given, basis.withdrawal_start_age or 0
+        given, usual_start = self._given, segments.each(lambda own: own.withdrawal_start_age or 0)
         renewal = or_else(given["living_renewal_years"], 0)
 
         def take(field: str, column: str, values: Any = None) -> None:
@@ -74,12 +75,14 @@ class Riders:
         take("income_last_age", "income_last_age")
         take("withdrawal_rate", "living_withdrawal_rate")
         take("balance", "living_balance", or_else(given["living_balance"], given["living_base"]))
-        take(
-            "start_age", "withdrawal_start_age", extract.numbers("withdrawal_start_age", start_age)
-        )
+        start_age = or_else(extract.numbers("withdrawal_start_age"), usual_start)
+        take("start_age", "withdrawal_start_age", start_age)
+        take("simple_base", "living_simple_base")
+        take("steps_up_balance", "living_steps_up_balance")
         take("is_withdrawing", "withdrawing", self._are_withdrawing())
         if self._is_prescribed:
             take("is_tax_qualified", "tax_qualified")
+        self._require_rates(riders, segments)
         self._require_terms(riders)
         return riders
 
@@ -121,13 +124,26 @@ class Riders:
         lives.mature_no_sooner(is_dated & (to_date <= lives.years_to("maturity_date")), 12 * due)
         return due
 
+    def _require_rates(self, riders: Records, segments: RowSegments) -> None:
+        """Unless the basis gives them by age."""
+        for name, key, rows in (
+            ("income_rate", "income_rates", self.are("gmib")),
+            (
+                "living_withdrawal_rate",
+                "withdrawal_rates",
+                self.are("glwb") & ~riders["is_withdrawing"],
+            ),
+        ):
+            by_age = rows & segments.each(attrgetter(key)).astype(bool)
+            has_rate = self._given[name] > 0
+            lacks_rate = self.are(*TERMS[name].riders) & ~by_age & ~has_rate
+            self._extract.blame(lacks_rate, name, "This rider needs a rate above 0.")
+            self._doubts[f"{name} gives way to the basis's {key}"] = by_age & has_rate
+
     def _require_terms(self, riders: Records) -> None:
         extract, given, has_one = self._extract, self._given, self.are(*ANY_RIDER)
         lacks_base = has_one & np.isnan(given["living_base"])
         extract.blame(lacks_base, "living_base", "This rider needs its base.", is_blank=True)
-        for name in ("income_rate", "living_withdrawal_rate"):
-            lacks_rate = self.are(*TERMS[name].riders) & ~(given[name] > 0)
-            extract.blame(lacks_rate, name, "This rider needs a rate above 0.")
         unusual = has_one & ~np.isin(riders["fee_months"], _FEE_MONTHS)
         extract.blame(unusual, "living_fee_months", "Enter 1, 3 or 12.")
         unknown = has_one & extract.marked_missing("living_fee")
@@ -174,6 +190,9 @@ class Riders:
             ),
             "living_balance is 0, so the GMWB has nothing left to pay": is_spent & ~has_no_base,
             "living_base is 0": has_no_base & ~is_spent,
+            "living_simple_base is 0, so the roll-up compounds": (
+                (riders["rollup_rate"] > 0) & (self._given["living_simple_base"] == 0)
+            ),
             "living_rollup_years is 0, so the base does not roll up": (
                 (riders["rollup_rate"] > 0) & (riders["rollup_years"] == 0)
             ),

@@ -62,6 +62,7 @@ _AGE = Number(0, 150, usual=usual.AGE._replace(low=10, high=110))
 # Each is only a part of the whole fee.
 _FEE = Rate(0, 0.2, usual=usual.FEE._replace(low=0.0003, high=0.04))
 _ROLLUP = Rate(0, 0.25, usual=usual.ROLLUP)
+_GUARANTEED = Rate(0, 0.25, usual=Usual(0.001, 0.08, "a guaranteed rate of {} a year"))
 _YEARS = Whole(0, 150, usual=Usual(1, 60, "{} years"))
 
 _COUNT = Number(0, 1e9, usual=Usual(0.02, 1e6, "{} contracts"))
@@ -69,7 +70,7 @@ _DURATION = Whole(0, 1200, usual=Usual(0, 600, "{} months in force"))
 _WITHDRAWAL = Rate(0, 1, usual=Usual(0.0025, 0.3, "withdrawals of {} a year"))
 _ROLLUP_YEARS = Number(0, 1000, usual=Usual(1, 999, "{} years"))
 _ADJUSTMENT = Choice({"prorata": "Pro rata", "dollar": "Dollar for dollar"})
-_CHARGED_ON = Choice({"base": "Base", "account": "Account"})
+CHARGED_ON = Choice({"base": "Base", "account": "Account"})
 _BENEFIT = Choice({
     "rop": "Return of premium", "rollup": "Roll-up", "ratchet": "Ratchet", "greater": "Greater of",
     "none": "None",
@@ -98,7 +99,7 @@ _OF_RIDERS = {
         Flag(), "No: guaranteed withdrawals stop the roll-up.", "No", WITHDRAWAL_RIDERS),
     "living_fee": _optional(_FEE, "The rider's yearly rate.", 0, ANY_RIDER),
     "living_fee_on": _optional(
-        _CHARGED_ON, "What that is charged on: base or account.", "base", ANY_RIDER),
+        CHARGED_ON, "What that is charged on: base or account.", "base", ANY_RIDER),
     "living_fee_months": _optional(
         Whole(0, 12), "It is taken every 1, 3 or 12 months.", 3, ANY_RIDER),
     "living_years": _optional(
@@ -115,6 +116,23 @@ _OF_RIDERS = {
     "living_balance": _optional(AMOUNT, "What a GMWB has left to pay.", "its base", ("gmwb",)),
     "withdrawal_start_age": _optional(
         LATE_AGE, "When guaranteed withdrawals begin.", "the basis's", WITHDRAWAL_RIDERS),
+    "living_simple_base": _optional(
+        AMOUNT, "The living roll-up is simple interest on this.", "it compounds", ANY_RIDER),
+    "living_steps_up_balance": _optional(
+        Flag(), "Yes: a GMWB's balance rises with its base.", "No", ("gmwb",)),
+}
+_OF_PLANS = {
+    "segment": Term(Text(), "Names a set of assumptions.", "the basis's own"),
+    "chargeable_premium": _optional(
+        AMOUNT, "The premium on which a surrender is charged.", math.inf),
+    "cash_value": _optional(AMOUNT, "Today's, from your administration system.", "worked out"),
+    "fixed_account": Term(AMOUNT, "Money in the general account; not the fund FIXED.", 0),
+    "fixed_account_rate": _optional(_GUARANTEED, "Its guaranteed effective rate. Needed with it."),
+    "joint_sex": _optional(SEX, "Of a second life, with a GLWB or with no rider.", "none"),
+    "joint_age": _optional(_AGE, "The second life's. Needed with joint_sex."),
+    "joint_birth_date": _optional(Date(), "In place of joint_age."),
+    "rider_fee_on": _optional(
+        CHARGED_ON, "What rider_fee is on: account, or the death benefit's base.", "account"),
 }
 _STATUSES = {
     "automatic_withdrawal": _optional(
@@ -158,6 +176,7 @@ TERMS = {
     "living": Term(_RIDER, "The living benefit: none, gmab, gmib, gmwb or glwb.", "none"),
     **_OF_RIDERS,
     **_STATUSES,
+    **_OF_PLANS,
 }
 # fmt: on
 COLUMNS = {name: term.kind for name, term in TERMS.items()}

@@ -35,7 +35,7 @@ _LABEL_WORDS = re.compile(
 _TERM_WORDS = re.compile(
     r"joint|spous|\b(jt|jnt)\b|second(ary)? ?(life|age|annuit|insured|owner)|\bco ?annuit|"
     r"contingent|status|\bstat\b|(cash|surr(ender)?) ?(surr\w* ?)?val|\bcsv\b|"
-    r"(fixed|general) ?(acc|val|bal|rate)|credit(ed|ing)|reins|ceded|\bloan|\bmva\b"
+    r"(fixed|general) ?(acc|val|bal|rate)|credit(ed|ing)|reins|ceded|\bloan|\bmva\b|^segment$"
 )
 _NOTHING = ("0", "0.0", "0.00", "n", "no", "false")
 _AS_OF_HEADING = re.compile(r"(val|valuation|asof|asat|current|inforce)(date|dt)|asof|asat")
@@ -47,12 +47,13 @@ _AS_OF_TITLE = re.compile(
 SAMPLE_ROWS = 200
 
 
-def check_headings(extract: Extract, reads_statuses: bool) -> Iterator[Problem]:
+def check_headings(extract: Extract, reads_statuses: bool, has_segments: bool) -> Iterator[Problem]:
     """A misspelt heading would leave its column at the default."""
     source, table = extract.source, extract.table
     headings = extract.unread_headings.values()
     unread = {*_NO_DEFAULT, *(() if extract.has("living") else RIDER_COLUMNS)}
     unread |= set(() if reads_statuses else STATUS_COLUMNS)
+    unread |= set(() if has_segments else ["segment"])
     absent = {spelling(n): n for n in COLUMNS if not extract.has(n) and n not in unread}
     # FundFee1 to FundFee10 are a family of columns, and no slip.
     families = Counter(map(_stem, headings))
@@ -67,7 +68,7 @@ def check_headings(extract: Extract, reads_statuses: bool) -> Iterator[Problem]:
         raise InputError(*slips)
     if not extract.has("age", "birth_date", "issue_age"):
         raise InputError(Problem(source, "No column is headed age or birth_date, or issue_age."))
-    if not (extract.has(*FUNDS) or extract.mapping.subaccounts or extract.by_code):
+    if not (extract.has(*FUNDS, "fixed_account") or extract.mapping.subaccounts or extract.by_code):
         advice = "Give those, or account_value and fund."
         raise InputError(
             Problem(source, f"No column is headed as a fund: {', '.join(FUNDS)}. {advice}")

@@ -1,8 +1,9 @@
 """A block on a basis and a set of scenarios: everything that a projection needs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from xladdin.jobs.reserve.statutory.figures import months_phased_in
 from xladdin.jobs.scenarios.gate import Scenarios
 from xladdin.jobs.scenarios.source import Source
 from xladdin.reserves import measures
-from xladdin.reserves.assumptions import Assumptions
+from xladdin.reserves.assumptions import Segments
 from xladdin.reserves.contracts import Contracts
 from xladdin.reserves.measures import ScenarioReserves
 from xladdin.reserves.paths import Paths
@@ -50,6 +51,14 @@ def years_on(scenarios: Scenarios, inforce: InForce, basis: Basis) -> int:
     return max(whole, 1) if may_cut and months_needed(contracts, years) > 12 * whole else years
 
 
+class View(NamedTuple):
+    """A weighted mean of scenario reserves, to be shared out among the contracts."""
+
+    binding_years: Ints
+    weights: Floats
+    is_gross: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Valuation:
     """`basis` has the years and the gapv_rate that are used, whether or not they were given.
@@ -59,7 +68,7 @@ class Valuation:
 
     contracts: Contracts
     basis: Basis
-    assumptions: Assumptions
+    assumptions: Segments
     paths: PathSupply
     weights: Floats
     start: int | None
@@ -131,41 +140,46 @@ class Valuation:
     ) -> ScenarioReserves:
         return reserves_of({stage: self}, context, runner)[stage]
 
+    @cached_property
+    def is_reinsured(self) -> bool:
+        return self.assumptions.cede_any(self.contracts)
+
     def explain(
-        self, binding_years: Ints, weights: Floats, context: Context, runner: Runner
+        self, views: Sequence[View], context: Context, runner: Runner
     ) -> tuple[Floats, Floats]:
-        """Each contract's part of a weighted mean of reserves, and the mean's yearly cash flows."""
-        rows = np.flatnonzero(weights)
-        weights, binding_years = weights[rows], binding_years[rows]
-        totals, shares, done = [], np.zeros(self.contracts.size), 0
+        """Each contract's part of each mean, (view, contract); and the first's cash flows."""
+        rows = np.flatnonzero(sum(view.weights for view in views))
+        totals, shares, done = [], np.zeros((self.contracts.size, len(views))), 0
         for paths, within in self.paths.parts(context, rows):
-            some = slice(done, done := done + paths.count)
-            parts = measures.share_weights(
-                self.basis.measure, binding_years[some], weights[some], paths.year_end_discounts
-            )
+            some, discounts = rows[done : (done := done + paths.count)], paths.year_end_discounts
+            each = [
+                measures.share_weights(
+                    self.basis.measure, years[some], weights[some], discounts, is_gross
+                )
+                for years, weights, is_gross in views
+            ]
             run = runner("Sharing out the tail", *within.progress_and_threads)
+            parts = np.stack(each, axis=1)
             totals.append(project(self.contracts, self.assumptions, paths, run, parts, shares))
-        floored = weights[binding_years == 0].sum()
-        shares += floored * self.cash_values + (1 - floored) * self.starting_assets
+        floored = np.array([[view.weights[view.binding_years == 0].sum()] for view in views])
+        today = floored * self.cash_values + (1 - floored) * self.starting_assets
         flows = np.concatenate(totals, axis=2)
-        flows *= weights
-        return shares, flows.sum(axis=2)
+        flows *= views[0].weights[rows]
+        return shares.T + today, flows.sum(axis=2)
 
     def reserves_on(
         self, paths: Paths, stage: str, context: Context, runner: Runner
     ) -> ScenarioReserves:
-        return measures.scenario_reserves(
-            self.basis.measure,
-            project(
-                self.contracts,
-                self.assumptions,
-                paths,
-                runner(stage, *context.progress_and_threads),
-            ),
-            paths.year_end_discounts,
-            float(self.starting_assets.sum()),
-            self.cash_value,
-        )
+        def measured(totals: Floats) -> ScenarioReserves:
+            assets, discounts = float(self.starting_assets.sum()), paths.year_end_discounts
+            return measures.scenario_reserves(
+                self.basis.measure, totals, discounts, assets, self.cash_value
+            )
+
+        run = runner(stage, *context.progress_and_threads)
+        totals = project(self.contracts, self.assumptions, paths, run)
+        gross = measured(measures.before_reinsurance(totals)) if self.is_reinsured else None
+        return replace(measured(totals), gross=gross)
 
 
 def reserves_of(

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 KEYS = frozenset({
     "id", "benefit", "row", "scenario", "position", "month", "months", "year", "years", "time",
     "run", "case", "item", "figure", "method", "size", "measure", "use", "series", "level",
-    "percentile", "paths",
+    "percentile", "paths", "segment",
 })  # fmt: skip
 """They name a row. An id may look like a number, and is still compared letter for letter."""
 
@@ -31,6 +31,7 @@ _CIRCUMSTANCES_IN_NOTES = {
     "Rows": r"\. (From sheet|Sheets not read).*",
     "Columns not read": ".*",
     "Mortality": ".*;",
+    "Segment": ";.*",
 }
 
 # Another computer's maths library can change a result's last digits.
@@ -55,5 +56,6 @@ def figures_agree(name: object, old: float | None, new: float | None, slack: flo
 
 def texts_agree(item: str, old: str, new: str) -> bool:
     """Within one release. `item` is the first value of their row."""
-    circumstances = re.compile(_CIRCUMSTANCES_IN_NOTES.get(item, ""), re.DOTALL)
+    kind = "Segment" if item.startswith("Segment ") else item
+    circumstances = re.compile(_CIRCUMSTANCES_IN_NOTES.get(kind, ""), re.DOTALL)
     return circumstances.sub("", old) == circumstances.sub("", new)

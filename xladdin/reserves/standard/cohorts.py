@@ -6,7 +6,9 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.mortality import LAST_AGE
+from xladdin.reserves.commutation import Commutation
 from xladdin.reserves.contracts import AGE_SLACK, Contracts
+from xladdin.reserves.rates_by_age import take_their_limit_by_age
 from xladdin.reserves.standard.edition import Standard, by_rider
 
 _AGES = np.arange(LAST_AGE + 1)
@@ -22,36 +24,45 @@ def as_prescribed(contracts: Contracts, standard: Standard) -> tuple[Contracts, 
     contracts = contracts._replace(
         withdrawal_rate=np.where(contracts.automatic_withdrawal, contracts.withdrawal_rate, rates),
         table_lag=np.zeros(contracts.size),
+        joint_table_lag=np.zeros(contracts.size),
     )
     waiting = np.flatnonzero(contracts.await_withdrawals)
     # Each contract's shares by starting age, and then the share that never withdraws.
     weights = np.zeros((contracts.size, len(_AGES) + 1))
     weights[:, 0] = 1
     if len(waiting):
-        weights[waiting] = _thinned(cohort_weights(contracts.part(waiting), standard), standard)
+        some = contracts.part(waiting)
+        limits = standard.limits_of(some).at(_AGES[:, None]).T
+        weights[waiting] = _thinned(cohort_weights(some, standard), limits, standard.cohort_bands)
     rows, ages = np.nonzero(weights)
     cohorts, riders = contracts.part(rows), contracts.riders[rows]
     riders["start_age"] = np.where(ages > LAST_AGE, np.inf, ages)
     riders["is_withdrawing"] |= cohorts.automatic_withdrawal
-    own = riders["withdrawal_rate"]
-    riders["withdrawal_rate"] = np.where(np.isin(rows, waiting), standard.limit_at(ages, own), own)
+    own, by_age = riders["withdrawal_rate"], standard.limits_of(cohorts).at(ages)
+    if standard.lifetime_limits:
+        # A holder on automatic withdrawals has begun, so takes the limit of the next anniversary.
+        next_age = cohorts.age_after(cohorts.first_anniversary) - cohorts.years_to_younger
+        now = standard.lifetime_limits.at(next_age.astype(np.int64))
+        own = np.where(take_their_limit_by_age(cohorts), now, own)
+    riders["withdrawal_rate"] = np.where(np.isin(rows, waiting), by_age, own)
     return cohorts._replace(lives=cohorts.lives * weights[rows, ages], riders=riders), rows
 
 
 def values_at_issue(contracts: Contracts, standard: Standard) -> Floats:
     """The guarantee's value for a base of 1, (contract, age of the first withdrawal)."""
-    riders, sex = contracts.riders[:, None], contracts.sex[:, None]
-    issue_age = _issue_ages(contracts)
-    d, n, _ = standard.at_issue
-    grown = (1 + riders["rollup_rate"]) ** np.clip(_AGES - issue_age, 0, _rollup_years(contracts))
-    limit = grown * standard.limit_at(_AGES, riders["withdrawal_rate"])
-    # A GMWB pays its limit for some whole years, and then what is left of a balance of 1.
-    whole = np.floor(1 / np.maximum(limit, 1e-9)).astype(np.int64)
+    riders, row = contracts.riders[:, None], Commutation.rows_of(contracts)[:, None]
+    issue_age, interest = _issue_ages(contracts), standard.edition.cohort_interest
+    d, n, _ = Commutation.with_couples(standard.death_rates, interest, contracts, issue_age[:, 0])
+    rate, years = riders["rollup_rate"], np.clip(_AGES - issue_age, 0, _rollup_years(contracts))
+    grown = np.where(riders["simple_base"] > 0, 1 + rate * years, (1 + rate) ** years)
+    limit = grown * standard.limits_of(contracts).at(_AGES[:, None]).T
+    # A GMWB pays its limit for some whole years, and then what is left of its balance.
+    balance = np.where(riders["steps_up_balance"], grown, 1)
+    whole = np.floor(balance / np.maximum(limit, 1e-9)).astype(np.int64)
     end = np.minimum(_AGES + whole, LAST_AGE + 1)
-    until_spent = limit * (n[sex, _AGES] - n[sex, end]) + (1 - whole * limit) * d[sex, end]
-    value = np.where(contracts.has("gmwb")[:, None], until_spent, limit * n[sex, _AGES])
-    found: Floats = value * (issue_age <= _AGES) / d[sex, issue_age]
-    return found
+    until_spent = limit * (n[row, _AGES] - n[row, end]) + (balance - whole * limit) * d[row, end]
+    value = np.where(contracts.has("gmwb")[:, None], until_spent, limit * n[row, _AGES])
+    return np.asarray(value * (issue_age <= _AGES) / d[row, issue_age])
 
 
 def cohort_weights(contracts: Contracts, standard: Standard) -> Floats:
@@ -62,10 +73,11 @@ def cohort_weights(contracts: Contracts, standard: Standard) -> Floats:
     total = np.where(
         riders["is_tax_qualified"], edition.cohort_total_if_qualified, edition.cohort_total
     )
-    weights *= total / weights.sum(axis=1, keepdims=True)
+    weights *= total / np.maximum(weights.sum(axis=1, keepdims=True), _NOTHING)
+    earliest_age = standard.limits_of(contracts).earliest_age[:, None]
 
     def shift(rows: Any, share: float, age: Any) -> None:
-        age = np.maximum(age, standard.earliest_age)
+        age = np.maximum(age, earliest_age)
         moved = weights * (age < _AGES) * rows * share
         weights[:] += moved.sum(axis=1, keepdims=True) * (age == _AGES) - moved
 
@@ -91,21 +103,20 @@ def _rollup_years(contracts: Contracts) -> Floats:
     return years
 
 
-def _thinned(weights: Floats, standard: Standard) -> Floats:
+def _thinned(weights: Floats, limits: Floats, count: int) -> Floats:
     """Two ages for each band of ages, which keep its weight, its mean and nearly its spread.
 
     That is Gauss's quadrature. Giving each band to its last age would put every start late, and
     understate the reserve above cash value by 5% or far more.
     """
-    count, by_age = standard.cohort_bands, weights[:, :-1]
+    by_age = weights[:, :-1]
     if not count:
         return weights
     # By their square roots, the thin weights of late ages do not all fall in one wide band.
     sizes = np.sqrt(by_age)
     places = (sizes.cumsum(axis=1) - sizes / 2) / np.maximum(sizes.sum(axis=1)[:, None], _NOTHING)
     bands = np.minimum(places * count, count - 1).astype(np.int64)
-    if standard.limits is not None:
-        bands += np.cumsum(np.diff(standard.limits, prepend=0) != 0)
+    bands[:, 1:] += np.cumsum(np.diff(limits) != 0, axis=1)
     thinned, rows = np.zeros_like(weights), np.arange(len(weights))
     thinned[:, -1] = weights[:, -1]
     for band in range(bands.max() + 1):

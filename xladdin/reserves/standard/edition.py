@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xladdin.core.arrays import Floats, Ints
+from xladdin.core.arrays import Flags, Floats, Ints
+from xladdin.core.mortality import LAST_AGE
 from xladdin.core.riders import RIDERS
 from xladdin.reserves.commutation import Commutation
 from xladdin.reserves.contracts import Contracts, monthly_rate
+from xladdin.reserves.rates_by_age import RatesByAge, take_their_limit_by_age
 
 SURRENDER_COLUMNS = ("In the charge period", "First year after it", "Later")
 
@@ -51,12 +53,6 @@ class Edition:
         return table[rows, 1:].T.reshape(-1, 2, ages) / 100
 
 
-def mortality_groups(contracts: Contracts) -> Ints:
-    """Each contract's group in the table of factors: a rider, a roll-up alone, or neither."""
-    without_rider = np.where(contracts.death_rolls_up, 1, 2)
-    return np.where(contracts.riders["kind"] > 0, 0, without_rider)
-
-
 class Tables(NamedTuple):
     """An edition's behaviour, as the kernel reads it. Those by rider are in the order of RIDERS.
 
@@ -83,32 +79,60 @@ NO_TABLES = Tables(
 )
 
 
+class Limits(NamedTuple):
+    """Each contract's yearly withdrawal limit, by the first life's whole age at the start.
+
+    Attributes:
+        rates: (contract, that age less `lag`).
+        earliest_age: Below it, only a GLWB's maturity starts withdrawals.
+    """
+
+    rates: Floats
+    lag: Ints
+    earliest_age: Ints
+
+    def at(self, ages: Ints, is_forced: Flags | bool = False) -> Floats:
+        """`ages` are (..., contract). It is 0 where withdrawals are not yet allowed."""
+        rates = self.rates[np.arange(len(self.lag)), np.clip(ages - self.lag, 0, LAST_AGE)]
+        return np.asarray(rates * ((ages >= self.earliest_age) | is_forced))
+
+
 @dataclass(frozen=True, eq=False)
 class Standard:
     """All that the standard projection needs.
 
     Attributes:
-        today, at_issue: For a guarantee's value at the valuation's rate, and at the cohorts'.
-        limits: The yearly withdrawal limit by the whole age of starting, with 0 where withdrawals
-            are not yet allowed; or None, where each row's own rate holds at any age.
+        death_rates, interest: For a guarantee's value. The rates are annual, (sex, age).
+        limits: Of any GMWB or GLWB, by the first life's age, in this run alone.
+        lifetime_limits: Of a GLWB, by the younger life's age. They come before `limits`.
         cohort_bands: How many bands the starting ages are thinned to, or 0 to keep them all.
     """
 
     edition: Edition
-    today: Commutation
-    at_issue: Commutation
+    death_rates: Floats
+    interest: float
     rmd_age: int
-    limits: Floats | None
+    limits: RatesByAge | None
+    lifetime_limits: RatesByAge | None
     cohort_bands: int
 
-    @property
-    def earliest_age(self) -> int:
-        return 0 if self.limits is None else int(np.flatnonzero(self.limits)[0])
+    def today(self, contracts: Contracts) -> Commutation:
+        if not contracts.has_two_lives.any():
+            return self.tables.commutation
+        ages = contracts.age_after(0).astype(np.int64)
+        return Commutation.with_couples(self.death_rates, self.interest, contracts, ages)
 
-    def limit_at(self, ages: Ints, own_rates: Floats) -> Floats:
-        if self.limits is None:
-            return np.broadcast_arrays(own_rates, ages)[0]
-        return self.limits.take(ages, mode="clip")
+    def limits_of(self, contracts: Contracts) -> Limits:
+        rates = np.tile(contracts.riders["withdrawal_rate"][:, None], LAST_AGE + 1)
+        lag, earliest = np.zeros((2, contracts.size), np.int64)
+        if table := self.limits:
+            rates[:] = table.rates * (np.arange(LAST_AGE + 1) >= table.first_age)
+            earliest[:] = table.first_age
+        if table := self.lifetime_limits:
+            rows = take_their_limit_by_age(contracts)
+            lag[rows] = contracts.last_whole_age[rows] - LAST_AGE
+            rates[rows], earliest[rows] = table.rates, table.first_age + lag[rows]
+        return Limits(rates=rates, lag=lag, earliest_age=earliest)
 
     @cached_property
     def tables(self) -> Tables:
@@ -119,7 +143,7 @@ class Standard:
         )
         factors = np.array([1, edition.surrender_factor_if_withdrawing])[:, None, None]
         return Tables(
-            commutation=self.today,
+            commutation=Commutation.of(self.death_rates, self.interest),
             death_multiple=float(edition.multiples["gmdb"]),
             multiples=by_rider(edition.multiples),
             surrender_bands=surrender[0],

@@ -4,9 +4,10 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.kernels.structs import Records, dtype_of
-from xladdin.core.mortality import LAST_AGE
 from xladdin.core.riders import WITHDRAWAL_RIDERS
+from xladdin.reserves.commutation import Commutation
 from xladdin.reserves.contracts import Contracts
+from xladdin.reserves.rates_by_age import RatesByAge, income_rates
 from xladdin.reserves.standard.edition import Standard
 
 
@@ -16,8 +17,9 @@ class Review:
     Attributes:
         column: Which column of the table of surrender rates applies.
         wait: The whole years until the rider can be used.
-        growth: What its base is multiplied by, over that wait.
-        limit: A GMWB's or GLWB's yearly share of its base, if it is first drawn on then.
+        growth, simple_interest: Over that wait, its base is multiplied by the first, and gains the
+            second times its simple base.
+        limit: The yearly share of its base that it pays, if it is first used then.
         value: The present value of 1 paid then: once for a GMAB, and otherwise yearly for life.
         withdraws: Whether the year ends with a guaranteed withdrawal.
     """
@@ -26,6 +28,7 @@ class Review:
     column: int
     wait: int
     growth: float
+    simple_interest: float
     limit: float
     value: float
     has_rider: bool
@@ -37,13 +40,18 @@ REVIEW = dtype_of(Review)
 
 
 def reviews_of(
-    contracts: Contracts, anniversaries: Records, charges: Floats, standard: Standard
+    contracts: Contracts,
+    anniversaries: Records,
+    charges: Floats,
+    incomes: RatesByAge | None,
+    standard: Standard,
 ) -> Records:
     """(policy year from today's, contract). `charges` are the surrender charges by policy year."""
     riders, count = contracts.riders, len(anniversaries) + 1
     past = contracts.duration // 12 + np.arange(count)[:, None]
     month = np.maximum(12 * past - contracts.duration, 0)
-    age = np.minimum(contracts.age_after(month), LAST_AGE).astype(np.int64)
+    last_age = contracts.last_whole_age
+    age = np.minimum(contracts.age_after(month), last_age).astype(np.int64)
     found = np.zeros((count, contracts.size), REVIEW)
     found["age"], found["column"] = age, surrender_columns(past, charges, standard)
     if not contracts.has_riders:
@@ -58,18 +66,20 @@ def reviews_of(
 
     to_date, renewal = riders["due_year"] - past, np.maximum(riders["renewal_years"], 1)
     wait = np.where(contracts.has("gmab") & (to_date <= 0), (to_date - 1) % renewal + 1, to_date)
-    to_earliest = (standard.earliest_age - age) * ~riders["is_withdrawing"]
-    wait = np.clip(np.where(is_drawn_on, to_earliest, wait), 0, LAST_AGE + 1 - age)
+    limits = standard.limits_of(contracts)
+    to_earliest = (limits.earliest_age - age) * ~riders["is_withdrawing"]
+    wait = np.clip(np.where(is_drawn_on, to_earliest, wait), 0, last_age + 1 - age)
     years_left = np.minimum(
         np.ceil(contracts.freeze_age) - age, np.floor(riders["rollup_years"]) - past
     )
-    d, n, _ = standard.today
-    then = np.where(
-        contracts.has("gmab"), d[contracts.sex, age + wait], n[contracts.sex, age + wait]
-    )
-    found["wait"], found["value"] = wait, then / d[contracts.sex, age]
-    found["growth"] = (1 + riders["rollup_rate"]) ** np.clip(years_left, 0, wait)
-    found["limit"] = standard.limit_at(age + wait, riders["withdrawal_rate"])
+    (d, n, _), row = standard.today(contracts), Commutation.rows_of(contracts)
+    then = np.where(contracts.has("gmab"), d[row, age + wait], n[row, age + wait])
+    found["wait"], found["value"] = wait, then / d[row, age]
+    rate, years = riders["rollup_rate"], np.clip(years_left, 0, wait)
+    found["growth"] = (1 + rate * (riders["simple_base"] == 0)) ** years
+    found["simple_interest"] = rate * years
+    income = income_rates(contracts, incomes, age + wait)
+    found["limit"] = np.where(is_drawn_on, limits.at(age + wait), income)
     return found
 
 

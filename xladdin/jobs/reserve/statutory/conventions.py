@@ -16,12 +16,15 @@ _OURS, _OLDER, _SECONDARY, _LIMIT = "Our convention", "2024 edition", "Secondary
 
 def conventions(basis: Basis, valuation: Valuation, transition: Transition | None) -> Columns:
     """Only those that bear on this run. The basis is the one that was used."""
+    headings, of_plans = ("kind", "section", "text"), plan_conventions(valuation)
+    if not basis.is_statutory:
+        return columns_of(headings, of_plans)
     rows = [*_of_the_reserve(basis, transition)]
     if basis.standard_projection:
         rows += _of_the_standard_projection(basis, valuation.contracts)
     if valuation.is_airg and (valuation.start or 0) > GOES_START:
         rows += [(_LIMIT, "8", "AIRG scenarios are no longer the prescribed ones. GOES's are.")]
-    return columns_of(("kind", "section", "text"), [*rows, *_limits(basis)])
+    return columns_of(headings, [*rows, *_limits(basis), *of_plans])
 
 
 def _of_the_reserve(basis: Basis, transition: Transition | None) -> Iterator[tuple[str, str, str]]:
@@ -64,6 +67,30 @@ def _of_the_standard_projection(basis: Basis, contracts: Contracts) -> list[tupl
     return [row[1:] for row in rows if np.any(row[0])]
 
 
+def plan_conventions(valuation: Valuation) -> list[tuple[str, str, str]]:
+    """Those of the terms that only some blocks have. Any run lists them."""
+    contracts, is_reinsured = valuation.contracts, valuation.is_reinsured
+    is_fixed, is_joint = contracts.fixed_account > 0, contracts.has_two_lives
+    rows = (
+        (contracts.segment, _OURS, "3.D", "Segments are summed before the tail is taken. They are "
+         "not model segments."),
+        (is_fixed, _OURS, "4.B", "Withdrawals, top-ups and fees on a base are shared pro rata with "
+         "the fixed account."),
+        (is_fixed, _LIMIT, "4.B", "The fixed account has no transfers, no market value adjustment "
+         "and no assets of its own."),
+        (np.isfinite(contracts.chargeable_premium), _OURS, "4.B", "The chargeable premium never "
+         "changes, and has the contract's own duration."),
+        (is_joint, _OURS, "11", "Two lives are independent, and both alive today."),
+        (is_joint & (contracts.death_guarantees > 0), _LIMIT, "11", "A death benefit is paid at "
+         "the second death, which understates one paid at the first."),
+        (is_reinsured, _LIMIT, "5", "Reinsurance is a share of claims, with no deductible, treaty "
+         "limit, recapture or default."),
+        (is_reinsured and valuation.basis.guardrail_spread is not None, _OURS, "5.A", "The gross "
+         "figures are on the spread that binds the net ones."),
+    )  # fmt: skip
+    return [row[1:] for row in rows if np.any(row[0])]
+
+
 def _limits(basis: Basis) -> Iterator[tuple[str, str, str]]:
     if basis.capital:
         yield _SECONDARY, "LR027", "The C-3 formula is not from its instructions, and may change."
@@ -72,8 +99,8 @@ def _limits(basis: Basis) -> Iterator[tuple[str, str, str]]:
     yield _LIMIT, "6.C.4", "Required minimum distributions set no floor to withdrawals."
     yield _LIMIT, "6.C.8.a", "Funds are not rebalanced."
     for text in (
-        "There is no hedging, reinsurance, fixed account, bond portfolio or projected tax. If you "
-        "hedge, this is your adjusted run.",
+        "There is no hedging, bond portfolio or projected tax. If you hedge, this is your adjusted "
+        "run.",
         "There is no hybrid GMIB, 403(b) or index-linked class, and no Alternative Methodology.",
         "The assumptions, margins and fund mapping are yours. This is not a VM-31 report.",
     ):

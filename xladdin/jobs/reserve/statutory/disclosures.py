@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from xladdin.core.arrays import Floats
 from xladdin.core.errors import about
 from xladdin.files.result_tables import Columns
 from xladdin.jobs.context import Context
@@ -10,9 +9,9 @@ from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.projected import Projected
 from xladdin.jobs.reserve.statutory.conventions import conventions
 from xladdin.jobs.reserve.statutory.warnings import of_the_capital
+from xladdin.jobs.reserve.valuation import View
 from xladdin.reserves.decrements import PARTS, decrements
 from xladdin.reserves.projection import Runner
-from xladdin.reserves.statutory import allocated
 
 _PRESCRIBED_TABLES = ("prescribed_scenarios", "prescribed_audit", "decrements")
 TABLES = ("conventions", "phase_in", *_PRESCRIBED_TABLES)
@@ -29,10 +28,11 @@ def disclose(
 ) -> tuple[dict[str, Columns], dict[str, float]]:
     """Any statutory tables and figures. `audited` is the rows of a contract and a scenario."""
     figures, valuation = report.statutory, report.valuation
-    if not figures:
-        return {}, {}
     used = report.basis.changed(gapv_rate=valuation.basis.gapv_rate)
-    tables = {"conventions": conventions(used, valuation, report.transition)}
+    listed = conventions(used, valuation, report.transition)
+    tables = {"conventions": listed} if len(listed["text"]) else {}
+    if not figures:
+        return tables, {}
     if report.transition:
         tables["phase_in"] = report.transition.run_off
     if figures.reported_reserve < figures.cash_value * (1 - 1e-12):
@@ -48,7 +48,7 @@ def disclose(
     nearest = int(np.lexsort(gaps)[0])
     alone = (np.arange(len(report.numbers)) == nearest).astype(float)
     peak_years = report.prescribed.outcome.peak_years
-    shares, _ = valuation.prescribed.explain(peak_years, alone, context, runner)
+    (shares,), _ = valuation.prescribed.explain([View(peak_years, alone)], context, runner)
     tables.update(
         prescribed_scenarios=report.prescribed.by_scenario(),
         prescribed_audit=report.trail(*audited, prescribed=True),
@@ -59,19 +59,6 @@ def disclose(
         "effect_of_aggregation": float(np.maximum(valuation.cash_values - shares, 0).sum()),
     }
     return tables, disclosed
-
-
-def allocation(
-    report: Projected, total: float, shares: Floats, context: Context, runner: Runner
-) -> Floats:
-    """Each contract's part of the aggregate reserve, from its share of the CTE70."""
-    cash_values = report.valuation.cash_values
-    found = allocated(total, cash_values, shares)
-    if found is None and (run := report.prescribed):
-        second = report.valuation.prescribed
-        shares, _ = second.explain(run.outcome.binding_years, run.tail, context, runner)
-        found = allocated(total, cash_values, shares)
-    return cash_values * total / cash_values.sum() if found is None else found
 
 
 def _decrements(report: Projected, scenario: int, context: Context) -> Columns:

@@ -1,8 +1,6 @@
 """The tables of a basis that ask for statutory figures."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated
 
 from xladdin.core.inputs.declaration import Input
 from xladdin.core.inputs.groups import Inputs
@@ -10,47 +8,14 @@ from xladdin.core.inputs.kinds import (
     AMOUNT,
     SIGNED_AMOUNT,
     Choice,
-    Named,
     Rate,
-    Several,
     Usual,
     Whole,
 )
-from xladdin.core.mortality import LAST_AGE
 from xladdin.data import VM21_EDITIONS
-from xladdin.jobs.reserve.terms import LIMIT
+from xladdin.jobs.reserve.kinds import ByAge
 
 LATEST_EDITION = max(VM21_EDITIONS)
-
-
-class OneOrByYear(Several):
-    """One value stays a plain number."""
-
-    @property
-    def allowed(self) -> str:
-        return f"{self.each.allowed}, or a list of them by projection year"
-
-    def parse(self, raw: object, mark: str | None = None) -> Any:
-        is_list = not isinstance(raw, int | float | str) and hasattr(raw, "__len__")
-        if not is_list:
-            return self.each.parse(raw, mark)
-        values = super().parse(raw, mark)
-        return values if len(values) > 1 else self.each.parse(next(iter(values), None))
-
-
-class _ByAge(Named):
-    allowed = "whole ages, each with a rate, such as { 55 = 0.04, 65 = 0.05 }"
-
-    def __init__(self) -> None:
-        super().__init__(replace(LIMIT, above=True))
-
-    def convert(self, raw: Any, mark: str | None) -> dict[Any, Any]:
-        if not isinstance(raw, Mapping) or not raw:
-            raise ValueError("is not a group of ages and rates")
-        rates = super().convert(raw, mark)
-        if not all(age.isdecimal() and int(age) <= LAST_AGE for age in rates):
-            raise ValueError(f"has an age that is not a whole number up to {LAST_AGE}")
-        return dict(sorted((int(age), rate) for age, rate in rates.items()))
 
 
 # fmt: off
@@ -63,7 +28,7 @@ class StandardProjection(Inputs):
     rmd_age: Annotated[int, Input(
         Whole(60, 100), "Required distributions at", "The age, for tax-qualified contracts.")] = 73
     withdrawal_rates: Annotated[dict[int, float] | None, Input(
-        _ByAge(), "Limits by starting age", default="each row's own, from any age")] = None
+        ByAge(), "Limits by starting age", default="each row's own, from any age")] = None
     cohort_bands: Annotated[int, Input(
         Whole(0, 30), "Bands of starting ages", "Two cohorts stand for each. 0 keeps every age.",
     )] = 4

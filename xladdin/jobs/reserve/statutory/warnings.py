@@ -7,6 +7,7 @@ import numpy as np
 from xladdin.core.errors import Problem, about
 from xladdin.core.riders import LIFETIME_RIDERS
 from xladdin.core.risk import FEWEST_IN_TAIL
+from xladdin.jobs.reserve.assumptions import improves
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.statutory.figures import Statutory
 from xladdin.reserves.contracts import Contracts
@@ -29,9 +30,14 @@ def of_the_basis(
     if not basis.standard_projection and (basis.capital or basis.phase_in):
         lack = "so the reserve and any C-3 lack its additional amount, and are not yet reportable"
         yield _about("standard_projection", f"The standard projection is not run, {lack}.")
-    if basis.improvement == "none" and contracts.has(*LIFETIME_RIDERS).any():
+    for_life = np.unique(contracts.segment[contracts.has(*LIFETIME_RIDERS)])
+    if not np.array(list(map(improves, basis.by_segment())))[for_life].all():
         low = "which understates benefits that are paid for life (11.D). Choose G2"
         yield _about("improvement", f"Mortality has no improvement, {low}.")
+    if basis.standard_projection and basis.standard_projection.withdrawal_rates:
+        cure = "For a GLWB's limits in both runs, give them as the basis's own withdrawal_rates"
+        message = f"These reach the standard projection alone. {cure}."
+        yield _about("standard_projection.withdrawal_rates", message)
     compulsory = "VM-21 requires the guardrail (4.D.4.b)"
     if basis.discount_rate is not None:
         cure = "Give a spread and a guardrail spread in its place"
