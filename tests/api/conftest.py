@@ -4,6 +4,7 @@ import xladdin
 from tests.support.annuities import MARKET, VIGNETTE
 from xladdin.data import EXAMPLE_INFORCE
 
+BASIS = {"mortality": "iam2012", "segments": {"L share": {"lapse": [0.05]}}}
 GMDB = {"years": 5, "account": 50_000, "guarantee": 60_000, "drift": 0.05, "volatility": 0.2}
 
 
@@ -20,14 +21,12 @@ def weighted(scenarios):
 
 @pytest.fixture(scope="session")
 def reserve(weighted):
-    return xladdin.reserve(
-        EXAMPLE_INFORCE, weighted, {"mortality": "iam2012"}, equity_shocks=[-0.2]
-    )
+    return xladdin.reserve(EXAMPLE_INFORCE, weighted, BASIS, equity_shocks=[-0.2])
 
 
 @pytest.fixture(scope="session")
 def statutory(scenarios, weighted):
-    basis = {"mortality": "iam2012", "improvement": "g2", "standard_projection": {}}
+    basis = BASIS | {"improvement": "g2", "standard_projection": {}}
     basis |= {"capital": {"cte_level": 0.7}}
     return xladdin.reserve(EXAMPLE_INFORCE, scenarios, basis, compare_with=weighted)
 

@@ -24,13 +24,16 @@ OTHER_NAMES = {
     "Income in payment": "income", "First withdrawal": "cohort", "Table's row, from": "table_band",
     "Death benefit's value": "death_gapv", "Living benefit's value": "living_gapv",
     "Table's column": "table_column", "Yearly surrender rate": "surrender_rate",
+    "Share of CTE70, gross": "gross_cte70", "Reserve, gross": "gross_reserve",
 }  # fmt: skip
 
 
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
     xladdin.new_workbook(book := tmp_path_factory.mktemp("book") / "book.xlsx")
+    ceded = {"B90": "ceded_living_share", "F90": 0.5}
     edit(book, {GENERATOR: {"I12": 40}, "Statutory Basis": {"C5": "Yes", "H6": 0.01}})
+    edit(book, {"Segments": ceded})
     done = xladdin.run_workbook(book, "reserve", folder=book.with_name("out"))
     return Cells(done.workbook), book.with_name("out")
 
@@ -64,7 +67,8 @@ def shown(cells, sheet, corner):
         ("Prescribed Audit", "B4", "prescribed_audit", None),
         ("Disclosures", "B25", "decrements", lambda table: table.query("run == 'company'")),
         ("Disclosures", "J25", "decrements", lambda table: table.query("run == 'prescribed'")),
-        ("Statutory", "B43", "conventions", None),
+        ("Statutory", "B43", "conventions", lambda table: table[:-7]),
+        ("Reserve Segments", "B11", "conventions", lambda table: table[-7:]),
     ],
 )
 def test_a_table(run, sheet, corner, file, arrange):

@@ -7,13 +7,14 @@ from tests.support.books import GENERATOR, Cells, down, edit
 from tests.support.com_server import call
 from tests.support.commands import refusal_of, summary_of
 from xladdin.data import EXAMPLE_INFORCE
+from xladdin.jobs.reserve.example import example_basis
 
 TOTALS = "Reserve Totals"
 
 
 def test_the_check_button_shows_the_totals_and_runs_nothing(excel, documents):
     assert excel.press("check") is None
-    total = xladdin.check(EXAMPLE_INFORCE, {"mortality": "iam2012"})["total"]
+    total = xladdin.check(EXAMPLE_INFORCE, example_basis())["total"]
     shown = [excel[TOTALS]._value(f"{column}11") for column in "BCDE"]
     assert shown == ["All benefits", *total.values()]
     assert excel[TOTALS]._value("C28") == "200 read, 200 run, 0 left out"

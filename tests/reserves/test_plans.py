@@ -20,7 +20,8 @@ from tests.reserves.samples import (
 from tests.support.commands import summary_of
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:.*(is usual|hybrid GMIB|gives way|not used|No contract is in|guardrail|improvement)"
+    "ignore:.*(is usual|hybrid GMIB|gives way|not used|No contract is in|guardrail|improvement"
+    "|10-year yield|vm21 is the least)"
     ":xladdin.InputWarning"
 )
 
@@ -150,7 +151,8 @@ def test_a_joint_glwb_and_its_horizon_go_by_the_younger_life(scenarios):
     young = reserve(row | {"sex": "F", "age": 60}, scenarios).valuation.basis.years
     assert reserve(couple, scenarios).valuation.basis.years == young
     trail = reserve(couple, scenarios, years=70).audit("A", 1)
-    assert len(trail) == 12 * 60 and trail["death_rate"].iloc[-1] < 1
+    assert len(trail) == 12 * 60
+    assert trail["death_rate"].iloc[-1] < 1
 
 
 def test_ceding_everything_for_nothing_recovers_every_claim(scenarios):

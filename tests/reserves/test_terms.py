@@ -53,6 +53,7 @@ BESIDE = {
     "joint_sex": {"joint_sex": "F", "joint_age": 65},
     "joint_age": {"joint_sex": "F", "joint_age": 65},
     "rider_fee_on": {"rider_fee": 0.005},
+    "living_steps_up_balance": {"rollup_while_withdrawing": "yes"},
 }
 
 

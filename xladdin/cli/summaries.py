@@ -49,7 +49,7 @@ def _with_error(value: float, error: float | None, form: str) -> str:
 def check(totals: Summary) -> dict[str, str]:
     from xladdin.jobs.reserve import controls
 
-    lines = controls.in_words(totals)
+    lines = controls.in_words(totals) | controls.segments_in_words(totals)
     lines["Totals"] = f"{'Count':>12}{'Account value':>20}{'Guarantee':>20}"
     for row in controls.amount_rows(totals):
         name, count, amounts = row["item"], row["count"], (row["account_value"], row["guarantee"])

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from xladdin.excel import styles
@@ -25,7 +25,8 @@ class ResultTable:
     """`at` is the first heading's cell, with any title above it.
 
     Columns and rows go by key.
-    Rows past `most_rows` are left off. An older workbook's sheet lacks the last `added` columns.
+    Rows past `most_rows` are left off. Each key in `added` begins some columns that an older
+    workbook's sheet may lack.
     Long labels in the first column run on into `spare` empty ones.
     """
 
@@ -34,7 +35,7 @@ class ResultTable:
     title: str
     columns: Mapping[str, Column]
     most_rows: int
-    added: int = 0
+    added: Sequence[str] = ()
     spare: int = 0
 
     @property
@@ -84,10 +85,12 @@ class ResultTable:
 
     def fills(self, rows: Iterable[Record]) -> list[Fill]:
         """For a table with added columns. Headings are written too, as older sheets lack them."""
-        table, corner = [self._headings, *self.fill(rows).rows], Cell.at(self.at)
-        height, kept = self.most_rows + 1, len(self.columns) - self.added
-        beside = area_of(corner.moved(0, kept), height, len(self._headings) - kept)
-        is_blank = all(value is None for row in table[1:] for value in row[kept:])
-        added = [row[kept:] for row in table[: 1 if is_blank else None]]
-        older = Fill(self.sheet, area_of(corner, height, kept or 1), [row[:kept] for row in table])
-        return [*[older] * bool(kept), Fill(self.sheet, beside, added, is_added=True)]
+        table, fills = [self._headings, *self.fill(rows).rows], []
+        starts = [self._spread(list(self.columns)).index(key) for key in self.added]
+        for left, right in pairwise(sorted({0, *starts, len(self._headings)})):
+            area = area_of(Cell.at(self.at).moved(0, left), self.most_rows + 1, right - left)
+            part = [row[left:right] for row in table]
+            if left in starts and all(value is None for row in part[1:] for value in row):
+                del part[1:]
+            fills.append(Fill(self.sheet, area, part, is_added=left in starts))
+        return fills

@@ -23,12 +23,13 @@ def value_of(inputs: Inputs, name: str) -> str:
 
 
 def _labelled(inputs: Inputs, names: Iterable[str]) -> list[str]:
-    """Such as "roll-up rate 2%". A label in capitals, such as PIMR, stays so."""
-    labels = {name: inputs.declared()[name].label for name in names}
-    return [
-        f"{label if label.isupper() else label.lower()} {value_of(inputs, name)}"
-        for name, label in labels.items()
-    ]
+    """Such as "roll-up rate 2%". A word in capitals, such as PIMR, stays so."""
+
+    def label(name: str) -> str:
+        words = inputs.declared()[name].label.split()
+        return " ".join(word if word.isupper() and word[1:] else word.lower() for word in words)
+
+    return [f"{label(name)} {value_of(inputs, name)}" for name in names]
 
 
 def _changed(inputs: Inputs, but: Iterable[str] = ()) -> list[str]:
@@ -66,7 +67,8 @@ def assumptions(basis: Basis, guardrail_binds: Collection[bool] = ()) -> str:
         f"discounted at {discount}",
         f"expenses {' and '.join(expenses)}" if expenses else "no expenses",
     ]
-    worded = (*_WORDED, *_LAPSES, *["guardrail_spread"] * any(guardrail_binds))
+    parts += [f"segments {', '.join(basis.segments)}"] * bool(basis.segments)
+    worded = ("segments", *_WORDED, *_LAPSES, *["guardrail_spread"] * any(guardrail_binds))
     return "; ".join([*parts, *_changed(basis, but=worded)])
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from xladdin.core.errors import Argument, InputError, Problem, about, refuse, renaming
+from xladdin.core.errors import Argument, InputError, Key, Problem, about, refuse, renaming
 from xladdin.core.inputs.groups import Inputs
 from xladdin.core.inputs.values import spelling
 from xladdin.files.toml import read_toml
@@ -31,19 +31,21 @@ def group_from(group: type[Group], source: Any, name: str) -> Group:
         raise InputError(about(name, f"{source} is empty."))
     blanks = [f"{source}, {key}" for key, value in given.items() if value == ""]
     refuse(Problem(place, "This is empty. Give a value, or remove the line.") for place in blanks)
-    for keys in with_a_table(given):
+    for _, keys in with_a_table(given):
         for key in (key for key in keys if spelling(key) == "mortality"):
             keys[key] = _beside(Path(source).parent, keys[key])
     with renaming(lambda key: f"{source}, {Argument(key)}"):
         return group(**given)
 
 
-def with_a_table(given: dict[str, Any]) -> Iterator[dict[str, Any]]:
+def with_a_table(given: dict[str, Any]) -> Iterator[tuple[Key, dict[str, Any]]]:
     """The groups of raw values that may name a mortality table: these, and each segment's."""
-    yield given
+    yield (), given
     for key, segments in given.items():
         if spelling(key) == "segments" and isinstance(segments, dict):
-            yield from (keys for keys in segments.values() if isinstance(keys, dict))
+            for name, keys in segments.items():
+                if isinstance(keys, dict):
+                    yield (key, name), keys
 
 
 def _beside(folder: Path, named: Any) -> Any:

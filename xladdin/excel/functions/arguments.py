@@ -10,10 +10,20 @@ from xladdin.core.arrays import Floats
 from xladdin.core.errors import InputError, Problem, about, refuse
 from xladdin.core.inputs.groups import checked
 from xladdin.core.inputs.kinds import Kind, Number
-from xladdin.core.inputs.values import as_text, check_cell, decimal_mark, is_blank, quoted, tidy
+from xladdin.core.inputs.values import (
+    as_text,
+    check_cell,
+    decimal_mark,
+    is_blank,
+    quoted,
+    spelling,
+    tidy,
+)
 from xladdin.files.grid import Cell, Grid, Rows
 
 Reader = Callable[[str, Rows], Any]
+# Their parts are names, though those may be 1, 2 and so on.
+_BY_NAME = ("segments", "products")
 
 
 @dataclass(frozen=True)
@@ -104,7 +114,7 @@ def pairs(name: str, cells: Rows) -> dict[str, Any]:
 def grouped(name: str, cells: Rows) -> Any:
     """Pairs in which gmab.rate is the rate of a group, and diffusion.2 the second of a list."""
 
-    def nested(flat: Mapping[str, Any]) -> Any:
+    def nested(flat: Mapping[str, Any], may_be_list: bool = True) -> Any:
         groups: dict[str, dict[str, Any]] = {}
         for key, value in flat.items():
             head, _, rest = key.partition(".")
@@ -113,9 +123,11 @@ def grouped(name: str, cells: Rows) -> Any:
             if "" in group and len(group) > 1:
                 raise InputError(about(name, f"{head} has both a value and parts."))
         found = {
-            head: group[""] if "" in group else nested(group) for head, group in groups.items()
+            head: group[""] if "" in group else nested(group, spelling(head) not in _BY_NAME)
+            for head, group in groups.items()
         }
         numbers = [str(number) for number in range(1, len(found) + 1)]
-        return [found[key] for key in numbers] if found and set(found) == set(numbers) else found
+        is_list = may_be_list and found and set(found) == set(numbers)
+        return [found[key] for key in numbers] if is_list else found
 
     return nested(pairs(name, cells))

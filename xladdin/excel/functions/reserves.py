@@ -62,6 +62,7 @@ _STATUTORY_ROWS = (
     "cash_value", "stochastic_reserve", "additional_amount", "aggregate_reserve",
     "reported_reserve", "c3", "total_asset_requirement",
 )  # fmt: skip
+_GROSS_ROWS = ("stochastic_reserve", "additional_amount", "aggregate_reserve")
 
 
 def _runs(
@@ -127,10 +128,14 @@ def va_statutory(
     call_context().warn_of(of_the_capital(found))
     is_left_off = assumed.phase_in and assumed.phase_in.difference and not found.difference
     notes = {"reported_reserve": " (phase-in left off)"} if is_left_off else {}
-    return [
+    rows = [
         [sentence(STATUTORY_LABELS[key]) + notes.get(key, ""), found.figures[key]]
         for key in _STATUTORY_ROWS
     ]
+    if runs.binding(weights).is_reinsured:
+        gross = runs.statutory(assumed, weights, is_gross=True).figures
+        rows += [[f"{sentence(STATUTORY_LABELS[key])}, gross", gross[key]] for key in _GROSS_ROWS]
+    return rows
 
 
 @worksheet_function(

@@ -1,21 +1,23 @@
 """The arguments that choose scenarios, which many functions share."""
 
+from functools import partial
 from typing import Any
 
 from xladdin.airg.history import YIELD, History, december_before
 from xladdin.airg.parameters import Parameters
 from xladdin.core.errors import Argument as Named
-from xladdin.core.errors import InputError, about, refuse, renaming
+from xladdin.core.errors import InputError, Key, about, refuse, renaming
 from xladdin.core.inputs.groups import checked
 from xladdin.core.inputs.kinds import Choice, Month
 from xladdin.core.inputs.values import spelling
 from xladdin.excel.functions.arguments import Argument, line, one, pairs, raw
 from xladdin.excel.functions.declaration import call_context
 from xladdin.files.grid import Rows
-from xladdin.files.mortality import SHIPPED_TABLES
+from xladdin.files.mortality import SHIPPED_TABLES, VM21
 from xladdin.files.treasury import shipped_history
 from xladdin.jobs.scenarios.generated import Generated
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
+from xladdin.jobs.sources import with_a_table
 
 _DECLARED = ScenarioInputs.declared()
 _SETTINGS = ("soft_cap", "set", "picked_at", "count", "seed")
@@ -65,11 +67,16 @@ def with_mortality(
     name: str, given: dict[str, Any], table: Rows | None, field: str = "mortality"
 ) -> dict[str, Any]:
     """Named values, with the table if there is one. They may name a shipped table, but no file."""
-    for key in given:
-        if spelling(key) == field:
-            with renaming(lambda inner: Named((name, *inner))):
-                checked(key, Choice({table: table for table in SHIPPED_TABLES}), given[key])
+    shipped = Choice({table: table for table in (*SHIPPED_TABLES, VM21)})
+    for within, keys in with_a_table(given):
+        for key in (key for key in keys if spelling(key) == field):
+            with renaming(partial(_named, (name, *within))):
+                checked(key, shipped, keys[key])
     return given | ({field: table} if table else {})
+
+
+def _named(outer: Key, inner: Key) -> Named:
+    return Named((*outer, *inner))
 
 
 def require_december(history: History, start: int, advice: str) -> None:

@@ -22,11 +22,13 @@ from xladdin.excel.sheets import (
     prescribed,
     reserve_basis,
     reserve_report,
+    reserve_segments,
     reserve_totals,
+    segments,
     statutory,
     statutory_basis,
 )
-from xladdin.excel.sheets.reserve_basis import CLUSTER, REPORT, SOURCE, BlockChoice
+from xladdin.excel.sheets.reserve_basis import CLUSTER, HOMES, REPORT, SOURCE, BlockChoice
 from xladdin.files.grid import Grid
 from xladdin.files.staging import Staging
 from xladdin.files.workbooks import Book
@@ -52,6 +54,7 @@ class ReserveJob:
     pasted: Grid
     cluster: ClusterInputs = field(default_factory=ClusterInputs)
     rules: extract_rules.Rules = field(default_factory=extract_rules.Rules)
+    plans: segments.Typed = field(default_factory=segments.Typed)
 
     @classmethod
     def example(cls) -> Self:
@@ -68,7 +71,7 @@ class ReserveJob:
     @classmethod
     def read(cls, book: Book, context: Context, with_picks: bool = True) -> Self:
         grid, rules = grid_of(book, reserve_basis.NAME), extract_rules.Rules()
-        problems: list[Problem] = []
+        plans, problems = segments.Typed(), list[Problem]()
         with collecting(problems):
             chosen = ScenarioSheets.read(book, context, with_picks)
         with collecting(problems):
@@ -80,34 +83,44 @@ class ReserveJob:
         with collecting(problems):
             rules = extract_rules.read(book)
         with collecting(problems):
+            plans = segments.read(book, HOMES, partial(file_to_read, context=context))
+        with collecting(problems):
             grid = with_table_found(grid, reserve_basis.BASIS.cell("mortality"), context)
-            basis = reserve_basis.read(grid, statutory_basis.grid_in(book), rules)
+            basis = reserve_basis.read(grid, statutory_basis.grid_in(book), rules, plans)
         refuse(problems)
         if file := file_to_read(source.file, SOURCE.place(("file",)), context):
             source, pasted = source.changed(file=file), inforce.without_contracts()
         else:
             pasted = grid_of(book, inforce.NAME, is_table=True)
-        return cls(chosen, source, basis, asked, pasted, cluster, rules)
+        return cls(chosen, source, basis, asked, pasted, cluster, rules, plans)
 
     def place(self, key: Key) -> Place:
         if key[:2] in (("basis", "mapping"), ("basis", "ledger")):
             return self.rules.place(key[1:])
         if key[0] == "basis" and key[1:]:
-            return reserve_basis.place(key[1:])
+            return self.plans.place(key[1:]) or reserve_basis.place(key[1:])
         return first_place([REPORT, CLUSTER], key, scenarios.place)
 
     def sheets(self) -> list[Sheet]:
         return [
             reserve_basis.build(self.source, self.basis, self.asked, self.cluster),
-            statutory_basis.build(self.basis),
+            *self._later_inputs(),
             inforce.build(self.pasted),
             mapping.build(self.basis.mapping),
-            extract_rules.build(self.basis),
             *reserve_report.build(),
             reserve_totals.build(),
+            reserve_segments.build(),
             comparison.build(),
             statutory.build(),
             *prescribed.build(),
+        ]
+
+    def _later_inputs(self) -> list[Sheet]:
+        """Those that an older workbook lacks, and gains at its first run."""
+        return [
+            statutory_basis.build(self.basis),
+            segments.build(self.basis, HOMES, self.plans.files),
+            extract_rules.build(self.basis),
         ]
 
     @property
@@ -180,8 +193,12 @@ class ReserveJob:
             sheets, fills = [*sheets, *prescribed.build()], [*fills, *prescribed.fills(report)]
         else:
             emptied += prescribed.emptied()
-        # An older workbook gains these sheets of inputs.
-        sheets += [chosen.outside_sheet(), statutory_basis.build(basis), extract_rules.build(basis)]
+        if reserve_segments.is_needed(report):
+            sheets.append(reserve_segments.build())
+            fills += reserve_segments.fills(report)
+        else:
+            emptied += reserve_segments.emptied()
+        sheets += [chosen.outside_sheet(), *self._later_inputs()]
         copies = partial(self.copies, block)
         return Results(report.description, sheets, fills, summary, emptied=emptied, copies=copies)
 

@@ -27,8 +27,10 @@ from xladdin.excel.sheets import (
     reduction,
     reserve_basis,
     reserve_report,
+    reserve_segments,
     reserve_totals,
     run_log,
+    segments,
     series,
     single_scenario,
     statutory,
@@ -79,6 +81,7 @@ _JOBS = (
         {
             reserve_basis.NAME: "Mortality, lapses, expenses and sensitivities",
             statutory_basis.NAME: "The standard projection, the phase-in and C-3",
+            segments.NAME: "Each plan's own assumptions, and reinsurance",
             inforce.NAME: "The contracts, one to a row",
             mapping.NAME: "How your extract's columns and codes match ours",
             extract_rules.NAME: "The rows to run, their dates, and the totals to tie to",
@@ -86,6 +89,7 @@ _JOBS = (
         {
             reserve_report.NAME: "The CTE70, its distribution and its sensitivities",
             statutory.NAME: "From the cash value to the reported reserve and C-3",
+            reserve_segments.NAME: "The reserve by segment, net and gross",
             reserve_totals.NAME: "Control totals, to tie to your source",
             comparison.NAME: "The reserve on two sets of scenarios",
             reserve_report.CONTRACTS: "Each contract's share of the reserve",

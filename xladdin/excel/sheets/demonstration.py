@@ -51,7 +51,7 @@ _STATUTORY = ResultTable(
     {"measure": Column("Figure", TEXT), "full": Column("Full set"), "reduced": Column("Reduced")}
     | _VERDICT,
     4,
-    added=5,
+    added=["measure"],
     spare=2,
 )
 _USES = ResultTable(
@@ -61,7 +61,7 @@ _USES = ResultTable(
     {"use": Column("Use", TEXT), "full": Column("Full CTE70")}
     | {name: Column(name, _ERROR) for name in CTE_LEVELS},
     17,
-    added=2 + len(CTE_LEVELS),
+    added=["use"],
     spare=2,
 )
 _MARKET = ResultTable(
@@ -71,7 +71,7 @@ _MARKET = ResultTable(
     {"use": Column("Series", TEXT)}
     | {name: Column(f"{level:.0%} level", _ERROR) for name, level in PERCENTILE_LEVELS.items()},
     len(_FAN_TITLES),
-    added=1 + len(PERCENTILES),
+    added=["use"],
     spare=3,
 )
 _LEVELS = {

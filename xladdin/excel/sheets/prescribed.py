@@ -39,7 +39,7 @@ _REVIEW = {
 _MONTH, *_OTHERS = reserve_report.TRAIL_COLUMNS.items()
 _COHORT = "cohort", Column("First withdrawal", TEXT)
 _COLUMNS = dict([_COHORT, _MONTH, *_OTHERS[:2], *_REVIEW.items(), *_OTHERS[2:]])
-_TRAIL = ResultTable(AUDIT, "B4", "", _COLUMNS, 20_000)
+_TRAIL = ResultTable(AUDIT, "B4", "", _COLUMNS, 20_000, added=["fixed_account"])
 
 
 def build() -> list[Sheet]:
@@ -62,9 +62,9 @@ def build() -> list[Sheet]:
 
 
 def emptied() -> list[Fill]:
-    tables = (table.fill([]) for table in (*_DECREMENTS.values(), _TRAIL))
     return [
-        *tables,
+        *(table.fill([]) for table in _DECREMENTS.values()),
+        *_TRAIL.fills([]),
         Fill(DISCLOSURES, "F4:F5", []),
         Fill(AUDIT, "B2", [["The last run had none."]]),
     ]
@@ -82,6 +82,6 @@ def fills(report: Reserve) -> list[Fill]:
             table.fill(row for row in by_year if row["run"] == run)
             for run, table in _DECREMENTS.items()
         ),
-        _TRAIL.fill(records_of(trail)),
+        *_TRAIL.fills(records_of(trail)),
         Fill(AUDIT, "B2", [[note]]),
     ]

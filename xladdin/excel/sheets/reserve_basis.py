@@ -10,7 +10,7 @@ from xladdin.core.names import SUBSET_SIZES
 from xladdin.excel import styles
 from xladdin.excel.canvas import Sheet
 from xladdin.excel.forms import Form
-from xladdin.excel.sheets import own_mortality, statutory_basis
+from xladdin.excel.sheets import own_mortality, segments, statutory_basis
 from xladdin.excel.sheets.extract_rules import Rules
 from xladdin.files.grid import Cell, Grid
 from xladdin.jobs.cluster import ClusterInputs
@@ -67,6 +67,11 @@ SOURCE, BASIS, REPORT = (
 
 CLUSTER = Form(NAME, ClusterInputs, {"scheduler": "C36"}, added=["scheduler"])
 
+HOMES = dict.fromkeys(statutory_basis.KEYS, statutory_basis.NAME) | dict.fromkeys(
+    BASIS.inputs, NAME
+)
+"""The sheet of each key of the basis that is not on Segments."""
+
 _FORMATS = {
     "valuation_date": styles.DATE,
     "expense_per_contract": styles.decimals(2),
@@ -84,14 +89,14 @@ def place(key: Key) -> Place:
     return BASIS.place(key) if is_here else statutory_basis.place(key)
 
 
-def read(grid: Grid, statutory: Grid | None, rules: Rules) -> Basis:
+def read(grid: Grid, statutory: Grid | None, rules: Rules, plans: segments.Typed) -> Basis:
     given, more = BASIS.read(grid), statutory_basis.read(statutory) if statutory else {}
     given["mortality"] = own_mortality.chosen(given["mortality"], grid, _OWN)
     if "discount_spread" in more and given["discount_spread"]:
         message = f"{statutory_basis.NAME} has spreads by year. Clear this cell, or those."
         raise InputError(Problem(BASIS.place(("discount_spread",)), message))
-    with renaming(place):
-        return Basis(**given | more, mapping=rules.mapping, ledger=rules.ledger)
+    with renaming(lambda key: plans.place(key) or place(key)):
+        return Basis(**given | more | plans.given, mapping=rules.mapping, ledger=rules.ledger)
 
 
 def build(source: BlockChoice, basis: Basis, report: ReportInputs, cluster: ClusterInputs) -> Sheet:

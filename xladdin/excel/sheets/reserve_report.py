@@ -14,7 +14,7 @@ from xladdin.files.result_tables import Columns, records_of
 from xladdin.jobs.reserve.basis import MOST_SHOCKS
 from xladdin.jobs.reserve.figures import FIGURES, LEVELS
 from xladdin.jobs.reserve.report import Reserve
-from xladdin.reserves.cash_flows import CASH_FLOWS
+from xladdin.reserves.cash_flows import CASH_FLOWS, OF_PLANS
 
 NAME, CONTRACTS, AUDIT = "Reserve", "Reserve Contracts", "Reserve Audit"
 
@@ -22,9 +22,13 @@ _ABOVE = Column("Above cash value")
 PERCENTILES = (*range(0, 70, 10), *range(70, 95, 5), 92.5, 95, 97, 98, 99, 99.5, 100)
 PERCENTILE = Column("Percentile", styles.percent(1))
 _FLOWS = {key: Column(flow.label) for key, flow in CASH_FLOWS.items()}
-# An older workbook's sheets lack this one, so it comes last.
-_LIVING = _FLOWS.pop("living_claims")
+# An older workbook's sheets lack these, so they come last.
+_LIVING, _OF_PLANS = _FLOWS.pop("living_claims"), {key: _FLOWS.pop(key) for key in OF_PLANS}
 
+GROSS_COLUMNS = {
+    "gross_cte70": Column("Share of CTE70, gross"),
+    "gross_reserve": Column("Reserve, gross"),
+}
 _HEADLINE = ResultTable(
     NAME,
     "B15",
@@ -51,7 +55,7 @@ _WORST = ResultTable(
         "pv_living_claims": _LIVING,
     },
     10,
-    added=1,
+    added=["pv_living_claims"],
 )
 _SENSITIVITIES = ResultTable(
     NAME,
@@ -82,9 +86,10 @@ _TAIL = ResultTable(
         "net_cash_flow": Column("Net"),
         "account_value": Column("Account value"),
         "living_claims": _LIVING,
+        **_OF_PLANS,
     },
     150,
-    added=1,
+    added=["living_claims", "interest_margin"],
 )
 _SHARES = ResultTable(
     CONTRACTS,
@@ -99,9 +104,11 @@ _SHARES = ResultTable(
         "cte70": Column("Share of CTE70"),
         "cte70_above_cash_value": _ABOVE,
         "reserve": Column("Statutory reserve"),
+        "segment": Column("Segment", styles.RIGHT),
+        **GROSS_COLUMNS,
     },
     10_000,
-    added=1,
+    added=["reserve", "segment"],
 )
 _CENTS = styles.CENTS
 _SIX = styles.decimals(6)
@@ -133,20 +140,25 @@ TRAIL_COLUMNS = {
     "annuitized": Column("Annuitized", _SIX),
     "income": Column("Income in payment", _CENTS),
     "living_claims": Column(CASH_FLOWS["living_claims"].label, _CENTS),
+    "fixed_account": Column("Fixed account", _CENTS),
+    "credited": Column("Credited", _SIX),
+    **{key: Column(CASH_FLOWS[key].label, _CENTS) for key in OF_PLANS},
 }
-_TRAIL = ResultTable(AUDIT, "B4", "", TRAIL_COLUMNS, 1800, added=7)
+_TRAIL = ResultTable(AUDIT, "B4", "", TRAIL_COLUMNS, 1800, added=["living_base", "fixed_account"])
 _WIDEST_PAGE = 200
 _TITLE = "Stochastic reserve"
-_LIMITS = "A stochastic reserve on a simple asset yield, with no hedging, reinsurance or tax."
+_LIMITS = (
+    "A stochastic reserve on a simple asset yield, net of any reinsurance, with no hedging or tax."
+)
 
 
 def build() -> list[Sheet]:
     sheet = Sheet(NAME, holds_results=True, frozen_at="A2", portrait=True, print_scale=66)
     sheet.break_before(40, "K")
     sheet.widths(A=2, B=22)
-    sheet.width("C:R", 13)
-    sheet.title(_TITLE, "R", _LIMITS)
-    made_by.draw(sheet, "R")
+    sheet.width("C:T", 13)
+    sheet.title(_TITLE, "T", _LIMITS)
+    made_by.draw(sheet, "T")
     for table in (_HEADLINE, _WORST, _SENSITIVITIES, _DISTRIBUTION, _TAIL):
         table.draw(sheet)
     sheet.put("B18", None, TEXT | styles.HEADLINE)

@@ -22,7 +22,7 @@ _AMOUNTS = ResultTable(
         "account_value": Column("Account value", styles.CENTS),
         "guarantee": Column("Guarantee", styles.CENTS),
     },
-    len(BENEFITS) + len(RIDERS) + len(FUNDS),
+    len(BENEFITS) + len(RIDERS) + len(FUNDS) + 1,  # and the fixed account
 )
 _NOTES, _MOST_NOTES = "B27:C56", 30
 
@@ -42,9 +42,13 @@ def build() -> Sheet:
 def fills(totals: controls.Totals, warnings: Sequence[str], button: str) -> list[Fill]:
     lines = {"Contracts": totals["source"]} | controls.in_words(totals)
     notes = [*map(list, lines.items()), *(["Warning", warning] for warning in warnings)]
+    notes += map(list, controls.segments_in_words(totals).items())
+    if len(notes) > _MOST_NOTES:
+        more = f"{len(notes) - _MOST_NOTES + 1} more lines do not fit. xladdin check prints them."
+        notes[_MOST_NOTES - 1 :] = [["Warning", more]]
     made = f"Made by {button}. Tie these to your source before you rely on the reserve."
     return [
         Fill(NAME, "B2", [[made]]),
         _AMOUNTS.fill(controls.amount_rows(totals)),
-        Fill(NAME, _NOTES, notes[:_MOST_NOTES]),
+        Fill(NAME, _NOTES, notes),
     ]

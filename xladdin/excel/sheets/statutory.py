@@ -10,11 +10,13 @@ from xladdin.display.tables import sentence
 from xladdin.excel import styles
 from xladdin.excel.canvas import Chart, Fill, Formula, Line, Sheet, area_of
 from xladdin.excel.sheets import made_by, statutory_basis
+from xladdin.excel.sheets.reserve_segments import CONVENTION_COLUMNS
 from xladdin.excel.tables import TEXT, Column, ResultTable
 from xladdin.files.grid import Cell
 from xladdin.files.result_tables import records_of
 from xladdin.jobs.reserve.figures import NOT_REPORTABLE, NOT_RUN, STATUTORY_LABELS
 from xladdin.jobs.reserve.report import Reserve
+from xladdin.jobs.reserve.statutory.conventions import plan_conventions
 from xladdin.jobs.reserve.statutory.figures import Statutory
 from xladdin.reserves.statutory import PHASE_IN_MONTHS
 
@@ -144,11 +146,7 @@ _CONVENTIONS = ResultTable(
     NAME,
     "B43",
     "The conventions and limits of this run",
-    {
-        "kind": Column("Kind", TEXT),
-        "section": Column("Section", TEXT),
-        "text": Column("What it is", TEXT),
-    },
+    CONVENTION_COLUMNS,
     22,
 )
 
@@ -282,10 +280,12 @@ def fills(report: Reserve, lines: dict[str, str], warnings: list[str]) -> list[F
         for row in records_of(transition.run_off):
             label = f"Left after {row['months']} months" if row["months"] else "R1 - R2"
             moved[label] = row["not_yet_phased_in"]
+    conventions = records_of(report.tables["conventions"])
+    of_plans = records_of(plan_conventions(report.valuation))  # which Reserve Segments shows
     return [
         Fill(NAME, _FIGURES, figures),
         Fill(NAME, _MADE_UP, [[report.made_up]]),
         _TRANSITION.fill({"figure": label, "amount": amount} for label, amount in moved.items()),
-        _CONVENTIONS.fill(records_of(report.tables["conventions"])),
+        _CONVENTIONS.fill(row for row in conventions if row not in of_plans),
         made_by.fill(NAME, lines, warnings, _MADE_BY),
     ]

@@ -45,6 +45,7 @@ _ASSETS = Form(
         "discount_spread": "G6:G35", "guardrail_spread": "H6:H35",
     },
 )  # fmt: skip
+KEYS = (*_GROUPS, *_ASSETS.inputs)
 _LIMIT_HEADINGS = ("From age", "Of the base")
 _PERCENTAGES = (
     "tax_rate",

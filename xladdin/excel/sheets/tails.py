@@ -54,7 +54,9 @@ _COLUMNS = {
     "first": Column("First set", styles.percent()),
     "second": Column("Second set", styles.percent()),
 }
-_TABLE = ResultTable(SHEET, "L84", TITLE, _COLUMNS, len(_LINES) + 3 + len(_NOTES), added=3, spare=2)
+_TABLE = ResultTable(
+    SHEET, "L84", TITLE, _COLUMNS, len(_LINES) + 3 + len(_NOTES), added=["figure"], spare=2
+)
 LINK = Link(TITLE, SHEET, area_of(_TABLE.first.moved(-2), 30, 5))
 
 

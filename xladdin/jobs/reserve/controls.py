@@ -71,7 +71,7 @@ def control_totals(inforce: InForce, basis: Basis) -> dict[str, Any]:
         "fixed_account": float(contracts.lives @ contracts.fixed_account),
         "two_lives": float(contracts.lives[contracts.has_two_lives].sum()),
         "cash_values": inforce.cash_values and inforce.cash_values._asdict(),
-        "by_segment": by_segment if basis.segments else {},
+        "by_segment": by_segment if contracts.segment.any() else {},
     }
 
 
@@ -116,11 +116,16 @@ def _of_plans(totals: Totals) -> Iterator[tuple[str, str]]:
     if cash := totals["cash_values"]:
         yield (
             "Cash values",
-            "{given:,.2f} as given, and {worked_out:,.2f} worked out".format(**cash),
+            f"{cash['given']:,.2f} as given, and {cash['worked_out']:,.2f} worked out",
         )
+
+
+def segments_in_words(totals: Totals) -> dict[str, str]:
+    lines = {}
     for name, held in totals["by_segment"].items():
         table = f"; {held['mortality']['title']}" if "mortality" in held else ""
-        yield f"Segment {name}", sentence(_amounts(held)) + table
+        lines[f"Segment {name}"] = sentence(_amounts(held)) + table
+    return lines
 
 
 def _rows_in_words(totals: Totals) -> str:
@@ -168,7 +173,7 @@ def as_table(totals: Totals) -> Columns:
     guards = {label: held for label, held, _ in _guards(totals)}
     notes = [
         (label, *map(guards.get(label, {}).get, AMOUNTS), text)
-        for label, text in in_words(totals).items()
+        for label, text in (in_words(totals) | segments_in_words(totals)).items()
     ]
     amounts = [(row["item"], *(row[key] for key in AMOUNTS), None) for row in amount_rows(totals)]
     return columns_of(("item", *AMOUNTS, "note"), [*amounts, *notes])

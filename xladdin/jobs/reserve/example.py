@@ -7,6 +7,7 @@ from xladdin.data import EXAMPLE_INFORCE
 from xladdin.files.tables import read_grids
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import InForce
+from xladdin.jobs.reserve.segments import EXAMPLE_SEGMENTS
 
 # Each of these is too particular for a real basis to have by chance.
 _LAPSES: dict[str, object] = {"lapse": (0.02, 0.02, 0.03, 0.03, 0.04, 0.04, 0.05, 0.15, 0.06)}
@@ -26,6 +27,7 @@ def example_basis() -> Basis:
         dynamic_lapse=True,
         utilization=0.9,
         annuitization=0.2,
+        segments=EXAMPLE_SEGMENTS,
         **_LAPSES,
         **_EXPENSES,
     )

@@ -15,6 +15,15 @@ from xladdin.reserves.rates_by_age import take_their_limit_by_age
 
 NO_SEGMENT = "(blank)"
 """What reports call the contracts on the basis's own assumptions."""
+EXAMPLE_SEGMENTS = {
+    "L share": {
+        "lapse": (0.02, 0.02, 0.03, 0.03, 0.2, 0.08),
+        "surrender_charge": (0.08, 0.07, 0.06, 0.05, 0),
+        "commission_rate": 0.001,
+        "crediting_spread": 0.0125,
+    }
+}
+"""A new workbook's. It is no slip of its user's if their own contracts leave this one empty."""
 
 
 def segment_names(basis: Basis) -> list[str]:
@@ -46,8 +55,8 @@ class RowSegments:
     def warnings(self, contracts: Contracts) -> Iterator[Problem]:
         """Of the segments and the keys that no contract uses, and of a bound that is passed."""
         basis, held = self._basis, dict(contracts.by_segment())
-        for number, name in enumerate(basis.segments, 1):
-            if number not in held:
+        for number, (name, keys) in enumerate(basis.segments.items(), 1):
+            if number not in held and keys != EXAMPLE_SEGMENTS.get(name):
                 yield about(("basis", "segments", name), "No contract is in this segment.")
         has_rider = contracts.riders["kind"] > 0
         readers = {

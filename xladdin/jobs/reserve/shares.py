@@ -34,12 +34,12 @@ def share_tables(
         "cte70": shares[0],
         "cte70_above_cash_value": shares[0] - cash_values,
     }
-    if block.statutory or block.gross or block.basis.segments:
+    if block.statutory or block.gross or contracts.segment.any():
         columns["reserve"] = _allocation(block, block, shares[0], context, runner)
     if block.gross:
         columns["gross_cte70"] = shares[1]
         columns["gross_reserve"] = _allocation(block, block.gross, shares[1], context, runner)
-    if not block.basis.segments:
+    if not contracts.segment.any():
         return {"contracts": columns}
     columns["segment"] = [names[number] for number in contracts.segment.tolist()]
     held = dict(contracts.by_segment())

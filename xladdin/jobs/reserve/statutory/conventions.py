@@ -12,19 +12,19 @@ from xladdin.jobs.reserve.valuation import Valuation
 from xladdin.reserves.contracts import Contracts
 
 _OURS, _OLDER, _SECONDARY, _LIMIT = "Our convention", "2024 edition", "Secondary sources", "Limit"
+_HEADINGS = ("kind", "section", "text")
 
 
 def conventions(basis: Basis, valuation: Valuation, transition: Transition | None) -> Columns:
     """Only those that bear on this run. The basis is the one that was used."""
-    headings, of_plans = ("kind", "section", "text"), plan_conventions(valuation)
     if not basis.is_statutory:
-        return columns_of(headings, of_plans)
+        return plan_conventions(valuation)
     rows = [*_of_the_reserve(basis, transition)]
     if basis.standard_projection:
         rows += _of_the_standard_projection(basis, valuation.contracts)
     if valuation.is_airg and (valuation.start or 0) > GOES_START:
         rows += [(_LIMIT, "8", "AIRG scenarios are no longer the prescribed ones. GOES's are.")]
-    return columns_of(headings, [*rows, *_limits(basis), *of_plans])
+    return columns_of(_HEADINGS, [*rows, *_limits(basis), *_of_plans(valuation)])
 
 
 def _of_the_reserve(basis: Basis, transition: Transition | None) -> Iterator[tuple[str, str, str]]:
@@ -67,8 +67,12 @@ def _of_the_standard_projection(basis: Basis, contracts: Contracts) -> list[tupl
     return [row[1:] for row in rows if np.any(row[0])]
 
 
-def plan_conventions(valuation: Valuation) -> list[tuple[str, str, str]]:
+def plan_conventions(valuation: Valuation) -> Columns:
     """Those of the terms that only some blocks have. Any run lists them."""
+    return columns_of(_HEADINGS, _of_plans(valuation))
+
+
+def _of_plans(valuation: Valuation) -> list[tuple[str, str, str]]:
     contracts, is_reinsured = valuation.contracts, valuation.is_reinsured
     is_fixed, is_joint = contracts.fixed_account > 0, contracts.has_two_lives
     rows = (
