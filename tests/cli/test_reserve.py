@@ -26,7 +26,8 @@ def test_the_example(tmp_path):
     assert (
         ",".join(table)
         == "scenario,weight,reserve,pv_claims,pv_fees,pv_surrender_charges,pv_expenses,"
-        "pv_living_claims,unfloored"
+        "pv_living_claims,unfloored,"
+        "pv_interest_margin,pv_reinsurance,gross_reserve"
     )
     assert (
         pd.read_csv(tmp_path / "audit.csv")["scenario"][0]

@@ -71,7 +71,7 @@ def test_picks_of_the_files_are_used_with_them(excel, goes, other):
     excel[OUTSIDE]._type(C5=goes, C14="S&P")
     excel["Reserve Basis"]._type(**NO_SHIFTS)
     excel["Reduction"]._type(C10=5, C29="None")
-    assert excel.press("reduce") is None
+    assert "miss a percentile" in excel.press("reduce")
     excel[GENERATOR]._type(I9="Yes")
     assert excel.press("reserve") is None
     picks = xladdin.reduce(other, 5, inforce=EXAMPLE_INFORCE, basis=ReserveJob.example().basis)

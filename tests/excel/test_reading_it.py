@@ -52,7 +52,7 @@ def test_the_basis_in_words():
     assert wording.assumptions(basis) == (
         "VM-21; mortality 2012 IAM Basic (iam2012) improved by Scale G2; discounted at the 1-year "
         "yield plus 0.5%; expenses 100 a contract rising 2.5% a year and 0.07% of the account; "
-        "utilization 90%; annuitization 20%"
+        "segments L share; utilization 90%; annuitization 20%"
     )
     assert wording.lapses(basis.changed(lapse=[0.02, 0.155], surrender_charge=[0.07, 0])) == (
         "2%, 15.5% by policy year; dynamic, with trigger 1.1, slope 1.25, floor 0.5, ceiling 1; "
@@ -75,7 +75,8 @@ def test_a_change_to_any_assumption_shows_in_the_report_and_never_as_its_key(nam
     basis = ReserveJob.example().basis
     others = {"measure": "total", "mortality": "mgdb1994-anb", "improvement": "none"}
     others |= {"years": 12, "valuation_date": "2025-06-30", "dynamic_lapse": False}
-    others |= {"dynamic_lapse_ceiling": 2}
+    others |= {"dynamic_lapse_ceiling": 2, "reinsurance_premium_on": "base", "segments": {"X": {}}}
+    others |= {"withdrawal_rates": {60: 0.04}, "income_rates": {60: 0.04}}
     before, after = (
         f"{wording.assumptions(each)} {wording.lapses(each)}"
         for each in (basis, basis.changed(**{name: others.get(name, 0.0123)}))

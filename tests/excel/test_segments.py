@@ -48,7 +48,8 @@ def test_every_key_comes_back_as_it_was_written(tmp_path):
 
 def test_the_button_gives_the_example_net_and_gross_by_segment(tmp_path, documents):
     excel = Excel(saved(tmp_path / "book.xlsx", xladdin.Basis(**PLANS | {"years": 45})))
-    excel.press("reserve")
+    excel[GENERATOR]._type(C19=45)
+    assert "income_rate gives way" in excel.press("reserve")
     expected, sheet = pd.read_csv(PLANS_EXAMPLE / "expected.csv"), excel[RESULTS]
     both = [expected[key].nlargest(15).mean() for key in ("reserve", "gross_reserve")]
     assert [sheet._value(x) for x in ("C6", "D6", "F23", "H23")] == pytest.approx(both * 2)

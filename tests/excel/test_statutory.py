@@ -45,7 +45,9 @@ LINES = {
 }
 
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(a tail of|is left off|projection is not run)")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*(a tail of|is left off|projection is not run|projection alone)"
+)
 
 
 @pytest.fixture(scope="module")

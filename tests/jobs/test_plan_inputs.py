@@ -138,12 +138,14 @@ def test_outside_scenarios_give_the_same_reserve(tmp_path):
     assert summary["cte70"] == pytest.approx(expected, rel=1e-5)  # The files are rounded.
 
 
-@pytest.mark.filterwarnings("ignore:.*(rough|percentile)")
+@pytest.mark.filterwarnings("ignore:.*(gives way|hybrid GMIB)")
 def test_guided_picks_stand_for_a_block_with_plans():
     scenarios = xladdin.generate(202512, 45, count=600)
     basis = tomllib.loads(EXAMPLE[2].read_text())
     picks = xladdin.reduce(scenarios, 100, inforce=EXAMPLE[0], basis=basis, model_points=40)
-    full, reduced = (xladdin.reserve(EXAMPLE[0], x, basis) for x in (scenarios, picks.scenarios))
+    full, reduced = (
+        xladdin.reserve(EXAMPLE[0], x, basis) for x in (scenarios, picks.of(scenarios))
+    )
     above = full.cte() - full.cash_value
     assert reduced.cte() - full.cash_value == pytest.approx(above, rel=0.01)
 

@@ -21,7 +21,7 @@ from tests.support.commands import summary_of
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:.*(is usual|hybrid GMIB|gives way|not used|No contract is in|guardrail|improvement"
-    "|10-year yield|vm21 is the least)"
+    "|10-year yield|vm21 is the)"
     ":xladdin.InputWarning"
 )
 
@@ -163,9 +163,10 @@ def test_ceding_everything_for_nothing_recovers_every_claim(scenarios):
 
 
 def test_the_gross_figures_are_those_of_a_run_with_no_reinsurance(scenarios):
-    block = block_of(60, 7, moneyness=1.4)
-    basis = BASIS | {"years": 25, "standard_projection": {}, "mortality_multiple": 0.3}
-    basis |= {"lapse": [0.2], "dynamic_lapse": False}
+    block = block_of(60, 7, moneyness=2.5)
+    basis = BASIS | {"years": 25, "standard_projection": {}}
+    basis |= {"lapse": [0.4], "dynamic_lapse": False}
+    basis["segments"] = {x: keys | {"lapse": [0.4]} for x, keys in basis["segments"].items()}
     uninsured = {
         name: {key: value for key, value in keys.items() if key not in TREATY}
         for name, keys in basis["segments"].items()

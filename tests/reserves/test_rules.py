@@ -134,7 +134,7 @@ def test_what_is_just_within_the_rules_gets_none(academy):
 
 @pytest.mark.parametrize(
     ("heading", "value", "warns"),
-    [("JtLifeAge", 67, True), ("Status", "A", True), ("CashValue", 0.5, True),
+    [("JtLifeAge", 67, True), ("Status", "A", True), ("SurrValue", 0.5, True),
      ("fixed_acct_pct", 0.2, True), ("joint", "N", False), ("agent", "X", False)],
 )  # fmt: skip
 def test_an_unread_term_of_a_mapped_extract(few, heading, value, warns):

@@ -12,13 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
+from xladdin.core.risk import percentiles
 from xladdin.reduction import balancing
 
 LEVELS = (0.7, 0.9, 0.98)
 
 # The share of the picks that each part of the distribution gets: below 70%, and up from each level.
 _SHARES = (0.12, 0.33, 0.33, 0.27)
-# For each scenario that the guide has above its floor, this many may truly be.
+# The guide may undercount the scenarios above the floor, so allow this many times its count.
 _MARGIN = 1.5
 # What is left of a share at the floor. Below 70% some stay, to stand for the body of the scenarios.
 _DORMANT = (0.4, 0.02, 0.02, 0.02)
@@ -29,6 +30,8 @@ PERCENTILES = (5, 50, 95)
 # the percentiles in probability.
 _OF_GUIDE, _OF_OTHERS, _OF_PERCENTILES = 0.001, 0.008, 0.018
 _OF_DRIVERS, _LUMPINESS = 0.06, 0.2
+MOST_GAP = 0.02
+"""Between the picks' percentiles and the market's, in probability."""
 _USUAL_SIZE, _USUAL_STRATUM, _MOST_CANDIDATES = 200, 50, 150
 
 
@@ -40,6 +43,7 @@ class Guide(NamedTuple):
         others: More results whose tails are to be kept, with any floor applied.
         market: Rates and funds through time, a column each, whose percentiles are to be kept.
         drivers: If the values are only a stand-in, what their errors depend on, a column each.
+        retries: How often to balance again, with more stress on percentiles that were missed.
     """
 
     values: Floats
@@ -47,6 +51,7 @@ class Guide(NamedTuple):
     others: Sequence[Floats] = ()
     market: Floats | None = None
     drivers: Floats | None = None
+    retries: int = 6
 
 
 def _cuts(count: int, size: int, at_floor: float, has_many_uses: bool) -> Ints:
@@ -132,11 +137,37 @@ def guided(guide: Guide, size: int) -> tuple[Ints, Floats]:
             balancing.of_tails(other, rows, LEVELS, slack * _OF_OTHERS, _LUMPINESS)
             for other in guide.others
         ),
-        balancing.of_percentiles(guide.market, rows, levels, slack * _OF_PERCENTILES),
+        of_market := balancing.of_percentiles(guide.market, rows, levels, slack * _OF_PERCENTILES),
     ]
     if guide.drivers is not None:
         averages.append(
             balancing.of_drivers(guide.drivers, floored, rows, LEVELS, slack * _OF_DRIVERS)
         )
-    starts, first = np.searchsorted(places, cuts), np.searchsorted(places, picks)
-    return rows[balancing.balanced(averages, starts, weights, first)], weights
+    starts, chosen = np.searchsorted(places, cuts), np.searchsorted(places, picks)
+    tried = []
+    for _ in range(1 + guide.retries):
+        chosen = balancing.balanced(averages, starts, weights, chosen)
+        gap = float(abs(percentile_gaps(guide.market, rows[chosen], weights)).max())
+        tried.append((gap, chosen.tolist()))
+        if gap <= slack * MOST_GAP:
+            break
+        of_market.values[:] *= 2
+        of_market.targets[:] *= 2
+    return rows[min(tried)[1]], weights
+
+
+def percentile_gaps(
+    paths: Floats, rows: Ints, weights: Floats, all_weights: Floats | None = None
+) -> Floats:
+    """How far each of the picks' PERCENTILES is out, in probability: (percentile, column)."""
+    every = np.full(len(paths), 1 / len(paths)) if all_weights is None else all_weights
+    gaps = []
+    for level, bounds in zip(
+        PERCENTILES, percentiles(paths[rows], PERCENTILES, weights), strict=True
+    ):
+        # A floor under the yields gives one value a range of probabilities.
+        below, up_to = (
+            np.einsum("s,st", every, test(paths, bounds)) for test in (np.less, np.less_equal)
+        )
+        gaps.append(np.clip(level / 100, below, up_to) - level / 100)
+    return np.array(gaps)

@@ -255,7 +255,8 @@ def fills(report: Reserve) -> list[Fill]:
 def _contract_fills(report: Reserve) -> list[Fill]:
     table, count = report.tables["contracts"], len(report.inforce.ids)
     order = np.argsort(-np.asarray(table["cte70_above_cash_value"]), kind="stable")
-    rows = (_SHARES.row(**row) for row in _records_at(table, order[: _SHARES.most_rows]))
+    unasked = {} if report.statutory else dict.fromkeys(("reserve", "gross_reserve"))
+    rows = (_SHARES.row(**row | unasked) for row in _records_at(table, order[: _SHARES.most_rows]))
     note = "Those furthest above their cash value come first. The shares add up to the CTE70."
     if count > _SHARES.most_rows:
         note = f"The {_SHARES.most_rows:,} furthest above cash value. contracts.csv has them all."

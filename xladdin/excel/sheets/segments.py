@@ -47,7 +47,7 @@ class _Entry(NamedTuple):
 
 @dataclass(frozen=True)
 class Typed:
-    """The raw keys of a basis that the sheet gives, their cells, and each segment's table's file."""
+    """The raw keys of a basis that the sheet gives, their cells, and any segment's own file."""
 
     given: dict[str, Any] = field(default_factory=dict)
     places: dict[Key, Place] = field(default_factory=dict)

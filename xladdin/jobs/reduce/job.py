@@ -21,7 +21,7 @@ from xladdin.jobs.reduce.subjects import Subject
 from xladdin.jobs.scenarios.gate import warn_unless_random
 from xladdin.jobs.scenarios.picks import good_for
 from xladdin.jobs.sources import recorded
-from xladdin.reduction.guided import LEVELS, PERCENTILES
+from xladdin.reduction.guided import LEVELS, MOST_GAP, PERCENTILES, percentile_gaps
 
 CTE_LEVELS = {f"CTE{level * 100:g}": level for level in LEVELS}
 _VAR_LEVELS = {f"VaR{level * 100:g}": level for level in (0.95, 0.99, 0.999, 0.9999)}
@@ -38,6 +38,10 @@ def reduce(subject: Subject) -> Picks:
         context.warn(
             about("size", f"Only {len(picks):,} of the scenarios differ, so those are kept.")
         )
+    if (gap := picks.details.get("percentile_gap", 0)) > MOST_GAP:
+        miss = f"These picks miss a percentile of the yields or of US by {gap:.3f} in probability"
+        cure = "They are still made for this reserve. To use them in another model, keep more."
+        context.warn(about("size", f"{miss}, where the aim is {MOST_GAP}. {cure}"))
     wanted = inputs.report or ("none" if isinstance(subject, ReserveSubject) else "method")
     if wanted != "none":
         compared = [picks]
@@ -85,14 +89,8 @@ def _uses(subject: Subject, picks: Picks) -> Columns:
             full, reduced = every.cte(level), picked.cte(level)
             rows.append((use, measure, full, reduced, _error(reduced, full)))
     for name, paths in subject.matched_paths().items():
-        by_level = percentiles(paths[picks.rows], PERCENTILES, picks.weights)
-        for (measure, level), bounds in zip(PERCENTILE_LEVELS.items(), by_level, strict=True):
-            # A floor under the yields gives one value a range of probabilities.
-            below, up_to = (
-                np.einsum("s,st", subject.weights, test(paths, bounds))
-                for test in (np.less, np.less_equal)
-            )
-            gaps = np.clip(level, below, up_to) - level
+        by_level = percentile_gaps(paths, picks.rows, picks.weights, subject.weights)
+        for (measure, level), gaps in zip(PERCENTILE_LEVELS.items(), by_level, strict=True):
             worst = float(gaps[abs(gaps).argmax()])
             rows.append((name, measure, level, level + worst, worst))
     return columns_of(("use", "measure", "full", "reduced", "error"), rows)

@@ -26,7 +26,7 @@ from xladdin.jobs.scenarios.picks import check_picks, good_for
 from xladdin.reduction import forward, pivot
 from xladdin.reduction.distances import Points
 from xladdin.reduction.farthest import farthest
-from xladdin.reduction.guided import guided
+from xladdin.reduction.guided import guided, percentile_gaps
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,7 +41,8 @@ class Picks(Tabulated):
         numbers: Scenario numbers, or a matrix's rows counted from 1. Those of pivot, farthest and
             forward are in the order picked.
         weights: These sum to 1.
-        details: For pivot, its `alpha` and `radius`, which is alpha x D.
+        details: For pivot, its `alpha` and `radius`, which is alpha x D. For a reserve by guided,
+            the worst `percentile_gap` of the yields and of US, in probability.
         report: The full and the reduced set side by side, where that was asked for.
         outcome: What the report measures, in words.
         picked_for: Their purpose, and the months that their scenarios ran for.
@@ -135,7 +136,7 @@ def pick(subject: Subject, method: str, size: int | None) -> Picks:
         )
     details: dict[str, float] = {}
     if size and method in ("significance", "guided"):
-        rows, weights = _by_strata(subject, method, size)
+        rows, weights, details = _by_strata(subject, method, size)
     else:
         if method == "forward":
             _check_forward_fits(subject)
@@ -194,16 +195,19 @@ def _check_forward_fits(subject: Subject) -> None:
         raise InputError(about("method", message))
 
 
-def _by_strata(subject: Subject, method: str, size: int) -> tuple[Ints, Floats]:
+def _by_strata(subject: Subject, method: str, size: int) -> tuple[Ints, Floats, dict[str, float]]:
     if np.ptp(subject.weights) > 0:
         heading = subject.matrix.weighted_by if isinstance(subject, MatrixSubject) else ""
         these = f', and these are weighted by "{heading}"' if heading else ""
         message = f"{method} needs equally likely scenarios{these}. Use forward, farthest or pivot."
         raise InputError(about("method", message))
     if method == "significance":
-        return pick_subset(subject.significance, size) - 1, np.full(size, 1 / size)
-    rows, weights = guided(subject.guide(), size)
-    return np.sort(rows), weights[np.argsort(rows)]
+        return pick_subset(subject.significance, size) - 1, np.full(size, 1 / size), {}
+    rows, weights = guided(guide := subject.guide(), size)
+    details = {}
+    if guide.market is not None:
+        details["percentile_gap"] = float(abs(percentile_gaps(guide.market, rows, weights)).max())
+    return np.sort(rows), weights[np.argsort(rows)], details
 
 
 def _pivots(subject: Subject, points: Points, size: int | None) -> tuple[Ints, dict[str, float]]:

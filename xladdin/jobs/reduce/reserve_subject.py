@@ -32,6 +32,9 @@ class ReserveSubject(ScenarioSubject):
     inforce: InForce
     basis: Basis
 
+    is_as_in_0_2: bool = False
+    """Up to that release, picks that missed the market's percentiles were kept."""
+
     outcome_name = "reserve above cash value"
 
     @cached_property
@@ -72,7 +75,8 @@ class ReserveSubject(ScenarioSubject):
         months = np.union1d(self._matched_months[1:], np.arange(12, self.horizon + 1, 12))
         market = np.hstack(list(self._market_at(months).values()))
         drivers = None if fine.contracts is whole.contracts else self._fund_growth()
-        return Guide(base, self._floor, others, market, drivers)
+        guide = Guide(base, self._floor, others, market, drivers)
+        return guide._replace(retries=0) if self.is_as_in_0_2 else guide
 
     @property
     def _matched_months(self) -> Ints:

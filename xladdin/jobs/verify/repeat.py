@@ -29,6 +29,7 @@ from xladdin.jobs.records import write_record
 from xladdin.jobs.reduce import job as reduction
 from xladdin.jobs.reduce.choosing import matrix_subject, scenario_subject
 from xladdin.jobs.reduce.inputs import ReduceInputs
+from xladdin.jobs.reduce.reserve_subject import ReserveSubject
 from xladdin.jobs.reduce.subjects import Subject
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
 from xladdin.jobs.reserve.job import ReserveInputs, stage_reserve
@@ -170,6 +171,8 @@ def _reduce(run: Run, locations: InputLocations, staging: Staging, context: Cont
         inforce = locations.table(inputs["inforce"]) if "inforce" in inputs else None
         basis, balance = _basis(run) if inforce else None, inputs.get("balance")
         subject = scenario_subject(options, context, source, inforce, basis=basis, balance=balance)
+        if isinstance(subject, ReserveSubject):
+            subject.is_as_in_0_2 = run["version"] in ("0.1.0", "0.2.0")
     reduction.stage_picks(subject, staging)
 
 
