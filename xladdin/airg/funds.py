@@ -12,7 +12,7 @@ from xladdin.airg.rates import RatePaths, reverted
 from xladdin.core.arrays import Floats
 from xladdin.core.kernels.buffers import ThreadBuffer
 from xladdin.core.kernels.compiler import uncounted_kernel
-from xladdin.core.kernels.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.kernels.lanes import WIDTH, Lanes, align_stack, broadcast, load, store
 from xladdin.core.kernels.tracing import traced
 from xladdin.core.kernels.vector import TRANSPOSED, clip, exp, lesser, sqrt, store_transposed
 from xladdin.core.names import EQUITY_FUNDS, FUNDS, TENORS
@@ -54,6 +54,7 @@ def _bond_model(fund: BondParameters, gap: Floats) -> tuple[float, ...]:
 @uncounted_kernel
 def _equity_returns(models: tuple[tuple[float, ...], ...], shocks: Floats, out: Floats) -> None:
     """A fund's two factors are its volatility's and its return's."""
+    align_stack()
     months, factors, lanes = shocks.shape
     parts = lanes // WIDTH
     for part in range(parts):
@@ -78,6 +79,7 @@ def _equity_returns(models: tuple[tuple[float, ...], ...], shocks: Floats, out: 
 def _bond_returns(
     models: tuple[tuple[float, ...], ...], short: Floats, long: Floats, shocks: Floats, out: Floats
 ) -> None:
+    align_stack()
     months, factors, lanes = shocks.shape
     parts = lanes // WIDTH
     for part in range(parts):

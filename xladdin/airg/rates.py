@@ -10,7 +10,7 @@ from xladdin.airg.parameters import RateParameters
 from xladdin.core.arrays import Floats
 from xladdin.core.kernels.buffers import Allocate, aligned_empty, in_whole_lanes
 from xladdin.core.kernels.compiler import uncounted_kernel
-from xladdin.core.kernels.lanes import WIDTH, Lanes, broadcast, load, store
+from xladdin.core.kernels.lanes import WIDTH, Lanes, align_stack, broadcast, load, store
 from xladdin.core.kernels.tracing import traced
 from xladdin.core.kernels.vector import at_least, clip, exp
 from xladdin.core.names import ONE_YEAR, TWENTY_YEARS
@@ -75,6 +75,7 @@ def reverted(value: Lanes, speed: float, target: float) -> Lanes:
 
 @uncounted_kernel
 def _fill_paths(model: RateModel, shocks: Floats, paths: RatePaths) -> None:
+    align_stack()
     months, _, lanes = shocks.shape
     parts = lanes // WIDTH
     for part in range(parts):

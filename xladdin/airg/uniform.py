@@ -5,7 +5,7 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.kernels.buffers import Allocate, ThreadBuffer, aligned_empty, in_whole_lanes
 from xladdin.core.kernels.compiler import uncounted_kernel
-from xladdin.core.kernels.lanes import WIDTH, Lanes, load, store
+from xladdin.core.kernels.lanes import WIDTH, Lanes, align_stack, load, store
 from xladdin.core.kernels.tracing import call, traced, where_below
 from xladdin.core.kernels.vector import Index, fma
 
@@ -47,6 +47,7 @@ def _fill(seeds: Floats, work: Floats, words: Ints, out: Ints) -> None:
 
     `words` is the same memory. The shuffle moves floats as whole numbers, which store faster.
     """
+    align_stack()
     for part in range(len(seeds) // WIDTH):
         once = _step(_A[1] - load(seeds, part), *_A)
         a = _step(once, *_A)

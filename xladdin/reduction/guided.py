@@ -44,6 +44,8 @@ class Guide(NamedTuple):
         market: Rates and funds through time, a column each, whose percentiles are to be kept.
         drivers: If the values are only a stand-in, what their errors depend on, a column each.
         retries: How often to balance again, with more stress on percentiles that were missed.
+        lean: 1 or -1. The two scenarios of a stratum can be equally near to its mean. The higher
+            or the lower then stands for it, so that rounding does not choose.
     """
 
     values: Floats
@@ -52,6 +54,7 @@ class Guide(NamedTuple):
     market: Floats | None = None
     drivers: Floats | None = None
     retries: int = 6
+    lean: int = 1
 
 
 def _cuts(count: int, size: int, at_floor: float, has_many_uses: bool) -> Ints:
@@ -105,13 +108,13 @@ def _whole_shares(wanted: Floats, room: Ints, size: int) -> Ints:
     return counts
 
 
-def _nearest_to_sums(ranked: Floats, cuts: Ints) -> Ints:
+def _nearest_to_sums(ranked: Floats, cuts: Ints, nudge: float) -> Ints:
     """From the top down, each pick makes up for what those above missed of their strata's sums."""
     picks, owed = [], 0.0
     for start, stop in reversed(list(pairwise(cuts))):
         stratum = ranked[start:stop]
         owed = owed * (stop > LEVELS[0] * len(ranked) + 0.5) + stratum.sum()
-        misses = abs(stratum * len(stratum) - owed)
+        misses = abs(stratum * len(stratum) - owed - nudge)
         best = np.flatnonzero(misses == misses.min())
         picks.append(start + best[len(best) // 2])
         owed -= ranked[picks[-1]] * len(stratum)
@@ -123,7 +126,8 @@ def guided(guide: Guide, size: int) -> tuple[Ints, Floats]:
     order, floored = np.argsort(guide.values, kind="stable"), np.maximum(guide.values, guide.floor)
     at_floor = float((guide.values <= guide.floor).mean())
     cuts = _cuts(len(order), size, at_floor, guide.market is not None)
-    picks, weights = _nearest_to_sums(floored[order], cuts), np.diff(cuts) / len(order)
+    nudge = 0 if guide.market is None else guide.lean * 1e-10 * np.ptp(floored)
+    picks, weights = _nearest_to_sums(floored[order], cuts, nudge), np.diff(cuts) / len(order)
     if guide.market is None:
         return order[picks], weights
     spaced = (np.linspace(start, stop - 1, _MOST_CANDIDATES) for start, stop in pairwise(cuts))

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from xladdin.core.arrays import power
 from xladdin.reserves.assumptions import Segments
 from xladdin.reserves.cash_flows import net_cash_flow
 from xladdin.reserves.contracts import Contracts
@@ -60,7 +61,7 @@ def audit_trail(one: Contracts, segments: Segments, path: Paths) -> dict[str, An
         "moneyness": np.minimum(found["moneyness"][latest], _MOST_MONEYNESS),
         "table_band": found["table_band"][latest],
         "table_column": np.array(SURRENDER_COLUMNS)[found["table_column"][latest].astype(int)],
-        "surrender_rate": 1 - (1 - found["surrender_rate"]) ** 12,
+        "surrender_rate": 1 - power(1 - found["surrender_rate"], 12),
         **of_plans,
     }
 

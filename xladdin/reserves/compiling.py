@@ -33,5 +33,6 @@ def compile_projection() -> None:
         annuities=table[0],
         revenue_sharing=none,
     )
+    path = Paths.empty(1, 12).part(np.arange(1), threads=1)
     for with_trail in (False, True):
-        run_kernel(one, basis, Paths.empty(1, 12).tiles, with_trail=with_trail)
+        run_kernel(one, basis, path.tiles, with_trail=with_trail)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xladdin.core.arrays import Flags, Floats, Ints
+from xladdin.core.arrays import Flags, Floats, Ints, power
 from xladdin.core.kernels.structs import Records, dtype_of
 from xladdin.core.mortality import LAST_AGE
 from xladdin.core.names import FUNDS
@@ -233,5 +233,5 @@ def are_among(kinds: Ints, riders: Container[str]) -> Flags:
 
 
 def monthly_rate(annual: Floats) -> Floats:
-    monthly: Floats = 1 - (1 - np.minimum(1, annual)) ** (1 / 12)
+    monthly: Floats = 1 - power(1 - np.minimum(1, annual), 1 / 12)
     return monthly

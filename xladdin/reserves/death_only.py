@@ -7,18 +7,17 @@ too. The audit trail comes from `month.py` even so, and the tests hold the two e
 
 import numpy as np
 
-from xladdin.core.arrays import Floats
-from xladdin.core.kernels.buffers import zero_lanes
-from xladdin.core.kernels.compiler import uncounted_kernel
-from xladdin.core.kernels.lanes import align_stack, broadcast, load, rarely, store
-from xladdin.core.kernels.structs import Records, dtype_of
+from xladdin.core.kernels.buffers import ThreadRecords
+from xladdin.core.kernels.compiler import inlined, uncounted_kernel
+from xladdin.core.kernels.lanes import align_stack, broadcast, rarely
+from xladdin.core.kernels.structs import Records, dtype_of, write_back
 from xladdin.core.kernels.vector import Index, fma, greater, lesser
 from xladdin.reserves.assumptions import Assumptions, Behaviour
 from xladdin.reserves.contracts import Contracts
-from xladdin.reserves.paths import COLUMNS, DISCOUNT
+from xladdin.reserves.paths import COLUMNS
 from xladdin.reserves.schedule import Schedule
-from xladdin.reserves.state import NEARLY_NOTHING, Flows, Totals
-from xladdin.reserves.years import Sums, close_year, discount_the_month, holding
+from xladdin.reserves.state import NEARLY_NOTHING, state_at, totals_at
+from xladdin.reserves.years import Arrays, Sums, close_contract, close_year, holding
 
 # It follows these terms itself, or through the schedule.
 _KNOWN_TERMS = frozenset({
@@ -39,7 +38,8 @@ class _Month:
     """The first five multiply the holding.
 
     Attributes:
-        lapse: Of those in force at the start of the month, before any dynamic multiple.
+        lapse: The change in those in force at the month's start, before any dynamic multiple.
+        slope: The multiple's change with the guarantee over the holding.
         most_multiple: Of `lapse`; or 0 where the rate is not dynamic, as in the last month.
         rollup: The roll-up base itself or, dollar for dollar, its growth.
     """
@@ -54,10 +54,11 @@ class _Month:
     lapse: float
     most_multiple: float
     rollup: float
+    slope: float
     ratchets: bool
 
 
-_MONTH = dtype_of(_Month)
+_MONTH, _multiples = dtype_of(_Month), ThreadRecords()
 
 
 @uncounted_kernel
@@ -74,85 +75,88 @@ def _fill_multiples(schedule: Schedule, rules: Behaviour, out: Records) -> None:
             now.withdrawal = account * policy.withdrawal_rate
             now.account = account = account * kept
             now.expense = account * policy.expense_rate
-            now.surrender_charge = account * terms.surrender_charge
+            now.slope = -rules.slope / max(account, NEARLY_NOTHING)
             rollup = max(rollup * kept, min(rollup * kept * terms.rollup_growth, policy.rollup_cap))
             now.rollup = terms.rollup_growth if policy.dollar_for_dollar and kept < 1 else rollup
             now.ratchets = terms.is_anniversary and schedule.anniversaries[year, row].death_ratchets
             rate = 1.0 if terms.is_last else terms.lapse_rate
             death, survival = terms.death_rate, terms.survival
-            now.death, now.survival, now.lapse = death, survival, survival * rate
+            now.death, now.survival, now.lapse = death, survival, -survival * rate
+            now.surrender_charge = account * terms.surrender_charge * survival * rate
             varies = is_dynamic and rate > 0 and not terms.is_last
             now.most_multiple = min(rules.ceiling, 1 / rate) if varies else 0.0
 
 
-@uncounted_kernel
-def _project_tiles(
+@inlined
+def _run_year(
     schedule: Schedule,
     rules: Behaviour,
     multiples: Records,
-    tiles: Floats,
-    share_weights: Floats,
-    states: Floats,
+    by_dollar: bool,
+    where: tuple[int, int, int],
+    arrays: Arrays,
     results: Sums,
 ) -> None:
+    row, year, tile_year = where
+    policy, state = schedule.policies[row], state_at(arrays.states, row)
+    in_force = state.in_force if year else broadcast(policy.lives)
+    rollup = state.rollup_base if year else broadcast(policy.rollup_base)
+    ratchet = state.ratchet_base if year else broadcast(policy.ratchet_base)
+    account, kept, at = broadcast(0.0), 1 - policy.withdrawal_rate, 12 * tile_year * COLUMNS
+    level, per_contract = 1 + rules.slope * rules.trigger, schedule.contract_expenses[year]
+    for month in range(Index(min(12, policy.months - 12 * np.int64(year)))):
+        now, totals = multiples[year, row, month], totals_at(arrays.months, month)
+        held, at = holding(schedule, row, arrays.tiles, at), at + COLUMNS
+        account, money = held * now.account, in_force * held
+        totals.fees = fma(money, now.fees, totals.fees)
+        totals.expenses = fma(money, now.expense, fma(in_force, per_contract, totals.expenses))
+        if by_dollar:
+            drawn = held * now.withdrawal
+            rollup, ratchet = greater(rollup, drawn) - drawn, greater(ratchet, drawn) - drawn
+            rollup = greater(rollup, lesser(rollup * now.rollup, policy.rollup_cap))
+        else:
+            rollup, ratchet = broadcast(now.rollup), ratchet * kept
+        if rarely(now.ratchets):
+            ratchet = greater(ratchet, account)
+        guarantee = greater(rollup, ratchet)
+        at_risk = greater(guarantee, account) - account
+        totals.claims = fma(in_force * now.death, at_risk, totals.claims)
+
+        multiple = broadcast(1.0)
+        if now.most_multiple > 0:
+            multiple = greater(fma(guarantee / held, now.slope, level), rules.floor)
+            multiple = lesser(multiple, now.most_multiple)
+        if now.surrender_charge > 0:
+            charged = money * multiple
+            totals.surrender_charges = fma(charged, now.surrender_charge, totals.surrender_charges)
+        in_force *= fma(multiple, now.lapse, now.survival)
+    state.in_force, state.rollup_base, state.ratchet_base = in_force, rollup, ratchet
+    write_back(state)
+    close_contract(schedule, bool(0), where, in_force * account, broadcast(0.0), arrays, results)
+
+
+@uncounted_kernel
+def _project_tiles(
+    schedule: Schedule, rules: Behaviour, multiples: Records, arrays: Arrays, results: Sums
+) -> None:
     align_stack()
-    is_sharing, level = len(share_weights) > 0, 1 + rules.slope * rules.trigger
-    for tile in range(len(tiles)):
+    for tile in range(len(arrays.tiles)):
         for year in range(Index(len(multiples))):
             tile_year = tile * results.totals.shape[1] + np.int64(year)
             for row in range(Index(len(schedule.policies))):
-                policy, first = schedule.policies[row], 3 * np.int64(row)
-                months = min(12, policy.months - 12 * np.int64(year))
-                if months <= 0:
+                policy, where = schedule.policies[row], (row, year, tile_year)
+                if policy.months <= 12 * np.int64(year):
                     continue
-                in_force = load(states, first) if year else broadcast(policy.lives)
-                rollup = load(states, first + 1) if year else broadcast(policy.rollup_base)
-                ratchet = load(states, first + 2) if year else broadcast(policy.ratchet_base)
-                by_dollar = policy.dollar_for_dollar and policy.withdrawal_rate > 0
-                totals, at, kept = Totals(), 12 * tile_year * COLUMNS, 1 - policy.withdrawal_rate
-                account, so_far, present = broadcast(0.0), Flows(), Flows()
-                for month in range(Index(months)):
-                    now, held = multiples[year, row, month], holding(schedule, row, tiles, at)
-                    account = held * now.account
-                    if by_dollar:
-                        drawn = held * now.withdrawal
-                        rollup, ratchet = greater(rollup - drawn, 0), greater(ratchet - drawn, 0)
-                        rollup = greater(rollup, lesser(rollup * now.rollup, policy.rollup_cap))
-                    else:
-                        rollup, ratchet = broadcast(now.rollup), ratchet * kept
-                    if rarely(now.ratchets):
-                        ratchet = greater(ratchet, account)
-                    guarantee, discount = greater(rollup, ratchet), load(tiles, at + DISCOUNT)
-
-                    lives = in_force if is_sharing else in_force * discount
-                    money, at_risk = lives * held, greater(guarantee - account, 0)
-                    totals.claims = fma(lives * now.death, at_risk, totals.claims)
-                    totals.fees = fma(money, now.fees, totals.fees)
-                    expenses = fma(lives, schedule.contract_expenses[year], totals.expenses)
-                    totals.expenses = fma(money, now.expense, expenses)
-
-                    lapse = broadcast(now.lapse)
-                    if now.most_multiple:
-                        ratio = guarantee / greater(account, NEARLY_NOTHING)
-                        multiple = greater(fma(ratio, -rules.slope, level), rules.floor)
-                        lapse *= lesser(multiple, now.most_multiple)
-                    if now.surrender_charge:
-                        totals.surrender_charges += money * lapse * now.surrender_charge
-                    in_force *= now.survival - lapse
-                    if rarely(is_sharing):
-                        discount_the_month(totals, discount, so_far, present)
-                    at += COLUMNS
-                store(states, first, in_force)
-                store(states, first + 1, rollup)
-                store(states, first + 2, ratchet)
-                totals.account_value = in_force * account
-                close_year(schedule, year, tile_year, row, totals, present, share_weights, results)
+                if policy.dollar_for_dollar and policy.withdrawal_rate > 0:
+                    _run_year(schedule, rules, multiples, bool(1), where, arrays, results)
+                else:
+                    _run_year(schedule, rules, multiples, bool(0), where, arrays, results)
+            close_year(schedule, tile_year, arrays, results)
 
 
 def project_death_benefits(
-    schedule: Schedule, rules: Behaviour, tiles: Floats, share_weights: Floats, results: Sums
+    schedule: Schedule, rules: Behaviour, arrays: Arrays, results: Sums
 ) -> None:
-    multiples = np.empty(schedule.months.shape, _MONTH)
-    states = zero_lanes(len(schedule.policies), 3)
+    multiples = _multiples(schedule.months.shape, _MONTH)
     _fill_multiples(schedule, rules, multiples)
-    _project_tiles(schedule, rules, multiples, tiles, share_weights, states, results)
+    _project_tiles(schedule, rules, multiples, arrays, results)

@@ -7,7 +7,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.reserves.cash_flows import CASH_FLOWS, net_cash_flow
-from xladdin.reserves.state import ShareWeights, Totals
+from xladdin.reserves.state import ShareParts, Totals
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,4 +109,4 @@ def share_weights(
         "account_value": at_the_end * of_account,
         "cash_value": at_the_end * of_cash,
     }
-    return np.stack([named[name] for name in ShareWeights.FIELDS], axis=1)
+    return np.stack([named[name] for name in ShareParts.FIELDS], axis=1)

@@ -4,7 +4,7 @@ What its holder chooses to do comes from `behaviour.py`, and `kernel.py` joins t
 """
 
 from xladdin.core.kernels.compiler import inlined
-from xladdin.core.kernels.lanes import Lanes, broadcast, first_lane
+from xladdin.core.kernels.lanes import Lanes, broadcast
 from xladdin.core.kernels.tracing import where_below
 from xladdin.core.kernels.vector import fma, greater, lesser, negated
 from xladdin.reserves.anniversaries import Anniversary
@@ -17,7 +17,7 @@ from xladdin.reserves.state import NEARLY_NOTHING, State, Totals, Workings
 @inlined
 def _of_all(amount: Lanes, state: State, total: Lanes) -> Lanes:
     """A total, with this amount added for each contract in force."""
-    return fma(state.in_force * state.discount, amount, total)
+    return fma(state.in_force, amount, total)
 
 
 @inlined
@@ -30,6 +30,7 @@ def start(policy: PolicyTerms, rider: Rider, state: State) -> None:
     state.limit = broadcast(rider.withdrawal_rate * policy.has_begun_withdrawals)
     state.fixed_share = broadcast(policy.fixed_share)
     state.simple_base = broadcast(rider.simple_base)
+    state.holding = broadcast(policy.in_funds + NEARLY_NOTHING)
 
 
 @inlined
@@ -54,9 +55,10 @@ def set_aside_fixed_account(state: State) -> Lanes:
 
 
 @inlined
-def grow(growth: Lanes, state: State, noted: Workings) -> None:
-    state.account *= growth
-    noted.growth = first_lane(growth)
+def grow(holding: Lanes, state: State, noted: Workings) -> Lanes:
+    noted.growth = growth = holding / state.holding
+    state.account, state.holding = state.account * growth, holding
+    return growth
 
 
 @inlined
@@ -84,7 +86,7 @@ def credit_fixed_account(
     # Not from the amounts, since a GMAB may fill an empty account again.
     share, rest = state.fixed_share * credited, (1 - state.fixed_share) * growth
     state.fixed_share = share / fma(rest, policy.left_after_fees, share)
-    noted.credited = first_lane(credited)
+    noted.credited = credited
 
 
 @inlined
@@ -102,7 +104,7 @@ def take_living_fee(
     fee = lesser(state.account, charged_on * terms.living_fee)
     state.account -= fee
     totals.fees = _of_all(fee, state, totals.fees)
-    noted.living_fee = first_lane(fee)
+    noted.living_fee = fee
 
 
 @inlined
@@ -124,7 +126,7 @@ def withdraw(policy: PolicyTerms, has_plan_terms: bool, state: State, noted: Wor
     if has_plan_terms:
         state.simple_base *= share_left
     _reduce_death_bases(policy, drawn, share_left, state)
-    noted.withdrawal = first_lane(drawn)
+    noted.withdrawal = drawn
 
 
 @inlined
@@ -175,8 +177,8 @@ def death_guarantee(state: State) -> Lanes:
 
 @inlined
 def pay_death_claims(terms: MonthTerms, state: State, totals: Totals) -> None:
-    at_risk = greater(death_guarantee(state) - state.account, 0.0)
-    totals.claims = _of_all(at_risk * terms.death_rate, state, totals.claims)
+    at_risk = greater(death_guarantee(state), state.account) - state.account
+    totals.claims = fma(state.in_force * terms.death_rate, at_risk, totals.claims)
 
 
 @inlined
@@ -194,7 +196,7 @@ def pay_reinsurance_premium(treaty: Reinsurance, state: State, totals: Totals) -
 
 @inlined
 def remove_deaths(terms: MonthTerms, state: State, noted: Workings) -> None:
-    noted.death_rate = terms.death_rate
+    noted.death_rate = broadcast(terms.death_rate)
     state.in_force *= terms.survival
 
 
@@ -223,14 +225,14 @@ def annuitize(
     """Those who use a GMIB leave their accounts to the company, which then owes their income."""
     leaving = state.in_force * share
     state.income += leaving * state.living_base * anniversary.income_rate
-    totals.living_claims -= leaving * state.account * state.discount
+    totals.living_claims -= leaving * state.account
     state.in_force -= leaving
-    noted.annuitized = first_lane(leaving)
+    noted.annuitized = leaving
 
 
 @inlined
 def pay_income(state: State, totals: Totals) -> None:
-    totals.living_claims += state.income * state.discount
+    totals.living_claims += state.income
 
 
 @inlined
@@ -255,7 +257,7 @@ def withdraw_guaranteed(
     share_left = where_below(0.0, state.limit, left / greater(state.account, NEARLY_NOTHING), 1.0)
     _reduce_death_bases(policy, drawn, share_left, state)
     state.account = left
-    noted.guaranteed_withdrawal = first_lane(drawn)
+    noted.guaranteed_withdrawal = drawn
 
 
 @inlined
@@ -270,10 +272,10 @@ def settle_balance(state: State, totals: Totals) -> None:
 
 
 @inlined
-def recover_claims(treaty: Reinsurance, death: Lanes, living: Lanes, totals: Totals) -> None:
-    """The reinsurer's shares of these claims."""
-    recovered = fma(death, treaty.death_share, living * treaty.living_share)
-    totals.reinsurance += recovered
+def with_recoveries(treaty: Reinsurance, totals: Totals) -> Lanes:
+    """The premium, plus the reinsurer's shares of claims. Those are taken of a segment's sums."""
+    living = fma(totals.living_claims, treaty.living_share, totals.reinsurance)
+    return fma(totals.claims, treaty.death_share, living)
 
 
 @inlined
@@ -285,8 +287,8 @@ def lapse(
     totals: Totals,
     noted: Workings,
 ) -> None:
-    if terms.surrender_charge:
+    if terms.surrender_charge > 0:
         charge = rate * lesser(state.account, policy.chargeable_premium) * terms.surrender_charge
         totals.surrender_charges = _of_all(charge, state, totals.surrender_charges)
     state.in_force = fma(state.in_force, negated(rate), state.in_force)
-    noted.lapse_rate = first_lane(rate)
+    noted.lapse_rate = rate

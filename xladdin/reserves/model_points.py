@@ -4,7 +4,7 @@ import heapq
 
 import numpy as np
 
-from xladdin.core.arrays import Floats, Ints
+from xladdin.core.arrays import Floats, Ints, power
 from xladdin.core.names import FUNDS
 from xladdin.core.riders import RIDERS
 from xladdin.reserves.contracts import BENEFITS, Contracts
@@ -27,7 +27,7 @@ def _traits(contracts: Contracts) -> Floats:
         np.minimum(contracts.freeze_age, contracts.maturity_age) - contracts.age, 0, 15
     )
     rolled = np.minimum(
-        contracts.rollup_base * (1 + contracts.rollup_rate) ** growing,
+        contracts.rollup_base * power(1 + contracts.rollup_rate, growing),
         np.maximum(contracts.rollup_cap, contracts.rollup_base),
     )
     return np.column_stack(
@@ -62,7 +62,7 @@ def _rider_traits(contracts: Contracts, held: Floats) -> list[Floats]:
         contracts.freeze_age - contracts.age, riders["rollup_years"] - years_in_force
     )
     growing = np.where(riders["rolls_up_while_withdrawing"], growing, np.minimum(growing, wait))
-    rolled = riders["benefit_base"] * (1 + riders["rollup_rate"]) ** np.clip(growing, 0, 25)
+    rolled = riders["benefit_base"] * power(1 + riders["rollup_rate"], np.clip(growing, 0, 25))
     paid = np.where(
         contracts.has("gmab"), 1, 16 * (riders["income_rate"] + riders["withdrawal_rate"])
     )
@@ -122,7 +122,7 @@ def _evened(sizes: Floats, traits: Floats, kinds: Ints) -> Floats:
         rows = kinds == kind
         gaps = _deviations(traits[rows], sizes[rows])
         spreads[kind] = (sizes[rows, None] * gaps**2).sum() + 1e-9
-    evened: Floats = sizes / spreads[kinds] ** 0.75
+    evened: Floats = sizes / power(spreads[kinds], 0.75)
     return evened
 
 

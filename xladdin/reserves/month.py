@@ -1,7 +1,7 @@
 """The order of the month: each rule of `mechanics.py`, with the choices of `behaviour.py`."""
 
 from xladdin.core.kernels.compiler import inlined
-from xladdin.core.kernels.lanes import Lanes, broadcast, rarely
+from xladdin.core.kernels.lanes import Lanes, broadcast
 from xladdin.core.kernels.vector import Index
 from xladdin.reserves import behaviour, mechanics
 from xladdin.reserves.anniversaries import Anniversary
@@ -42,45 +42,47 @@ def run_month(
     rules: Rules,
     has_rider: bool,
     has_plan_terms: bool,
-    row: int,
-    year: int,
-    month: int,
-    growth: Lanes,
+    is_eventful: bool,
+    when: tuple[int, int, int],
+    holding: Lanes,
     earned: Lanes,
     state: State,
     totals: Totals,
     noted: Workings,
 ) -> None:
-    """`month` is of the year, from 0. `growth` is the funds', and `earned` the assets'."""
+    """`when` is the contract, the year, and the month of that from 0.
+
+    `earned` is the assets' growth. A month is not `is_eventful` if it has none of its flags set.
+    """
+    row, year, month = when
     policy, rider = schedule.policies[row], schedule.riders[row]
     terms, anniversary = schedule.months[year, row, month], schedule.anniversaries[year, row]
 
-    if has_rider and rarely(terms.ends_death_benefit):
+    if is_eventful and has_rider and terms.ends_death_benefit:
         mechanics.end_death_benefit(state)
-    if rules.is_prescribed and rarely(terms.is_reviewed | terms.ends_death_benefit):
+    if is_eventful and rules.is_prescribed and (terms.is_reviewed or terms.ends_death_benefit):
         mechanics.end_if_spent(state)
-    if rules.is_prescribed and rarely(terms.is_reviewed):
+    if is_eventful and terms.is_reviewed:
         review = schedule.reviews[year + Index(month > 0), row]
         set_surrender_rate(rules.tables, policy, rider, review, state, noted)
     has_fixed_account = has_plan_terms and policy.fixed_share > 0
     fixed = mechanics.set_aside_fixed_account(state) if has_fixed_account else broadcast(0.0)
-    mechanics.grow(growth, state, noted)
+    growth = mechanics.grow(holding, state, noted)
     mechanics.take_fees(policy, schedule.revenue_sharing[year], state, totals)
     if has_fixed_account:
         mechanics.credit_fixed_account(policy, fixed, growth, earned, state, totals, noted)
-    if has_plan_terms and policy.fee_on_guarantee:
+    if has_plan_terms and policy.fee_on_guarantee > 0:
         mechanics.take_fee_on_guarantee(policy, state, totals)
-    if has_rider and terms.living_fee:
+    if has_rider and terms.living_fee > 0:
         mechanics.take_living_fee(rider, terms, state, totals, noted)
-    if policy.withdrawal_rate:
+    if policy.withdrawal_rate > 0:
         mechanics.withdraw(policy, has_plan_terms, state, noted)
     if terms.rollup_growth > 1:
         mechanics.roll_up_death_base(policy, terms, state)
-    if rarely(terms.is_anniversary):
+    if is_eventful and terms.is_anniversary:
         mechanics.ratchet_death_base(anniversary, state)
         if has_rider:
             mechanics.step_up_living_base(rider, has_plan_terms, anniversary, state)
-    claims_before, living_before = totals.claims, totals.living_claims
     if policy.has_death_benefit:
         mechanics.pay_death_claims(terms, state, totals)
     mechanics.pay_expenses(policy, schedule.contract_expenses[year], state, totals)
@@ -89,9 +91,9 @@ def run_month(
     mechanics.remove_deaths(terms, state, noted)
     if has_rider and rider.kind == GMIB:
         mechanics.remove_dead_annuitants(terms, state)
-    if has_rider and rarely(terms.is_anniversary):
+    if is_eventful and has_rider and terms.is_anniversary:
         _use_rider(policy, rider, anniversary, rules, state, totals, noted)
-    if rarely(terms.is_last):
+    if is_eventful and terms.is_last:
         if has_rider and rider.kind == GMWB:
             mechanics.settle_balance(state, totals)
         rate = broadcast(1.0)
@@ -99,6 +101,3 @@ def run_month(
         may_empty = has_plan_terms and policy.fee_on_guarantee > 0
         rate = behaviour.lapse_rate(rules, has_rider, may_empty, terms, state)
     mechanics.lapse(policy, terms, rate, state, totals, noted)
-    if has_plan_terms and policy.is_reinsured:
-        death, living = totals.claims - claims_before, totals.living_claims - living_before
-        mechanics.recover_claims(schedule.reinsurance, death, living, totals)

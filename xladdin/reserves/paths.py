@@ -1,5 +1,6 @@
 """Scenarios as the projection reads them: fund wealth and discount factors, in tiles of lanes."""
 
+import math
 from collections.abc import Container
 from dataclasses import dataclass
 
@@ -8,12 +9,15 @@ import numpy as np
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.kernels.blocks import fill_blocks, split
 from xladdin.core.kernels.buffers import aligned_empty
-from xladdin.core.kernels.lanes import WIDTH, untiled
+from xladdin.core.kernels.compiler import kernel
+from xladdin.core.kernels.lanes import WIDTH, broadcast, load, store, untiled
+from xladdin.core.kernels.vector import Index, exp, log
 from xladdin.core.names import FUNDS, ONE_YEAR
 from xladdin.core.scenarios import ScenarioSet
 
 DISCOUNT = len(FUNDS)
 COLUMNS = len(FUNDS) + 1
+_NOT_HELD = np.empty((0, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,34 +59,24 @@ class Paths:
         """
         months = self.months
         if rate is None:
+            yields = np.array(some.rates[:, :months, ONE_YEAR], float, order="C")
             spread = spreads.take(np.arange(months) // 12, mode="clip")
-            growth = (1 + (some.rates[:, :months, ONE_YEAR] + spread) / 2) ** (1 / 6)
         else:
-            growth = np.full((len(some), months), (1 + rate) ** (1 / 12))
-        tile, lane = np.divmod(first + np.arange(len(growth)), WIDTH)
-        values = np.ones((COLUMNS, len(some), months))
-        np.divide(1, np.cumprod(growth, axis=1), out=values[DISCOUNT])
-        for column, name in enumerate(FUNDS):
-            if name in funds:
-                values[column] = some.funds[name][:, 1 : months + 1]
-        for each in range(tile[0], tile[-1] + 1):
-            rows = np.flatnonzero(tile == each)
-            lanes = slice(lane[rows[0]], lane[rows[-1]] + 1)
-            self.tiles[each, :, :, lanes] = values[:, rows[0] : rows[-1] + 1].transpose(2, 0, 1)
-
-    def of(self, rows: Ints) -> Floats:
-        """The paths of the scenarios at these rows: (scenario, month, column)."""
-        tile, lane = np.divmod(rows, WIDTH)
-        found: Floats = self.tiles[tile, :, :, lane]
-        return found
+            yields, spread = (
+                np.zeros((len(some), months)),
+                np.full(months, 2 * math.sqrt(1 + rate) - 2),
+            )
+        wealth = tuple(
+            np.require(some.funds[name], float, ["C", "W"]) if name in funds else _NOT_HELD
+            for name in FUNDS
+        )
+        _put(self.tiles, first, wealth, yields, spread.astype(float))
 
     def part(self, rows: Ints, threads: int | None) -> "Paths":
         taken = self.empty(len(rows), self.months)
 
         def take(block: slice) -> None:
-            for first in range(block.start, block.stop, WIDTH):
-                some = self.of(rows[first : first + WIDTH])
-                taken.tiles[first // WIDTH, :, :, : len(some)] = some.transpose(1, 2, 0)
+            _take(self.tiles, np.array(rows[block], np.int64), taken.tiles[block.start // WIDTH :])
 
         fill_blocks(take, split(len(rows), 8 * WIDTH), "", threads=threads)
         return taken
@@ -91,3 +85,44 @@ class Paths:
     def year_end_discounts(self) -> Floats:
         """(year from 1, scenario)"""
         return untiled(self.tiles[:, 11::12, DISCOUNT], self.count)
+
+
+@kernel
+def _put(
+    tiles: Floats, first: int, wealth: tuple[Floats, ...], yields: Floats, spreads: Floats
+) -> None:
+    count, months = yields.shape
+    scratch = np.zeros((months, WIDTH))
+    for tile in range(first // WIDTH, (first + count - 1) // WIDTH + 1):
+        start = tile * WIDTH - first
+        lanes, total = (
+            range(Index(max(0, -start)), Index(min(WIDTH, count - start))),
+            broadcast(0.0),
+        )
+        for month in range(Index(months)):
+            for lane in lanes:
+                scratch[month, lane] = yields[Index(start) + lane, month]
+        for month in range(Index(months)):
+            total -= log(1 + (load(scratch, month) + spreads[month]) / 2)
+            store(scratch, month, exp(total / 6))
+        for month in range(Index(months)):
+            for lane in lanes:
+                tiles[tile, month, DISCOUNT, lane] = scratch[month, lane]
+        for column, values in enumerate(wealth):
+            for month in range(Index(months)):
+                for lane in lanes:
+                    held = values[Index(start) + lane, month + Index(1)] if len(values) else 1.0
+                    tiles[tile, month, column, lane] = held
+
+
+@kernel
+def _take(tiles: Floats, rows: Ints, out: Floats) -> None:
+    lines = tiles.shape[1] * COLUMNS
+    given, taken = tiles.reshape(-1), out.reshape(-1)
+    for start in range(0, len(rows), WIDTH):
+        some = rows[start : start + WIDTH]
+        sources = some // WIDTH * lines * WIDTH + some % WIDTH
+        for line in range(lines):
+            for lane in range(len(some)):
+                at = start * lines + line * WIDTH + lane
+                taken[Index(at)] = given[Index(sources[lane] + line * WIDTH)]

@@ -21,12 +21,12 @@ from xladdin.reserves.kernel import run_kernel
 from xladdin.reserves.paths import Paths
 from xladdin.reserves.state import Totals
 
-# A piece takes a few hundredths of a second, and its schedule fits in the processor's cache.
-CONTRACTS_A_PIECE = 64
+# A piece takes under a tenth of a second. With more contracts, its schedule outgrows the cache.
+CONTRACTS_A_PIECE = 128
 TILES_A_STRETCH = 64
 SCENARIOS_A_STRETCH = TILES_A_STRETCH * WIDTH
 # A batch takes a second or two, which is long beside the sending of its sums.
-_CONTRACTS_A_BATCH = 64 * CONTRACTS_A_PIECE
+_CONTRACTS_A_BATCH = 32 * CONTRACTS_A_PIECE
 
 
 class Projection(NamedTuple):

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xladdin.core.arrays import Floats, Ints
+from xladdin.core.arrays import Floats, Ints, power
+from xladdin.core.kernels.buffers import ThreadRecords
 from xladdin.core.kernels.compiler import kernel
 from xladdin.core.kernels.structs import Records, dtype_of
 from xladdin.core.mortality import AGES
@@ -67,10 +68,14 @@ class PolicyTerms:
     least_credit: float
     kept_of_growth: float
     is_reinsured: bool
+    is_reviewed: bool
 
 
 class MonthTerms:
-    """`lapse_rate` is before any dynamic multiple, and `living_fee` is 0 where none is due."""
+    """`lapse_rate` is before any dynamic multiple, and `living_fee` is 0 where none is due.
+
+    `next_event` is the first month of the year, from this one on, that has any flag set; or 12.
+    """
 
     death_rate: float
     survival: float
@@ -82,13 +87,15 @@ class MonthTerms:
     is_last: bool
     is_reviewed: bool
     ends_death_benefit: bool
+    next_event: int
 
 
 class Schedule(NamedTuple):
     """Some contracts, as the kernel reads them.
 
     Attributes:
-        funds, values: (contract, n): the columns and the values of the funds held, and then 0.
+        funds, values: (contract, n): the columns and the values of the funds held, in order. The
+            columns after those are 0.
         months: (year, contract, month of the year). What lies past a contract's end is not set.
         anniversaries: (year, contract). Each projection year has one.
         reviews: For the standard projection, (policy year from today's, contract).
@@ -109,13 +116,15 @@ class Schedule(NamedTuple):
 
 
 _POLICY, _MONTH = dtype_of(PolicyTerms), dtype_of(MonthTerms)
+_months = ThreadRecords()
 
 
 def schedule_of(contracts: Contracts, basis: Assumptions) -> Schedule:
+    """It lasts until this thread makes another."""
     policies, charges = _policies(contracts, basis), basis.charges
     years = -(-int(policies["months"].max()) // 12)
     anniversaries, policies["rider_months"] = anniversaries_of(contracts, years, basis)
-    months = np.empty((years, contracts.size, 12), _MONTH)
+    months = _months((years, contracts.size, 12), _MONTH)
     reviews = np.empty((0, 0), REVIEW)
     if basis.standard:
         reviews = reviews_of(
@@ -132,12 +141,13 @@ def schedule_of(contracts: Contracts, basis: Assumptions) -> Schedule:
         months["death_rate"][:, couples], months["survival"][:, couples] = by_year, 1 - by_year
     accounts = np.column_stack([contracts.accounts, np.zeros(contracts.size)])
     funds = np.argsort(accounts == 0, axis=1, kind="stable")
+    values = np.take_along_axis(accounts, funds, axis=1)
     next_years = contracts.duration // 12 + np.arange(1, years + 1)[:, None]
     return Schedule(
         policies=policies,
         riders=contracts.riders,
-        funds=funds,
-        values=np.take_along_axis(accounts, funds, axis=1),
+        funds=funds * (values != 0),
+        values=values,
         months=months,
         anniversaries=anniversaries,
         reviews=reviews,
@@ -157,7 +167,7 @@ def _policies(contracts: Contracts, basis: Assumptions) -> Records:
         "may_lapse": ~stays_empty | (contracts.death_guarantees == 0),
         "utilization": basis.utilization_of(contracts),
         "death_benefit_months": np.maximum(contracts.months_to(contracts.maturity_age), 0),
-        "rollup_growth": (1 + contracts.rollup_rate) ** (1 / 12),
+        "rollup_growth": power(1 + contracts.rollup_rate, 1 / 12),
         "company_fee": contracts.company_fee / 12,
         "left_after_fees": 1 - contracts.company_fee / 12 - contracts.fund_fee / 12,
         "withdrawal_rate": contracts.withdrawal_rate * ~stays_empty / 12,
@@ -174,8 +184,9 @@ def _policies(contracts: Contracts, basis: Assumptions) -> Records:
         "fee_on_guarantee": contracts.fee_on_guarantee / 12,
         "in_funds": contracts.accounts.sum(axis=1),
         "fixed_share": contracts.fixed_account / np.where(account > 0, account, 1),
-        "least_credit": (1 + contracts.fixed_account_rate) ** (1 / 12),
+        "least_credit": power(1 + contracts.fixed_account_rate, 1 / 12),
         "kept_of_growth": (1 + basis.crediting_spread) ** (-1 / 12),
+        "is_reviewed": bool(basis.standard),
         "is_reinsured": any(basis.reinsurance),
     }
     policies, values = np.empty(contracts.size, _POLICY), contracts._asdict() | worked_out
@@ -206,7 +217,13 @@ def _fill_months(
             is_growing = int(policy.age + past / 12 + AGE_SLACK) < policy.freeze_age
             terms.rollup_growth = policy.rollup_growth if is_growing else 1.0
             terms.is_anniversary, terms.is_last = duration % 12 == 11, past + 1 == policy.term
-            terms.is_reviewed = past == 0 or duration % 12 == 0
+            terms.is_reviewed = policy.is_reviewed and (past == 0 or duration % 12 == 0)
             terms.ends_death_benefit = past == policy.death_benefit_months
             is_due = past < policy.rider_months and (duration + 1) % rider.fee_months == 0
             terms.living_fee = rider.fee * rider.fee_months / 12 if is_due else 0.0
+        event = 12
+        for past in range(policy.months - 1, -1, -1):
+            terms = out[past // 12, row, past % 12]
+            if terms.is_anniversary | terms.is_last | terms.is_reviewed | terms.ends_death_benefit:
+                event = past % 12
+            terms.next_event, event = event, event if past % 12 else 12

@@ -1,7 +1,7 @@
 """What the projection works out, for one contract on a tile of scenarios."""
 
 from xladdin.core.kernels.lanes import Lanes
-from xladdin.core.kernels.structs import LaneStruct
+from xladdin.core.kernels.structs import LaneStruct, viewer
 
 NEARLY_NOTHING = 1e-100
 """Stands for 0 in a divisor."""
@@ -11,7 +11,7 @@ class State(LaneStruct):
     """What a month hands to the next. Amounts are of one contract, except for `income`.
 
     Attributes:
-        discount: What this month's cash flows are multiplied by.
+        holding: The starting fund values, grown by their wealth factors.
         living_balance: What a GMWB has left to pay.
         limit: A GMWB's or GLWB's yearly share of its base, once withdrawals have begun; else 0.
         surrender_rate: Monthly, as the standard projection last set it.
@@ -28,31 +28,31 @@ class State(LaneStruct):
     limit: Lanes
     income: Lanes
     surrender_rate: Lanes
-    discount: Lanes
+    holding: Lanes
     fixed_share: Lanes
     simple_base: Lanes
 
 
-class Workings:
-    """What a month works out on the way, in the first lane. Only the audit trail reads them."""
+class Workings(LaneStruct):
+    """What a month works out on the way. Only the audit trail reads them."""
 
-    growth: float
-    credited: float
-    withdrawal: float
-    living_fee: float
-    guaranteed_withdrawal: float
-    annuitized: float
-    death_rate: float
-    lapse_rate: float
-    death_gapv: float
-    living_gapv: float
-    moneyness: float
-    table_band: float
-    table_column: float
+    growth: Lanes
+    credited: Lanes
+    withdrawal: Lanes
+    living_fee: Lanes
+    guaranteed_withdrawal: Lanes
+    annuitized: Lanes
+    death_rate: Lanes
+    lapse_rate: Lanes
+    death_gapv: Lanes
+    living_gapv: Lanes
+    moneyness: Lanes
+    table_band: Lanes
+    table_column: Lanes
 
 
 class Totals(LaneStruct):
-    """A year's CASH_FLOWS, and the balances at its end."""
+    """A month's or a year's CASH_FLOWS, and the balances at a year's end."""
 
     claims: Lanes
     fees: Lanes
@@ -65,17 +65,15 @@ class Totals(LaneStruct):
     cash_value: Lanes
 
 
-class Flows(LaneStruct):
-    """The cash flows that a contract's share is made of."""
-
-    outgo: Lanes
-    reinsurance: Lanes
-
-
-class ShareWeights(LaneStruct):
-    """What a scenario's year adds to a contract's share, for each unit of these."""
+class ShareParts(LaneStruct):
+    """What a year adds to a contract's share is a weighted sum of these. Flows are discounted."""
 
     outgo: Lanes
     reinsurance: Lanes
     account_value: Lanes
     cash_value: Lanes
+
+
+# Every month changes these three.
+state_at = viewer(State, "in_force", "account", "holding")
+totals_at, share_parts_at = viewer(Totals), viewer(ShareParts)

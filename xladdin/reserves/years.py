@@ -1,4 +1,4 @@
-"""What both kernels do around a contract's year: hold its funds, and add up its results."""
+"""What both kernels do around a year: hold a contract's funds, and add up and discount results."""
 
 from typing import NamedTuple
 
@@ -7,10 +7,38 @@ import numpy as np
 from xladdin.core.arrays import Floats
 from xladdin.core.kernels.compiler import inlined
 from xladdin.core.kernels.lanes import Lanes, broadcast, load, store
-from xladdin.core.kernels.structs import Records, add_to, restore
+from xladdin.core.kernels.structs import add_times, clear
 from xladdin.core.kernels.vector import Index, fma
+from xladdin.reserves.mechanics import with_recoveries
+from xladdin.reserves.paths import COLUMNS, DISCOUNT
 from xladdin.reserves.schedule import Schedule
-from xladdin.reserves.state import NEARLY_NOTHING, Flows, ShareWeights, State, Totals, Workings
+from xladdin.reserves.state import (
+    NEARLY_NOTHING,
+    State,
+    Totals,
+    Workings,
+    share_parts_at,
+    totals_at,
+)
+
+
+class Arrays(NamedTuple):
+    """What a kernel reads of the scenarios, and its scratch.
+
+    Attributes:
+        share_weights: (tile, year, view, part, lane), or empty.
+        states: Each contract's, from one year to the next.
+        months: The cash flows of each month of the year at hand, over the contracts so far.
+        shared: The present values of those, as they stood after the last contract.
+        earned: The assets' growth in each of those months.
+    """
+
+    tiles: Floats
+    share_weights: Floats
+    states: Floats
+    months: Floats
+    shared: Floats
+    earned: Floats
 
 
 class Sums(NamedTuple):
@@ -27,32 +55,14 @@ class Sums(NamedTuple):
     shares: Floats
     states: Floats
     flows: Floats
-    workings: Records
+    workings: Floats
 
     @property
     def trail(self) -> dict[str, Floats]:
         """Each field of the trail by name: (contract, month)."""
-        found = dict(
-            zip(State.FIELDS + Totals.FIELDS, (*self.states.T, *self.flows.T), strict=True)
-        )
-        found |= {name: self.workings[name] for name in Workings.__annotations__}
-        return {name: values.reshape(len(self.shares), -1) for name, values in found.items()}
-
-
-@inlined
-def outgo(totals: Totals) -> Lanes:
-    """Before reinsurance."""
-    paid = totals.claims + totals.living_claims + totals.expenses
-    return paid - totals.fees - totals.surrender_charges - totals.interest_margin
-
-
-@inlined
-def discount_the_month(totals: Totals, discount: Lanes, so_far: Flows, present: Flows) -> None:
-    """Add to `present` what the totals have gained since `so_far`, which is brought up to date."""
-    paid, ceded = outgo(totals), totals.reinsurance
-    present.outgo = fma(paid - so_far.outgo, discount, present.outgo)
-    present.reinsurance = fma(ceded - so_far.reinsurance, discount, present.reinsurance)
-    so_far.outgo, so_far.reinsurance = paid, ceded
+        names = State.FIELDS + Totals.FIELDS + Workings.FIELDS
+        columns = zip(names, (*self.states.T, *self.flows.T, *self.workings.T), strict=True)
+        return {name: values.reshape(len(self.shares), -1) for name, values in columns}
 
 
 @inlined
@@ -61,33 +71,69 @@ def holding(schedule: Schedule, row: int, tiles: Floats, at: int) -> Lanes:
 
     It is never quite 0, so that an account that started empty has a growth of 1.
     """
-    total, held = broadcast(NEARLY_NOTHING), Index(0)
-    while schedule.values[row, held]:
-        wealth = load(tiles, at + schedule.funds[row, held])
-        total, held = fma(wealth, schedule.values[row, held], total), held + Index(1)
+    funds, values, held = schedule.funds, schedule.values, Index(1)
+    total = fma(load(tiles, at + funds[row, 0]), values[row, 0], NEARLY_NOTHING)
+    while funds[row, held]:
+        total = fma(load(tiles, at + funds[row, held]), values[row, held], total)
+        held += Index(1)
     return total
 
 
 @inlined
-def close_year(
+def discount_at(arrays: Arrays, tile_year: int, month: int) -> Lanes:
+    return load(arrays.tiles, (12 * tile_year + month) * COLUMNS + DISCOUNT)
+
+
+@inlined
+def close_contract(
     schedule: Schedule,
-    year: int,
-    tile_year: int,
-    row: int,
-    totals: Totals,
-    present: Flows,
-    share_weights: Floats,
+    has_plan_terms: bool,
+    where: tuple[int, int, int],
+    account_value: Lanes,
+    uncharged: Lanes,
+    arrays: Arrays,
     results: Sums,
 ) -> None:
-    """`totals.cash_value` comes as the part of the account value on which nothing is charged."""
-    share = schedule.cash_shares[year, row]
-    totals.cash_value = fma(totals.cash_value, 1 - share, totals.account_value * share)
-    add_to(results.totals, tile_year, totals)
-    views, weights = share_weights.shape[2], ShareWeights()
+    """Add a contract's balances at a year's end, and its shares of the year.
+
+    `where` is the contract, the year, and that year's place among all the tiles'. `uncharged` is
+    the part of the account value on which a surrender pays nothing.
+    """
+    row, year, tile_year = where
+    share, totals = schedule.cash_shares[year, row], totals_at(results.totals, tile_year)
+    cash_value = fma(uncharged, 1 - share, account_value * share)
+    totals.account_value += account_value
+    totals.cash_value += cash_value
+    views = arrays.share_weights.shape[2]
+    if views == 0:
+        return
+    outgo = ceded = broadcast(0.0)
+    for month in range(12):
+        flows, discount = totals_at(arrays.months, month), discount_at(arrays, tile_year, month)
+        paid = flows.claims + flows.living_claims + flows.expenses
+        paid = paid - flows.fees - flows.surrender_charges
+        if has_plan_terms:
+            paid -= flows.interest_margin
+            ceded = fma(with_recoveries(schedule.reinsurance, flows), discount, ceded)
+        outgo = fma(paid, discount, outgo)
+    before = share_parts_at(arrays.shared, 0)
     for view in range(views):
-        restore(share_weights, tile_year * views + view, weights)
+        weights = share_parts_at(arrays.share_weights, tile_year * views + view)
         at = np.int64(row) * views + view
-        total = fma(present.outgo, weights.outgo, load(results.shares, at))
-        total = fma(present.reinsurance, weights.reinsurance, total)
-        total = fma(totals.account_value, weights.account_value, total)
-        store(results.shares, at, fma(totals.cash_value, weights.cash_value, total))
+        total = fma(outgo - before.outgo, weights.outgo, load(results.shares, at))
+        total = fma(ceded - before.reinsurance, weights.reinsurance, total)
+        total = fma(account_value, weights.account_value, total)
+        store(results.shares, at, fma(cash_value, weights.cash_value, total))
+    before.outgo, before.reinsurance = outgo, ceded
+
+
+@inlined
+def close_year(schedule: Schedule, tile_year: int, arrays: Arrays, results: Sums) -> None:
+    """After every contract, move the months' cash flows to the year's."""
+    totals, is_sharing = totals_at(results.totals, tile_year), len(arrays.share_weights) > 0
+    for month in range(12):
+        discount = broadcast(1.0) if is_sharing else discount_at(arrays, tile_year, month)
+        add_times(totals, totals_at(arrays.months, month), discount)
+        clear(totals_at(arrays.months, month))
+    totals.reinsurance = with_recoveries(schedule.reinsurance, totals)
+    clear(share_parts_at(arrays.shared, 0))

@@ -52,6 +52,17 @@ class ThreadBuffer(threading.local):
         return self._array
 
 
+class ThreadRecords(threading.local):
+    """Likewise for arrays of records, whose shapes vary. The thread's next call overwrites each."""
+
+    _memory = np.empty(0, np.uint8)
+
+    def __call__(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> NDArray[Any]:
+        if len(self._memory) < (size := math.prod(shape) * dtype.itemsize):
+            self._memory = np.empty(size, np.uint8)
+        return np.ndarray(shape, dtype, self._memory)
+
+
 def in_whole_lanes(values: NDArray[Any]) -> NDArray[Any]:
     """The array itself, or a copy whose last entry is repeated up to a multiple of WIDTH."""
     count = values.shape[-1]

@@ -67,12 +67,6 @@ def _any_below(context: Any, builder: Any, signature: Any, arguments: Any) -> An
 
 
 any_below = intrinsic(lambda _, a, b: (types.boolean(LANES_TYPE, LANES_TYPE), _any_below))
-first_lane = intrinsic(
-    lambda _, a: (
-        types.float64(LANES_TYPE),
-        lambda context, builder, signature, given: builder.extract_element(given[0], _INDEX(0)),
-    )
-)
 
 
 def _expect_false(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -13,7 +13,16 @@ from numba.extending import intrinsic
 from xladdin.core.arrays import Floats, Ints
 from xladdin.core.kernels.buffers import in_whole_lanes
 from xladdin.core.kernels.compiler import uncounted_kernel
-from xladdin.core.kernels.lanes import VECTOR, WIDTH, Lanes, broadcast, load, splat, store
+from xladdin.core.kernels.lanes import (
+    VECTOR,
+    WIDTH,
+    Lanes,
+    align_stack,
+    broadcast,
+    load,
+    splat,
+    store,
+)
 from xladdin.core.kernels.tracing import traced, where_below
 from xladdin.core.kernels.vector import Index, lanes_outside, log, polynomial, sqrt
 
@@ -72,6 +81,7 @@ def lanes_to_normal(draws: Floats, tails: Floats, places: Ints) -> None:
     The central formula runs on all of them. The 5% in the tails are gathered, so that their
     formula runs in lanes too.
     """
+    align_stack()
     rows, low, high = draws.size // WIDTH, broadcast(_TAIL), broadcast(1 - _TAIL)
     for start in range(0, rows, _CHUNK // WIDTH):
         end, found = min(start + _CHUNK // WIDTH, rows), Index(0)
@@ -147,6 +157,7 @@ _mix = intrinsic(_mixing)
 
 @uncounted_kernel
 def _correlate(draws: Floats, cholesky: Floats) -> None:
+    align_stack()
     steps, factors, lanes = draws.shape
     parts = lanes // WIDTH
     for step in range(steps):

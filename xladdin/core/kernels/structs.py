@@ -3,7 +3,6 @@
 `dtype_of` lays out a class's plain numbers as one row of an array. `LaneStruct` holds `Lanes`.
 """
 
-from collections.abc import Callable
 from typing import Any, ClassVar
 
 import numpy as np
@@ -22,7 +21,11 @@ from numba.extending import (
     type_callable,
 )
 
-from xladdin.core.kernels.lanes import LANES_TYPE, VECTOR
+from xladdin.core.kernels.lanes import LANES_TYPE, VECTOR, WIDTH
+from xladdin.core.kernels.tracing import Value
+from xladdin.core.kernels.vector import fma
+
+_FLOATS = ir.DoubleType().as_pointer()
 
 Records = Any
 """An array with a dtype from `dtype_of`. In a kernel, each of its rows has the class's names."""
@@ -34,15 +37,33 @@ def dtype_of(declared: type) -> np.dtype[Any]:
 
 
 class _StructType(types.Type):  # type: ignore[misc]
-    def __init__(self, name: str, fields: tuple[str, ...]) -> None:
-        self.fields = fields
-        super().__init__(name)
+    """Its value is two pointers: to the stack, for the `local` fields, and to a row of an array."""
+
+    def __init__(self, declared: type["LaneStruct"], local: tuple[str, ...]) -> None:
+        self.fields, self.local = declared.FIELDS, local
+        super().__init__(f"{declared.__module__}.{declared.__name__}{local}")
+
+    def new(self, builder: Any, row: Any) -> Any:
+        stack = cgutils.alloca_once(builder, ir.ArrayType(VECTOR, len(self.fields)))
+        return cgutils.pack_array(builder, [builder.bitcast(stack, _FLOATS), row])
+
+    def place(self, builder: Any, struct: Any, name: str, in_row: bool = False) -> Any:
+        in_row = in_row or name not in self.local
+        offset = cgutils.intp_t(WIDTH * self.fields.index(name))
+        place = builder.gep(builder.extract_value(struct, int(in_row)), [offset], inbounds=True)
+        return builder.bitcast(place, VECTOR.as_pointer())
+
+    def get(self, builder: Any, struct: Any, name: str, in_row: bool = False) -> Any:
+        return builder.load(self.place(builder, struct, name, in_row), align=8)
+
+    def put(self, builder: Any, struct: Any, name: str, value: Any, in_row: bool = False) -> None:
+        builder.store(value, self.place(builder, struct, name, in_row), align=8)
 
 
 @register_model(_StructType)
 class _Model(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, VECTOR.as_pointer())
+        super().__init__(manager, numba_type, ir.ArrayType(_FLOATS, 2))
 
 
 class LaneStruct:
@@ -55,33 +76,14 @@ class LaneStruct:
     FIELDS: ClassVar[tuple[str, ...]]
 
     def __init_subclass__(cls) -> None:
-        cls.FIELDS = fields = tuple(cls.__annotations__)
-        numba_type = _StructType(f"{cls.__module__}.{cls.__name__}", fields)
+        cls.FIELDS = tuple(cls.__annotations__)
+        kind = _StructType(cls, cls.FIELDS)
 
         def make(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            stack = cgutils.alloca_once(builder, ir.ArrayType(VECTOR, len(fields)))
-            return _clear(builder, builder.bitcast(stack, VECTOR.as_pointer()), numba_type)
+            return _clear(builder, kind, kind.new(builder, _FLOATS(None)))
 
-        type_callable(cls)(lambda context: lambda: numba_type)
+        type_callable(cls)(lambda context: lambda: kind)
         lower_builtin(cls)(make)
-
-
-def _nth(builder: Any, first: Any, index: int) -> Any:
-    return builder.gep(first, [cgutils.intp_t(index)], inbounds=True)
-
-
-def _clear(builder: Any, first: Any, struct: _StructType) -> Any:
-    for index in range(len(struct.fields)):
-        builder.store(VECTOR(None), _nth(builder, first, index))
-    return first
-
-
-clear = intrinsic(
-    lambda _, struct: (
-        struct(struct),
-        lambda context, builder, signature, given: _clear(builder, given[0], struct),
-    )
-)
 
 
 @infer_getattr
@@ -92,50 +94,77 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
         return LANES_TYPE if name in struct.fields else None
 
 
-def _get(context: Any, builder: Any, struct: _StructType, first: Any, name: str) -> Any:
-    return builder.load(_nth(builder, first, struct.fields.index(name)))
-
-
-def _set(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
-    builder.store(arguments[1], _nth(builder, arguments[0], signature.args[0].fields.index(name)))
-
-
-lower_getattr_generic(_StructType)(_get)
-lower_setattr_generic(_StructType)(_set)
-
-
-def _with_row(element: Any, move: Callable[[Any, Any, Any], object]) -> Any:
-    """An operation on (array, row, struct), where a row has one `element` for each field."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        array, row, struct = arguments
-        count = len(signature.args[2].fields)
-        data = context.make_array(signature.args[0])(context, builder, array).data
-        data = builder.bitcast(data, element.as_pointer())
-        first = builder.gep(data, [builder.mul(row, row.type(count))])
-        for index in range(count):
-            move(builder, _nth(builder, first, index), _nth(builder, struct, index))
-
-    return intrinsic(
-        lambda _, array, row, struct: (types.void(array, types.int64, struct), generate)
+lower_getattr_generic(_StructType)(
+    lambda context, builder, kind, struct, name: kind.get(builder, struct, name)
+)
+lower_setattr_generic(_StructType)(
+    lambda context, builder, signature, given, name: signature.args[0].put(
+        builder, given[0], name, given[1]
     )
+)
 
 
-def _add(builder: Any, held: Any, field: Any) -> None:
-    builder.store(builder.fadd(builder.load(held, align=8), builder.load(field)), held, align=8)
+def _row(context: Any, builder: Any, signature: Any, arguments: Any, floats: int) -> Any:
+    """Where a row of so many floats starts, for arguments that begin with an array and a row."""
+    array, row = arguments[:2]
+    data = context.make_array(signature.args[0])(context, builder, array).data
+    return builder.gep(data, [builder.mul(row, row.type(floats))])
 
 
-def _first_lane(builder: Any, held: Any, field: Any) -> None:
-    builder.store(builder.extract_element(builder.load(field), cgutils.int32_t(0)), held)
+def viewer(declared: type[LaneStruct], *in_registers: str) -> Any:
+    """A function of (array, row), which gives that row's own memory the struct's names.
+
+    The array is a contiguous (..., field, lane), whose rows are counted through its other axes.
+    Its bounds are not checked. Changes to the fields `in_registers` wait for `write_back`.
+    """
+    kind = _StructType(declared, in_registers)
+
+    def view(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        row = _row(context, builder, signature, arguments, WIDTH * len(kind.fields))
+        struct = kind.new(builder, row)
+        for name in in_registers:
+            kind.put(builder, struct, name, kind.get(builder, struct, name, in_row=True))
+        return struct
+
+    return intrinsic(lambda _, array, row: (kind(array, types.int64), view))
 
 
-save = _with_row(VECTOR, lambda to, held, field: to.store(to.load(field), held, align=8))
-"""Into a row of a contiguous (..., field, lane) array, counting rows through its other axes.
+def _clear(builder: Any, kind: _StructType, struct: Any) -> Any:
+    for name in kind.fields:
+        kind.put(builder, struct, name, VECTOR(None))
+    return struct
 
-None of these checks its bounds.
-"""
 
-restore = _with_row(VECTOR, lambda to, held, field: to.store(to.load(held, align=8), field))
-add_to = _with_row(VECTOR, _add)
-save_first_lane = _with_row(ir.DoubleType(), _first_lane)
+def _write_back(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+    (kind,), (struct,) = signature.args, arguments
+    for name in kind.local:
+        kind.put(builder, struct, name, kind.get(builder, struct, name), in_row=True)
+
+
+def _add_times(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+    (kind, other_kind, _), (struct, other, weight) = signature.args, arguments
+    for name in kind.fields:
+        codes = other_kind.get(builder, other, name), weight, kind.get(builder, struct, name)
+        kind.put(builder, struct, name, fma(*(Value(builder, code) for code in codes)).code)
+
+
+def _save_first_lane(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+    kind, struct = signature.args[2], arguments[2]
+    row = _row(context, builder, signature, arguments, len(kind.fields))
+    for index, name in enumerate(kind.fields):
+        number = builder.extract_element(kind.get(builder, struct, name), cgutils.int32_t(0))
+        builder.store(number, builder.gep(row, [cgutils.intp_t(index)]))
+
+
+clear = intrinsic(
+    lambda _, struct: (struct(struct), lambda _, to, signature, given: _clear(to, struct, given[0]))
+)
+write_back = intrinsic(lambda _, struct: (types.void(struct), _write_back))
+
+add_times = intrinsic(lambda _, own, other, weight: (types.void(own, other, weight), _add_times))
+"""To each field of a struct, add another's times some lanes."""
+
+save_first_lane = intrinsic(
+    lambda _, array, row, struct: (types.void(array, types.int64, struct), _save_first_lane)
+)
 """Into a row of a (..., field) array."""

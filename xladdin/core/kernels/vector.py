@@ -19,7 +19,7 @@ from xladdin.core.kernels.tracing import call, traced, where_below
 Index = np.uint64
 """An index without a sign spares numba's test for one that counts from the end."""
 
-TRANSPOSED = 8
+TRANSPOSED = 4
 """How many rows `store_transposed` takes at a time."""
 
 # ln 2 in two parts. The first has so few bits that its product with any exponent is exact.
@@ -164,25 +164,23 @@ def _transposed(_: Any, rows: Any, first: Any, out: Any, at: Any, stride: Any) -
                 pointer = builder.gep(pointer, [offset])
             return builder.bitcast(pointer, vector.as_pointer())
 
-        def interleaved(a: Any, b: Any, start: int) -> Any:
-            order = [start + i // 2 + i % 2 * TRANSPOSED for i in range(TRANSPOSED)]
+        def picked(a: Any, b: Any, *order: int) -> Any:
             return builder.shuffle_vector(a, b, ir.VectorType(index, TRANSPOSED)(order))
 
         source, row, target, offset, step = arguments
-        whole, half = row.type, TRANSPOSED // 2
+        whole = row.type
         corner = builder.mul(row, whole(WIDTH))
         for lane in range(0, WIDTH, TRANSPOSED):
-            starts = (
-                address(rows, source, corner, whole(i * WIDTH + lane)) for i in range(TRANSPOSED)
+            a, b, c, d = (
+                builder.load(address(rows, source, corner, whole(i * WIDTH + lane)), align=8)
+                for i in range(TRANSPOSED)
             )
-            square = [builder.load(start, align=8) for start in starts]
-            # Three perfect shuffles of eight rows turn them into columns.
-            for _ in range(3):
-                pairs = zip(square[:half], square[half:], strict=True)
-                square = [interleaved(a, b, start) for a, b in pairs for start in (0, half)]
-            for i, column in enumerate(square, lane):
-                place = address(out, target, offset, builder.mul(step, whole(i)))
-                builder.store(column, place, align=8)
+            for half in (0, 2):
+                order = half, half + 1, half + 4, half + 5
+                even, odd = picked(a, c, *order), picked(b, d, *order)
+                for i in (0, 1):
+                    place = address(out, target, offset, builder.mul(step, whole(lane + half + i)))
+                    builder.store(picked(even, odd, i, i + 4, i + 2, i + 6), place, align=8)
 
     return types.void(rows, types.int64, out, types.int64, types.int64), build
 

@@ -32,8 +32,8 @@ class ReserveSubject(ScenarioSubject):
     inforce: InForce
     basis: Basis
 
-    is_as_in_0_2: bool = False
-    """Up to that release, picks that missed the market's percentiles were kept."""
+    lean_in_0_2: int | None = None
+    """For a run of up to that release, which made no retries, and left the `lean` to rounding."""
 
     outcome_name = "reserve above cash value"
 
@@ -76,7 +76,7 @@ class ReserveSubject(ScenarioSubject):
         market = np.hstack(list(self._market_at(months).values()))
         drivers = None if fine.contracts is whole.contracts else self._fund_growth()
         guide = Guide(base, self._floor, others, market, drivers)
-        return guide._replace(retries=0) if self.is_as_in_0_2 else guide
+        return guide._replace(retries=0, lean=self.lean_in_0_2) if self.lean_in_0_2 else guide
 
     @property
     def _matched_months(self) -> Ints:

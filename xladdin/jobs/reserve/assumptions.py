@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xladdin.core.arrays import Floats
+from xladdin.core.arrays import Floats, power
 from xladdin.core.errors import InputError, about
 from xladdin.core.months import add_months, month_of
 from xladdin.core.mortality import AGES
@@ -45,7 +45,7 @@ def _first_month(basis: Basis, start: int | None) -> tuple[int, int]:
 
 def improved(rates: Floats, years: Floats | int) -> Floats:
     """Annual rates, (sex, age), after some years of Scale G2."""
-    factors: Floats = (1 - np.nan_to_num(shipped_table("g2").rates)) ** years
+    factors: Floats = power(1 - np.nan_to_num(shipped_table("g2").rates), years)
     return rates * factors
 
 
@@ -102,7 +102,7 @@ def _own(basis: Basis, start: int | None, mortality: float = 1, lapses: float = 
             slope=basis.dynamic_lapse_slope,
             trigger=basis.dynamic_lapse_trigger,
         )
-    inflation = (1 + basis.expense_inflation) ** np.arange(basis.years)
+    inflation = power(1 + basis.expense_inflation, np.arange(basis.years))
     kept = _edition(basis).revenue_sharing_factors.take(np.arange(basis.years), mode="clip")
     sharing = basis.revenue_sharing_guaranteed + basis.revenue_sharing_other * kept
     rates = death_rates(basis, start, basis.years, mortality)
@@ -138,7 +138,7 @@ def prescribed_assumptions(basis: Basis, start: int | None) -> Segments:
         raise no_start("the standard projection")
     chosen, edition = basis.standard_projection or StandardProjection(), _edition(basis)
     years = start // 100 - edition.expense_year + np.arange(basis.years)
-    expenses = edition.expense_per_contract * (1 + edition.expense_inflation) ** years
+    expenses = edition.expense_per_contract * power(1 + edition.expense_inflation, years)
     deaths = monthly_rate(prescribed_death_rates(basis, start, basis.years))
 
     def prescribed(own: Basis) -> Assumptions:

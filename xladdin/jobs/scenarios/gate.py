@@ -109,7 +109,7 @@ class Scenarios:
         """
 
         def check_and_work(block: slice) -> dict[str, str]:
-            some, warnings = self._block(block if rows is None else rows[block], series)
+            some, warnings = self._block(block if rows is None else _as_slice(rows[block]), series)
             work(block, some)
             return warnings
 
@@ -176,6 +176,11 @@ class Scenarios:
             advice = "Yields are decimals, such as 0.045, and funds are wealth factors from 1."
             message = f"{_first(some, bad, values, what)} {advice}"
             raise InputError(Problem(self.source.place("scenarios"), message))
+
+
+def _as_slice(rows: Ints) -> slice | Ints:
+    """If they follow one another, which spares a copy."""
+    return slice(int(rows[0]), int(rows[-1]) + 1) if (np.diff(rows) == 1).all() else rows
 
 
 def _first(some: ScenarioSet, marked: Any, values: Floats, what: str) -> str:

@@ -18,7 +18,7 @@ from xladdin.files.text import read_bytes, readable
 from xladdin.jobs.context import Context
 from xladdin.jobs.verify import file_differences, record_differences
 from xladdin.jobs.verify.columns import TEXT
-from xladdin.jobs.verify.repeat import JOBS, InputLocations, copies_of
+from xladdin.jobs.verify.repeat import InputLocations, Repeat, copies_of, repeats_of
 
 _MISSING = "is missing."
 
@@ -124,7 +124,7 @@ class _Check:
     def verdict(self, context: Context) -> CheckedRun:
         run, findings = self.run, list(self._altered_files())
         try:
-            findings += self._against_repeat(context)
+            findings += self._against_nearest_repeat(context)
         except XladdinError as error:
             findings.append(f"The run cannot be repeated. {error}")
         except (KeyError, TypeError, AttributeError) as error:
@@ -152,13 +152,22 @@ class _Check:
         with readable(path):
             return run_record.file_digest(path)
 
-    def _against_repeat(self, context: Context) -> Iterator[str]:
+    def _against_nearest_repeat(self, context: Context) -> list[str]:
+        before, tried = set(self.checked), []
+        for repeat in repeats_of(self.run):
+            self.checked, self.identical = set(before), True
+            tried.append(list(self._against(repeat, context)))
+            if not tried[-1]:
+                break
+        return min(tried, key=len)
+
+    def _against(self, repeat: Repeat, context: Context) -> Iterator[str]:
         run, folder = self.run, self.locations.folder
         # The repeat's warnings are those of the run, which its record has.
         quiet = replace(context, rename=Argument, on_warning=None, warnings=[])
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             with new_ledger() as ledger, Staging.open(Path(scratch)) as staging:
-                JOBS[run["job"]](run, self.locations, staging, quiet)
+                repeat(run, self.locations, staging, quiet)
                 staging.commit()
             (again,) = run_record.read_runs(Path(scratch))
             changes = list(self._changed_results(again, Path(scratch)))

@@ -4,6 +4,7 @@ import io
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path, PureWindowsPath
 from tokenize import TokenError
 from typing import Any
@@ -151,7 +152,9 @@ def _reserve(run: Run, locations: InputLocations, staging: Staging, context: Con
     stage_reserve(given, staging, context)
 
 
-def _reduce(run: Run, locations: InputLocations, staging: Staging, context: Context) -> None:
+def _reduce(
+    run: Run, locations: InputLocations, staging: Staging, context: Context, lean: int | None = None
+) -> None:
     inputs = run["inputs"]
     options = ReduceInputs(**inputs["reduction"])
     subject: Subject
@@ -172,7 +175,7 @@ def _reduce(run: Run, locations: InputLocations, staging: Staging, context: Cont
         basis, balance = _basis(run) if inforce else None, inputs.get("balance")
         subject = scenario_subject(options, context, source, inforce, basis=basis, balance=balance)
         if isinstance(subject, ReserveSubject):
-            subject.is_as_in_0_2 = run["version"] in ("0.1.0", "0.2.0")
+            subject.lean_in_0_2 = lean
     reduction.stage_picks(subject, staging)
 
 
@@ -189,7 +192,8 @@ def _estimate(run: Run, locations: InputLocations, staging: Staging, context: Co
     write_record("estimate", {"summary": summary}, staging, context)
 
 
-JOBS: Mapping[str, Callable[[Run, InputLocations, Staging, Context], None]] = {
+Repeat = Callable[[Run, InputLocations, Staging, Context], None]
+_JOBS: dict[str, Repeat] = {
     "generate": _generate,
     "summary": _summary,
     "reserve": _reserve,
@@ -198,3 +202,11 @@ JOBS: Mapping[str, Callable[[Run, InputLocations, Staging, Context], None]] = {
     "estimate": _estimate,
 }
 """Each stages its job's files and run.json."""
+
+
+def repeats_of(run: Run) -> list[Repeat]:
+    """Each way in which the run may have gone."""
+    is_early = run["version"] in ("0.1.0", "0.2.0")
+    if is_early and run["job"] == "reduce" and "inforce" in run["inputs"]:
+        return [partial(_reduce, lean=lean) for lean in (1, -1)]
+    return [_JOBS[run["job"]]]

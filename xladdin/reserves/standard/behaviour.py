@@ -2,7 +2,7 @@
 
 from xladdin.core.arrays import Floats
 from xladdin.core.kernels.compiler import inlined
-from xladdin.core.kernels.lanes import Lanes, broadcast, first_lane
+from xladdin.core.kernels.lanes import Lanes, broadcast
 from xladdin.core.kernels.tracing import where_below
 from xladdin.core.kernels.vector import greater
 from xladdin.reserves.anniversaries import Anniversary
@@ -39,9 +39,9 @@ def set_surrender_rate(
     if review.follows_gmab:
         rate = broadcast(tables.surrender_after_gmab)
     state.surrender_rate = where_below(0.0, state.account, rate, 0.0)
-    noted.death_gapv, noted.living_gapv = first_lane(death), first_lane(living)
-    noted.moneyness, noted.table_column = first_lane(moneyness), review.column
-    noted.table_band = first_lane(_look_up(bands, bands, moneyness))
+    noted.death_gapv, noted.living_gapv = death, living
+    noted.moneyness, noted.table_column = moneyness, broadcast(review.column)
+    noted.table_band = _look_up(bands, bands, moneyness)
 
 
 @inlined

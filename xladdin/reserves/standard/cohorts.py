@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from xladdin.core.arrays import Floats, Ints
+from xladdin.core.arrays import Floats, Ints, power
 from xladdin.core.mortality import LAST_AGE
 from xladdin.reserves.commutation import Commutation
 from xladdin.reserves.contracts import AGE_SLACK, Contracts
@@ -54,7 +54,7 @@ def values_at_issue(contracts: Contracts, standard: Standard) -> Floats:
     issue_age, interest = _issue_ages(contracts), standard.edition.cohort_interest
     d, n, _ = Commutation.with_couples(standard.death_rates, interest, contracts, issue_age[:, 0])
     rate, years = riders["rollup_rate"], np.clip(_AGES - issue_age, 0, _rollup_years(contracts))
-    grown = np.where(riders["simple_base"] > 0, 1 + rate * years, (1 + rate) ** years)
+    grown = np.where(riders["simple_base"] > 0, 1 + rate * years, power(1 + rate, years))
     limit = grown * standard.limits_of(contracts).at(_AGES[:, None]).T
     # A GMWB pays its limit for some whole years, and then what is left of its balance.
     balance = np.where(riders["steps_up_balance"], grown, 1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xladdin.core.arrays import Floats, Ints
+from xladdin.core.arrays import Floats, Ints, power
 from xladdin.core.kernels.structs import Records, dtype_of
 from xladdin.core.riders import WITHDRAWAL_RIDERS
 from xladdin.reserves.commutation import Commutation
@@ -76,7 +76,7 @@ def reviews_of(
     then = np.where(contracts.has("gmab"), d[row, age + wait], n[row, age + wait])
     found["wait"], found["value"] = wait, then / d[row, age]
     rate, years = riders["rollup_rate"], np.clip(years_left, 0, wait)
-    found["growth"] = (1 + rate * (riders["simple_base"] == 0)) ** years
+    found["growth"] = power(1 + rate * (riders["simple_base"] == 0), years)
     found["simple_interest"] = rate * years
     income = income_rates(contracts, incomes, age + wait)
     found["limit"] = np.where(is_drawn_on, limits.at(age + wait), income)
