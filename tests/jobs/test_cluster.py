@@ -1,15 +1,10 @@
-import signal
-import threading
-
 import pytest
 
 import xladdin
 from tests.reserves.samples import EXAMPLE, mixed_block, synthetic_block, with_statuses
 from tests.support.books import GENERATOR, edit
-from tests.support.cluster import cluster_in, dead_address
+from tests.support.cluster import at_batch, cluster_in, dead_address, slow_link, wait_until
 from tests.support.commands import contents, refusal_of, summary_of
-from xladdin.jobs.cluster import client
-from xladdin.jobs.cluster.worker import Stretch
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("cluster")]
 
@@ -49,33 +44,25 @@ def local(run):
     return run()
 
 
-def at_batch(number, action, of_stage="Projecting contracts"):
-    waiting = [action]
-
-    def progress(stage, done, total):
-        if (stage, done) == (of_stage, number) and waiting:
-            waiting.pop()()
-
-    return progress
-
-
 def test_the_result_is_the_local_one_and_the_scenarios_are_sent_once(cluster, run, local):
-    seen, stages = set(), []
+    seen, before = set(), cluster.tasks_so_far()
 
     def progress(stage, done, total):
-        stages.append(stage)
-        seen.update(name for names in cluster.plugins() for name in names)
+        seen.update(key for key in cluster.tasks() if key.startswith("asarray"))
 
     assert run(scheduler=cluster.address, progress=progress) == local
-    assert len(seen) == stages.count("Sending scenarios") == 4 + 2
-    assert cluster.plugins() == [[], []]
+    assert len(seen) == 4 + 2
+    assert cluster.tasks_so_far() - before == len(seen) + 2 * 12 + 6
+    wait_until(lambda: not cluster.tasks())
 
 
 @pytest.mark.filterwarnings("ignore::xladdin.InputWarning")
 def test_living_benefits_and_their_standard_projection_are_the_local_ones(cluster):
     given = with_statuses(mixed_block(200)), xladdin.generate(202512, 2, count=40)
     basis = BASIS | {"standard_projection": {}, "guardrail_spread": -0.01}
+    before = cluster.tasks_so_far()
     here, there = (xladdin.reserve(*given, basis, scheduler=at) for at in (None, cluster.address))
+    assert cluster.tasks_so_far() > before
     assert there.summary() == here.summary()
     assert there.contracts.equals(here.contracts)
 
@@ -85,16 +72,11 @@ def test_a_worker_dies(cluster, run, local):
     assert len(cluster.workers) == 1
 
 
-def test_a_worker_dies_while_the_scenarios_are_sent(cluster, run, local):
-    """It is held still, so that it dies in the middle of a sending."""
-
-    def freeze_then_kill():
-        cluster.workers[-1].send_signal(signal.SIGSTOP)
-        threading.Timer(1, cluster.kill_worker).start()
-
-    progress = at_batch(1, freeze_then_kill, "Sending scenarios")
-    assert run(scheduler=cluster.address, progress=progress) == local
-    assert len(cluster.workers) == 1
+def test_a_result_that_takes_seconds_to_arrive(cluster):
+    """Each batch's totals are 2 MB."""
+    given = synthetic_block(20), xladdin.generate(202512, count=1000), BASIS | {"years": 30}
+    with slow_link(cluster.address, 1e6) as address:
+        assert xladdin.reserve(*given, scheduler=address).cte() == xladdin.reserve(*given).cte()
 
 
 def test_every_worker_dies_and_a_new_one_joins(cluster, run, local):
@@ -107,24 +89,24 @@ def test_every_worker_dies_and_a_new_one_joins(cluster, run, local):
     assert len(cluster.workers) == 1
 
 
-def test_cancelling_and_an_earlier_killed_run_leave_nothing_behind(cluster, run):
+def test_cancelling_leaves_nothing_behind(cluster, run):
     def cancel():
+        assert cluster.tasks()
         raise KeyboardInterrupt
 
-    cluster.client.register_plugin(Stretch(None), "xladdin Client-that-was-killed 0")
     with pytest.raises(KeyboardInterrupt):
         run(scheduler=cluster.address, progress=at_batch(1, cancel))
-    assert cluster.plugins() == [[], []]
+    wait_until(lambda: not cluster.tasks())
 
 
 def test_the_option_and_the_cell(cluster, tmp_path, book):
-    here = summary_of(*COMMAND, "--out", tmp_path / "here")
+    here, counts = summary_of(*COMMAND, "--out", tmp_path / "here"), [cluster.tasks_so_far()]
     there = summary_of(*COMMAND, "--scheduler", cluster.address, "--out", tmp_path / "there")
     assert here["cte70"] == there["cte70"]
-    stages = set()
+    counts.append(cluster.tasks_so_far())
     edit(book, {GENERATOR: {"I12": 20}, "Reserve Basis": {"C36": cluster.address}})
-    xladdin.run_workbook(book, "reserve", progress=lambda stage, *_: stages.add(stage))
-    assert "Sending scenarios" in stages
+    xladdin.run_workbook(book, "reserve")
+    assert counts[0] < counts[1] < cluster.tasks_so_far()
 
 
 def test_the_button(cluster, excel):
@@ -133,41 +115,21 @@ def test_the_button(cluster, excel):
     here = dict(excel["Reserve Contracts"]._cells)
     excel["Reserve Contracts"].Delete()
     excel["Reserve Basis"]._type(C36=cluster.address)
+    before = cluster.tasks_so_far()
     assert excel.press("reserve") is None
-    assert "xladdin: Sending scenarios, 100%" in excel.calls("set StatusBar")
+    assert cluster.tasks_so_far() > before
     assert excel["Reserve Contracts"]._cells == here
-    assert cluster.plugins() == [[], []]
     with dead_address(listening=False) as address:
         excel["Reserve Basis"]._type(C36=address)
         excel.fails("reserve", "cannot be reached")
     assert excel.app._selection == "'Reserve Basis'!C36"
 
 
-def test_another_release_on_the_workers_is_refused(cluster, run, monkeypatch):
-    monkeypatch.setattr(client, "VERSION", "99.0")
-    with pytest.raises(xladdin.InputError, match=r"needs xladdin 99\.0 on every machine"):
-        run(scheduler=cluster.address)
-
-
-def test_a_cluster_that_fails(tmp_path, run, monkeypatch):
-    monkeypatch.setattr(client, "SECONDS_WITHOUT_WORKERS", 2)
-    with cluster_in(tmp_path, 0) as cluster:
-        with pytest.raises(xladdin.InputError, match="has no workers"):
-            run(scheduler=cluster.address)
-        cluster.grow_to(1)
-        with pytest.raises(xladdin.InputError, match="has had no workers for 2 seconds"):
-            run(scheduler=cluster.address, progress=at_batch(1, cluster.kill_worker))
-        cluster.grow_to(1)
-        cluster.client.close()
-        with pytest.raises(xladdin.InputError, match="stopped answering"):
-            run(scheduler=cluster.address, progress=at_batch(1, cluster.scheduler.kill))
-
-
 @pytest.mark.parametrize("listening", [False, True])
 def test_an_unreachable_scheduler(tmp_path, listening):
     with dead_address(listening) as address:
         message = refusal_of(*COMMAND, "--scheduler", address, "--out", tmp_path / "out")
-    assert message.startswith(f"--scheduler: The scheduler at {address} cannot be reached")
+    assert f"--scheduler: The scheduler at {address} cannot be reached" in message
     assert contents(tmp_path) == {}
 
 

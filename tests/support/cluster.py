@@ -1,16 +1,36 @@
 """A real Dask cluster on loopback, started by the commands that the manual gives."""
 
 import json
+import os
 import socket
 import subprocess
 import sys
+import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from distributed import Client
 
 _DASK = (sys.executable, "-m", "dask")
 _LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline, "it did not come about"
+        time.sleep(0.1)
+
+
+def at_batch(number, action):
+    """Progress that acts once, when so many of a reserve's batches are done."""
+    waiting = [action]
+
+    def progress(stage, done, total):
+        if (stage, done) == ("Projecting contracts", number) and waiting:
+            waiting.pop()()
+
+    return progress
 
 
 class Cluster:
@@ -19,33 +39,34 @@ class Cluster:
         found = folder / "scheduler.json"
         self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", found)
         self.workers = []
-        deadline = time.monotonic() + 120
-        while not (found.exists() and found.read_text().rstrip().endswith("}")):
-            assert time.monotonic() < deadline, "the scheduler did not start"
-            time.sleep(0.1)
+        wait_until(lambda: found.exists() and found.read_text().rstrip().endswith("}"))
         self.address = json.loads(found.read_text())["address"]
         self.client = Client(self.address, set_as_default=False)
 
-    def _start(self, *arguments):
-        command = [*_DASK, *arguments, *_LOOPBACK]
-        return subprocess.Popen(command, stdout=self._log, stderr=self._log, cwd=self._folder)
+    def _start(self, *arguments, source=None):
+        command, log = [*_DASK, *arguments, *_LOOPBACK], self._log
+        env = os.environ | ({"PYTHONPATH": str(source)} if source else {})
+        return subprocess.Popen(command, stdout=log, stderr=log, cwd=self._folder, env=env)
 
-    def grow_to(self, count):
+    def grow_to(self, count, source=None):
+        """New workers take xladdin from the folder `source`, if one is given."""
         self.workers = [worker for worker in self.workers if worker.poll() is None]
         options = ("--nthreads", "1", "--no-nanny", "--local-directory", self._folder)
         for _ in range(count - len(self.workers)):
-            self.workers.append(self._start("worker", self.address, *options))
-        self.client.wait_for_workers(count, 120)
+            self.workers.append(self._start("worker", self.address, *options, source=source))
+        wait_until(lambda: len(self.client.nthreads()) == count)
 
     def kill_worker(self):
         worker = self.workers.pop()
         worker.kill()
         worker.wait()
 
-    def plugins(self):
-        """The names of the scenarios that each worker holds."""
-        held = self.client.run(lambda dask_worker: list(dask_worker.plugins))
-        return [[name for name in names if "xladdin" in name] for names in held.values()]
+    def tasks(self):
+        """The keys of all that the scheduler holds."""
+        return self.client.run_on_scheduler(lambda dask_scheduler: list(dask_scheduler.tasks))
+
+    def tasks_so_far(self):
+        return self.client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
 
     def close(self):
         self.client.close()
@@ -74,3 +95,30 @@ def dead_address(listening):
         if listening:
             held.listen()
         yield f"tcp://127.0.0.1:{held.getsockname()[1]}"
+
+
+@contextmanager
+def slow_link(address, bytes_a_second):
+    """An address that leads to our own scheduler, with replies slowed to this rate."""
+    port, opened = int(address.rpartition(":")[2]), []
+
+    def copy(source, target, rate):
+        with suppress(OSError):
+            while data := source.recv(16_384):
+                target.sendall(data)
+                time.sleep(len(data) / rate)
+            target.shutdown(socket.SHUT_WR)
+
+    def relay(server):
+        with suppress(OSError):
+            while True:
+                near, far = server.accept()[0], socket.create_connection(("127.0.0.1", port))
+                opened.extend([near, far])
+                for ends in ((near, far, 1e12), (far, near, bytes_a_second)):
+                    threading.Thread(target=copy, args=ends, daemon=True).start()
+
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        threading.Thread(target=relay, args=[server], daemon=True).start()
+        yield f"tcp://127.0.0.1:{server.getsockname()[1]}"
+    for each in opened:
+        each.close()

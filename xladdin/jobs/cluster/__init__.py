@@ -1,4 +1,4 @@
-"""Running a reserve's batches on a Dask cluster. Only `client` and `worker` import Dask."""
+"""Running a reserve's batches on a Dask cluster. Only `client` and `watch` import Dask."""
 
 import re
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ from xladdin.core.errors import InputError, about
 from xladdin.core.inputs.declaration import Input
 from xladdin.core.inputs.groups import Inputs
 from xladdin.core.inputs.kinds import Text
+from xladdin.core.kernels.blocks import Progress
 
 if TYPE_CHECKING:
     from xladdin.reserves.projection import Runner
@@ -36,7 +37,7 @@ class ClusterInputs(Inputs):
 
 
 @contextmanager
-def runner_at(scheduler: str | None) -> Iterator["Runner"]:
+def runner_at(scheduler: str | None, progress: Progress) -> Iterator["Runner"]:
     """The cluster at this address, which is checked now; or with none, this computer's threads."""
     if scheduler is None:
         from xladdin.reserves.projection import on_threads
@@ -48,5 +49,5 @@ def runner_at(scheduler: str | None) -> Iterator["Runner"]:
         raise InputError(about("scheduler", f"This needs Dask, which is not installed. {advice}"))
     from xladdin.jobs.cluster.client import connected
 
-    with connected(scheduler) as cluster:
+    with connected(scheduler, progress) as cluster:
         yield cluster.runner

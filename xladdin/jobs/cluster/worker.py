@@ -1,22 +1,16 @@
-"""What runs on a cluster's workers."""
+"""What runs on a cluster's workers. Every release keeps `run_if_same`, under that name."""
 
-from distributed import WorkerPlugin, get_worker
+import pickle
 
 from xladdin.core.arrays import Floats
-from xladdin.reserves.projection import Projection, Work, project_batch
+from xladdin.core.kernels.kernel_cache import digests_under
+from xladdin.core.version import VERSION
+from xladdin.reserves.projection import Projection, project_batch
+
+CODE = VERSION, *digests_under("reserves")
+"""Of the engine as it was loaded, which an upgrade on disk does not change."""
 
 
-class Stretch(WorkerPlugin):  # type: ignore[misc]
-    """Some of the scenarios' tiles.
-
-    The scheduler gives a plugin to each worker once, and to any that joins or restarts later.
-    Scattered data would be lost with its workers, and dropped and fetched again while they live.
-    """
-
-    def __init__(self, tiles: Floats) -> None:
-        self.tiles = tiles
-
-
-def run_batch(work: Work, stretch: str) -> Projection:
-    """On the scenarios that the plugin of this name holds."""
-    return project_batch(work, get_worker().plugins[stretch].tiles)
+def run_if_same(code: tuple[str, ...], work: bytes, tiles: Floats) -> Projection | None:
+    """None if the sender's code is not this worker's, which may then not understand the work."""
+    return project_batch(pickle.loads(work), tiles) if code == CODE else None
