@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from xladdin.api.pricing import price
     from xladdin.api.reduction import reduce
     from xladdin.api.reserves import check, estimate, reserve
+    from xladdin.api.values import value
     from xladdin.api.verification import verify
     from xladdin.api.workbooks import new_workbook, run_workbook
     from xladdin.core.errors import InputError, InputWarning, OutputError, XladdinError
@@ -35,6 +36,8 @@ if TYPE_CHECKING:
     from xladdin.jobs.reserve.basis import Basis
     from xladdin.jobs.reserve.report import Reserve
     from xladdin.jobs.summary.job import Summary
+    from xladdin.jobs.value.market import Market
+    from xladdin.jobs.value.report import FairValue
     from xladdin.jobs.verify.job import Verification
 
 __all__ = [
@@ -43,9 +46,11 @@ __all__ = [
     "Basis",
     "CalibrationPoint",
     "Estimate",
+    "FairValue",
     "GeneratorRun",
     "InputError",
     "InputWarning",
+    "Market",
     "OutputError",
     "Parameters",
     "Picks",
@@ -70,6 +75,7 @@ __all__ = [
     "run_workbook",
     "significance",
     "summarise",
+    "value",
     "verify",
 ]
 
@@ -85,6 +91,9 @@ _HOMES = {
     ),
     "api.reserves": ("check", "estimate", "reserve"),
     "jobs.reserve.basis": ("Basis",),
+    "api.values": ("value",),
+    "jobs.value.market": ("Market",),
+    "jobs.value.report": ("FairValue",),
     "api.reduction": ("reduce",),
     "api.pricing": ("price",),
     "api.verification": ("verify",),

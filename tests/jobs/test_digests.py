@@ -52,14 +52,14 @@ def test_a_new_term_that_is_used_moves_version_2_alone(block, terms):
 
 
 def test_version_2_covers_every_term(block):
-    seen = {digests.version_2(block)}
+    seen = {digests.version_2(block, splits_fees=True)}
     for index in range(len(Contracts._fields) - 2 + len(FUNDS) + len(RIDER.names)):
         other = block.part(np.arange(block.size))
         plain = [term for term in other if term.ndim == 1 and not term.dtype.names]
         term = [*plain, *other.accounts.T, *(other.riders[name] for name in RIDER.names)][index]
         term[0] = not term[0]
-        assert digests.version_2(other) not in seen
-        seen.add(digests.version_2(other))
+        assert digests.version_2(other, splits_fees=True) not in seen
+        seen.add(digests.version_2(other, splits_fees=True))
 
 
 def test_version_2_is_frozen():

@@ -131,3 +131,11 @@ def spot_rates(curves: Floats) -> Floats:
         _bootstrap(par, below, share, part)
         spot[block] = part.T[: block.stop - block.start]
     return spot.reshape(curves.shape)
+
+
+def zero_prices(curve: Floats) -> Floats:
+    """The price of 1 at each half year up to 30 years, bootstrapped as the spot rates are."""
+    prices: list[float] = []
+    for coupon in interpolate(curve, np.arange(1, _COUPONS + 1) / 2) / 2:
+        prices.append((1 - coupon * sum(prices)) / (1 + coupon))
+    return np.array(prices)

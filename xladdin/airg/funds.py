@@ -15,7 +15,7 @@ from xladdin.core.kernels.compiler import uncounted_kernel
 from xladdin.core.kernels.lanes import WIDTH, Lanes, align_stack, broadcast, load, store
 from xladdin.core.kernels.tracing import traced
 from xladdin.core.kernels.vector import TRANSPOSED, clip, exp, lesser, sqrt, store_transposed
-from xladdin.core.names import EQUITY_FUNDS, FUNDS, TENORS
+from xladdin.core.names import BLENDS, EQUITY_FUNDS, FUNDS, TENORS
 
 _US, _INTGOV, _LTCORP = (FUNDS.index(name) for name in ("US", "INTGOV", "LTCORP"))
 _FIXED, _BALANCED = FUNDS.index("FIXED"), FUNDS.index("BALANCED")
@@ -100,15 +100,14 @@ def _bond_returns(
                 before = after
 
 
-# The two blends are rebalanced monthly.
 @traced
 def _fixed(government: Lanes, corporate: Lanes) -> Lanes:
-    return 0.65 * government + 0.35 * corporate
+    return BLENDS["FIXED"]["INTGOV"] * government + BLENDS["FIXED"]["LTCORP"] * corporate
 
 
 @traced
 def _balanced(us: Lanes, fixed: Lanes) -> Lanes:
-    return 0.6 * us + 0.4 * fixed
+    return BLENDS["BALANCED"]["US"] * us + BLENDS["BALANCED"]["FIXED"] * fixed
 
 
 @uncounted_kernel

@@ -33,7 +33,7 @@ def run_workbook(
 
     Args:
         path: The workbook, which is not changed.
-        job: "generate", "reserve", "estimate", "reduce" or "price".
+        job: "generate", "reserve", "value", "estimate", "reduce" or "price".
         folder: The folder for the files. Default: the one that the workbook names, or else
             "BOOK output" beside it.
         out: The workbook of results to write. Default: "BOOK results.xlsx" beside it.

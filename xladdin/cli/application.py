@@ -11,7 +11,7 @@ from xladdin.core.version import VERSION
 _HOMES = {
     **dict.fromkeys(("demo", "new", "run"), "workbooks"),
     **dict.fromkeys(("generate", "summary"), "scenarios"),
-    **dict.fromkeys(("check", "reserve", "estimate"), "reserves"),
+    **dict.fromkeys(("check", "reserve", "value", "estimate"), "reserves"),
     "reduce": "reduction",
     "price": "pricing",
     "verify": "verification",

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from xladdin.core.names import SERIES, series_title
-from xladdin.display.tables import sentence
+from xladdin.display.tables import amount, error_note, sentence
 from xladdin.jobs.estimate.inputs import METHODS
 from xladdin.jobs.price.inputs import VALUES
 from xladdin.jobs.reduce.inputs import TAILS_IN_WORDS
@@ -124,6 +124,21 @@ def reserve(summary: Summary) -> dict[str, str]:
     return lines | {"Files": summary["folder"]}
 
 
+def value(summary: Summary) -> dict[str, str]:
+    from xladdin.jobs.value.report import FLOWS, GREEKS, keys_of
+
+    lines = _made_up(summary) | check(summary["control_totals"])
+    lines |= {"Valued": summary["description"], **_outside(summary)}
+    for key, label in (FLOWS | GREEKS).items():
+        mean, error = map(summary.get, keys_of(key))
+        if mean or key == "value":
+            lines[label] = amount(mean or 0) + f" ({error_note(error, mean or 0)})" * bool(error)
+    lines["Martingale test"] = "Passes" if summary["passes_martingale_test"] else "Fails"
+    lines["Projected for"] = f"{summary['years']} years"
+    lines |= {f"Note {number}": note for number, note in enumerate(summary["notes"], 1)}
+    return lines | {"Files": summary["folder"]}
+
+
 def estimate(summary: Summary) -> dict[str, str]:
     level, lines = f"{summary['level'] * 100:g}", {}
     for name, figures in summary["methods"].items():
@@ -188,6 +203,7 @@ def verify(summary: Summary) -> dict[str, str]:
 BY_JOB: Mapping[str, tuple[Callable[[Summary], dict[str, str]], str]] = {
     "generate": (generate, "Generate: interest rate and fund scenarios"),
     "reserve": (reserve, "Reserve: a block of variable annuities"),
+    "value": (value, "Fair value: the block's guarantees in the market"),
     "estimate": (estimate, "Quick estimate: the tail of one death benefit"),
     "reduce": (reduce, "Reduce: a few weighted scenarios in place of many"),
     "price": (price, "Price: the market value of one variable annuity"),

@@ -1,5 +1,7 @@
 """The tenors, funds and limits of every scenario set. Names are those of the AIRG's files."""
 
+from collections.abc import Iterable
+
 MOST_SCENARIOS = 10_000_000
 MOST_YEARS = 150
 SUBSET_SIZES = (1000, 500, 200, 50)
@@ -12,7 +14,10 @@ TWENTY_YEARS = TENORS.index(20)
 
 EQUITY_FUNDS = ("US", "INT", "SMALL", "AGGR")
 BOND_FUNDS = ("MONEY", "INTGOV", "LTCORP")
-FUNDS = (*EQUITY_FUNDS, *BOND_FUNDS, "FIXED", "BALANCED")
+BASIC_FUNDS = (*EQUITY_FUNDS, *BOND_FUNDS)
+BLENDS = {"FIXED": {"INTGOV": 0.65, "LTCORP": 0.35}, "BALANCED": {"US": 0.6, "FIXED": 0.4}}
+"""They are rebalanced monthly."""
+FUNDS = (*BASIC_FUNDS, *BLENDS)
 
 GOES_FUNDS = {
     "US": "Large Cap",
@@ -49,3 +54,11 @@ def series_title(name: str) -> str:
         return _FUND_TITLES[name]
     years = TENORS[TENOR_NAMES.index(name)]
     return f"{12 * years:g}-month Treasury yield" if years < 1 else f"{years:g}-year Treasury yield"
+
+
+def basic_funds(funds: Iterable[str]) -> list[str]:
+    """Those of the seven that these are, or are blends of."""
+    named = set(funds)
+    for blend in reversed(BLENDS):
+        named.update(BLENDS[blend] if blend in named else ())
+    return [fund for fund in BASIC_FUNDS if fund in named]

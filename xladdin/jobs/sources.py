@@ -34,6 +34,8 @@ def group_from(group: type[Group], source: Any, name: str) -> Group:
     for _, keys in with_a_table(given):
         for key in (key for key in keys if spelling(key) == "mortality"):
             keys[key] = _beside(Path(source).parent, keys[key])
+    for keys, key in hedge_markets(given):
+        keys[key] = Path(source).parent / keys[key] if isinstance(keys[key], str) else keys[key]
     with renaming(lambda key: f"{source}, {Argument(key)}"):
         return group(**given)
 
@@ -46,6 +48,13 @@ def with_a_table(given: dict[str, Any]) -> Iterator[tuple[Key, dict[str, Any]]]:
             for name, keys in segments.items():
                 if isinstance(keys, dict):
                     yield (key, name), keys
+
+
+def hedge_markets(given: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
+    """Likewise, a basis's hedge may name a market's file. This gives the group and the key."""
+    for name, keys in given.items():
+        if spelling(name) == "hedging" and isinstance(keys, dict):
+            yield from ((keys, key) for key in keys if spelling(key) == "market")
 
 
 def _beside(folder: Path, named: Any) -> Any:

@@ -54,6 +54,7 @@ class Assumptions(NamedTuple):
         annuities: The value of a life annuity-due of 1, (sex, age).
         revenue_sharing: Monthly, as a share of the account, by projection year.
         standard: For the standard projection, whose rules then replace `lapses` and `behaviour`.
+        splits_fees: Whether to sum the base fees apart too, as a fair value or a hedge needs.
     """
 
     years: int
@@ -72,6 +73,7 @@ class Assumptions(NamedTuple):
     withdrawal_rates: RatesByAge | None = None
     income_rates: RatesByAge | None = None
     standard: Standard | None = None
+    splits_fees: bool = False
 
     def projected(self, contracts: Contracts) -> tuple[Contracts, Ints]:
         """The rows that the kernel is given for these contracts, and the contract of each."""
@@ -104,6 +106,10 @@ class Segments:
     @property
     def years(self) -> int:
         return self.each[0].years
+
+    @property
+    def splitting_fees(self) -> "Segments":
+        return Segments(tuple(own._replace(splits_fees=True) for own in self.each))
 
     def projected(
         self, contracts: Contracts, most: int

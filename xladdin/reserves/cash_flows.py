@@ -32,6 +32,16 @@ CASH_FLOWS = {key: _SUMMED[key] for key in Totals.FIELDS if key in _SUMMED}
 OF_PLANS = tuple(key for key, flow in CASH_FLOWS.items() if flow.is_of_plans)
 
 
+def rider_fees(totals: Mapping[str, Floats]) -> Floats:
+    """Of a run that splits its fees."""
+    return totals["fees"] - totals["base_fees"]
+
+
+def guarantees_cost(totals: Mapping[str, Floats]) -> Floats:
+    """Likewise: claims less rider fees, before reinsurance."""
+    return totals["claims"] + totals["living_claims"] - rider_fees(totals)
+
+
 def net_cash_flow(flows: Mapping[str, Floats]) -> Floats:
     income = sum(flows[key] for key, flow in _SUMMED.items() if flow.is_income)
     outgo = sum(flows[key] for key, flow in _SUMMED.items() if not flow.is_income)

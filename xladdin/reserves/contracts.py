@@ -94,6 +94,8 @@ class Contracts(NamedTuple):
     joint_age: Floats
     """Of a second life, or 0 if there is none."""
     joint_table_lag: Floats
+    base_fee: Floats
+    """The part of `company_fee` that is not for the death benefit."""
 
     @property
     def size(self) -> int:

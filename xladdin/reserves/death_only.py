@@ -24,14 +24,15 @@ _KNOWN_TERMS = frozenset({
     "lives", "sex", "age", "duration", "rollup_base", "rollup_rate", "rollup_cap", "ratchet_base",
     "ratchets", "freeze_age", "maturity_age", "company_fee", "fund_fee", "withdrawal_rate",
     "dollar_for_dollar", "accounts", "table_lag", "benefit", "riders", "automatic_withdrawal",
-    "segment", "cash_value_gap", "joint_sex", "joint_age", "joint_table_lag",
+    "segment", "cash_value_gap", "joint_sex", "joint_age", "joint_table_lag", "base_fee",
 })  # fmt: skip
 
 
 def knows_every_term(contracts: Contracts, basis: Assumptions) -> bool:
     """A term that a contract lacks is 0, or infinite if it is a limit."""
     others = (values for name, values in contracts._asdict().items() if name not in _KNOWN_TERMS)
-    return not any(basis.reinsurance) and not any(np.isfinite(x[x != 0]).any() for x in others)
+    has_others = any(np.isfinite(x[x != 0]).any() for x in others)
+    return not (has_others or any(basis.reinsurance) or basis.splits_fees)
 
 
 class _Month:

@@ -136,6 +136,7 @@ def run_kernel(
     basis: Assumptions,
     tiles: Floats,
     share_weights: Floats | None = None,
+    is_discounted: bool = True,
     with_trail: bool = False,
 ) -> Sums:
     count, months = contracts.size, tiles.shape[1]
@@ -147,6 +148,7 @@ def run_kernel(
         months=zero_lanes(12, len(Totals.FIELDS)),
         shared=zero_lanes(len(ShareParts.FIELDS)),
         earned=zero_lanes(12),
+        is_discounted=is_discounted,
     )
     results = Sums(
         totals=zero_lanes(len(tiles), months // 12, len(Totals.FIELDS)),

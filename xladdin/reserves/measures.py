@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.reserves.cash_flows import CASH_FLOWS, net_cash_flow
+from xladdin.reserves.cash_flows import CASH_FLOWS, guarantees_cost, net_cash_flow
 from xladdin.reserves.state import ShareParts, Totals
 
 
@@ -18,6 +18,7 @@ class ScenarioReserves:
         unfloored: The reserve before any floor at the cash value.
         peak_years: The year end that sets that.
         present_values: Those of the CASH_FLOWS, (cash flow, scenario).
+        hedged: With any hedge's cash flows, before its fair value and any floor.
         gross: The same before reinsurance, if there is any.
     """
 
@@ -25,6 +26,7 @@ class ScenarioReserves:
     unfloored: Floats
     peak_years: Ints
     present_values: Floats
+    hedged: Floats
     gross: "ScenarioReserves | None" = None
 
     @property
@@ -77,17 +79,32 @@ def unfloored(measure: str, by_year: Floats) -> Floats:
     return np.asarray(by_year[-1] if measure == "total" else by_year.max(axis=0))
 
 
+def hedge_flows(totals: Floats, share: float, cost: float) -> Floats:
+    """What a hedge pays the company, less its yearly `cost` on the accounts: (year, scenario)."""
+    named = by_name(totals)
+    hedged_item = guarantees_cost(named) - named["reinsurance"]
+    return share * (hedged_item - cost / 12 * named["guaranteed_account"])
+
+
 def scenario_reserves(
-    measure: str, totals: Floats, discounts: Floats, starting_assets: float, cash_value: float
+    measure: str,
+    totals: Floats,
+    discounts: Floats,
+    starting_assets: float,
+    cash_value: float,
+    hedge: Floats | None = None,
 ) -> ScenarioReserves:
     by_year, named = required_assets(measure, totals, discounts, starting_assets), by_name(totals)
     present_values = np.array([named[name].sum(axis=0) for name in CASH_FLOWS])
-    found = unfloored(measure, by_year)
-    if measure == "total":
-        return ScenarioReserves(found, found, np.full(len(found), len(by_year)), present_values)
-    # For ag43, the floor is what its formula gives at year 0.
-    years = by_year.argmax(axis=0) + 1
-    return ScenarioReserves(np.maximum(found, cash_value), found, years, present_values)
+    reserves, is_total = unfloored(measure, by_year), measure == "total"
+    return ScenarioReserves(
+        # For ag43, the floor is what its formula gives at year 0.
+        reserves=reserves if is_total else np.maximum(reserves, cash_value),
+        unfloored=reserves,
+        peak_years=np.full(len(reserves), len(by_year)) if is_total else by_year.argmax(axis=0) + 1,
+        present_values=present_values,
+        hedged=reserves if hedge is None else unfloored(measure, by_year - hedge.cumsum(axis=0)),
+    )
 
 
 def share_weights(
@@ -106,6 +123,7 @@ def share_weights(
     named = {
         "outgo": until_then,
         "reinsurance": until_then * (0 if is_gross else -1),
+        "guarantees": 0 * until_then,
         "account_value": at_the_end * of_account,
         "cash_value": at_the_end * of_cash,
     }

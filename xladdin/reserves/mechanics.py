@@ -62,6 +62,14 @@ def grow(holding: Lanes, state: State, noted: Workings) -> Lanes:
 
 
 @inlined
+def note_base_fees(
+    policy: PolicyTerms, revenue_sharing: float, state: State, totals: Totals
+) -> None:
+    income = state.account * (policy.base_fee + revenue_sharing)
+    totals.base_fees = _of_all(income, state, totals.base_fees)
+
+
+@inlined
 def take_fees(policy: PolicyTerms, revenue_sharing: float, state: State, totals: Totals) -> None:
     """Revenue sharing comes out of the fund's fee, which the account pays in any case."""
     income = state.account * (policy.company_fee + revenue_sharing)
@@ -185,6 +193,13 @@ def pay_death_claims(terms: MonthTerms, state: State, totals: Totals) -> None:
 def pay_expenses(policy: PolicyTerms, per_contract: float, state: State, totals: Totals) -> None:
     expense = fma(state.account, policy.expense_rate, per_contract)
     totals.expenses = _of_all(expense, state, totals.expenses)
+
+
+@inlined
+def note_guaranteed_account(state: State, totals: Totals) -> None:
+    base = greater(death_guarantee(state), state.living_base)
+    account = where_below(0.0, base, state.account, 0.0)
+    totals.guaranteed_account = _of_all(account, state, totals.guaranteed_account)
 
 
 @inlined

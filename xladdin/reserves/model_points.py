@@ -178,6 +178,7 @@ def model_points(contracts: Contracts, count: int) -> Contracts:
         ratchet_base=points.ratchet_base * scale,
         rollup_cap=points.rollup_cap * np.maximum(scale, 1e-300),
         company_fee=by_size(contracts.company_fee),
+        base_fee=by_size(contracts.base_fee),
         fund_fee=by_size(contracts.fund_fee),
         fee_on_guarantee=by_size(contracts.fee_on_guarantee),
         fixed_account=fixed,

@@ -68,6 +68,8 @@ def run_month(
     has_fixed_account = has_plan_terms and policy.fixed_share > 0
     fixed = mechanics.set_aside_fixed_account(state) if has_fixed_account else broadcast(0.0)
     growth = mechanics.grow(holding, state, noted)
+    if has_plan_terms and policy.splits_fees:
+        mechanics.note_base_fees(policy, schedule.revenue_sharing[year], state, totals)
     mechanics.take_fees(policy, schedule.revenue_sharing[year], state, totals)
     if has_fixed_account:
         mechanics.credit_fixed_account(policy, fixed, growth, earned, state, totals, noted)
@@ -86,6 +88,8 @@ def run_month(
     if policy.has_death_benefit:
         mechanics.pay_death_claims(terms, state, totals)
     mechanics.pay_expenses(policy, schedule.contract_expenses[year], state, totals)
+    if has_plan_terms and policy.splits_fees:
+        mechanics.note_guaranteed_account(state, totals)
     if has_plan_terms and policy.is_reinsured:
         mechanics.pay_reinsurance_premium(schedule.reinsurance, state, totals)
     mechanics.remove_deaths(terms, state, noted)

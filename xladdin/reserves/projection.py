@@ -6,7 +6,7 @@ Pieces and batches are summed in a fixed order, so the result is the same wherev
 
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
-from itertools import islice
+from itertools import islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -23,8 +23,6 @@ from xladdin.reserves.state import Totals
 
 # A piece takes under a tenth of a second. With more contracts, its schedule outgrows the cache.
 CONTRACTS_A_PIECE = 128
-TILES_A_STRETCH = 64
-SCENARIOS_A_STRETCH = TILES_A_STRETCH * WIDTH
 # A batch takes a second or two, which is long beside the sending of its sums.
 _CONTRACTS_A_BATCH = 32 * CONTRACTS_A_PIECE
 
@@ -37,29 +35,43 @@ class Projection(NamedTuple):
 
 
 class Work(NamedTuple):
-    """All but the paths of a projection. `weights` are the kernel's share weights."""
+    """All but the paths of a projection.
+
+    Attributes:
+        weights: The kernel's share weights, for as many of the first tiles as they cover.
+        is_discounted: Whether the totals' cash flows are.
+    """
 
     contracts: Contracts
     basis: Segments
-    weights: Floats | None
+    weights: Floats | None = None
+    is_discounted: bool = True
 
-    def part(self, rows: slice | Ints, stretch: slice = slice(None)) -> "Work":
-        weights = None if self.weights is None else self.weights[stretch]
-        return Work(self.contracts.part(rows), self.basis, weights)
+    def part(self, rows: slice | Ints) -> "Work":
+        return self._replace(contracts=self.contracts.part(rows))
 
 
 class Batch(NamedTuple):
-    """Some contracts, by row, on a stretch of the scenarios' tiles."""
+    """Some contracts on a stretch of the scenarios' tiles."""
 
-    rows: Ints
-    stretch: slice
+    work: Work
+    tiles: Floats
 
 
-Run = Callable[[Work, Paths, Sequence[Batch]], Generator[Projection, None, None]]
-"""Yields each batch's projection, in order."""
+Run = Callable[[Iterator[Batch], Sequence[int]], Generator[Projection, None, None]]
+"""Yields each batch's projection, in order. It is told how many contracts each has."""
 
 Runner = Callable[[str, Progress, int | None], Run]
 """Where projections run. It is told the stage's name, the progress and the threads."""
+
+
+def batched_rows(contracts: Contracts) -> list[Ints]:
+    """Contracts that hold as many funds, and are alike in their design, take the same branches."""
+    funds_held, riders = np.count_nonzero(contracts.accounts, axis=1), contracts.riders
+    withdrawals = (contracts.withdrawal_rate > 0) * (1 + contracts.dollar_for_dollar)
+    design = riders["fee_months"], contracts.fixed_account > 0, riders["kind"], contracts.segment
+    order = np.lexsort((withdrawals, funds_held, contracts.duration % 12, *design))
+    return [order[some] for some in split(contracts.size, _CONTRACTS_A_BATCH)]
 
 
 def project(
@@ -72,28 +84,25 @@ def project(
 ) -> Floats:
     """The totals, (year, total, scenario).
 
-    With `share_weights`, (year, view, weight, scenario), it adds to `shares`, (contract, view).
+    With `share_weights`, (year, view, part, scenario), it adds to `shares`, (contract, view). The
+    cash flows are then undiscounted.
     """
     if paths.months % 12 or contracts.months(basis.years).max() > paths.months:
         raise ValueError("the paths must cover whole years, to the end of every contract")
-    years, tiles = paths.months // 12, len(paths.tiles)
     weights = None if share_weights is None else tiled(share_weights)
-    # Contracts that hold as many funds, and are alike in their design, take the same branches.
-    funds_held, riders = np.count_nonzero(contracts.accounts, axis=1), contracts.riders
-    withdrawals = (contracts.withdrawal_rate > 0) * (1 + contracts.dollar_for_dollar)
-    design = riders["fee_months"], contracts.fixed_account > 0, riders["kind"], contracts.segment
-    order = np.lexsort((withdrawals, funds_held, contracts.duration % 12, *design))
-    batches = [
-        Batch(order[group], stretch)
-        for stretch in split(tiles, TILES_A_STRETCH)
-        for group in split(contracts.size, _CONTRACTS_A_BATCH)
-    ]
-    totals = np.zeros((tiles, years, len(Totals.FIELDS), WIDTH))
-    with closing(run(Work(contracts, basis, weights), paths, batches)) as results:
-        for batch, found in zip(batches, results, strict=True):
-            totals[batch.stretch] += found.totals
+    plan = list(product(paths.stretches, batched_rows(contracts)))
+
+    def batches() -> Iterator[Batch]:
+        for (stretch, tiles), rows in plan:
+            own = None if weights is None else weights[stretch]
+            yield Batch(Work(contracts.part(rows), basis, own, weights is None), tiles)
+
+    totals = np.zeros((len(paths.tiles), paths.months // 12, len(Totals.FIELDS), WIDTH))
+    with closing(run(batches(), [len(rows) for _, rows in plan])) as results:
+        for ((stretch, _), rows), projection in zip(plan, results, strict=True):
+            totals[stretch] += projection.totals
             if shares is not None:
-                shares[batch.rows] += found.shares
+                shares[rows] += projection.shares
     return untiled(totals, paths.count)
 
 
@@ -104,17 +113,15 @@ def project_batch(work: Work, tiles: Floats) -> Projection:
 
 
 def on_threads(stage: str, progress: Progress, threads: int | None) -> Run:
-    def run(
-        work: Work, paths: Paths, batches: Sequence[Batch]
-    ) -> Generator[Projection, None, None]:
+    def run(batches: Iterator[Batch], sizes: Sequence[int]) -> Generator[Projection, None, None]:
         compile_projection()
-        counts = [-(-len(batch.rows) // CONTRACTS_A_PIECE) for batch in batches]
+        counts = [-(-size // CONTRACTS_A_PIECE) for size in sizes]
         total = sum(counts)
-
-        def pieces() -> Iterator[tuple[Work, Floats]]:
-            for rows, stretch in batches:
-                for group in split(len(rows), CONTRACTS_A_PIECE):
-                    yield work.part(rows[group], stretch), paths.tiles[stretch]
+        pieces = (
+            (work.part(rows), tiles)
+            for work, tiles in batches
+            for rows in split(work.contracts.size, CONTRACTS_A_PIECE)
+        )
 
         def with_progress(results: Iterable[Projection]) -> Iterator[Projection]:
             for done, found in enumerate(results, 1):
@@ -122,7 +129,8 @@ def on_threads(stage: str, progress: Progress, threads: int | None) -> Run:
                 yield found
 
         progress(stage, 0, total)
-        with closing(run_each(lambda piece: _project_piece(*piece), pieces(), threads)) as results:
+        running = run_each(lambda piece: _project_piece(*piece), pieces, threads, is_compiled=True)
+        with closing(running) as results:
             found = with_progress(results)
             yield from (_joined(islice(found, count)) for count in counts)
 
@@ -132,7 +140,10 @@ def on_threads(stage: str, progress: Progress, threads: int | None) -> Run:
 def _project_piece(work: Work, tiles: Floats) -> Projection:
     """Cohorts are made here, a piece at a time, so that memory does not grow with them."""
     parts = list(work.basis.projected(work.contracts, CONTRACTS_A_PIECE))
-    results = (run_kernel(cohorts, basis, tiles, work.weights) for cohorts, basis, _ in parts)
+    results = (
+        run_kernel(cohorts, basis, tiles, work.weights, work.is_discounted)
+        for cohorts, basis, _ in parts
+    )
     totals, shares = _joined(Projection(each.totals, each.shares.sum(axis=-1)) for each in results)
     by_contract = np.zeros((work.contracts.size, shares.shape[1]))
     np.add.at(by_contract, np.concatenate([owners for *_, owners in parts]), shares)

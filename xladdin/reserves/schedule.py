@@ -46,6 +46,8 @@ class PolicyTerms:
     may_lapse: bool
     utilization: float
     company_fee: float
+    base_fee: float
+    splits_fees: bool
     left_after_fees: float
     withdrawal_rate: float
     dollar_for_dollar: bool
@@ -169,6 +171,8 @@ def _policies(contracts: Contracts, basis: Assumptions) -> Records:
         "death_benefit_months": np.maximum(contracts.months_to(contracts.maturity_age), 0),
         "rollup_growth": power(1 + contracts.rollup_rate, 1 / 12),
         "company_fee": contracts.company_fee / 12,
+        "base_fee": contracts.base_fee / 12,
+        "splits_fees": basis.splits_fees,
         "left_after_fees": 1 - contracts.company_fee / 12 - contracts.fund_fee / 12,
         "withdrawal_rate": contracts.withdrawal_rate * ~stays_empty / 12,
         "expense_rate": basis.expense_rate / 12,

@@ -52,7 +52,12 @@ class Workings(LaneStruct):
 
 
 class Totals(LaneStruct):
-    """A month's or a year's CASH_FLOWS, and the balances at a year's end."""
+    """A month's or a year's CASH_FLOWS, and the balances at a year's end.
+
+    Attributes:
+        base_fees: The part of the fees that is for no guarantee, if the run `splits_fees`.
+        guaranteed_account: Likewise, the accounts that have a guarantee, summed over the months.
+    """
 
     claims: Lanes
     fees: Lanes
@@ -61,15 +66,22 @@ class Totals(LaneStruct):
     living_claims: Lanes
     interest_margin: Lanes
     reinsurance: Lanes
+    base_fees: Lanes
+    guaranteed_account: Lanes
     account_value: Lanes
     cash_value: Lanes
 
 
 class ShareParts(LaneStruct):
-    """What a year adds to a contract's share is a weighted sum of these. Flows are discounted."""
+    """What a year adds to a contract's share is a weighted sum of these. Flows are discounted.
+
+    Attributes:
+        guarantees: Claims less rider fees.
+    """
 
     outgo: Lanes
     reinsurance: Lanes
+    guarantees: Lanes
     account_value: Lanes
     cash_value: Lanes
 

@@ -11,8 +11,19 @@ RESERVE_LEVEL, BUFFER_LEVEL = 0.7, 0.65
 PHASE_IN_MONTHS = 36
 
 
+def combined(best_efforts: float, adjusted: float, error_factor: float) -> float:
+    """Section 9.C.3.
+
+    >>> combined(100, 120, 0.25), combined(100, 90, 0.25)
+    (105.0, 100.0)
+    """
+    return best_efforts + error_factor * max(0.0, adjusted - best_efforts)
+
+
 class Aggregate(NamedTuple):
     """Sections 3 and 6.B. Without a standard projection, `prescribed_cte70` is None.
+
+    Only the stochastic reserve has any hedge in it.
 
     >>> company = np.arange(82.0, 121, 2)
     >>> found = Aggregate.of(company, company + 3, None, 112)
@@ -24,6 +35,7 @@ class Aggregate(NamedTuple):
     unfloored_cte70: float
     unfloored_cte65: float
     prescribed_cte70: float | None
+    adjusted_cte70: float
 
     @classmethod
     def of(
@@ -37,6 +49,7 @@ class Aggregate(NamedTuple):
         unfloored = Distribution(company, weights)
         return cls(
             stochastic_reserve=floored_cte(company),
+            adjusted_cte70=floored_cte(company),
             unfloored_cte70=unfloored.cte(RESERVE_LEVEL),
             unfloored_cte65=unfloored.cte(BUFFER_LEVEL),
             prescribed_cte70=None if prescribed is None else floored_cte(prescribed),
@@ -50,7 +63,7 @@ class Aggregate(NamedTuple):
     def additional_amount(self) -> float:
         if self.prescribed_cte70 is None:
             return 0.0
-        return max(0.0, self.prescribed_cte70 - self.stochastic_reserve - self.buffer)
+        return max(0.0, self.prescribed_cte70 - self.adjusted_cte70 - self.buffer)
 
     @property
     def reserve(self) -> float:

@@ -26,7 +26,7 @@ class Arrays(NamedTuple):
     """What a kernel reads of the scenarios, and its scratch.
 
     Attributes:
-        share_weights: (tile, year, view, part, lane), or empty.
+        share_weights: (tile, year, view, part, lane), for the first tiles or for none.
         states: Each contract's, from one year to the next.
         months: The cash flows of each month of the year at hand, over the contracts so far.
         shared: The present values of those, as they stood after the last contract.
@@ -39,13 +39,14 @@ class Arrays(NamedTuple):
     months: Floats
     shared: Floats
     earned: Floats
+    is_discounted: bool
 
 
 class Sums(NamedTuple):
     """What the kernel adds to.
 
     Attributes:
-        totals: (tile, year, total, lane). Cash flows are discounted, unless shares are asked for.
+        totals: (tile, year, total, lane).
         shares: (contract, view, lane). A view has its own weights, as net and gross do.
         states, flows, workings: If a trail is asked for, those of the first lane in each month:
             (contract and month, field). There are then no totals.
@@ -104,17 +105,18 @@ def close_contract(
     cash_value = fma(uncharged, 1 - share, account_value * share)
     totals.account_value += account_value
     totals.cash_value += cash_value
-    views = arrays.share_weights.shape[2]
-    if views == 0:
+    tiles, years, views = arrays.share_weights.shape[:3]
+    if tile_year >= tiles * years:
         return
-    outgo = ceded = broadcast(0.0)
+    outgo = ceded = guarantees = broadcast(0.0)
     for month in range(12):
         flows, discount = totals_at(arrays.months, month), discount_at(arrays, tile_year, month)
-        paid = flows.claims + flows.living_claims + flows.expenses
-        paid = paid - flows.fees - flows.surrender_charges
+        less_fees = flows.claims + flows.living_claims - flows.fees
+        paid = less_fees + flows.expenses - flows.surrender_charges
         if has_plan_terms:
             paid -= flows.interest_margin
             ceded = fma(with_recoveries(schedule.reinsurance, flows), discount, ceded)
+            guarantees = fma(less_fees + flows.base_fees, discount, guarantees)
         outgo = fma(paid, discount, outgo)
     before = share_parts_at(arrays.shared, 0)
     for view in range(views):
@@ -122,17 +124,18 @@ def close_contract(
         at = np.int64(row) * views + view
         total = fma(outgo - before.outgo, weights.outgo, load(results.shares, at))
         total = fma(ceded - before.reinsurance, weights.reinsurance, total)
+        total = fma(guarantees - before.guarantees, weights.guarantees, total)
         total = fma(account_value, weights.account_value, total)
         store(results.shares, at, fma(cash_value, weights.cash_value, total))
-    before.outgo, before.reinsurance = outgo, ceded
+    before.outgo, before.reinsurance, before.guarantees = outgo, ceded, guarantees
 
 
 @inlined
 def close_year(schedule: Schedule, tile_year: int, arrays: Arrays, results: Sums) -> None:
     """After every contract, move the months' cash flows to the year's."""
-    totals, is_sharing = totals_at(results.totals, tile_year), len(arrays.share_weights) > 0
+    totals = totals_at(results.totals, tile_year)
     for month in range(12):
-        discount = broadcast(1.0) if is_sharing else discount_at(arrays, tile_year, month)
+        discount = discount_at(arrays, tile_year, month) if arrays.is_discounted else broadcast(1.0)
         add_times(totals, totals_at(arrays.months, month), discount)
         clear(totals_at(arrays.months, month))
     totals.reinsurance = with_recoveries(schedule.reinsurance, totals)

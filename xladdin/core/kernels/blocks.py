@@ -42,12 +42,15 @@ def split(count: int, size: int, start: int = 0) -> list[slice]:
 
 
 def run_each(
-    work: Callable[[Item], Result], items: Iterable[Item], threads: int | None = None
+    work: Callable[[Item], Result],
+    items: Iterable[Item],
+    threads: int | None = None,
+    is_compiled: bool = False,
 ) -> Generator[Result, None, None]:
     """Yield each item's result in order. Only a few run ahead, which bounds the memory."""
     threads, items = threads or default_threads(), iter(items)
     # The first runs here and alone: any compiling is done once, and can be stopped.
-    yield from map(work, items if threads == 1 else islice(items, 1))
+    yield from map(work, items if threads == 1 else islice(items, 0 if is_compiled else 1))
     pool = ThreadPoolExecutor(threads, thread_name_prefix="xladdin")
     running: deque[Future[Result]] = deque()
     try:

@@ -150,8 +150,12 @@ def _key_of(layer: str) -> str:
     """A digest of all that can reach a layer's machine code. numba adds the processor."""
     settings = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
     tools = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
-    sources = [*map(_digest_of, _layers_under(layer))]
-    return hashlib.sha256(repr((settings, tools, sources)).encode()).hexdigest()
+    return hashlib.sha256(repr((settings, tools, digests_under(layer))).encode()).hexdigest()
+
+
+def digests_under(layer: str) -> list[str]:
+    """Of its source and all that it may import, as they were when first asked for."""
+    return [*map(_digest_of, _layers_under(layer))]
 
 
 def _layers_under(layer: str) -> list[str]:
@@ -162,7 +166,7 @@ def _layers_under(layer: str) -> list[str]:
 
 
 def _sources_of(layer: str) -> list[Path]:
-    return sorted((_PACKAGE / layer).rglob("*.py"))
+    return sorted((_PACKAGE / layer).rglob("*.py"), key=Path.as_posix)
 
 
 def _stamps_of(layer: str) -> list[tuple[int, int]]:
@@ -177,7 +181,8 @@ _STAMPS = {layer: _stamps_of(layer) for layer in _layers_under("files")}
 
 @cache
 def _digest_of(layer: str) -> str:
-    return hashlib.sha256(b"".join(map(Path.read_bytes, _sources_of(layer)))).hexdigest()
+    source = b"".join(map(Path.read_bytes, _sources_of(layer)))
+    return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()
 
 
 @cache

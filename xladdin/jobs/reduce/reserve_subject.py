@@ -72,6 +72,9 @@ class ReserveSubject(ScenarioSubject):
             others.append(
                 guarded.reserves("On the guardrail", self.context).reserves - fine.cash_value
             )
+        if whole.basis.hedging:
+            hedged = coarse.reserves("With the hedge", self.context).hedged
+            others.append(hedged - hedged.min())
         months = np.union1d(self._matched_months[1:], np.arange(12, self.horizon + 1, 12))
         market = np.hstack(list(self._market_at(months).values()))
         drivers = None if fine.contracts is whole.contracts else self._fund_growth()
@@ -135,6 +138,6 @@ class ReserveSubject(ScenarioSubject):
 
     def recorded_inputs(self, staging: Staging) -> dict[str, Any]:
         return super().recorded_inputs(staging) | {
-            "inforce": self.inforce.record(staging, "reduce"),
+            "inforce": self.inforce.record(staging, "reduce", bool(self.basis.hedging)),
             "basis": recorded(self.basis),
         }

@@ -33,6 +33,7 @@ from xladdin.jobs.reserve.ledger import LedgerTotals
 from xladdin.jobs.reserve.mapping import ExtractMapping
 from xladdin.jobs.reserve.statutory.inputs import Capital, PhaseIn, StandardProjection
 from xladdin.jobs.reserve.terms import CHARGED_ON, LATE_AGE
+from xladdin.jobs.value.market import Hedging
 
 MOST_SHOCKS = 5
 
@@ -50,7 +51,7 @@ _INFLATION = Rate(-0.1, 0.25, usual=Usual(0.002, 0.1, "inflation of {} a year"))
 _OF_THE_ACCOUNT = Rate(0, 0.05, usual=Usual(0.00005, 0.015, "{} of the account a year"))
 _TAKE_UP = Rate(0, 1, usual=Usual(0.015, 1, "a share of {}"))
 _SHOCK = Rate(-1, 1, usual=Usual(0.01, 0.9, "a return of {}"))
-_STATUTORY = ("standard_projection", "phase_in", "capital", "guardrail_spread")
+_STATUTORY = ("standard_projection", "phase_in", "capital", "guardrail_spread", "hedging")
 _OF_THE_BLOCK = (
     "measure", "years", "valuation_date", "discount_spread", "discount_rate", "gapv_rate",
     "guardrail_spread", "pimr", "segments",
@@ -164,6 +165,7 @@ class Basis(OpenEnded):
     standard_projection: StandardProjection | None = None
     phase_in: PhaseIn | None = None
     capital: Capital | None = None
+    hedging: Hedging | None = None
     ledger: LedgerTotals | None = None
 
     @property

@@ -49,10 +49,15 @@ def version_1(contracts: Contracts, has_standard_projection: bool) -> str:
     return array_digest(*arrays)
 
 
-def version_2(contracts: Contracts) -> str:
-    """By name, and without the terms that every contract has at their defaults."""
+def version_2(contracts: Contracts, splits_fees: bool = False) -> str:
+    """By name, and without the terms that every contract has at their defaults.
+
+    Only a run that `splits_fees` tells the base fee from the rest of the company's.
+    """
     terms: dict[str, Any] = contracts._asdict()
     accounts, riders = terms.pop("accounts"), terms.pop("riders")
+    if not splits_fees:
+        del terms["base_fee"]
     terms |= {f"accounts.{fund}": values for fund, values in zip(FUNDS, accounts.T, strict=True)}
     terms |= {f"riders.{name}": riders[name] for name in riders.dtype.names}
     lines = (

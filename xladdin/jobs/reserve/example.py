@@ -8,6 +8,7 @@ from xladdin.files.tables import read_grids
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import InForce
 from xladdin.jobs.reserve.segments import EXAMPLE_SEGMENTS
+from xladdin.jobs.value.market import Market
 
 # Each of these is too particular for a real basis to have by chance.
 _LAPSES: dict[str, object] = {"lapse": (0.02, 0.02, 0.03, 0.03, 0.04, 0.04, 0.05, 0.15, 0.06)}
@@ -16,6 +17,10 @@ _EXPENSES: dict[str, object] = {
     "expense_inflation": 0.025,
     "expense_rate": 0.0007,
 }
+EXAMPLE_VOLATILITY = {
+    "US": (0.17, 0.18, 0.2), "INT": 0.19, "SMALL": 0.23, "AGGR": 0.27, "MONEY": 0.005,
+    "INTGOV": 0.04, "LTCORP": 0.08,
+}  # fmt: skip
 
 
 def example_basis() -> Basis:
@@ -50,7 +55,7 @@ def example_rows(inforce: InForce) -> int:
     )
 
 
-def made_up(inforce: InForce, basis: Basis) -> str:
+def made_up(inforce: InForce, basis: Basis, market: Market | None = None) -> str:
     """A sentence for the top of a report, if any of its inputs are still the example's."""
     rows = example_rows(inforce)
     contracts = "the contracts" if rows == len(inforce.ids) else f"{rows:,} of the contracts"
@@ -59,5 +64,7 @@ def made_up(inforce: InForce, basis: Basis) -> str:
         for words, values in {"the lapses": _LAPSES, "the expenses": _EXPENSES}.items()
         if all(getattr(basis, name) == value for name, value in values.items())
     ]
+    market = market or (basis.hedging.market if basis.hedging else None)
+    parts += ["the volatilities"] * bool(market and market.volatility == EXAMPLE_VOLATILITY)
     listed = " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
     return f"Made-up example inputs: {listed}." * bool(parts)

@@ -34,6 +34,8 @@ STATUTORY_LABELS = {
     "cash_value": "cash value",
     "company_cte70": "CTE70 on your spread",
     "guardrail_cte70": "CTE70 on the guardrail",
+    "adjusted_cte70": "CTE70, adjusted",
+    "best_efforts_cte70": "CTE70, best efforts",
     "stochastic_reserve": "stochastic reserve",
     "prescribed_cte70": "prescribed CTE70",
     "buffer": "buffer",
@@ -43,6 +45,9 @@ STATUTORY_LABELS = {
     "c3": "C-3 capital, after tax",
     "c3_before_tax": "C-3 capital, before tax",
     "total_asset_requirement": "total asset requirement",
+    "adjusted_unfloored_cte70": "adjusted, before the floor",
+    "best_efforts_unfloored_cte70": "best efforts, before the floor",
+    "contracts_fair_value": "fair value of the contracts",
 }
 GROSS_LABELS = {
     "cte70": "CTE70",

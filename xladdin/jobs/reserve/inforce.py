@@ -105,12 +105,12 @@ class InForce:
     def rows_left_out(self) -> int:
         return len(self.not_kept) + len(self.unknown)
 
-    def record(self, staging: Staging, job: str) -> dict[str, str]:
+    def record(self, staging: Staging, job: str, splits_fees: bool = False) -> dict[str, str]:
         """What run.json says of them. Contracts from no file are copied beside it."""
         entry = {
             "source": self.source,
             "contracts_sha256": digests.version_1(self.contracts, self.has_standard_projection),
-            "terms_sha256": digests.version_2(self.contracts),
+            "terms_sha256": digests.version_2(self.contracts, splits_fees),
             "ids_sha256": hashlib.sha256("\n".join(self.ids).encode(errors="replace")).hexdigest(),
         }
         if isinstance(self.origin, Path):

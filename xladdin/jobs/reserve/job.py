@@ -68,7 +68,7 @@ def compute_reserve(inputs: ReserveInputs, context: Context) -> Reserve:
     if other:
         comparison.check_start(other, source.start, context)
     context.warn_of(asked.unusual())
-    with runner_at(inputs.scheduler) as runner:
+    with runner_at(inputs.scheduler, context.progress) as runner:
         inforce = read_inforce(inputs.inforce, basis, source.start, context)
         source = needs_of(inforce, basis, source)[0]
         shifts = {shift: source.shifted(shift, context) for shift in asked.curve_shifts}
@@ -177,7 +177,7 @@ def _write(
     for name, table in tables.items():
         write_table(staging, f"{name}.csv", table)
     inputs = {
-        "inforce": inforce.record(staging, "reserve"),
+        "inforce": inforce.record(staging, "reserve", bool(report.basis.hedging)),
         "basis": recorded(report.basis),
         "report": recorded(asked),
         "scenarios": report.used.inputs,

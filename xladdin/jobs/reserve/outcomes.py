@@ -15,6 +15,8 @@ from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.figures import FIGURES, LEVELS
 from xladdin.jobs.reserve.statutory.figures import Statutory
+from xladdin.jobs.reserve.statutory.hedge import Hedger
+from xladdin.jobs.reserve.statutory.inputs import Capital
 from xladdin.jobs.reserve.valuation import Valuation, View, reserves_of
 from xladdin.jobs.scenarios.source import Record
 from xladdin.reserves.cash_flows import CASH_FLOWS, OF_PLANS
@@ -136,6 +138,8 @@ class Runs:
         self._stage, self._context, self._runner = stage, context, runner
         self._spreads = [valuation, *filter(None, [valuation.guardrail])]
         self._found: dict[Valuation, ScenarioReserves] = {}
+        hedging = valuation.basis.hedging
+        self._hedger = Hedger(hedging, context, runner) if hedging else None
 
     def __getitem__(self, valuation: Valuation) -> ScenarioReserves:
         return self._found[valuation]
@@ -181,6 +185,11 @@ class Runs:
         by_spread, company = self._cte70_by_spread(rows, weights), outcome(binding).unfloored[rows]
         if is_gross:
             by_spread = [Distribution(outcome(binding).reserves[rows], weights).cte(RESERVE_LEVEL)]
+        hedge, level = None, (basis.capital or Capital()).cte_level
+        if self._hedger:
+            hedged = outcome(binding).hedged
+            positions = np.arange(len(hedged))[rows]
+            hedge = self._hedger.figures(binding, hedged[rows], positions, weights, level)
         return Statutory.of(
             basis=basis,
             start=binding.start,
@@ -191,6 +200,7 @@ class Runs:
             company=company,
             prescribed=prescribed,
             is_a_sample=is_a_sample,
+            hedge=hedge,
         )
 
     def on_all(self, used: Record, basis: Basis, others: Mapping[str, Valuation]) -> OnScenarios:

@@ -9,13 +9,13 @@ from xladdin.core.arrays import Ints
 from xladdin.core.errors import InputError, Problem
 from xladdin.core.kernels.blocks import split
 from xladdin.core.memory import require_memory
+from xladdin.core.names import EQUITY_FUNDS, basic_funds
 from xladdin.core.scenarios import ScenarioSet
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.scenarios.gate import Scenarios
 from xladdin.reserves.contracts import Contracts
-from xladdin.reserves.paths import Paths
-from xladdin.reserves.projection import SCENARIOS_A_STRETCH
+from xladdin.reserves.paths import SCENARIOS_A_STRETCH, Discounting, Paths
 
 _BYTES_A_PART = 125e6
 # What is kept of each scenario: its results, and its share of the tail's cash flows.
@@ -28,7 +28,11 @@ def months_needed(contracts: Contracts, years: int) -> int:
 
 
 def series_needed(contracts: Contracts, basis: Basis) -> list[str]:
-    return ["UST_1y"] * (basis.discount_rate is None) + contracts.funds_held
+    """A hedge needs the realized volatility of the US equity in a blend too."""
+    funds = contracts.funds_held
+    if basis.hedging and not basis.hedging.vega_hedged:
+        funds += [x for x in basic_funds(funds) if x in EQUITY_FUNDS and x not in funds]
+    return ["UST_1y"] * (basis.discount_rate is None) + funds
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +43,7 @@ class PathSupply:
     count: int
     months: int
     series: list[str]
-    basis: Basis
+    discounting: Discounting
 
     @classmethod
     def of(
@@ -56,7 +60,8 @@ class PathSupply:
                     "Lengthen them, or shorten the basis's years.",
                 )
             )
-        supply = cls(scenarios, count, months, series_needed(contracts, basis), basis)
+        discounting = Discounting(np.atleast_1d(basis.discount_spread), basis.discount_rate)
+        supply = cls(scenarios, count, months, series_needed(contracts, basis), discounting)
         size = Paths.bytes_for(count, months)
         is_held = size <= source.bytes_worth_copying
         # The yearly totals, and what is made of them, take a fifth as much as whole paths do.
@@ -80,17 +85,19 @@ class PathSupply:
             within = context.within(part, len(rows))
             yield self._part(rows[part], within), within
 
+    def part(self, rows: Ints) -> Paths:
+        return self._part(rows, Context())
+
     def one(self, row: int) -> Paths:
-        return self._part(np.array([row]), Context())
+        return self.part(np.array([row]))
 
     def _part(self, rows: Ints, context: Context) -> Paths:
         if isinstance(self.source, Paths):
             return self.source.part(rows, context.threads)
-        paths, basis = Paths.empty(len(rows), self.months), self.basis
-        spreads = np.atleast_1d(basis.discount_spread)
+        paths = Paths.empty(len(rows), self.months)
 
         def put(block: slice, some: ScenarioSet) -> None:
-            paths.put(block.start, some, self.series, spreads, basis.discount_rate)
+            paths.put(block.start, some, self.series, self.discounting)
 
         self.source.for_each_block(put, self.series, context, rows)
         return paths

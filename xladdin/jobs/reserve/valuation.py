@@ -90,6 +90,7 @@ class Valuation:
             scenarios = Scenarios(source, context, series, months=months)
         contracts, start = inforce.contracts, start_of(basis, start)
         months_phased_in(basis, start)  # to refuse a bad start before the projection
+        context.warn_of(warnings.of_the_hedge(basis, contracts, start))
         source, years = scenarios.source, years_on(scenarios, inforce, basis)
         long = scenarios.starting_yield(_GAPV_TENOR) if _GAPV_TENOR in scenarios.series else None
         context.warn_of(warnings.of_the_basis(basis, contracts, source.is_airg, long))
@@ -173,11 +174,14 @@ class Valuation:
         def measured(totals: Floats) -> ScenarioReserves:
             assets, discounts = float(self.starting_assets.sum()), paths.year_end_discounts
             return measures.scenario_reserves(
-                self.basis.measure, totals, discounts, assets, self.cash_value
+                self.basis.measure, totals, discounts, assets, self.cash_value, hedge
             )
 
         run = runner(stage, *context.progress_and_threads)
-        totals = project(self.contracts, self.assumptions, paths, run)
+        hedging = None if self.assumptions.each[0].standard else self.basis.hedging
+        assumptions = self.assumptions.splitting_fees if hedging else self.assumptions
+        totals = project(self.contracts, assumptions, paths, run)
+        hedge = measures.hedge_flows(totals, hedging.share, hedging.cost) if hedging else None
         gross = measured(measures.before_reinsurance(totals)) if self.is_reinsured else None
         return replace(measured(totals), gross=gross)
 

@@ -10,14 +10,14 @@ from collections.abc import Iterable
 KEYS = frozenset({
     "id", "benefit", "row", "scenario", "position", "month", "months", "year", "years", "time",
     "run", "case", "item", "figure", "method", "size", "measure", "use", "series", "level",
-    "percentile", "paths", "segment",
+    "percentile", "paths", "segment", "greek", "part",
 })  # fmt: skip
 """They name a row. An id may look like a number, and is still compared letter for letter."""
 
 RATIOS = frozenset({"weight", "count", "error", "relative_change"})
 """They stand beside money, and are not on its scale."""
 
-TEXT = frozenset({"note", "reason", "conventions", "made_up", "good_for", "guide"})
+TEXT = frozenset({"note", "reason", "conventions", "made_up", "good_for", "guide", "notes"})
 """A later release may reword them. A table of such a name is text throughout."""
 
 CIRCUMSTANCES = frozenset({

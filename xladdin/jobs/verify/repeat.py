@@ -42,6 +42,8 @@ from xladdin.jobs.scenarios.in_memory import InMemory
 from xladdin.jobs.scenarios.inputs import ScenarioInputs
 from xladdin.jobs.scenarios.source import Source
 from xladdin.jobs.summary.job import summarise, write_summary
+from xladdin.jobs.value.job import ValueInputs, stage_value
+from xladdin.jobs.value.market import Market
 
 _BESIDE_A_MATRIX = ("numbers", "weights")
 
@@ -152,6 +154,18 @@ def _reserve(run: Run, locations: InputLocations, staging: Staging, context: Con
     stage_reserve(given, staging, context)
 
 
+def _value(run: Run, locations: InputLocations, staging: Staging, context: Context) -> None:
+    inputs = run["inputs"]
+    given = ValueInputs(
+        inforce=locations.table(inputs["inforce"]),
+        basis=_basis(run),
+        market=inputs["market"] and Market(**inputs["market"]),
+        greeks=inputs["greeks"],
+        scenarios=locations.source(inputs, "scenarios", context) if "scenarios" in inputs else None,
+    )
+    stage_value(given, staging, context)
+
+
 def _reduce(
     run: Run, locations: InputLocations, staging: Staging, context: Context, lean: int | None = None
 ) -> None:
@@ -197,6 +211,7 @@ _JOBS: dict[str, Repeat] = {
     "generate": _generate,
     "summary": _summary,
     "reserve": _reserve,
+    "value": _value,
     "reduce": _reduce,
     "price": _price,
     "estimate": _estimate,

@@ -35,6 +35,12 @@ def _of_the_reserve(basis: Basis, transition: Transition | None) -> Iterator[tup
         yield _OURS, "4.B.1", "The PIMR is shared among the contracts by their account values."
     allocation = "The reserve above cash value is allocated by each contract's share of the CTE70"
     yield _OURS, "13", f"{allocation} above its own cash value."
+    if basis.hedging:
+        valued = (
+            "The hedge is valued by the implicit method, which suits one of both delta and rho."
+        )
+        yield _OURS, "9.C", f"{valued} No filed figure has been compared."
+        yield _OURS, "9.C", "Shares, sensitivities and the choice of spread are the adjusted run's."
     if transition:
         r1, r2 = transition.sets
         yield _OURS, "2.C", f"R1 is on the {r1} set, taken as GOES, and R2 on the {r2}."
@@ -91,6 +97,8 @@ def _of_plans(valuation: Valuation) -> list[tuple[str, str, str]]:
          "limit, recapture or default."),
         (is_reinsured and valuation.basis.guardrail_spread is not None, _OURS, "5.A", "The gross "
          "figures are on the spread that binds the net ones."),
+        (is_reinsured and bool(valuation.basis.hedging), _OURS, "5.A", "The gross figures keep the "
+         "hedge of the net block."),
     )  # fmt: skip
     return [row[1:] for row in rows if np.any(row[0])]
 
@@ -102,9 +110,11 @@ def _limits(basis: Basis) -> Iterator[tuple[str, str, str]]:
         yield _LIMIT, "6", "The standard projection was not run, so the reserve lacks its amount."
     yield _LIMIT, "6.C.4", "Required minimum distributions set no floor to withdrawals."
     yield _LIMIT, "6.C.8.a", "Funds are not rebalanced."
+    unhedged = "There is no hedging, bond portfolio or projected tax. If you hedge, this is your"
     for text in (
-        "There is no hedging, bond portfolio or projected tax. If you hedge, this is your adjusted "
-        "run.",
+        "There is no bond portfolio or projected tax."
+        if basis.hedging
+        else f"{unhedged} adjusted run.",
         "There is no hybrid GMIB, 403(b) or index-linked class, and no Alternative Methodology.",
         "The assumptions, margins and fund mapping are yours. This is not a VM-31 report.",
     ):

@@ -8,7 +8,7 @@ from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.projected import Projected
 from xladdin.jobs.reserve.statutory.conventions import conventions
-from xladdin.jobs.reserve.statutory.warnings import of_the_capital
+from xladdin.jobs.reserve.statutory.warnings import of_best_efforts, of_the_capital
 from xladdin.jobs.reserve.valuation import View
 from xladdin.reserves.decrements import PARTS, decrements
 from xladdin.reserves.projection import Runner
@@ -38,12 +38,13 @@ def disclose(
     if figures.reported_reserve < figures.cash_value * (1 - 1e-12):
         message = "This phase-in leaves the reported reserve below the cash value."
         context.warn(about(("basis", "phase_in", "difference"), message))
+    context.warn_of(of_best_efforts(figures))
     if report.basis.capital:
         context.warn_of(of_the_capital(figures))
     if not report.prescribed:
         return tables, {}
     # Scenarios at the floor tie, so their reserves before it decide.
-    outcome, cte70 = report.outcome, figures.aggregate.stochastic_reserve
+    outcome, cte70 = report.outcome, figures.aggregate.adjusted_cte70
     gaps = abs(outcome.unfloored - cte70), abs(outcome.reserves - cte70), report.weights == 0
     nearest = int(np.lexsort(gaps)[0])
     alone = (np.arange(len(report.numbers)) == nearest).astype(float)

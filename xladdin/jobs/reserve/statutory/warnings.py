@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from xladdin.core.errors import Problem, about
+from xladdin.core.errors import Argument, Problem, about, renaming
 from xladdin.core.riders import LIFETIME_RIDERS
 from xladdin.core.risk import FEWEST_IN_TAIL
 from xladdin.jobs.reserve.assumptions import improves
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.statutory.figures import Statutory
+from xladdin.jobs.value.curve import Curve
 from xladdin.reserves.contracts import Contracts
 
 _MOST_GAPV_GAP = 0.0005 + 1e-12
@@ -50,6 +51,20 @@ def of_the_basis(
         yield _about("gapv_rate", f"This is {given:.2%}, and {prescribed} (6.C.3).")
 
 
+def of_the_hedge(basis: Basis, contracts: Contracts, start: int | None) -> Iterator[Problem]:
+    """A market that cannot value these contracts is refused, before they are projected."""
+    if not basis.hedging:
+        return
+    market = basis.hedging.market
+    with renaming(lambda key: Argument(("basis", "hedging", "market", *key))):
+        market.require_volatility(contracts.funds_held)
+        Curve.of(market, market.start or start).discounts(1)
+    if start and market.start not in (None, start):
+        yield _about(
+            "hedging.market.start", f"This is {market.start}, and the reserve's is {start}."
+        )
+
+
 def of_the_capital(figures: Statutory) -> Iterator[Problem]:
     reserve, count = figures.reported_reserve, figures.tail_count
     if (figures.capital.tax_reserve or 0) > reserve:
@@ -58,3 +73,10 @@ def of_the_capital(figures: Statutory) -> Iterator[Problem]:
     if count < FEWEST_IN_TAIL:
         tail = f"C-3 rests on a tail of {count} whole scenario{'s' * (count != 1)}"
         yield _about("capital.cte_level", f"{tail}, and needs {FEWEST_IN_TAIL}. Use more of them.")
+
+
+def of_best_efforts(figures: Statutory) -> Iterator[Problem]:
+    hedge, adjusted = figures.hedge, figures.aggregate.unfloored_cte70
+    if hedge and hedge.unfloored_cte70 < min(adjusted, hedge.contracts_value):
+        low = "Best efforts is below both the adjusted CTE70 and the contracts' fair value"
+        yield _about("hedging.share", f"{low}. Be ready to explain why (9.D).")

@@ -1,0 +1,1 @@
+"""A block's fair value and its Greeks."""
