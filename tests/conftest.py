@@ -9,6 +9,7 @@ from hypothesis import settings
 import xladdin
 from tests.support.ribbon import Excel
 from xladdin.excel.functions.declaration import CACHE
+from xladdin.excel.functions.store import STORE
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
@@ -29,6 +30,7 @@ def little_patience(monkeypatch):
 def empty_function_cache():
     """A test that breaks a function on purpose must not leave its results for the next."""
     CACHE.clear()
+    STORE.clear()
 
 
 @pytest.fixture(scope="session")

@@ -7,6 +7,14 @@ import sys
 import time
 from statistics import median
 
+AVX2 = {
+    "NUMBA_CPU_NAME": "skylake",
+    "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2",
+    "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR",
+}
+"""With these set, a processor that has AVX-512 runs the code of one that has not."""
+_WIDTHS = {"+avx512f": "512 bits (AVX-512)", "+avx2": "256 bits (AVX2)"}
+
 
 def _timed(call):
     started = time.perf_counter()
@@ -60,7 +68,9 @@ def show(what, figure, target="", met=None):
 
 
 def show_machine():
-    from llvmlite.binding import get_host_cpu_name
+    from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
 
-    cores = f"{os.cpu_count()} cores of {get_host_cpu_name()}"
+    features = os.environ.get("NUMBA_CPU_FEATURES") or get_host_cpu_features().flatten()
+    width = next((words for name, words in _WIDTHS.items() if name in features), "128 bits")
+    cores = f"{os.cpu_count()} cores of {get_host_cpu_name()}, on vectors of {width}"
     print(f"{cores}, {platform.platform()}, Python {platform.python_version()}")

@@ -16,10 +16,16 @@ from tests.support.com_server import call
 from tests.support.commands import contents
 from tests.support.ribbon import Excel
 from xladdin.excel.functions import FUNCTIONS
+from xladdin.excel.functions.declaration import Called
+from xladdin.excel.sheets import valuation
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("wine")]
 
-CALLS = {name: function.example.arguments for name, function in FUNCTIONS.items()}
+CALLS = {
+    name: function.example.arguments
+    for name, function in FUNCTIONS.items()
+    if not any(isinstance(each, Called) for each in function.example.arguments)
+}
 CANCELLED = ["Cancelled. Nothing was changed."]
 
 
@@ -170,6 +176,18 @@ def test_esc_in_another_program_does_not(excel):
 def test_help_calls_functions_while_its_button_runs(excel):
     assert press(excel, "help")["messages"] == []
     assert [7, 2, real_run.CURVE[0]] in excel("sheet", "Functions", -1)
+    there = {(row - 1, column - 1): x for row, column, x in excel("sheet", valuation.NAME, -1)}
+    here = valuation.build().cells
+    for cell in valuation.FORMULAS:
+        assert there[cell] == nearly(here[cell][0].result), cell
+
+
+def test_a_handle_is_unknown_after_a_restart(excel):
+    ((handle,),) = excel("evaluate", "=SCENARIO_SET(202512,1)")
+    asked = {"XLADDIN_GET": [handle, "scenarios"]}
+    assert excel("calculate", asked)["results"] == {"XLADDIN_GET": 10_000}
+    excel("press", "restart")
+    assert "Ctrl+Alt+F9" in excel("calculate", asked)["results"]["XLADDIN_GET"]
 
 
 def test_python_has_gone_once_the_addin_closes(installed, excel):

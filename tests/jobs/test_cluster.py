@@ -5,6 +5,7 @@ from tests.reserves.samples import EXAMPLE, mixed_block, synthetic_block, with_s
 from tests.support.books import GENERATOR, edit
 from tests.support.cluster import at_batch, cluster_in, dead_address, slow_link, wait_until
 from tests.support.commands import contents, refusal_of, summary_of
+from tests.value.samples import MARKET
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("cluster")]
 
@@ -65,6 +66,20 @@ def test_living_benefits_and_their_standard_projection_are_the_local_ones(cluste
     assert cluster.tasks_so_far() > before
     assert there.summary() == here.summary()
     assert there.contracts.equals(here.contracts)
+
+
+@pytest.mark.filterwarnings("ignore::xladdin.InputWarning")
+def test_a_fair_value_in_groups_is_the_local_one(cluster):
+    options, before = (
+        {"greeks": True, "paths": 64, "paths_per_contract": 16},
+        cluster.tasks_so_far(),
+    )
+    here, there = (
+        xladdin.value(mixed_block(40), MARKET, BASIS, scheduler=at, **options)
+        for at in (None, cluster.address)
+    )
+    assert there.summary() == here.summary()
+    assert cluster.tasks_so_far() - before == 2 * 4
 
 
 def test_a_worker_dies(cluster, run, local):

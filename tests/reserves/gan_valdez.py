@@ -104,3 +104,40 @@ def present_values(policy, wealth, forward_rates, mortality):
     means = found.scenarios.mean()
     fees = means["pv_fees"] * rider_fee / (BASE_FEE + rider_fee)
     return means["pv_claims"], means["pv_living_claims"], fees
+
+
+def for_a_value(sample, forward_rates, products=("MBRP", "MBRU", "MBSU", "DBMB")):
+    """The funded policies of some products, with their market and basis."""
+    indices = [name.replace("FIXED", "INTGOV") for name in INDICES]
+    funds = sample.filter(regex=r"^FundValue\d+$")
+    kept = sample["productType"].isin(products) & (funds.sum(axis=1) > 0)
+    block, funds = sample[kept].loc[:, :"FundValue10"], funds[kept]
+    since = np.array([_months(day, TODAY) for day in block.pop("issueDate")])
+    left = np.array([_months(TODAY, day) for day in block.pop("matDate")])
+    age = (block.pop("currentDate") - block.pop("birthDate")) / 365
+    block = block.assign(
+        age=age,
+        maturity_age=age + (left + 1) / 12,
+        duration_months=since - 1,
+        living_years=(since + left) // 12,
+        fund_fee=funds @ FUND_FEES / funds.sum(axis=1),
+    )
+    columns = {k: x for k, x in MAPPING["columns"].items() if not k.endswith("_date")}
+    mapping = MAPPING | {
+        "columns": columns | {"base_fee": "baseFee", "rider_fee": "riderFee"},
+        "values": {"freeze_age": 150},
+        "subaccounts": {
+            name: dict(zip(indices, shares.values(), strict=True))
+            for name, shares in MAPPING["subaccounts"].items()
+        },
+    }
+    correlations = {}
+    for first, second, given in zip(*np.triu_indices(5, 1), CORRELATIONS, strict=True):
+        correlations.setdefault(indices[first], {})[indices[second]] = given
+    market = {
+        "start": 201405,
+        "forwards": list(forward_rates),
+        "volatility": dict(zip(indices, VOLATILITIES.tolist(), strict=True)),
+        "correlations": correlations,
+    }
+    return block, market, {"mortality": "iam1996", "mapping": mapping}

@@ -7,6 +7,7 @@ import re
 from tests.support import pywin32
 from tests.support.excel_model import ERRORS
 from xladdin.excel.functions.calls import Status
+from xladdin.excel.functions.declaration import Called
 
 FAILURE_MARK = "#FAILED "
 
@@ -46,17 +47,39 @@ def reason(name, *arguments):
     return result.removeprefix(FAILURE_MARK)
 
 
-def evaluate(formula, call=call):
-    """The rows of =NAME(constants), or of INDEX of that, as Excel and the VBA would give them."""
-    index = r"(?:,(\d+|\{[\d;]+\}),(\d+)\))?"
-    found = re.fullmatch(rf"=(?:INDEX\()?([A-Z_]+)\((.*?)\){index}", formula)
-    text = found[2].replace("{", "[[").replace("}", "]]").replace(";", "],[")
-    text = re.sub(r"(?<=,)(?=,|$)", "None", text).replace("TRUE", "True").replace("FALSE", "False")
-    result = call(found[1], *ast.literal_eval(f"[{text}]"))
-    if str(result).startswith(FAILURE_MARK):
-        return [[ERRORS["#VALUE!"]]]
+def evaluate(formula, call=call, cells_at=None):
+    """The rows of a formula of the add-in's functions and INDEX, as Excel and the VBA give them."""
+
+    def calling(name, *given):
+        if name == "INDEX":
+            rows, column = _as_rows(given[0]), int(given[2]) - 1
+            return [[rows[int(row) - 1][column]] for (row,) in _as_rows(given[1])]
+        result = call(name, *given)
+        return ERRORS["#VALUE!"] if str(result).startswith(FAILURE_MARK) else result
+
+    def value(node):
+        if not isinstance(node, ast.Call):
+            return ast.literal_eval(node)
+        given = list(map(value, node.args))
+        return cells_at(*given) if node.func.id == "at" else calling(node.func.id, *given)
+
+    tokens = r'"[^"]*"|\b[A-Z]\d+(?::[A-Z]\d+)?\b|[{};]|TRUE|FALSE|(?<=[,(])(?=,)|(?<=,)(?=\))'
+    python = {"{": "[[", "}": "]]", ";": "],[", "TRUE": "True", "FALSE": "False", "": "None"}
+
+    def translated(token):
+        return python.get(text := token[0]) or (text if text[0] == '"' else f"at({text!r})")
+
+    return _as_rows(value(ast.parse(re.sub(tokens, translated, formula[1:]), mode="eval").body))
+
+
+def _as_rows(result):
     result = result if isinstance(result, list | tuple) else [result]
-    result = result if isinstance(result[0], list | tuple) else [result]
-    if not found[3]:
-        return result
-    return [[result[int(row) - 1][int(found[4]) - 1]] for row in re.findall(r"\d+", found[3])]
+    return result if isinstance(result[0], list | tuple) else [result]
+
+
+def example_arguments(function, call=call):
+    """With any handle among them made."""
+    return [
+        evaluate(f"={each.text}", call)[0][0] if isinstance(each, Called) else each
+        for each in function.example.arguments
+    ]

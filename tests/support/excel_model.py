@@ -13,10 +13,11 @@ as harsh as Excel where that is known to bite:
 - A workbook's FullName is a web address on OneDrive, and its bare name until it is saved.
 - Two workbooks of one name cannot be open, whatever their folders and their case.
 - A drop-down's list is cut at every comma.
+- A hidden sheet cannot be activated, nor shown while the workbook is protected.
 - An axis's number format is in the local language, so a German Excel refuses General.
 
-It calculates only the add-in's functions of constants. Other formulas keep their results, but for
-those that `recalculation` knows.
+It calculates only the add-in's functions, of constants and of ranges. Other formulas keep their
+results, but for those that `recalculation` knows.
 """
 
 import html
@@ -45,7 +46,7 @@ ERRORS = {
 ERROR_TEXTS = {code: text for text, code in ERRORS.items()}
 AUTOMATIC, MANUAL = -4105, -4135
 SETTINGS = ("Calculation", "StatusBar", "ScreenUpdating", "EnableEvents", "DisplayAlerts")
-ADD_IN_CALL = re.compile(r"\b(AIRG|RISK|GMDB|SCENARIO|VA)_[A-Z_]+\(")
+ADD_IN_CALL = re.compile(r"\b(AIRG|RISK|GMDB|SCENARIO|VA|XLADDIN)_[A-Z_]+\(")
 _LIST = r'type="list"[^>]* sqref="(\w+)[^>]*><formula1>"([^<]*)"<'
 
 
@@ -94,6 +95,11 @@ class Application(Part):
 
     Workbooks = property(lambda self: Workbooks(self))
 
+    @property
+    def Selection(self):
+        sheet, _, address = (self._selection or "").rpartition("!")
+        return self._active.Range(address if sheet == f"'{self._active._name}'" else "A1")
+
     def Calculate(self):
         pass
 
@@ -125,6 +131,7 @@ def _saved_sheets(path, content):
     package = zipfile.ZipFile(io.BytesIO(content))
     xml = package.read("xl/workbook.xml").decode()
     names = re.findall(r'definedName name="(\w+)" localSheetId="(\d+)"', xml)
+    hidden = re.findall(r'<sheet [^>]*?name="([^"]*)"[^>]*state="hidden"', xml)
     for index, name in enumerate(saved.sheet_names):
         xml = saved.survey.xml(name).decode()
         formulas = re.findall(r'<c r="(\w+)"[^>]*><f(?: t="array" ref="([\w:]+)")?>([^<]+)<', xml)
@@ -139,6 +146,7 @@ def _saved_sheets(path, content):
             arrays={at(cell): cells_in(area) for cell, area, _ in formulas if area},
             merged=[cells_in(area) for area in re.findall(r'mergeCell ref="([\w:]+)"', xml)],
             names=[text for text, sheet in names if int(sheet) == index],
+            is_shown=name not in hidden,
             charts=_charts(package, index + 1),
             lists={at(cell): html.unescape(text) for cell, text in re.findall(_LIST, xml)},
         )
@@ -176,11 +184,11 @@ class Workbook(Part):
             self._sheets.append(sheet := Worksheet(self, name))
             sheet._take(saved.cells, saved.formulas, saved.arrays, saved.merged, saved.names)
             sheet._draw(saved.charts)
-            sheet._lists = saved.lists
+            sheet._lists, sheet._is_shown = saved.lists, saved.is_shown
             for cell, formula in saved.formulas.items():
                 app._results[formula] = saved.cells.get(cell)
                 if ADD_IN_CALL.search(formula):
-                    sheet._cells |= dict.fromkeys(saved.arrays[cell], ERRORS["#NAME?"])
+                    sheet._cells |= dict.fromkeys(saved.arrays.get(cell, [cell]), ERRORS["#NAME?"])
 
     Application = property(lambda self: self._app)
     Name = property(lambda self: re.split(r"[\\/]", self._full_name)[-1])
@@ -291,7 +299,7 @@ class Worksheet(Part):
         self._protected, self._unlocked, self._currency = False, set(), set()
         self._filter, self._tables = AutoFilter(self), []
         self._take({}, {}, {}, [], [])
-        self._drawn, self._lists = {}, {}
+        self._drawn, self._lists, self._is_shown = {}, {}, True
 
     def _draw(self, charts):
         self._drawn |= {name: ChartObject(self, name, shown) for name, shown in charts.items()}
@@ -333,7 +341,16 @@ class Worksheet(Part):
     def ShowAllData(self):
         self._filter.ShowAllData()
 
+    def _show(self, is_shown):
+        if self._book._protected:
+            raise ExcelError("Unable to set the Visible property of the Worksheet class")
+        self._is_shown = bool(is_shown)
+
+    Visible = property(lambda self: -1 if self._is_shown else 0, _show)
+
     def Activate(self):
+        if not self._is_shown:
+            raise ExcelError("Activate method of Worksheet class failed")
         self._app._active = self
 
     def Copy(self, Before, After):
@@ -482,8 +499,10 @@ class Range(Part):
         elif not value.startswith("="):
             number = re.fullmatch(r"[\d.]+", value)
             sheet._cells[cell] = float(value) if number else ERRORS.get(value, value)
+        elif link := re.fullmatch(r'=HYPERLINK\("[^"]+","([^"]*)"\)', value):
+            sheet._formulas[cell], sheet._cells[cell] = value, link[1]
         elif ADD_IN_CALL.search(value):
-            sheet._formulas[cell], result = value, self._app._evaluate(value)
+            sheet._formulas[cell], result = value, self._app._evaluate(value, cells_at=self._at)
             spilled = {
                 (cell[0] + down, cell[1] + right): item
                 for down, row in enumerate(result)
@@ -494,6 +513,10 @@ class Range(Part):
             sheet._arrays[cell] = set(spilled)
         else:
             sheet._formulas[cell], sheet._cells[cell] = value, self._app._results[value]
+
+    def _at(self, address):
+        values = self._sheet.Range(address).Value2
+        return list(map(list, values)) if isinstance(values, tuple) else values
 
     def _may(self, cell):
         return not self._sheet._protected or cell in self._sheet._unlocked

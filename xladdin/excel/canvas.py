@@ -104,10 +104,13 @@ class Sheet:
 
     It prints one page wide, unless it has a `print_scale` in per cent. Then it runs on to more
     pages, with its frozen columns on each. Its `headings`, such as "4:5", are atop every page.
+    A sheet of optional inputs `is_unused` while it is as a new workbook has it.
     """
 
     name: str
     holds_results: bool = False
+    is_unused: bool = False
+    is_hidden: bool = False
     frozen_at: str = ""
     gridlines: bool = False
     portrait: bool = False

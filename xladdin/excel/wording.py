@@ -7,6 +7,7 @@ from xladdin.display.tables import sentence
 from xladdin.jobs.price.contract import Contract
 from xladdin.jobs.price.inputs import PRESETS, Market, Mortality
 from xladdin.jobs.reserve.basis import Basis
+from xladdin.jobs.value import market as value
 
 _LAPSES = (
     "lapse", "surrender_charge", "dynamic_lapse", "dynamic_lapse_trigger", "dynamic_lapse_slope",
@@ -68,6 +69,8 @@ def assumptions(basis: Basis, guardrail_binds: Collection[bool] = ()) -> str:
         f"expenses {' and '.join(expenses)}" if expenses else "no expenses",
     ]
     parts += [f"segments {', '.join(basis.segments)}"] * bool(basis.segments)
+    if hedge := basis.hedging:
+        parts.append(", ".join(_labelled(hedge, (x for x in hedge.declared() if x != "market"))))
     worded = ("segments", *_WORDED, *_LAPSES, *["guardrail_spread"] * any(guardrail_binds))
     return "; ".join([*parts, *_changed(basis, but=worded)])
 
@@ -79,6 +82,18 @@ def lapses(basis: Basis) -> str:
     if basis.surrender_charge:
         parts.append(f"surrender charges {value_of(basis, 'surrender_charge')}")
     return "; ".join(parts)
+
+
+def market(given: value.Market) -> str:
+    key = next(key for key in value.CURVE_KEYS if getattr(given, key) is not None)
+    rates = f"{len(given.forwards)} forward rates" if given.forwards else _labelled(given, [key])[0]
+    kind = value.VOLATILITY
+    funds = ", ".join(f"{fund} {kind.words(each)}" for fund, each in given.volatility.items())
+    others = _changed(
+        given, but=("start", "volatility", "correlations", "paths", *value.CURVE_KEYS)
+    )
+    own = ["your own correlations"] * bool(given.correlations)
+    return sentence("; ".join([rates, *others, f"volatility {funds}", *own]))
 
 
 def terms(contract: Contract) -> str:

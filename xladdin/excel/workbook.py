@@ -23,6 +23,7 @@ from xladdin.excel.jobs.price import PriceJob
 from xladdin.excel.jobs.reduce import Reduce
 from xladdin.excel.jobs.reserve import ReserveJob
 from xladdin.excel.jobs.scenarios import ScenarioSheets
+from xladdin.excel.jobs.value import ValueJob
 from xladdin.excel.layout import is_ours
 from xladdin.excel.original import OriginalBook
 from xladdin.excel.results_file import ResultsFile
@@ -37,6 +38,7 @@ from xladdin.jobs.context import Context
 JOBS: Mapping[str, type[WorkbookJob]] = {
     "generate": Generate,
     "reserve": ReserveJob,
+    "value": ValueJob,
     "estimate": EstimateJob,
     "reduce": Reduce,
     "price": PriceJob,
@@ -194,13 +196,17 @@ def _check_name(path: Path, argument: str) -> None:
 def sheets_of(jobs: Sequence[WorkbookJob], more: Sequence[Sheet]) -> list[Sheet]:
     """The sheets of these jobs, with their Contents. The first job has the scenarios.
 
-    A run's own sheets of results, among `more`, take the place of the empty ones.
+    A run's own sheets of results, among `more`, take the place of the empty ones. Those that stay
+    empty are hidden.
     """
     chosen = next(filter(None, (job.chosen for job in jobs)), ScenarioSheets.example())
-    own = [sheet for job in jobs for sheet in job.sheets()]
+    shared, own = chosen.sheets(), [sheet for job in jobs for sheet in job.sheets()]
     distinct: dict[str, Sheet] = {}
-    for sheet in (*chosen.sheets(), *own, chosen.outside_sheet(), run_log.build()):
+    for sheet in (*shared, *own, chosen.outside_sheet(), run_log.build()):
         distinct.setdefault(sheet.name, sheet)
     distinct |= {s.name: s for s in more if s.holds_results or s.name not in distinct}
+    filled = {sheet.name for sheet in (*shared, *more)} | ({run_log.NAME} if more else set())
+    for name, sheet in distinct.items():
+        sheet.is_hidden = sheet.is_unused or (sheet.holds_results and name not in filled)
     sheets = [*distinct.values(), contents.build(distinct)]
     return sorted(sheets, key=lambda sheet: contents.ORDER.index(sheet.name))

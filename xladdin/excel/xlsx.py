@@ -58,6 +58,8 @@ def _add_sheet(book: Any, sheet: Sheet, formats: Callable[..., Any]) -> Any:
     if sheet.holds_results:
         page.set_tab_color(styles.GREEN)
         book.define_name(f"'{sheet.name}'!{OWNER_MARK}", f"={reference(sheet.name, 'A1')}")
+    if sheet.is_hidden:
+        page.hide()
     if sheet.frozen_at:
         page.freeze_panes(*Cell.at(sheet.frozen_at))
     for columns, width, style in sheet.columns:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import xladdin
 from tests.files.test_treasury import CLEAN, EXPECTED
-from tests.support.com_server import FAILURE_MARK, call, evaluate, reason
+from tests.support.com_server import FAILURE_MARK, call, evaluate, example_arguments, reason
 from tests.support.excel_model import ERRORS
 from tests.support.real_run import CURVE
 from xladdin.airg.curves import spot_rates
@@ -33,16 +33,16 @@ def test_the_example_gives_its_known_answer(function):
 @EACH
 @pytest.mark.parametrize("blank", [None, "", [[None], [None]]])
 def test_a_blank_optional_argument_is_a_missing_one(function, blank):
-    given = [blank if value is None else value for value in function.example.arguments]
+    given = [blank if value is None else value for value in example_arguments(function)]
     given += [blank] * (len(function.arguments) - len(given))
-    assert call(function.name, *given) == call(function.name, *function.example.arguments)
+    assert call(function.name, *given) == call(function.name, *example_arguments(function))
 
 
 @EACH
 @pytest.mark.parametrize("bad", [ERRORS["#N/A"], SPILL, "nonsense", [[ERRORS["#DIV/0!"]] * 2] * 2])
 def test_an_error_or_nonsense_in_any_argument_is_a_named_failure(function, bad):
     for index, argument in enumerate(function.arguments):
-        given = [*function.example.arguments, *[None] * len(function.arguments)]
+        given = [*example_arguments(function), *[None] * len(function.arguments)]
         given[index] = bad
         assert argument.name in reason(function.name, *given[: len(function.arguments)])
 
@@ -51,7 +51,7 @@ def test_an_error_or_nonsense_in_any_argument_is_a_named_failure(function, bad):
 def test_a_blank_is_refused_where_a_value_is_needed(function):
     message = reason(function.name, *[None] * len(function.arguments))
     needed = [item.name for item in function.arguments if not item.optional]
-    assert [line.split(":")[0] for line in message.splitlines()] == needed
+    assert [line.split(":")[0] for line in message.splitlines()] == (needed or ["start"])
 
 
 def test_vbas_own_mark_for_a_missing_argument():

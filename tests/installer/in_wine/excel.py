@@ -15,6 +15,7 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import pythoncom
@@ -75,7 +76,7 @@ def tap_escape():
 class Excel(Vba):
     def __init__(self, addin=None):
         addin = Path(addin or f"{os.environ['APPDATA']}/Microsoft/Excel/XLSTART/xladdin.xlam")
-        super().__init__(addin, app=Application(lambda formula: evaluate(formula, self._in_cell)))
+        super().__init__(addin, app=Application(partial(evaluate, call=self._in_cell)))
         self.app.Hwnd = new_window()
         self._dll, self._instead, self._unreachable = None, None, False
         self._command = None
@@ -197,6 +198,9 @@ class Excel(Vba):
         results = {name: self._in_cell(name, *given) for name, given in calls.items()}
         seconds = time.perf_counter() - started
         return {"results": results, "asked_dll": len(self.started), "seconds": seconds}
+
+    def evaluate(self, formula):
+        return evaluate(formula, self._in_cell)
 
     def calculate_beside(self, parts, name, given):
         """With the toolbar off, and a dialog that has these parts."""

@@ -56,7 +56,7 @@ def _lines(
             defaults = [getattr(each, name) for each in instances]
             defaults = defaults or ([] if fields[name].is_required() else [fields[name].default])
             yield from _entry(name, _about_input(name, declared[name], defaults), indent)
-        elif inner := _group_in(fields[name].annotation):
+        elif inner := group_in(fields[name].annotation):
             nested.setdefault(inner, []).append(name)
     for inner, names in nested.items():
         keys, (summary, form) = ", ".join(names), _about_group(inner, fields[names[0]])
@@ -103,7 +103,7 @@ def _about_group(group: type[BaseModel], field: FieldInfo) -> tuple[str, str]:
     return summary, f"{'A' if field.is_required() else 'An optional'} {form}"
 
 
-def _group_in(annotation: Any) -> Any:
+def group_in(annotation: Any) -> Any:
     """The group that a field holds, if any: alone, as an option, or several of it."""
     classes = (each for each in get_args(annotation) or [annotation] if isinstance(each, type))
     return next((each for each in classes if issubclass(each, BaseModel)), None)

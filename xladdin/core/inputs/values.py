@@ -199,6 +199,11 @@ def counting_days(from_1904: bool) -> Iterator[None]:
         _EPOCH.reset(token)
 
 
+def first_day() -> date:
+    """The one from which serial numbers now count."""
+    return _EPOCH.get()
+
+
 def parse_date(value: object, day_first: bool | None = None) -> date:
     """A date, from a date, an Excel serial number or text.
 

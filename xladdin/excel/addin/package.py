@@ -9,7 +9,7 @@ from pyopenvba import ExcelFile
 from pyopenvba.cfb import CFB
 from pyopenvba.vba import compress, decompress
 
-from xladdin.excel.addin import wrappers
+from xladdin.excel.addin import tips, wrappers
 from xladdin.excel.addin.ribbon_xml import ribbon_xml
 from xladdin.excel.addin.stock import XLWINGS_FOLDER, stock_module
 from xladdin.excel.functions import FUNCTIONS
@@ -28,9 +28,13 @@ _EDITS = {
         r"(<dc:creator>|<cp:lastModifiedBy>)[^<]*": r"\1xladdin",
         r"<dc:title ?/>": "<dc:title>xladdin</dc:title>",
     },
+    "xl/worksheets/sheet1.xml": {
+        r"<dimension [^>]*>": "",
+        r"<sheetData>.*</sheetData>": tips.sheet_data(FUNCTIONS.values()).replace("\\", r"\\"),
+    },
     "xl/workbook.xml": {
         r"<mc:AlternateContent.*</mc:AlternateContent>|<definedNames ?/>": "",
-        r"_myaddin\.conf": "xladdin",
+        r"_myaddin\.conf": tips.NAME,
         # The Open XML SDK refuses this value, and the add-in has no pictures.
         r'<extLst><ext [^>]*><x14:workbookPr defaultImageDpi="\d+" ?/></ext></extLst>': "",
     },

@@ -9,6 +9,7 @@ from xladdin.excel.setup.starting import COMMAND, LAUNCHER
 
 WHY = "XLADDIN_WHY"
 WHY_HELP = "Why an xladdin function in a cell gave #VALUE!, or else any notes on its result."
+WHY_ARGUMENT = "The cell that has the function."
 
 _LONGEST_HELP = 255
 
@@ -31,7 +32,7 @@ def wizard_module(functions: Iterable[Function]) -> str:
     return (
         f"Option Explicit\nOption Private Module\n\n{_constants()}\n"
         "Public Sub DescribeFunctions()\n"
-        + "".join([*described, _description(WHY, WHY_HELP, ["The cell that has the function."])])
+        + "".join([*described, _description(WHY, WHY_HELP, [WHY_ARGUMENT])])
         + "End Sub\n"
     )
 

@@ -21,6 +21,7 @@ MOST_CELLS = 1_000_000
 _MOST_CACHED_CELLS = 2_000_000
 
 _CONTEXT: ContextVar[Context] = ContextVar("call")
+_DECLARED: dict[str, "Function"] = {}
 
 Table = list[list[Any]]
 
@@ -32,8 +33,40 @@ class Answer(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
+class Ref(NamedTuple):
+    """An argument that is a range of the formula's own sheet."""
+
+    area: str
+
+
+class Called(NamedTuple):
+    """A function, by name, with arguments that are constants, ranges or other such calls."""
+
+    name: str
+    arguments: tuple[object, ...]
+
+    @property
+    def text(self) -> str:
+        """In US formula syntax."""
+        return f"{self.name}({','.join(map(_literal, self.arguments))})"
+
+    def result(self, cells_at: Callable[[str], Table] | None = None) -> Table:
+        """With arguments as Excel passes them, so that Excel's own call finds its work done."""
+
+        def cells(given: object) -> Table:
+            if isinstance(given, Called):
+                return given.result(cells_at)
+            rows = cells_at(given.area) if cells_at and isinstance(given, Ref) else given
+            return [list(map(_as_cell, x)) for x in (rows if isinstance(rows, list) else [[rows]])]
+
+        return _DECLARED[self.name](*map(cells, self.arguments))
+
+
 class Example(NamedTuple):
-    """Arguments, and the value at a row and column (from 1) of the result, with its source."""
+    """Arguments, and the value at a row and column (from 1) of the result, with its source.
+
+    That of a handle is of one `item`.
+    """
 
     arguments: tuple[object, ...]
     known: float
@@ -41,6 +74,7 @@ class Example(NamedTuple):
     row: int = 1
     column: int = 1
     tolerance: float = 1e-12
+    item: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +85,7 @@ class Function:
     example: Example
     body: Callable[..., Any]
     is_slow: bool = False
+    is_cached: bool = True
 
     @property
     def signature(self) -> str:
@@ -58,13 +93,16 @@ class Function:
         return f"{self.name}({', '.join(names)})"
 
     @property
+    def _example(self) -> Called:
+        own, item = Called(self.name, self.example.arguments), self.example.item
+        return Called("XLADDIN_GET", (own, item)) if item else own
+
+    @property
     def example_call(self) -> str:
-        return f"{self.name}({','.join(map(_literal, self.example.arguments))})"
+        return self._example.text
 
     def example_result(self) -> Table:
-        """With arguments as Excel passes them, so that Excel's own call finds it in the cache."""
-        given = (rows if isinstance(rows, list) else [[rows]] for rows in self.example.arguments)
-        return self(*([[_as_cell(value) for value in row] for row in rows] for rows in given))
+        return self._example.result()
 
     def __call__(self, *given: Rows) -> Table:
         """The result, from each argument's cells. A repeated call comes from the cache."""
@@ -102,7 +140,7 @@ class Call:
         return CACHE.get(self._key)
 
     def keep(self, answer: Answer) -> Answer:
-        return CACHE.add(self._key, answer)
+        return CACHE.add(self._key, answer) if self.function.is_cached else answer
 
     def compute(self, progress: Progress = silent) -> Answer:
         token = _CONTEXT.set(context := Context(progress))
@@ -120,19 +158,22 @@ def call_context() -> Context:
 
 
 def worksheet_function(
-    *arguments: Argument, example: Example, slow: bool = False
+    *arguments: Argument, example: Example, slow: bool = False, cached: bool = True
 ) -> Callable[[Callable[..., Any]], Function]:
     """Declare a function. Its name is the body's in capitals, and its help the body's docstring.
 
-    One that may take over a second, if only to compile, is `slow`.
+    One that may take over a second, if only to compile, is `slow`. One that depends on the
+    store is not `cached`.
 
-    The body gets the arguments that were not left blank, by name. It returns a number, a column
-    as a flat array, or rows.
+    The body gets the arguments that were not left blank, by name. It returns a number, a text, a
+    column as a flat array, or rows.
     """
 
     def declare(body: Callable[..., Any]) -> Function:
         text = " ".join((body.__doc__ or "").split())
-        return Function(body.__name__.upper(), text, arguments, example, body, slow)
+        name = body.__name__.upper()
+        _DECLARED[name] = Function(name, text, arguments, example, body, slow, cached)
+        return _DECLARED[name]
 
     return declare
 
@@ -176,9 +217,11 @@ CACHE = Cache(_MOST_CACHED_CELLS)
 
 
 def _as_table(result: Any) -> Table:
-    """Rows of plain floats and text, which COM passes to Excel as they are."""
+    """Rows of plain floats, truths and text, which COM passes to Excel as they are."""
+    if isinstance(result, str):
+        return [[result]]
     if isinstance(result, list):
-        return [[item if isinstance(item, str) else float(item) for item in row] for row in result]
+        return [[x if isinstance(x, str | bool) else float(x) for x in row] for row in result]
     array = np.asarray(result, dtype=float)
     if not np.isfinite(array).all():
         raise InputError(Problem("", "The result is too large for a number."))
@@ -192,6 +235,8 @@ def _as_cell(value: object) -> object:
 
 def _literal(value: object) -> str:
     """An example's argument in US formula syntax."""
+    if isinstance(value, Called | Ref):
+        return value.text if isinstance(value, Called) else value.area
     if isinstance(value, list):
         return "{" + ";".join(",".join(map(_literal, row)) for row in value) + "}"
     if isinstance(value, str):

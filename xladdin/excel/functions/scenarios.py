@@ -20,7 +20,7 @@ from xladdin.jobs.scenarios.inputs import ScenarioInputs
 from xladdin.jobs.sources import with_a_table
 
 _DECLARED = ScenarioInputs.declared()
-_SETTINGS = ("soft_cap", "set", "picked_at", "count", "seed")
+SETTINGS = ("soft_cap", "set", "picked_at", "count", "seed")
 
 START = Argument("start", "Month 0, as YYYYMM or a date.", one(Month()))
 HISTORY = Argument("history", "More months: a table headed year, month, 3m ... 30y.", raw).or_else(
@@ -34,7 +34,7 @@ MARKET = (
     ),
     Argument(
         "settings",
-        f"Two columns of names and values: {', '.join(_SETTINGS)}, or a parameter such as Beta1 or "
+        f"Two columns of names and values: {', '.join(SETTINGS)}, or a parameter such as Beta1 or "
         "us.tau.",
         pairs,
         optional=True,
@@ -42,9 +42,13 @@ MARKET = (
 )
 
 
-def source_from(settings: dict[str, Any] | None = None, **given: Any) -> Generated:
+def source_from(**given: Any) -> Generated:
+    return Generated(inputs_from(**given), call_context())
+
+
+def inputs_from(settings: dict[str, Any] | None = None, **given: Any) -> ScenarioInputs:
     """A function's scenarios. No input names a file: opening a workbook must not read one."""
-    known = {spelling(name): name for name in _SETTINGS}
+    known = {spelling(name): name for name in SETTINGS}
     parameters: dict[str, dict[str, Any]] = {}
     chosen = {}
     for key, value in (settings or {}).items():
@@ -60,7 +64,7 @@ def source_from(settings: dict[str, Any] | None = None, **given: Any) -> Generat
     inputs = ScenarioInputs(**chosen, **given)
     if inputs.mrp is None and inputs.curve:
         require_december(shipped_history(), inputs.start, "Give the MRP too.")
-    return Generated(inputs, call_context())
+    return inputs
 
 
 def with_mortality(

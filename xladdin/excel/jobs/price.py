@@ -62,7 +62,9 @@ class PriceJob:
         return _place(self.typed_equations, key)
 
     def sheets(self) -> list[Sheet]:
-        return [pricing.build(self.typed), equations.build(self.typed_equations), results.build()]
+        own, policy = equations.build(self.typed_equations), self.policy
+        own.is_unused = "equations" not in (policy.market.model, policy.lives.model)
+        return [pricing.build(self.typed), own, results.build()]
 
     def run(self, staging: Staging, context: Context) -> Results:
         policy, options = self.policy, self.options

@@ -5,7 +5,17 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import ClassVar, Self
 
-from xladdin.core.errors import InputError, Key, Place, Problem, about, collecting, refuse, renaming
+from xladdin.core.errors import (
+    InputError,
+    Key,
+    Place,
+    Problem,
+    SheetCell,
+    about,
+    collecting,
+    refuse,
+    renaming,
+)
 from xladdin.excel import wording
 from xladdin.excel.canvas import Fill, Sheet
 from xladdin.excel.forms import first_place, grid_of
@@ -27,11 +37,12 @@ from xladdin.excel.sheets import (
     segments,
     statutory,
     statutory_basis,
+    value_basis,
 )
 from xladdin.excel.sheets.reserve_basis import CLUSTER, HOMES, REPORT, SOURCE, BlockChoice
 from xladdin.files.grid import Grid
 from xladdin.files.staging import Staging
-from xladdin.files.workbooks import Book
+from xladdin.files.workbooks import Book, SavedBook
 from xladdin.jobs.cluster import ClusterInputs
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve import controls
@@ -55,6 +66,9 @@ class ReserveJob:
     cluster: ClusterInputs = field(default_factory=ClusterInputs)
     rules: extract_rules.Rules = field(default_factory=extract_rules.Rules)
     plans: segments.Typed = field(default_factory=segments.Typed)
+    valuing: value_basis.Typed | None = None
+    shows_a_hedge: bool = True
+    """An older workbook's own sheet Statutory has no lines for one."""
 
     @classmethod
     def example(cls) -> Self:
@@ -88,15 +102,24 @@ class ReserveJob:
             grid = with_table_found(grid, reserve_basis.BASIS.cell("mortality"), context)
             basis = reserve_basis.read(grid, statutory_basis.grid_in(book), rules, plans)
         refuse(problems)
+        valuing = value_basis.Typed.within(book)
+        shows_a_hedge = isinstance(book, SavedBook) or not statutory.is_older_in(book)
+        if valuing and valuing.is_hedged:
+            with renaming(reserve_basis.place):
+                basis = basis.changed(hedging=valuing.hedging(*chosen.today))
         if file := file_to_read(source.file, SOURCE.place(("file",)), context):
             source, pasted = source.changed(file=file), inforce.without_contracts()
         else:
             pasted = grid_of(book, inforce.NAME, is_table=True)
-        return cls(chosen, source, basis, asked, pasted, cluster, rules, plans)
+        return cls(
+            chosen, source, basis, asked, pasted, cluster, rules, plans, valuing, shows_a_hedge
+        )
 
     def place(self, key: Key) -> Place:
         if key[:2] in (("basis", "mapping"), ("basis", "ledger")):
             return self.rules.place(key[1:])
+        if key[:2] == ("basis", "hedging"):
+            return value_basis.place(key[2:])
         if key[0] == "basis" and key[1:]:
             return self.plans.place(key[1:]) or reserve_basis.place(key[1:])
         return first_place([REPORT, CLUSTER], key, scenarios.place)
@@ -107,6 +130,7 @@ class ReserveJob:
             *self._later_inputs(),
             inforce.build(self.pasted),
             mapping.build(self.basis.mapping),
+            *([value_basis.build(self.valuing)] if self.valuing else []),
             *reserve_report.build(),
             reserve_totals.build(),
             reserve_segments.build(),
@@ -148,6 +172,13 @@ class ReserveJob:
 
     def run(self, staging: Staging, context: Context) -> Results:
         basis, asked, chosen = self.basis, self.asked, self.chosen
+        if basis.hedging and not self.shows_a_hedge:
+            message = (
+                "This sheet has no lines for a hedge. Delete it, and Reserve adds one that has."
+            )
+            raise InputError(Problem(SheetCell(statutory.NAME, "A1"), message))
+        if self.valuing:
+            context.warn_of(self.valuing.warnings() if basis.hedging else self.valuing.idle_hedge())
         if chosen.read_instead and asked.curve_shifts:
             context.warn(
                 about("curve_shifts", "These are left out, as the scenarios are from files.")
@@ -189,6 +220,8 @@ class ReserveJob:
             fills += statutory.fills(report, {**report.used.lines, **lines}, context.warnings)
         else:
             emptied += statutory.emptied()
+        if self.shows_a_hedge:
+            (fills if report.statutory else emptied).append(statutory.hedge_fill(report.statutory))
         if report.prescribed:
             sheets, fills = [*sheets, *prescribed.build()], [*fills, *prescribed.fills(report)]
         else:

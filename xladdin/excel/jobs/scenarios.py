@@ -135,6 +135,11 @@ class ScenarioSheets:
     def market(self) -> Market:
         return starting_market(self.inputs)
 
+    @property
+    def today(self) -> tuple[int, tuple[float, ...]]:
+        """The start month and its curve."""
+        return self.inputs.start, tuple(self.market.curve.tolist())
+
     def sheets(self) -> list[Sheet]:
         market = self.market
         return [

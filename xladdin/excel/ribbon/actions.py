@@ -10,29 +10,32 @@ from xladdin.airg.history import History
 from xladdin.core.errors import SheetCell, XladdinError, renaming
 from xladdin.core.folders import cache_folder, documents_folder
 from xladdin.core.inputs.groups import checked
+from xladdin.core.inputs.values import as_text
 from xladdin.core.version import VERSION
-from xladdin.excel import folder_owner, workbook, xlsx
+from xladdin.excel import folder_owner, registered, workbook, xlsx
 from xladdin.excel.canvas import Fill, Sheet, area_of
 from xladdin.excel.forms import find_sheet, grid_of
 from xladdin.excel.jobs.generate import Generate
 from xladdin.excel.jobs.reserve import ReserveJob
-from xladdin.excel.ribbon import native, open_books
+from xladdin.excel.ribbon import native, open_books, tabs
 from xladdin.excel.ribbon.cells import Area
 from xladdin.excel.ribbon.live import LiveBook
 from xladdin.excel.ribbon.session import Session
 from xladdin.excel.ribbon.worker import Cancelled
 from xladdin.excel.setup.places import mac_container
 from xladdin.excel.sheets import (
+    contents,
     functions,
     generator,
     history,
     reserve_totals,
     run_log,
     single_scenario,
+    valuation,
 )
 from xladdin.excel.sheets import help as help_sheet
 from xladdin.files import treasury
-from xladdin.files.grid import Grid
+from xladdin.files.grid import Cell, Grid
 from xladdin.files.staging import replacing
 from xladdin.files.tables import read_grids
 from xladdin.jobs.scenarios.history_doubts import history_slips
@@ -59,7 +62,7 @@ def _make(session: Session, stem: str, original: Path | None) -> None:
 
 
 def _function_sheets() -> list[Sheet]:
-    return [] if native.ON_MAC else [functions.build()]
+    return [] if native.ON_MAC else [functions.build(), valuation.build()]
 
 
 def _enter_examples(session: Session, book: LiveBook) -> None:
@@ -76,6 +79,11 @@ def _enter_examples(session: Session, book: LiveBook) -> None:
             sheet.enter(Area(area.first, area.first), [[shown.formula]])
         else:
             sheet.enter(area, shown.formulas_by_cell)
+    if valuation.NAME in book.sheet_names:
+        session.compute(valuation.build)  # where Esc can be answered
+        for cell, call in valuation.FORMULAS.items():
+            session.check()
+            book.sheet(valuation.NAME).enter(Area(cell, cell), [[f"={call.text}"]])
 
 
 def run(job_name: str, session: Session) -> None:
@@ -83,10 +91,12 @@ def run(job_name: str, session: Session) -> None:
     book, kind = session.workbook(), workbook.JOBS[job_name]
     if missing := [name for name in kind.OWN_SHEETS if not find_sheet(book, name)]:
         sheets = session.compute(lambda: kind.example().sheets())
-        with book.writing([], [sheet for sheet in sheets if not find_sheet(book, sheet.name)]):
+        absent = {sheet.name: sheet for sheet in sheets if not find_sheet(book, sheet.name)}
+        with book.writing([], [sheet for sheet in absent.values() if not sheet.holds_results]):
             session.notes.append(
                 f"Added {', '.join(missing)}. Fill in the blue cells, and press again."
             )
+        session.notes += tabs.reveal(book, missing)
         book.show(SheetCell(missing[0], "A1"))
         return
     job = kind.read(book, session.context)
@@ -100,7 +110,8 @@ def run(job_name: str, session: Session) -> None:
         emptied = (fill for fill in results.emptied if book.owns(fill.sheet))
         with book.writing([*results.fills, *emptied, logged], sheets, results.outdated):
             session.context.warn_of(held.commit())
-    session.notes += book.notes
+    filled = [sheet.name for sheet in sheets if sheet.holds_results]
+    session.notes += [*book.notes, *tabs.reveal(book, filled)]
     book.show(SheetCell(results.sheets[0].name, "A1"))
 
 
@@ -108,7 +119,15 @@ def check(session: Session) -> None:
     book = session.workbook()
     fills = session.compute(partial(ReserveJob.read(book, session.context).check, session.context))
     with book.writing(fills, [reserve_totals.build()]):
-        book.show(SheetCell(reserve_totals.NAME, "A1"))
+        pass
+    session.notes += tabs.reveal(book, [reserve_totals.NAME])
+    book.show(SheetCell(reserve_totals.NAME, "A1"))
+
+
+def more_inputs(session: Session) -> None:
+    book = session.workbook()
+    session.notes += tabs.reveal(book, contents.INPUTS)
+    book.show(SheetCell(contents.NAME, "A1"))
 
 
 def get_curve(session: Session) -> None:
@@ -152,6 +171,21 @@ def show_single_scenario(session: Session) -> None:
     working = session.compute(Generate.read(book, session.context).working)
     with book.writing(single_scenario.fills(working)):
         book.show(SheetCell(single_scenario.NAME, str(single_scenario.FORM.cell("number"))))
+
+
+def register_files(session: Session) -> None:
+    book, selected = session.live, session.app.selection
+    if selected is None:
+        raise XladdinError("Select the cell for the files' key, and press Register files again.")
+    sheet, cell = selected.sheet.name, Cell(selected.row - 1, selected.column - 1)
+    live, area = book.sheet(sheet), Area(cell, cell)
+    held = as_text(live.read(area)[0][0] or "")
+    if live.formula_cells(area) or not (live.is_free(area, [""]) or registered.KEY.fullmatch(held)):
+        advice = "Select an empty cell, or one that has an earlier key."
+        raise XladdinError(f"{SheetCell(sheet, str(cell))} is in use. {advice}")
+    key = session.compute(partial(registered.register, session.chosen, session.context))
+    with book.writing([Fill(sheet, str(cell), [[key]])]):
+        session.notes.append(f"Registered. Give {cell} to SCENARIO_SET, as its argument files.")
 
 
 def open_folder(session: Session) -> None:

@@ -63,6 +63,12 @@ GROUPS = {
             actions.import_airg,
             asks_for="Excel workbooks (*.xls*),*.xls*",
         ),
+        Button(
+            "More inputs",
+            "SheetInsert",
+            "Show the sheets for outside scenarios, a mapping, rules, a matrix and equations.",
+            actions.more_inputs,
+        ),
     ],
     "Generator": [
         Button(
@@ -105,6 +111,12 @@ GROUPS = {
             partial(actions.run, "reserve"),
         ),
         Button(
+            "Fair value",
+            "PercentStyle",
+            "Value the contracts' guarantees on risk-neutral paths, with their Greeks.",
+            partial(actions.run, "value"),
+        ),
+        Button(
             "Quick estimate",
             "CalculateNow",
             "Estimate the VaR and CTE of one GMDB, by simulation and by two faster methods.",
@@ -125,6 +137,15 @@ GROUPS = {
             "ChartInsert",
             "Value a variable annuity, with its fair fee and greeks if they are asked for.",
             partial(actions.run, "price"),
+        ),
+    ],
+    "Formulas": [
+        Button(
+            "Register files",
+            "HyperlinkInsert",
+            "Choose scenario files for SCENARIO_SET, and put their key in the selected cell.",
+            actions.register_files,
+            asks_for="Scenarios (*.csv;*.parquet),*.csv;*.parquet,All files (*.*),*.*",
         ),
     ],
     "Support": [

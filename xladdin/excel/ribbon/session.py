@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,7 +11,7 @@ from xladdin.core.errors import InputError, Problem, SheetCell, XladdinError
 from xladdin.core.folders import documents_folder
 from xladdin.excel import folder_owner
 from xladdin.excel.layout import is_ours
-from xladdin.excel.ribbon import native, open_books
+from xladdin.excel.ribbon import native, open_books, tabs
 from xladdin.excel.ribbon.escape import EscapeKey
 from xladdin.excel.ribbon.live import LiveBook
 from xladdin.excel.ribbon.worker import Cancelled, Result, Worker
@@ -136,6 +136,8 @@ class Session:
     def _select(self, problems: tuple[Problem, ...]) -> None:
         cells = (problem.place for problem in problems if isinstance(problem.place, SheetCell))
         if cell := next(cells, None):
+            with suppress(Exception):
+                list(tabs.reveal(self.live, [cell.sheet]))
             self.live.show(cell)
 
 

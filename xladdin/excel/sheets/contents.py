@@ -1,6 +1,6 @@
 """Contents: each job, what it is for, and links to its inputs and its results."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from xladdin.excel.sheets import (
     estimate,
     exclusion,
     extract_rules,
+    fair_value,
     generator,
     history,
     inforce,
@@ -37,7 +38,9 @@ from xladdin.excel.sheets import (
     statutory_basis,
     subsets,
     summary,
+    value_basis,
 )
+from xladdin.files.grid import Cell
 
 NAME = generator.CONTENTS.sheet
 
@@ -99,6 +102,12 @@ _JOBS = (
         },
     ),
     _Job(
+        "Fair value",
+        "Values the same block in the market, with its Greeks.",
+        {value_basis.NAME: "The curve, the volatilities, and any hedge"},
+        {fair_value.NAME: "The value, its Greeks and the martingale test"},
+    ),
+    _Job(
         "Quick estimate",
         "Finds the VaR and CTE of a single death benefit on a lognormal fund, in a moment.",
         {estimate.INPUTS: "The contract, the fund and the mortality"},
@@ -133,12 +142,23 @@ ORDER = tuple(dict.fromkeys([*AIRG_SHEETS, NAME, *_LISTED]))
 """The order of the tabs."""
 
 
-def build(present: Collection[str]) -> Sheet:
-    """With links to the sheets that are `present`."""
+PURPOSES = {name: held for job in _JOBS for name, held in {**job.inputs, **job.results}.items()}
+INPUTS = [name for job in _JOBS if job.purpose for name in job.inputs]
+NAME_COLUMNS = "BD"
+
+
+def unlinked(name: str) -> str:
+    """How a hidden sheet is listed, since a link to it would lead nowhere."""
+    return f"{name} *"
+
+
+def build(present: Mapping[str, Sheet]) -> Sheet:
     sheet = Sheet(NAME, one_page=True)
     sheet.widths(A=2, B=20, C=47, D=20, E=50)
     how = "Change the blue cells of a job's inputs, and press its button on the xladdin ribbon."
     sheet.title("Contents", "E", f"{how} Without Excel, use xladdin run.")
+    hidden = "* Hidden. Results appear when their job has run. For inputs, press More inputs, or"
+    sheet.put("B3", f"{hidden} right-click a tab and choose Unhide.", styles.HINT)
     row = 4
     for job in _JOBS:
         sheet.band(f"B{row}:E{row}", job.button, styles.GROUP_HEADING)
@@ -155,10 +175,18 @@ def build(present: Collection[str]) -> Sheet:
             sheet.put(f"B{row}", f"Pressing {job.button} adds its sheets.", styles.HINT)
         for pair in zip_longest(inputs, results):
             row += 1
-            for column, entry in zip("BD", pair, strict=True):
+            for column, entry in zip(NAME_COLUMNS, pair, strict=True):
                 if entry:
                     name, held = entry
-                    sheet.across(f"{column}{row}", [Link(name, name), held])
-                    sheet.paint(f"{column}{row}", styles.LINK)
+                    sheet.put(Cell.at(f"{column}{row}").moved(0, 1), held)
+                    _list(sheet, f"{column}{row}", present[name])
         row += 2
     return sheet
+
+
+def _list(sheet: Sheet, at: str, listed: Sheet) -> None:
+    if listed.is_hidden:
+        sheet.put(at, unlinked(listed.name), {"font_color": styles.GREY})
+        sheet.highlight(at, f'=RIGHT({at},1)<>"*"', styles.LINK)
+    else:
+        sheet.put(at, Link(listed.name, listed.name), styles.LINK)

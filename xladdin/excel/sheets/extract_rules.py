@@ -80,6 +80,8 @@ def _kept(grid: Grid) -> dict[str, list[object]]:
 
 def build(basis: Basis) -> Sheet:
     sheet, rules = Sheet(NAME, one_page=True), basis.mapping
+    given = basis.ledger, rules.keep, *(getattr(rules, name) for name in _FILE.inputs)
+    sheet.is_unused = not any(given)
     sheet.widths(A=2, B=20, C=24, D=60)
     sheet.title(_TITLE, "D", "All of this is optional. Left blank, every row is run as it is.")
     sheet.band("B4:D4", "The ledger: a run that does not tie to it is refused")

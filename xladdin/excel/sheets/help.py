@@ -27,6 +27,7 @@ def build(buttons: Mapping[str, str]) -> Sheet:
             ("#VALUE!", "In another cell, =XLADDIN_WHY(the failed cell) gives the reason."),
             ("A doubt", "For a cell that has a result, XLADDIN_WHY gives any warnings as notes."),
             ("#NAME?", "With the xladdin tab showing, select the cell and press F2 and Enter."),
+            ("An unknown handle", "After reopening a workbook or a Restart, press Ctrl+Alt+F9."),
             ("A long wait", "On Windows, Esc stops a button or a function. A first run compiles."),
             ("Cannot run Python", "Mend the cause that the message names, and press Restart."),
             ("Unexpected error", f"The details are in {log_folder()}."),

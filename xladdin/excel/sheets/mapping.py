@@ -88,7 +88,12 @@ def read(grid: Grid) -> tuple[dict[str, Any], Rename]:
 
 
 def build(mapping: ExtractMapping) -> Sheet:
-    sheet = Sheet(NAME, portrait=True, print_scale=60)
+    sheet = Sheet(
+        NAME,
+        is_unused=mapping.is_empty and not mapping.leave_out_others,
+        portrait=True,
+        print_scale=60,
+    )
     sheet.break_before("K", "V")
     sheet.widths(A=2, B=25, C=20, D=14, E=54, F=2, G=22, H=12, I=12, J=2, K=20)
     sheet.width("L:T", 10)

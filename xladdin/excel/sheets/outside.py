@@ -43,7 +43,7 @@ def read(grid: Grid) -> OutsideSheet:
 
 
 def build(chosen: OutsideSheet) -> Sheet:
-    sheet = Sheet(NAME, one_page=True)
+    sheet = Sheet(NAME, is_unused=not chosen.differences(), one_page=True)
     sheet.widths(A=2, B=18, C=36, D=36, E=52)
     subtitle = "Scenarios that were made elsewhere: a folder of AIRG files, a GOES file or Parquet."
     sheet.title("Outside scenarios", "E", subtitle)

@@ -84,7 +84,9 @@ def build(purpose: Purpose, inputs: ReduceInputs, balance: Balance | None) -> Sh
 
 
 def build_matrix(grid: Grid) -> Sheet:
-    sheet = Sheet(MATRIX, frozen_at="A3", gridlines=True, print_scale=65)
+    sheet = Sheet(
+        MATRIX, is_unused=not grid.rows[2:], frozen_at="A3", gridlines=True, print_scale=65
+    )
     sheet.width("A:Z", 11, styles.LISTED_INPUT)
     sheet.title(
         "Matrix", "Z", "To reduce your own data, paste it from A3: a row a scenario.", first="A"

@@ -148,7 +148,7 @@ _TRAIL = ResultTable(AUDIT, "B4", "", TRAIL_COLUMNS, 1800, added=["living_base",
 _WIDEST_PAGE = 200
 _TITLE = "Stochastic reserve"
 _LIMITS = (
-    "A stochastic reserve on a simple asset yield, net of any reinsurance, with no hedging or tax."
+    "A stochastic reserve on a simple asset yield, net of any reinsurance, before any hedge or tax."
 )
 
 

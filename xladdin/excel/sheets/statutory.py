@@ -3,17 +3,20 @@
 The engine's figures are plain values at the right. Every amount at the left is a formula on those.
 """
 
+from collections.abc import Mapping, Sequence
 from operator import attrgetter
 from typing import Any, NamedTuple
 
 from xladdin.display.tables import sentence
 from xladdin.excel import styles
 from xladdin.excel.canvas import Chart, Fill, Formula, Line, Sheet, area_of
+from xladdin.excel.forms import find_sheet
 from xladdin.excel.sheets import made_by, statutory_basis
 from xladdin.excel.sheets.reserve_segments import CONVENTION_COLUMNS
 from xladdin.excel.tables import TEXT, Column, ResultTable
 from xladdin.files.grid import Cell
 from xladdin.files.result_tables import records_of
+from xladdin.files.workbooks import Book
 from xladdin.jobs.reserve.figures import NOT_REPORTABLE, NOT_RUN, STATUTORY_LABELS
 from xladdin.jobs.reserve.report import Reserve
 from xladdin.jobs.reserve.statutory.conventions import plan_conventions
@@ -27,7 +30,7 @@ _LABELS = {key: sentence(label) for key, label in STATUTORY_LABELS.items()}
 
 
 class _Step(NamedTuple):
-    """`formula` names the engine's figures and the earlier steps in braces.
+    """`formula` and `how` name the engine's figures and the other steps in braces.
 
     One that is among the result's figures has that figure's key and label.
     """
@@ -57,19 +60,30 @@ _ENGINE = {
     "cte70": _Given("CTE70, before the floor", "aggregate.unfloored_cte70"),
     "cte65": _Given("CTE65, before the floor", "aggregate.unfloored_cte65"),
     "prescribed": _Given(_LABELS["prescribed_cte70"], "aggregate.prescribed_cte70"),
-    "difference": _Given("R1 - R2", "difference"),
+    "difference": _Given("R1 - R2: GOES less the AIRG", "difference"),
     "months": _Given("Months since December 2025", "months"),
     "level": _Given("Capital's CTE level", "capital.cte_level", True, _SHARE),
-    "tail": _Given("That CTE", "tail_cte", True),
-    "error": _Given("Its sampling error", "tail_error", True),
+    "tail": _Given("Capital's CTE", "adjusted_tail_cte", True),
+    "error": _Given("Error of capital's CTE", "tail_error", True),
     "tax": _Given("Tax rate", "capital.tax_rate", True, _SHARE),
     "multiplier": _Given("Multiplier", "capital.multiplier", True, _SHARE),
     "tax_reserve": _Given("Tax reserve", "capital.tax_reserve", True),
     "non_admitted": _Given("Non-admitted tax assets", "capital.non_admitted_tax_assets", True),
     "its_reported": _Given("Reserve after the phase-in", "reported_reserve"),
-    "its_total": _Given("Its total asset requirement", "total_asset_requirement", True),
+    "its_total": _Given(_LABELS["total_asset_requirement"], "total_asset_requirement", True),
+}
+_OF_THE_HEDGE = {
+    "best": _Given(_LABELS["best_efforts_cte70"], "hedge.cte70"),
+    "factor": _Given("Error factor, E", "hedge.error_factor", style=_SHARE),
+    "best_tail": _Given("Capital's CTE, best efforts", "hedge.tail_cte"),
+    "best_unfloored": _Given(_LABELS["best_efforts_unfloored_cte70"], "hedge.unfloored_cte70"),
+    "whole": _Given(_LABELS["contracts_fair_value"], "hedge.contracts_value"),
+    "hedged": _Given("Fair value of the guarantees", "hedge.fair_value"),
+    "hedged_error": _Given("Error of the guarantees' value", "hedge.fair_value_error"),
 }
 _CAPITAL = "LR027"
+_ADJUSTED = "{cash_value}+{above}+{guard}"
+_REQUIREMENT = "{tail}+N({tail_by_hedge})+N({additional_amount})"
 
 
 def _tax_credit(reserve: str) -> str:
@@ -83,39 +97,59 @@ def _if_run(formula: str) -> str:
 
 
 def _c3(reserve: str, credit: str) -> str:
-    beyond = f"{{tail}}+N({{additional_amount}})-{reserve}"
+    beyond = f"{_REQUIREMENT}-{reserve}"
     return f"MAX(0,{{multiplier}}*(({beyond})*(1-{{tax}})-{credit}))"
 
 
 # fmt: off
 _STEPS = (
     _Step("cash_value", "4.B.1", "{cash}", "Today's, which is each scenario's floor"),
-    _Step("above", "3.D", "{company}-{cash_value}", "On your assumptions",
+    _Step("above", "3.D", "{company}-{cash_value}", "CTE70 on your spread, less {cash_value}",
           label="CTE70 above cash value"),
     _Step("guard", "4.D.4.b", "MAX(0,N({guardrail})-{company})",
-          "If its spread gives a higher CTE70", label="Added by the guardrail"),
-    _Step("stochastic_reserve", "3.D", "{cash_value}+{above}+{guard}", is_total=True),
-    _Step("excess", "6.B.3", _if_run("{prescribed}-{stochastic_reserve}"),
-          "On the Manual's assumptions", label="Prescribed CTE70, less that"),
+          "CTE70 on the guardrail less CTE70 on yours, if above 0", label="Added by the guardrail"),
+    _Step("stochastic_reserve", "3.D", _ADJUSTED + "+N({by_hedge})",
+          "The sum of {cash_value}, {above}, {guard} and any {by_hedge}", is_total=True),
+    _Step("excess", "6.B.3", _if_run(f"{{prescribed}}-({_ADJUSTED})"),
+          "Prescribed CTE70, less {cash_value}, {above} and {guard}",
+          label="Excess of the prescribed CTE70"),
     _Step("buffer", "6.B.3.d", _if_run("{cte70}-{cte65}"), "CTE70 less CTE65, before the floor"),
     _Step("additional_amount", "6.B.3", _if_run("MAX(0,{excess}-{buffer})"),
-          "The first less the second, if above 0"),
-    _Step("aggregate_reserve", "3.A", "{stochastic_reserve}+N({additional_amount})", is_total=True),
+          "{excess} less {buffer}, if above 0"),
+    _Step("aggregate_reserve", "3.A", "{stochastic_reserve}+N({additional_amount})",
+          "{stochastic_reserve} plus {additional_amount}", is_total=True),
     _Step("deferred", "2.C",
           f"-{{difference}}*MAX({PHASE_IN_MONTHS}-{{months}},0)/{PHASE_IN_MONTHS}",
           f"What is left of R1 - R2, over {PHASE_IN_MONTHS} months", label="Not yet phased in"),
-    _Step("reported_reserve", "2.C", "{aggregate_reserve}+{deferred}", is_total=True),
-    _Step("beyond", _CAPITAL, "{tail}+N({additional_amount})-{reported_reserve}",
-          "CTE98, unless you chose another level",
-          label="Tail CTE and additional amount, less that"),
+    _Step("reported_reserve", "2.C", "{aggregate_reserve}+{deferred}",
+          "{aggregate_reserve} plus {deferred}", is_total=True),
+    _Step("beyond", _CAPITAL, _REQUIREMENT + "-{reported_reserve}",
+          "Capital's CTE, {additional_amount} and any {tail_by_hedge}, less {reported_reserve}",
+          label="Tail requirement above the reserve"),
     _Step("credit", _CAPITAL, _tax_credit("{reported_reserve}"),
-          "On the reserve above the tax reserve, to a limit", label="Tax credit"),
+          "Tax on {reported_reserve} less the tax reserve, to a limit", label="Tax credit"),
     _Step("c3", _CAPITAL, _c3("{reported_reserve}", "{credit}"),
-          "The first after tax, less the second, times the multiplier", is_total=True),
-    _Step("c3_before_tax", _CAPITAL, "{c3}/(1-{tax})"),
+          "{beyond} after tax, less {credit}, times the multiplier", is_total=True),
+    _Step("c3_before_tax", _CAPITAL, "{c3}/(1-{tax})", "{c3}, over 1 less the tax rate"),
     _Step("total_asset_requirement", _CAPITAL,
           "{aggregate_reserve}+" + _c3("{aggregate_reserve}", _tax_credit("{aggregate_reserve}")),
-          "The reserve and C-3, both before any phase-in", is_total=True),
+          "{aggregate_reserve}, plus C-3 before any phase-in", is_total=True),
+)
+_HEDGE_STEPS = (
+    _Step("adjusted_cte70", "9.C.2", _ADJUSTED, "The sum of {cash_value}, {above} and {guard}"),
+    _Step("best_efforts_cte70", "9.C.1", "{best}", "With the hedge's flows, cost and fair value"),
+    _Step("allowance", "9.C.3", "{factor}*MAX(0,{adjusted_cte70}-{best_efforts_cte70})",
+          "E times any excess of {adjusted_cte70} over {best_efforts_cte70}",
+          label="Allowance for the model's error"),
+    _Step("by_hedge", "9.C.3", "{best_efforts_cte70}+{allowance}-{adjusted_cte70}",
+          "{best_efforts_cte70} plus {allowance}, less {adjusted_cte70}",
+          label="Added to the reserve by the hedge", is_total=True),
+    _Step("tail_by_hedge", _CAPITAL, "{best_tail}+{factor}*MAX(0,{tail}-{best_tail})-{tail}",
+          "As {by_hedge}, at the capital's level", label="Added to capital's CTE by the hedge"),
+    _Step("adjusted_unfloored_cte70", "9.D", "{cte70}"),
+    _Step("best_efforts_unfloored_cte70", "9.D", "{best_unfloored}",
+          "To compare with {adjusted_unfloored_cte70} and {contracts_fair_value}"),
+    _Step("contracts_fair_value", "9.D", "{whole}", "The account, plus all outgo less all income"),
 )
 # Each bar of the bridge, with where it starts and ends above the cash value.
 _BARS = {
@@ -128,8 +162,19 @@ _BARS = {
 }
 # fmt: on
 _FIRST_STEP, _FIRST_FIGURE, _FIRST_BAR = Cell.at("C5"), Cell.at("H5"), Cell.at("J6")
-_CELLS = {key: _FIRST_FIGURE.moved(row).absolute for row, key in enumerate(_ENGINE)}
-_CELLS |= {step.key: str(_FIRST_STEP.moved(row)) for row, step in enumerate(_STEPS)}
+# Users' formulas may name the cells above, so the hedge's lines come after all else.
+_FIRST_HEDGE_STEP, _FIRST_HEDGE_FIGURE, _HEDGE_HEADING = Cell.at("C79"), Cell.at("H79"), "The hedge"
+_CELLS = {
+    key: first.moved(row).absolute
+    for first, figures in ((_FIRST_FIGURE, _ENGINE), (_FIRST_HEDGE_FIGURE, _OF_THE_HEDGE))
+    for row, key in enumerate(figures)
+}
+_CELLS |= {
+    step.key: str(first.moved(row))
+    for first, steps in ((_FIRST_STEP, _STEPS), (_FIRST_HEDGE_STEP, _HEDGE_STEPS))
+    for row, step in enumerate(steps)
+}
+_NUMBERS = {step.key: number for number, step in enumerate((*_STEPS, *_HEDGE_STEPS), 1)}
 _CELLS["with_c3"] = f"({_CELLS['reported_reserve']}+{_CELLS['c3']})"
 _SERIES = {"Gap": "", "Total": styles.NAVY, "Change": styles.ORANGE, "Change below": styles.ORANGE}
 
@@ -154,22 +199,29 @@ _CONVENTIONS = ResultTable(
 def _results(statutory: Statutory, has_capital: bool) -> dict[str, Any]:
     """What each formula comes to, for readers that do not calculate."""
     stochastic, reported = statutory.aggregate.stochastic_reserve, statutory.reported_reserve
+    adjusted, hedge = statutory.aggregate.adjusted_cte70, statutory.hedge
     results = statutory.figures | {
         "above": statutory.company_cte70 - statutory.cash_value,
-        "guard": stochastic - statutory.company_cte70,
-        "excess": (statutory.aggregate.prescribed_cte70 or stochastic) - stochastic,
+        "guard": adjusted - statutory.company_cte70,
+        "excess": (statutory.aggregate.prescribed_cte70 or adjusted) - adjusted,
+        "allowance": hedge and stochastic - hedge.cte70,
+        "by_hedge": stochastic - adjusted,
+        "tail_by_hedge": statutory.tail_cte - statutory.adjusted_tail_cte,
         "deferred": reported - statutory.aggregate_reserve,
         "beyond": statutory.tail_cte + statutory.aggregate.additional_amount - reported,
         "credit": statutory.formula.tax_credit(reported),
         "with_c3": reported + statutory.c3,
     }
-    of_capital = {"with_c3", *(step.key for step in _STEPS if step.section == _CAPITAL)}
-    return {key: results[key] for key in results if has_capital or key not in of_capital}
+    of_capital = [step.key for step in (*_STEPS, *_HEDGE_STEPS) if step.section == _CAPITAL]
+    blank = [*of_capital, "with_c3"] * (not has_capital)
+    blank += [step.key for step in _HEDGE_STEPS] * (not hedge)
+    return {key: results[key] for key in results if key not in blank}
 
 
-def _formula(text: str, needs: str, result: object) -> Formula:
-    """It is blank until the engine has given the figure that it `needs`."""
-    return Formula(f'=IF(ISNUMBER({{{needs}}}),{text},"")'.format(**_CELLS), result)
+def _formula(text: str, needs: Sequence[str], result: object) -> Formula:
+    """It is blank until the engine has given the figures that it `needs`."""
+    given = f"COUNT({','.join(f'{{{key}}}' for key in needs)})={len(needs)}"
+    return Formula(f'=IF({given},{text},"")'.format(**_CELLS), result)
 
 
 def _reported_label(label: str, is_run: bool) -> Formula:
@@ -182,10 +234,11 @@ def build(report: Reserve | None = None) -> Sheet:
     results: dict[str, float] = {}
     if report and report.statutory:
         results = _results(report.statutory, report.basis.capital is not None)
-    sheet = Sheet(NAME, holds_results=True, one_page=True, portrait=True)
-    sheet.widths(A=2, B=39, C=15, D=9, E=49, F=2, G=28, H=15, I=2, J=18)
+    sheet = Sheet(NAME, holds_results=True, print_scale=78)
+    sheet.break_before(42)
+    sheet.widths(A=4, B=39, C=15, D=9, E=49, F=2, G=29, H=15, I=2, J=18)
     sheet.width("K:N", 13)
-    sheet.print_area = "A1:H76"
+    sheet.print_area = "A1:H86"
     sheet.title(
         "Statutory reserve and capital",
         "H",
@@ -193,31 +246,23 @@ def build(report: Reserve | None = None) -> Sheet:
         "Sections are those of VM-21, and LR027 is the C-3 page.",
     )
     sheet.put(_MADE_UP, None, styles.WARNING | styles.BOLD)
-    sheet.across("B4", ["Line", "Amount", "Section", "How"], styles.TEXT_HEADING)
-    sheet.put("C4", "Amount", styles.HEADING)
-    sheet.put("D4", "Section", styles.TEXT_HEADING | styles.INDENT)
     is_run = not (report and report.statutory) or bool(report and report.prescribed)
     not_run = () if is_run else ("excess", "buffer", "additional_amount")
     shown = results | dict.fromkeys(not_run, NOT_RUN)
-    for row, step in enumerate(_STEPS):
-        at, look = _FIRST_STEP.moved(row), styles.HEADLINE if step.is_total else styles.PLAIN
-        needs = "tail" if step.section == _CAPITAL else "cash"
-        words = step.label or _LABELS[step.key]
-        label = _reported_label(words, is_run) if step.key == "reported_reserve" else words
-        sheet.put(at.moved(0, -1), label, look)
-        amount = _formula(step.formula, needs, shown.get(step.key, ""))
-        sheet.put(at, amount, look | styles.MONEY | styles.RIGHT)
-        sheet.put(at.moved(0, 1), step.section, look | styles.INDENT)
-        sheet.put(at.moved(0, 2), step.how, look | styles.HINT | {"bold": False})
+    _draw_steps(sheet, _FIRST_STEP, "Line", _STEPS, "cash", shown)
+    _draw_steps(sheet, _FIRST_HEDGE_STEP, _HEDGE_HEADING, _HEDGE_STEPS, "best", shown)
+    reported = Cell.at(_CELLS["reported_reserve"]).moved(0, -1)
+    sheet.put(reported, _reported_label(_LABELS["reported_reserve"], is_run), styles.HEADLINE)
     gap = "ABS({reported_reserve}-{its_reported})+ABS(N({total_asset_requirement})-N({its_total}))"
     agrees, differs = "These formulas agree with the engine.", "A formula has been changed."
     check = f'IF({gap}<=1E-9*{{its_reported}},"{agrees}","{differs}")'
-    sheet.put("B21", _formula(check, "cash", agrees if results else ""), styles.HINT)
+    sheet.put("B21", _formula(check, ["cash"], agrees if results else ""), styles.HINT)
     sheet.highlight("B21", f'=$B$21="{differs}"', styles.WARNING | styles.BOLD)
-    sheet.across("G4", ["From the engine", ""], styles.TEXT_HEADING)
-    for row, given in enumerate(_ENGINE.values()):
-        sheet.put(_FIRST_FIGURE.moved(row, -1), given.label)
-        sheet.put(_FIRST_FIGURE.moved(row), None, given.style)
+    for first, figures in ((_FIRST_FIGURE, _ENGINE), (_FIRST_HEDGE_FIGURE, _OF_THE_HEDGE)):
+        sheet.across(first.moved(-1, -1), ["From the engine", ""], styles.TEXT_HEADING)
+        for row, given in enumerate(figures.values()):
+            sheet.put(first.moved(row, -1), given.label)
+            sheet.put(first.moved(row), None, given.style)
     for table in (_TRANSITION, _CONVENTIONS):
         table.draw(sheet)
     sheet.paint("E43:H43", styles.TEXT_HEADING)
@@ -225,6 +270,30 @@ def build(report: Reserve | None = None) -> Sheet:
     _draw_bridge(sheet, results)
     made_by.draw(sheet, "H", _MADE_BY)
     return sheet
+
+
+def _draw_steps(
+    sheet: Sheet,
+    first: Cell,
+    heading: str,
+    steps: Sequence[_Step],
+    needs: str,
+    shown: Mapping[str, object],
+) -> None:
+    sheet.across(first.moved(-1, -2), ["", heading, "", "", "How"], styles.TEXT_HEADING)
+    sheet.put(first.moved(-1), "Amount", styles.HEADING)
+    sheet.put(first.moved(-1, 1), "Section", styles.TEXT_HEADING | styles.INDENT)
+    lines = {key: f"line {number}" for key, number in _NUMBERS.items()}
+    for row, step in enumerate(steps):
+        at, look = first.moved(row), styles.HEADLINE if step.is_total else styles.PLAIN
+        sheet.put(at.moved(0, -2), _NUMBERS[step.key], look | {"align": "center"})
+        sheet.put(at.moved(0, -1), step.label or _LABELS[step.key], look)
+        needed = [needs, *["tail"] * (step.section == _CAPITAL)]
+        amount = _formula(step.formula, needed, shown.get(step.key, ""))
+        sheet.put(at, amount, look | styles.MONEY | styles.RIGHT)
+        sheet.put(at.moved(0, 1), step.section, look | styles.INDENT)
+        how = sentence(step.how.format(**lines))
+        sheet.put(at.moved(0, 2), how, look | styles.HINT | {"bold": False})
 
 
 def _draw_bridge(sheet: Sheet, results: dict[str, float]) -> None:
@@ -246,7 +315,7 @@ def _draw_bridge(sheet: Sheet, results: dict[str, float]) -> None:
         for name, (text, result) in parts.items():
             at = _FIRST_BAR.moved(row, 1 + list(_SERIES).index(name))
             needs, known = "tail" if "with_c3" in ends else "cash", ends[1] in results
-            sheet.put(at, _formula(text, needs, result if known else ""), styles.MONEY)
+            sheet.put(at, _formula(text, [needs], result if known else ""), styles.MONEY)
     labels = area_of(_FIRST_BAR, len(_BARS))
     bars = [
         Line(name, labels, area_of(_FIRST_BAR.moved(0, right), len(_BARS)), colour)
@@ -256,6 +325,18 @@ def _draw_bridge(sheet: Sheet, results: dict[str, float]) -> None:
     sheet.charts.append(
         Chart(title, "B23", bars, "", "#,##0", size=(800, 340), bars=True, stacked=True)
     )
+
+
+def is_older_in(book: Book) -> bool:
+    """Whether a workbook has this sheet as it was before it had lines for a hedge."""
+    name = find_sheet(book, NAME)
+    return bool(name and book.grid(name)[_FIRST_HEDGE_STEP.moved(-1, -1)] != _HEDGE_HEADING)
+
+
+def hedge_fill(statutory: Statutory | None) -> Fill:
+    figures = _OF_THE_HEDGE.values() if statutory and statutory.hedge else ()
+    rows = [[attrgetter(given.attribute)(statutory)] for given in figures]
+    return Fill(NAME, area_of(_FIRST_HEDGE_FIGURE, len(_OF_THE_HEDGE)), rows)
 
 
 def emptied() -> list[Fill]:
@@ -282,10 +363,14 @@ def fills(report: Reserve, lines: dict[str, str], warnings: list[str]) -> list[F
             moved[label] = row["not_yet_phased_in"]
     conventions = records_of(report.tables["conventions"])
     of_plans = records_of(plan_conventions(report.valuation))  # which Reserve Segments shows
+    conventions, room = [row for row in conventions if row not in of_plans], _CONVENTIONS.most_rows
+    if len(conventions) > room:
+        more = f"conventions.csv has {len(conventions) - room + 1} more."
+        conventions[room - 1 :] = [dict(_CONVENTIONS.row(text=more))]
     return [
         Fill(NAME, _FIGURES, figures),
         Fill(NAME, _MADE_UP, [[report.made_up]]),
         _TRANSITION.fill({"figure": label, "amount": amount} for label, amount in moved.items()),
-        _CONVENTIONS.fill(row for row in conventions if row not in of_plans),
+        _CONVENTIONS.fill(conventions),
         made_by.fill(NAME, lines, warnings, _MADE_BY),
     ]

@@ -177,3 +177,8 @@ def as_table(totals: Totals) -> Columns:
     ]
     amounts = [(row["item"], *(row[key] for key in AMOUNTS), None) for row in amount_rows(totals)]
     return columns_of(("item", *AMOUNTS, "note"), [*amounts, *notes])
+
+
+def tables_of(inforce: InForce, totals: Totals) -> dict[str, Columns]:
+    """What any job on a block says of what it read."""
+    return {"left_out": inforce.left_out, "control_totals": as_table(totals)}

@@ -122,7 +122,9 @@ class InForce:
 
 
 def read_inforce(given: Any, basis: Basis, start: int | None, context: Context) -> InForce:
-    """Read a block from a file, a DataFrame or rows."""
+    """Read a block from a file, a DataFrame or rows; unless it has been read on this basis."""
+    if isinstance(given, InForce):
+        return given
     extract = Extract(grids_from(given, "inforce"), basis.mapping, bool(basis.segments))
     table, source, stray_rows = extract.table, extract.source, list(unread_rows(extract))
     others, never_met = not_kept(extract)

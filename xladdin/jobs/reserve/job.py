@@ -1,7 +1,7 @@
 """Computing a reserve with its report, and writing that to files."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from xladdin.jobs import output
 from xladdin.jobs.cluster import runner_at
 from xladdin.jobs.context import Context
 from xladdin.jobs.records import record_run
-from xladdin.jobs.reserve import comparison, controls, sensitivities
+from xladdin.jobs.reserve import comparison, sensitivities
 from xladdin.jobs.reserve.basis import Basis, ReportInputs
 from xladdin.jobs.reserve.figures import LEVELS
 from xladdin.jobs.reserve.inforce import read_inforce
@@ -25,6 +25,7 @@ from xladdin.jobs.reserve.projected import Projected
 from xladdin.jobs.reserve.report import Reserve, contract_row, scenario_row
 from xladdin.jobs.reserve.shares import share_tables
 from xladdin.jobs.reserve.statutory import disclosures
+from xladdin.jobs.reserve.statutory.warnings import of_the_figures
 from xladdin.jobs.reserve.valuation import Valuation, needs_of
 from xladdin.jobs.scenarios.gate import (
     require_monthly,
@@ -35,6 +36,7 @@ from xladdin.jobs.scenarios.source import Record, Source
 from xladdin.jobs.sources import is_path, recorded
 from xladdin.reserves.cash_flows import OF_PLANS, net_cash_flow
 from xladdin.reserves.measures import by_name
+from xladdin.reserves.projection import Runner
 
 _TAIL_COLUMNS = (
     "claims", "fees", "surrender_charges", "expenses", "net_cash_flow", "account_value",
@@ -46,11 +48,12 @@ _TABLES = (
 )  # fmt: skip
 _COMPARED_TABLES = ("comparison", "second_scenarios")
 _OPTIONAL_TABLES = (*_COMPARED_TABLES, "segments", *disclosures.TABLES)
+TABLES = (*_TABLES, *_OPTIONAL_TABLES)
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReserveInputs:
-    """`inforce` is a file, a DataFrame or rows. `compared` is a second set of scenarios."""
+    """`inforce` is as `read_inforce` takes it. `compared` is a second set of scenarios."""
 
     inforce: Any
     basis: Basis
@@ -61,67 +64,72 @@ class ReserveInputs:
 
 
 def compute_reserve(inputs: ReserveInputs, context: Context) -> Reserve:
-    """Every input is read and checked before anything is projected."""
+    with runner_at(inputs.scheduler, context.progress) as runner:
+        return explained(project_reserve(inputs, context, runner), inputs.asked, context, runner)
+
+
+def project_reserve(inputs: ReserveInputs, context: Context, runner: Runner) -> Reserve:
+    """The figures, and the tables that take no more work. Every input is checked first."""
     basis, asked, source, other = inputs.basis, inputs.asked, inputs.scenarios, inputs.compared
     for each in filter(None, (source, other)):
         require_monthly(each, "A reserve")
     if other:
         comparison.check_start(other, source.start, context)
     context.warn_of(asked.unusual())
-    with runner_at(inputs.scheduler, context.progress) as runner:
-        inforce = read_inforce(inputs.inforce, basis, source.start, context)
-        source = needs_of(inforce, basis, source)[0]
-        shifts = {shift: source.shifted(shift, context) for shift in asked.curve_shifts}
-        contract = scenario = second = None
-        if asked.audit_contract is not None:
-            contract = contract_row(inforce, asked.audit_contract, "audit_contract")
+    inforce = read_inforce(inputs.inforce, basis, source.start, context)
+    source, second = needs_of(inforce, basis, source)[0], None
+    shifts = {shift: source.shifted(shift, context) for shift in asked.curve_shifts}
+    if asked.audit_contract is not None:
+        contract_row(inforce, asked.audit_contract, "audit_contract")
 
-        def valued(on: Source, stage: str) -> tuple[Runs, Record]:
-            valuation = Valuation.of(inforce, basis, on, source.start, context)
-            warn_unless_random(record := on.record(context), context)
-            warn_unless_for_a_reserve(on, valuation.basis.years, context)
-            return Runs(valuation, stage, context, runner), record
+    def valued(on: Source, stage: str) -> tuple[Runs, Record]:
+        valuation = Valuation.of(inforce, basis, on, source.start, context)
+        warn_unless_random(record := on.record(context), context)
+        warn_unless_for_a_reserve(on, valuation.basis.years, context)
+        return Runs(valuation, stage, context, runner), record
 
-        runs, used = valued(source, "Projecting contracts")
-        if asked.audit_scenario is not None:
-            scenario = scenario_row(used.numbers, asked.audit_scenario, "audit_scenario")
-        if other:
-            again, record = valued(other, "Projecting on the second set")
-            second = again.on_all(record, basis, {})
-            del again
-        valuation = runs.binding(used.weights)
-        varied = dict(sensitivities.variations(valuation, inforce, basis, asked, shifts, context))
-        found = runs.on_all(used, basis, varied)
-        block = Projected(
-            **found.as_keywords(), inforce=inforce, basis=basis, valuation=valuation, second=second
-        )
-        cases = [(name, case.cash_values, runs[case].reserves) for name, case in varied.items()]
-        del varied, runs
-        views = [
-            block.tail_view(),
-            *([block.gross.tail_view(is_gross=True)] if block.gross else []),
-        ]
-        shares, flows = valuation.explain(views, context, runner)
-        if contract is None:
-            contract = int((shares[0] - valuation.cash_values).argmax())
-        scenario = int(block.outcome.unfloored.argmax()) if scenario is None else scenario
-        tables = {
-            "scenarios": block.by_scenario(),
-            **share_tables(block, list(shares), context, runner),
-            "tail_cash_flows": _tail_cash_flows(flows),
-            "sensitivities": _sensitivities(block, cases),
-            "audit": block.trail(contract, scenario),
-        }
-        if second:
-            tables["comparison"] = comparison.side_by_side(block, second, valuation)
-            tables["second_scenarios"] = second.by_scenario()
-        evidence, disclosed = disclosures.disclose(block, (contract, scenario), context, runner)
-    return Reserve(
-        **block.as_keywords(),
-        tables=tables | evidence,
-        disclosed=disclosed,
-        warnings=context.warnings,
+    runs, used = valued(source, "Projecting contracts")
+    if asked.audit_scenario is not None:
+        scenario_row(used.numbers, asked.audit_scenario, "audit_scenario")
+    if other:
+        again, record = valued(other, "Projecting on the second set")
+        second = again.on_all(record, basis, {})
+        del again
+    valuation = runs.binding(used.weights)
+    varied = dict(sensitivities.variations(valuation, inforce, basis, asked, shifts, context))
+    outcome = runs.on_all(used, basis, varied)
+    block = Projected(
+        **outcome.as_keywords(), inforce=inforce, basis=basis, valuation=valuation, second=second
     )
+    cases = [(name, case.cash_values, runs[case].reserves) for name, case in varied.items()]
+    tables = {"scenarios": block.by_scenario(), "sensitivities": _sensitivities(block, cases)}
+    if second:
+        tables["comparison"] = comparison.side_by_side(block, second, valuation)
+        tables["second_scenarios"] = second.by_scenario()
+    if block.statutory:
+        context.warn_of(of_the_figures(block.statutory, basis))
+    return Reserve(**block.as_keywords(), tables=tables, disclosed={}, warnings=context.warnings)
+
+
+def explained(block: Reserve, asked: ReportInputs, context: Context, runner: Runner) -> Reserve:
+    """With the contracts' shares, the audit trail and the disclosures, which project again."""
+    valuation = block.valuation
+    views = [block.tail_view(), *([block.gross.tail_view(is_gross=True)] if block.gross else [])]
+    shares, flows = valuation.explain(views, context, runner)
+    contract = int((shares[0] - valuation.cash_values).argmax())
+    scenario = int(block.outcome.unfloored.argmax())
+    if asked.audit_contract is not None:
+        contract = contract_row(block.inforce, asked.audit_contract, "audit_contract")
+    if asked.audit_scenario is not None:
+        scenario = scenario_row(block.numbers, asked.audit_scenario, "audit_scenario")
+    tables = {
+        **block.tables,
+        **share_tables(block, list(shares), context, runner),
+        "tail_cash_flows": _tail_cash_flows(flows),
+        "audit": block.trail(contract, scenario),
+    }
+    evidence, disclosed = disclosures.disclose(block, (contract, scenario), context, runner)
+    return replace(block, tables=tables | evidence, disclosed=disclosed, warnings=context.warnings)
 
 
 def _tail_cash_flows(flows: Floats) -> Columns:
@@ -171,13 +179,11 @@ def stage_reserve(
 def _write(
     report: Reserve, asked: ReportInputs, outdated: list[str], staging: Staging, context: Context
 ) -> dict[str, Any]:
-    inforce = report.inforce
-    tables = {**{name: {} for name in outdated}, **report.tables, "left_out": inforce.left_out}
-    tables["control_totals"] = controls.as_table(report.control_totals)
-    for name, table in tables.items():
+    emptied: dict[str, Columns] = {name: {} for name in outdated}
+    for name, table in (emptied | report.all_tables).items():
         write_table(staging, f"{name}.csv", table)
     inputs = {
-        "inforce": inforce.record(staging, "reserve", bool(report.basis.hedging)),
+        "inforce": report.inforce.record(staging, "reserve", bool(report.basis.hedging)),
         "basis": recorded(report.basis),
         "report": recorded(asked),
         "scenarios": report.used.inputs,

@@ -160,11 +160,6 @@ class Runs:
             return self._spreads[0]
         return self._spreads[int(np.argmax(self._cte70_by_spread(rows, weights)))]
 
-    def company(self, weights: Floats) -> ScenarioReserves:
-        """The reserves on the company's assumptions, and on the spread that binds."""
-        self._project({self._stage: (binding := self.binding(weights))})
-        return self[binding]
-
     def statutory(
         self,
         basis: Basis,

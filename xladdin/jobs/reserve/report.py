@@ -101,6 +101,11 @@ class Reserve(Tabulated, Projected):
         return controls.control_totals(self.inforce, self.valuation.basis)
 
     @property
+    def all_tables(self) -> dict[str, Columns]:
+        """By the names of their files."""
+        return {**self.tables, **controls.tables_of(self.inforce, self.control_totals)}
+
+    @property
     def segments(self) -> "pd.DataFrame | None":
         """Each segment's count, values, share of the CTE70 and allocated reserve."""
         return self._table("segments")

@@ -30,7 +30,7 @@ from xladdin.jobs.summary.tails import SecondSet, TailKeeper, Tails
 if TYPE_CHECKING:
     import pandas as pd
 
-_TABLES = ("calibration.csv", "percentiles.csv", "statistics.csv")
+TABLES = ("calibration", "percentiles", "statistics")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,6 +64,13 @@ class Summary(Tabulated):
     def statistics(self) -> "pd.DataFrame":
         """Negative yields, low for long and the extreme percentiles, with a column for each set."""
         return frame_of(self.tail_columns)
+
+    @property
+    def all_tables(self) -> dict[str, Columns]:
+        """By the names of their files."""
+        points = [(*point, point.met) for point in self.calibration]
+        calibration = columns_of((*CalibrationPoint._fields, "met"), points)
+        return dict(zip(TABLES, (calibration, self.columns, self.tail_columns), strict=True))
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each series and time, with its mean and percentiles."""
@@ -122,16 +129,13 @@ def _show_to(keepers: Sequence[Keeper], scenarios: Scenarios, context: Context) 
 
 
 def claim_tables(source: Source, staging: Staging, context: Context, *others: str) -> None:
-    output.claim([*_TABLES, *others], source, staging, context)
+    output.claim([*(f"{name}.csv" for name in TABLES), *others], source, staging, context)
 
 
 def write_summary(found: Summary, staging: Staging, context: Context) -> dict[str, Any]:
     """Stage the tables and run.json, for the caller to commit, and give the summary."""
-    names = (*CalibrationPoint._fields, "met")
-    points = [(*point, point.met) for point in found.calibration]
-    tables = columns_of(names, points), found.columns, found.tail_columns
-    for name, table in zip(_TABLES, tables, strict=True):
-        write_table(staging, name, table)
+    for name, table in found.all_tables.items():
+        write_table(staging, f"{name}.csv", table)
     used, summary = found.used, found.summary()
     inputs = {"scenarios": used.inputs}
     if found.second:

@@ -17,7 +17,6 @@ from xladdin.jobs import output
 from xladdin.jobs.cluster import runner_at
 from xladdin.jobs.context import Context
 from xladdin.jobs.records import write_record
-from xladdin.jobs.reserve import controls
 from xladdin.jobs.reserve.assumptions import assumptions_from, start_of
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.inforce import InForce, read_inforce
@@ -44,7 +43,7 @@ _OF_A_RESERVE = (
 
 @dataclass(frozen=True, kw_only=True)
 class ValueInputs:
-    """`inforce` is a file, a DataFrame or rows. `scenarios` are the user's own risk-neutral set."""
+    """`inforce` is as `read_inforce` takes it. `scenarios` are the user's own risk-neutral set."""
 
     inforce: Any
     basis: Basis
@@ -55,8 +54,15 @@ class ValueInputs:
 
     @property
     def start(self) -> int | None:
-        own = self.market.start if self.market else None
-        return start_of(self.basis, own or (self.scenarios.start if self.scenarios else None))
+        return start_for(self.basis, self.market, self.scenarios.start if self.scenarios else None)
+
+
+def start_for(basis: Basis, market: Market | None, of_scenarios: int | None) -> int | None:
+    return start_of(basis, (market.start if market else None) or of_scenarios)
+
+
+def for_a_value(basis: Basis) -> Basis:
+    return basis.changed(**dict.fromkeys(_OF_A_RESERVE))
 
 
 def in_the_market(key: Key) -> Place:
@@ -139,7 +145,7 @@ def _notes(inputs: ValueInputs, setting: _Setting, held: list[str]) -> Iterator[
 
 def compute_value(inputs: ValueInputs, context: Context) -> FairValue:
     """Every input is read and checked before anything is projected."""
-    basis = inputs.basis.changed(**dict.fromkeys(_OF_A_RESERVE))
+    basis = for_a_value(inputs.basis)
     context.warn_of(warning.within("market") for warning in (inputs.market or Market()).unusual())
     with runner_at(inputs.scheduler, context.progress) as runner:
         inforce = read_inforce(inputs.inforce, basis, inputs.start, context)
@@ -216,12 +222,9 @@ def stage_value(
     """Compute the value, and stage its files and run.json for the caller to commit."""
     if is_path(inputs.inforce):
         current_ledger().note_read(Path(inputs.inforce))
-    names = (f"{name}.csv" for name in (*TABLES, "left_out", "control_totals"))
-    output.claim(names, inputs.scenarios, staging, context)
+    output.claim((f"{name}.csv" for name in TABLES), inputs.scenarios, staging, context)
     report = compute_value(inputs, context)
-    totals = controls.as_table(report.control_totals)
-    tables = {**report.tables, "left_out": report.inforce.left_out, "control_totals": totals}
-    for name, table in tables.items():
+    for name, table in report.all_tables.items():
         write_table(staging, f"{name}.csv", table)
     given = {
         "inforce": report.inforce.record(staging, "value", splits_fees=True),

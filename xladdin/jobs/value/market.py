@@ -35,9 +35,9 @@ RATE = "rate"
 """The short rate, among the things that are correlated."""
 
 _PATHS = Whole(2, 1_000_000)
-_CORRELATION = Number(-1, 1)
+CORRELATION = Number(-1, 1)
 _FORWARD = Rate(-0.1, 0.5, usual=usual.RATE._replace(low=0))
-_VOLATILITY = OneOrByYear(Rate(0, 1, usual=usual.VOLATILITY._replace(low=0.002)), most=MOST_YEARS)
+VOLATILITY = OneOrByYear(Rate(0, 1, usual=usual.VOLATILITY._replace(low=0.002)), most=MOST_YEARS)
 _RATE_VOLATILITY = Rate(0, 0.05, usual=Usual(0.001, 0.025, "a volatility of {}"))
 _COST = Rate(0, 0.05, usual=Usual(0.00005, 0.01, "a cost of {} a year"))
 _SHARE = Rate(0, 1, usual=Usual(0.02, 1, "a share of {}"))
@@ -76,13 +76,13 @@ class Market(PathInputs):
     rate_mean_reversion: Annotated[float, Input(
         Number(0, 5, usual=Usual(0.001, 1, "a speed of {}")), "Mean reversion", "A year.")] = 0.05
     rate_correlation: Annotated[float, Input(
-        _CORRELATION, "Correlation with equities", "With each equity fund.")] = 0.0
+        CORRELATION, "Correlation with equities", "With each equity fund.")] = 0.0
     volatility: Annotated[dict[str, Any], Input(
-        Named(dict.fromkeys(BASIC_FUNDS, _VOLATILITY)), "Volatility",
+        Named(dict.fromkeys(BASIC_FUNDS, VOLATILITY)), "Volatility",
         "Of each fund that is held, or is in a blend that is. A list is by year.",
     )] = {}  # noqa: RUF012
     correlations: Annotated[dict[str, dict[str, float]], Input(
-        Named(dict.fromkeys(BASIC_FUNDS, Named(dict.fromkeys(BASIC_FUNDS, _CORRELATION)))),
+        Named(dict.fromkeys(BASIC_FUNDS, Named(dict.fromkeys(BASIC_FUNDS, CORRELATION)))),
         "Correlations", "Such as US = { INTGOV = 0.1 }.", default="the Academy's",
     )] = {}  # noqa: RUF012
     # fmt: on

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-TABLES = ("present_values", "greeks", "contracts", "martingale_test")
+TABLES = ("present_values", "greeks", "contracts", "martingale_test", "left_out", "control_totals")
 _OF_THE_VALUE = ("claims", "living_claims")
 FLOWS = {
     "value": "Fair value",
@@ -150,6 +150,11 @@ class FairValue(Tabulated):
     def control_totals(self) -> dict[str, Any]:
         """What was read, as `xladdin.check` gives it."""
         return controls.control_totals(self.inforce, self.as_used)
+
+    @property
+    def all_tables(self) -> dict[str, Columns]:
+        """By the names of their files."""
+        return {**self.tables, **controls.tables_of(self.inforce, self.control_totals)}
 
     def _figures(self) -> Iterator[Row]:
         if self.made_up:

@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from xladdin.core.errors import about
 from xladdin.files.result_tables import Columns
 from xladdin.jobs.context import Context
 from xladdin.jobs.reserve.basis import Basis
 from xladdin.jobs.reserve.projected import Projected
 from xladdin.jobs.reserve.statutory.conventions import conventions
-from xladdin.jobs.reserve.statutory.warnings import of_best_efforts, of_the_capital
 from xladdin.jobs.reserve.valuation import View
 from xladdin.reserves.decrements import PARTS, decrements
 from xladdin.reserves.projection import Runner
@@ -35,12 +33,6 @@ def disclose(
         return tables, {}
     if report.transition:
         tables["phase_in"] = report.transition.run_off
-    if figures.reported_reserve < figures.cash_value * (1 - 1e-12):
-        message = "This phase-in leaves the reported reserve below the cash value."
-        context.warn(about(("basis", "phase_in", "difference"), message))
-    context.warn_of(of_best_efforts(figures))
-    if report.basis.capital:
-        context.warn_of(of_the_capital(figures))
     if not report.prescribed:
         return tables, {}
     # Scenarios at the floor tie, so their reserves before it decide.

@@ -65,7 +65,16 @@ def of_the_hedge(basis: Basis, contracts: Contracts, start: int | None) -> Itera
         )
 
 
-def of_the_capital(figures: Statutory) -> Iterator[Problem]:
+def of_the_figures(figures: Statutory, basis: Basis) -> Iterator[Problem]:
+    if figures.reported_reserve < figures.cash_value * (1 - 1e-12):
+        message = "This phase-in leaves the reported reserve below the cash value."
+        yield _about("phase_in.difference", message)
+    yield from _of_best_efforts(figures)
+    if basis.capital:
+        yield from _of_the_capital(figures)
+
+
+def _of_the_capital(figures: Statutory) -> Iterator[Problem]:
     reserve, count = figures.reported_reserve, figures.tail_count
     if (figures.capital.tax_reserve or 0) > reserve:
         above = f"This is above the reserve of {reserve:,.0f}"
@@ -75,7 +84,7 @@ def of_the_capital(figures: Statutory) -> Iterator[Problem]:
         yield _about("capital.cte_level", f"{tail}, and needs {FEWEST_IN_TAIL}. Use more of them.")
 
 
-def of_best_efforts(figures: Statutory) -> Iterator[Problem]:
+def _of_best_efforts(figures: Statutory) -> Iterator[Problem]:
     hedge, adjusted = figures.hedge, figures.aggregate.unfloored_cte70
     if hedge and hedge.unfloored_cte70 < min(adjusted, hedge.contracts_value):
         low = "Best efforts is below both the adjusted CTE70 and the contracts' fair value"
