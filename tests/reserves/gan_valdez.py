@@ -4,6 +4,7 @@ from datetime import date, timedelta
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
 import xladdin
 
@@ -74,6 +75,12 @@ def fund_wealth(forward_rates):
     return np.cumprod(indices @ FUND_MAP.T * (1 - FUND_FEES / 12), axis=1)
 
 
+def mortality(reference):
+    table = pd.read_csv(reference / "reserves/soa_mortality.csv")
+    rates = table[["age", "iam1996_male", "iam1996_female"]].dropna()
+    return rates.set_axis(["age", "male", "female"], axis=1)
+
+
 def _months(earlier, later):
     first, last = (date(1899, 12, 30) + timedelta(int(day)) for day in (earlier, later))
     return 12 * (last.year - first.year) + last.month - first.month
@@ -106,7 +113,7 @@ def present_values(policy, wealth, forward_rates, mortality):
     return means["pv_claims"], means["pv_living_claims"], fees
 
 
-def for_a_value(sample, forward_rates, products=("MBRP", "MBRU", "MBSU", "DBMB")):
+def for_a_value(sample, forward_rates, mortality, products=("MBRP", "MBRU", "MBSU", "DBMB")):
     """The funded policies of some products, with their market and basis."""
     indices = [name.replace("FIXED", "INTGOV") for name in INDICES]
     funds = sample.filter(regex=r"^FundValue\d+$")
@@ -140,4 +147,4 @@ def for_a_value(sample, forward_rates, products=("MBRP", "MBRU", "MBSU", "DBMB")
         "volatility": dict(zip(indices, VOLATILITIES.tolist(), strict=True)),
         "correlations": correlations,
     }
-    return block, market, {"mortality": "iam1996", "mapping": mapping}
+    return block, market, {"mortality": mortality, "mapping": mapping}

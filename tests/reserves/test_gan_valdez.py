@@ -71,11 +71,7 @@ def test_all_the_published_values(reference):
         pd.read_csv(folder / "gan_valdez/values.csv")
     )
     rates = pd.read_csv(folder / "gan_valdez/forward_rates.csv")["rate"].to_numpy()
-    table = pd.read_csv(folder / "soa_mortality.csv")[["age", "iam1996_male", "iam1996_female"]]
-    table, wealth = (
-        table.dropna().set_axis(["age", "male", "female"], axis=1),
-        gan_valdez.fund_wealth(rates),
-    )
+    table, wealth = gan_valdez.mortality(reference), gan_valdez.fund_wealth(rates)
     terms = ["productType", "gender", "issueDate", "matDate", "birthDate", "riderFee", "gbAmt"]
     misses = []
     for _, row in rows.iterrows():

@@ -399,6 +399,7 @@ class Range(Part):
     Worksheet = property(lambda self: self._sheet)
     Row = property(lambda self: self._box[0])
     Column = property(lambda self: self._box[1])
+    Count = property(lambda self: len(self._rows) * len(self._columns))
     Rows = property(lambda self: Collection(self._rows))
     Columns = property(lambda self: Collection(self._columns))
     HasFormula = property(lambda self: self._share_in(self._sheet._formulas))

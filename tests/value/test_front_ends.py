@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import xladdin
+from tests.stored.test_layout_3 import STORED
 from tests.support.books import GENERATOR, Cells, down, edit
 from tests.support.commands import refusal_of, summary_of
 from tests.support.goes import write_goes
@@ -67,6 +68,8 @@ def test_a_hedges_market_is_beside_its_basis_and_in_its_record(command, tmp_path
 
 def test_the_sheet_the_button_and_python_agree(book, excel, documents):
     typed = {"C6": 16, "C26": 0.5, "C15": 0.1} | down("L20", [0.03] * 20 + [0.045])
+    excel[INPUTS]._type(**typed)
+    assert excel.press("fair_value") is None
     run = xladdin.run_workbook(
         edit(book, {INPUTS: typed}), "value", folder=documents / "book output"
     )
@@ -79,8 +82,6 @@ def test_the_sheet_the_button_and_python_agree(book, excel, documents):
     assert cells[RESULTS, "C16:C24"] == pytest.approx(same.present_values["value"].tolist())
     assert cells[RESULTS, "G16:G18"] == pytest.approx([same.delta, same.rho, same.vega])
     assert cells[INPUTS, "L39:L41"] == [0.03, 0.045, None]
-    excel[INPUTS]._type(**typed)
-    assert excel.press("fair_value") is None
     excel.assert_equals_saved(run.workbook, [RESULTS])
 
 
@@ -121,8 +122,6 @@ def test_the_hedges_formulas_come_to_the_engines_figures(book):
 
 
 def test_an_older_workbook_gains_the_sheets_and_its_statutory_cannot_hide_a_hedge(documents):
-    from tests.stored.test_layout_3 import STORED
-
     excel = Excel(STORED / "book.xlsx")
     assert excel.press("fair_value").startswith(f"Added {INPUTS}.")
     excel[INPUTS]._type(**HEDGED[INPUTS])

@@ -115,6 +115,7 @@ def test_last_quarters_market(scenarios):
         xladdin.reserve(rows(GMAB), scenarios, basis)
 
 
+@pytest.mark.filterwarnings("ignore:.*picks understate")
 def test_a_reduction_compares_the_hedged_reserve(block, scenarios):
     basis = BASIS | {"hedging": HEDGE}
     picks = xladdin.reduce(scenarios, 30, inforce=block, basis=basis, report="method")

@@ -61,7 +61,8 @@ def test_price_values_the_same_contract():
     """Its value is of all that the holder gets: the account at the end, and the top-up."""
     contract = {"premium": 100, "age": 50, "years": 10, "fee": -math.log(LEFT) / 10, "gmab": {}}
     mortality = {"model": "weibull", "c1": 150, "c2": 50}
-    price = xladdin.price(contract, {"rate": 0.04, "volatility": 0.16}, mortality, method="pde")
+    market = {"rate": 0.04, "volatility": 0.16}
+    price = xladdin.price({"contract": contract, "market": market, "mortality": mortality}, "pde")
     result = xladdin.value(rows(GMAB), FLAT, NO_DECREMENTS, paths=50_000)
     assert_within_three_errors(result, living_claims=price.value - 100 * LEFT)
 
@@ -78,7 +79,7 @@ def test_par_yields_give_the_generators_spot_rates():
 def test_gan_and_valdez(reference):
     sample = pd.read_csv(reference / "reserves/gan_valdez_sample.csv")
     forwards = pd.read_csv(reference / "reserves/gan_valdez/forward_rates.csv")["rate"]
-    inputs = gan_valdez.for_a_value(sample, forwards)
+    inputs = gan_valdez.for_a_value(sample, forwards, gan_valdez.mortality(reference))
     assert len(inputs[0]) == 210
     with pytest.warns(xladdin.InputWarning, match="look like money"):
         result = xladdin.value(*inputs, greeks=True)
@@ -139,7 +140,7 @@ def test_each_greek_is_the_difference_of_two_whole_runs(plans):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:.*martingale")
+@pytest.mark.filterwarnings("ignore:.*(martingale|hybrid GMIB)")
 @pytest.mark.parametrize("each", [None, 16])
 def test_standard_errors_are_the_spread_over_seeds(each):
     """A spread over 100 seeds is itself good to 7%."""
@@ -151,6 +152,7 @@ def test_standard_errors_are_the_spread_over_seeds(each):
         assert np.sqrt(np.mean(errors**2)) == pytest.approx(means.std(ddof=1), rel=0.2), key
 
 
+@pytest.mark.filterwarnings("ignore:.*hybrid GMIB")
 def test_groups_give_the_error_of_all_their_paths_and_say_what_is_rough():
     block = mixed_block(800)
     shared, grouped = (

@@ -105,7 +105,7 @@ def test_every_item_of_a_reserve_a_value_and_a_set():
 def test_twenty_cells_make_one_projection_and_an_edit_one_more(projections):
     handle = reserve()
     assert projections == []
-    names = ["cte70", "cte98_standard_error", "scenarios", "control_totals", "number_of_contracts"]
+    names = ["cte70", "cte90", "scenarios", "control_totals", "number_of_contracts"]
     for name in names * 4:
         assert not str(get(handle, name)).startswith("#")
     assert projections == [False]
