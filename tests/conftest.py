@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -13,6 +14,9 @@ from xladdin.excel.functions.store import STORE
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
+
+# Collecting cycles as often as Python does would take a tenth of the workbook tests' time.
+gc.set_threshold(200_000)
 
 
 @pytest.fixture(autouse=True)

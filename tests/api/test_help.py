@@ -9,6 +9,7 @@ import xladdin
 from xladdin import Basis, Parameters
 from xladdin.jobs.estimate.inputs import EstimateContract, EstimateOptions
 from xladdin.jobs.price.inputs import Policy, PriceOptions
+from xladdin.jobs.value.market import Hedging
 
 PUBLIC = [each for name in xladdin.__all__ if callable(each := getattr(xladdin, name))]
 
@@ -24,6 +25,8 @@ def words_of(thing):
 def keys_in(group):
     for name, field in group.model_fields.items():
         yield name
+        if name == "market" and group is Hedging:  # which has help of its own
+            continue
         for inner in getattr(field.annotation, "__args__", [field.annotation]):
             if isinstance(inner, type) and issubclass(inner, BaseModel):
                 yield from keys_in(inner)
@@ -50,6 +53,7 @@ def test_a_function_names_each_argument_and_its_result(function):
     [
         (Basis, [Basis]),
         (Parameters, [Parameters]),
+        (xladdin.Market, [xladdin.Market]),
         (xladdin.price, [Policy, PriceOptions]),
         (xladdin.estimate, [EstimateContract, EstimateOptions]),
     ],

@@ -7,13 +7,15 @@ import sys
 import time
 from statistics import median
 
+from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
+
 AVX2 = {
     "NUMBA_CPU_NAME": "skylake",
     "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2",
     "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR",
 }
 """With these set, a processor that has AVX-512 runs the code of one that has not."""
-_WIDTHS = {"+avx512f": "512 bits (AVX-512)", "+avx2": "256 bits (AVX2)"}
+_WIDTHS = {"+avx512f": 512, "+avx2": 256}
 
 
 def _timed(call):
@@ -67,10 +69,11 @@ def show(what, figure, target="", met=None):
     print(f"{what:<62} {figure:>22}   {target:<22} {verdict}", flush=True)
 
 
-def show_machine():
-    from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
+def vector_width(env):
+    features = env.get("NUMBA_CPU_FEATURES") or get_host_cpu_features().flatten()
+    return next((bits for name, bits in _WIDTHS.items() if name in features), 128)
 
-    features = os.environ.get("NUMBA_CPU_FEATURES") or get_host_cpu_features().flatten()
-    width = next((words for name, words in _WIDTHS.items() if name in features), "128 bits")
-    cores = f"{os.cpu_count()} cores of {get_host_cpu_name()}, on vectors of {width}"
+
+def show_machine():
+    cores = f"{os.cpu_count()} cores of {get_host_cpu_name()}, {vector_width(os.environ)} bits wide"
     print(f"{cores}, {platform.platform()}, Python {platform.python_version()}")

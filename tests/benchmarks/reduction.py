@@ -10,7 +10,8 @@ import numpy as np
 import xladdin
 from tests.benchmarks.measure import process, seconds, show, show_machine
 from tests.reduction import plain
-from tests.reduction.cases import BALANCE, RESERVES, percentile_gap, reserve_case, use_errors
+from tests.reduction.cases import BALANCE, BASIS, RESERVES, percentile_gap, reserve_case, use_errors
+from tests.reserves.samples import mixed_block, synthetic_block, ten_segments, with_plans
 from xladdin.core.risk import Distribution
 from xladdin.reduction.features import FEATURES
 
@@ -89,6 +90,28 @@ def guided_uses():
         show("  worst percentile, in probability", f"{gap:.3f}", "0.02", gap < 0.02)
 
 
+def guided_on_plans():
+    segments, scenarios = ten_segments(), xladdin.generate(202512)
+    block = with_plans(mixed_block(2000, seed=21), segments)
+    basis = BASIS | {"mortality": "iam2012", "segments": segments}
+    picks = xladdin.reduce(scenarios, 200, inforce=block, basis=basis)
+    full = xladdin.reserve(block, scenarios, basis)
+    found = errors(full.reserves - full.cash_value, picks)
+    show("guided: every term and ten segments", signed(found), "1%", np.abs(found).max() < 0.01)
+
+
+def fresh_percentiles():
+    """No choice in the method was made on these blocks."""
+    gaps = []
+    for number in range(20):
+        scenarios = xladdin.generate(100 * (2006 + number) + 1 + number % 12)
+        block = synthetic_block(900, seed=7000 + number)
+        picks = xladdin.reduce(scenarios, 200, inforce=block, basis=BASIS)
+        gaps.append(percentile_gap(scenarios, picks))
+    figure = f"{max(gaps):.4f}; median {np.median(gaps):.4f}"
+    show("guided: worst percentile of twenty fresh blocks", figure, "0.02", max(gaps) <= 0.02)
+
+
 def errors(outcomes, picks):
     full, reduced = Distribution(outcomes), Distribution(outcomes[picks.numbers - 1], picks.weights)
     return [reduced.cte(level) / full.cte(level) - 1 for level in (0.7, 0.9, 0.98)]
@@ -125,12 +148,14 @@ def surplus_errors():
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", ".*(cuts off|hybrid GMIB)")
+    warnings.simplefilter("ignore", xladdin.InputWarning)
     show_machine()
     with tempfile.TemporaryDirectory() as scratch:
         forward(Path(scratch) / "seconds")
     large()
     guided_cost()
     guided_uses()
+    guided_on_plans()
+    fresh_percentiles()
     surplus_errors()
     reserve_errors()

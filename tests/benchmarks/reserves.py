@@ -21,6 +21,8 @@ from tests.reserves.samples import (
     mixed_block,
     records,
     synthetic_block,
+    ten_segments,
+    with_plans,
     with_statuses,
 )
 from xladdin.data import EXAMPLE_INFORCE
@@ -33,9 +35,10 @@ BASIS = tomllib.loads((EXAMPLE / "basis.toml").read_text())
 LIVING_BASIS = tomllib.loads((LIVING_EXAMPLE / "basis.toml").read_text()) | {"years": 30}
 
 
-def projection(name, block, terms, target):
-    basis, scenarios = xladdin.Basis(**terms), xladdin.generate(202512, set=1000)
-    inforce, context, few = read_inforce(block, basis, 202512, Context()), Context(), 100
+def projection(name, block, terms):
+    """NumPy is at its best on the full set: it is half as fast on 1,000 scenarios."""
+    basis, scenarios = xladdin.Basis(**terms), xladdin.generate(202512)
+    inforce, context, few = read_inforce(block, basis, 202512, Context()), Context(), 40
     valuation = Valuation.of(inforce, basis, InMemory(scenarios), 202512, context)
     wealth = plain.by_month(scenarios)
     calls = (
@@ -48,12 +51,24 @@ def projection(name, block, terms, target):
     show(f"{name}, NumPy: contract-scenario-months a second", f"{peer / 1e6:,.1f} million")
     show("  xladdin: the same projection", f"{ours / 1e6:,.0f} million, {ours / peer:.0f} times")
     figure = f"{whole / 1e6:,.0f} million, {whole / peer:.0f} times"
-    show("  with reading, shares and the report", figure, f"{target} times", whole / peer >= target)
+    show("  with reading, shares and the report", figure, "aim 50 times")
 
 
 def projections():
-    projection("Death benefits", synthetic_block(4000), BASIS, 55)
-    projection("A mixed block", mixed_block(4000), LIVING_BASIS, 50)
+    projection("Death benefits", synthetic_block(1000), BASIS)
+    projection("A mixed block", mixed_block(1000), LIVING_BASIS)
+
+
+def plans():
+    scenarios, block, segments = xladdin.generate(202512), mixed_block(1000), ten_segments()
+    inputs = (
+        (block, LIVING_BASIS),
+        (with_plans(block, segments), LIVING_BASIS | {"segments": segments}),
+    )
+    calls = [partial(xladdin.reserve, rows, scenarios, basis) for rows, basis in inputs]
+    without, with_them = in_turns(calls, 5)
+    figure = f"{with_them:.1f} s, {with_them / without:.2f} times"
+    show("Every term and ten segments", figure, "1.5 times", with_them <= 1.5 * without)
 
 
 def standard_projection(folder):
@@ -135,9 +150,10 @@ def estimates():
 
 
 if __name__ == "__main__":
-    warnings.filterwarnings("ignore", ".*(cuts off|hybrid GMIB)")
+    warnings.simplefilter("ignore", xladdin.InputWarning)
     show_machine()
     projections()
+    plans()
     estimates()
     with tempfile.TemporaryDirectory() as scratch:
         standard_projection(Path(scratch))

@@ -65,6 +65,7 @@ def test_the_real_run_gives_the_generated_sets_reserve(reference):
         xladdin.reserve(RESERVE[1], folder, basis)
 
 
+@pytest.mark.slow
 def test_two_sets_side_by_side(files, tmp_path):
     command = (*RESERVE, *OPTIONS, "--out", tmp_path / "both")
     both = summary_of(*command, "--compare-with", files / "low.csv", "--curve-shifts", 0.01)

@@ -8,6 +8,7 @@ import pytest
 import xladdin
 from tests.pricing.test_usual import OTHER, OWN, POLICY
 from tests.reserves.samples import FENG
+from tests.value.samples import MARKET
 from xladdin.core.inputs.groups import Inputs
 from xladdin.core.names import TENOR_LABELS
 from xladdin.excel.workbook import JOBS
@@ -21,6 +22,7 @@ STATUTORY = {
     "standard_projection": {"withdrawal_rates": {55: 0.04}},
     "phase_in": {"difference": 5},
     "capital": {"tax_reserve": 7},
+    "hedging": {"share": 0.5, "cost": 0.001, "market": MARKET},
     "ledger": {"count": 3},
     "discount_spread": [0.01, 0.02],
     "valuation_date": "2025-12-31",

@@ -34,6 +34,7 @@ def notes_of(excel):
     return {excel[TOTALS]._value(f"B{x}"): excel[TOTALS]._value(f"C{x}") for x in range(27, 40)}
 
 
+@pytest.mark.slow
 def test_a_run_keeps_rows_and_ties_and_its_results_run_again(book):
     pasted(book, rows_of("ended.csv"), **{RULES: ACTIVE})
     summary = summary_of("run", book, "--job", "reserve")
@@ -69,6 +70,7 @@ def test_the_button_reads_a_file_by_the_rules(excel):
     assert notes_of(excel)["Durations"] == "34 to 79 months"
 
 
+@pytest.mark.slow
 def test_an_unusual_value_is_named_by_its_cell(book, documents):
     excel = Excel(pasted(book, rows_of()))
     excel["Mapping"]._type(D24=0.000125)
@@ -87,6 +89,7 @@ def test_the_button_refuses_merged_amounts(book, documents, monkeypatch, mac):
     excel.fails("check", "The cells H5:H7 are merged")
 
 
+@pytest.mark.slow
 def test_a_1904_workbooks_bare_numbers_are_its_own_dates(book, documents):
     first_day = date(1904, 1, 1)
     excel = Excel(pasted(book, with_serials(first_day)))
@@ -110,6 +113,7 @@ def test_mapping_has_its_1904_dates_and_its_merged_ranges_seen_too(book, documen
     excel.fails("check", "The cells D24:D25 are merged")
 
 
+@pytest.mark.slow
 def test_an_older_workbook_gains_the_sheet_and_a_users_own_is_left_alone(book, documents):
     saved = openpyxl.load_workbook(pasted(book, rows_of()))
     del saved[RULES]

@@ -26,6 +26,7 @@ def with_products(book, tmp_path):
     return edit(book, changes)
 
 
+@pytest.mark.slow
 def test_products_are_read_from_the_sheet_and_kept_in_the_results(with_products):
     first = summary_of("run", with_products, "--job", "reserve")
     assert list(first["control_totals"]["by_living_benefit"]) == ["gmab", "glwb"]
@@ -36,6 +37,7 @@ def test_products_are_read_from_the_sheet_and_kept_in_the_results(with_products)
     assert cells["Reserve", "J42"] > 0
 
 
+@pytest.mark.slow
 def test_a_bad_product_names_its_cell(with_products):
     edit(with_products, {"Mapping": {"AD8": 5, "X9": "gmxb"}})
     message = refusal_of("run", with_products, "--job", "reserve")
@@ -83,6 +85,7 @@ def test_the_function_runs_for_as_long_as_the_riders_need():
     assert found == xladdin.reserve(inforce, long, {"mortality": "iam2012"}).cte()
 
 
+@pytest.mark.slow
 def test_a_subset_for_the_reserve_alone(with_products):
     edit(with_products, {GENERATOR: {"I12": 100}, "Reserve Basis": {"C45": "Subset of 50"}})
     assert summary_of("run", with_products, "--job", "reserve")["scenarios"] == 50

@@ -24,6 +24,7 @@ def test_an_imported_airg_repeats_its_own_run(tmp_path, template):
     assert real_run.digests_in(tmp_path / "out") == real_run.DIGESTS
 
 
+@pytest.mark.slow
 def test_an_original_runs_as_it_is(tmp_path, template):
     original = write_original(tmp_path / "airg.xls", template, C19=1, F23="_x", I19=4)
     summary = summary_of("run", original, "--folder", tmp_path / "out")

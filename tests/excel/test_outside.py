@@ -54,6 +54,7 @@ def test_the_files_take_the_generators_place_in_each_job(book, goes, other, tmp_
     assert not (tmp_path / "book output/UST.csv").exists()
 
 
+@pytest.mark.slow
 def test_the_buttons_summarise_and_value_the_files(excel, book, goes, other, documents):
     changes = {OUTSIDE: {"C5": goes, "C14": "S&P"}, "Reserve Basis": NO_SHIFTS}
     for sheet, cells in changes.items():
@@ -80,6 +81,7 @@ def test_picks_of_the_files_are_used_with_them(excel, goes, other):
     assert "These picks are of other scenarios" in excel.press("reserve")
 
 
+@pytest.mark.slow
 def test_the_comparison(excel, book, goes, other, documents):
     changes = {GENERATOR: {"I12": 40}, OUTSIDE: {"C10": goes, "C14": "S&P"}}
     for sheet, cells in changes.items():

@@ -52,6 +52,7 @@ def test_a_workbook_with_no_folder_has_only_documents(book, places, monkeypatch,
     assert check(book, full_name) == f"{usual}: There is no such file."
 
 
+@pytest.mark.slow
 def test_the_command_looks_beside_the_workbook_and_then_in_documents(book, places):
     usual, other = places
     edit(book, {"Reduction": {"C5": "A matrix", "C6": "data.csv", "C10": 2}})

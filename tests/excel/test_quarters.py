@@ -22,6 +22,8 @@ from tests.support.quarters import (
 from tests.support.ribbon import Excel
 from tests.support.tools import libreoffice_convert
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def expected(tmp_path):
@@ -129,7 +131,7 @@ def replace_a_value(path):
         lambda path: edit(path, {"Summary": {"R2": "Checked"}}),
         replace_a_value,
         lambda path: path.write_text("not a workbook"),
-        pytest.param(lambda path: libreoffice_convert(path).replace(path), marks=pytest.mark.slow),
+        lambda path: libreoffice_convert(path).replace(path),
     ],
 )
 def test_a_results_workbook_is_replaced_only_while_it_is_untouched(book, tmp_path, change):

@@ -21,25 +21,29 @@ def linked_sheets(sheet):
     return {cell.value: cell.hyperlink.location for cell in cells}
 
 
-def assert_contents_lead_to_every_sheet(book):
-    others = set(book.sheetnames) - {"Contents"}
-    assert linked_sheets(book["Contents"]) == {name: f"'{name}'!A1" for name in others}
+def tabs_that_contents_lead_to(book):
+    """It must link to every tab that shows, and name every other."""
+    shown = [sheet.title for sheet in book if sheet.sheet_state == "visible"]
+    assert linked_sheets(book["Contents"]) == {x: f"'{x}'!A1" for x in shown if x != "Contents"}
+    listed = {value for row in book["Contents"].values for value in row}
+    assert {f"{name} *" for name in book.sheetnames if name not in shown} <= listed
+    return shown
 
 
 def test_a_new_workbook_opens_on_the_generator_which_leads_to_contents(template):
     book = openpyxl.load_workbook(template)
     assert book.active.title == GENERATOR
     assert list(linked_sheets(book[GENERATOR]).values()) == ["'Contents'!A1"]
-    assert_contents_lead_to_every_sheet(book)
+    assert GENERATOR in tabs_that_contents_lead_to(book)
 
 
+@pytest.mark.slow
 def test_a_results_workbook_has_its_own_contents_and_charts_that_fit_the_run(book):
     changes = {GENERATOR: {"I12": 20, "C19": 7, "I33": "Yes"}, "Parameters": {"C6": 0.02}}
     run = xladdin.run_workbook(edit(book, changes))
     results = openpyxl.load_workbook(run.workbook)
-    assert "US" in results
     assert "Reserve" not in results
-    assert_contents_lead_to_every_sheet(results)
+    assert "US" in tabs_that_contents_lead_to(results)
     charts = results["Summary"]._charts
     assert [chart.x_axis.scaling.max for chart in charts] == [7] * 11
     assert [chart.y_axis.scaling.logBase for chart in charts] == [None] * 2 + [2] * 9

@@ -23,6 +23,7 @@ def test_the_one_year_surplus_case_at_its_full_size(book):
     assert sum(cells["Picks", f"C5:C{4 + summary['size']}"]) == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_a_pasted_matrix(book):
     changes = {
         "Reduction": {"C5": "A matrix", "C10": 2},
@@ -35,6 +36,7 @@ def test_a_pasted_matrix(book):
     )
 
 
+@pytest.mark.slow
 def test_the_button_leaves_what_a_run_leaves_and_its_picks_can_be_reserved(excel, book, documents):
     changes = {GENERATOR: {"I12": 300}, "Reduction": {"C10": 60}}
     excel[GENERATOR]._type(I12=400)
@@ -60,6 +62,7 @@ def test_the_button_leaves_what_a_run_leaves_and_its_picks_can_be_reserved(excel
     assert "These picks are of other scenarios" in excel.press("reserve")
 
 
+@pytest.mark.slow
 def test_a_pasted_matrixs_weights_and_tail(book):
     cells = {"C5": "A matrix", "C10": 2, "C37": "mix", "C38": "Lower"}
     pasted = down("A3", ["mix", 0.85, 0.05, 0.05, 0.05]) | down("B3", ["Profit", 0, -10, -20, -100])
@@ -90,6 +93,7 @@ def test_the_sheet_remembers_what_its_picks_were_made_for(excel):
     assert "with Reduce for set to The reserve" in excel.press("reserve")
 
 
+@pytest.mark.slow
 def test_use_picks_after_a_run_points_to_the_results_workbook(book):
     changes = {GENERATOR: {"I12": 50}, "Reduction": {"C10": 10, "C29": "None"}}
     results = summary_of("run", edit(book, changes), "--job", "reduce")["workbook"]

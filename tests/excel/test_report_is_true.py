@@ -8,8 +8,10 @@ from tests.support.books import GENERATOR, Cells, edit
 from tests.support.commands import summary_of, xladdin_cli
 from tests.support.tools import libreoffice_convert
 
+pytestmark = pytest.mark.slow
+
 BASIS, STATUTORY = "Statutory Basis", "Statutory"
-LINES = ("Prescribed CTE70, less that", "Buffer", "Additional standard projection amount")
+LINES = ("Excess of the prescribed CTE70", "Buffer", "Additional standard projection amount")
 
 
 def results(book, name, **changes):
@@ -36,7 +38,7 @@ def test_it_counts_contracts_and_months_and_says_what_changed(book):
     assert cells["Reserve", "H54"] == "Change above cash value"
 
 
-@pytest.mark.parametrize("recalculated", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("recalculated", [False, True])
 def test_a_standard_projection_that_was_not_run_has_no_figures(book, recalculated):
     summary, cells = results(book, "tax-reserve", **{BASIS: {"C14": "Yes"}})
     if recalculated:

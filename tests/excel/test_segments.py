@@ -98,6 +98,7 @@ def test_a_warning_names_the_cell(excel):
     assert f"'{SHEET}'!{at('F', 'reinsurance_premium_on')}: This is not used" in said
 
 
+@pytest.mark.slow
 def test_a_segments_table_is_sought_beside_the_workbook_and_its_results_run_again(book):
     rates = "".join(
         f"{age},{min(1, 5e-5 * 1.09**age)},{min(1, 3e-5 * 1.09**age)}\n" for age in range(121)

@@ -15,6 +15,8 @@ from tests.support.tools import libreoffice_convert
 from xladdin.files.grid import Cell
 from xladdin.files.treasury import shipped_history
 
+pytestmark = pytest.mark.slow
+
 AS_TEXT = "{:.2%}".format
 SUBSET = {"I6": "Subset of 50", "I8": "Yes", "I12": None}
 SLIPS = {
@@ -88,7 +90,6 @@ def test_months_pasted_as_text_give_the_engines_mrp_and_not_the_sheets(excel):
     assert excel["Summary"]._value("C6").startswith("MRP 4.5% (from the history)")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("as_typed", [float, AS_TEXT], ids=["numbers", "text"])
 def test_pasted_months_as_a_spreadsheet_calculates_them(template, tmp_path, as_typed):
     changes = small_run(202701, [x + 0.001 for x in DECEMBER]) | {HISTORY: pasted_months(as_typed)}

@@ -104,6 +104,7 @@ def test_a_new_workbooks_formulas_are_blank_until_the_button_gives_them_figures(
     assert excel[RESULTS]._formulas == formulas
 
 
+@pytest.mark.slow
 def test_the_button_adds_the_sheets_and_later_empties_them(excel, book, documents):
     for sheet in (RESULTS, "Disclosures", "Prescribed Audit"):
         excel[sheet].Delete()

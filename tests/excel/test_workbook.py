@@ -85,6 +85,7 @@ def test_stored_lists_are_run_as_they_are(book):
     assert Cells(run.workbook)["Scenario Subsets", "E4:E53"] == numbers
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["=1+1", "007"])
 def test_text_stays_text(book, suffix):
     loaded = openpyxl.load_workbook(edit(book, {GENERATOR: SMALL | {"F23": suffix}}))

@@ -87,6 +87,7 @@ def at_steps(is_refused, error):
     return interfere
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [5, 32])
 def test_a_scanner_that_holds_a_file_for_a_moment_stops_nothing(run, monkeypatch, number):
     monkeypatch.setattr("xladdin.files.disk.SECONDS_OF_PATIENCE", 5)
@@ -109,6 +110,7 @@ def test_a_file_that_is_held_for_good(run):
         assert MIXED not in run.assert_true(run.meeting(refuse)[0]), held
 
 
+@pytest.mark.slow
 def test_everything_refused_from_some_step_on_and_so_the_undoing_too(run):
     said = [
         run.assert_true(run.meeting(at_steps(first.__le__, windows_error(5)))[0])

@@ -100,6 +100,7 @@ def before(tmp_path):
     return contents(tmp_path)
 
 
+@pytest.mark.slow
 def test_a_kill_at_any_move_is_refused_by_readers_and_undone_by_the_next_run(tmp_path, before):
     for moves in itertools.count():
         if not killed_at(moves, tmp_path):

@@ -140,9 +140,9 @@ def test_outside_scenarios_give_the_same_reserve(tmp_path):
 
 @pytest.mark.filterwarnings("ignore:.*(gives way|hybrid GMIB)")
 def test_guided_picks_stand_for_a_block_with_plans():
-    scenarios = xladdin.generate(202512, 45, count=600)
+    scenarios = xladdin.generate(202512, 45, count=2000)
     basis = tomllib.loads(EXAMPLE[2].read_text())
-    picks = xladdin.reduce(scenarios, 100, inforce=EXAMPLE[0], basis=basis, model_points=40)
+    picks = xladdin.reduce(scenarios, 200, inforce=EXAMPLE[0], basis=basis, model_points=40)
     full, reduced = (
         xladdin.reserve(EXAMPLE[0], x, basis) for x in (scenarios, picks.of(scenarios))
     )

@@ -189,6 +189,7 @@ def test_an_audit_trail_outlives_an_edit_of_the_set(made):
     assert found.audit(BLOCK["id"][0], 7).equals(before)
 
 
+@pytest.mark.slow
 def test_streaming_changes_no_bit(tmp_path, monkeypatch):
     (basis := tmp_path / "basis.toml").write_text('mortality = "iam2012"\nyears = 2')
     block = (EXAMPLE_INFORCE, "--basis", basis, "--start", 202512, "--years", 2, "--count", 4000)

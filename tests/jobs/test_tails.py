@@ -117,6 +117,7 @@ def test_the_button_shows_the_second_set(excel, second, first):
     assert shown == ["Below 2.00% for 10 years", pytest.approx(low_for_ten_years(202012))]
 
 
+@pytest.mark.slow
 def test_generate_shows_the_second_set_and_goes_on_without_a_missing_one(book, second):
     edit(book, {GENERATOR: {"I12": 100, "C19": 10}, "Outside Scenarios": {"C10": "second"}})
     run = xladdin.run_workbook(book)

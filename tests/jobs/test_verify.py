@@ -61,6 +61,7 @@ def test_each_command(tmp_path, command):
     assert (run.job, run.findings, run.identical) == (command[0], [], True)
 
 
+@pytest.mark.slow
 def test_every_run_that_the_buttons_left_in_one_folder(excel, documents):
     excel[GENERATOR]._type(I12=40)
     excel["Reduction"]._type(C10=5)

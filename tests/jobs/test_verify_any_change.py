@@ -189,6 +189,7 @@ def change_the_record(out, record, chance):
             put(edited, place, chance.choice([value * 1.001 + 0.01, str(value), None]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [

@@ -21,11 +21,13 @@ def test_the_check_button_shows_the_totals_and_runs_nothing(excel, documents):
     assert not (documents / "book output").exists()
 
 
+@pytest.mark.slow
 def test_a_run_of_the_workbook_has_them_too(book):
     summary = summary_of("run", edit(book, {GENERATOR: {"I12": 40}}), "--job", "reserve")
     assert Cells(summary["workbook"])[TOTALS, "D11"] == pytest.approx(summary["account_value"])
 
 
+@pytest.mark.slow
 def test_a_pasted_matrix_with_years_for_headings_and_its_own_numbers(book):
     pasted = down("A3", ["Scenario", 7, 8, 9, 4]) | down("B3", [2026, 0, 1, 2, 50])
     changes = {"Reduction": {"C5": "A matrix", "C10": 2}, "Matrix": pasted}
@@ -52,6 +54,7 @@ def test_the_worksheet_function_reads_a_matrix_as_a_file_is_read():
     assert 1 in picks("number-headings/years.csv", None, None, None, False)
 
 
+@pytest.mark.slow
 def test_the_pricing_sheet_takes_the_users_own_table(book):
     ages = list(range(45, 60))
     rates = [age / 1000 for age in ages]

@@ -104,6 +104,7 @@ def test_with_no_fee_and_no_guarantee_the_value_is_the_premium(preset):
     assert_near(price(BARE, market={"model": preset}, paths=20_000), 100)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("preset", PRESETS)
 def test_surrender_adds_value_under_every_preset(preset):
     found = price(VIGNETTE, "mixed", {"model": preset}, paths=10_000, steps_per_year=52)

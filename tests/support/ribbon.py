@@ -58,12 +58,19 @@ class Excel:
         return pywin32.ALERTS and pywin32.ALERTS.pop()
 
     def fails(self, button, words):
-        """The button says this, and leaves every sheet as it was."""
+        """The button says this, and leaves every sheet as it was, but to link one that it shows."""
         recalculate(self.book)
-        before = self.book._contents()
-        assert words in self.press(button)
-        assert self.book._contents() == before
+        before, shown = self.book._contents(), self.shown()
+        message = self.press(button)
+        assert words in message, message
+        after = self.book._contents()
+        if self.shown() != shown:
+            del before["Contents"], after["Contents"]
+        assert after == before
         assert self.app._books == [self.book]
+
+    def shown(self):
+        return {sheet._name for sheet in self.book._sheets if sheet._is_shown}
 
     def calls(self, name):
         return [value for called, value in self.app._calls if called == name]

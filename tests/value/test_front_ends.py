@@ -124,8 +124,10 @@ def test_the_hedges_formulas_come_to_the_engines_figures(book):
 def test_an_older_workbook_gains_the_sheets_and_its_statutory_cannot_hide_a_hedge(documents):
     excel = Excel(STORED / "book.xlsx")
     assert excel.press("fair_value").startswith(f"Added {INPUTS}.")
-    excel[INPUTS]._type(**HEDGED[INPUTS])
     excel[GENERATOR]._type(I12=20)
+    excel.press("reserve")
+    excel["Statutory"]._type(B78=None)  # as release 0.2.0 left it
+    excel[INPUTS]._type(**HEDGED[INPUTS])
     excel.fails("reserve", "'Statutory'!A1: This sheet has no lines for a hedge")
     excel["Statutory"].Delete()
     excel.press("reserve")

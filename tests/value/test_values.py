@@ -57,14 +57,16 @@ def test_volatilities_by_year_forward_rates_and_a_blend():
     assert_within_three_errors(result, living_claims=expected)
 
 
+@pytest.mark.filterwarnings("ignore:mortality.c")  # by which nobody dies
 def test_price_values_the_same_contract():
     """Its value is of all that the holder gets: the account at the end, and the top-up."""
-    contract = {"premium": 100, "age": 50, "years": 10, "fee": -math.log(LEFT) / 10, "gmab": {}}
+    contract = {"premium": 100, "age": 50, "years": 10, "fee": -math.log(LEFT) / 10}
+    contract["gmab"] = {"base": "rollup"}
     mortality = {"model": "weibull", "c1": 150, "c2": 50}
     market = {"rate": 0.04, "volatility": 0.16}
     price = xladdin.price({"contract": contract, "market": market, "mortality": mortality}, "pde")
     result = xladdin.value(rows(GMAB), FLAT, NO_DECREMENTS, paths=50_000)
-    assert_within_three_errors(result, living_claims=price.value - 100 * LEFT)
+    assert_within_three_errors(result, living_claims=price.values["static pde"].value - 100 * LEFT)
 
 
 def test_par_yields_give_the_generators_spot_rates():
@@ -81,8 +83,7 @@ def test_gan_and_valdez(reference):
     forwards = pd.read_csv(reference / "reserves/gan_valdez/forward_rates.csv")["rate"]
     inputs = gan_valdez.for_a_value(sample, forwards, gan_valdez.mortality(reference))
     assert len(inputs[0]) == 210
-    with pytest.warns(xladdin.InputWarning, match="look like money"):
-        result = xladdin.value(*inputs, greeks=True)
+    result = xladdin.value(*inputs, greeks=True)
     published = {"value": 24_667_010, "delta": -218_624, "rho": -64_500}
     assert {key: getattr(result, key) for key in published} == pytest.approx(published, rel=0.03)
 

@@ -151,6 +151,7 @@ def test_the_example_workbook_does_not_call_the_addin():
     assert [name for name in FUNCTIONS if f"{name}(" in text] == []
 
 
+@pytest.mark.slow
 def test_each_function_has_a_spilling_example(tmp_path):
     xlsx.save(path := tmp_path / "help.xlsx", [functions.build()])
     sheet = openpyxl.load_workbook(path, read_only=True)["Functions"]

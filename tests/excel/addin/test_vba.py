@@ -19,6 +19,7 @@ from tests.support.vba import (
     to_vba,
 )
 from xladdin.excel.functions import FUNCTIONS
+from xladdin.excel.functions.declaration import Called
 from xladdin.excel.ribbon import buttons
 
 VALUE_ERROR = VBAErrorValue(2015)
@@ -174,7 +175,7 @@ def test_one_python_serves_every_workbook_and_restart_stops_it(vba, ribbon):
 @pytest.mark.parametrize("function", FUNCTIONS.values(), ids=FUNCTIONS)
 @pytest.mark.parametrize("form", [argument, cells], ids=["constants", "ranges"])
 def test_each_wrapper_reaches_its_function(vba, function, form):
-    given = function.example.arguments
+    given = [x.result()[0][0] if isinstance(x, Called) else x for x in function.example.arguments]
     result = vba.run(function.name, *map(form, given))
     missing = [None] * (len(function.arguments) - len(given))
     assert vba.called == [(function.name, (*map(com_server.as_com, given), *missing))]

@@ -113,6 +113,7 @@ def test_open_folder_says_whose_output_it_shows(excel, monkeypatch):
     assert f"another workbook, {Q3}" in excel.press("open_folder")
 
 
+@pytest.mark.slow
 def test_the_command_warns_in_another_workbooks_folder(excel, book, documents, folder):
     generate(excel, Q3)
     path = shutil.copy(edit(book, {GENERATOR: {"I12": 2, "C19": 1}}), documents / "Valuation.xlsx")

@@ -4,26 +4,20 @@ import openpyxl
 import pytest
 
 import xladdin
+from tests.excel.test_reading_it import tabs_that_contents_lead_to
 from tests.support.books import GENERATOR, edit
 from xladdin.excel.sheets.contents import AIRG_SHEETS
 
 
 def shown_and_linked(path):
-    book = openpyxl.load_workbook(path)
-    links = (cell.hyperlink.location for row in book["Contents"] for cell in row if cell.hyperlink)
-    shown = [sheet.title for sheet in book if sheet.sheet_state == "visible"]
-    assert {link.split("'")[1] for link in links} == set(shown) - {"Contents"}
-    return shown
-
-
-def shown(excel):
-    return {sheet._name for sheet in excel.book._sheets if sheet._is_shown}
+    return tabs_that_contents_lead_to(openpyxl.load_workbook(path))
 
 
 def linked(excel):
     return {formula.split("'")[1] for formula in excel["Contents"]._formulas.values()}
 
 
+@pytest.mark.slow
 def test_a_new_workbook_and_a_workbook_of_results(template, book):
     tabs = shown_and_linked(template)
     assert (len(tabs), tabs[:7]) == (16, list(AIRG_SHEETS))
@@ -34,13 +28,13 @@ def test_a_new_workbook_and_a_workbook_of_results(template, book):
 
 
 def test_a_button_shows_what_it_fills_once(excel):
-    before = shown(excel)
+    before = excel.shown()
     excel.press("quick_estimate")
-    assert shown(excel) - before == linked(excel) == {"Estimate", "Run Log"}
+    assert excel.shown() - before == linked(excel) == {"Estimate", "Run Log"}
     assert excel.app._selection == "'Estimate'!A1"
     excel["Run Log"].Visible = False
     excel.press("quick_estimate")
-    assert "Run Log" not in shown(excel)
+    assert "Run Log" not in excel.shown()
 
 
 def test_a_sheet_that_a_button_adds_gains_a_link(excel):

@@ -14,6 +14,7 @@ from xladdin.files.staging import Staging
 CONTRACTS = "Reserve Contracts"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("in_table", [False, True], ids=["sheet", "table"])
 def test_a_filter_on_the_results_does_not_mix_two_runs(either_excel, book, in_table):
     excel = either_excel
@@ -76,6 +77,7 @@ def test_a_chart_sheet_that_has_a_results_name(after_a_run):
     after_a_run.fails("generate", "this one is yours")
 
 
+@pytest.mark.slow
 def test_currency_cells_keep_every_digit(either_excel, book):
     changes = {GENERATOR: {"I12": 20, "C14": 0.047654321}}
     either_excel[GENERATOR]._type(**changes[GENERATOR])

@@ -67,7 +67,9 @@ def va_price(**given: Any) -> list[list[float]]:
 
 @worksheet_function(
     *_ARGUMENTS,
-    example=Example((_contract(), _MARKET), 0.03516, "Black-Scholes", tolerance=2e-4),
+    example=Example(
+        (_contract(), _MARKET, *[None] * 4, 52), 0.03516, "Black-Scholes", tolerance=2e-4
+    ),
     slow=True,
 )
 def va_fair_fee(**given: Any) -> float | None:

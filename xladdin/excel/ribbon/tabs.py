@@ -31,7 +31,9 @@ def reveal(book: LiveBook, names: Collection[str]) -> Iterator[str]:
     for name, purpose in contents.PURPOSES.items():
         if name in listed or not (own := find_sheet(book, name)):
             continue
-        sheet = book.book.sheets[own]
+        at, sheet = listed.get(contents.unlinked(name)), book.book.sheets[own]
+        if not (at or name in contents.INPUTS or book.owns(name)):
+            continue  # The user's own sheet has this name.
         try:
             if name in names and not sheet.visible:
                 sheet.visible = True
@@ -39,8 +41,7 @@ def reveal(book: LiveBook, names: Collection[str]) -> Iterator[str]:
             # The refusal has a different type on each platform.
             yield f"Unprotect the workbook to see the sheet {own}. ({native.words_of(error)})"
         if page and sheet.visible:
-            at = listed.get(contents.unlinked(name)) or free
-            free = free.moved(at == free)
+            at, free = (at, free) if at else (free, free.moved(1))
             with suppress(Exception):  # as on a protected sheet, where it is only a link the fewer
                 link = f'=HYPERLINK("#\'{own}\'!A1","{name}")'
                 book.sheet(page).enter(Area(at, at.moved(0, 1)), [[link, purpose]])
