@@ -74,6 +74,7 @@ def every_option_of_price():
 
 
 @pytest.mark.filterwarnings("ignore::xladdin.InputWarning")
+@pytest.mark.slow
 def test_each_kernel_has_one_signature():
     every_option_of_generate()
     every_option_of_price()

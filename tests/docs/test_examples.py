@@ -59,7 +59,7 @@ def test_the_demo_runs_every_job_and_prints_what_the_readme_shows(folder):
     assert pages.shows(excerpt, result.stdout.replace("\\", "/")), result.stdout
     lines = result.stdout.splitlines()
     headings = [lines[row - 1] for row, line in enumerate(lines) if set(line) == {"-"}]
-    buttons = ["Generate", "Reserve", "Quick estimate", "Reduce", "Price"]
+    buttons = ["Generate", "Reserve", "Fair value", "Quick estimate", "Reduce", "Price"]
     assert [heading.partition(":")[0] for heading in headings] == buttons
     summary = Cells(folder / "xladdin-demo/results.xlsx").grid("Summary")
     verdicts = [value for row in summary.rows for value in row]

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import openpyxl
 
+from tests.support import patching
 from xladdin.files.grid import Cell, cells_of
 from xladdin.files.workbooks import SavedBook
 
@@ -12,6 +13,9 @@ GENERATOR = "Scenario Generator"
 
 def edit(path, changes):
     """Set cells, given as {sheet: {address: value}}. openpyxl drops every formula's result."""
+    if patching.can_patch(path, changes):
+        patching.patch(Path(path), changes)
+        return path
     book = openpyxl.load_workbook(path)
     for sheet, cells in changes.items():
         for address, value in cells.items():
