@@ -87,7 +87,8 @@ _FANS = [
 
 def build(is_matrix: bool = False) -> Sheet:
     sheet = Sheet(NAME, holds_results=True, frozen_at="A2")
-    sheet.break_before(43, 93, 127)
+    sheet.break_before(43)
+    sheet.print_area = "A1:P92"  # Below are only two charts' figures.
     sheet.widths(A=2, B=15)
     sheet.width("C:P", 12.14)
     sheet.title("Reduction: demonstration", "P")

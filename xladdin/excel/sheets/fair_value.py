@@ -44,7 +44,7 @@ _NOTES = area_of("B26", 5)
 
 
 def build() -> Sheet:
-    sheet = Sheet(NAME, holds_results=True, portrait=True, print_scale=80)
+    sheet = Sheet(NAME, holds_results=True, portrait=True, print_scale=74)
     sheet.break_before(60)
     sheet.widths(A=2, B=22, C=15, D=15, E=2, F=22, G=15, H=15, I=12)
     subtitle = "Claims less rider fees, before reinsurance. A positive value is a liability."

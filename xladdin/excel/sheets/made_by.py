@@ -15,7 +15,7 @@ from xladdin.files.workbooks import Book
 from xladdin.jobs.context import LastRun
 
 _FIRST = Cell.at("B4")
-_LINES, _WIDTH = 9, 125
+_LINES, _WIDTHS = 9, (125, 130, 135, 150)
 END_ROW = _FIRST.row + _LINES
 _REPORTS = ("Summary", "Reserve")
 _STARTING = re.compile(
@@ -42,13 +42,14 @@ def fill(
 ) -> Fill:
     rows = [*map(list, lines.items()), *(["Warning", warning] for warning in warnings)]
     # A line that runs past the page's edge is cut off in print, so it takes any spare rows.
-    wrapped = [
-        [None if index else label, part]
-        for label, text in rows
-        for index, part in enumerate(_wrapped(label, text))
-    ]
-    if len(wrapped) <= _LINES:
-        return Fill(sheet, area_of(first, _LINES, 2), wrapped)
+    for width in _WIDTHS:
+        wrapped = [
+            [None if index else label, part]
+            for label, text in rows
+            for index, part in enumerate(_wrapped(label, text, width))
+        ]
+        if len(wrapped) <= _LINES:
+            return Fill(sheet, area_of(first, _LINES, 2), wrapped)
     if len(rows) > _LINES:
         rows[_LINES - 1 :] = [["Warning", f"{len(rows) - _LINES + 1} more are on Run Log."]]
     return Fill(sheet, area_of(first, _LINES, 2), rows)
@@ -67,8 +68,8 @@ def last_runs(book: Book, where: str = "this workbook") -> list[LastRun]:
     return runs
 
 
-def _wrapped(label: str, text: str) -> list[str]:
+def _wrapped(label: str, text: str, width: int) -> list[str]:
     """A path or a warning stays whole, to be copied."""
-    if len(text) <= _WIDTH or label in ("Folder", "Read from", "Contracts", "Matrix", "Warning"):
+    if len(text) <= width or label in ("Folder", "Read from", "Contracts", "Matrix", "Warning"):
         return [text]
-    return textwrap.wrap(text, _WIDTH, break_long_words=False, break_on_hyphens=False)
+    return textwrap.wrap(text, width, break_long_words=False, break_on_hyphens=False)

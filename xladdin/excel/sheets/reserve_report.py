@@ -153,8 +153,8 @@ _LIMITS = (
 
 
 def build() -> list[Sheet]:
-    sheet = Sheet(NAME, holds_results=True, frozen_at="A2", portrait=True, print_scale=66)
-    sheet.break_before(40, "K")
+    sheet = Sheet(NAME, holds_results=True, frozen_at="A2", portrait=True, print_scale=64)
+    sheet.break_before("K")
     sheet.widths(A=2, B=22)
     sheet.width("C:T", 13)
     sheet.title(_TITLE, "T", _LIMITS)

@@ -150,7 +150,7 @@ def _value(
 
 
 def build(basis: Basis, homes: Homes, files: Mapping[str, str]) -> Sheet:
-    sheet = Sheet(NAME, frozen_at="C5", headings="4:4")
+    sheet = Sheet(NAME, frozen_at="C5", one_page=True)
     names = [*basis.segments, *[""] * max(1, _LEAST_COLUMNS - len(basis.segments))]
     last = column_letters(_ALL + len(names))
     sheet.widths(A=2, B=27, C=54, D=8, E=16)
