@@ -13,6 +13,7 @@ import pandas as pd
 
 import xladdin
 from tests.benchmarks.measure import process, seconds, show, show_machine
+from tests.benchmarks.reserves import LIVING_BASIS
 from tests.reserves import gan_valdez, plain
 from tests.reserves.samples import mixed_block, records
 
@@ -37,7 +38,7 @@ def valued(portfolio, **options):
 
 def numpy_seconds_a_step():
     """For one month of one contract on one path, at the number of paths that suits NumPy best."""
-    block, basis = mixed_block(40), {"mortality": "iam2012", "years": 30}
+    block, basis = mixed_block(40), LIVING_BASIS
     scenarios = xladdin.generate(202512)
     wealth = plain.by_month(scenarios)
     elapsed = seconds(lambda: plain.project(records(block), basis, scenarios, wealth), 3)

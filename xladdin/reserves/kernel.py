@@ -39,16 +39,26 @@ def _run_months(
     state: State,
     noted: Workings,
 ) -> None:
-    row, year, tile_year = where
-    at = (12 * tile_year + months[0]) * COLUMNS
+    row, year, _ = where
     for month in range(Index(months[0]), Index(months[1])):
-        held, at = holding(schedule, row, arrays.tiles, at), at + COLUMNS
-        earned, totals = load(arrays.earned, month), totals_at(arrays.months, month)
-        when = row, year, month
+        growth, earned = load(arrays.growth, month), load(arrays.earned, month)
+        when, totals = (row, year, month), totals_at(arrays.months, month)
         run_month(
-            schedule, rules, has_rider, has_plan_terms, is_eventful, when, held, earned, state,
+            schedule, rules, has_rider, has_plan_terms, is_eventful, when, growth, earned, state,
             totals, noted,
         )  # fmt: skip
+
+
+@inlined
+def _note_growth(schedule: Schedule, where: _Where, end: int, arrays: Arrays, state: State) -> None:
+    """Ahead of the months, which would otherwise each wait for a division."""
+    row, _, tile_year = where
+    before, at = state.holding, 12 * tile_year * COLUMNS
+    for month in range(Index(end)):
+        held, at = holding(schedule, row, arrays.tiles, at), at + COLUMNS
+        store(arrays.growth, month, held / before)
+        before = held
+    state.holding = before
 
 
 @inlined
@@ -70,6 +80,7 @@ def _run_year(
         mechanics.start(policy, schedule.riders[row], state)
     # As plain booleans, numba compiles the months once. LLVM then cuts each copy down to its case.
     no, yes, month, end = bool(0), bool(1), 0, min(12, policy.months - 12 * np.int64(year))
+    _note_growth(schedule, where, end, arrays, state)
     while month < end:
         event = month if is_tracing else min(end, schedule.months[year, row, month].next_event)
         quiet, unread, noted = (month, event), Workings(), Workings()
@@ -147,6 +158,7 @@ def run_kernel(
         states=zero_lanes(count, len(State.FIELDS)),
         months=zero_lanes(12, len(Totals.FIELDS)),
         shared=zero_lanes(len(ShareParts.FIELDS)),
+        growth=zero_lanes(12),
         earned=zero_lanes(12),
         is_discounted=is_discounted,
     )

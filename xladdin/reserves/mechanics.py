@@ -55,10 +55,9 @@ def set_aside_fixed_account(state: State) -> Lanes:
 
 
 @inlined
-def grow(holding: Lanes, state: State, noted: Workings) -> Lanes:
-    noted.growth = growth = holding / state.holding
-    state.account, state.holding = state.account * growth, holding
-    return growth
+def grow(growth: Lanes, state: State, noted: Workings) -> None:
+    state.account *= growth
+    noted.growth = growth
 
 
 @inlined
@@ -139,8 +138,9 @@ def withdraw(policy: PolicyTerms, has_plan_terms: bool, state: State, noted: Wor
 
 @inlined
 def roll_up_death_base(policy: PolicyTerms, terms: MonthTerms, state: State) -> None:
-    grown = lesser(state.rollup_base * terms.rollup_growth, policy.rollup_cap)
-    state.rollup_base = greater(state.rollup_base, grown)
+    # The greater of a base and a new value would be a masked store, which AMD's are slow to do.
+    most = greater(state.rollup_base, policy.rollup_cap)
+    state.rollup_base = lesser(state.rollup_base * terms.rollup_growth, most)
 
 
 @inlined

@@ -44,7 +44,7 @@ def run_month(
     has_plan_terms: bool,
     is_eventful: bool,
     when: tuple[int, int, int],
-    holding: Lanes,
+    growth: Lanes,
     earned: Lanes,
     state: State,
     totals: Totals,
@@ -52,7 +52,7 @@ def run_month(
 ) -> None:
     """`when` is the contract, the year, and the month of that from 0.
 
-    `earned` is the assets' growth. A month is not `is_eventful` if it has none of its flags set.
+    `growth` is the funds', and `earned` the assets'. A month `is_eventful` if it has a flag set.
     """
     row, year, month = when
     policy, rider = schedule.policies[row], schedule.riders[row]
@@ -67,7 +67,7 @@ def run_month(
         set_surrender_rate(rules.tables, policy, rider, review, state, noted)
     has_fixed_account = has_plan_terms and policy.fixed_share > 0
     fixed = mechanics.set_aside_fixed_account(state) if has_fixed_account else broadcast(0.0)
-    growth = mechanics.grow(holding, state, noted)
+    mechanics.grow(growth, state, noted)
     if has_plan_terms and policy.splits_fees:
         mechanics.note_base_fees(policy, schedule.revenue_sharing[year], state, totals)
     mechanics.take_fees(policy, schedule.revenue_sharing[year], state, totals)

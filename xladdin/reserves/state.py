@@ -86,6 +86,6 @@ class ShareParts(LaneStruct):
     cash_value: Lanes
 
 
-# Every month changes these three.
-state_at = viewer(State, "in_force", "account", "holding")
+# Every month changes these two.
+state_at = viewer(State, "in_force", "account")
 totals_at, share_parts_at = viewer(Totals), viewer(ShareParts)

@@ -30,7 +30,7 @@ class Arrays(NamedTuple):
         states: Each contract's, from one year to the next.
         months: The cash flows of each month of the year at hand, over the contracts so far.
         shared: The present values of those, as they stood after the last contract.
-        earned: The assets' growth in each of those months.
+        growth, earned: In each of those months, that of one contract's funds, and of the assets.
     """
 
     tiles: Floats
@@ -38,6 +38,7 @@ class Arrays(NamedTuple):
     states: Floats
     months: Floats
     shared: Floats
+    growth: Floats
     earned: Floats
     is_discounted: bool
 

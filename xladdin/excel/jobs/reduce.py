@@ -118,7 +118,7 @@ class Reduce:
         subject = self._subject(context)
         picked, summary = job.stage_picks(subject, staging)
         lines = {"Matrix": subject.describe()}
-        details = [f"{name} {value:.4g}" for name, value in picked.details.items()]
+        details = [f"{key.replace('_', ' ')} {x:.4g}" for key, x in picked.details.items()]
         if isinstance(subject, subjects.ScenarioSubject):
             lines = dict(subject.record.lines)
             details.append(

@@ -54,8 +54,8 @@ def build() -> Sheet:
         for name, colour in zip(_SETS, (styles.NAVY, styles.ORANGE), strict=True)
     ]
     axis = {"max": 1, "major_unit": 0.1}
-    title = _DISTRIBUTION.title
-    sheet.charts.append(Chart(title, "B32", lines, "Percentile", "#,##0", "0%", (640, 320), axis))
+    title, below = _DISTRIBUTION.title, str(_FIGURES.first.moved(len(FIGURES) + 1))
+    sheet.charts.append(Chart(title, below, lines, "Percentile", "#,##0", "0%", (640, 280), axis))
     return sheet
 
 
