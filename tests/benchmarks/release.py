@@ -61,7 +61,7 @@ def compare_reserves(sources, scratch, env, target):
         ("a mixed block", mixed_block, LIVING_BASIS),
     ):
         make(1000).to_csv(block := scratch / "block.csv", index=False)
-        rounds = [[seconds_to_reserve(x, block, basis, env) for x in sources] for _ in range(3)]
+        rounds = [[seconds_to_reserve(x, block, basis, env) for x in sources] for _ in range(5)]
         then, now = map(median, zip(*rounds, strict=True))
         figure = f"{then:.2f} to {now:.2f} s, {then / now:.2f} times"
         what = f"A whole reserve of {name}, on {vector_width(env)} bits"

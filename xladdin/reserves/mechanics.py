@@ -4,7 +4,7 @@ What its holder chooses to do comes from `behaviour.py`, and `kernel.py` joins t
 """
 
 from xladdin.core.kernels.compiler import inlined
-from xladdin.core.kernels.lanes import Lanes, broadcast
+from xladdin.core.kernels.lanes import Lanes, broadcast, rarely
 from xladdin.core.kernels.tracing import where_below
 from xladdin.core.kernels.vector import fma, greater, lesser, negated
 from xladdin.reserves.anniversaries import Anniversary
@@ -302,7 +302,7 @@ def lapse(
     totals: Totals,
     noted: Workings,
 ) -> None:
-    if terms.surrender_charge > 0:
+    if rarely(terms.surrender_charge > 0):
         charge = rate * lesser(state.account, policy.chargeable_premium) * terms.surrender_charge
         totals.surrender_charges = _of_all(charge, state, totals.surrender_charges)
     state.in_force = fma(state.in_force, negated(rate), state.in_force)

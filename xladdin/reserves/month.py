@@ -1,7 +1,7 @@
 """The order of the month: each rule of `mechanics.py`, with the choices of `behaviour.py`."""
 
 from xladdin.core.kernels.compiler import inlined
-from xladdin.core.kernels.lanes import Lanes, broadcast
+from xladdin.core.kernels.lanes import Lanes, broadcast, rarely
 from xladdin.core.kernels.vector import Index
 from xladdin.reserves import behaviour, mechanics
 from xladdin.reserves.anniversaries import Anniversary
@@ -77,9 +77,9 @@ def run_month(
         mechanics.take_fee_on_guarantee(policy, state, totals)
     if has_rider and terms.living_fee > 0:
         mechanics.take_living_fee(rider, terms, state, totals, noted)
-    if policy.withdrawal_rate > 0:
+    if rarely(policy.withdrawal_rate > 0):
         mechanics.withdraw(policy, has_plan_terms, state, noted)
-    if terms.rollup_growth > 1:
+    if rarely(terms.rollup_growth > 1):
         mechanics.roll_up_death_base(policy, terms, state)
     if is_eventful and terms.is_anniversary:
         mechanics.ratchet_death_base(anniversary, state)
@@ -93,7 +93,7 @@ def run_month(
     if has_plan_terms and policy.is_reinsured:
         mechanics.pay_reinsurance_premium(schedule.reinsurance, state, totals)
     mechanics.remove_deaths(terms, state, noted)
-    if has_rider and rider.kind == GMIB:
+    if has_rider and rarely(rider.kind == GMIB):
         mechanics.remove_dead_annuitants(terms, state)
     if is_eventful and has_rider and terms.is_anniversary:
         _use_rider(policy, rider, anniversary, rules, state, totals, noted)
