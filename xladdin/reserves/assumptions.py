@@ -114,16 +114,11 @@ class Segments:
     def projected(
         self, contracts: Contracts, most: int
     ) -> Iterator[tuple[Contracts, Assumptions, Ints]]:
-        """What the kernel is given, at `most` rows at a time, and the contract of each row.
-
-        Contracts with no rider go by themselves, since they have a faster kernel.
-        """
-        is_plain = contracts.has("none")
-        for segment, every in contracts.by_segment():
-            for rows in filter(len, (every[is_plain[every]], every[~is_plain[every]])):
-                cohorts, owners = self.each[segment].projected(contracts.part(rows))
-                for some in split(cohorts.size, most):
-                    yield cohorts.part(some), self.each[segment], rows[owners[some]]
+        """What the kernel is given, at `most` rows at a time, and the contract of each row."""
+        for segment, rows in contracts.by_segment():
+            cohorts, owners = self.each[segment].projected(contracts.part(rows))
+            for some in split(cohorts.size, most):
+                yield cohorts.part(some), self.each[segment], rows[owners[some]]
 
     def cash_values(self, contracts: Contracts) -> Floats:
         values = np.zeros(contracts.size)

@@ -6,7 +6,7 @@ flows stay in the fastest cache. Within a contract's year, its state stays in re
 
 import numpy as np
 
-from xladdin.core.arrays import Floats
+from xladdin.core.arrays import Floats, Ints
 from xladdin.core.kernels.buffers import zero_lanes
 from xladdin.core.kernels.compiler import inlined, uncounted_kernel
 from xladdin.core.kernels.lanes import align_stack, broadcast, load, store
@@ -140,6 +140,15 @@ def _project_tiles(
                     where = row, year, tile_year
                     _run_year(schedule, rules, has_plan_terms, where, arrays, results)
             close_year(schedule, tile_year, arrays, results)
+
+
+def by_kernel(contracts: Contracts, basis: Assumptions) -> list[Ints]:
+    """All the rows, with any that can take the faster kernel set apart."""
+    is_plain = contracts.has("none")
+    plain, others = np.flatnonzero(is_plain), np.flatnonzero(~is_plain)
+    if len(plain) and len(others) and not basis.standard and knows_every_term(contracts, basis):
+        return [plain, others]
+    return [np.arange(contracts.size)]
 
 
 def run_kernel(

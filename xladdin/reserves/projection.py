@@ -17,7 +17,7 @@ from xladdin.core.kernels.lanes import WIDTH, tiled, untiled
 from xladdin.reserves.assumptions import Segments
 from xladdin.reserves.compiling import compile_projection
 from xladdin.reserves.contracts import Contracts
-from xladdin.reserves.kernel import run_kernel
+from xladdin.reserves.kernel import by_kernel, run_kernel
 from xladdin.reserves.paths import Paths
 from xladdin.reserves.state import Totals
 
@@ -139,7 +139,11 @@ def on_threads(stage: str, progress: Progress, threads: int | None) -> Run:
 
 def _project_piece(work: Work, tiles: Floats) -> Projection:
     """Cohorts are made here, a piece at a time, so that memory does not grow with them."""
-    parts = list(work.basis.projected(work.contracts, CONTRACTS_A_PIECE))
+    parts = [
+        (cohorts.part(rows), basis, owners[rows])
+        for cohorts, basis, owners in work.basis.projected(work.contracts, CONTRACTS_A_PIECE)
+        for rows in by_kernel(cohorts, basis)
+    ]
     results = (
         run_kernel(cohorts, basis, tiles, work.weights, work.is_discounted)
         for cohorts, basis, _ in parts
