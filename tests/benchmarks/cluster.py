@@ -1,6 +1,7 @@
 """One Dask worker against two, and against threads. Run: python -m tests.benchmarks.cluster"""
 
 import tempfile
+import warnings
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -11,6 +12,7 @@ from tests.reserves.samples import EXAMPLE, synthetic_block
 from tests.support.cluster import cluster_in
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", xladdin.InputWarning)
     show_machine()
     block, scenarios = synthetic_block(16_384), xladdin.generate(202512, count=2048)
     run, ways = partial(xladdin.reserve, block, scenarios, EXAMPLE / "basis.toml"), {}
