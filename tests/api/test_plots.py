@@ -37,6 +37,7 @@ def repeated(values, counts, *levels):
     return [sample[-(-level * len(sample) // 100) - 1] for level in levels]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["scenarios", "reserve", "picks", "estimate", "price"])
 def test_a_plot_returns_the_axes_given_or_new_ones(request, name, ax):
     result = request.getfixturevalue(name)

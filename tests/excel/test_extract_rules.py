@@ -44,6 +44,7 @@ def test_a_run_keeps_rows_and_ties_and_its_results_run_again(book):
     assert summary_of("run", summary["workbook"], "--job", "reserve")["cte70"] == summary["cte70"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

@@ -65,6 +65,7 @@ def test_the_command_looks_beside_the_workbook_and_then_in_documents(book, place
     assert run["scenarios"] == 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("job", "sheet", "cell", "more"),
     [

@@ -62,6 +62,7 @@ def test_every_rider_has_its_own_cells(book):
     assert summary["value"] == python(contract, mortality=lives).value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pricing", "equations", "places"),
     [

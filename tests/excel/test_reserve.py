@@ -72,6 +72,7 @@ def test_an_extract_a_mapping_and_an_own_table_survive_into_the_results(book, tm
     assert Cells(second["workbook"])["Reserve Contracts", "B5:B6"].count("007") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "bad",
     [

@@ -61,6 +61,7 @@ def test_the_button_gives_the_example_net_and_gross_by_segment(tmp_path, documen
     assert sheet._value("B2").startswith("The last run had no segment")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cells", "place", "message"),
     [

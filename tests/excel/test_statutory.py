@@ -124,6 +124,7 @@ def test_the_button_adds_the_sheets_and_later_empties_them(excel, book, document
     assert [excel[sheet]._value(cell) for sheet, cell in left] == [None] * 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "cell"),
     [

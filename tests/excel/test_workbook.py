@@ -116,6 +116,7 @@ def test_an_mrp_typed_on_parameters_is_the_one_in_use(book):
     assert summary["warnings"][0].startswith("'Parameters'!C4: This MRP of 5.500% is used")
 
 
+@pytest.mark.slow
 def test_every_bad_cell_is_named_and_earlier_output_stays(book, tmp_path):
     summary_of("run", edit(book, {GENERATOR: SMALL}))
     bad = {

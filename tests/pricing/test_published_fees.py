@@ -45,6 +45,7 @@ def fair_fee(riders, method, **options):
     return xladdin.price(policy, method, surrenders_per_year=0, fair_fee=True, **options).fair_fee
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PUBLISHED)
 def test_the_simulation_is_within_three_basis_points(name):
     """Their fee is continuous. Ours is linear within a step, so a step must be short of a year."""

@@ -48,6 +48,7 @@ def test_one_date_has_a_closed_form():
     assert abs(found["simulation"].cte - cte) < 3 * found["simulation"].cte_standard_error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_the_methods_agree_on_any_contract_and_the_bounds_are_ordered(seed):
     random = np.random.default_rng(seed)

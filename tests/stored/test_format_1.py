@@ -18,6 +18,7 @@ def close_to(figure):
     return pytest.approx(figure, rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("job", "figure", "expected"),
     [

@@ -13,6 +13,7 @@ from tests.support.commands import summary_of
 STORED = Path(__file__).with_name("layout-2")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("job", "figure", "expected"),
     [

@@ -121,6 +121,7 @@ def test_the_hedges_formulas_come_to_the_engines_figures(book):
     assert again["Statutory", "B21"] == "These formulas agree with the engine."
 
 
+@pytest.mark.slow
 def test_an_older_workbook_gains_the_sheets_and_its_statutory_cannot_hide_a_hedge(documents):
     excel = Excel(STORED / "book.xlsx")
     assert excel.press("fair_value").startswith(f"Added {INPUTS}.")

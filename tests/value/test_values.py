@@ -78,6 +78,7 @@ def test_par_yields_give_the_generators_spot_rates():
     assert np.ptp(np.diff(np.log(discounts[353:]))) < 1e-14
 
 
+@pytest.mark.slow
 def test_gan_and_valdez(reference):
     sample = pd.read_csv(reference / "reserves/gan_valdez_sample.csv")
     forwards = pd.read_csv(reference / "reserves/gan_valdez/forward_rates.csv")["rate"]

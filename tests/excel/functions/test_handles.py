@@ -206,6 +206,7 @@ def test_the_names_of_a_range():
     assert ["freeze_age", 80, "When the bases stop growing."] in call("XLADDIN_INPUTS", "inforce")
 
 
+@pytest.mark.slow
 def test_the_worked_example_in_help(excel, tmp_path, monkeypatch):
     monkeypatch.setattr("xladdin.excel.ribbon.actions.cache_folder", lambda: tmp_path)
     assert excel.press("help") is None
