@@ -26,10 +26,11 @@ def test_the_tour_shows_its_tables_and_plots(tour, tmp_path, monkeypatch):
     outputs = [output for cell in outputs_of(tour, tmp_path) for output in cell]
     shown = [output.data for output in outputs if "data" in output]
     tables = "".join(data.get("text/html", "") for data in shown)
-    for name in ("ScenarioSet", "Basis", "Reserve", "Picks", "Estimate", "Price"):
+    for name in ("ScenarioSet", "Basis", "Reserve", "FairValue", "Picks", "Estimate", "Price"):
         assert f'<caption style="text-align: left">{name}' in tables
-    assert sum("image/png" in data for data in shown) == 6
-    assert not any("Warning" in output.get("text", "") for output in outputs)
+    assert sum("image/png" in data for data in shown) == 7
+    (warning,) = (output.text for output in outputs if "Warning" in output.get("text", ""))
+    assert (warning.count("Warning"), "miss a percentile" in warning) == (1, True)
 
 
 def test_the_python_page_is_true():

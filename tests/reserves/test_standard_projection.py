@@ -24,6 +24,7 @@ BASIS = tomllib.loads((LIVING_EXAMPLE / "basis.toml").read_text()) | {"standard_
 FLOWS = ["pv_claims", "pv_fees", "pv_surrender_charges", "pv_expenses", "pv_living_claims"]
 LIMITS = {55: 0.04, 65: 0.05, 75: 0.06}
 MALE_65 = {"id": "A", "sex": "M", "age": 65, "US": 100, "benefit": "none"}
+FOR_THIS_RUN_ALONE = pytest.mark.filterwarnings("ignore:.*reach the standard projection alone")
 
 
 @pytest.fixture(scope="module")
@@ -115,7 +116,7 @@ def test_living_benefits_equal_their_plain_twin(scenarios, charges):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("limits", [None, LIMITS])
+@pytest.mark.parametrize("limits", [None, pytest.param(LIMITS, marks=FOR_THIS_RUN_ALONE)])
 def test_cohorts_equal_their_plain_twin(scenarios, limits):
     block = with_statuses(mixed_block(60, 2, ages=(50, 70))).query("withdrawing == 'no'")
     block = block.groupby("living").head(2).reset_index(drop=True)
@@ -128,7 +129,7 @@ def test_cohorts_equal_their_plain_twin(scenarios, limits):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [11, 12, 13])
-@pytest.mark.parametrize("limits", [None, LIMITS])
+@pytest.mark.parametrize("limits", [None, pytest.param(LIMITS, marks=FOR_THIS_RUN_ALONE)])
 def test_thinning_the_cohorts_moves_the_prescribed_reserve_by_under_1_per_cent(seed, limits):
     block = with_statuses(mixed_block(300, seed)).query("withdrawing == 'no'")
     many = xladdin.generate(202512, 60, set=200)

@@ -1,5 +1,7 @@
 """The fair value and the hedge, from the command line and from a workbook."""
 
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
@@ -116,7 +118,7 @@ def test_the_hedges_formulas_come_to_the_engines_figures(book):
     shown = saved["Statutory", "C5:C19"] + saved["Statutory", "C79:C86"]
     assert (shown[3], shown[12]) == pytest.approx((summary["stochastic_reserve"], summary["c3"]))
     assert abs(shown[18]) > 1000
-    again = Cells(libreoffice_convert(edit(summary["workbook"], {})))
+    again = Cells(libreoffice_convert(edit(Path(summary["workbook"]), {})))
     assert again["Statutory", "C5:C19"] + again["Statutory", "C79:C86"] == pytest.approx(shown)
     assert again["Statutory", "B21"] == "These formulas agree with the engine."
 
