@@ -40,7 +40,7 @@ def reduce(subject: Subject) -> Picks:
         )
     if (gap := picks.details.get("percentile_gap", 0)) > MOST_GAP:
         miss = f"These picks miss a percentile of the yields or of US by {gap:.3f} in probability"
-        cure = "They still suit this reserve. For another model, keep 200 or more of a full set."
+        cure = "They still suit this reserve. For another model, keep more, from more scenarios."
         context.warn(about("size", f"{miss}, where the aim is {MOST_GAP}. {cure}"))
     wanted = inputs.report or ("none" if isinstance(subject, ReserveSubject) else "method")
     if wanted != "none":
