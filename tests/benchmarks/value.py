@@ -62,7 +62,8 @@ def main(portfolio):
     figure = "{:.2%} against {:.2%}".format(*errors)
     show("  the value's standard error", figure, "no larger", errors[0] <= errors[1])
 
-    valuations = 1 + 2 * len(small.greeks)
+    # A Greek that moves nothing, as the 3-month rho does, costs no valuation.
+    valuations = 1 + 2 * (small.greeks["value"] != 0).sum()
     months = small.inforce.contracts.months(small.as_used.years).mean() * POLICIES
     peer = numpy_seconds_a_step() * months * valuations * GROUPS["paths_per_contract"]
     figure = f"{peer:,.0f} s, {peer / elapsed:.0f} times"

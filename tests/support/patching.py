@@ -1,4 +1,4 @@
-"""Setting plain values in a saved workbook's XML, which is twenty times as fast as openpyxl."""
+"""Setting plain values in a saved workbook's XML, without loading it whole as openpyxl does."""
 
 import bisect
 import io
